@@ -1,0 +1,110 @@
+# Checks of plain arguments. Each returns the value in the type the code needs.
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1 && is.finite(x)
+}
+
+is_whole <- function(x) {
+  is.numeric(x) && all(is.finite(x)) && all(x == trunc(x))
+}
+
+check_count <- function(x, min = 1, max = .Machine$integer.max,
+                        arg = rlang::caller_arg(x)) {
+  if (!is_number(x) || !is_whole(x) || x < min || x > max) {
+    fail(paste(
+      "{.arg {arg}} must be a whole number",
+      if (max < .Machine$integer.max || (is_number(x) && x > max)) {
+        "from {min} to {big_number(max)},"
+      } else {
+        "of at least {min},"
+      },
+      "not {describe(x)}."
+    ))
+  }
+  as.integer(x)
+}
+
+check_flag <- function(x, arg = rlang::caller_arg(x)) {
+  if (!rlang::is_bool(x)) {
+    fail("{.arg {arg}} must be {.code TRUE} or {.code FALSE},
+          not {describe(x)}.")
+  }
+  x
+}
+
+# An argument left at its default, all the choices, takes the first.
+check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!rlang::is_string(x, choices)) {
+    fail("{.arg {arg}} must be {.or {.val {choices}}}, not {describe(x)}.")
+  }
+  x
+}
+
+check_matrix <- function(x, arg = rlang::caller_arg(x)) {
+  force(arg)
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (!is.numeric(x) || !is.matrix(x)) {
+    fail("{.arg {arg}} must be a numeric matrix, not {describe(x)}.")
+  }
+  if (!is.double(x)) storage.mode(x) <- "double"
+  if (!is.finite(sum(x)) && !all(is.finite(x))) {
+    fail(c(
+      "{.arg {arg}} has {sum(!is.finite(x))} missing or infinite value{?s}.",
+      i = "Replace them with finite numbers."
+    ))
+  }
+  x
+}
+
+# Returns shares that sum to one.
+check_weights <- function(x, count, arg = rlang::caller_arg(x)) {
+  if (is.null(x)) {
+    return(rep(1 / count, count))
+  }
+  if (!is.numeric(x) || length(x) != count) {
+    fail("{.arg {arg}} must be {count} number{?s}, not {describe(x)}.")
+  }
+  if (!all(is.finite(x)) || any(x < 0) || all(x == 0)) {
+    fail("{.arg {arg}} must be finite, not negative, and not all zero.")
+  }
+  x <- as.double(x / max(x))
+  x / sum(x)
+}
+
+# Names must match exactly: R would take `m = 50` to mean `mass`.
+check_dots <- function(..., .allowed = character()) {
+  given <- rlang::names2(substitute(...()))
+  unknown <- setdiff(given, .allowed)
+  if ("" %in% unknown) {
+    fail(c(
+      "An argument in {.arg ...} has no name.",
+      i = "Name it, or remove it."
+    ))
+  }
+  if (length(unknown) > 0) {
+    fail(c("Unknown argument{?s} {.arg {unknown}}.", i = hint_for(unknown[1])))
+  }
+}
+
+hint_for <- function(argument) {
+  if (argument %in% names(formals(shape_tangent))) {
+    return(paste0(
+      "It belongs to the shape: {.code shape = shape_tangent(", argument,
+      " = ...)}."
+    ))
+  }
+  known <- setdiff(c(
+    names(formals(sys.function(which(
+      vapply(sys.frames(), identical, TRUE, user_frame())
+    )[1]))),
+    names(formals(hybrid_transform)), names(formals(as_samples))
+  ), c("...", argument))
+  edits <- utils::adist(argument, known)
+  if (min(edits) > min(2, nchar(argument) / 2)) {
+    return("Check its spelling against the help page.")
+  }
+  paste0("Did you mean {.arg ", known[which.min(edits)], "}?")
+}

@@ -1,0 +1,71 @@
+# Errors, warnings and messages, attributed to the call that the user made.
+
+fail <- function(message, ..., .envir = parent.frame()) {
+  cli::cli_abort(
+    message, ...,
+    class = "hybridwass_error", call = user_frame(), .envir = .envir
+  )
+}
+
+warn <- function(message, .envir = parent.frame()) {
+  cli::cli_warn(message, class = "hybridwass_warning", .envir = .envir)
+}
+
+inform <- function(message, .envir = parent.frame()) {
+  cli::cli_inform(message, class = "hybridwass_message", .envir = .envir)
+}
+
+# Writes to standard output, where print() methods belong.
+say <- function(text, .envir = parent.frame()) {
+  line <- cli::format_inline(gsub("\\s+", " ", text), .envir = .envir)
+  writeLines(cli::ansi_strwrap(line, getOption("width"), exdent = 2))
+}
+
+# The outermost of this package's callers. Following the parents, and not the
+# stack, blames the inner call in hybrid_kmeans(as_samples(x)).
+user_frame <- function() {
+  parents <- sys.parents()
+  frame <- outermost <- sys.nframe()
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), topenv())) {
+      outermost <- frame
+    }
+    frame <- if (parents[frame] < frame) parents[frame] else frame - 1
+  }
+  sys.frame(outermost)
+}
+
+# Makes cli list only the first few.
+first_few <- function(x, count = 5) {
+  cli::cli_vec(x, list("vec-trunc" = count, "vec-trunc-style" = "head"))
+}
+
+# What a bad argument is, for "must be ..., not ...".
+describe <- function(x) {
+  if (is.null(x) || (is.atomic(x) && is.vector(x) && length(x) == 1)) {
+    return(deparse(x, control = "niceNames")[1])
+  }
+  kind <- if (is.matrix(x)) paste(mode(x), "matrix") else class(x)[1]
+  if (is.atomic(x) && is.vector(x)) {
+    kind <- paste(kind, "vector of length", length(x))
+  }
+  paste(if (grepl("^[aeiou]", kind)) "an" else "a", kind)
+}
+
+big_number <- function(x) {
+  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+percent <- function(x) {
+  paste0(round(100 * x), "%")
+}
+
+warn_unconverged <- function(converged) {
+  if (!converged) {
+    warn(c(
+      "A covariance barycenter stopped at its limit of 1,000 iterations.",
+      i = "It is approximate. Nearly singular covariances cause this; try
+           dropping redundant variables."
+    ))
+  }
+}

@@ -1,0 +1,103 @@
+#' Choose the number of clusters
+#'
+#' Runs [hybrid_kmeans()] for each `k` and records \eqn{S_k}, the sum of squares
+#' within clusters. One start at each `k` extends the best centers of the `k`
+#' before it, so \eqn{S_k} never rises.
+#'
+#' # The suggested k
+#'
+#' `best_k` is where \eqn{\log S_k} bends most: for consecutive `k`, where
+#' \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule has no unit. It
+#' needs a neighbour on each side, so it never suggests the first or last `k`,
+#' and gives `NA` for fewer than three. The exception is a `k`, below the number
+#' of samples, at which \eqn{S_k} reaches zero. `print()` says so when the
+#' largest ratio is under 1.25, as it tends to be if there are no clusters.
+#' Groups within groups bend at each level, so look at the other ratios too.
+#'
+#' @inheritParams hybrid_kmeans
+#' @param k Whole numbers: the cluster counts to try. The default stops at the
+#'   number of distinct samples.
+#' @returns A `hybrid_elbow` object, with `print()`, `summary()`, `plot()` and
+#'   `autoplot()` methods. It is a list of `k`, in increasing order,
+#'   `tot.withinss`, the ratio `bend` at each `k`, `best_k`, and `cluster`, a
+#'   matrix with a column of cluster numbers for each `k`.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(rep(c(0, 3, 9), each = 5), function(mean) rnorm(100, mean))
+#' elbow <- hybrid_elbow(x, k = 1:6)
+#' elbow
+#' autoplot(elbow, inverse = TRUE)
+#' @export
+hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, ...,
+                         threads = getOption("hybridwass.threads", 2L)) {
+  chosen <- !missing(k)
+  if (!is_whole(k) || length(k) == 0 || any(k < 1)) {
+    fail("{.arg k} must be whole numbers of at least 1, not {describe(k)}.")
+  }
+  options <- kmeans_options(nstart, iter_max)
+  x <- hybrid_transform(x, ..., threads = threads)
+  k <- sort(unique(if (chosen) k else k[k <= length(x)]))
+  check_k(max(k), length(x))
+  runtime <- new_runtime(threads, "Clustering")
+  fits <- nested_kmeans(x, as.integer(k), options, runtime, chosen)
+  k <- as.integer(k[seq_along(fits)])
+  sums <- vapply(fits, function(fit) sum(fit$squared_distance), 1)
+  cluster <- lapply(fits, function(fit) match(fit$cluster, unique(fit$cluster)))
+  bend <- bends(k, sums, length(x))
+  structure(
+    list(
+      k = k, tot.withinss = sums, bend = bend, best_k = k[which.max(bend)][1],
+      cluster = matrix(unlist(cluster), length(x), dimnames = list(names(x), k)),
+      format = format_version
+    ),
+    class = "hybrid_elbow"
+  )
+}
+
+nested_kmeans <- function(x, ks, options, runtime, strict) {
+  fits <- list()
+  fit <- NULL
+  for (k in ks) {
+    fit <- run_kmeans(x, k, options, runtime, given = fit$centers)
+    if (fit$clusters < k && strict) fail_too_few(max(ks), fit$clusters)
+    if (fit$clusters < k) break
+    fits <- c(fits, list(fit))
+  }
+  warn_unconverged(all(vapply(fits, `[[`, TRUE, "centers_converged")))
+  stalled <- ks[which(!vapply(fits, `[[`, TRUE, "converged"))]
+  if (length(stalled) > 0) {
+    warn(c(
+      "k-means did not converge for k = {stalled}.",
+      i = "Raise {.arg iter_max}."
+    ))
+  }
+  fits
+}
+
+bends <- function(k, sums, count) {
+  falls <- -diff(log(sums)) / diff(k)
+  bend <- exp(c(NA, falls) - c(falls, NA))
+  bend[sums == 0 & k < count] <- Inf
+  bend
+}
+
+#' @export
+print.hybrid_elbow <- function(x, ...) {
+  check_format(x, "elbow")
+  if (is.na(x$best_k)) {
+    say("No elbow: it takes three or more values of k.")
+  } else {
+    say("Elbow at k = {x$best_k}")
+    if (max(x$bend, na.rm = TRUE) < 1.25) {
+      say("! The bend is slight: the samples may not form clear clusters.")
+    }
+  }
+  writeLines("")
+  print(summary(x), digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_elbow <- function(object, ...) {
+  as.data.frame(object[c("k", "tot.withinss", "bend")])
+}

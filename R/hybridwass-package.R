@@ -1,0 +1,26 @@
+#' @section Where to start:
+#' [hybrid_kmeans()] clusters a list of datasets in one call, and
+#' `vignette("hybridwass")` walks through an analysis. To ask several questions
+#' of the same data, call [hybrid_transform()] once and pass its result around.
+#'
+#' @section Options:
+#' * `hybridwass.threads`: the default number of threads, 2 unless set. It never
+#'   changes a result.
+#' * `hybridwass.progress`: whether long work shows a progress bar. The default
+#'   is `interactive()`.
+#' * `hybridwass.kernels`: `"avx512"`, `"avx2"` or `"portable"`. The default is
+#'   the fastest that the processor runs. They agree to rounding.
+#'
+#' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
+#'   distance and fast distribution clustering. arXiv:1812.11026.
+#' @keywords internal
+#' @useDynLib hybridwass, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+#' @importFrom rlang %||% .data
+#' @importFrom stats predict
+#' @importFrom utils str
+"_PACKAGE"
+
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot

@@ -1,0 +1,54 @@
+#' Limits
+#'
+#' Past any of these limits a function stops at once, before it allocates, with
+#' an error that names the limit and a way round it.
+#'
+#' | What | Limit | Why |
+#' |---|---|---|
+#' | Variables | 1,000 | Each Bures distance costs \eqn{d^3} operations. |
+#' | Atoms, `m` | 5,000 | Each thread holds \eqn{16 m^2} bytes. |
+#' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
+#' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
+#' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The same. |
+#' | Size of the values | \eqn{10^{-100}} to \eqn{10^{100}} | Squares must fit in a double. |
+#'
+#' The lower limit applies to a sample's largest value, unless that is zero.
+#'
+#' A direction whose variance is under \eqn{10^{-13}} of a sample's largest
+#' counts as having none. So put variables on comparable scales first.
+#'
+#' @name hybridwass-limits
+NULL
+
+limits <- list(
+  variables = 1000,
+  atoms = 5000,
+  transform = 1e9,
+  dist = 40000,
+  table = 8e8,
+  magnitude = 1e100
+)
+
+check_limit <- function(size, limit, what, remedy) {
+  if (size > limits[[limit]]) {
+    fail(c(
+      "{big_number(size)} {what} are more than the limit of
+       {big_number(limits[[limit]])}.",
+      i = remedy
+    ))
+  }
+}
+
+check_dist_size <- function(count) {
+  check_limit(
+    count, "dist", "samples in a table of all distances",
+    "Take a subset. {.fn hybrid_kmeans} needs no such table."
+  )
+}
+
+check_table_size <- function(rows, columns) {
+  check_limit(
+    as.double(rows) * columns, "table", "distances",
+    "Compute them for a part of {.arg y} at a time."
+  )
+}

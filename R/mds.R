@@ -1,0 +1,73 @@
+# Classical multidimensional scaling that never holds an N x N matrix.
+
+# Past this many samples, the map is fitted to this many and the rest are placed
+# by their distances to those.
+most_landmarks <- 400
+
+# Spread by the golden ratio, so that no period in the samples' order is hit,
+# and drawing a plot uses no random number.
+choose_landmarks <- function(count) {
+  if (count <= most_landmarks) {
+    return(seq_len(count))
+  }
+  slices <- seq_len(most_landmarks)
+  jitter <- (slices * (sqrt(5) - 1) / 2) %% 1
+  unique(floor((slices - 1 + jitter) * count / most_landmarks) + 1)
+}
+
+# From the distances among the landmarks: the `share` of variance on each axis,
+# and a function to `place` rows of distances to the landmarks.
+fit_map <- function(distances, dims = 2) {
+  unit <- max(distances, .Machine$double.xmin)
+  squared <- (distances / unit)^2
+  means <- colMeans(squared)
+  inner <- (outer(means, means, "+") - squared - mean(means)) / 2
+  axes <- eigen(inner, symmetric = TRUE)
+  used <- which(axes$values[seq_len(dims)] > 1e-12 * axes$values[1])
+  share <- double(dims)
+  share[used] <- axes$values[used] / sum(abs(axes$values))
+  projection <- matrix(0, nrow(inner), dims)
+  for (axis in used) {
+    vector <- axes$vectors[, axis]
+    # An eigenvector's sign is arbitrary; this one is the same on any machine.
+    sign <- sign(vector[which.max(abs(vector))])
+    projection[, axis] <- sign * vector / sqrt(axes$values[axis])
+  }
+  place <- function(distances) {
+    centred <- (distances / unit)^2 - rep(means, each = nrow(distances))
+    -unit / 2 * centred %*% projection
+  }
+  list(share = share, place = place)
+}
+
+# The `points` of a transform or a dist, the `share` of each axis, and for a
+# transform a function to `place` other triples.
+map_samples <- function(x, dims = 2) {
+  if (inherits(x, "dist")) {
+    landmarks <- choose_landmarks(attr(x, "Size"))
+    distances <- dist_columns(x, landmarks)
+    map <- fit_map(distances[landmarks, , drop = FALSE], dims)
+    return(list(points = map$place(distances), share = map$share))
+  }
+  runtime <- new_runtime(task = "Mapping")
+  landmarks <- x[choose_landmarks(length(x))]
+  map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
+  place <- function(triples) {
+    chunks <- split(seq_len(length(triples)), seq_len(length(triples)) %/% 5000)
+    do.call(rbind, lapply(unname(chunks), function(i) {
+      map$place(cross_distances(triples[i], landmarks, runtime))
+    }))
+  }
+  list(points = place(x), share = map$share, place = place)
+}
+
+# as.matrix(x)[rows, columns], without the whole matrix.
+dist_columns <- function(x, columns, rows = seq_len(attr(x, "Size"))) {
+  count <- as.double(attr(x, "Size"))
+  values <- vapply(columns, function(column) {
+    low <- pmin(rows, column)
+    position <- (low - 1) * (count - low / 2) + pmax(rows, column) - low
+    ifelse(rows == column, 0, x[pmax(position, 1)])
+  }, double(length(rows)))
+  matrix(values, length(rows))
+}

@@ -1,0 +1,90 @@
+# The look that all plots share.
+
+# Okabe and Ito's colours for colour-blind readers, less a yellow that is lost on
+# white. Seven colours and six symbols repeat together only after 42 clusters.
+cluster_colours <- c(
+  "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000"
+)
+cluster_symbols <- c(16, 17, 15, 18, 1, 2)
+muted <- "grey55"
+
+# More clusters than this are named on the plot, and not in a legend.
+most_in_legend <- 12
+
+plot_theme <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      panel.grid.major = ggplot2::element_line(colour = "grey94"),
+      panel.border = ggplot2::element_rect(colour = "grey80", fill = NA),
+      strip.background = ggplot2::element_rect(fill = "grey95", colour = NA),
+      axis.ticks = ggplot2::element_line(colour = "grey80"),
+      plot.title.position = "plot"
+    )
+}
+
+# A fit's clusters as a factor, in which cluster 0 comes last, as "trimmed".
+cluster_factor <- function(fit) {
+  k <- seq_along(fit$size)
+  droplevels(factor(unname(fit$cluster), c(k, 0), c(k, "trimmed")))
+}
+
+# Scales for the levels of `cluster`, which share one legend.
+cluster_scales <- function(cluster, aesthetics = "colour", title = "Cluster") {
+  levels <- levels(cluster)
+  styles <- list(
+    colour = rep_len(cluster_colours, length(levels)),
+    shape = rep_len(cluster_symbols, length(levels))
+  )
+  styles$colour[levels == "trimmed"] <- muted
+  styles$shape[levels == "trimmed"] <- 4
+  styles$fill <- styles$colour
+  listed <- length(levels) > 1 && length(levels) <= most_in_legend
+  lapply(aesthetics, function(aesthetic) {
+    ggplot2::scale_discrete_manual(
+      aesthetic,
+      name = title, values = stats::setNames(styles[[aesthetic]], levels),
+      breaks = levels, labels = shorten, guide = if (listed) "legend" else "none"
+    )
+  })
+}
+
+# Long names lose their middle, since they tend to differ at the ends.
+shorten <- function(names, width = 20) {
+  names <- as.character(names)
+  half <- (width - 2) %/% 2
+  long <- !is.na(names) & nchar(names) > width
+  names[long] <- paste0(
+    substr(names[long], 1, half), "..",
+    substring(names[long], nchar(names[long]) - half + 1)
+  )
+  names
+}
+
+point_size <- function(count) {
+  min(2.6, max(0.4, 22 / sqrt(count)))
+}
+
+# An axis with a place for each sample, named if the names can be read.
+sample_axis <- function(scale, names, most = 40, ...) {
+  named <- length(names) <= most
+  scale(
+    name = if (named) NULL else paste(big_number(length(names)), "samples"),
+    breaks = if (named) seq_along(names),
+    labels = if (named) shorten(names) else ggplot2::waiver(), ...
+  )
+}
+
+upright_labels <- function() {
+  ggplot2::theme(
+    axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5),
+    panel.grid.major.x = ggplot2::element_blank()
+  )
+}
+
+# The plot() method of every class that has an autoplot() method.
+draw <- function(x, ...) {
+  plot <- autoplot(x, ...)
+  print(plot)
+  invisible(plot)
+}

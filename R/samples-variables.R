@@ -1,0 +1,63 @@
+# Matching the columns of different samples.
+
+# The column names, or all NA unless they tell every column apart.
+variables_of <- function(table) {
+  names <- colnames(table)
+  if (is.null(names) || anyNA(names) || !all(nzchar(names)) ||
+    anyDuplicated(names)) {
+    return(rep(NA_character_, ncol(table)))
+  }
+  names
+}
+
+variable_labels <- function(variables) {
+  if (anyNA(variables)) paste0("V", seq_along(variables)) else variables
+}
+
+# Gives all samples the columns of the first that has names.
+align_samples <- function(samples) {
+  named <- Position(function(x) !anyNA(variables_of(x)), samples, nomatch = 1)
+  variables <- variables_of(samples[[named]])
+  check_limit(
+    length(variables), "variables", "variables",
+    "Rows must be observations and columns variables. Choose fewer with
+     {.arg vars}, or use principal components."
+  )
+  model <- sprintf("sample \"%s\"", names(samples)[named])
+  Map(align_sample, samples, names(samples), MoreArgs = list(variables, model))
+}
+
+# `model` says in words where the variables come from.
+align_sample <- function(sample, name, variables, model) {
+  if (identical(dimnames(sample)[[2]], variables)) {
+    return(sample)
+  }
+  own <- variables_of(sample)
+  if (!anyNA(own) && !anyNA(variables)) {
+    check_same_variables(own, variables, name, model)
+    mass <- attr(sample, "mass")
+    return(structure(sample[, variables, drop = FALSE], mass = mass))
+  }
+  if (length(own) != length(variables)) {
+    fail(c(
+      "Sample {.val {name}} has {length(own)} column{?s}, but {model} has
+       {length(variables)}.",
+      i = "Choose the same variables in each with {.arg vars}."
+    ))
+  }
+  if (!anyNA(variables)) colnames(sample) <- variables
+  sample
+}
+
+check_same_variables <- function(own, variables, name, model) {
+  absent <- setdiff(variables, own)
+  extra <- setdiff(own, variables)
+  if (length(c(absent, extra)) > 0) {
+    fail(c(
+      "Sample {.val {name}} has other columns than {model}.",
+      x = if (length(absent) > 0) "It lacks {.val {first_few(absent)}}.",
+      x = if (length(extra) > 0) "It adds {.val {first_few(extra)}}.",
+      i = "Rename them, or choose the shared ones with {.arg vars}."
+    ))
+  }
+}

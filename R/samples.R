@@ -1,0 +1,191 @@
+#' Collect datasets as samples
+#'
+#' A *sample* is one dataset: rows of measurements on the same variables. Every
+#' function that takes `x` calls `as_samples()` itself, so call it only to check
+#' your data, or to convert them once for several analyses.
+#'
+#' Named columns are matched by name, and unnamed ones by position. Samples
+#' without names are numbered.
+#'
+#' In a long data frame the samples come in order of first appearance, or of the
+#' levels if `group` is one factor. If `vars` is not given, every numeric column
+#' is a variable. A column of text with one value in each sample is set aside as
+#' a label, which `summary()` returns; any other text is an error.
+#'
+#' @param x One of:
+#'   * a list of numeric matrices, data frames or vectors, one for each sample;
+#'   * a numeric array of rows by variables by samples;
+#'   * a long data frame, with `group`;
+#'   * one matrix, data frame or vector, which is a single sample.
+#' @param group Character: the column or columns of a long data frame that tell
+#'   its samples apart.
+#' @param vars Character names or integer positions of the columns to use.
+#'   `NULL` takes them all.
+#' @param mass Row weights: the name of a column, or a list with a numeric
+#'   vector for each sample. They need not sum to one. Rows of zero mass are
+#'   dropped.
+#' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
+#' @returns A list of numeric matrices, of class `hybrid_samples`. Its
+#'   `summary()` is a data frame of each sample's name, row count and labels.
+#' @examples
+#' as_samples(ChickWeight, group = "Chick", vars = c("weight", "Time"))
+#'
+#' as_samples(list(a = rnorm(10), b = rexp(20)))
+#' @export
+as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
+                       na = c("fail", "omit")) {
+  input <- check_input(group, vars, mass, na)
+  if (is_transform(x)) {
+    fail(c(
+      "This needs the samples' rows, which a transform does not keep.",
+      i = "Pass the data that the transform was made from."
+    ))
+  }
+  if (inherits(x, "hybrid_samples") && is.null(c(group, vars, mass))) {
+    return(check_samples(x))
+  }
+  if (!is.null(group)) {
+    return(split_table(x, input))
+  }
+  collect_samples(as_sample_list(x), input)
+}
+
+check_input <- function(group, vars, mass, na) {
+  if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
+    fail("{.arg group} must name one or more columns, not {describe(group)}.")
+  }
+  valid <- is.character(vars) || (is_whole(vars) && all(vars >= 1))
+  if (!is.null(vars) && (!valid || length(vars) == 0 || anyDuplicated(vars))) {
+    fail("{.arg vars} must be distinct column names or positions,
+          not {describe(vars)}.")
+  }
+  if (!is.null(mass) && !rlang::is_string(mass) && !is.list(mass)) {
+    fail("{.arg mass} must be a column's name, or a list with a vector for each
+          sample, not {describe(mass)}.")
+  }
+  list(
+    group = group, vars = vars, mass = mass,
+    na = check_choice(na, c("fail", "omit"))
+  )
+}
+
+as_sample_list <- function(x) {
+  if (inherits(x, "dist")) {
+    fail(c(
+      "{.arg x} is a table of distances, not a collection of samples.",
+      i = "Pass the samples, or their {.fn hybrid_transform}."
+    ))
+  }
+  if (is.array(x) && length(dim(x)) == 3) {
+    slices <- lapply(seq_len(dim(x)[3]), function(j) {
+      matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
+    })
+    return(stats::setNames(slices, dimnames(x)[[3]]))
+  }
+  if (is.data.frame(x) || is.numeric(x)) {
+    return(list(x))
+  }
+  if (!is.list(x)) {
+    fail("{.arg x} must be a list of samples, an array or a data frame,
+          not {describe(x)}.")
+  }
+  as.list(x)
+}
+
+collect_samples <- function(tables, input, labels = NULL) {
+  if (length(tables) == 0) {
+    fail(c("{.arg x} has no samples.", i = "Supply at least one."))
+  }
+  names <- rlang::names2(tables)
+  names[names == ""] <- which(names == "")
+  masses <- match_masses(input$mass, names)
+  samples <- Map(as_sample, tables, names, masses, MoreArgs = list(input))
+  new_samples(align_samples(stats::setNames(samples, names)), labels)
+}
+
+# One element for each sample: its weights, its weight column's name, or NULL.
+match_masses <- function(mass, names) {
+  if (!is.list(mass)) {
+    return(list(mass))
+  }
+  if (length(mass) != length(names)) {
+    fail(c(
+      "{.arg mass} has {length(mass)} element{?s} for {length(names)}
+       sample{?s}.",
+      i = "Give one vector of row weights for each sample."
+    ))
+  }
+  by_name <- setequal(names(mass), names) && !anyDuplicated(names)
+  if (by_name) mass[names] else mass
+}
+
+new_samples <- function(samples, labels = NULL) {
+  structure(samples, labels = labels, class = "hybrid_samples")
+}
+
+# Users can assign into the list, so its class proves nothing.
+check_samples <- function(x) {
+  collect_samples(as.list(x), list(na = "fail"), attr(x, "labels"))
+}
+
+sample_sizes <- function(samples) {
+  vapply(samples, nrow, 1L, USE.NAMES = FALSE)
+}
+
+# The row weights of one sample, summing to one.
+row_shares <- function(sample) {
+  check_weights(attr(sample, "mass"), nrow(sample))
+}
+
+#' @export
+`[.hybrid_samples` <- function(x, i) {
+  i <- locate(i, names(x))
+  kept <- attributes(x)
+  kept$names <- names(x)[i]
+  kept$labels <- kept$labels[i, , drop = FALSE]
+  `attributes<-`(unclass(x)[i], kept)
+}
+
+#' @export
+as.list.hybrid_samples <- function(x, ...) {
+  `attributes<-`(x, list(names = names(x)))
+}
+
+#' @export
+print.hybrid_samples <- function(x, ...) {
+  say("{big_number(length(x))} {cli::qty(length(x))}sample{?s} of
+       {describe_range(sample_sizes(x))} rows")
+  say_variables(variables_of(x[[1]]))
+  say("Samples: {.val {first_few(names(x))}}")
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_samples <- function(object, ...) {
+  sizes <- data.frame(sample = names(object), rows = sample_sizes(object))
+  labels <- attr(object, "labels")
+  labels <- labels[setdiff(names(labels), names(sizes))]
+  if (length(labels) == 0) sizes else cbind(sizes, labels, row.names = NULL)
+}
+
+say_variables <- function(variables) {
+  say("{length(variables)} variable{?s}:
+       {first_few(variable_labels(variables), 12)}")
+}
+
+describe_range <- function(x) {
+  paste(big_number(unique(range(x))), collapse = " to ")
+}
+
+# The positions that a subscript picks.
+locate <- function(i, names) {
+  positions <- stats::setNames(seq_along(names), names)
+  if (!missing(i)) positions <- positions[if (is.factor(i)) paste(i) else i]
+  if (anyNA(positions) || length(positions) == 0) {
+    fail(c(
+      "The subscript must pick at least one sample, and only ones that exist.",
+      i = "The {length(names)} sample{?s} {?is/are} {.val {first_few(names)}}."
+    ))
+  }
+  unname(positions)
+}

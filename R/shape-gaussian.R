@@ -1,0 +1,52 @@
+# No shape at all: samples are compared by mean and covariance alone.
+
+#' @export
+format.shape_gaussian <- function(x, ...) {
+  "none (Gaussian)"
+}
+
+#' @export
+shape_needs.shape_gaussian <- function(shape, variables) {
+  list(survey = FALSE, pool = 0, draws = 0, numbers = 0)
+}
+
+#' @export
+shape_fit.shape_gaussian <- function(shape, survey, variables, runtime) {
+  shape
+}
+
+#' @export
+shape_layout.shape_gaussian <- function(shape, d) {
+  list()
+}
+
+#' @export
+shape_features.shape_gaussian <- function(shape, samples, moments, draws,
+                                          runtime) {
+  list(values = list())
+}
+
+#' @export
+shape_show.shape_gaussian <- function(shape, features, variables) {
+  NULL
+}
+
+# Normal quantiles of an evenly spread sequence, so that no seed is involved.
+#' @export
+shape_points.shape_gaussian <- function(shape, triple, runtime) {
+  d <- length(triple$mean)
+  count <- max(100, 4 * d)
+  evenly <- outer(seq_len(count), sqrt(first_primes(d))) %% 1
+  scores <- stats::qnorm((apply(evenly, 2, rank) - 0.5) / count)
+  scores %*% matrix_roots(triple$covariance, runtime)$root
+}
+
+first_primes <- function(count) {
+  primes <- 2
+  candidate <- 3
+  while (length(primes) < count) {
+    if (all(candidate %% primes != 0)) primes <- c(primes, candidate)
+    candidate <- candidate + 2
+  }
+  primes
+}

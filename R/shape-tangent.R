@@ -1,0 +1,187 @@
+#' The tangent shape
+#'
+#' Describes a sample's shape by where optimal transport pairs it with a few
+#' reference points, the *atoms*, that all samples share. Pass the result as
+#' `shape` to [hybrid_transform()] or any function that calls it.
+#'
+#' Sample \eqn{j} is first standardized to
+#' \eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, with a pseudo-inverse
+#' if \eqn{\Sigma_j} is singular. Each of the atoms \eqn{U_1, \ldots, U_m} is a
+#' random row of the pooled \eqn{\tilde X} plus normal noise of covariance
+#' \eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n}
+#' pooled rows. With \eqn{T_j} the sample's map, the shape term is
+#' \deqn{\frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
+#'
+#' # Estimators
+#'
+#' * `"transport"` solves the exact transport problem between the atoms and all
+#'   of the sample's rows. \eqn{T_j(U_s)} is the mean of the mass that atom
+#'   \eqn{s} receives.
+#' * `"permutation"` is the paper's permutation smoothing. It matches \eqn{m}
+#'   random rows to the atoms, and \eqn{T_j(U_s)} is the atom matched to the row
+#'   nearest to \eqn{U_s}. Rows are drawn with replacement only if there are
+#'   fewer than \eqn{m} or their masses differ. It reads only \eqn{m} rows, so
+#'   it is noisy beyond two or three variables, and two copies of one sample get
+#'   different maps.
+#'
+#' `shape = "paper"` is short for
+#' `shape_tangent(estimator = "permutation", units = "standard")`.
+#'
+#' @param m Whole number: how many atoms.
+#' @param estimator `"transport"` or `"permutation"`.
+#' @param units `"data"` takes \eqn{S} to be the Bures barycenter of the
+#'   samples' covariances, which gives the shape term the same unit as the other
+#'   two. `"standard"` takes the identity, as the paper does; the term then
+#'   vanishes beside data in thousands, and swamps data in hundredths.
+#' @param reference A numeric matrix of your own atoms, one in each row, in the
+#'   space of \eqn{\tilde X}. It sets `m`.
+#' @param repeats Whole number: how many subsamples the permutation estimator
+#'   averages its map over.
+#' @param neighbors Whole number: how many of the nearest rows the permutation
+#'   estimator averages the matches of.
+#' @returns A shape, of class `hybrid_shape`.
+#' @inherit hybridwass-package references
+#' @family shapes
+#' @examples
+#' set.seed(1)
+#' x <- list(normal = rnorm(500), skewed = rexp(500) - 1)
+#' hybrid_dist(x, shape = shape_tangent(m = 50))
+#' hybrid_dist(x, shape = "paper")
+#' @export
+shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
+                          units = c("data", "standard"), reference = NULL,
+                          repeats = 1, neighbors = 1) {
+  if (!is.null(reference)) {
+    reference <- check_reference(reference, if (!missing(m)) m)
+    m <- nrow(reference)
+  }
+  m <- check_count(m)
+  check_limit(m, "atoms", "atoms", "Lower {.arg m}: 100 is usually enough.")
+  shape <- new_shape(
+    "tangent",
+    m = m,
+    estimator = check_choice(estimator, c("transport", "permutation")),
+    units = check_choice(units, c("data", "standard")),
+    reference = reference,
+    repeats = check_count(repeats, max = 1000),
+    neighbors = check_count(neighbors, max = m)
+  )
+  check_estimator_options(shape)
+}
+
+check_reference <- function(reference, m) {
+  if (is.numeric(reference) && is.null(dim(reference))) {
+    reference <- matrix(reference)
+  }
+  reference <- check_values(check_matrix(reference), "reference")
+  if (!is.null(m) && !isTRUE(m == nrow(reference))) {
+    fail(c(
+      "{.arg m} is {describe(m)}, but {.arg reference} has {nrow(reference)}
+       row{?s}.",
+      i = "Leave {.arg m} out."
+    ))
+  }
+  reference
+}
+
+check_estimator_options <- function(shape) {
+  if (shape$estimator == "transport" && shape$repeats * shape$neighbors > 1) {
+    fail(c(
+      "{.arg repeats} and {.arg neighbors} apply to permutation smoothing only.",
+      i = "Add {.code estimator = \"permutation\"}, or leave them out."
+    ))
+  }
+  shape
+}
+
+#' @export
+format.shape_tangent <- function(x, ...) {
+  paste(collapse = ", ", c(
+    paste("tangent by", x$estimator), paste(x$m, "atoms"),
+    paste(x$units, "units"),
+    if (x$repeats > 1) paste(x$repeats, "repeats"),
+    if (x$neighbors > 1) paste(x$neighbors, "neighbors")
+  ))
+}
+
+#' @export
+shape_needs.shape_tangent <- function(shape, variables) {
+  random <- is.null(shape$reference)
+  list(
+    survey = random || shape$units == "data",
+    pool = if (random) shape$m else 0,
+    draws = shape$m * shape$repeats * (shape$estimator == "permutation"),
+    numbers = shape$m * length(variables)
+  )
+}
+
+#' @export
+shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
+  shape$root <- common_root(shape$units, survey, length(variables), runtime)
+  atoms <- if (is.null(shape$reference)) {
+    draw_atoms(survey, shape$root)
+  } else {
+    align_sample(shape$reference, "reference", variables, "the data")
+  }
+  shape$atoms <- unname(t(atoms))
+  shape
+}
+
+draw_atoms <- function(survey, root) {
+  d <- nrow(root)
+  owners <- standardizers(take_columns(survey$moments, survey$owner), root)
+  centred <- t(survey$pool) - owners$mean
+  rows <- 0
+  for (k in seq_len(d)) {
+    column <- owners$matrix[(k - 1) * d + seq_len(d), , drop = FALSE]
+    rows <- rows + column * rep(centred[k, ], each = d)
+  }
+  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n)))^(1 / (d + 4))
+  t(rows + bandwidth * root %*% matrix(stats::rnorm(length(rows)), d))
+}
+
+#' @export
+shape_layout.shape_tangent <- function(shape, d) {
+  stopifnot(
+    is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d)
+  )
+  list(block_layout(shape$m * d, weight = 1 / shape$m))
+}
+
+#' @export
+shape_features.shape_tangent <- function(shape, samples, moments, draws,
+                                         runtime) {
+  standard <- standardizers(moments, shape$root)
+  maps <- switch(shape$estimator,
+    transport = cpp_transport_maps(samples, standard, shape$atoms, runtime),
+    permutation = permutation_maps(shape, samples, standard, draws, runtime)
+  )
+  list(values = list(maps))
+}
+
+permutation_maps <- function(shape, samples, standard, draws, runtime) {
+  total <- 0
+  for (round in seq_len(shape$repeats)) {
+    own <- draws[(round - 1) * shape$m + seq_len(shape$m), , drop = FALSE]
+    total <- total + cpp_permutation_maps(
+      draw_rows(samples, own, distinct = TRUE, runtime),
+      standard, shape$atoms, shape$neighbors, runtime
+    )
+  }
+  total / shape$repeats
+}
+
+#' @export
+shape_show.shape_tangent <- function(shape, features, variables) {
+  matrix(features[[1]], shape$m, byrow = TRUE, dimnames = list(NULL, variables))
+}
+
+#' @export
+shape_points.shape_tangent <- function(shape, triple, runtime) {
+  images <- triple$shape
+  # Permutation smoothing maps the sample to the reference, not the reverse. To
+  # first order, the inverse moves each atom the opposite way.
+  if (shape$estimator == "permutation") images <- 2 * t(shape$atoms) - images
+  images %*% matrix_roots(crossprod(shape$root), runtime)$inverse_root %*%
+    matrix_roots(triple$covariance, runtime)$root
+}

@@ -1,0 +1,87 @@
+# The interface of a shape.
+#
+# A shape turns a sample into one or more blocks of numbers. A block's geometry,
+# "euclidean" or "bures", fixes its distance and its average, so nothing outside
+# a shape's own file asks which shape it is. A shape also has a format() method.
+
+new_shape <- function(kind, ...) {
+  structure(list(...), class = c(paste0("shape_", kind), "hybrid_shape"))
+}
+
+as_shape <- function(shape) {
+  if (inherits(shape, "hybrid_shape")) {
+    return(shape)
+  }
+  switch(check_choice(shape, c("tangent", "paper", "gaussian")),
+    tangent = shape_tangent(),
+    paper = shape_tangent(estimator = "permutation", units = "standard"),
+    gaussian = new_shape("gaussian")
+  )
+}
+
+# What the shape needs for data with these variables: `survey`, whether it is
+# fitted to the samples; `pool`, how many random rows that takes; `draws`, how
+# many uniform numbers each sample's features take; and `numbers`, about how
+# many features there are. Fails if the shape cannot serve such data.
+shape_needs <- function(shape, variables) {
+  UseMethod("shape_needs")
+}
+
+# Adds whatever all samples share. `survey` is NULL unless it was needed.
+shape_fit <- function(shape, survey, variables, runtime) {
+  UseMethod("shape_fit")
+}
+
+# A list of block_layout(), for a fitted shape.
+shape_layout <- function(shape, d) {
+  UseMethod("shape_layout")
+}
+
+# A list of `values`, a matrix for each block with a column for each sample.
+shape_features <- function(shape, samples, moments, draws, runtime) {
+  UseMethod("shape_features")
+}
+
+# One sample's features, as `[[` shows them.
+shape_show <- function(shape, features, variables) {
+  UseMethod("shape_show")
+}
+
+# The inverse: points, a row each, whose moments hybrid_points() then corrects.
+shape_points <- function(shape, triple, runtime) {
+  UseMethod("shape_points")
+}
+
+block_layout <- function(width, weight = 1, geometry = "euclidean") {
+  list(width = width, weight = weight, geometry = geometry)
+}
+
+#' @export
+print.hybrid_shape <- function(x, ...) {
+  say("Shape: {format(x)}")
+  invisible(x)
+}
+
+# The root of the covariance that standardized samples share.
+common_root <- function(units, survey, d, runtime) {
+  if (units == "standard") {
+    return(diag(d))
+  }
+  matrix(root_barycenter(survey$moments$root, runtime = runtime)$root, d)
+}
+
+# For each sample, the map x -> root Sigma^(-1/2) (x - mean).
+standardizers <- function(moments, root) {
+  d <- nrow(root)
+  list(
+    mean = moments$mean,
+    matrix = matrix(root %*% matrix(moments$inverse_root, d), d * d)
+  )
+}
+
+# The rows of the jth sample, standardized.
+standardize <- function(rows, standardizers, j) {
+  d <- ncol(rows)
+  centred <- rows - rep(standardizers$mean[, j], each = nrow(rows))
+  tcrossprod(centred, matrix(standardizers$matrix[, j], d))
+}

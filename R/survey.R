@@ -1,0 +1,32 @@
+# The first pass over the samples: what a shape is fitted to.
+
+# The samples' moments, and a `pool` of random rows with their `owner` samples.
+survey_samples <- function(samples, pool, runtime) {
+  positions <- stats::runif(pool)
+  moments <- sample_moments(samples, runtime)
+  owner <- sample.int(length(samples), pool, replace = TRUE, prob = moments$n)
+  rows <- if (pool > 0) {
+    draw_rows(samples[owner], t(positions), distinct = FALSE, runtime)
+  }
+  list(
+    samples = samples, moments = moments, owner = owner,
+    pool = do.call(rbind, as.list(rows))
+  )
+}
+
+# Each element has a column, or an entry, for each sample.
+sample_moments <- function(samples, runtime) {
+  moments <- cpp_moments(samples, runtime)
+  c(
+    moments, cpp_roots(moments$covariance, runtime),
+    list(n = as.double(sample_sizes(samples)))
+  )
+}
+
+# For each sample, the rows that its column of uniform draws picks.
+draw_rows <- function(samples, draws, distinct, runtime) {
+  positions <- cpp_draw_rows(samples, draws, distinct, runtime)
+  lapply(seq_along(samples), function(j) {
+    samples[[j]][positions[, j], , drop = FALSE]
+  })
+}

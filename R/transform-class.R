@@ -1,0 +1,147 @@
+# The stored form of a transform, and its list-like methods.
+#
+#   format   the version of this layout
+#   triples  `name`, `n`, `rank` and `values`, with an entry or a column for each
+#            sample. `values` holds the means, the symmetric roots of the
+#            covariances, and then the shape's blocks.
+#   space    the `variables` and the fitted `shape`
+#   weights  the component weights
+#   input    the options that predict() reads new data with
+
+format_version <- 1L
+
+new_transform <- function(triples, space, weights, input) {
+  structure(
+    list(
+      format = format_version, triples = triples, space = space,
+      weights = weights, input = input
+    ),
+    class = "hybrid_transform"
+  )
+}
+
+# Other triples, in the same space.
+with_triples <- function(x, triples) {
+  x$triples <- triples
+  x
+}
+
+# Triples that were computed, such as barycenters, and not read from rows.
+derived_transform <- function(x, values, names, n, runtime) {
+  d <- length(x$space$variables)
+  squares <- apply(values[[2]], 2, function(root) crossprod(matrix(root, d)))
+  with_triples(x, list(
+    name = as.character(names), n = unname(as.double(n)),
+    rank = cpp_roots(matrix(squares, d * d), runtime)$rank, values = values
+  ))
+}
+
+is_transform <- function(x) {
+  inherits(x, "hybrid_transform")
+}
+
+space_layout <- function(space) {
+  d <- length(space$variables)
+  c(
+    list(block_layout(d), block_layout(d * d, geometry = "bures")),
+    shape_layout(space$shape, d)
+  )
+}
+
+# The transform as the core reads it, with only the wanted components counted.
+blocks_of <- function(x, wanted = components) {
+  weights <- x$weights * (components %in% wanted)
+  layout <- space_layout(x$space)
+  lapply(seq_along(layout), function(b) {
+    list(
+      geometry = layout[[b]]$geometry,
+      weight = layout[[b]]$weight * weights[[min(b, 3)]],
+      values = x$triples$values[[b]]
+    )
+  })
+}
+
+check_same_space <- function(x, y) {
+  same <- identical(x$space, y$space) ||
+    isTRUE(all.equal(x$space, y$space, tolerance = 0))
+  if (!same) {
+    fail(c(
+      "These transforms have different references, so their triples cannot be
+       compared.",
+      i = "Transform all the samples together, or make the later transforms with
+           {.code predict(first, newdata)}."
+    ))
+  }
+}
+
+#' @export
+length.hybrid_transform <- function(x) {
+  length(x$triples$name)
+}
+
+#' @export
+names.hybrid_transform <- function(x) {
+  x$triples$name
+}
+
+#' @export
+`names<-.hybrid_transform` <- function(x, value) {
+  value <- as.character(value %||% seq_len(length(x)))
+  if (length(value) != length(x) || anyNA(value)) {
+    fail("The transform needs {length(x)} name{?s}, none of them missing.")
+  }
+  x$triples$name <- value
+  x
+}
+
+#' @export
+`[.hybrid_transform` <- function(x, i) {
+  check_transform(x, values = FALSE)
+  with_triples(x, take_columns(x$triples, locate(i, names(x))))
+}
+
+#' @export
+`[[.hybrid_transform` <- function(x, i) {
+  one <- x[i]
+  if (length(one) != 1) {
+    fail(c("{.code [[} picks one sample.", i = "Use {.code [} for several."))
+  }
+  triple_of(one, 1)
+}
+
+triple_of <- function(x, j) {
+  variables <- variable_labels(x$space$variables)
+  values <- lapply(x$triples$values, function(block) block[, j])
+  root <- matrix(values[[2]], length(variables), dimnames = list(NULL, variables))
+  list(
+    mean = stats::setNames(values[[1]], variables),
+    covariance = crossprod(root),
+    shape = shape_show(x$space$shape, values[-(1:2)], variables)
+  )
+}
+
+#' @export
+as.list.hybrid_transform <- function(x, ...) {
+  check_transform(x)
+  stats::setNames(lapply(seq_len(length(x)), triple_of, x = x), names(x))
+}
+
+#' @export
+c.hybrid_transform <- function(...) {
+  parts <- list(...)
+  for (part in parts) {
+    if (!is_transform(part)) {
+      fail(c(
+        "A transform can be joined only to transforms, not to {describe(part)}.",
+        i = "Use {.fn predict} to transform new samples first."
+      ))
+    }
+    check_same_space(parts[[1]], check_transform(part))
+  }
+  with_triples(parts[[1]], bind_columns(lapply(parts, .subset2, "triples")))
+}
+
+#' @export
+str.hybrid_transform <- function(object, ...) {
+  utils::str(unclass(object), ...)
+}

@@ -1,0 +1,54 @@
+// Bindings: clustering of triples.
+#include "convert.h"
+#include "core/cluster/kmeans.h"
+#include "core/cluster/linkage.h"
+
+using namespace hybridwass;
+
+// `options` holds k, starts, max_iterations, draws and given.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_kmeans(const Rcpp::List& blocks, const Rcpp::List& options,
+                      const Rcpp::List& settings) {
+  const Triples triples = view_triples(blocks);
+  const KmeansOptions plan{
+      Rcpp::as<int>(options["k"]), Rcpp::as<int>(options["starts"]),
+      options["max_iterations"], view_vector(options["draws"]),
+      view_triples_like(options["given"], triples)};
+  require(
+      plan.k >= std::max<Index>(plan.given.size, 1) && plan.k <= triples.size,
+      "k within range");
+  require(plan.starts >= 1 && plan.draws.size() >= plan.starts * plan.k,
+          "a draw for each center");
+  Runtime runtime = to_runtime(settings);
+  const KmeansFit fit = kmeans(triples, plan, runtime);
+  return Rcpp::List::create(
+      Rcpp::Named("clusters") = static_cast<int>(fit.clusters),
+      Rcpp::Named("cluster") = to_positions(fit.cluster),
+      Rcpp::Named("squared_distance") = fit.squared_distance,
+      Rcpp::Named("centers") = wrap_triples(fit.centers.view()),
+      Rcpp::Named("iterations") = fit.iterations,
+      Rcpp::Named("converged") = fit.converged,
+      Rcpp::Named("centers_converged") = fit.centers_converged);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_barycenter_linkage(const Rcpp::List& blocks,
+                                  const std::vector<double>& sizes,
+                                  const Rcpp::List& settings) {
+  const Triples triples = view_triples(blocks);
+  require(size_of(sizes) == triples.size, "a size for each triple");
+  Runtime runtime = to_runtime(settings);
+  const Dendrogram tree = barycenter_linkage(triples, sizes, runtime);
+  Indices left;
+  Indices right;
+  std::vector<double> heights;
+  for (const Merge& merge : tree.merges) {
+    left.push_back(merge.left);
+    right.push_back(merge.right);
+    heights.push_back(merge.height);
+  }
+  return Rcpp::List::create(Rcpp::Named("left") = to_positions(left),
+                            Rcpp::Named("right") = to_positions(right),
+                            Rcpp::Named("height") = heights,
+                            Rcpp::Named("converged") = tree.converged);
+}

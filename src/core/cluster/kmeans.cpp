@@ -1,0 +1,211 @@
+#include "core/cluster/kmeans.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <utility>
+
+#include "core/cluster/seeding.h"
+
+namespace hybridwass {
+namespace {
+
+// H is a metric, so when a center moves by some distance no triple's distance
+// to it changes by more. Bounds kept in that way (Elkan's) show most distances
+// to be of no interest, and the iteration takes the same steps without them.
+class Lloyd {
+ public:
+  Lloyd(const Triples& triples, Seeds seeds, Runtime& runtime)
+      : triples_(triples),
+        runtime_(runtime),
+        k_(seeds.count),
+        centers_(std::move(seeds.centers)),
+        previous_center_(triples, 1),
+        cluster_(std::move(seeds.nearest)),
+        members_(k_),
+        converged_(k_, true),
+        upper_(triples.size),
+        exact_(triples.size, true),
+        lower_(k_ * triples.size) {
+    for (Index i = 0; i < triples.size; ++i) {
+      upper_[i] = std::sqrt(seeds.squared_distance[i]);
+      for (Index c = 0; c < k_; ++c) lower(c, i) = upper_[i];
+    }
+  }
+
+  KmeansFit run(int max_iterations) && {
+    KmeansFit fit;
+    do {
+      move_centers();
+      ++fit.iterations;
+      const Indices before = cluster_;
+      reassign();
+      fit.converged = cluster_ == before;
+    } while (!fit.converged && fit.iterations < max_iterations);
+    if (!fit.converged) move_centers();
+
+    tighten(index_range(0, triples_.size));
+    for (const double distance : upper_) {
+      fit.squared_distance.push_back(distance * distance);
+    }
+    fit.objective = std::accumulate(fit.squared_distance.begin(),
+                                    fit.squared_distance.end(), 0.0);
+    fit.centers_converged =
+        std::count(converged_.begin(), converged_.end(), false) == 0;
+    fit.clusters = k_;
+    fit.cluster = std::move(cluster_);
+    fit.centers = std::move(centers_);
+    return fit;
+  }
+
+ private:
+  static constexpr Index kChunk = 256;
+
+  double& lower(Index center, Index i) {
+    return lower_[center * triples_.size + i];
+  }
+
+  bool could_move(Index i, Index center) {
+    return lower(center, i) < upper_[i] && cluster_[i] != center;
+  }
+
+  // Makes the lower bounds between a center and the chosen triples exact.
+  void measure(Index center, const Indices& chosen) {
+    squared_.resize(chosen.size());
+    squared_distances(centers_.view(), center, triples_, chosen, runtime_,
+                      squared_.data());
+    for (Index j = 0; j < size_of(chosen); ++j) {
+      lower(center, chosen[j]) = std::sqrt(squared_[j]);
+    }
+  }
+
+  // Makes the upper bounds of the chosen triples exact.
+  void tighten(const Indices& chosen) {
+    std::vector<Indices> loose(k_);
+    for (const Index i : chosen) {
+      if (!exact_[i]) loose[cluster_[i]].push_back(i);
+    }
+    for (Index c = 0; c < k_; ++c) {
+      measure(c, loose[c]);
+      for (const Index i : loose[c]) {
+        upper_[i] = lower(c, i);
+        exact_[i] = true;
+      }
+    }
+  }
+
+  void reassign() {
+    Indices doubtful;
+    Indices rivalled;
+    for (Index first = 0; first < triples_.size; first += kChunk) {
+      doubtful.clear();
+      for (Index i = first; i < std::min(first + kChunk, triples_.size); ++i) {
+        Index c = 0;
+        while (c < k_ && !could_move(i, c)) ++c;
+        if (c < k_) doubtful.push_back(i);
+      }
+      tighten(doubtful);
+      for (Index c = 0; c < k_; ++c) {
+        rivalled.clear();
+        for (const Index i : doubtful) {
+          if (could_move(i, c)) rivalled.push_back(i);
+        }
+        measure(c, rivalled);
+        for (const Index i : rivalled) {
+          if (!could_move(i, c)) continue;
+          cluster_[i] = c;
+          upper_[i] = lower(c, i);
+        }
+      }
+    }
+  }
+
+  // Gives each empty cluster the worst-served triple that another can spare.
+  void fill_empty_clusters() {
+    Indices sizes(k_);
+    for (const Index c : cluster_) ++sizes[c];
+    for (Index c = 0; c < k_; ++c) {
+      if (sizes[c] > 0) continue;
+      tighten(index_range(0, triples_.size));
+      Index worst = kNone;
+      for (Index i = 0; i < triples_.size; ++i) {
+        if (sizes[cluster_[i]] < 2) continue;
+        if (worst == kNone || upper_[i] > upper_[worst]) worst = i;
+      }
+      --sizes[cluster_[worst]];
+      ++sizes[c];
+      cluster_[worst] = c;
+      upper_[worst] = kInfinity;
+      exact_[worst] = false;
+    }
+  }
+
+  void move_centers() {
+    fill_empty_clusters();
+    std::vector<Indices> members(k_);
+    for (Index i = 0; i < triples_.size; ++i) members[cluster_[i]].push_back(i);
+    for (Index c = 0; c < k_; ++c) {
+      if (members[c] == members_[c]) continue;
+      members_[c] = std::move(members[c]);
+      previous_center_.copy(0, centers_.view(), c);
+      converged_[c] =
+          centers_.set_barycenter(c, triples_, members_[c], runtime_).converged;
+      double squared = 0;
+      squared_distances(previous_center_.view(), 0, centers_.view(), {&c, 1},
+                        runtime_, &squared);
+      loosen(c, std::sqrt(squared));
+    }
+  }
+
+  void loosen(Index center, double drift) {
+    for (Index i = 0; i < triples_.size; ++i) lower(center, i) -= drift;
+    for (const Index i : members_[center]) {
+      upper_[i] += drift;
+      exact_[i] = false;
+    }
+  }
+
+  const Triples& triples_;
+  Runtime& runtime_;
+  Index k_;
+  TripleStore centers_;
+  TripleStore previous_center_;
+  Indices cluster_;
+  std::vector<Indices> members_;  // those each center was computed from
+  std::vector<bool> converged_;
+  std::vector<double> upper_;  // on each triple's distance to its own center
+  std::vector<bool> exact_;
+  std::vector<double> lower_;  // on its distance to every center
+  std::vector<double> squared_;
+};
+
+}  // namespace
+
+KmeansFit kmeans(const Triples& triples, const KmeansOptions& options,
+                 Runtime& runtime) {
+  const Index share = options.draws.size() / options.starts;
+  KmeansFit best;
+  Index best_start = options.starts;
+  std::mutex mutex;
+  runtime.for_each(options.starts, [&](Index start) {
+    Seeds seeds =
+        seed_centers(triples, start == 0 ? options.given : Triples{}, options.k,
+                     {&options.draws[start * share], share}, runtime);
+    KmeansFit fit;
+    fit.clusters = seeds.count;
+    if (seeds.count == options.k) {
+      fit =
+          Lloyd(triples, std::move(seeds), runtime).run(options.max_iterations);
+    }
+    // Ties go to the earlier start, whichever finishes first.
+    const std::lock_guard<std::mutex> lock(mutex);
+    if (std::pair(fit.objective, start) <
+        std::pair(best.objective, best_start)) {
+      best = std::move(fit);
+      best_start = start;
+    }
+  });
+  return best;
+}
+
+}  // namespace hybridwass

@@ -1,0 +1,106 @@
+#include "core/sample.h"
+
+#include <algorithm>
+
+#include "core/linear_algebra.h"
+
+namespace hybridwass {
+namespace {
+
+// Summing block by block bounds both the scratch memory and the rounding error.
+constexpr Index kBlock = 512;
+
+Vector row_shares(const Sample& sample) {
+  const Index n = sample.rows.rows();
+  if (sample.mass.size() == 0) {
+    return Vector::Constant(n, 1 / static_cast<double>(n));
+  }
+  const VectorView mass(sample.mass.begin(), n);
+  const Vector scaled = mass / mass.maxCoeff();  // so that the sum is finite
+  return scaled / scaled.sum();
+}
+
+}  // namespace
+
+Moments sample_moments(const Sample& sample, Runtime& runtime) {
+  const MatrixView& rows = sample.rows;
+  const Index d = rows.cols();
+  const Vector share = row_shares(sample);
+
+  // Measured from one of the rows, a constant column has a variance of exactly
+  // zero, and data far from the origin keep their digits.
+  Index heaviest = 0;
+  if (sample.mass.size() > 0) share.maxCoeff(&heaviest);
+  const Vector origin = rows.row(heaviest);
+  Vector offset(d);
+  for (Index k = 0; k < d; ++k) {
+    offset[k] = ((rows.col(k).array() - origin[k]) * share.array()).sum();
+  }
+
+  Matrix lower = Matrix::Zero(d, d);
+  Matrix centred(std::min(kBlock, rows.rows()), d);
+  Vector weighted(centred.rows());
+  for (Index first = 0; first < rows.rows(); first += kBlock) {
+    runtime.checkpoint();
+    const Index count = std::min(kBlock, rows.rows() - first);
+    for (Index k = 0; k < d; ++k) {
+      auto column = centred.col(k).head(count);
+      column =
+          rows.col(k).segment(first, count).array() - origin[k] - offset[k];
+      weighted.head(count) = column.cwiseProduct(share.segment(first, count));
+      for (Index j = 0; j <= k; ++j) {
+        lower(k, j) += weighted.head(count).dot(centred.col(j).head(count));
+      }
+    }
+  }
+  return {origin + offset, lower.selfadjointView<Eigen::Lower>()};
+}
+
+Matrix standardize(const MatrixView& rows, const Standardizer& standardizer) {
+  return product(standardizer.matrix,
+                 rows.transpose().colwise() - standardizer.mean);
+}
+
+Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct) {
+  const Index n = sample.rows.rows();
+  Indices drawn;
+  if (sample.mass.size() > 0) {
+    Vector sums = row_shares(sample);
+    std::partial_sum(sums.data(), sums.data() + n, sums.data());
+    for (const double draw : draws) {
+      drawn.push_back(std::upper_bound(sums.data(), sums.data() + n - 1, draw) -
+                      sums.data());
+    }
+  } else if (distinct && n >= draws.size()) {
+    drawn = index_range(0, n);
+    for (Index i = 0; i < draws.size(); ++i) {
+      std::swap(drawn[i], drawn[i + uniform_index(draws[i], n - i)]);
+    }
+    drawn.resize(draws.size());
+  } else {
+    for (const double draw : draws) drawn.push_back(uniform_index(draw, n));
+  }
+  return drawn;
+}
+
+Cloud to_cloud(const Sample& sample, const Vector& origin) {
+  const Index n = sample.rows.rows();
+  const Index d = sample.rows.cols();
+  Cloud cloud{d, std::vector<double>(n * d),
+              sample.mass.size() == 0 ? Masses(n, 1) : to_units(sample.mass)};
+  for (Index i = 0; i < n; ++i) {
+    for (Index k = 0; k < d; ++k) {
+      cloud.coordinates[i * d + k] = sample.rows(i, k) - origin[k];
+    }
+  }
+  merge_equal_points(cloud);
+  return cloud;
+}
+
+Cloud uniform_cloud(const Matrix& points) {
+  return {points.rows(),
+          {points.data(), points.data() + points.size()},
+          Masses(points.cols(), 1)};
+}
+
+}  // namespace hybridwass

@@ -1,0 +1,116 @@
+// The inner loops, built once for each instruction set and chosen at run time.
+//
+// Indices that travel through vector lanes are held as doubles, which is exact
+// and lets one comparison mask select both a value and its index.
+#pragma once
+
+#include <vector>
+
+#include "core/types.h"
+
+// MinGW misaligns the stack for AVX, so Windows takes the portable path.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define HYBRIDWASS_X86_KERNELS
+#endif
+
+namespace hybridwass {
+
+struct Minimum {
+  double value;
+  Index index;
+};
+
+// The state of Dijkstra's search on a dense graph. Settled nodes and padding
+// have an infinite price and distance.
+struct Frontier {
+  const double* price;
+  double* distance;
+  double* previous;
+  Index size;  // padded
+};
+
+// Points stored one after another, `dim` coordinates each.
+struct PointList {
+  const double* data;
+  Index dim;
+  Index size;
+};
+
+// Points stored one coordinate after another, with a padded `size`.
+struct CoordinateList {
+  const double* data;
+  Index size;
+};
+
+// A row's two cheapest atoms, at the cost price - <row, atom>.
+struct Choice {
+  double cost;
+  double margin;  // how much dearer the runner-up is
+  int atom;
+  int runner_up;
+};
+
+// For each target atom, the cheapest move there and the row that makes it.
+struct Moves {
+  double* cost;
+  double* row;
+};
+
+// Square roots of covariances, each to be compared with one `factor`.
+struct RootBatch {
+  const double* factor;
+  const double* const* roots;
+  Index size;
+  Index dim;
+  double* scratch;  // root_scratch_size(dim) doubles from a Buffer
+};
+
+constexpr Index root_scratch_size(Index dim) {
+  return 3 * dim * dim * kMaxLanes;
+}
+
+struct Kernels {
+  const char* name;
+
+  // Lowers each distance to offset + cost + price, noting `from` where it does.
+  // Returns the nearest node, the first one among equals.
+  Minimum (*relax)(const Frontier& frontier, const double* cost, double offset,
+                   Index from);
+
+  // Writes one Choice for each row. `scratch` holds 2 * kMaxLanes * dim
+  // doubles.
+  void (*choose_atoms)(const PointList& rows, const PointList& atoms,
+                       const double* prices, double* scratch, Choice* out);
+
+  // Lowers `moves` by <row, home - target> for each of the `chosen` rows.
+  void (*lower_moves)(const PointList& rows, Span<Index> chosen,
+                      const double* home, const CoordinateList& targets,
+                      const Moves& moves);
+
+  // out[i] += weight * |point - others[chosen[i]]|^2.
+  void (*add_squared_distances)(const double* point, const PointList& others,
+                                Span<Index> chosen, double weight, double* out);
+
+  // sum += weight * (point - origin).
+  void (*add_offset)(const double* point, const double* origin, Index dim,
+                     double weight, double* sum);
+
+  // out[i] = the sum of the singular values of factor' root[i].
+  void (*nuclear_norms)(const RootBatch& batch, double* out);
+
+  // sum += weights[i] * root[i] Q[i], for the orthogonal Q[i] that brings
+  // root[i] closest to the factor.
+  void (*add_aligned_roots)(const RootBatch& batch, const double* weights,
+                            double* sum);
+};
+
+// The kernels that this processor can run, fastest first.
+std::vector<const Kernels*> supported_kernels();
+
+const Kernels& portable_kernels();
+#ifdef HYBRIDWASS_X86_KERNELS
+const Kernels& avx2_kernels();
+const Kernels& avx512_kernels();
+#endif
+
+}  // namespace hybridwass

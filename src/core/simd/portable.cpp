@@ -1,0 +1,29 @@
+// Two lanes, which every 64-bit processor has and any compiler can emulate.
+#include <cmath>
+
+#include "core/simd/kernels.h"
+
+#define HYBRIDWASS_TARGET
+
+namespace hybridwass {
+namespace {
+
+using Lanes = double __attribute__((vector_size(16)));
+
+Lanes broadcast(double x) { return Lanes{x, x}; }
+Lanes min(Lanes a, Lanes b) { return a < b ? a : b; }
+Lanes max(Lanes a, Lanes b) { return a > b ? a : b; }
+Lanes sqrt(Lanes a) { return Lanes{std::sqrt(a[0]), std::sqrt(a[1])}; }
+double lowest(Lanes a) { return a[1] < a[0] ? a[1] : a[0]; }
+double total(Lanes a) { return a[0] + a[1]; }
+bool any_greater(Lanes a, Lanes b) { return a[0] > b[0] || a[1] > b[1]; }
+
+}  // namespace
+}  // namespace hybridwass
+
+#include "core/simd/table.h"
+
+const hybridwass::Kernels& hybridwass::portable_kernels() {
+  static constexpr Kernels kKernels = kernel_table("portable");
+  return kKernels;
+}

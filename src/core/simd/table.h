@@ -1,0 +1,26 @@
+// Gathers the kernels for one instruction set. The including file has defined
+// HYBRIDWASS_TARGET, the type Lanes, and its primitives: broadcast, min, max,
+// sqrt, lowest, total and any_greater. Everything here and in the headers below
+// has internal linkage, so no wide instruction can leak into other code.
+#pragma once
+
+#include "core/simd/bures_kernels.h"
+#include "core/simd/euclidean_kernels.h"
+#include "core/simd/transport_kernels.h"
+
+namespace hybridwass {
+namespace {
+
+constexpr Kernels kernel_table(const char* name) {
+  return {name,
+          relax,
+          choose_atoms,
+          lower_moves,
+          add_squared_distances,
+          add_offset,
+          nuclear_norms,
+          add_aligned_roots};
+}
+
+}  // namespace
+}  // namespace hybridwass

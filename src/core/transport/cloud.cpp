@@ -1,0 +1,142 @@
+#include "core/transport/cloud.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace hybridwass {
+namespace {
+
+constexpr Mass kFinestSum = Mass{1} << 60;
+
+// Odd, and about 2^64 over the golden ratio.
+constexpr std::uint64_t kGolden = 0x9E3779B97F4A7C15;
+
+std::uint64_t mix(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 32U)) * kGolden;
+  return bits ^ (bits >> 29U);
+}
+
+std::uint64_t hash_point(const double* point, Index dim) {
+  std::uint64_t hash = 0;
+  for (Index k = 0; k < dim; ++k) {
+    const double coordinate = point[k] + 0.0;  // -0 becomes 0
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &coordinate, sizeof bits);
+    hash = mix(hash + bits);
+  }
+  return mix(hash);
+}
+
+// Rounds each share of `sum`. The floating-point error, a few parts in 2^53 of
+// the sum, lands on the largest share.
+template <typename Weights>
+Masses round_shares(const Weights& weights, Mass sum) {
+  const long double scale =
+      sum / std::accumulate(weights.begin(), weights.end(), 0.0L);
+  Masses shares;
+  shares.reserve(weights.size());
+  long double carry = 0.5;
+  for (const auto weight : weights) {
+    carry += weight * scale;
+    shares.push_back(static_cast<Mass>(carry));
+    carry -= shares.back();
+  }
+  const Mass error = sum - total_mass(shares);
+  *std::max_element(shares.begin(), shares.end()) += error;
+  return shares;
+}
+
+}  // namespace
+
+Mass total_mass(const Masses& mass) {
+  return std::accumulate(mass.begin(), mass.end(), Mass{0});
+}
+
+Masses to_units(Span<double> weights) {
+  const double largest =
+      static_cast<double>(kFinestSum) / static_cast<double>(weights.size());
+  const bool whole = std::all_of(weights.begin(), weights.end(), [&](double w) {
+    return w <= largest && w == std::floor(w);
+  });
+  return whole ? Masses(weights.begin(), weights.end())
+               : round_shares(weights, kFinestSum);
+}
+
+Masses apportion(const Masses& mass, Mass sum) {
+  const Mass old_sum = total_mass(mass);
+  if (sum % old_sum != 0) return round_shares(mass, sum);
+  const Mass factor = sum / old_sum;
+  Masses scaled = mass;
+  for (Mass& entry : scaled) entry *= factor;
+  return scaled;
+}
+
+void balance(Masses& a, Masses& b) {
+  const Mass sum_a = total_mass(a);
+  const Mass sum_b = total_mass(b);
+  const Mass factor = sum_b / std::gcd(sum_a, sum_b);
+  const Mass smaller = std::min(sum_a, sum_b);
+  const Mass sum = factor <= kFinestSum / sum_a
+                       ? factor * sum_a
+                       : kFinestSum / smaller * smaller;
+  a = apportion(a, sum);
+  b = apportion(b, sum);
+}
+
+void merge_equal_points(Cloud& cloud) {
+  const Index dim = cloud.dim;
+  std::size_t slots = 1;
+  while (slots < 4 * cloud.mass.size()) slots *= 2;
+  std::vector<int> table(slots, kNone);
+  Index kept = 0;
+  for (Index i = 0; i < cloud.size(); ++i) {
+    const double* point = cloud.point(i);
+    std::size_t slot = hash_point(point, dim) & (slots - 1);
+    while (table[slot] != kNone &&
+           !std::equal(point, point + dim, cloud.point(table[slot]))) {
+      slot = (slot + 1) & (slots - 1);
+    }
+    if (table[slot] != kNone) {
+      cloud.mass[table[slot]] += cloud.mass[i];
+      continue;
+    }
+    if (kept < i) {
+      std::copy_n(point, dim, cloud.coordinates.data() + kept * dim);
+      cloud.mass[kept] = cloud.mass[i];
+    }
+    table[slot] = static_cast<int>(kept++);
+  }
+  cloud.coordinates.resize(kept * dim);
+  cloud.mass.resize(kept);
+}
+
+Cloud thin(const Cloud& cloud, Index draws) {
+  const double slice =
+      static_cast<double>(total_mass(cloud.mass)) / static_cast<double>(draws);
+  Cloud thinned{cloud.dim, {}, {}};
+  thinned.coordinates.reserve(draws * cloud.dim);
+  Index row = 0;
+  Index last_drawn = kNone;
+  Mass passed = cloud.mass[0];
+  for (Index draw = 0; draw < draws; ++draw) {
+    // A fixed offset would resonate with periodic rows, such as a pixel grid.
+    const double jitter =
+        static_cast<double>(mix(mix(draw + 1)) >> 11U) * 0x1p-53;
+    const auto position =
+        static_cast<Mass>((static_cast<double>(draw) + jitter) * slice);
+    while (passed <= position && row + 1 < cloud.size()) {
+      passed += cloud.mass[++row];
+    }
+    if (row != last_drawn) {
+      thinned.coordinates.insert(thinned.coordinates.end(), cloud.point(row),
+                                 cloud.point(row + 1));
+      thinned.mass.push_back(0);
+      last_drawn = row;
+    }
+    ++thinned.mass.back();
+  }
+  return thinned;
+}
+
+}  // namespace hybridwass

@@ -1,0 +1,54 @@
+// Weighted point sets, and the plans that move one onto another.
+#pragma once
+
+#include <cstdint>
+
+#include "core/simd/kernels.h"
+#include "core/types.h"
+
+namespace hybridwass {
+
+// Mass is counted in whole units, so that loads balance exactly.
+using Mass = std::int64_t;
+using Masses = std::vector<Mass>;
+
+struct Cloud {
+  Index dim = 0;
+  std::vector<double> coordinates;  // point after point
+  Masses mass;
+
+  Index size() const { return size_of(mass); }
+  const double* point(Index i) const { return coordinates.data() + i * dim; }
+  PointList points() const { return {coordinates.data(), dim, size()}; }
+};
+
+// The rows that send mass to one atom, and how much each sends.
+struct Shipments {
+  Indices rows;
+  Masses mass;
+};
+
+// One Shipments for each atom.
+using Plan = std::vector<Shipments>;
+
+Mass total_mass(const Masses& mass);
+
+// Whole units in proportion to `weights`. Whole weights are kept as they are;
+// others are rounded at 2^-60 of their sum.
+Masses to_units(Span<double> weights);
+
+// Rescales `mass` to the given sum, each entry to within one unit.
+Masses apportion(const Masses& mass, Mass sum);
+
+// Rescales both to one sum: exactly, whenever that sum fits in a Mass.
+void balance(Masses& a, Masses& b);
+
+// Replaces equal points by one that carries their mass. Discrete data would
+// otherwise be moved one copy at a time.
+void merge_equal_points(Cloud& cloud);
+
+// `draws` units of mass, one from each of `draws` equal slices of the cloud, so
+// that sorted rows and heavy rows are both fairly represented.
+Cloud thin(const Cloud& cloud, Index draws);
+
+}  // namespace hybridwass

@@ -1,0 +1,4 @@
+library(testthat)
+library(hybridwass)
+
+test_check("hybridwass")

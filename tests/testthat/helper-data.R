@@ -1,0 +1,41 @@
+normal_rows <- function(n, d) {
+  matrix(rnorm(n * d), n, d)
+}
+
+random_covariance <- function(d, rank = d) {
+  crossprod(normal_rows(rank, d))
+}
+
+# Samples that differ in size, location, scale and shape.
+varied_samples <- function(count, d = 2, sizes = 20:60) {
+  lapply(seq_len(count), function(j) {
+    n <- sizes[sample.int(length(sizes), 1)]
+    rows <- matrix(sample(list(rnorm, rexp, runif), 1)[[1]](n * d), n)
+    rows %*% (diag(d) + 0.4 * normal_rows(d, d)) + rep(rnorm(d), each = n)
+  })
+}
+
+# Well separated groups of `each` samples.
+grouped_samples <- function(means, each, n = 40, d = 2) {
+  lapply(rep(means, each = each), function(mean) normal_rows(n, d) + mean)
+}
+
+for_each_kernel <- function(code) {
+  code <- substitute(code)
+  frame <- parent.frame()
+  for (kernels in cpp_kernel_names()) {
+    withr::with_options(list(hybridwass.kernels = kernels), eval(code, frame))
+  }
+}
+
+expect_refusal <- function(code, pattern) {
+  error <- testthat::expect_error(code, class = "hybridwass_error")
+  testthat::expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern)
+}
+
+# Drawing finds the faults that building a plot does not.
+expect_draws <- function(plot) {
+  withr::local_pdf(NULL)
+  testthat::expect_s3_class(plot, "ggplot")
+  testthat::expect_silent(print(plot))
+}

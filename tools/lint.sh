@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Style and static checks. Name some of the steps to run only those. lintr needs
+# the package installed.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+sources() { find src -name '*.cpp' ! -name RcppExports.cpp | sort; }
+headers() { find src -name '*.h' | sort; }
+
+# Other people's headers are system headers, so that only our warnings count.
+flags() {
+  Rscript -e 'cat("-std=gnu++17 -Isrc", paste("-isystem", c(
+    R.home("include"), system.file("include", package = "Rcpp"),
+    system.file("include", package = "RcppEigen"))))'
+}
+
+step_lintr() {
+  Rscript -e 'options(lintr.linter_file = normalizePath(".lintr"))
+    files <- list.files(c("R", "inst", "tests", "tools", "vignettes"), "[.]R(md)?$",
+      full.names = TRUE, recursive = TRUE)
+    lints <- unlist(lapply(setdiff(files, "R/RcppExports.R"), lintr::lint), FALSE)
+    for (lint in lints) print(lint)
+    quit(status = length(lints) > 0)'
+}
+
+step_format() {
+  (sources && headers) | xargs clang-format --dry-run --Werror
+}
+
+step_warnings() {
+  # shellcheck disable=SC2046
+  sources | xargs -P2 -I{} g++ $(flags) -O2 -Wall -Wextra -Wpedantic -Wshadow \
+    -Werror -c {} -o /dev/null
+}
+
+step_tidy() {
+  # shellcheck disable=SC2046
+  sources | xargs -P2 -I{} clang-tidy --quiet {} -- $(flags) -fno-caret-diagnostics
+}
+
+step_generated() {
+  local copy
+  copy=$(mktemp -d)
+  cp -r DESCRIPTION NAMESPACE R man src "$copy"
+  rm "$copy"/man/*.Rd
+  (cd "$copy" && Rscript -e 'Rcpp::compileAttributes(); roxygen2::roxygenise()') \
+    >"$copy/log" 2>&1
+  if grep -A3 Warning "$copy/log"; then return 1; fi
+  for path in NAMESPACE man R/RcppExports.R src/RcppExports.cpp; do
+    diff -r "$path" "$copy/$path"
+  done
+  rm -r "$copy"
+}
+
+if [ $# -eq 0 ]; then set -- lintr format warnings tidy generated; fi
+for step in "$@"; do
+  echo "== $step"
+  "step_$step"
+done
