@@ -9,6 +9,10 @@ cpp_barycenter_linkage <- function(blocks, sizes, settings) {
     .Call(`_hybridwass_cpp_barycenter_linkage`, blocks, sizes, settings)
 }
 
+cpp_shift <- function(blocks, r, medoids, settings) {
+    .Call(`_hybridwass_cpp_shift`, blocks, r, medoids, settings)
+}
+
 cpp_kernel_names <- function() {
     .Call(`_hybridwass_cpp_kernel_names`)
 }
@@ -29,6 +33,22 @@ cpp_barycenters <- function(blocks, members, weights, settings) {
     .Call(`_hybridwass_cpp_barycenters`, blocks, members, weights, settings)
 }
 
+cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
+    .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
+}
+
+cpp_permutation_maps <- function(subsamples, standardizers, atoms, neighbors, settings) {
+    .Call(`_hybridwass_cpp_permutation_maps`, subsamples, standardizers, atoms, neighbors, settings)
+}
+
+cpp_marginal_means <- function(samples, standardizers, edges, settings) {
+    .Call(`_hybridwass_cpp_marginal_means`, samples, standardizers, edges, settings)
+}
+
+cpp_monomial_moments <- function(samples, chain, degree, settings) {
+    .Call(`_hybridwass_cpp_monomial_moments`, samples, chain, degree, settings)
+}
+
 cpp_moments <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments`, samples, settings)
 }
@@ -45,15 +65,19 @@ cpp_draw_rows <- function(samples, draws, distinct, settings) {
     .Call(`_hybridwass_cpp_draw_rows`, samples, draws, distinct, settings)
 }
 
-cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
-    .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
-}
-
-cpp_permutation_maps <- function(subsamples, standardizers, atoms, neighbors, settings) {
-    .Call(`_hybridwass_cpp_permutation_maps`, subsamples, standardizers, atoms, neighbors, settings)
-}
-
 cpp_solve_assignment <- function(cost, settings) {
     .Call(`_hybridwass_cpp_solve_assignment`, cost, settings)
+}
+
+cpp_wasserstein <- function(samples, rows, p, trim, settings) {
+    .Call(`_hybridwass_cpp_wasserstein`, samples, rows, p, trim, settings)
+}
+
+cpp_energy <- function(samples, rows, settings) {
+    .Call(`_hybridwass_cpp_energy`, samples, rows, settings)
+}
+
+cpp_projected_energy <- function(samples, rows, directions, settings) {
+    .Call(`_hybridwass_cpp_projected_energy`, samples, rows, directions, settings)
 }
 

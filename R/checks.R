@@ -10,18 +10,25 @@ is_whole <- function(x) {
 
 check_count <- function(x, min = 1, max = .Machine$integer.max,
                         arg = rlang::caller_arg(x)) {
-  if (!is_number(x) || !is_whole(x) || x < min || x > max) {
-    fail(paste(
-      "{.arg {arg}} must be a whole number",
-      if (max < .Machine$integer.max || (is_number(x) && x > max)) {
-        "from {min} to {big_number(max)},"
-      } else {
-        "of at least {min},"
-      },
-      "not {describe(x)}."
-    ))
+  whole <- is_number(x) && is_whole(x)
+  if (whole && x >= min && x <= max) {
+    return(as.integer(x))
   }
-  as.integer(x)
+  range <- if (missing(max) && !(whole && x > max)) {
+    "of at least {min},"
+  } else {
+    "from {min} to {big_number(max)},"
+  }
+  fail(paste("{.arg {arg}} must be a whole number", range, "not {describe(x)}."))
+}
+
+# From zero up to, but not including, `below`.
+check_share <- function(x, below, arg = rlang::caller_arg(x)) {
+  if (!is_number(x) || x < 0 || x >= below) {
+    fail("{.arg {arg}} must be a number of at least 0 and under {below},
+          not {describe(x)}.")
+  }
+  as.double(x)
 }
 
 check_flag <- function(x, arg = rlang::caller_arg(x)) {

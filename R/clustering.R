@@ -67,8 +67,7 @@ print.hybrid_clustering <- function(x, ...) {
 }
 
 say_clustering <- function(x) {
-  say("{x$method}: {big_number(length(x$cluster))}
-       {cli::qty(length(x$cluster))}sample{?s} in {length(x$size)}
+  say("{x$method}: {count_samples(length(x$cluster))} in {length(x$size)}
        cluster{?s} of size{?s} {first_few(x$size, 12)}")
   say_details(x)
   if (!is.null(x$transform)) say_cautions(cautions(x$transform))
@@ -96,9 +95,10 @@ cluster_table <- function(x) {
   table <- data.frame(cluster = seq_along(x$size), size = x$size)
   table$withinss <- x$withinss
   table$medoid <- x$medoids
-  if (is_transform(x$centers)) {
-    means <- t(check_transform(x$centers)$triples$values[[1]])
-    colnames(means) <- paste0("mean_", variable_labels(x$centers$space$variables))
+  centers <- x$centers %||% x$modes
+  if (is_transform(centers)) {
+    means <- t(check_transform(centers)$triples$values[[1]])
+    colnames(means) <- paste0("mean_", variable_labels(centers$space$variables))
     table <- cbind(table, means)
   }
   table

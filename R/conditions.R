@@ -56,6 +56,10 @@ big_number <- function(x) {
   format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
 
+count_samples <- function(count) {
+  paste(big_number(count), if (count == 1) "sample" else "samples")
+}
+
 percent <- function(x) {
   paste0(round(100 * x), "%")
 }
@@ -66,6 +70,16 @@ warn_unconverged <- function(converged) {
       "A covariance barycenter stopped at its limit of 1,000 iterations.",
       i = "It is approximate. Nearly singular covariances cause this; try
            dropping redundant variables."
+    ))
+  }
+}
+
+need_package <- function(package, purpose, bioconductor = FALSE) {
+  if (!is_installed(package)) {
+    installer <- if (bioconductor) "BiocManager::install" else "install.packages"
+    fail(c(
+      "The {.pkg {package}} package is needed {purpose}.",
+      i = paste0("Install it with {.code ", installer, "(\"{package}\")}.")
     ))
   }
 }

@@ -16,7 +16,7 @@
 #' @keywords internal
 #' @useDynLib hybridwass, .registration = TRUE
 #' @importFrom Rcpp evalCpp
-#' @importFrom rlang %||% .data
+#' @importFrom rlang %||% .data is_installed
 #' @importFrom stats predict
 #' @importFrom utils str
 "_PACKAGE"

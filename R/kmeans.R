@@ -109,8 +109,9 @@ say_details.hybrid_kmeans <- function(x) {
        variation."
     }
   ))
-  say_shares("All variation", x$component_ss["total", ])
-  if (length(x$size) > 1) {
+  split <- sum(x$transform$weights > 0) > 1
+  if (split) say_shares("All variation", x$component_ss["total", ])
+  if (split && length(x$size) > 1) {
     between <- x$component_ss["total", ] - x$component_ss["within", ]
     say_shares("Between clusters", between)
   }

@@ -10,6 +10,11 @@
 #' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
 #' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
 #' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The same. |
+#' | Features of a polynomial shape | 500 | As for variables. |
+#' | Rows times rows in one exact transport | \eqn{10^8} | It takes up to 2.4 GB on each thread. |
+#' | Rows times rows in one exact energy distance | \eqn{10^{11}} | It takes minutes. |
+#' | Samples times steps in [wasserstein_kmeans()] | \eqn{2 \times 10^8} | They take 1.6 GB. |
+#' | Points in a cross-match test | 5,000 | The matching cannot be interrupted. |
 #' | Size of the values | \eqn{10^{-100}} to \eqn{10^{100}} | Squares must fit in a double. |
 #'
 #' The lower limit applies to a sample's largest value, unless that is zero.
@@ -26,6 +31,11 @@ limits <- list(
   transform = 1e9,
   dist = 40000,
   table = 8e8,
+  features = 500,
+  quantiles = 2e8,
+  transport = 1e8,
+  energy = 1e11,
+  crossmatch = 5000,
   magnitude = 1e100
 )
 

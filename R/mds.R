@@ -4,15 +4,11 @@
 # by their distances to those.
 most_landmarks <- 400
 
-# Spread by the golden ratio, so that no period in the samples' order is hit,
-# and drawing a plot uses no random number.
 choose_landmarks <- function(count) {
   if (count <= most_landmarks) {
     return(seq_len(count))
   }
-  slices <- seq_len(most_landmarks)
-  jitter <- (slices * (sqrt(5) - 1) / 2) %% 1
-  unique(floor((slices - 1 + jitter) * count / most_landmarks) + 1)
+  unique(ceiling(evenly_spread(most_landmarks) * count))
 }
 
 # From the distances among the landmarks: the `share` of variance on each axis,

@@ -32,13 +32,15 @@ plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
   )
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
   axes <- paste0("MDS ", 1:2, " (", percent(map$share), " of the variance)")
+  layers <- map_layers(x, map)
   ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$y)) +
-    map_underlay(x, map) +
+    layers$under +
     ggplot2::geom_point(
       ggplot2::aes(colour = .data$cluster, shape = .data$cluster),
       size = point_size(nrow(points)), alpha = 0.85
     ) +
     cluster_scales(points$cluster, c("colour", "shape"), subject$title) +
+    layers$over +
     map_labels(points, labels) +
     map_frame(points) +
     ggplot2::labs(x = axes[1], y = axes[2]) +
@@ -92,13 +94,13 @@ match_labels <- function(labels, names, arg) {
   droplevels(as.factor(unname(c(labels))))
 }
 
-# Layers that a method draws on its map, under the samples.
-map_underlay <- function(x, map) {
-  UseMethod("map_underlay")
+# Layers that a method draws on its map, `under` and `over` the samples.
+map_layers <- function(x, map) {
+  UseMethod("map_layers")
 }
 
 #' @export
-map_underlay.default <- function(x, map) {
+map_layers.default <- function(x, map) {
   NULL
 }
 

@@ -10,6 +10,9 @@
 #' are a rough picture. The Gaussian shape gives 100 evenly spread normal
 #' points, or four for each variable if that is more.
 #'
+#' The marginal shape gives 200 quantiles if there is one variable. With more,
+#' it has no inverse, and the polynomial shape never has.
+#'
 #' @inheritParams hybrid_dist
 #' @returns A named list with a numeric matrix for each triple.
 #' @examples
@@ -25,9 +28,7 @@ hybrid_points <- function(x, ...,
                           threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
   runtime <- new_runtime(threads, "Inverting")
-  points <- lapply(as.list(x), function(triple) {
-    match_moments(shape_points(x$space$shape, triple, runtime), triple, runtime)
-  })
+  points <- lapply(x, shape_points, shape = x$space$shape, runtime = runtime)
   flat <- names(x)[sample_moments(points, runtime)$rank < x$triples$rank]
   if (length(flat) > 0) {
     warn(c(

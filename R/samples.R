@@ -35,12 +35,7 @@
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
                        na = c("fail", "omit")) {
   input <- check_input(group, vars, mass, na)
-  if (is_transform(x)) {
-    fail(c(
-      "This needs the samples' rows, which a transform does not keep.",
-      i = "Pass the data that the transform was made from."
-    ))
-  }
+  check_not_transform(x)
   if (inherits(x, "hybrid_samples") && is.null(c(group, vars, mass))) {
     return(check_samples(x))
   }
@@ -50,12 +45,20 @@ as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
   collect_samples(as_sample_list(x), input)
 }
 
+check_not_transform <- function(x) {
+  if (is_transform(x)) {
+    fail(c(
+      "This needs the samples' rows, which a transform does not keep.",
+      i = "Pass the data that the transform was made from."
+    ))
+  }
+}
+
 check_input <- function(group, vars, mass, na) {
   if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
     fail("{.arg group} must name one or more columns, not {describe(group)}.")
   }
-  valid <- is.character(vars) || (is_whole(vars) && all(vars >= 1))
-  if (!is.null(vars) && (!valid || length(vars) == 0 || anyDuplicated(vars))) {
+  if (!is.null(vars) && !are_columns(vars)) {
     fail("{.arg vars} must be distinct column names or positions,
           not {describe(vars)}.")
   }
@@ -67,6 +70,11 @@ check_input <- function(group, vars, mass, na) {
     group = group, vars = vars, mass = mass,
     na = check_choice(na, c("fail", "omit"))
   )
+}
+
+are_columns <- function(x) {
+  length(x) > 0 && !anyDuplicated(x) &&
+    (is.character(x) || (is_whole(x) && all(x >= 1)))
 }
 
 as_sample_list <- function(x) {
@@ -153,8 +161,7 @@ as.list.hybrid_samples <- function(x, ...) {
 
 #' @export
 print.hybrid_samples <- function(x, ...) {
-  say("{big_number(length(x))} {cli::qty(length(x))}sample{?s} of
-       {describe_range(sample_sizes(x))} rows")
+  say("{count_samples(length(x))} of {describe_range(sample_sizes(x))} rows")
   say_variables(variables_of(x[[1]]))
   say("Samples: {.val {first_few(names(x))}}")
   invisible(x)

@@ -38,7 +38,8 @@ shape_points.shape_gaussian <- function(shape, triple, runtime) {
   count <- max(100, 4 * d)
   evenly <- outer(seq_len(count), sqrt(first_primes(d))) %% 1
   scores <- stats::qnorm((apply(evenly, 2, rank) - 0.5) / count)
-  scores %*% matrix_roots(triple$covariance, runtime)$root
+  root <- matrix_roots(triple$covariance, runtime)$root
+  match_moments(scores %*% root, triple, runtime)
 }
 
 first_primes <- function(count) {

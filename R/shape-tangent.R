@@ -27,6 +27,18 @@
 #' `shape = "paper"` is short for
 #' `shape_tangent(estimator = "permutation", units = "standard")`.
 #'
+#' # The pre-test
+#'
+#' With `pretest`, a random \eqn{m} of each sample's standardized rows are first
+#' compared with the atoms by [crossmatch_test()]. A sample whose p-value is
+#' above the level skips its transport. Under the permutation estimator its map
+#' is the identity. Under the transport estimator it is the map of the pooled
+#' rows (thinned to 200 for each atom), since the identity would set it apart
+#' from similar samples that were not skipped. `print()` and `summary()` of the
+#' transform say which were.
+#'
+#' PRETEST_TIMING
+#'
 #' @param m Whole number: how many atoms.
 #' @param estimator `"transport"` or `"permutation"`.
 #' @param units `"data"` takes \eqn{S} to be the Bures barycenter of the
@@ -39,6 +51,8 @@
 #'   averages its map over.
 #' @param neighbors Whole number: how many of the nearest rows the permutation
 #'   estimator averages the matches of.
+#' @param pretest A number between 0 and 1, the level of the pre-test, or `NULL`
+#'   for none.
 #' @returns A shape, of class `hybrid_shape`.
 #' @inherit hybridwass-package references
 #' @family shapes
@@ -50,7 +64,7 @@
 #' @export
 shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
                           units = c("data", "standard"), reference = NULL,
-                          repeats = 1, neighbors = 1) {
+                          repeats = 1, neighbors = 1, pretest = NULL) {
   if (!is.null(reference)) {
     reference <- check_reference(reference, if (!missing(m)) m)
     m <- nrow(reference)
@@ -64,7 +78,8 @@ shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
     units = check_choice(units, c("data", "standard")),
     reference = reference,
     repeats = check_count(repeats, max = 1000),
-    neighbors = check_count(neighbors, max = m)
+    neighbors = check_count(neighbors, max = m),
+    pretest = if (!is.null(pretest)) check_pretest(pretest, m)
   )
   check_estimator_options(shape)
 }
@@ -100,17 +115,20 @@ format.shape_tangent <- function(x, ...) {
     paste("tangent by", x$estimator), paste(x$m, "atoms"),
     paste(x$units, "units"),
     if (x$repeats > 1) paste(x$repeats, "repeats"),
-    if (x$neighbors > 1) paste(x$neighbors, "neighbors")
+    if (x$neighbors > 1) paste(x$neighbors, "neighbors"),
+    if (!is.null(x$pretest)) paste("pre-test at", x$pretest)
   ))
 }
 
 #' @export
 shape_needs.shape_tangent <- function(shape, variables) {
   random <- is.null(shape$reference)
+  tested <- !is.null(shape$pretest)
+  subsamples <- shape$repeats * (shape$estimator == "permutation")
   list(
-    survey = random || shape$units == "data",
+    survey = random || tested || shape$units == "data",
     pool = if (random) shape$m else 0,
-    draws = shape$m * shape$repeats * (shape$estimator == "permutation"),
+    draws = shape$m * if (tested) max(subsamples, 1) + 2 else subsamples,
     numbers = shape$m * length(variables)
   )
 }
@@ -124,7 +142,22 @@ shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
     align_sample(shape$reference, "reference", variables, "the data")
   }
   shape$atoms <- unname(t(atoms))
+  if (!is.null(shape$pretest)) {
+    shape$default_map <- if (shape$estimator == "transport") {
+      pooled_map(shape, survey, seq_along(survey$samples), runtime)
+    } else {
+      shape$atoms
+    }
+  }
   shape
+}
+
+# The transport map of the members' pooled, standardized rows.
+pooled_map <- function(shape, survey, members, runtime) {
+  d <- nrow(shape$root)
+  standard <- standardizers(survey$moments, shape$root)
+  pool <- pool_rows(survey, members, standard, 200 * shape$m, runtime)
+  matrix(cpp_transport_maps(list(pool), as_they_are(d, 1), shape$atoms, runtime), d)
 }
 
 draw_atoms <- function(survey, root) {
@@ -152,11 +185,25 @@ shape_layout.shape_tangent <- function(shape, d) {
 shape_features.shape_tangent <- function(shape, samples, moments, draws,
                                          runtime) {
   standard <- standardizers(moments, shape$root)
-  maps <- switch(shape$estimator,
+  skipped <- passes_pretest(shape, samples, standard, draws, runtime)
+  if (!any(skipped)) {
+    return(list(values = list(tangent_maps(shape, samples, standard, draws, runtime))))
+  }
+  maps <- matrix(shape$default_map, length(shape$atoms), length(samples))
+  if (!all(skipped)) {
+    maps[, !skipped] <- tangent_maps(
+      shape, samples[!skipped], take_columns(standard, !skipped),
+      take_columns(draws, !skipped), runtime
+    )
+  }
+  list(values = list(maps), skipped = skipped)
+}
+
+tangent_maps <- function(shape, samples, standard, draws, runtime) {
+  switch(shape$estimator,
     transport = cpp_transport_maps(samples, standard, shape$atoms, runtime),
     permutation = permutation_maps(shape, samples, standard, draws, runtime)
   )
-  list(values = list(maps))
 }
 
 permutation_maps <- function(shape, samples, standard, draws, runtime) {
@@ -182,6 +229,7 @@ shape_points.shape_tangent <- function(shape, triple, runtime) {
   # Permutation smoothing maps the sample to the reference, not the reverse. To
   # first order, the inverse moves each atom the opposite way.
   if (shape$estimator == "permutation") images <- 2 * t(shape$atoms) - images
-  images %*% matrix_roots(crossprod(shape$root), runtime)$inverse_root %*%
+  colouring <- matrix_roots(crossprod(shape$root), runtime)$inverse_root %*%
     matrix_roots(triple$covariance, runtime)$root
+  match_moments(images %*% colouring, triple, runtime)
 }

@@ -12,7 +12,10 @@ as_shape <- function(shape) {
   if (inherits(shape, "hybrid_shape")) {
     return(shape)
   }
-  switch(check_choice(shape, c("tangent", "paper", "gaussian")),
+  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian")
+  switch(check_choice(shape, kinds),
+    marginal = shape_marginal(),
+    polynomial = shape_polynomial(),
     tangent = shape_tangent(),
     paper = shape_tangent(estimator = "permutation", units = "standard"),
     gaussian = new_shape("gaussian")
@@ -37,7 +40,8 @@ shape_layout <- function(shape, d) {
   UseMethod("shape_layout")
 }
 
-# A list of `values`, a matrix for each block with a column for each sample.
+# A list of `values`, a matrix for each block with a column for each sample,
+# and optionally which samples were `skipped`.
 shape_features <- function(shape, samples, moments, draws, runtime) {
   UseMethod("shape_features")
 }
@@ -47,7 +51,7 @@ shape_show <- function(shape, features, variables) {
   UseMethod("shape_show")
 }
 
-# The inverse: points, a row each, whose moments hybrid_points() then corrects.
+# The inverse: points, a row each, with the triple's mean and covariance.
 shape_points <- function(shape, triple, runtime) {
   UseMethod("shape_points")
 }
@@ -79,9 +83,21 @@ standardizers <- function(moments, root) {
   )
 }
 
+# Standardizers that change nothing.
+as_they_are <- function(d, count) {
+  list(mean = matrix(0, d, count), matrix = matrix(diag(d), d * d, count))
+}
+
 # The rows of the jth sample, standardized.
 standardize <- function(rows, standardizers, j) {
   d <- ncol(rows)
   centred <- rows - rep(standardizers$mean[, j], each = nrow(rows))
   tcrossprod(centred, matrix(standardizers$matrix[, j], d))
+}
+
+fail_no_inverse <- function(shape, reason) {
+  fail(c(
+    "The {shape} shape has no inverse: {reason}.",
+    i = "Use the default, {.code shape = \"tangent\"}, to get points."
+  ))
 }

@@ -46,6 +46,7 @@ are_sound_triples <- function(triples, layout, values) {
     count > 0, is.character(triples$name), is.double(triples$n),
     lengths(triples[names(triples) != "values"]) == count,
     is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
+    is.logical(triples$skipped),
     length(triples$values) == length(layout),
     mapply(is_sound, triples$values, layout)
   )

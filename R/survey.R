@@ -19,7 +19,10 @@ sample_moments <- function(samples, runtime) {
   moments <- cpp_moments(samples, runtime)
   c(
     moments, cpp_roots(moments$covariance, runtime),
-    list(n = as.double(sample_sizes(samples)))
+    list(
+      n = as.double(sample_sizes(samples)),
+      weighted = lengths(lapply(unname(samples), attr, "mass")) > 0
+    )
   )
 }
 
@@ -29,4 +32,31 @@ draw_rows <- function(samples, draws, distinct, runtime) {
   lapply(seq_along(samples), function(j) {
     samples[[j]][positions[, j], , drop = FALSE]
   })
+}
+
+# The standardized rows of the `members`, as one sample. Past `most` rows, each
+# member is thinned in proportion.
+pool_rows <- function(survey, members, standard, most, runtime) {
+  n <- survey$moments$n[members]
+  kept <- ceiling(n * min(1, most / sum(n)))
+  parts <- lapply(seq_along(members), function(j) {
+    rows <- survey$samples[[members[j]]]
+    if (kept[j] < n[j]) {
+      positions <- matrix(evenly_spread(kept[j]))
+      rows <- draw_rows(list(rows), positions, FALSE, runtime)[[1]]
+    }
+    cbind(row_shares(rows) * n[j], standardize(rows, standard, members[j]))
+  })
+  pooled <- do.call(rbind, parts)
+  rows <- pooled[, -1, drop = FALSE]
+  # The whole pool has mean zero, and thinning must not shift it.
+  drift <- colSums(rows * pooled[, 1]) / sum(n)
+  structure(rows - rep(drift, each = nrow(rows)), mass = pooled[, 1])
+}
+
+# A number in each of `count` equal slices of (0, 1). The golden ratio places it,
+# so that no period in the data is hit and no random number is used.
+evenly_spread <- function(count) {
+  slices <- seq_len(count)
+  (slices - 1 + (slices * (sqrt(5) - 1) / 2) %% 1) / count
 }

@@ -1,8 +1,9 @@
 # The stored form of a transform, and its list-like methods.
 #
 #   format   the version of this layout
-#   triples  `name`, `n`, `rank` and `values`, with an entry or a column for each
-#            sample. `values` holds the means, the symmetric roots of the
+#   triples  `name`, `n`, `rank`, `skipped` and `values`, with an entry or a
+#            column for each sample.
+#            `values` holds the means, the symmetric roots of the
 #            covariances, and then the shape's blocks.
 #   space    the `variables` and the fitted `shape`
 #   weights  the component weights
@@ -32,7 +33,8 @@ derived_transform <- function(x, values, names, n, runtime) {
   squares <- apply(values[[2]], 2, function(root) crossprod(matrix(root, d)))
   with_triples(x, list(
     name = as.character(names), n = unname(as.double(n)),
-    rank = cpp_roots(matrix(squares, d * d), runtime)$rank, values = values
+    rank = cpp_roots(matrix(squares, d * d), runtime)$rank,
+    skipped = logical(length(names)), values = values
   ))
 }
 

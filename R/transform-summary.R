@@ -14,7 +14,7 @@ summary.hybrid_transform <- function(object, ...) {
   samples <- data.frame(
     sample = names(object), rows = object$triples$n, rank = object$triples$rank,
     spread = sqrt(colSums(object$triples$values[[2]]^2)),
-    distance = sqrt(rowSums(squared))
+    distance = sqrt(rowSums(squared)), skipped = object$triples$skipped
   )
   structure(
     list(
@@ -31,17 +31,21 @@ print.summary.hybrid_transform <- function(x, ...) {
   say_overview(x)
   writeLines("")
   say("Farthest from the barycenter:")
-  farthest <- x$samples[order(-x$samples$distance), ]
+  farthest <- x$samples[order(-x$samples$distance), names(x$samples) != "skipped"]
   print(utils::head(farthest, 10), digits = 3, row.names = FALSE)
   invisible(x)
 }
 
 say_overview <- function(x) {
-  count <- nrow(x$samples)
-  say("Hybrid transform of {big_number(count)} {cli::qty(count)}sample{?s} of
+  say("Hybrid transform of {count_samples(nrow(x$samples))} of
        {describe_range(round(x$samples$rows))} rows")
   say_variables(x$variables)
   say("Shape: {x$shape}")
+  skipped <- x$samples$sample[x$samples$skipped]
+  if (length(skipped) > 0) {
+    say("The pre-test skipped {count_samples(length(skipped))}:
+         {.val {first_few(skipped)}}")
+  }
   if (any(x$weights != 1)) {
     say("Weights: {paste(components, signif(x$weights, 3), collapse = ', ')}")
   }

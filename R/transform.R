@@ -15,7 +15,8 @@
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
-#'   `"gaussian"` for no shape term, or the result of a `shape_*()` function.
+#'   `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
+#'   of [shape_tangent()], [shape_marginal()] or [shape_polynomial()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
 #'   can be changed on a ready transform.
@@ -26,7 +27,8 @@
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
 #'   `covariance` and `shape`. `summary()` adds a data frame, `$samples`, with
-#'   each sample's rank, spread and distance from the barycenter.
+#'   each sample's rank, spread and distance from the barycenter, and whether a
+#'   pre-test `skipped` it.
 #' @inherit hybridwass-package references
 #' @seealso [hybridwass-limits]
 #' @examples
@@ -126,6 +128,7 @@ place_samples <- function(samples, space, runtime, moments = NULL) {
   features <- shape_features(space$shape, samples, moments, draws, runtime)
   list(
     name = names(samples), n = moments$n, rank = moments$rank,
+    skipped = features$skipped %||% logical(length(samples)),
     values = c(list(moments$mean, moments$root), features$values)
   )
 }

@@ -20,7 +20,8 @@ hybrid_transform(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
-\code{"gaussian"} for no shape term, or the result of a \verb{shape_*()} function.}
+\code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or the result
+of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_marginal]{shape_marginal()}} or \code{\link[=shape_polynomial]{shape_polynomial()}}.}
 
 \item{component_weights}{Numeric: what the squared location, scale and shape
 terms are multiplied by. Give all three in that order, or any by name. They
@@ -42,7 +43,8 @@ A \code{hybrid_transform}: plain data that \code{\link[=saveRDS]{saveRDS()}} can
 \code{length()}, \code{names()}, \code{[} and \code{c()}, like a list of samples; \code{c()} keeps
 the first transform's weights. \code{x[[j]]} is one triple, a list of \code{mean},
 \code{covariance} and \code{shape}. \code{summary()} adds a data frame, \verb{$samples}, with
-each sample's rank, spread and distance from the barycenter.
+each sample's rank, spread and distance from the barycenter, and whether a
+pre-test \code{skipped} it.
 }
 \description{
 The transform of a sample is a triple: its mean \eqn{\mu}, its covariance

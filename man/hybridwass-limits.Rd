@@ -15,6 +15,11 @@ an error that names the limit and a way round it.
    Numbers in one transform \tab \eqn{10^9} \tab They take 8 GB. \cr
    Samples in a \code{dist} or a tree \tab 40,000 \tab The distances take 6.4 GB. \cr
    Entries of an \code{x}-by-\code{y} table \tab \eqn{8 \times 10^8} \tab The same. \cr
+   Features of a polynomial shape \tab 500 \tab As for variables. \cr
+   Rows times rows in one exact transport \tab \eqn{10^8} \tab It takes up to 2.4 GB on each thread. \cr
+   Rows times rows in one exact energy distance \tab \eqn{10^{11}} \tab It takes minutes. \cr
+   Samples times steps in \code{\link[=wasserstein_kmeans]{wasserstein_kmeans()}} \tab \eqn{2 \times 10^8} \tab They take 1.6 GB. \cr
+   Points in a cross-match test \tab 5,000 \tab The matching cannot be interrupted. \cr
    Size of the values \tab \eqn{10^{-100}} to \eqn{10^{100}} \tab Squares must fit in a double. \cr
 }
 

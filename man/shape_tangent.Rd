@@ -10,7 +10,8 @@ shape_tangent(
   units = c("data", "standard"),
   reference = NULL,
   repeats = 1,
-  neighbors = 1
+  neighbors = 1,
+  pretest = NULL
 )
 }
 \arguments{
@@ -31,6 +32,9 @@ averages its map over.}
 
 \item{neighbors}{Whole number: how many of the nearest rows the permutation
 estimator averages the matches of.}
+
+\item{pretest}{A number between 0 and 1, the level of the pre-test, or \code{NULL}
+for none.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
@@ -66,6 +70,18 @@ different maps.
 \code{shape_tangent(estimator = "permutation", units = "standard")}.
 }
 
+\section{The pre-test}{
+With \code{pretest}, a random \eqn{m} of each sample's standardized rows are first
+compared with the atoms by \code{\link[=crossmatch_test]{crossmatch_test()}}. A sample whose p-value is
+above the level skips its transport. Under the permutation estimator its map
+is the identity. Under the transport estimator it is the map of the pooled
+rows (thinned to 200 for each atom), since the identity would set it apart
+from similar samples that were not skipped. \code{print()} and \code{summary()} of the
+transform say which were.
+
+PRETEST_TIMING
+}
+
 \examples{
 set.seed(1)
 x <- list(normal = rnorm(500), skewed = rexp(500) - 1)
@@ -75,5 +91,10 @@ hybrid_dist(x, shape = "paper")
 \references{
 Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 distance and fast distribution clustering. arXiv:1812.11026.
+}
+\seealso{
+Other shapes: 
+\code{\link{shape_marginal}()},
+\code{\link{shape_polynomial}()}
 }
 \concept{shapes}

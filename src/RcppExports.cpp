@@ -35,6 +35,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_shift
+Rcpp::List cpp_shift(const Rcpp::List& blocks, int r, bool medoids, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_shift(SEXP blocksSEXP, SEXP rSEXP, SEXP medoidsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< int >::type r(rSEXP);
+    Rcpp::traits::input_parameter< bool >::type medoids(medoidsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shift(blocks, r, medoids, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_kernel_names
 std::vector<std::string> cpp_kernel_names();
 RcppExport SEXP _hybridwass_cpp_kernel_names() {
@@ -93,6 +106,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_transport_maps
+SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_transport_maps(samples, standardizers, atoms, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_permutation_maps
+SEXP cpp_permutation_maps(const Rcpp::List& subsamples, const Rcpp::List& standardizers, SEXP atoms, int neighbors, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_permutation_maps(SEXP subsamplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP neighborsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type subsamples(subsamplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
+    Rcpp::traits::input_parameter< int >::type neighbors(neighborsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_permutation_maps(subsamples, standardizers, atoms, neighbors, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_marginal_means
+SEXP cpp_marginal_means(const Rcpp::List& samples, const Rcpp::List& standardizers, const std::vector<double>& edges, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_marginal_means(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP edgesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_marginal_means(samples, standardizers, edges, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_monomial_moments
+Rcpp::List cpp_monomial_moments(const Rcpp::List& samples, const Rcpp::List& chain, int degree, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_monomial_moments(SEXP samplesSEXP, SEXP chainSEXP, SEXP degreeSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type chain(chainSEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_monomial_moments(samples, chain, degree, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_moments
 Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_moments(SEXP samplesSEXP, SEXP settingsSEXP) {
@@ -140,33 +206,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_transport_maps
-SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_transport_maps(samples, standardizers, atoms, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_permutation_maps
-SEXP cpp_permutation_maps(const Rcpp::List& subsamples, const Rcpp::List& standardizers, SEXP atoms, int neighbors, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_permutation_maps(SEXP subsamplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP neighborsSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type subsamples(subsamplesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
-    Rcpp::traits::input_parameter< int >::type neighbors(neighborsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_permutation_maps(subsamples, standardizers, atoms, neighbors, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_solve_assignment
 Rcpp::IntegerVector cpp_solve_assignment(SEXP cost, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_solve_assignment(SEXP costSEXP, SEXP settingsSEXP) {
@@ -178,22 +217,67 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_wasserstein
+SEXP cpp_wasserstein(const Rcpp::List& samples, int rows, double p, double trim, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_wasserstein(SEXP samplesSEXP, SEXP rowsSEXP, SEXP pSEXP, SEXP trimSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< double >::type p(pSEXP);
+    Rcpp::traits::input_parameter< double >::type trim(trimSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_wasserstein(samples, rows, p, trim, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_energy
+SEXP cpp_energy(const Rcpp::List& samples, int rows, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_energy(SEXP samplesSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_energy(samples, rows, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_projected_energy
+SEXP cpp_projected_energy(const Rcpp::List& samples, int rows, SEXP directions, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_projected_energy(SEXP samplesSEXP, SEXP rowsSEXP, SEXP directionsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< int >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_projected_energy(samples, rows, directions, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_kmeans", (DL_FUNC) &_hybridwass_cpp_kmeans, 3},
     {"_hybridwass_cpp_barycenter_linkage", (DL_FUNC) &_hybridwass_cpp_barycenter_linkage, 3},
+    {"_hybridwass_cpp_shift", (DL_FUNC) &_hybridwass_cpp_shift, 4},
     {"_hybridwass_cpp_kernel_names", (DL_FUNC) &_hybridwass_cpp_kernel_names, 0},
     {"_hybridwass_cpp_pairwise_distances", (DL_FUNC) &_hybridwass_cpp_pairwise_distances, 2},
     {"_hybridwass_cpp_cross_distances", (DL_FUNC) &_hybridwass_cpp_cross_distances, 3},
     {"_hybridwass_cpp_distances_to_centers", (DL_FUNC) &_hybridwass_cpp_distances_to_centers, 4},
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},
+    {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
+    {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
+    {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
+    {"_hybridwass_cpp_monomial_moments", (DL_FUNC) &_hybridwass_cpp_monomial_moments, 4},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
-    {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
-    {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},
+    {"_hybridwass_cpp_wasserstein", (DL_FUNC) &_hybridwass_cpp_wasserstein, 5},
+    {"_hybridwass_cpp_energy", (DL_FUNC) &_hybridwass_cpp_energy, 3},
+    {"_hybridwass_cpp_projected_energy", (DL_FUNC) &_hybridwass_cpp_projected_energy, 4},
     {NULL, NULL, 0}
 };
 

@@ -2,6 +2,7 @@
 #include "convert.h"
 #include "core/cluster/kmeans.h"
 #include "core/cluster/linkage.h"
+#include "core/cluster/shift.h"
 
 using namespace hybridwass;
 
@@ -51,4 +52,28 @@ Rcpp::List cpp_barycenter_linkage(const Rcpp::List& blocks,
                             Rcpp::Named("right") = to_positions(right),
                             Rcpp::Named("height") = heights,
                             Rcpp::Named("converged") = tree.converged);
+}
+
+// `members` and `radius` are those of the fixed points, in order.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_shift(const Rcpp::List& blocks, int r, bool medoids,
+                     const Rcpp::List& settings) {
+  const Triples triples = view_triples(blocks);
+  require(r >= 1 && r < triples.size, "r within range");
+  Runtime runtime = to_runtime(settings);
+  const Flow flow = (medoids ? medoid_shift : mean_shift)(triples, r, runtime);
+  Indices members;
+  std::vector<double> radii;
+  for (Index stop = 0; stop < size_of(flow.next); ++stop) {
+    if (flow.next[stop] != stop) continue;
+    const Neighbourhood& around = flow.around[stop];
+    members.insert(members.end(), around.members.begin(), around.members.end());
+    radii.push_back(around.radius);
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("onward") = to_positions(flow.next),
+      Rcpp::Named("members") = to_positions(members),
+      Rcpp::Named("radius") = radii,
+      Rcpp::Named("waypoints") = wrap_triples(flow.waypoints.view()),
+      Rcpp::Named("converged") = flow.converged);
 }

@@ -101,13 +101,12 @@ Triples view_triples_like(const Rcpp::List& blocks, const Triples& like) {
 Squares::Squares(SEXP x)
     : columns_(view_matrix(x)), dim_(side_of_square(columns_.rows())) {}
 
-Standardizers::Standardizers(const Rcpp::List& standardizers,
-                             const std::vector<Sample>& samples)
+Standardizers::Standardizers(const Rcpp::List& standardizers, Index count,
+                             Index dim)
     : means_(view_matrix(standardizers["mean"])),
       matrices_(standardizers["matrix"]) {
-  require(means_.cols() == size_of(samples) &&
-              matrices_.size() == size_of(samples) &&
-              dim() == samples[0].rows.cols() && dim() == matrices_.dim(),
+  require(means_.cols() == count && matrices_.size() == count &&
+              means_.rows() == dim && matrices_.dim() == dim,
           "a standardizer for each sample");
 }
 
@@ -147,6 +146,16 @@ void Columns::set(Index i, const Matrix& values) const {
 SEXP Columns::vector() const {
   Rf_setAttrib(matrix_, R_DimSymbol, R_NilValue);
   return matrix_;
+}
+
+void MomentColumns::set(Index i, const Moments& moments) const {
+  means_.set(i, moments.mean);
+  covariances_.set(i, moments.covariance);
+}
+
+Rcpp::List MomentColumns::list() const {
+  return Rcpp::List::create(Rcpp::Named("mean") = means_.matrix(),
+                            Rcpp::Named("covariance") = covariances_.matrix());
 }
 
 Rcpp::List wrap_triples(const Triples& triples) {

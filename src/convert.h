@@ -45,8 +45,7 @@ class Squares {
 // A list of `mean` and `matrix`, with a column for each of the samples.
 class Standardizers {
  public:
-  Standardizers(const Rcpp::List& standardizers,
-                const std::vector<Sample>& samples);
+  Standardizers(const Rcpp::List& standardizers, Index count, Index dim);
 
   Index dim() const { return means_.rows(); }
   Standardizer operator[](Index i) const {
@@ -79,6 +78,19 @@ class Columns {
   Rcpp::NumericMatrix matrix_;
   double* data_;
   Index width_;
+};
+
+class MomentColumns {
+ public:
+  MomentColumns(Index dim, Index count)
+      : means_(dim, count), covariances_(dim * dim, count) {}
+
+  void set(Index i, const Moments& moments) const;
+  Rcpp::List list() const;  // of `mean` and `covariance`
+
+ private:
+  Columns means_;
+  Columns covariances_;
 };
 
 // The `values` of each block.

@@ -1,26 +1,20 @@
-// Bindings: from rows to triples.
+// Bindings: moments, roots and random rows.
 #include <algorithm>
 
 #include "convert.h"
 #include "core/linear_algebra.h"
-#include "core/tangent_map.h"
 
 using namespace hybridwass;
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings) {
   const auto views = view_samples(samples);
-  const Index d = views[0].rows.cols();
-  const Columns means(d, size_of(views));
-  const Columns covariances(d * d, size_of(views));
+  const MomentColumns moments(views[0].rows.cols(), size_of(views));
   Runtime runtime = to_runtime(settings);
   runtime.for_each(size_of(views), [&](Index j) {
-    const Moments moments = sample_moments(views[j], runtime);
-    means.set(j, moments.mean);
-    covariances.set(j, moments.covariance);
+    moments.set(j, sample_moments(views[j], runtime));
   });
-  return Rcpp::List::create(Rcpp::Named("mean") = means.matrix(),
-                            Rcpp::Named("covariance") = covariances.matrix());
+  return moments.list();
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -68,48 +62,4 @@ SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,
                    [](Index row) { return static_cast<double>(row + 1); });
   });
   return positions.matrix();
-}
-
-namespace {
-
-// Applies an estimator to each sample. Atoms and maps hold a point a column.
-template <typename Estimator>
-SEXP tangent_maps(const Rcpp::List& samples, const Rcpp::List& standardizers,
-                  SEXP atoms, const Rcpp::List& settings, Estimator estimate) {
-  const auto views = view_samples(samples);
-  const Standardizers standardizer(standardizers, views);
-  const Matrix points = view_matrix(atoms);
-  require(points.rows() == standardizer.dim() && points.cols() > 0,
-          "atoms as wide as the samples");
-  const Columns maps(points.size(), size_of(views));
-  Runtime runtime = to_runtime(settings);
-  runtime.for_each(size_of(views), [&](Index j) {
-    maps.set(j, estimate(views[j], standardizer[j], points, runtime));
-  });
-  return maps.matrix();
-}
-
-}  // namespace
-
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_transport_maps(const Rcpp::List& samples,
-                        const Rcpp::List& standardizers, SEXP atoms,
-                        const Rcpp::List& settings) {
-  return tangent_maps(samples, standardizers, atoms, settings, transport_map);
-}
-
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_permutation_maps(const Rcpp::List& subsamples,
-                          const Rcpp::List& standardizers, SEXP atoms,
-                          int neighbors, const Rcpp::List& settings) {
-  return tangent_maps(
-      subsamples, standardizers, atoms, settings,
-      [=](const Sample& subsample, const Standardizer& standardizer,
-          const Matrix& points, Runtime& runtime) {
-        require(subsample.rows.rows() == points.cols(), "a row for each atom");
-        require(neighbors >= 1 && neighbors <= points.cols(),
-                "at most m neighbors");
-        return permutation_map(standardize(subsample.rows, standardizer),
-                               points, neighbors, runtime);
-      });
 }

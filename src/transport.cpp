@@ -1,6 +1,8 @@
-// Bindings: matching and exact transport.
+// Bindings: matching, and distances that read every row.
 #include "convert.h"
+#include "core/energy.h"
 #include "core/transport/assignment.h"
+#include "core/wasserstein.h"
 
 using namespace hybridwass;
 
@@ -19,4 +21,50 @@ Rcpp::IntegerVector cpp_solve_assignment(SEXP cost,
   }
   Runtime runtime = to_runtime(settings);
   return to_positions(solve_assignment(table, runtime));
+}
+
+namespace {
+
+// Fills the table of the first `rows` samples against the rest: see Pairs.
+template <typename Fill>
+SEXP pair_table(const Rcpp::List& samples, int rows, const Rcpp::List& settings,
+                Fill fill) {
+  const auto views = view_samples(samples);
+  require(rows >= 1 && rows <= size_of(views), "rows among the samples");
+  const Pairs pairs{rows, size_of(views)};
+  const Columns table(pairs.size(), 1);
+  Runtime runtime = to_runtime(settings);
+  fill(views, pairs, runtime, table[0]);
+  return table.vector();
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_wasserstein(const Rcpp::List& samples, int rows, double p, double trim,
+                     const Rcpp::List& settings) {
+  return pair_table(
+      samples, rows, settings,
+      [&](const auto& views, Pairs pairs, Runtime& runtime, double* out) {
+        wasserstein_distances(views, pairs, p, trim, runtime, out);
+      });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_energy(const Rcpp::List& samples, int rows,
+                const Rcpp::List& settings) {
+  return pair_table(samples, rows, settings, energy_statistics);
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_projected_energy(const Rcpp::List& samples, int rows, SEXP directions,
+                          const Rcpp::List& settings) {
+  const MatrixView lines = view_matrix(directions);
+  return pair_table(
+      samples, rows, settings,
+      [&](const auto& views, Pairs pairs, Runtime& runtime, double* out) {
+        require(lines.rows() == views[0].rows.cols(),
+                "directions as wide as the samples");
+        projected_energy(views, pairs, lines, runtime, out);
+      });
 }

@@ -15,12 +15,7 @@ flags() {
 }
 
 step_lintr() {
-  Rscript -e 'options(lintr.linter_file = normalizePath(".lintr"))
-    files <- list.files(c("R", "inst", "tests", "tools", "vignettes"), "[.]R(md)?$",
-      full.names = TRUE, recursive = TRUE)
-    lints <- unlist(lapply(setdiff(files, "R/RcppExports.R"), lintr::lint), FALSE)
-    for (lint in lints) print(lint)
-    quit(status = length(lints) > 0)'
+  Rscript tools/lint.R
 }
 
 step_format() {

@@ -4,14 +4,14 @@
 # The study has one sample for each treatment. Each is split here at random into
 # four tubes, so a good clustering puts those four together again.
 library(hybridwass)
-data("Sachs", package = "gss")
+cells <- get(data("Sachs", package = "gss"))
 
 set.seed(1)
-Sachs$tube <- ave(seq_len(nrow(Sachs)), Sachs$grp, FUN = function(rows) {
+cells$tube <- ave(seq_len(nrow(cells)), cells$grp, FUN = function(rows) {
   sample(rep_len(1:4, length(rows)))
 })
 
-fit <- hybrid_kmeans(Sachs, k = 9, group = c("grp", "tube"))
+fit <- hybrid_kmeans(cells, k = 9, group = c("grp", "tube"))
 print(fit)
 
 picture <- autoplot(fit)

@@ -1,17 +1,11 @@
 // Tables of hybrid distances: H, not squared, unless stated.
 #pragma once
 
+#include "core/pairs.h"
 #include "core/runtime.h"
 #include "core/triples.h"
 
 namespace hybridwass {
-
-constexpr Index pair_count(Index size) { return size * (size - 1) / 2; }
-
-// Where the pair i < j stands in a packed lower triangle, as in R's `dist`.
-constexpr Index pair_position(Index i, Index j, Index size) {
-  return i * size - i * (i + 1) / 2 + j - i - 1;
-}
 
 // Fills a packed lower triangle.
 void pairwise_distances(const Triples& triples, Runtime& runtime, double* out);

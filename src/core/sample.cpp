@@ -1,14 +1,11 @@
 #include "core/sample.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/linear_algebra.h"
 
 namespace hybridwass {
-namespace {
-
-// Summing block by block bounds both the scratch memory and the rounding error.
-constexpr Index kBlock = 512;
 
 Vector row_shares(const Sample& sample) {
   const Index n = sample.rows.rows();
@@ -20,9 +17,9 @@ Vector row_shares(const Sample& sample) {
   return scaled / scaled.sum();
 }
 
-}  // namespace
-
 Moments sample_moments(const Sample& sample, Runtime& runtime) {
+  // Summing block by block bounds the scratch memory and the rounding error.
+  constexpr Index kBlock = 512;
   const MatrixView& rows = sample.rows;
   const Index d = rows.cols();
   const Vector share = row_shares(sample);
@@ -59,6 +56,45 @@ Moments sample_moments(const Sample& sample, Runtime& runtime) {
 Matrix standardize(const MatrixView& rows, const Standardizer& standardizer) {
   return product(standardizer.matrix,
                  rows.transpose().colwise() - standardizer.mean);
+}
+
+namespace {
+
+// The distribution of <row - origin, direction>.
+QuantileFunction along(const Sample& sample, const Vector& origin,
+                       const Vector& direction) {
+  std::vector<double> values(sample.rows.rows());
+  Eigen::Map<Eigen::ArrayXd> sums(values.data(), size_of(values));
+  for (Index k = 0; k < direction.size(); ++k) {
+    sums += direction[k] * (sample.rows.col(k).array() - origin[k]);
+  }
+  return {std::move(values), sample.mass};
+}
+
+}  // namespace
+
+std::vector<QuantileFunction> project(const std::vector<Sample>& samples,
+                                      const Vector& direction,
+                                      Runtime& runtime) {
+  // Only sums of several variables lose digits far from the origin.
+  Vector origin = samples[0].rows.row(0);
+  if (origin.size() == 1) origin.setZero();
+  std::vector<QuantileFunction> quantiles(samples.size());
+  runtime.parallel_for(size_of(samples), [&](Index i) {
+    quantiles[i] = along(samples[i], origin, direction);
+  });
+  return quantiles;
+}
+
+Matrix marginal_means(const Sample& sample, const Standardizer& standardizer,
+                      Span<double> edges, Runtime& runtime) {
+  Matrix means(edges.size() - 1, sample.rows.cols());
+  for (Index k = 0; k < means.cols(); ++k) {
+    runtime.checkpoint();
+    along(sample, standardizer.mean, standardizer.matrix.row(k))
+        .cell_means(edges, means.col(k).data());
+  }
+  return means;
 }
 
 Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct) {

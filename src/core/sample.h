@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/matrix.h"
+#include "core/quantile.h"
 #include "core/runtime.h"
 #include "core/transport/cloud.h"
 
@@ -11,6 +12,9 @@ struct Sample {
   MatrixView rows;    // n x d, all finite
   Span<double> mass;  // n positive weights, or none if they are equal
 };
+
+// Each row's share of the mass.
+Vector row_shares(const Sample& sample);
 
 struct Moments {
   Vector mean;
@@ -27,6 +31,16 @@ struct Standardizer {
 
 // The standardized rows, one in each column.
 Matrix standardize(const MatrixView& rows, const Standardizer& standardizer);
+
+// The distribution of <row, direction>, for each sample.
+std::vector<QuantileFunction> project(const std::vector<Sample>& samples,
+                                      const Vector& direction,
+                                      Runtime& runtime);
+
+// The mean of each standardized variable's quantile function between
+// neighbouring `edges`, with a column for each variable.
+Matrix marginal_means(const Sample& sample, const Standardizer& standardizer,
+                      Span<double> edges, Runtime& runtime);
 
 // One row for each uniform draw, in proportion to mass. They are `distinct`, if
 // that is asked for, wherever there are enough rows and their masses are equal.

@@ -39,3 +39,18 @@ expect_draws <- function(plot) {
   testthat::expect_s3_class(plot, "ggplot")
   testthat::expect_silent(print(plot))
 }
+
+ring_rows <- function(n) {
+  angle <- runif(n, 0, 2 * pi)
+  sqrt(2) * cbind(cos(angle), sin(angle))
+}
+
+# Runs code as if no suggested package were installed.
+without_packages <- function(code) {
+  imports <- parent.env(asNamespace("hybridwass"))
+  original <- imports$is_installed
+  rlang::env_binding_unlock(imports, "is_installed")
+  withr::defer(assign("is_installed", original, imports))
+  assign("is_installed", function(...) FALSE, imports)
+  code
+}

@@ -1,9 +1,8 @@
 # The kernel on its own: no standardizing, so that ties stay exact.
 kernel_map <- function(rows, atoms, mass = NULL) {
   d <- ncol(rows)
-  as_they_are <- list(mean = matrix(0, d), matrix = matrix(diag(d)))
   samples <- list(structure(rows + 0, mass = if (!is.null(mass)) mass + 0))
-  map <- cpp_transport_maps(samples, as_they_are, t(atoms + 0), new_runtime())
+  map <- cpp_transport_maps(samples, as_they_are(d, 1), t(atoms + 0), new_runtime())
   matrix(map, ncol = d, byrow = TRUE)
 }
 

@@ -94,29 +94,37 @@ class Lloyd {
     }
   }
 
+  bool could_move(Index i) {
+    for (Index c = 0; c < k_; ++c) {
+      if (could_move(i, c)) return true;
+    }
+    return false;
+  }
+
+  // Moves to `center` those of the chosen triples that are nearer to it.
+  void offer(Index center, const Indices& chosen) {
+    rivalled_.clear();
+    for (const Index i : chosen) {
+      if (could_move(i, center)) rivalled_.push_back(i);
+    }
+    measure(center, rivalled_);
+    for (const Index i : rivalled_) {
+      if (!could_move(i, center)) continue;
+      cluster_[i] = center;
+      upper_[i] = lower(center, i);
+    }
+  }
+
+  // A chunk of triples meets every center while it is in the cache.
   void reassign() {
     Indices doubtful;
-    Indices rivalled;
     for (Index first = 0; first < triples_.size; first += kChunk) {
       doubtful.clear();
       for (Index i = first; i < std::min(first + kChunk, triples_.size); ++i) {
-        Index c = 0;
-        while (c < k_ && !could_move(i, c)) ++c;
-        if (c < k_) doubtful.push_back(i);
+        if (could_move(i)) doubtful.push_back(i);
       }
       tighten(doubtful);
-      for (Index c = 0; c < k_; ++c) {
-        rivalled.clear();
-        for (const Index i : doubtful) {
-          if (could_move(i, c)) rivalled.push_back(i);
-        }
-        measure(c, rivalled);
-        for (const Index i : rivalled) {
-          if (!could_move(i, c)) continue;
-          cluster_[i] = c;
-          upper_[i] = lower(c, i);
-        }
-      }
+      for (Index c = 0; c < k_; ++c) offer(c, doubtful);
     }
   }
 
@@ -177,6 +185,7 @@ class Lloyd {
   std::vector<bool> exact_;
   std::vector<double> lower_;  // on its distance to every center
   std::vector<double> squared_;
+  Indices rivalled_;
 };
 
 }  // namespace

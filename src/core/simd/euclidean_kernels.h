@@ -41,6 +41,21 @@ HYBRIDWASS_TARGET inline void add_squared_distances(const double* point,
   }
 }
 
+HYBRIDWASS_TARGET inline double sum_distances(Span<double> point,
+                                              const CoordinateList& others,
+                                              const double* weights) {
+  Lanes sum = {};
+  for (Index i = 0; i < others.size; i += kLanes) {
+    Lanes squared = {};
+    for (Index k = 0; k < point.size(); ++k) {
+      const Lanes gap = load(others.data + k * others.size + i) - point[k];
+      squared += gap * gap;
+    }
+    sum += load(weights + i) * sqrt(squared);
+  }
+  return total(sum);
+}
+
 HYBRIDWASS_TARGET inline void add_offset(const double* point,
                                          const double* origin, Index dim,
                                          double weight, double* sum) {

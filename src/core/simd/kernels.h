@@ -91,6 +91,10 @@ struct Kernels {
   void (*add_squared_distances)(const double* point, const PointList& others,
                                 Span<Index> chosen, double weight, double* out);
 
+  // The sum of weights[i] * |point - others[i]|.
+  double (*sum_distances)(Span<double> point, const CoordinateList& others,
+                          const double* weights);
+
   // sum += weight * (point - origin).
   void (*add_offset)(const double* point, const double* origin, Index dim,
                      double weight, double* sum);

@@ -17,6 +17,7 @@ constexpr Kernels kernel_table(const char* name) {
           choose_atoms,
           lower_moves,
           add_squared_distances,
+          sum_distances,
           add_offset,
           nuclear_norms,
           add_aligned_roots};

@@ -131,7 +131,6 @@ Plan transport_quadratic(const Cloud& rows, const Cloud& atoms,
   if (rows.size() >= atoms.size()) {
     return transport_to_fewer(rows, atoms, runtime);
   }
-  // NOLINTNEXTLINE(readability-suspicious-call-argument)
   return reversed(transport_to_fewer(atoms, rows, runtime), atoms.size());
 }
 

@@ -1,0 +1,132 @@
+#' The marginal shape
+#'
+#' Compares standardized samples one variable at a time. With \eqn{F_k} and
+#' \eqn{G_k} the distributions of their \eqn{k}th variables, the shape term is
+#' \deqn{\sum_k \int_0^1 |F_k^{-1}(u) - G_k^{-1}(u)|^2 \, du.}
+#' It needs only sorting and uses no random numbers, but it cannot see how the
+#' variables depend on each other beyond their covariance.
+#'
+#' # The grid
+#'
+#' A quantile function is stored as its means over at most `grid` intervals. If
+#' the samples' quantile functions have no more steps than that between them,
+#' every step gets an interval and the term is exact, whatever the sizes and
+#' masses. That is so for samples of one size up to `grid`.
+#'
+#' Otherwise, and for samples that `predict()` adds, the intervals are fixed and
+#' narrowest in the tails. The root of the term is then never too large, and it
+#' is too small by at most the sum of the two samples' root mean square
+#' deviations within intervals. At the default that deviation is under 0.3% of
+#' the standard deviation for normal data, and 4% for data with two values. A
+#' grid four times as fine divides the first by about four, and the second by
+#' two.
+#'
+#' @inheritParams shape_tangent
+#' @param ... Must be empty.
+#' @param grid Whole number: the most intervals for each variable.
+#' @inherit shape_tangent return
+#' @inherit hybridwass-package references
+#' @family shapes
+#' @examples
+#' set.seed(1)
+#' angle <- runif(200, 0, 2 * pi)
+#' ring <- sqrt(2) * cbind(cos(angle), sin(angle))
+#' normal <- matrix(rnorm(600), ncol = 2)
+#' hybrid_dist(ring, normal, shape = "marginal")
+#' hybrid_dist(ring, normal, shape = "gaussian")
+#' @export
+shape_marginal <- function(units = c("data", "standard"), ..., grid = 1000) {
+  check_dots(...)
+  new_shape(
+    "marginal",
+    units = check_choice(units, c("data", "standard")),
+    grid = check_count(grid, max = 1e6)
+  )
+}
+
+#' @export
+format.shape_marginal <- function(x, ...) {
+  paste0(
+    "marginal, ", x$units, " units, ",
+    if (isTRUE(x$exact)) "exact" else paste("grid of", big_number(x$grid))
+  )
+}
+
+#' @export
+shape_needs.shape_marginal <- function(shape, variables) {
+  list(survey = TRUE, pool = 0, draws = 0, numbers = shape$grid * length(variables))
+}
+
+#' @export
+shape_fit.shape_marginal <- function(shape, survey, variables, runtime) {
+  shape$root <- common_root(shape$units, survey, length(variables), runtime)
+  steps <- quantile_steps(survey, standardizers(survey$moments, shape$root), shape$grid)
+  shape$exact <- length(steps) > 0
+  # Any intervals to spare serve the samples that predict() may add.
+  spare <- shape$grid - max(length(steps) - 1, 0)
+  shape$edges <- sort(unique(c(steps, (1 - cospi(0:spare / spare)) / 2)))
+  shape
+}
+
+# Where the samples' quantile functions jump, or NULL if at over `most` places.
+quantile_steps <- function(survey, standard, most) {
+  moments <- survey$moments
+  if (max(moments$n) > most) {
+    return(NULL)
+  }
+  steps <- NULL
+  for (j in which(moments$weighted | !duplicated(moments$n * !moments$weighted))) {
+    own <- seq_len(moments$n[j]) / moments$n[j]
+    if (moments$weighted[j]) {
+      rows <- survey$samples[[j]]
+      own <- apply(standardize(rows, standard, j), 2, function(values) {
+        sums <- cumsum(attr(rows, "mass")[order(values)])
+        sums / sums[length(sums)]
+      })
+    }
+    steps <- unique(c(steps, own))
+    if (length(steps) > most) {
+      return(NULL)
+    }
+  }
+  steps
+}
+
+#' @export
+shape_layout.shape_marginal <- function(shape, d) {
+  stopifnot(are_edges(shape$edges), is_stored_matrix(shape$root, d, d))
+  list(block_layout((length(shape$edges) - 1) * d))
+}
+
+are_edges <- function(x) {
+  is.double(x) && length(x) > 1 && all(x >= 0 & x <= 1) && all(diff(x) > 0)
+}
+
+#' @export
+shape_features.shape_marginal <- function(shape, samples, moments, draws, runtime) {
+  standard <- standardizers(moments, shape$root)
+  means <- cpp_marginal_means(samples, standard, shape$edges, runtime)
+  list(values = list(means * sqrt(diff(shape$edges))))
+}
+
+#' @export
+shape_show.shape_marginal <- function(shape, features, variables) {
+  means <- matrix(features[[1]] / sqrt(diff(shape$edges)), ncol = length(variables))
+  colnames(means) <- variables
+  cbind(from = utils::head(shape$edges, -1), to = shape$edges[-1], means)
+}
+
+#' @export
+shape_points.shape_marginal <- function(shape, triple, runtime) {
+  if (length(triple$mean) > 1) {
+    fail_no_inverse("marginal", "it does not keep how the variables go together")
+  }
+  match_moments(quantile_points(triple$shape), triple, runtime)
+}
+
+# Equally heavy points from a table of `from`, `to` and the mean in between.
+quantile_points <- function(cells, count = 200) {
+  steps <- structure(cells[, 3, drop = FALSE], mass = cells[, 2] - cells[, 1])
+  points <- cpp_marginal_means(list(steps), as_they_are(1, 1), 0:count / count, new_runtime(1))
+  `colnames<-`(points, colnames(cells)[3])
+}

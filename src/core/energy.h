@@ -1,0 +1,20 @@
+// The energy statistic 2 E|X - Y| - E|X - X'| - E|Y - Y'| between samples.
+#pragma once
+
+#include "core/pairs.h"
+#include "core/runtime.h"
+#include "core/sample.h"
+
+namespace hybridwass {
+
+// Exact, from the distances between all rows.
+void energy_statistics(const std::vector<Sample>& samples, const Pairs& pairs,
+                       Runtime& runtime, double* out);
+
+// The mean statistic of the samples' projections on the columns of
+// `directions`.
+void projected_energy(const std::vector<Sample>& samples, const Pairs& pairs,
+                      const MatrixView& directions, Runtime& runtime,
+                      double* out);
+
+}  // namespace hybridwass

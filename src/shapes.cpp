@@ -1,0 +1,91 @@
+// Bindings: the features of each shape.
+#include "convert.h"
+#include "core/polynomial.h"
+#include "core/tangent_map.h"
+
+using namespace hybridwass;
+
+namespace {
+
+// Applies an estimator to each sample. Atoms and maps hold a point a column.
+template <typename Estimator>
+SEXP tangent_maps(const Rcpp::List& samples, const Rcpp::List& standardizers,
+                  SEXP atoms, const Rcpp::List& settings, Estimator estimate) {
+  const auto views = view_samples(samples);
+  const Standardizers standardizer(standardizers, size_of(views),
+                                   views[0].rows.cols());
+  const Matrix points = view_matrix(atoms);
+  require(points.rows() == standardizer.dim() && points.cols() > 0,
+          "atoms as wide as the samples");
+  const Columns maps(points.size(), size_of(views));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    maps.set(j, estimate(views[j], standardizer[j], points, runtime));
+  });
+  return maps.matrix();
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_transport_maps(const Rcpp::List& samples,
+                        const Rcpp::List& standardizers, SEXP atoms,
+                        const Rcpp::List& settings) {
+  return tangent_maps(samples, standardizers, atoms, settings, transport_map);
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_permutation_maps(const Rcpp::List& subsamples,
+                          const Rcpp::List& standardizers, SEXP atoms,
+                          int neighbors, const Rcpp::List& settings) {
+  return tangent_maps(
+      subsamples, standardizers, atoms, settings,
+      [=](const Sample& subsample, const Standardizer& standardizer,
+          const Matrix& points, Runtime& runtime) {
+        require(subsample.rows.rows() == points.cols(), "a row for each atom");
+        require(neighbors >= 1 && neighbors <= points.cols(),
+                "at most m neighbors");
+        return permutation_map(standardize(subsample.rows, standardizer),
+                               points, neighbors, runtime);
+      });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_marginal_means(const Rcpp::List& samples,
+                        const Rcpp::List& standardizers,
+                        const std::vector<double>& edges,
+                        const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Standardizers standardizer(standardizers, size_of(views),
+                                   views[0].rows.cols());
+  require(edges.size() > 1, "a cell");
+  const Columns means((size_of(edges) - 1) * standardizer.dim(),
+                      size_of(views));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    means.set(j, marginal_means(views[j], standardizer[j], edges, runtime));
+  });
+  return means.matrix();
+}
+
+// `chain` holds the samples' standardizers for each round of monomials.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_monomial_moments(const Rcpp::List& samples,
+                                const Rcpp::List& chain, int degree,
+                                const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  std::vector<Standardizers> rounds;
+  Index dim = views[0].rows.cols();
+  for (const Rcpp::List round : chain) {
+    rounds.emplace_back(round, size_of(views), dim);
+    dim = monomial_count(dim, degree);
+  }
+  const MomentColumns moments(dim, size_of(views));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    std::vector<Standardizer> own(rounds.size());
+    for (Index r = 0; r < size_of(rounds); ++r) own[r] = rounds[r][j];
+    moments.set(j, monomial_moments(views[j], own, degree, runtime));
+  });
+  return moments.list();
+}

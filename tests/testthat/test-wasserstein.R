@@ -1,0 +1,81 @@
+test_that("one dimension agrees with transport::wasserstein1d()", {
+  skip_if_not_installed("transport")
+  set.seed(1)
+  ratios <- replicate(300, {
+    x <- lapply(sample(2:40, 2), function(n) round(rnorm(n), sample(c(0, 9), 1)) + runif(1))
+    mass <- lapply(lengths(x), runif)
+    p <- sample(c(1, 1.5, 2, 5), 1)
+    c(
+      wasserstein_dist(x, p = p) / transport::wasserstein1d(x[[1]], x[[2]], p),
+      wasserstein_dist(x, p = p, mass = mass) /
+        transport::wasserstein1d(x[[1]], x[[2]], p, mass[[1]], mass[[2]])
+    )
+  })
+  expect_lt(max(abs(ratios - 1)), 1e-10)
+})
+
+test_that("more dimensions agree with transport::wasserstein()", {
+  skip_if_not_installed("transport")
+  set.seed(2)
+  problems <- replicate(150, simplify = FALSE, {
+    x <- varied_samples(2, sample(2:4, 1), sizes = c(2:30, 150, 151, 700))
+    weighted <- runif(1) < 0.5
+    mass <- lapply(x, function(rows) prop.table(runif(nrow(rows))^weighted))
+    p <- sample(c(1, 2, 2, 3.5), 1)
+    points <- Map(transport::wpp, x, mass)
+    list(x = x, mass = mass, p = p, exact = transport::wasserstein(points[[1]], points[[2]], p))
+  })
+  for_each_kernel({
+    ratios <- vapply(problems, function(problem) {
+      with(problem, wasserstein_dist(x, p = p, mass = mass) / exact)
+    }, 1)
+    expect_lt(max(abs(ratios - 1)), 1e-9)
+  })
+})
+
+test_that("tied points agree with the best permutation", {
+  set.seed(3)
+  orders <- permutations(6)
+  gaps <- replicate(200, {
+    x <- replicate(2, matrix(sample(0:2, 12, replace = TRUE), 6), FALSE)
+    p <- sample(c(1, 2, 3, 40), 1)
+    best <- brute_force_cost(squared_gaps(x[[1]], x[[2]])^(p / 2), orders)
+    wasserstein_dist(x, p = p) - (best / 6)^(1 / p)
+  })
+  expect_lt(max(abs(gaps)), 1e-12)
+})
+
+test_that("trimming leaves out the tails", {
+  expect_equal(wasserstein_dist(c(-99, 1, 2, 99), c(0, 2, 3, 4), delta = 0.25), 1)
+  expect_equal(wasserstein_dist(c(0, 10), 0, p = 1, delta = 0.1), 5)
+  expect_equal(wasserstein_dist(c(1:9, 1e9), 1:10, p = 50, delta = 0.1), 0)
+})
+
+test_that("units, offsets, row order and high powers lose nothing", {
+  set.seed(4)
+  x <- varied_samples(3, sizes = c(5, 960))
+  for (p in 1:2) {
+    plain <- c(wasserstein_dist(x, p = p))
+    expect_equal(c(wasserstein_dist(lapply(x, `*`, 1e-80), p = p)) / 1e-80, plain)
+    expect_equal(c(wasserstein_dist(lapply(x, `+`, 1e9), p = p)), plain, tolerance = 1e-6)
+    expect_lt(wasserstein_dist(x[[1]], x[[1]][rev(seq_len(nrow(x[[1]]))), ], p), 1e-12)
+  }
+  expect_equal(wasserstein_dist(c(0, 1e50), c(0, 0), p = 1000), 1e50 * 0.5^0.001)
+})
+
+test_that("tables have the layout of hybrid_dist()", {
+  x <- list(a = 0, b = 1, c = 3, d = 7)
+  expect_equal(wasserstein_dist(x), dist(unlist(x)), ignore_attr = c("call", "method"))
+  expect_identical(wasserstein_dist(x[1:3], x[3:4]), as.matrix(dist(unlist(x)))[1:3, 3:4])
+})
+
+test_that("bad arguments and large problems are refused", {
+  expect_snapshot(error = TRUE, {
+    wasserstein_dist(1:3, 1:4, p = 0.5)
+    wasserstein_dist(1:3, 1:4, delta = 0.5)
+    wasserstein_dist(cars, cars, delta = 0.1)
+    wasserstein_dist(matrix(0, 20000, 2), matrix(0, 20000, 2))
+    wasserstein_dist(hybrid_transform(cars))
+    wasserstein_dist(cars, cars, shape = "paper")
+  })
+})
