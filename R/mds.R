@@ -4,13 +4,6 @@
 # by their distances to those.
 most_landmarks <- 400
 
-choose_landmarks <- function(count) {
-  if (count <= most_landmarks) {
-    return(seq_len(count))
-  }
-  unique(ceiling(evenly_spread(most_landmarks) * count))
-}
-
 # From the distances among the landmarks: the `share` of variance on each axis,
 # and a function to `place` rows of distances to the landmarks.
 fit_map <- function(distances, dims = 2) {
@@ -40,13 +33,13 @@ fit_map <- function(distances, dims = 2) {
 # transform a function to `place` other triples.
 map_samples <- function(x, dims = 2) {
   if (inherits(x, "dist")) {
-    landmarks <- choose_landmarks(attr(x, "Size"))
+    landmarks <- thinned(attr(x, "Size"), most_landmarks)
     distances <- dist_columns(x, landmarks)
     map <- fit_map(distances[landmarks, , drop = FALSE], dims)
     return(list(points = map$place(distances), share = map$share))
   }
   runtime <- new_runtime(task = "Mapping")
-  landmarks <- x[choose_landmarks(length(x))]
+  landmarks <- x[thinned(length(x), most_landmarks)]
   map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
   place <- function(triples) {
     chunks <- split(seq_len(length(triples)), seq_len(length(triples)) %/% 5000)

@@ -21,7 +21,7 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
     ) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
-      y = paste0(if (inverse) "1 / sum" else "Sum", " of squares within clusters"),
+      y = if (inverse) "1 / sum of squares" else "Sum of squares",
       subtitle = if (!is.na(object$best_k)) paste("Elbow at k =", object$best_k)
     ) +
     plot_theme()

@@ -10,8 +10,9 @@
 #'
 #' @param x A clustering, a `hybrid_transform`, a [dist] object, or samples in a
 #'   form that [as_samples()] takes.
-#' @param cluster A vector with a label for each sample, to colour by; if it has
-#'   the samples' names, it is matched by name. The default is the clustering's.
+#' @param cluster A clustering, or a vector with a label for each sample, which is
+#'   matched by name if it has the samples' names. The default is `x`, if that is a
+#'   clustering.
 #' @param labels `TRUE` to write the samples' names, leaving out any that would
 #'   overlap. `NULL` writes them for up to 20 samples.
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples.
@@ -31,7 +32,7 @@ plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
     sample = subject$names, cluster = subject$cluster
   )
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
-  axes <- paste0("MDS ", 1:2, " (", percent(map$share), " of the variance)")
+  axes <- paste0("MDS ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
   layers <- map_layers(x, map)
   ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$y)) +
     layers$under +
@@ -40,58 +41,12 @@ plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
       size = point_size(nrow(points)), alpha = 0.85
     ) +
     cluster_scales(points$cluster, c("colour", "shape"), subject$title) +
-    layers$over +
-    map_labels(points, labels) +
+    bold_legend(points$cluster, size = 2.6, alpha = 1) +
+    (layers$over %||% cluster_names(points, labels)) +
+    (if (labels) sample_names(points)) +
     map_frame(points) +
     ggplot2::labs(x = axes[1], y = axes[2]) +
     plot_theme()
-}
-
-# What a plot is about: `samples`, as a transform or a dist, with their `names`,
-# their `cluster` as a factor, and a `title` for its legend.
-plot_subject <- function(x, cluster, ...) {
-  fitted <- inherits(x, "hybrid_clustering")
-  if (fitted || inherits(x, "dist")) check_dots(...)
-  samples <- if (fitted) {
-    check_clustering(x)$dissimilarity %||% x$transform
-  } else if (inherits(x, "dist")) {
-    check_dist(x)
-  } else {
-    hybrid_transform(x, ...)
-  }
-  names <- if (is_transform(samples)) names(samples) else dist_labels(samples)
-  list(
-    samples = samples, names = names,
-    cluster = plot_groups(cluster %||% if (fitted) x, names),
-    title = if (is.null(cluster)) "Cluster"
-  )
-}
-
-dist_labels <- function(x) {
-  as.character(attr(x, "Labels") %||% seq_len(attr(x, "Size")))
-}
-
-plot_groups <- function(cluster, names) {
-  if (inherits(cluster, "hybrid_clustering")) {
-    fit <- check_clustering(cluster)
-    cluster <- stats::setNames(cluster_factor(fit), names(fit$cluster))
-  }
-  match_labels(cluster %||% rep(1, length(names)), names, "cluster")
-}
-
-# A label for each sample, as a factor.
-match_labels <- function(labels, names, arg) {
-  if (!anyDuplicated(names(labels)) && all(names %in% names(labels))) {
-    labels <- labels[names]
-  }
-  if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
-    fail(c(
-      "{.arg {arg}} must have a label for each of the {length(names)}
-       sample{?s}, none of them missing.",
-      x = "It is {describe(labels)}{if (anyNA(labels)) ', with NA' else ''}."
-    ))
-  }
-  droplevels(as.factor(unname(c(labels))))
 }
 
 # Layers that a method draws on its map, `under` and `over` the samples.
@@ -104,29 +59,22 @@ map_layers.default <- function(x, map) {
   NULL
 }
 
-map_labels <- function(points, labels) {
-  crowded <- nlevels(points$cluster) > most_in_legend
-  list(
-    if (labels) {
-      ggplot2::geom_text(
-        ggplot2::aes(label = shorten(.data$sample)),
-        size = 2.8, vjust = -0.9, hjust = inward(points$x),
-        colour = "grey25", check_overlap = TRUE
-      )
-    },
-    if (crowded) {
-      ggplot2::geom_text(
-        ggplot2::aes(label = shorten(.data$cluster)),
-        stats::aggregate(points[c("x", "y")], points["cluster"], stats::median),
-        size = 3.4, vjust = if (labels) 1.8 else -0.8, fontface = "bold",
-        check_overlap = TRUE
-      )
-    } else if (nlevels(points$cluster) > 1) {
-      ggplot2::guides(
-        colour = ggplot2::guide_legend(override.aes = list(size = 2.6, alpha = 1))
-      )
-    }
+sample_names <- function(points) {
+  ggplot2::geom_text(
+    ggplot2::aes(label = shorten(.data$sample)),
+    size = 2.8, vjust = -0.9, hjust = inward(points$x), colour = "grey25", check_overlap = TRUE
   )
+}
+
+# For clusters too many for a legend. They go `below` if samples are named above.
+cluster_names <- function(points, below) {
+  if (nlevels(points$cluster) > most_in_legend) {
+    ggplot2::geom_text(
+      ggplot2::aes(label = shorten(.data$cluster)),
+      stats::aggregate(points[c("x", "y")], points["cluster"], stats::median),
+      size = 3.4, vjust = if (below) 1.8 else -0.8, fontface = "bold", check_overlap = TRUE
+    )
+  }
 }
 
 # Text at the left edge starts at its point, and text at the right ends there.
@@ -134,11 +82,14 @@ inward <- function(x) {
   if (max(x) == min(x)) 0.5 else (x - min(x)) / (max(x) - min(x))
 }
 
-# Both axes have one scale, so a flat map is given room and not stretched.
+# Both axes have one scale, so the map is padded to 4 by 3 and not stretched.
 map_frame <- function(points) {
-  height <- max(diff(range(points$y)), 0.6 * diff(range(points$x)))
+  width <- 1.1 * max(diff(range(points$x)), 4 / 3 * diff(range(points$y)))
   list(
-    ggplot2::expand_limits(y = mean(range(points$y)) + c(-0.55, 0.55) * height),
+    ggplot2::expand_limits(
+      x = mean(range(points$x)) + c(-1, 1) * width / 2,
+      y = mean(range(points$y)) + c(-1, 1) * width * 3 / 8
+    ),
     ggplot2::coord_fixed()
   )
 }

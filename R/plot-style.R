@@ -1,11 +1,13 @@
 # The look that all plots share.
 
-# Okabe and Ito's colours for colour-blind readers, less a yellow that is lost on
-# white. Seven colours and six symbols repeat together only after 42 clusters.
+# Colours for colour-blind readers: Okabe and Ito's, less a yellow that is lost on
+# white, and then five of Paul Tol's. With the symbols they repeat only after 60
+# clusters.
 cluster_colours <- c(
-  "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000"
+  "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000",
+  "#882255", "#999933", "#332288", "#44AA99", "#EE8866"
 )
-cluster_symbols <- c(16, 17, 15, 18, 1, 2)
+cluster_symbols <- c(16, 17, 15, 18, 1)
 muted <- "grey55"
 
 # More clusters than this are named on the plot, and not in a legend.
@@ -18,8 +20,7 @@ plot_theme <- function() {
       panel.grid.major = ggplot2::element_line(colour = "grey94"),
       panel.border = ggplot2::element_rect(colour = "grey80", fill = NA),
       strip.background = ggplot2::element_rect(fill = "grey95", colour = NA),
-      axis.ticks = ggplot2::element_line(colour = "grey80"),
-      plot.title.position = "plot"
+      axis.ticks = ggplot2::element_line(colour = "grey80")
     )
 }
 
@@ -49,6 +50,13 @@ cluster_scales <- function(cluster, aesthetics = "colour", title = "Cluster") {
   })
 }
 
+# Keys that can be seen, however fine the marks are.
+bold_legend <- function(cluster, ...) {
+  if (nlevels(cluster) > 1 && nlevels(cluster) <= most_in_legend) {
+    ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(...)))
+  }
+}
+
 # Long names lose their middle, since they tend to differ at the ends.
 shorten <- function(names, width = 20) {
   names <- as.character(names)
@@ -61,23 +69,42 @@ shorten <- function(names, width = 20) {
   names
 }
 
+short_labels <- function(labels) {
+  lapply(labels, shorten)
+}
+
+# A caption, if not everything is drawn.
+shown_of <- function(shown, all, unit) {
+  if (shown < all) paste(big_number(shown), "of", big_number(all), unit, "are drawn.")
+}
+
 point_size <- function(count) {
   min(2.6, max(0.4, 22 / sqrt(count)))
 }
 
-# An axis with a place for each sample, named if the names can be read.
-sample_axis <- function(scale, names, most = 40, ...) {
-  named <- length(names) <= most
+# An axis with a place for each sample, named if the names can be read. Clusters
+# that are too many for a legend are named here too.
+sample_axis <- function(scale, names, cluster, most, unit = "samples", ...) {
+  crowded <- nlevels(cluster) > most_in_legend && unit == "samples"
+  if (length(names) <= most) {
+    labels <- paste0(shorten(names), if (crowded) paste0(" (", cluster, ")"))
+    return(scale(NULL, breaks = seq_along(names), labels = labels, ...))
+  }
+  title <- paste(big_number(length(names)), unit)
+  if (nlevels(cluster) <= most_in_legend) {
+    return(scale(title, breaks = NULL, ...))
+  }
+  middles <- sort(tapply(seq_along(cluster), cluster, mean))
   scale(
-    name = if (named) NULL else paste(big_number(length(names)), "samples"),
-    breaks = if (named) seq_along(names),
-    labels = if (named) shorten(names) else ggplot2::waiver(), ...
+    if (crowded) paste0(title, ", by cluster") else title,
+    breaks = as.vector(middles), labels = shorten(names(middles)),
+    guide = ggplot2::guide_axis(check.overlap = TRUE), ...
   )
 }
 
-upright_labels <- function() {
+upright_labels <- function(size = NULL) {
   ggplot2::theme(
-    axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5),
+    axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5, size = size),
     panel.grid.major.x = ggplot2::element_blank()
   )
 }

@@ -21,8 +21,9 @@ autoplot.hybrid_hclust <- function(object, k = NULL, ...) {
       linewidth = width, lineend = "square"
     ) +
     cluster_scales(branches$cluster) +
+    bold_legend(branches$cluster, linewidth = 1.5) +
     sample_axis(
-      ggplot2::scale_x_continuous, names[object$order],
+      ggplot2::scale_x_continuous, names[object$order], factor(cluster[object$order]),
       most = 50, expand = ggplot2::expansion(0.01, 0.5)
     ) +
     ggplot2::scale_y_continuous(
@@ -30,7 +31,7 @@ autoplot.hybrid_hclust <- function(object, k = NULL, ...) {
       expand = ggplot2::expansion(c(0, 0.04))
     ) +
     plot_theme() +
-    upright_labels()
+    upright_labels(size = if (count > 30 && count <= 50) 7)
 }
 
 # Each merge is two risers and two half bars. A branch has the cluster of its

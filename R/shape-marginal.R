@@ -95,7 +95,8 @@ quantile_steps <- function(survey, standard, most) {
 #' @export
 shape_layout.shape_marginal <- function(shape, d) {
   stopifnot(are_edges(shape$edges), is_stored_matrix(shape$root, d, d))
-  list(block_layout((length(shape$edges) - 1) * d))
+  cells <- length(shape$edges) - 1
+  list(block_layout(cells * d, variable = rep(seq_len(d), each = cells)))
 }
 
 are_edges <- function(x) {

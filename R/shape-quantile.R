@@ -39,7 +39,8 @@ shape_fit.shape_quantile <- function(shape, survey, variables, runtime) {
 #' @export
 shape_layout.shape_quantile <- function(shape, d) {
   stopifnot(are_edges(shape$edges))
-  list(block_layout(length(shape$edges) - 1, weight = 1 / (1 - 2 * shape$delta)))
+  cells <- length(shape$edges) - 1
+  list(block_layout(cells, weight = 1 / (1 - 2 * shape$delta), variable = rep(1, cells)))
 }
 
 #' @export

@@ -178,7 +178,7 @@ shape_layout.shape_tangent <- function(shape, d) {
   stopifnot(
     is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d)
   )
-  list(block_layout(shape$m * d, weight = 1 / shape$m))
+  list(block_layout(shape$m * d, weight = 1 / shape$m, variable = rep(seq_len(d), shape$m)))
 }
 
 #' @export

@@ -56,8 +56,9 @@ shape_points <- function(shape, triple, runtime) {
   UseMethod("shape_points")
 }
 
-block_layout <- function(width, weight = 1, geometry = "euclidean") {
-  list(width = width, weight = weight, geometry = geometry)
+# `variable` says which one each feature belongs to, if features do.
+block_layout <- function(width, weight = 1, geometry = "euclidean", variable = NULL) {
+  list(width = width, weight = weight, geometry = geometry, variable = variable)
 }
 
 #' @export

@@ -53,10 +53,3 @@ pool_rows <- function(survey, members, standard, most, runtime) {
   drift <- colSums(rows * pooled[, 1]) / sum(n)
   structure(rows - rep(drift, each = nrow(rows)), mass = pooled[, 1])
 }
-
-# A number in each of `count` equal slices of (0, 1). The golden ratio places it,
-# so that no period in the data is hit and no random number is used.
-evenly_spread <- function(count) {
-  slices <- seq_len(count)
-  (slices - 1 + (slices * (sqrt(5) - 1) / 2) %% 1) / count
-}

@@ -10,8 +10,9 @@ plot_map(x, cluster = NULL, labels = NULL, ...)
 \item{x}{A clustering, a \code{hybrid_transform}, a \link{dist} object, or samples in a
 form that \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{A vector with a label for each sample, to colour by; if it has
-the samples' names, it is matched by name. The default is the clustering's.}
+\item{cluster}{A clustering, or a vector with a label for each sample, which is
+matched by name if it has the samples' names. The default is \code{x}, if that is a
+clustering.}
 
 \item{labels}{\code{TRUE} to write the samples' names, leaving out any that would
 overlap. \code{NULL} writes them for up to 20 samples.}
@@ -36,5 +37,13 @@ set.seed(1)
 chicks <- hybrid_transform(ChickWeight, group = "Chick", vars = "weight")
 diet <- with(ChickWeight, tapply(Diet, Chick, unique))
 plot_map(chicks, cluster = diet)
+}
+\seealso{
+Other plots: 
+\code{\link{plot_barycenters}()},
+\code{\link{plot_boxplots}()},
+\code{\link{plot_contrast}()},
+\code{\link{plot_distances}()},
+\code{\link{plot_heatmap}()}
 }
 \concept{plots}

@@ -1,0 +1,74 @@
+#' Draw what separates two clusters
+#'
+#' Splits the squared distance between two clusters' barycenters into location,
+#' scale and shape, and each of those by variable. A variable's part is the mean
+#' squared movement along it when one barycenter is moved onto the other, so the
+#' bars add up to the whole. The polynomial shape has no such split, and gets a
+#' bar of its own. Past 25 variables, the smallest are added together.
+#'
+#' @inheritParams plot_map
+#' @param x A clustering, a `hybrid_transform`, or samples in a form that
+#'   [as_samples()] takes.
+#' @param between Two of the clusters' numbers or labels. The default is the first
+#'   two.
+#' @returns A ggplot object. Its `$data` holds the numbers.
+#' @family plots
+#' @examples
+#' plot_contrast(iris, levels(iris$Species), c("versicolor", "virginica"), group = "Species")
+#' @export
+plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
+  subject <- plot_subject(x, cluster, ...)
+  members <- split(seq_along(subject$cluster), subject$cluster)
+  between <- as.character(between %||% utils::head(names(members), 2))
+  if (length(unique(between)) != 2 || length(between) != 2 || !all(between %in% names(members))) {
+    fail(c(
+      "{.arg between} must be two different clusters.",
+      i = "There {cli::qty(length(members))}{?is only/are}
+           {.val {first_few(names(members), 12)}}."
+    ))
+  }
+  runtime <- new_runtime()
+  parts <- contrast(barycenters(subject_transform(subject), members[between], runtime), runtime)
+  parts <- parts[order(-rowSums(parts)), , drop = FALSE]
+  if (nrow(parts) > 25) parts <- rbind(parts[1:24, ], "(others)" = colSums(parts[-(1:24), ]))
+  bars <- data.frame(
+    variable = factor(rownames(parts), rev(rownames(parts))),
+    component = factor(rep(components, each = nrow(parts)), components), squared = c(parts)
+  )
+  ggplot2::ggplot(bars, ggplot2::aes(.data$squared, .data$variable, fill = .data$component)) +
+    ggplot2::geom_col(width = 0.7, position = ggplot2::position_stack(reverse = TRUE)) +
+    cluster_scales(bars$component, "fill", NULL) +
+    ggplot2::scale_x_continuous(expand = ggplot2::expansion(c(0, 0.05))) +
+    ggplot2::scale_y_discrete(labels = shorten) +
+    ggplot2::labs(
+      x = "Part of the squared distance", y = NULL,
+      subtitle = paste0(
+        if (!is.null(subject$title)) "Cluster ", shorten(between[1]), " against ",
+        shorten(between[2]), ": distance ", signif(sqrt(sum(parts)), 3)
+      )
+    ) +
+    plot_theme()
+}
+
+# The squared distance between two triples, as variables by components.
+contrast <- function(pair, runtime) {
+  d <- length(pair$space$variables)
+  blocks <- blocks_of(pair)
+  gaps <- function(block) block$weight * (block$values[, 1] - block$values[, 2])^2
+  a <- matrix(blocks[[2]]$values[, 1], d)
+  b <- matrix(blocks[[2]]$values[, 2], d)
+  turn <- svd(b %*% a)
+  parts <- cbind(
+    location = gaps(blocks[[1]]),
+    scale = blocks[[2]]$weight * rowSums((a - b %*% tcrossprod(turn$u, turn$v))^2), shape = 0
+  )
+  rownames(parts) <- variable_labels(pair$space$variables)
+  variable <- if (length(blocks) == 3) space_layout(pair$space)[[3]]$variable
+  if (!is.null(variable)) {
+    parts[, "shape"] <- rowsum(gaps(blocks[[3]]), variable)
+  } else if (length(blocks) > 2) {
+    shape <- cross_distances(pair[1], pair[2], runtime, "shape")^2
+    parts <- rbind(parts, "(all)" = c(0, 0, shape))
+  }
+  parts
+}

@@ -1,0 +1,69 @@
+# The samples and clusters that a plot is given, in whatever form.
+
+# What a plot is about: `samples`, as a transform or a dist, with their `names`,
+# their `cluster` as a factor, and a `title` for its legend.
+plot_subject <- function(x, cluster, ...) {
+  fitted <- inherits(x, "hybrid_clustering")
+  if (fitted || inherits(x, "dist")) check_dots(...)
+  samples <- if (fitted) {
+    check_clustering(x)$dissimilarity %||% x$transform
+  } else if (inherits(x, "dist")) {
+    check_dist(x)
+  } else {
+    hybrid_transform(x, ...)
+  }
+  names <- if (is_transform(samples)) names(samples) else dist_labels(samples)
+  list(
+    samples = samples, names = names,
+    cluster = plot_groups(cluster %||% if (fitted) x, names),
+    title = legend_title(cluster %||% x)
+  )
+}
+
+dist_labels <- function(x) {
+  as.character(attr(x, "Labels") %||% seq_len(attr(x, "Size")))
+}
+
+plot_groups <- function(cluster, names) {
+  if (inherits(cluster, "hybrid_clustering")) {
+    fit <- check_clustering(cluster)
+    cluster <- stats::setNames(cluster_factor(fit), names(fit$cluster))
+  }
+  match_labels(cluster %||% rep(1, length(names)), names, "cluster")
+}
+
+# A label for each sample, as a factor.
+match_labels <- function(labels, names, arg) {
+  if (!anyDuplicated(names(labels)) && all(names %in% names(labels))) {
+    labels <- labels[names]
+  }
+  if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
+    fail(c(
+      "{.arg {arg}} must have a label for each of the {length(names)}
+       sample{?s}, none of them missing.",
+      x = "It is {describe(labels)}{if (anyNA(labels)) ', with NA' else ''}."
+    ))
+  }
+  droplevels(as.factor(unname(c(labels))))
+}
+
+legend_title <- function(cluster) {
+  if (inherits(cluster, "hybrid_clustering")) "Cluster"
+}
+
+subject_transform <- function(subject) {
+  if (!is_transform(subject$samples)) {
+    fail(c(
+      "This plot needs barycenters, which a table of distances cannot give.",
+      i = "Pass the samples as {.arg x}, and the clustering as {.arg cluster}."
+    ))
+  }
+  subject$samples
+}
+
+# The rows to draw. They are read as they were for the clustering, if it says how.
+plot_samples <- function(x, cluster, ...) {
+  check_dots(..., .allowed = input_arguments)
+  original <- if (inherits(cluster, "hybrid_clustering")) cluster$transform$input
+  read_like(x, as.list(original), list(...))
+}

@@ -1,0 +1,13 @@
+# Even selections that use no random number.
+
+# A number in each of `count` equal slices of (0, 1). The golden ratio places it,
+# so that no period in the data is hit.
+evenly_spread <- function(count) {
+  slices <- seq_len(count)
+  (slices - 1 + (slices * (sqrt(5) - 1) / 2) %% 1) / count
+}
+
+# At most `most` of 1, ..., count.
+thinned <- function(count, most) {
+  if (count <= most) seq_len(count) else unique(ceiling(evenly_spread(most) * count))
+}

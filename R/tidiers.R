@@ -1,0 +1,175 @@
+#' Results as data frames
+#'
+#' | Result | `tidy()` has a row for each | `augment()` has a row for each |
+#' |---|---|---|
+#' | Clustering | cluster | sample, with `.cluster` and any `.distance` to its center |
+#' | Tree | merge | sample, with its `.cluster` among `k` |
+#' | Elbow | `k` | sample, with its `.cluster` at `k` |
+#' | Transform | sample and variable | sample, with its place on the [plot_map()] |
+#'
+#' `glance()` has one row.
+#'
+#' @param x A result of this package.
+#' @param data The long data frame that was clustered. It is returned with its
+#'   samples' columns added to every row.
+#' @param group Character: the columns of `data` that name its samples. The
+#'   default is the `group` of the original call.
+#' @param k Whole number: how many clusters.
+#' @param ... Must be empty.
+#' @returns A data frame.
+#' @examples
+#' set.seed(1)
+#' fit <- hybrid_kmeans(chickwts, k = 2, group = "feed")
+#' tidy(fit)
+#' glance(fit)
+#' head(augment(fit, chickwts))
+#' @name tidiers
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_clustering <- function(x, ...) {
+  check_dots(...)
+  check_clustering(x)
+  cluster_table(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_clustering <- function(x, ...) {
+  check_dots(...)
+  check_clustering(x)
+  figures <- c("totss", "tot.withinss", "objective", "iter", "converged", "r")
+  list2DF(c(
+    list(method = x$method, samples = length(x$cluster), k = length(x$size)),
+    x[intersect(figures, names(x))]
+  ))
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  check_clustering(x)
+  columns <- list(.cluster = factor(unname(x$cluster)))
+  columns$.distance <- unname(x$distance)
+  add_columns(columns, names(x$cluster), data, group %||% x$transform$input$group)
+}
+
+add_columns <- function(columns, names, data, group) {
+  if (is.null(data)) {
+    return(list2DF(c(list(sample = names), columns)))
+  }
+  if (!is.data.frame(data) || !is.character(group)) {
+    fail(c(
+      "{.arg data} must be a long data frame, whose samples {.arg group} names.",
+      i = "Set {.arg group}, or leave {.arg data} out to get a row for each sample."
+    ))
+  }
+  members <- group_rows(as.data.frame(data)[find_columns(data, group)], "omit")
+  sample <- rep(NA_integer_, nrow(data))
+  sample[unlist(members)] <- rep(match(names(members), names), lengths(members))
+  data[names(columns)] <- lapply(columns, `[`, sample)
+  data
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_hclust <- function(x, ...) {
+  check_dots(...)
+  check_format(x, "tree")
+  data.frame(
+    step = seq_along(x$height), left = x$merge[, 1], right = x$merge[, 2],
+    height = x$height, inversion = c(FALSE, diff(x$height) < 0)
+  )
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_hclust <- function(x, ...) {
+  data.frame(
+    linkage = x$method, samples = length(x$order),
+    height = max(tidy(x, ...)$height), inversions = x$inversions
+  )
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
+  check_dots(...)
+  check_format(x, "tree")
+  cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
+  names <- x$labels %||% as.character(seq_along(cluster))
+  add_columns(list(.cluster = factor(cluster)), names, data, group %||% x$transform$input$group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_elbow <- function(x, ...) {
+  check_dots(...)
+  check_format(x, "elbow")
+  summary(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_elbow <- function(x, ...) {
+  best <- tidy(x, ...)[match(x$best_k, x$k), -1]
+  data.frame(best_k = x$best_k, best, row.names = NULL)
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...) {
+  check_dots(...)
+  check_format(x, "elbow")
+  if (!is_number(k) || !k %in% x$k) {
+    fail("{.arg k} must be one of those tried: {x$k}.")
+  }
+  cluster <- factor(unname(x$cluster[, match(k, x$k)]))
+  add_columns(list(.cluster = cluster), rownames(x$cluster), data, group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_transform <- function(x, ...) {
+  check_dots(...)
+  check_transform(x)
+  data.frame(
+    sample = rep(names(x), each = length(x$space$variables)),
+    variable = variable_labels(x$space$variables),
+    mean = as.vector(x$triples$values[[1]]), sd = as.vector(variable_spreads(x))
+  )
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_transform <- function(x, ...) {
+  check_dots(...)
+  sums <- summary(x)$totss
+  data.frame(
+    samples = length(x), variables = length(x$space$variables), totss = sum(sums),
+    as.list(sums / sum(sums))
+  )
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  points <- map_samples(check_transform(x))$points
+  columns <- list(.mds1 = points[, 1], .mds2 = points[, 2])
+  add_columns(columns, names(x), data, group %||% x$input$group)
+}

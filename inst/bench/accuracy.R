@@ -1,0 +1,38 @@
+# Error against the exact distance, and label accuracy, on real collections.
+# From the package's root: Rscript inst/bench/accuracy.R FOLDER
+source("inst/bench/common.R")
+
+shapes <- list(gaussian = "gaussian", paper = "paper", default = "tangent")
+
+# From CRAN's transport, which is independent of this package.
+exact_distance <- function(x, y) {
+  uniform <- function(rows) transport::wpp(rows, rep(1 / nrow(rows), nrow(rows)))
+  transport::wasserstein(uniform(x), uniform(y), p = 2)
+}
+
+measure <- function(name) {
+  set.seed(1)
+  data <- read_collection(data_folder(), name)
+  pairs <- utils::combn(length(data$samples), 2)
+  pairs <- t(pairs[, sample.int(ncol(pairs), min(200, ncol(pairs)))])
+  exact <- apply(pairs, 1, function(i) exact_distance(data$samples[[i[1]]], data$samples[[i[2]]]))
+  vapply(shapes, function(shape) {
+    runs <- replicate(5, {
+      time <- seconds(triples <- hybrid_transform(data$samples, shape, threads = 1))
+      table <- as.matrix(hybrid_dist(triples))
+      nearest <- max.col(-table - diag(Inf, nrow(table)), "first")
+      c(median(abs(table[pairs] / exact - 1)), mean(data$label[nearest] == data$label), time)
+    })
+    apply(runs, 1, median)
+  }, double(3))
+}
+
+results <- simplify2array(lapply(setNames(nm = names(collections)), measure))
+show <- function(title, row, format, unit) {
+  writeLines(c(title, ""))
+  cells <- apply(results[row, , ] * unit, 1, sprintf, fmt = format)
+  print_table(data.frame(data = names(collections), cells))
+}
+show("Median error against the exact distance:", 1, "%.1f%%", 100)
+show("Share of samples whose nearest neighbour has their label:", 2, "%.3f", 1)
+show("Milliseconds for the transform:", 3, "%.0f", 1000)
