@@ -25,14 +25,17 @@ say <- function(text, .envir = parent.frame()) {
 # stack, blames the inner call in hybrid_kmeans(as_samples(x)).
 user_frame <- function() {
   parents <- sys.parents()
+  frames <- sys.frames()
   frame <- outermost <- sys.nframe()
   while (frame > 0) {
-    if (identical(environment(sys.function(frame)), topenv())) {
-      outermost <- frame
-    }
-    frame <- if (parents[frame] < frame) parents[frame] else frame - 1
+    home <- environment(sys.function(frame))
+    if (identical(home, topenv())) outermost <- frame
+    # A condition handler has no caller, so it belongs to the frame that made it.
+    caller <- parents[frame]
+    if (caller == 0) caller <- Position(function(env) identical(env, home), frames, nomatch = 0)
+    frame <- min(caller, frame - 1)
   }
-  sys.frame(outermost)
+  frames[[outermost]]
 }
 
 # Makes cli list only the first few.

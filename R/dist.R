@@ -13,7 +13,7 @@
 #' @inheritParams hybrid_transform
 #' @param y Further samples, in any form that `x` takes, or `NULL`. If neither
 #'   is a transform they are transformed together. If one is, the other is
-#'   placed in its space.
+#'   placed in its space, which is the way for samples too large for memory.
 #' @param component `"all"`, or `"location"`, `"scale"` or `"shape"` for the
 #'   root of that term alone, its weight included. The three squares add up to
 #'   \eqn{H^2}.
@@ -96,13 +96,13 @@ transform_pair <- function(x, y, ..., threads) {
     return(list(x = place(x, y), y = y))
   }
   pair <- rlang::inject(sample_pair(x, y, !!!input))
-  both <- transform(c(as.list(pair$x), as.list(pair$y)))
+  both <- transform(c(pair$x, pair$y))
   list(x = both[seq_along(pair$x)], y = both[-seq_along(pair$x)])
 }
 
-# Two collections of samples, with the same columns.
+# Two lists of samples, in memory and with the same columns.
 sample_pair <- function(x, y, ...) {
-  x <- as_samples(x, ...)
-  y <- align_to(as_samples(y, ...), variables_of(x[[1]]), "`x`")
+  x <- as.list(as_samples(x, ...))
+  y <- align_to(as.list(as_samples(y, ...)), variables_of(x[[1]]), "`x`")
   list(x = x, y = y)
 }

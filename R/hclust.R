@@ -103,7 +103,7 @@ leaf_order <- function(merge) {
 
 #' @export
 print.hybrid_hclust <- function(x, ...) {
-  check_format(x, "tree")
+  check_tree(x)
   say("Hierarchical clustering of {big_number(length(x$order))} samples by
        {x$method} linkage")
   say("Last merges at heights
@@ -122,7 +122,7 @@ print.hybrid_hclust <- function(x, ...) {
 
 #' @export
 summary.hybrid_hclust <- function(object, ...) {
-  check_format(object, "tree")
+  check_tree(object)
   k <- seq(2, min(length(object$order), 8))
   sizes <- vapply(k, function(k) toString(tabulate(stats::cutree(object, k))), "")
   cuts <- data.frame(k = k, height = rev(object$height)[k - 1], sizes = sizes)

@@ -21,8 +21,9 @@ plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
   by <- check_choice(
     by %||% if (length(samples) <= 100) "sample" else "cluster", c("sample", "cluster")
   )
-  quantiles <- do.call(rbind, lapply(samples, box_quantiles))
-  variables <- variable_labels(variables_of(samples[[1]]))
+  quantiles <- t(over_samples(samples, box_quantiles, NULL, new_runtime(task = "Reading")))
+  rownames(quantiles) <- names(samples)
+  variables <- variable_labels(variables_of(first_rows(samples)))
   if (by == "cluster") {
     quantiles <- rowsum(quantiles, groups) / tabulate(groups)
     groups <- factor(levels(groups), levels(groups))
@@ -52,10 +53,11 @@ box_parts <- c("ymin", "lower", "middle", "upper", "ymax")
 
 # Five quantiles of each variable in turn. One that falls on a jump is the mean
 # of the two sides.
-box_quantiles <- function(rows) {
+box_quantiles <- function(samples, columns, runtime, shared) {
   edges <- rep(c(0.05, 0.25, 0.5, 0.75, 0.95), each = 2) + c(-1e-9, 1e-9)
-  means <- cpp_marginal_means(list(rows), as_they_are(ncol(rows), 1), edges, new_runtime(1))
-  as.vector(matrix(means, 9)[c(1, 3, 5, 7, 9), ])
+  unchanged <- as_they_are(ncol(samples[[1]]), length(samples))
+  means <- cpp_marginal_means(samples, unchanged, edges, runtime)
+  matrix(matrix(means, 9)[c(1, 3, 5, 7, 9), ], ncol = length(samples))
 }
 
 box_axis <- function(names, cluster, by, panels) {

@@ -61,9 +61,16 @@ subject_transform <- function(subject) {
   subject$samples
 }
 
-# The rows to draw. They are read as they were for the clustering, if it says how.
+# The rows to draw, read and prepared as they were for the clustering, if it says how.
 plot_samples <- function(x, cluster, ...) {
   check_dots(..., .allowed = input_arguments)
-  original <- if (inherits(cluster, "hybrid_clustering")) cluster$transform$input
-  read_like(x, as.list(original), list(...))
+  given <- list(...)
+  model <- if (inherits(cluster, "hybrid_clustering")) check_clustering(cluster)$transform
+  preparation <- model$space$preparation
+  if (is.null(c(preparation$fun, preparation$spreads))) {
+    return(read_like(x, as.list(model$input), given))
+  }
+  samples <- read_like(x, model$input, given[names(given) != "vars"])
+  preparation$shown <- given$vars
+  prepare_samples(samples, preparation)
 }

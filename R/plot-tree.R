@@ -4,7 +4,7 @@
 #' @export
 autoplot.hybrid_hclust <- function(object, k = NULL, ...) {
   check_dots(...)
-  check_format(object, "tree")
+  check_tree(object)
   count <- length(object$order)
   cluster <- stats::cutree(object, check_k(k %||% 1, count))
   branches <- tree_branches(object, cluster)

@@ -1,6 +1,7 @@
 # Turns one table into a sample: a double matrix of finite values, with any
 # unequal row weights in its "mass" attribute.
 as_sample <- function(table, name, mass, input) {
+  table <- unwrap_flow_frame(table)
   if (is.numeric(table) && length(dim(table)) < 2) {
     table <- matrix(table)
   }
@@ -24,6 +25,7 @@ as_sample <- function(table, name, mass, input) {
 
 find_columns <- function(table, wanted, name = NULL) {
   known <- if (is.character(wanted)) colnames(table) else seq_len(ncol(table))
+  if (is.character(wanted)) known <- match_case(known, wanted)
   absent <- setdiff(wanted, known)
   repeated <- intersect(wanted, known[duplicated(known)])
   owner <- if (is.null(name)) "The table" else "Sample {.val {name}}"
@@ -32,7 +34,7 @@ find_columns <- function(table, wanted, name = NULL) {
       paste(owner, "has no {cli::qty(length(absent))}column{?s}
                     {.val {first_few(absent)}}."),
       i = "Choose among its columns:
-           {first_few(variable_labels(variables_of(table)), 12)}."
+           {first_few(colnames(table) %||% seq_len(ncol(table)), 12)}."
     ))
   }
   if (length(repeated) > 0) {
@@ -79,7 +81,7 @@ fail_text <- function(values, column, name) {
   fail(c(
     "Column {.val {column}} of sample {.val {name}} is not numeric.",
     x = if (!is.na(culprit)) {
-      "Row {culprit} holds {.val {as.character(values[culprit])}}."
+      "Its row {culprit} holds {.val {as.character(values[culprit])}}."
     },
     i = "Convert it to numbers, or leave it out with {.arg vars}.",
     i = if (identical(name, "1")) {

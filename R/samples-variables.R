@@ -34,9 +34,10 @@ align_sample <- function(sample, name, variables, model) {
   }
   own <- variables_of(sample)
   if (!anyNA(own) && !anyNA(variables)) {
+    own <- match_case(own, variables)
     check_same_variables(own, variables, name, model)
-    mass <- attr(sample, "mass")
-    return(structure(sample[, variables, drop = FALSE], mass = mass))
+    aligned <- sample[, match(variables, own), drop = FALSE]
+    return(structure(aligned, dimnames = list(NULL, variables), mass = attr(sample, "mass")))
   }
   if (length(own) != length(variables)) {
     fail(c(
@@ -60,4 +61,22 @@ check_same_variables <- function(own, variables, name, model) {
       i = "Rename them, or choose the shared ones with {.arg vars}."
     ))
   }
+}
+
+# Respells the names that differ from exactly one wanted name by letter case alone.
+match_case <- function(names, wanted) {
+  loose <- which(!names %in% wanted)
+  unmatched <- setdiff(wanted, names)
+  if (length(loose) == 0 || length(unmatched) == 0) {
+    return(names)
+  }
+  own <- tolower(names[loose])
+  lower <- tolower(unmatched)
+  found <- match(own, lower)
+  sure <- !is.na(found) & !own %in% c(own[duplicated(own)], lower[duplicated(lower)])
+  replace(names, loose[sure], unmatched[found[sure]])
+}
+
+align_to <- function(samples, variables, model) {
+  Map(align_sample, samples, names(samples), MoreArgs = list(variables, model))
 }

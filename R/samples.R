@@ -4,7 +4,8 @@
 #' function that takes `x` calls `as_samples()` itself, so call it only to check
 #' your data, or to convert them once for several analyses.
 #'
-#' Named columns are matched by name, and unnamed ones by position. Samples
+#' Named columns are matched by name, ignoring letter case if need be, and unnamed
+#' ones by position. Samples
 #' without names are numbered.
 #'
 #' In a long data frame the samples come in order of first appearance, or of the
@@ -16,6 +17,10 @@
 #'   * a list of numeric matrices, data frames or vectors, one for each sample;
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
+#'   * a grouped tibble, or a data frame with a list column of samples;
+#'   * a `SummarizedExperiment` or `SingleCellExperiment`, with `group` naming
+#'     columns of its `colData()`, or a flowCore `flowSet`;
+#'   * the result of [read_samples()];
 #'   * one matrix, data frame or vector, which is a single sample.
 #' @param group Character: the column or columns of a long data frame that tell
 #'   its samples apart.
@@ -25,6 +30,8 @@
 #'   vector for each sample. They need not sum to one. Rows of zero mass are
 #'   dropped.
 #' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
+#' @param assay,dimred The name or position of an experiment's assay, or of a
+#'   reduced dimension to use instead. One is needed if there are several assays.
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
 #'   `summary()` is a data frame of each sample's name, row count and labels.
 #' @examples
@@ -33,16 +40,18 @@
 #' as_samples(list(a = rnorm(10), b = rexp(20)))
 #' @export
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
-                       na = c("fail", "omit")) {
-  input <- check_input(group, vars, mass, na)
+                       na = c("fail", "omit"), assay = NULL, dimred = NULL) {
+  input <- c(check_input(group, vars, mass, na), list(assay = assay, dimred = dimred))
   check_not_transform(x)
-  if (inherits(x, "hybrid_samples") && is.null(c(group, vars, mass))) {
-    return(check_samples(x))
+  if (is_lazy(x)) {
+    return(reopen(x, input))
   }
-  if (!is.null(group)) {
-    return(split_table(x, input))
+  plain <- unpack(x, input)
+  if (!is.null(plain$input$group)) {
+    return(split_table(plain$x, plain$input))
   }
-  collect_samples(as_sample_list(x), input)
+  labels <- if (inherits(x, "hybrid_samples")) attr(x, "labels") else plain$labels
+  collect_samples(as_sample_list(plain$x), plain$input, labels)
 }
 
 check_not_transform <- function(x) {
@@ -94,16 +103,21 @@ as_sample_list <- function(x) {
     return(list(x))
   }
   if (!is.list(x)) {
-    fail("{.arg x} must be a list of samples, an array or a data frame,
-          not {describe(x)}.")
+    fail(c(
+      "{.arg x} must be a list of samples, an array or a data frame, not {describe(x)}.",
+      i = if (is.character(x)) "To read files, use {.fn read_samples}."
+    ))
   }
   as.list(x)
 }
 
+fail_no_samples <- function() {
+  fail(c("{.arg x} has no samples.", i = "Supply at least one."))
+}
+
 collect_samples <- function(tables, input, labels = NULL) {
-  if (length(tables) == 0) {
-    fail(c("{.arg x} has no samples.", i = "Supply at least one."))
-  }
+  if (length(tables) == 0) fail_no_samples()
+  if (NROW(labels) != length(tables)) labels <- NULL
   names <- rlang::names2(tables)
   names[names == ""] <- which(names == "")
   masses <- match_masses(input$mass, names)
@@ -131,11 +145,6 @@ new_samples <- function(samples, labels = NULL) {
   structure(samples, labels = labels, class = "hybrid_samples")
 }
 
-# Users can assign into the list, so its class proves nothing.
-check_samples <- function(x) {
-  collect_samples(as.list(x), list(na = "fail"), attr(x, "labels"))
-}
-
 sample_sizes <- function(samples) {
   vapply(samples, nrow, 1L, USE.NAMES = FALSE)
 }
@@ -152,6 +161,11 @@ row_shares <- function(sample) {
   kept$names <- names(x)[i]
   kept$labels <- kept$labels[i, , drop = FALSE]
   `attributes<-`(unclass(x)[i], kept)
+}
+
+#' @export
+c.hybrid_samples <- function(...) {
+  as_samples(do.call(c, lapply(unname(list(...)), as_sample_list)))
 }
 
 #' @export

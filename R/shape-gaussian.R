@@ -16,6 +16,11 @@ shape_fit.shape_gaussian <- function(shape, survey, variables, runtime) {
 }
 
 #' @export
+shape_is_sound.shape_gaussian <- function(shape, d) {
+  TRUE
+}
+
+#' @export
 shape_layout.shape_gaussian <- function(shape, d) {
   list()
 }

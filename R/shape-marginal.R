@@ -93,8 +93,12 @@ quantile_steps <- function(survey, standard, most) {
 }
 
 #' @export
+shape_is_sound.shape_marginal <- function(shape, d) {
+  is_count(shape$grid) && are_edges(shape$edges) && is_stored_matrix(shape$root, d, d)
+}
+
+#' @export
 shape_layout.shape_marginal <- function(shape, d) {
-  stopifnot(are_edges(shape$edges), is_stored_matrix(shape$root, d, d))
   cells <- length(shape$edges) - 1
   list(block_layout(cells * d, variable = rep(seq_len(d), each = cells)))
 }

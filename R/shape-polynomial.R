@@ -85,8 +85,16 @@ shape_fit.shape_polynomial <- function(shape, survey, variables, runtime) {
 }
 
 #' @export
+shape_is_sound.shape_polynomial <- function(shape, d) {
+  all(
+    is_count(shape$degree), is_count(shape$depth), rlang::is_string(shape$units),
+    is_stored_matrix(shape$root, d, d), length(shape$counts) == shape$depth,
+    is.function(shape$map) || identical(shape$counts, feature_counts(shape, character(d)))
+  )
+}
+
+#' @export
 shape_layout.shape_polynomial <- function(shape, d) {
-  stopifnot(is_stored_matrix(shape$root, d, d), length(shape$counts) == shape$depth)
   weight <- sum(shape$root^2) / d
   unlist(recursive = FALSE, lapply(shape$counts, function(count) {
     list(block_layout(count, weight), block_layout(count^2, weight, "bures"))

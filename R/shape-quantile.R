@@ -37,8 +37,12 @@ shape_fit.shape_quantile <- function(shape, survey, variables, runtime) {
 }
 
 #' @export
+shape_is_sound.shape_quantile <- function(shape, d) {
+  d == 1 && are_edges(shape$edges)
+}
+
+#' @export
 shape_layout.shape_quantile <- function(shape, d) {
-  stopifnot(are_edges(shape$edges))
   cells <- length(shape$edges) - 1
   list(block_layout(cells, weight = 1 / (1 - 2 * shape$delta), variable = rep(1, cells)))
 }

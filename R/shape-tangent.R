@@ -174,10 +174,19 @@ draw_atoms <- function(survey, root) {
 }
 
 #' @export
-shape_layout.shape_tangent <- function(shape, d) {
-  stopifnot(
-    is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d)
+shape_is_sound.shape_tangent <- function(shape, d) {
+  all(
+    is_count(shape$m), is_count(shape$repeats), is_count(shape$neighbors, shape$m),
+    rlang::is_string(shape$estimator, c("transport", "permutation")),
+    rlang::is_string(shape$units),
+    is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d),
+    is.null(shape$pretest) ||
+      (is_number(shape$pretest) && is_stored_matrix(shape$default_map, d, shape$m))
   )
+}
+
+#' @export
+shape_layout.shape_tangent <- function(shape, d) {
   list(block_layout(shape$m * d, weight = 1 / shape$m, variable = rep(seq_len(d), shape$m)))
 }
 

@@ -35,6 +35,11 @@ shape_fit <- function(shape, survey, variables, runtime) {
   UseMethod("shape_fit")
 }
 
+# Whether a fitted shape that was stored is still fit for use.
+shape_is_sound <- function(shape, d) {
+  UseMethod("shape_is_sound")
+}
+
 # A list of block_layout(), for a fitted shape.
 shape_layout <- function(shape, d) {
   UseMethod("shape_layout")

@@ -22,7 +22,8 @@ fail_damaged <- function(what) {
 # `test` may fail in any way on an object that is not what it claims.
 check_stored <- function(x, what, test) {
   check_format(x, what)
-  if (!isTRUE(tryCatch(test, error = function(e) FALSE))) fail_damaged(what)
+  sound <- tryCatch(test, error = function(error) FALSE, warning = function(warning) FALSE)
+  if (!isTRUE(sound)) fail_damaged(what)
   invisible(x)
 }
 
@@ -30,9 +31,12 @@ check_stored <- function(x, what, test) {
 check_transform <- function(x, values = TRUE) {
   check_stored(x, "transform", {
     check_component_weights(x$weights)
-    identical(names(x$weights), components) &&
-      is.character(x$space$variables) &&
+    d <- length(x$space$variables)
+    all(
+      identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
+      is_sound_preparation(x$space$preparation, d), shape_is_sound(x$space$shape, d),
       are_sound_triples(x$triples, space_layout(x$space), values)
+    )
   })
 }
 
@@ -55,4 +59,26 @@ are_sound_triples <- function(triples, layout, values) {
 is_stored_matrix <- function(x, rows, columns, values = TRUE) {
   is.double(x) && identical(dim(x), as.integer(c(rows, columns))) &&
     (!values || isTRUE(max(x) < 1e120 && min(x) > -1e120))
+}
+
+is_sound_preparation <- function(preparation, d) {
+  spreads <- preparation$spreads %||% rep(1, d)
+  is.character(preparation$variables) && is.function(preparation$fun %||% identity) &&
+    is_stored_matrix(cbind(spreads), d, 1) && all(spreads > 0)
+}
+
+# Each sample and each merge but the last is joined once, and after it is made.
+check_tree <- function(x) {
+  check_stored(x, "tree", {
+    count <- length(x$order)
+    nodes <- c(-count:-1, seq_len(count - 2))
+    all(
+      identical(sort(as.integer(x$merge)), nodes), x$merge < row(x$merge), ncol(x$merge) == 2,
+      setequal(x$order, seq_len(count)), length(x$height) == count - 1, is.finite(x$height)
+    )
+  })
+}
+
+is_count <- function(x, max = Inf) {
+  is.integer(x) && length(x) == 1 && isTRUE(x >= 1 && x <= max)
 }

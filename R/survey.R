@@ -3,15 +3,28 @@
 # The samples' moments, and a `pool` of random rows with their `owner` samples.
 survey_samples <- function(samples, pool, runtime) {
   positions <- stats::runif(pool)
-  moments <- sample_moments(samples, runtime)
-  owner <- sample.int(length(samples), pool, replace = TRUE, prob = moments$n)
-  rows <- if (pool > 0) {
-    draw_rows(samples[owner], t(positions), distinct = FALSE, runtime)
+  # Owners are drawn by size, which files tell only when read. So that none is read
+  # again, each gives its rows at all the positions.
+  moments <- if (is_lazy(samples)) {
+    over_samples(samples, sketch_batch, NULL, runtime, positions)
+  } else {
+    sample_moments(samples, runtime)
   }
-  list(
-    samples = samples, moments = moments, owner = owner,
-    pool = do.call(rbind, as.list(rows))
-  )
+  owner <- sample.int(length(samples), pool, replace = TRUE, prob = moments$n)
+  rows <- if (is_lazy(samples)) {
+    columns <- (seq_len(nrow(moments$mean)) - 1) * pool
+    lapply(seq_len(pool), function(s) moments$sketch[s + columns, owner[s]])
+  } else if (pool > 0) {
+    draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
+  }
+  moments$sketch <- NULL
+  list(samples = samples, moments = moments, owner = owner, pool = do.call(rbind, as.list(rows)))
+}
+
+sketch_batch <- function(samples, columns, runtime, positions) {
+  draws <- matrix(positions, length(positions), length(samples))
+  rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
+  c(sample_moments(samples, runtime), list(sketch = matrix(unlist(rows), ncol = length(samples))))
 }
 
 # Each element has a column, or an entry, for each sample.
@@ -38,18 +51,24 @@ draw_rows <- function(samples, draws, distinct, runtime) {
 # member is thinned in proportion.
 pool_rows <- function(survey, members, standard, most, runtime) {
   n <- survey$moments$n[members]
-  kept <- ceiling(n * min(1, most / sum(n)))
-  parts <- lapply(seq_along(members), function(j) {
-    rows <- survey$samples[[members[j]]]
-    if (kept[j] < n[j]) {
-      positions <- matrix(evenly_spread(kept[j]))
-      rows <- draw_rows(list(rows), positions, FALSE, runtime)[[1]]
-    }
-    cbind(row_shares(rows) * n[j], standardize(rows, standard, members[j]))
-  })
-  pooled <- do.call(rbind, parts)
+  columns <- list(
+    kept = ceiling(n * min(1, most / sum(n))), standard = take_columns(standard, members)
+  )
+  pooled <- t(over_samples(survey$samples[members], thin_batch, columns, runtime))
   rows <- pooled[, -1, drop = FALSE]
   # The whole pool has mean zero, and thinning must not shift it.
   drift <- colSums(rows * pooled[, 1]) / sum(n)
   structure(rows - rep(drift, each = nrow(rows)), mass = pooled[, 1])
+}
+
+# A column for each row that is kept: its mass, and then its standardized values.
+thin_batch <- function(samples, columns, runtime, shared) {
+  do.call(cbind, lapply(seq_along(samples), function(j) {
+    rows <- samples[[j]]
+    n <- nrow(rows)
+    if (columns$kept[j] < n) {
+      rows <- draw_rows(list(rows), matrix(evenly_spread(columns$kept[j])), FALSE, runtime)[[1]]
+    }
+    unname(t(cbind(row_shares(rows) * n, standardize(rows, columns$standard, j))))
+  }))
 }

@@ -89,7 +89,7 @@ add_columns <- function(columns, names, data, group) {
 #' @export
 tidy.hybrid_hclust <- function(x, ...) {
   check_dots(...)
-  check_format(x, "tree")
+  check_tree(x)
   data.frame(
     step = seq_along(x$height), left = x$merge[, 1], right = x$merge[, 2],
     height = x$height, inversion = c(FALSE, diff(x$height) < 0)
@@ -109,7 +109,7 @@ glance.hybrid_hclust <- function(x, ...) {
 #' @export
 augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
   check_dots(...)
-  check_format(x, "tree")
+  check_tree(x)
   cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
   names <- x$labels %||% as.character(seq_along(cluster))
   add_columns(list(.cluster = factor(cluster)), names, data, group %||% x$transform$input$group)

@@ -5,7 +5,7 @@
 #            column for each sample.
 #            `values` holds the means, the symmetric roots of the
 #            covariances, and then the shape's blocks.
-#   space    the `variables` and the fitted `shape`
+#   space    see space.R
 #   weights  the component weights
 #   input    the options that predict() reads new data with
 

@@ -19,7 +19,8 @@ summary.hybrid_transform <- function(object, ...) {
   structure(
     list(
       samples = samples, variables = object$space$variables,
-      shape = format(object$space$shape), weights = object$weights,
+      preparation = object$space$preparation, shape = format(object$space$shape),
+      weights = object$weights,
       totss = colSums(squared), cautions = cautions(object)
     ),
     class = "summary.hybrid_transform"
@@ -40,6 +41,11 @@ say_overview <- function(x) {
   say("Hybrid transform of {count_samples(nrow(x$samples))} of
        {describe_range(round(x$samples$rows))} rows")
   say_variables(x$variables)
+  steps <- c(
+    if (!is.null(x$preparation$fun)) "passed through `prepare`",
+    if (!is.null(x$preparation$spreads)) "rescaled"
+  )
+  if (length(steps) > 0) say("Rows are {steps}.")
   say("Shape: {x$shape}")
   skipped <- x$samples$sample[x$samples$skipped]
   if (length(skipped) > 0) {

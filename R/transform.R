@@ -10,7 +10,11 @@
 #'
 #' The default shape draws random reference points; [set.seed()] fixes them.
 #' Triples can be compared only if they share that reference, so use `predict()`
-#' to transform further samples.
+#' to transform further samples. It applies the same `prepare` and the same
+#' divisors.
+#'
+#' Under a [future::plan()] the samples are shared out among its workers, with the
+#' same result. See `vignette("large-studies")`.
 #'
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
@@ -22,7 +26,12 @@
 #'   can be changed on a ready transform.
 #' @param threads Whole number: how many threads to use. It never changes the
 #'   result.
-#' @param ... `group`, `vars`, `mass` and `na`, for [as_samples()].
+#' @param ... `group`, `vars` and the other arguments of [as_samples()].
+#' @param prepare A function to apply to each sample first, such as
+#'   `function(x) asinh(x / 5)`. It takes a numeric matrix and returns one with the
+#'   same rows. It is stored, with the values of any variables that it uses.
+#' @param rescale `TRUE` to then divide each variable by its standard deviation
+#'   over all rows of all samples, so that no variable rules by its units alone.
 #' @returns A `hybrid_transform`: plain data that [saveRDS()] can store. It has
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
@@ -46,24 +55,26 @@ hybrid_transform <- function(x, shape = "tangent",
                                location = 1, scale = 1, shape = 1
                              ),
                              threads = getOption("hybridwass.threads", 2L),
-                             ...) {
+                             ..., prepare = NULL, rescale = FALSE) {
   check_dots(..., .allowed = input_arguments)
   runtime <- new_runtime(threads, "Transforming")
   weights <- check_component_weights(component_weights)
   if (is_transform(x)) {
     check_transform(x)
-    check_not_refitted(x, if (!missing(shape)) shape, ...names())
+    given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
+    check_not_refitted(x, if (!missing(shape)) shape, given)
     if (!missing(component_weights)) x$weights <- weights
     return(x)
   }
-  shape <- as_shape(shape)
-  samples <- as_samples(x, ...)
-  fit <- fit_space(samples, shape, runtime)
-  triples <- place_samples(samples, fit$space, runtime, fit$moments)
+  plan <- list(
+    shape = as_shape(shape), prepare = freeze_function(prepare), rescale = check_flag(rescale)
+  )
+  fit <- fit_space(as_samples(x, ...), plan, runtime)
+  triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
   new_transform(triples, fit$space, weights, Filter(is.atomic, list(...)))
 }
 
-input_arguments <- c("group", "vars", "mass", "na")
+input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred")
 components <- c("location", "scale", "shape")
 
 check_component_weights <- function(weights) {
@@ -97,42 +108,6 @@ check_not_refitted <- function(x, shape, arguments) {
   }
 }
 
-# A space is all that samples must share to be compared. Also returns the
-# samples' moments, if they were needed.
-fit_space <- function(samples, shape, runtime) {
-  variables <- variables_of(samples[[1]])
-  needs <- shape_needs(shape, variables)
-  check_transform_size(length(samples), needs, length(variables))
-  survey <- if (needs$survey) survey_samples(samples, needs$pool, runtime)
-  shape <- shape_fit(shape, survey, variables, runtime)
-  list(
-    space = list(variables = variables, shape = shape),
-    moments = survey$moments
-  )
-}
-
-check_transform_size <- function(count, needs, d) {
-  check_limit(
-    count * (d + d^2 + max(needs$numbers, needs$draws)), "transform",
-    "numbers in one transform",
-    "Use fewer variables or a smaller shape, or transform a subset and
-     {.fn predict} the rest in batches."
-  )
-}
-
-# The samples' triples in a space.
-place_samples <- function(samples, space, runtime, moments = NULL) {
-  count <- shape_needs(space$shape, space$variables)$draws
-  draws <- matrix(stats::runif(count * length(samples)), count, length(samples))
-  moments <- moments %||% sample_moments(samples, runtime)
-  features <- shape_features(space$shape, samples, moments, draws, runtime)
-  list(
-    name = names(samples), n = moments$n, rank = moments$rank,
-    skipped = features$skipped %||% logical(length(samples)),
-    values = c(list(moments$mean, moments$root), features$values)
-  )
-}
-
 #' @rdname hybrid_transform
 #' @param object A `hybrid_transform`.
 #' @param newdata Further samples, in any form that `x` takes. A data frame is
@@ -156,7 +131,7 @@ predict.hybrid_transform <- function(object, newdata, ...,
   }
   space <- object$space
   samples <- read_like(newdata, object$input, list(...))
-  samples <- align_to(samples, space$variables, "the transform")
+  samples <- prepare_samples(samples, space$preparation)
   needs <- shape_needs(space$shape, space$variables)
   check_transform_size(length(samples), needs, length(space$variables))
   with_triples(object, place_samples(samples, space, runtime))
@@ -164,16 +139,10 @@ predict.hybrid_transform <- function(object, newdata, ...,
 
 # Reads new data with those of the original options that fit its form.
 read_like <- function(x, original, given) {
-  if (inherits(x, "hybrid_samples")) original <- list()
-  if (!is.data.frame(x)) original$group <- NULL
+  # Samples have their mass already, and may still have columns to spare.
+  if (inherits(x, "hybrid_samples")) original <- Filter(is.character, original["vars"])
+  if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
+  if (!isS4(x)) original[c("assay", "dimred")] <- NULL
   original[names(given)] <- given
   rlang::inject(as_samples(x, !!!original))
-}
-
-align_to <- function(samples, variables, model) {
-  samples[] <- Map(
-    align_sample, samples, names(samples),
-    MoreArgs = list(variables, model)
-  )
-  samples
 }

@@ -61,7 +61,7 @@ sample_table <- function(x, y, ...) {
   }
   pair <- sample_pair(x, y, ...)
   check_table_size(length(pair$x), length(pair$y))
-  list(samples = c(as.list(pair$x), as.list(pair$y)), rows = length(pair$x))
+  list(samples = c(pair$x, pair$y), rows = length(pair$x))
 }
 
 largest_pair <- function(pairs) {

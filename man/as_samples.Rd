@@ -4,7 +4,15 @@
 \alias{as_samples}
 \title{Collect datasets as samples}
 \usage{
-as_samples(x, group = NULL, vars = NULL, mass = NULL, na = c("fail", "omit"))
+as_samples(
+  x,
+  group = NULL,
+  vars = NULL,
+  mass = NULL,
+  na = c("fail", "omit"),
+  assay = NULL,
+  dimred = NULL
+)
 }
 \arguments{
 \item{x}{One of:
@@ -12,6 +20,10 @@ as_samples(x, group = NULL, vars = NULL, mass = NULL, na = c("fail", "omit"))
 \item a list of numeric matrices, data frames or vectors, one for each sample;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
+\item a grouped tibble, or a data frame with a list column of samples;
+\item a \code{SummarizedExperiment} or \code{SingleCellExperiment}, with \code{group} naming
+columns of its \code{colData()}, or a flowCore \code{flowSet};
+\item the result of \code{\link[=read_samples]{read_samples()}};
 \item one matrix, data frame or vector, which is a single sample.
 }}
 
@@ -26,6 +38,9 @@ vector for each sample. They need not sum to one. Rows of zero mass are
 dropped.}
 
 \item{na}{\code{"fail"} to stop at a missing value, or \code{"omit"} to drop its row.}
+
+\item{assay, dimred}{The name or position of an experiment's assay, or of a
+reduced dimension to use instead. One is needed if there are several assays.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its
@@ -37,7 +52,8 @@ function that takes \code{x} calls \code{as_samples()} itself, so call it only t
 your data, or to convert them once for several analyses.
 }
 \details{
-Named columns are matched by name, and unnamed ones by position. Samples
+Named columns are matched by name, ignoring letter case if need be, and unnamed
+ones by position. Samples
 without names are numbered.
 
 In a long data frame the samples come in order of first appearance, or of the

@@ -24,7 +24,7 @@ energy_kmedoids(
 \arguments{
 \item{x, y}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. \code{y} may be \code{NULL}.}
 
-\item{...}{\code{group}, \code{vars}, \code{mass} and \code{na}, for \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{projections}{Whole number: how many random directions. \code{NULL} is exact.}
 

@@ -18,7 +18,7 @@ hybrid_dist(
 
 \item{y}{Further samples, in any form that \code{x} takes, or \code{NULL}. If neither
 is a transform they are transformed together. If one is, the other is
-placed in its space.}
+placed in its space, which is the way for samples too large for memory.}
 
 \item{component}{\code{"all"}, or \code{"location"}, \code{"scale"} or \code{"shape"} for the
 root of that term alone, its weight included. The three squares add up to

@@ -10,7 +10,9 @@ hybrid_transform(
   shape = "tangent",
   component_weights = c(location = 1, scale = 1, shape = 1),
   threads = getOption("hybridwass.threads", 2L),
-  ...
+  ...,
+  prepare = NULL,
+  rescale = FALSE
 )
 
 \method{predict}{hybrid_transform}(object, newdata, ..., threads = getOption("hybridwass.threads", 2L))
@@ -30,7 +32,14 @@ can be changed on a ready transform.}
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
-\item{...}{\code{group}, \code{vars}, \code{mass} and \code{na}, for \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+
+\item{prepare}{A function to apply to each sample first, such as
+\code{function(x) asinh(x / 5)}. It takes a numeric matrix and returns one with the
+same rows. It is stored, with the values of any variables that it uses.}
+
+\item{rescale}{\code{TRUE} to then divide each variable by its standard deviation
+over all rows of all samples, so that no variable rules by its units alone.}
 
 \item{object}{A \code{hybrid_transform}.}
 
@@ -58,7 +67,11 @@ repeating every row changes nothing, and one row is a valid sample.
 
 The default shape draws random reference points; \code{\link[=set.seed]{set.seed()}} fixes them.
 Triples can be compared only if they share that reference, so use \code{predict()}
-to transform further samples.
+to transform further samples. It applies the same \code{prepare} and the same
+divisors.
+
+Under a \code{\link[future:plan]{future::plan()}} the samples are shared out among its workers, with the
+same result. See \code{vignette("large-studies")}.
 }
 \examples{
 set.seed(1)

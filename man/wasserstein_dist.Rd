@@ -21,7 +21,7 @@ wasserstein_dist(
 \item{delta}{A number under 0.5: the share of quantiles left out at each end.
 It needs one variable.}
 
-\item{...}{\code{group}, \code{vars}, \code{mass} and \code{na}, for \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}

@@ -94,7 +94,7 @@ test_that("errors name the call, the sample and the remedy", {
     as_samples(list(a = good), mass = list(c(0, 0, 0, 0)))
     as_samples(list(a = good), mass = list(1:2))
     as_samples(data.frame(id = c(1, NA), v = 1:2), "id")
-    as_samples(iris, "species")
+    as_samples(iris, "Kind")
     as_samples(list(good), "id")
     as_samples(good, na = "drop")
   })

@@ -1,0 +1,50 @@
+# What is done to rows before they are transformed, and again by predict().
+#
+# A preparation has the `variables` that it takes, the user's function `fun`, and
+# the `spreads` that its results are divided by. The last two may be NULL. A plot
+# may add the variables to be `shown`.
+
+prepare_sample <- function(rows, name, preparation) {
+  if (is.null(preparation)) {
+    return(rows)
+  }
+  rows <- align_sample(rows, name, preparation$variables, "the transform")
+  if (!is.null(preparation$fun)) {
+    before <- colnames(rows)
+    rows <- map_rows(preparation$fun, rows, name, "prepare")
+    if (is.null(colnames(rows)) && ncol(rows) == length(before)) colnames(rows) <- before
+  }
+  if (!is.null(preparation$spreads)) rows <- rows / rep(preparation$spreads, each = nrow(rows))
+  if (is.null(preparation$shown)) rows else as_sample(rows, name, NULL, list(vars = preparation$shown, na = "fail"))
+}
+
+# Samples in files are prepared as they are read.
+prepare_samples <- function(samples, preparation) {
+  if (is_lazy(samples)) {
+    attr(samples, "source")$preparation <- preparation
+    return(samples)
+  }
+  prepared <- Map(prepare_sample, samples, names(samples), MoreArgs = list(preparation))
+  new_samples(if (is.null(preparation$fun)) prepared else align_samples(prepared), attr(samples, "labels"))
+}
+
+# Each variable's standard deviation over all rows, or 1 if it is constant.
+pooled_spreads <- function(moments) {
+  d <- nrow(moments$mean)
+  shares <- moments$n / sum(moments$n)
+  offsets <- moments$mean - moments$mean[, 1]
+  between <- (offsets - drop(offsets %*% shares))^2
+  within <- moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE]
+  spreads <- sqrt(drop((between + within) %*% shares))
+  replace(spreads, spreads == 0, 1)
+}
+
+# The survey as it would have been of the rescaled rows, without reading them again.
+rescale_survey <- function(survey, spreads, runtime) {
+  moments <- survey$moments
+  moments$mean <- moments$mean / spreads
+  moments$covariance <- moments$covariance / as.vector(outer(spreads, spreads))
+  survey$moments <- utils::modifyList(moments, cpp_roots(moments$covariance, runtime))
+  if (!is.null(survey$pool)) survey$pool <- t(t(survey$pool) / spreads)
+  survey
+}

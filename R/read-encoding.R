@@ -1,0 +1,109 @@
+# From a file's bytes to text that a parser can take.
+
+# A list of the `path` of an uncompressed file in which ASCII is ASCII, and a
+# function to `decode` its strings to UTF-8. A copy, if needed, goes in `scratch`.
+open_text <- function(path, scratch, encoding) {
+  name <- basename(path)
+  path <- decompress(path, scratch)
+  start <- readBin(path, "raw", 4096)
+  wide <- wide_encoding(start)
+  if (!is.null(wide)) {
+    bytes <- readBin(path, "raw", file.size(path))
+    text <- tryCatch(iconv(list(bytes), wide, "UTF-8"), error = function(error) NA)
+    if (is.na(text)) fail_binary()
+    writeBin(charToRaw(text), scratch)
+    return(list(path = scratch, decode = decoder("UTF-8", name)))
+  }
+  if (any(start == 0)) fail_binary()
+  list(path = path, decode = decoder(encoding, name))
+}
+
+fail_binary <- function() {
+  fail(c("It is not a text file.", i = "Give it the right ending, or pass a {.arg reader}."))
+}
+
+decompress <- function(path, scratch) {
+  input <- file(path, "r")
+  compressed <- summary(input)$class != "file"
+  close(input)
+  if (!compressed) {
+    return(path)
+  }
+  input <- gzfile(path, "rb")
+  output <- file(scratch, "wb")
+  on.exit({
+    close(input)
+    close(output)
+  })
+  size <- 0
+  repeat {
+    bytes <- tryCatch(readBin(input, "raw", 2^22), warning = function(warning) fail_truncated())
+    if (length(bytes) == 0) break
+    writeBin(bytes, output)
+    size <- size + length(bytes)
+  }
+  if (summary(input)$class == "gzfile") check_gzip_end(path, size)
+  scratch
+}
+
+# R reads a gzip file that was cut short without a word. A whole one ends with the
+# size of its last part, which is no more than the size of all.
+check_gzip_end <- function(path, size) {
+  input <- file(path, "rb")
+  on.exit(close(input))
+  seek(input, max(file.size(path) - 4, 0))
+  if (sum(as.integer(readBin(input, "raw", 4)) * 256^(0:3)) > size) fail_truncated()
+}
+
+fail_truncated <- function() {
+  fail(c("The compressed file is damaged or cut short.", i = "Copy or export it again."))
+}
+
+# UTF-16 or UTF-32, by its byte-order mark or by where its zero bytes fall.
+wide_encoding <- function(bytes) {
+  marks <- c("UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff")
+  marked <- startsWith(paste(utils::head(bytes, 4), collapse = ""), marks)
+  zeros <- c(mean(bytes[c(FALSE, TRUE)] == 0), mean(bytes[c(TRUE, FALSE)] == 0))
+  if (any(marked)) {
+    names(marks)[marked][1]
+  } else if (isTRUE(max(zeros) > 0.7 && min(zeros) < 0.1)) {
+    c("UTF-16LE", "UTF-16BE")[which.max(zeros)]
+  }
+}
+
+# Without an `encoding`, only the strings that cannot be UTF-8 are taken otherwise.
+decoder <- function(encoding, name) {
+  told <- FALSE
+  function(text) {
+    decoded <- iconv(text, encoding %||% "UTF-8", "UTF-8")
+    invalid <- is.na(decoded) & !is.na(text)
+    if (any(invalid) && !is.null(encoding)) {
+      fail(c("Its text is not valid {encoding}.", i = "Set {.arg encoding} to the right one."))
+    }
+    if (any(invalid) && !told) {
+      told <<- TRUE
+      inform(c(
+        "{.file {name}} has text that is not UTF-8, which is read as Windows-1252.",
+        i = "If its accents come out wrong, set {.arg encoding}."
+      ))
+    }
+    replace(decoded, invalid, iconv(text[invalid], "windows-1252", "UTF-8", sub = "byte"))
+  }
+}
+
+# Trims, and writes each accented letter in one way.
+tidy_text <- function(text) {
+  text <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\u200b\u001a]+$", "", text, perl = TRUE)
+  combined <- grepl("[\u0300-\u036f]", text, perl = TRUE)
+  if (any(combined)) {
+    need_package("utf8", "to read these accents")
+    text[combined] <- utf8::utf8_normalize(text[combined])
+  }
+  text
+}
+
+# Applies a function of strings to each distinct one once.
+by_value <- function(text, fun) {
+  distinct <- unique(text)
+  fun(distinct)[match(text, distinct)]
+}

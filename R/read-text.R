@@ -1,0 +1,104 @@
+# Delimited text. data.table parses it, but is told the layout, since what it
+# guesses on its own can drop lines.
+
+# How many lines the layout is judged by.
+sniffed_lines <- 200
+
+read_text <- function(path, options) {
+  need_package("data.table", "to read text files")
+  scratch <- tempfile()
+  on.exit(unlink(scratch))
+  source <- open_text(path, scratch, options$encoding)
+  skip <- options$skip %||% 0
+  lines <- source$decode(readLines(source$path, skip + sniffed_lines, warn = FALSE))
+  lines <- sub("^\ufeff", "", replace(lines, seq_along(lines) <= skip, ""))
+  if (!any(grepl("[^[:space:]]", lines))) fail_empty()
+  source$sep <- options$sep %||% sniff_separator(lines)
+  top <- split_lines(lines, source$sep)
+  layout <- find_layout(top, options)
+  source$skip <- layout$body - 1
+  text <- which(tolower(layout$names) %in% tolower(options$text))
+  dec <- options$dec %||% evident_mark(top[layout$body:nrow(top), ], source$sep)
+  columns <- read_quickly(source, dec, text) %||% read_body(source, colClasses = "character")
+  build_table(columns, layout, options, source$sep)
+}
+
+# The separator that splits the last lines most evenly. A comma comes late, since
+# it may be a decimal mark.
+sniff_separator <- function(lines) {
+  lines <- utils::tail(lines[grepl("[^[:space:],;]", lines)], 50)
+  for (needed in c(0.9, 0.5)) {
+    for (sep in c("\t", ";", "|", ",")) {
+      if (isTRUE(mean(count_fields(lines, sep) > 1) >= needed)) {
+        return(sep)
+      }
+    }
+  }
+  if (isTRUE(mean(count_fields(lines, " ") > 1) >= 0.9)) " " else ","
+}
+
+count_fields <- function(lines, sep) {
+  unquoted <- gsub("\"[^\"]*\"", "q", lines)
+  if (sep == " ") unquoted <- gsub(" +", " ", trimws(unquoted))
+  1 + nchar(unquoted) - nchar(gsub(sep, "", unquoted, fixed = TRUE))
+}
+
+# A matrix of cells with a row for each line, blank ones included.
+split_lines <- function(lines, sep) {
+  cells <- lapply(lines, function(line) {
+    # An open quote is a cell that runs on to the next line, which is no matter here.
+    suppressWarnings(scan(
+      text = line, what = "", sep = if (sep == " ") "" else sep, quote = "\"",
+      na.strings = NULL, quiet = TRUE, encoding = "UTF-8"
+    ))
+  })
+  width <- max(lengths(cells))
+  padded <- vapply(cells, function(row) c(row, character(width - length(row))), character(width))
+  table <- matrix(tidy_text(padded), ncol = width, byrow = TRUE)
+  structure(table, widths = lengths(cells), sep = sep)
+}
+
+# Lets data.table find the numbers. NULL if anything needs a closer look.
+read_quickly <- function(source, dec, text) {
+  if (is.na(dec) || dec == source$sep) {
+    return(NULL)
+  }
+  columns <- read_body(source, dec = dec, colClasses = list(character = text))
+  for (k in setdiff(seq_along(columns), text)) {
+    column <- columns[[k]]
+    plain <- if (is.character(column)) !any(looks_numeric(unique(column))) else is.numeric(column)
+    if (!plain || anyNA(column)) {
+      return(NULL)
+    }
+  }
+  columns
+}
+
+read_body <- function(source, ...) {
+  trouble <- NULL
+  columns <- withCallingHandlers(
+    data.table::fread(
+      file = source$path, sep = source$sep, skip = source$skip, header = FALSE, fill = TRUE,
+      blank.lines.skip = TRUE, na.strings = NULL, integer64 = "double", data.table = FALSE,
+      nThread = 1, showProgress = FALSE, ...
+    ),
+    # Leaving fread() by an error would spoil its next call.
+    warning = function(warning) {
+      trouble <<- c(trouble, conditionMessage(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (length(trouble) > 0) {
+    fail(c(
+      "Its lines do not form one table.",
+      x = "{trouble[1]}",
+      i = "Mend that line, or set {.arg sep} or {.arg skip}."
+    ))
+  }
+  lapply(columns, function(column) {
+    if (!is.character(column)) {
+      return(column)
+    }
+    by_value(column, function(cells) tidy_text(gsub("\"\"", "\"", source$decode(cells))))
+  })
+}

@@ -1,0 +1,160 @@
+#' Read samples from files
+#'
+#' Reads one long table, or many files that hold one sample each.
+#'
+#' Samples from many files are *lazy*: only the first file is read now.
+#' [hybrid_transform()] later reads them a few at a time, twice over, and keeps
+#' only their triples, so a study need not fit in memory. `x[[j]]` reads one
+#' sample, and `as.list(x)` reads them all. See `vignette("large-studies")`.
+#'
+#' # Formats
+#'
+#' | Ending | Read by |
+#' |---|---|
+#' | `.csv`, `.tsv`, `.txt`, `.tab`, each also with `.gz`, `.bz2` or `.xz` | [data.table::fread()] |
+#' | `.xlsx`, `.xls` | [readxl::read_excel()] |
+#' | `.rds` | [readRDS()]. One such file may hold anything that [as_samples()] takes. |
+#' | `.fcs` | `flowCore::read.FCS()`, with no transformation or compensation |
+#'
+#' The separator, the decimal mark, UTF-8 and UTF-16 are detected. Other text is
+#' taken to be Windows-1252, with a message. Titles above the header, blank rows,
+#' spaces around cells and a column of row names are passed over. Columns are
+#' matched by name in any order and letter case, and sample names stay text. What
+#' could be read in two ways is an error that names the argument to set.
+#'
+#' # Which columns are used
+#'
+#' Without `vars`, all numeric ones are, and a message lists them and the text
+#' that was set aside. A column of numbers with some text in it is an error. A
+#' warning names those that look like a clock, a counter or a label; for many
+#' files it is based on the first.
+#'
+#' @inheritParams as_samples
+#' @param files Character: paths of files, or of folders, whose files are taken in
+#'   order of name. Samples are named after their files, or by `names(files)`.
+#' @param reader A function that takes a path and returns a data frame or matrix,
+#'   for any other format.
+#' @param ... `mass`, a column's name, and `na`, as in [as_samples()].
+#' @param sep,dec Character: the separator, and the decimal mark.
+#' @param encoding Character: the text's encoding, as [iconv()] names it.
+#' @param skip Whole number: how many lines stand above the header.
+#' @param header `TRUE` or `FALSE`: whether there is a row of column names.
+#' @param sheet The name or number of a workbook's sheet. It is needed if there
+#'   are several with data.
+#' @returns Samples, as [as_samples()] returns them.
+#' @examplesIf requireNamespace("data.table", quietly = TRUE)
+#' folder <- tempfile()
+#' dir.create(folder)
+#' for (species in levels(iris$Species)) {
+#'   write.csv(iris[iris$Species == species, ], file.path(folder, paste0(species, ".csv")))
+#' }
+#'
+#' flowers <- read_samples(folder)
+#' flowers
+#' hybrid_dist(flowers)
+#' @export
+read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
+                         sep = NULL, dec = NULL, encoding = NULL, skip = NULL,
+                         header = NULL, sheet = NULL) {
+  check_dots(..., .allowed = c("mass", "na"))
+  input <- check_input(group, vars, list(...)[["mass"]], list(...)[["na"]] %||% "fail")
+  input$from_files <- TRUE
+  options <- check_file_options(list(
+    sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet
+  ))
+  options$reader <- freeze_function(reader)
+  options$text <- group
+  options$wanted <- c(group, Filter(is.character, c(list(vars), input["mass"])), recursive = TRUE)
+  files <- find_files(files, any_format = !is.null(reader))
+  if (length(files) == 1) {
+    return(naming_file(files, read_whole(read_file(files, options), names(files), input)))
+  }
+  if (is.null(group)) {
+    return(open_files(files, input, options))
+  }
+  tables <- lapply(files, function(path) naming_file(path, read_table(path, options)))
+  split_table(stack_tables(tables, files, input), input)
+}
+
+check_file_options <- function(options) {
+  if (!is.null(options$sep) && !(rlang::is_string(options$sep) && nchar(options$sep) == 1)) {
+    fail("{.arg sep} must be one character, not {describe(options$sep)}.")
+  }
+  if (!is.null(options$dec)) check_choice(options$dec[1], c(".", ","), "dec")
+  if (!is.null(options$skip)) check_count(options$skip, min = 0, arg = "skip")
+  if (!is.null(options$header)) check_flag(options$header, "header")
+  if (!is.null(options$encoding)) {
+    tryCatch(iconv("", options$encoding, "UTF-8"), error = function(error) {
+      fail("{.arg encoding} must be one of {.fn iconvlist}, not {describe(options$encoding)}.")
+    })
+  }
+  options
+}
+
+read_whole <- function(contents, name, input) {
+  if (!is.data.frame(contents) && !is.matrix(contents)) {
+    return(as_samples(contents, input$group, input$vars, input$mass, input$na))
+  }
+  if (!is.null(input$group)) {
+    return(split_table(contents, input))
+  }
+  table <- as.data.frame(contents)
+  split_members(table, stats::setNames(list(seq_len(nrow(table))), name), input)
+}
+
+# Long tables from several files, as one.
+stack_tables <- function(tables, files, input) {
+  columns <- names(tables[[1]])
+  if (is.character(input$vars)) {
+    columns <- c(input$group, input$vars, if (is.character(input$mass)) input$mass)
+  }
+  model <- sprintf("\"%s\"", basename(files[1]))
+  tables <- Map(tables, files, f = function(table, path) {
+    naming_file(path, {
+      names(table) <- match_case(names(table), columns)
+      if (!is.character(input$vars)) check_same_variables(names(table), columns, basename(path), model)
+      table[find_columns(table, columns)]
+    })
+  })
+  do.call(rbind, unname(tables))
+}
+
+# Any error in `code` is reported as this file's.
+naming_file <- function(path, code) {
+  withCallingHandlers(code, error = function(error) {
+    if (inherits(error, "hybridwass_error")) error$call <- NULL
+    fail("Can't read {.file {basename(path)}}.", parent = error, path = unname(path))
+  })
+}
+
+read_file <- function(path, options) {
+  if (!file.exists(path)) {
+    fail(c("The file is gone.", i = "It must be at {.file {path}} for every process that reads it."))
+  }
+  if (!is.null(options$reader)) {
+    return(options$reader(unname(path)))
+  }
+  switch(file_format(path),
+    rds = readRDS(path),
+    xls = ,
+    xlsx = read_workbook(path, options),
+    fcs = read_fcs(path),
+    read_text(path, options)
+  )
+}
+
+read_table <- function(path, options) {
+  contents <- unwrap_flow_frame(read_file(path, options))
+  if (is.list(contents) && !is.data.frame(contents) || !is.list(contents) && !is.numeric(contents)) {
+    fail(c(
+      "It holds {describe(contents)}.",
+      i = "Each of several files must give one data frame, matrix or vector."
+    ))
+  }
+  if (is.data.frame(contents)) as.data.frame(contents) else as.data.frame(cbind(contents, deparse.level = 0))
+}
+
+read_fcs <- function(path) {
+  need_package("flowCore", "to read FCS files", bioconductor = TRUE)
+  unwrap_flow_frame(flowCore::read.FCS(path, transformation = FALSE, truncate_max_range = FALSE))
+}

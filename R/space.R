@@ -1,0 +1,51 @@
+# A space is all that samples must share to be compared: the `preparation` of their
+# rows, the `variables` that it leaves, and the fitted `shape`.
+
+# Returns the `space`, the prepared `samples`, and their `moments` if those are at hand.
+fit_space <- function(samples, plan, runtime) {
+  preparation <- list(variables = variables_of(first_rows(samples)), fun = plan$prepare)
+  if (!is.null(plan$prepare)) samples <- prepare_samples(samples, preparation)
+  variables <- variables_of(first_rows(samples))
+  needs <- shape_needs(plan$shape, variables)
+  check_transform_size(length(samples), needs, length(variables))
+  survey <- if (needs$survey || plan$rescale) survey_samples(samples, needs$pool, runtime)
+  if (plan$rescale) {
+    preparation$spreads <- pooled_spreads(survey$moments)
+    remaining <- list(variables = variables, spreads = preparation$spreads)
+    samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
+    survey <- rescale_survey(survey, preparation$spreads, runtime)
+    survey$samples <- samples
+  }
+  shape <- shape_fit(plan$shape, survey, variables, runtime)
+  list(
+    space = list(preparation = preparation, variables = variables, shape = shape),
+    samples = samples, moments = if (!is_lazy(samples) && !plan$rescale) survey$moments
+  )
+}
+
+check_transform_size <- function(count, needs, d) {
+  check_limit(
+    count * (d + d^2 + max(needs$numbers, needs$draws)), "transform",
+    "numbers in one transform",
+    "Use fewer variables or a smaller shape, or transform a subset and
+     {.fn predict} the rest in batches."
+  )
+}
+
+# The triples of prepared samples.
+place_samples <- function(samples, space, runtime, moments = NULL) {
+  count <- shape_needs(space$shape, space$variables)$draws
+  draws <- matrix(stats::runif(count * length(samples)), count, length(samples))
+  over_samples(samples, place_batch, list(draws = draws, moments = moments), runtime, space)
+}
+
+place_batch <- function(samples, columns, runtime, space) {
+  samples <- align_to(as.list(samples), space$variables, "the transform")
+  moments <- columns$moments %||% sample_moments(samples, runtime)
+  features <- shape_features(space$shape, samples, moments, columns$draws, runtime)
+  list(
+    name = names(samples), n = moments$n, rank = moments$rank,
+    skipped = features$skipped %||% logical(length(samples)),
+    values = c(list(moments$mean, moments$root), features$values)
+  )
+}

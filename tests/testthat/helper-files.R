@@ -1,0 +1,38 @@
+write_text <- function(lines, name = "data.csv", encoding = "UTF-8", end = "\n", mark = "") {
+  path <- file.path(tempfile(), name)
+  dir.create(dirname(path))
+  text <- paste0(mark, paste0(lines, end, collapse = ""))
+  writeBin(iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]], path)
+  path
+}
+
+# A folder with a file for each sample.
+write_samples <- function(samples, ending = ".rds", write = saveRDS) {
+  folder <- tempfile()
+  dir.create(folder)
+  for (name in names(samples)) write(samples[[name]], file.path(folder, paste0(name, ending)))
+  folder
+}
+
+read_quietly <- function(...) {
+  suppressMessages(read_samples(...))
+}
+
+named_samples <- function(count, sizes = 30:300) {
+  samples <- lapply(varied_samples(count, 2, sizes), `colnames<-`, c("a", "b"))
+  setNames(samples, sprintf("s%03d", seq_len(count)))
+}
+
+# Every kind of pass over the samples.
+transform_settings <- function() {
+  list(
+    list(), list(shape = "paper"), list(shape = "gaussian"), list(shape = "marginal"),
+    list(shape = shape_polynomial(map = cos)),
+    list(prepare = function(x) asinh(x / 5), rescale = TRUE),
+    if (rlang::is_installed("rlemon")) list(shape = shape_tangent(10, pretest = 0.1))
+  )
+}
+
+seeded_fit <- function(x, settings) {
+  withr::with_seed(1, do.call(hybrid_kmeans, c(list(x, 3), settings)))
+}

@@ -1,0 +1,126 @@
+skip_if_not_installed("data.table")
+
+size <- "Gr\u00f6\u00dfe"
+clean <- c(
+  paste0("sample,CD4,", size), "01,1.25,1200.5", "1,-2.5,980", "01,0.75,15", "Zo\u00eb,3,0.5"
+)
+expected <- lapply(
+  setNames(list(c(1.25, 0.75, 1200.5, 15), c(-2.5, 980), c(3, 0.5)), c("01", "1", "Zo\u00eb")),
+  matrix,
+  ncol = 2, dimnames = list(NULL, c("CD4", size))
+)
+european <- chartr(",.", ";,", clean)
+
+expect_reads_clean <- function(path, ...) {
+  expect_identical(as.list(read_quietly(path, "sample", ...)), expected)
+}
+
+test_that("encodings and line ends do not matter", {
+  expect_reads_clean(write_text(clean))
+  expect_reads_clean(write_text(clean, mark = "\ufeff"))
+  expect_reads_clean(write_text(clean, end = "\r\n"))
+  expect_reads_clean(write_text(clean, end = "\r"))
+  for (encoding in c("UTF-16LE", "UTF-16BE")) {
+    expect_reads_clean(write_text(clean, encoding = encoding, mark = "\ufeff", end = "\r\n"))
+    expect_reads_clean(write_text(clean, encoding = encoding))
+  }
+  latin <- write_text(clean, encoding = "latin1")
+  expect_reads_clean(latin)
+  expect_message(read_samples(latin, "sample", "CD4"), "Windows-1252")
+  expect_reads_clean(write_text(clean, encoding = "CP850"), encoding = "CP850")
+  skip_if_not_installed("utf8")
+  expect_reads_clean(write_text(gsub("\u00f6", "o\u0308", clean)))
+})
+
+test_that("separators and decimal marks are found", {
+  expect_reads_clean(write_text(european))
+  expect_reads_clean(write_text(c("sep=;", european)))
+  expect_reads_clean(write_text(chartr(",", "\t", clean), "data.tsv"))
+  expect_reads_clean(write_text(chartr(";", "\t", european), "data.txt"))
+  expect_reads_clean(write_text(chartr(",", " ", clean), "data.txt"))
+  expect_reads_clean(write_text(paste0("\"", gsub(";", "\",\"", european), "\"")))
+  expect_reads_clean(write_text(sub("1200", "1.200", european)))
+  expect_reads_clean(write_text(sub("1200.5", "\"1,200.5\"", clean)))
+  expect_reads_clean(write_text(sub("-", "\u2212", clean)))
+})
+
+test_that("titles, blank rows and padding are passed over", {
+  expect_reads_clean(write_text(c("Run 12, exported today", "", clean)))
+  expect_reads_clean(write_text(c("Study,,", "Run,12,", ",,", clean)))
+  expect_reads_clean(write_text(c("Panel, batch, one", clean)))
+  expect_reads_clean(write_text(c(clean[1:2], "", ",,", clean[3:5], ",,", "")))
+  expect_reads_clean(write_text(gsub(",", " ,\u00a0 ", clean)))
+  expect_reads_clean(write_text(paste0(clean, ",,")))
+})
+
+test_that("row names are not variables", {
+  table <- read.csv(text = clean, colClasses = c(sample = "character"), encoding = "UTF-8")
+  names(table)[3] <- size
+  for (write in c(write.csv, write.csv2, write.table)) {
+    path <- tempfile(fileext = ".csv")
+    write(table, path, fileEncoding = "UTF-8")
+    expect_reads_clean(path)
+  }
+})
+
+test_that("compressed files are read, unless cut short", {
+  path <- tempfile(fileext = ".csv.gz")
+  connection <- gzfile(path, "wb")
+  writeLines(clean, connection, useBytes = TRUE)
+  close(connection)
+  expect_reads_clean(path)
+  set.seed(1)
+  write.csv(normal_rows(5000, 2), gzfile(path))
+  writeBin(readBin(path, "raw", 40000), path)
+  expect_refusal(read_samples(path), "cut short")
+})
+
+test_that("files without a header, or with one column, lose no row", {
+  expect_identical(read_quietly(write_text(c("1,2", "3,4")))[[1]], cbind(V1 = c(1, 3), V2 = c(2, 4)))
+  expect_identical(read_quietly(write_text(c("x", "1.5", "7")))[[1]], cbind(x = c(1.5, 7)))
+  expect_identical(read_quietly(write_text(c("x,y", "5,7")))[[1]], cbind(x = 5, y = 7))
+  numbered <- write_text(c("450,500", "1,2", "3,5"))
+  expect_identical(colnames(read_quietly(numbered, header = TRUE)[[1]]), c("450", "500"))
+  expect_identical(read_quietly(write_text(c("x", "1,5", "2,25")), sep = ";")[[1]], cbind(x = c(1.5, 2.25)))
+})
+
+test_that("a fault far down a long file is found", {
+  long <- c("id,x,y", paste0("a,", 1:30000 * 0.5, ",", 30000:1 * 0.25))
+  expect_identical(nrow(read_quietly(write_text(long), "id")[[1]]), 30000L)
+  faulty <- function(line) read_quietly(write_text(replace(long, 17001, line)), "id")
+  expect_refusal(faulty("a,1.5O,2"), "\"x\".*row 17000 holds \"1.5O\"")
+  expect_refusal(faulty("a,1.5"), "missing value in column \"y\"")
+  expect_refusal(faulty("NA,NA,NA"), "belongs to no sample")
+  expect_refusal(faulty("a,1,5,2"), "one table|no name")
+  expect_refusal(faulty("a,\"1,5\",2"), "decimal mark")
+})
+
+test_that("what could be read two ways names the file, the column and the cause", {
+  read <- function(...) read_quietly(write_text(c(...)))
+  expect_snapshot(error = TRUE, {
+    read("x\ty", "1,234\t5", "2,500\t7")
+    read("x;y", "1.234;5", "2.500;7")
+    read("x;y", "1.5;5,5", "2.5;7")
+    read("x,y", "1.5,2", "2.S,3")
+    read("x,y", "5%,2", "7%,3")
+    read("x,y", "ms,mV", "1,2", "3,4")
+    read("x", "1,5", "2,5")
+    read("x,x", "1,5", "2,7")
+    read("x,y")
+  })
+  thousands <- write_text(c("x\ty", "1,234\t5", "2,500\t7"))
+  expect_identical(read_quietly(thousands, dec = ".")[[1]][, "x"], c(1234, 2500))
+  expect_identical(read_quietly(thousands, dec = ",")[[1]][, "x"], c(1.234, 2.5))
+})
+
+test_that("the columns used are listed, and doubtful ones draw a warning", {
+  set.seed(2)
+  table <- data.frame(
+    id = rep(1:2, each = 10), Time = runif(20), n = 1:20, dose = rep(c(5, 9), each = 10),
+    CD4 = runif(20), type = c("T", "B cell"), note = ""
+  )
+  path <- write_text(capture.output(write.csv(table, row.names = FALSE)))
+  expect_snapshot(read_samples(path, "id"))
+  expect_silent(read_samples(path, "id", vars = "CD4"))
+  expect_warning(read_quietly(write_text(c(clean, "Total,2,2")), "sample"), "row of totals")
+})
