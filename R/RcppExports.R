@@ -17,8 +17,8 @@ cpp_kernel_names <- function() {
     .Call(`_hybridwass_cpp_kernel_names`)
 }
 
-cpp_pairwise_distances <- function(blocks, settings) {
-    .Call(`_hybridwass_cpp_pairwise_distances`, blocks, settings)
+cpp_pairwise_distances <- function(blocks, attributes, settings) {
+    .Call(`_hybridwass_cpp_pairwise_distances`, blocks, attributes, settings)
 }
 
 cpp_cross_distances <- function(x, y, settings) {

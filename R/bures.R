@@ -29,7 +29,7 @@
 bures_dist <- function(a, b) {
   runtime <- new_runtime(1)
   roots <- covariance_roots(list(a, b), c("a", "b"), runtime)
-  cpp_pairwise_distances(root_blocks(roots), runtime)
+  cpp_pairwise_distances(root_blocks(roots), list(), runtime)
 }
 
 #' @rdname bures_dist
@@ -108,4 +108,11 @@ check_covariance <- function(x, arg) {
     ))
   }
   (x + t(x)) / 2
+}
+
+# The roots and ranks of L L', for each square matrix L in a column.
+roots_of_factors <- function(factors, runtime) {
+  d <- sqrt(nrow(factors))
+  squares <- apply(factors, 2, function(factor) tcrossprod(matrix(factor, d)))
+  cpp_roots(matrix(squares, d * d), runtime)
 }

@@ -67,8 +67,10 @@ print.hybrid_clustering <- function(x, ...) {
 }
 
 say_clustering <- function(x) {
-  say("{x$method}: {count_samples(length(x$cluster))} in {length(x$size)}
-       cluster{?s} of size{?s} {first_few(x$size, 12)}")
+  trimmed <- sum(x$cluster == 0)
+  say("{x$method}: {count_samples(length(x$cluster) - trimmed)} in {length(x$size)}
+       cluster{?s} of size{?s} {first_few(x$size, 12)}{if (trimmed > 0)
+       paste0('; ', trimmed, ' trimmed') else ''}")
   say_details(x)
   if (!is.null(x$transform)) say_cautions(cautions(x$transform))
 }
@@ -104,10 +106,12 @@ cluster_table <- function(x) {
   table
 }
 
-# The nearest of the centers to each of the new samples.
-nearest_center <- function(centers, newdata, ..., threads) {
+# The nearest of the centers to each of the new samples, or 0 if none is `within`
+# that distance.
+nearest_center <- function(centers, newdata, ..., threads, within = Inf) {
   placed <- predict(centers, newdata, ..., threads = threads)
   check_table_size(length(placed), length(centers))
   distances <- cross_distances(placed, centers, new_runtime(threads))
-  stats::setNames(max.col(-distances, "first"), names(placed))
+  nearest <- max.col(-distances, "first")
+  stats::setNames(nearest * (distances[cbind(seq_along(nearest), nearest)] <= within), names(placed))
 }

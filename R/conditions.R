@@ -1,9 +1,9 @@
 # Errors, warnings and messages, attributed to the call that the user made.
 
-fail <- function(message, ..., .envir = parent.frame()) {
+fail <- function(message, ..., class = NULL, .envir = parent.frame()) {
   cli::cli_abort(
     message, ...,
-    class = "hybridwass_error", call = user_frame(), .envir = .envir
+    class = c(class, "hybridwass_error"), call = user_frame(), .envir = .envir
   )
 }
 

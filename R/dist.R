@@ -38,9 +38,7 @@ hybrid_dist <- function(x, y = NULL,
   runtime <- new_runtime(threads, "Measuring distances")
   if (is.null(y)) {
     x <- transform_for_table(x, ..., threads = threads)
-    distances <- cpp_pairwise_distances(blocks_of(x, wanted), runtime)
-    attributes(distances) <- dist_attributes(names(x), "hybrid")
-    return(distances)
+    return(cpp_pairwise_distances(blocks_of(x, wanted), dist_attributes(names(x), "hybrid"), runtime))
   }
   pair <- transform_pair(x, y, ..., threads = threads)
   check_table_size(length(pair$x), length(pair$y))
@@ -60,7 +58,6 @@ cross_distances <- function(x, y, runtime, wanted = components) {
   cpp_cross_distances(blocks_of(x, wanted), blocks_of(y, wanted), runtime)
 }
 
-# Set in place by the caller, so that a large table is not copied.
 dist_attributes <- function(labels, method) {
   list(
     Size = length(labels), Labels = labels, Diag = FALSE, Upper = FALSE,

@@ -14,13 +14,23 @@
 #' largest ratio is under 1.25, as it tends to be if there are no clusters.
 #' Groups within groups bend at each level, so look at the other ratios too.
 #'
+#' # Silhouette widths
+#'
+#' A sample's width is \eqn{(b - a) / \max(a, b)}, where \eqn{a} is its mean distance
+#' to the rest of its cluster and \eqn{b} the least mean distance to another. Near 1 it
+#' is well inside its cluster, and near 0 between two. It is 0 for a sample that is
+#' alone, and `NA` at `k = 1` and for a trimmed sample. With over 1,000 samples, the
+#' means are taken over 1,000 of them. The plot gives the mean width above each `k`.
+#'
 #' @inheritParams hybrid_kmeans
 #' @param k Whole numbers: the cluster counts to try. The default stops at the
 #'   number of distinct samples.
 #' @returns A `hybrid_elbow` object, with `print()`, `summary()`, `plot()` and
 #'   `autoplot()` methods. It is a list of `k`, in increasing order,
-#'   `tot.withinss`, the ratio `bend` at each `k`, `best_k`, and `cluster`, a
-#'   matrix with a column of cluster numbers for each `k`.
+#'   `tot.withinss`, the ratio `bend` at each `k`, the mean `silhouette` width,
+#'   `best_k`, and the matrices `cluster` and `widths`, with a row for each sample and a
+#'   column for each `k`.
+#' @seealso [hybrid_stability()]
 #' @examples
 #' set.seed(1)
 #' x <- lapply(rep(c(0, 3, 9), each = 5), function(mean) rnorm(100, mean))
@@ -28,27 +38,30 @@
 #' elbow
 #' autoplot(elbow, inverse = TRUE)
 #' @export
-hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, ...,
+hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...,
                          threads = getOption("hybridwass.threads", 2L)) {
   chosen <- !missing(k)
   if (!is_whole(k) || length(k) == 0 || any(k < 1)) {
     fail("{.arg k} must be whole numbers of at least 1, not {describe(k)}.")
   }
-  options <- kmeans_options(nstart, iter_max)
-  x <- hybrid_transform(x, ..., threads = threads)
-  k <- sort(unique(if (chosen) k else k[k <= length(x)]))
+  options <- kmeans_options(nstart, iter_max, trim)
+  x <- hybrid_transform(x, ..., threads = threads, trim = trim)
+  kept <- length(x) - trimmed_count(trim, length(x))
+  k <- sort(unique(if (chosen) k else k[k <= kept]))
   check_k(max(k), length(x))
   runtime <- new_runtime(threads, "Clustering")
   fits <- nested_kmeans(x, as.integer(k), options, runtime, chosen)
   k <- as.integer(k[seq_along(fits)])
   sums <- vapply(fits, function(fit) sum(fit$squared_distance), 1)
-  cluster <- lapply(fits, function(fit) match(fit$cluster, unique(fit$cluster)))
-  bend <- bends(k, sums, length(x))
+  cluster <- lapply(fits, function(fit) renumber(fit$cluster))
+  cluster <- matrix(unlist(cluster), length(x), dimnames = list(names(x), k))
+  widths <- silhouette_widths(x, cluster, runtime)
+  bend <- bends(k, sums, kept)
   structure(
     list(
-      k = k, tot.withinss = sums, bend = bend, best_k = k[which.max(bend)][1],
-      cluster = matrix(unlist(cluster), length(x), dimnames = list(names(x), k)),
-      format = format_version
+      k = k, tot.withinss = sums, bend = bend,
+      silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
+      best_k = k[which.max(bend)][1], cluster = cluster, widths = widths, format = format_version
     ),
     class = "hybrid_elbow"
   )
@@ -58,7 +71,7 @@ nested_kmeans <- function(x, ks, options, runtime, strict) {
   fits <- list()
   fit <- NULL
   for (k in ks) {
-    fit <- run_kmeans(x, k, options, runtime, given = fit$centers)
+    fit <- run_kmeans(blocks_of(x), k, options, runtime, given = fit$centers)
     if (fit$clusters < k && strict) fail_too_few(max(ks), fit$clusters)
     if (fit$clusters < k) break
     fits <- c(fits, list(fit))
@@ -99,5 +112,5 @@ print.hybrid_elbow <- function(x, ...) {
 
 #' @export
 summary.hybrid_elbow <- function(object, ...) {
-  as.data.frame(object[c("k", "tot.withinss", "bend")])
+  as.data.frame(object[c("k", "tot.withinss", "bend", "silhouette")])
 }

@@ -9,24 +9,44 @@
 #' empties takes the sample farthest from its own center. The best start is
 #' returned.
 #'
+#' # Trimming
+#'
+#' With `trim`, that share of the samples (rounded up) is left out of the sum of
+#' squares: at each iteration, those farthest from any center. They get cluster 0,
+#' and a grey cross on the plot. Set it a little above the share of wild samples
+#' that you expect. A real cluster smaller than that may be trimmed whole.
+#'
+#' Samples of wild spread also inflate the common covariance, and with it everyone's
+#' shape term, so `trim` is passed on to [hybrid_transform()]. A ready transform is
+#' not recomputed: if its common covariance is over 1.5 times too large, the weight
+#' of shape is lowered to match, with a message.
+#'
 #' @inheritParams hybrid_dist
 #' @param k Whole number: how many clusters. See [hybrid_elbow()].
 #' @param nstart Whole number: how many random starts.
 #' @param iter_max Whole number: the most iterations in one start.
+#' @param trim A number from 0 to under 0.5: the share of samples to leave out.
 #' @returns A `hybrid_kmeans` object, with `print()`, `summary()`, `plot()`,
 #'   `autoplot()` and `predict()` methods. It is a list of:
 #'   * `cluster`: named integers, with clusters numbered by first appearance.
 #'   * `centers`: the barycenters, as a transform.
 #'   * `size`, `withinss`: each cluster's sample count and sum of squares.
 #'   * `tot.withinss`, `totss`: the sum of squares within all clusters, and about
-#'     the barycenter of all samples.
+#'     the barycenter of all samples that are not trimmed.
 #'   * `component_ss`: those two, split into location, scale and shape.
-#'   * `distance`: each sample's distance from its center.
+#'   * `distance`: each sample's distance from its center, or from the nearest if
+#'     it is trimmed.
 #'   * `iter`, `converged`: how the best start ended.
 #'   * `transform`: the samples' transform.
 #'
-#'   `predict()` returns the nearest center of each new sample.
-#' @inherit hybridwass-package references
+#'   `predict()` returns the nearest center of each new sample. After trimming it
+#'   returns 0 for one that is nearer in distance to the trimmed than to the kept.
+#' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
+#'   distance and fast distribution clustering. arXiv:1812.11026.
+#'
+#'   del Barrio, E., Cuesta-Albertos, J. A., Matran, C. and Mayo-Iscar, A. (2019).
+#'   Robust clustering tools based on optimal transportation. *Statistics and
+#'   Computing* 29, 139-160.
 #' @examples
 #' set.seed(1)
 #' x <- c(
@@ -38,31 +58,35 @@
 #' plot(fit)
 #'
 #' predict(fit, list(new = rexp(200) - 1))
+#'
+#' hybrid_kmeans(c(x, list(wild = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 #' @export
-hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, ...,
+hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, ...,
                           threads = getOption("hybridwass.threads", 2L)) {
   check_k(k, Inf)
-  options <- kmeans_options(nstart, iter_max)
-  x <- hybrid_transform(x, ..., threads = threads)
+  options <- kmeans_options(nstart, iter_max, trim)
+  x <- hybrid_transform(x, ..., threads = threads, trim = trim)
   fit_kmeans(x, k, options, new_runtime(threads, "Clustering"))
 }
 
-kmeans_options <- function(nstart, iter_max) {
+kmeans_options <- function(nstart, iter_max, trim = 0) {
   list(
-    starts = check_count(nstart, max = 1e5),
-    max_iterations = check_count(iter_max)
+    starts = check_count(nstart, max = 1e5), max_iterations = check_count(iter_max),
+    trim = check_share(trim, 0.5)
   )
 }
 
 # The core's answer. `given` holds centers for the first start to extend.
-run_kmeans <- function(x, k, options, runtime, given = NULL) {
+run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
+  count <- ncol(blocks[[1]]$values)
   check_limit(
-    as.double(k) * max(length(x), options$starts), "table",
+    as.double(k) * max(count, options$starts), "table",
     "distances to centers", "Choose a smaller {.arg k}."
   )
-  blocks <- blocks_of(x)
+  options$trimmed <- trimmed_count(options[["trim"]], count)
+  if (k > count - options$trimmed) fail_too_few(k, count - options$trimmed, "untrimmed ")
   options$k <- k
-  options$draws <- stats::runif(options$starts * k * (2 + floor(log(k))))
+  options$draws <- options$draws %||% stats::runif(options$starts * k * (2 + floor(log(k))))
   options$given <- lapply(seq_along(blocks), function(b) {
     blocks[[b]]$values <- given[[b]] %||% blocks[[b]]$values[, 0, drop = FALSE]
     blocks[[b]]
@@ -72,7 +96,7 @@ run_kmeans <- function(x, k, options, runtime, given = NULL) {
 
 fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
   k <- check_k(k, length(x))
-  found <- run_kmeans(x, k, options, runtime)
+  found <- run_kmeans(blocks_of(x), k, options, runtime)
   if (found$clusters < k) fail_too_few(k, found$clusters)
   warn_unconverged(found$centers_converged)
   if (!found$converged) {
@@ -81,21 +105,33 @@ fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
       i = "Raise {.arg iter_max}."
     ))
   }
-  appearance <- unique(found$cluster)
-  cluster <- match(found$cluster, appearance)
+  new_kmeans(x, found, method, runtime)
+}
+
+# Numbers clusters by first appearance, and leaves 0 as it is.
+renumber <- function(cluster) {
+  match(cluster, setdiff(cluster, 0), nomatch = 0L)
+}
+
+new_kmeans <- function(x, found, method, runtime) {
+  cluster <- renumber(found$cluster)
+  kept <- cluster > 0
+  inliers <- if (all(kept)) x else x[kept]
   centers <- derived_transform(
-    x, take_columns(found$centers, appearance), seq_len(k),
-    rowsum(x$triples$n, cluster), runtime
+    x, take_columns(found$centers, setdiff(found$cluster, 0)), seq_len(found$clusters),
+    rowsum(inliers$triples$n, cluster[kept]), runtime
   )
-  within <- scatter(x, runtime, centers, cluster)
+  within <- scatter(inliers, runtime, centers, cluster[kept])
+  sums <- rbind(total = colSums(scatter(inliers, runtime)), within = colSums(within))
   squared <- rowSums(within)
-  sums <- rbind(total = colSums(scatter(x, runtime)), within = colSums(within))
+  distance <- stats::setNames(double(length(x)), names(x))
+  distance[kept] <- sqrt(squared)
+  if (!all(kept)) distance[!kept] <- apply(cross_distances(x[!kept], centers, runtime), 1, min)
   new_clustering(
     cluster, names(x), method, "hybrid_kmeans",
-    centers = centers, withinss = as.vector(rowsum(squared, cluster)),
-    tot.withinss = sum(squared), totss = sum(sums["total", ]),
-    component_ss = sums, distance = stats::setNames(sqrt(squared), names(x)),
-    iter = found$iterations, converged = found$converged, transform = x
+    centers = centers, withinss = as.vector(rowsum(squared, cluster[kept])),
+    tot.withinss = sum(squared), totss = sum(sums["total", ]), component_ss = sums,
+    distance = distance, iter = found$iterations, converged = found$converged, transform = x
   )
 }
 
@@ -130,5 +166,5 @@ predict.hybrid_kmeans <- function(object, newdata, ...,
     return(object$cluster)
   }
   if (!is_transform(object$centers)) fail_damaged("clustering")
-  nearest_center(object$centers, newdata, ..., threads = threads)
+  nearest_center(object$centers, newdata, ..., threads = threads, within = trimming_radius(object))
 }

@@ -17,16 +17,18 @@ fit_map <- function(distances, dims = 2) {
   share[used] <- axes$values[used] / sum(abs(axes$values))
   projection <- matrix(0, nrow(inner), dims)
   for (axis in used) {
-    vector <- axes$vectors[, axis]
-    # An eigenvector's sign is arbitrary; this one is the same on any machine.
-    sign <- sign(vector[which.max(abs(vector))])
-    projection[, axis] <- sign * vector / sqrt(axes$values[axis])
+    projection[, axis] <- fix_sign(axes$vectors[, axis]) / sqrt(axes$values[axis])
   }
   place <- function(distances) {
     centred <- (distances / unit)^2 - rep(means, each = nrow(distances))
     -unit / 2 * centred %*% projection
   }
   list(share = share, place = place)
+}
+
+# An eigenvector's sign is arbitrary; this one is the same on any machine.
+fix_sign <- function(vector) {
+  vector * sign(vector[which.max(abs(vector))])
 }
 
 # The `points` of a transform or a dist, the `share` of each axis, and for a
@@ -42,8 +44,7 @@ map_samples <- function(x, dims = 2) {
   landmarks <- x[thinned(length(x), most_landmarks)]
   map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
   place <- function(triples) {
-    chunks <- split(seq_len(length(triples)), seq_len(length(triples)) %/% 5000)
-    do.call(rbind, lapply(unname(chunks), function(i) {
+    do.call(rbind, lapply(in_chunks(length(triples), 5000), function(i) {
       map$place(cross_distances(triples[i], landmarks, runtime))
     }))
   }

@@ -30,7 +30,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
     members = lapply(drawn, member_points),
     centers = lapply(hybrid_points(barycenters(triples, members, new_runtime())), list)
   )
-  plot <- if (length(show) == 1) density_panels(layers, show) else point_panels(layers, show)
+  plot <- distribution_panels(layers, show)
   titles <- paste0(if (!is.null(subject$title)) "Cluster ", shorten(names(members)))
   labeller <- ggplot2::as_labeller(stats::setNames(titles, names(members)))
   plot +
@@ -64,6 +64,11 @@ stack_sets <- function(layer, outline) {
     cluster = rep(rep(factor(names(layer), names(layer)), lengths(layer)), sizes),
     row.names = NULL
   )
+}
+
+# The `members` in grey, under the `centers` in colour.
+distribution_panels <- function(layers, show) {
+  if (length(show) == 1) density_panels(layers, show) else point_panels(layers, show)
 }
 
 point_panels <- function(layers, show) {

@@ -8,6 +8,8 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
   sums <- object$tot.withinss
   curve <- data.frame(k = object$k, y = if (check_flag(inverse)) 1 / sums else sums)
   curve <- curve[is.finite(curve$y), ]
+  breaks <- curve$k[seq_along(curve$k) %% ceiling(nrow(curve) / 12) == 0]
+  widths <- object$silhouette[match(breaks, object$k)]
   ggplot2::ggplot(curve, ggplot2::aes(.data$k, .data$y)) +
     (if (nrow(curve) > 1) ggplot2::geom_line(colour = cluster_colours[1])) +
     ggplot2::geom_point(colour = cluster_colours[1], size = 2) +
@@ -17,7 +19,9 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
     ) +
     ggplot2::scale_x_continuous(
       "Number of clusters, k",
-      breaks = if (nrow(curve) <= 15) curve$k else pretty(curve$k)
+      breaks = breaks, sec.axis = ggplot2::dup_axis(
+        name = "Mean silhouette width", labels = ifelse(is.na(widths), "", sprintf("%.2f", widths))
+      )
     ) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(

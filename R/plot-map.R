@@ -27,13 +27,16 @@
 plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
   subject <- plot_subject(x, cluster, ...)
   map <- map_samples(subject$samples)
+  draw_map(subject, map, labels, "MDS", map_layers(x, map))
+}
+
+draw_map <- function(subject, map, labels, axis, layers = NULL) {
   points <- data.frame(
     x = map$points[, 1], y = map$points[, 2],
     sample = subject$names, cluster = subject$cluster
   )
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
-  axes <- paste0("MDS ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
-  layers <- map_layers(x, map)
+  axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
   ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$y)) +
     layers$under +
     ggplot2::geom_point(

@@ -32,21 +32,6 @@ plot_groups <- function(cluster, names) {
   match_labels(cluster %||% rep(1, length(names)), names, "cluster")
 }
 
-# A label for each sample, as a factor.
-match_labels <- function(labels, names, arg) {
-  if (!anyDuplicated(names(labels)) && all(names %in% names(labels))) {
-    labels <- labels[names]
-  }
-  if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
-    fail(c(
-      "{.arg {arg}} must have a label for each of the {length(names)}
-       sample{?s}, none of them missing.",
-      x = "It is {describe(labels)}{if (anyNA(labels)) ', with NA' else ''}."
-    ))
-  }
-  droplevels(as.factor(unname(c(labels))))
-}
-
 legend_title <- function(cluster) {
   if (inherits(cluster, "hybrid_clustering")) "Cluster"
 }

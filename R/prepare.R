@@ -28,14 +28,18 @@ prepare_samples <- function(samples, preparation) {
   new_samples(if (is.null(preparation$fun)) prepared else align_samples(prepared), attr(samples, "labels"))
 }
 
-# Each variable's standard deviation over all rows, or 1 if it is constant.
-pooled_spreads <- function(moments) {
+# Each variable's standard deviation over all rows, or 1 if it is constant. The `trim`
+# share of samples that would add most to it is left out.
+pooled_spreads <- function(moments, trim) {
   d <- nrow(moments$mean)
-  shares <- moments$n / sum(moments$n)
-  offsets <- moments$mean - moments$mean[, 1]
-  between <- (offsets - drop(offsets %*% shares))^2
-  within <- moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE]
-  spreads <- sqrt(drop((between + within) %*% shares))
+  kept <- length(moments$n) - trimmed_count(trim, length(moments$n))
+  spreads <- vapply(seq_len(d), function(v) {
+    offsets <- moments$mean[v, ] - stats::median(moments$mean[v, ])
+    within <- moments$covariance[v + d * (v - 1), ]
+    shares <- moments$n * (rank(offsets^2 + within, ties.method = "first") <= kept)
+    shares <- shares / sum(shares)
+    sqrt(sum(shares * ((offsets - sum(shares * offsets))^2 + within)))
+  }, 1)
   replace(spreads, spreads == 0, 1)
 }
 

@@ -54,11 +54,11 @@ as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
   collect_samples(as_sample_list(plain$x), plain$input, labels)
 }
 
-check_not_transform <- function(x) {
+check_not_transform <- function(x, otherwise = NULL) {
   if (is_transform(x)) {
     fail(c(
       "This needs the samples' rows, which a transform does not keep.",
-      i = "Pass the data that the transform was made from."
+      i = "Pass the data that the transform was made from.", i = otherwise
     ))
   }
 }

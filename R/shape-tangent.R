@@ -37,7 +37,31 @@
 #' from similar samples that were not skipped. `print()` and `summary()` of the
 #' transform say which were.
 #'
-#' PRETEST_TIMING
+#' A test takes about 11 ms at `m = 100`, as long as the transport of some 50,000 rows of
+#' two variables. So it saves time only on samples larger than that, most of which pass;
+#' on samples of 100 rows it makes the transform 80 times slower.
+#'
+#' # Local tangents
+#'
+#' The shape term is exact between a sample and the reference, and too large between
+#' two samples that are alike but far from it. With `tangents = g`, k-means under
+#' [shape_marginal()] first sorts the samples into `g` groups by their shape term. A
+#' group's own atoms are the images of the common ones under the map of its pooled rows,
+#' and its members are mapped from those. Atom \eqn{s} keeps its number, so maps of
+#' different groups can still be compared. `predict()` uses the nearest group. Two
+#' similar samples that fall into different groups can be set further apart by it.
+#'
+#' # Preconditioning
+#'
+#' Standardizing changes which rows optimal transport gives to which atom. Kuang and
+#' Tabak's pair of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms,
+#' matches their covariances and does not. So with `precondition = TRUE` the plan is the
+#' optimal one between the atoms and the centred sample. The Gaussian transport map from
+#' \eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. The two ways
+#' agree if \eqn{\Sigma_j} is a multiple of \eqn{S}.
+#'
+#' Both options need the transport estimator and no pre-test. The package's benchmarks,
+#' in `system.file("bench", package = "hybridwass")`, give their error on real data.
 #'
 #' @param m Whole number: how many atoms.
 #' @param estimator `"transport"` or `"permutation"`.
@@ -53,8 +77,14 @@
 #'   estimator averages the matches of.
 #' @param pretest A number between 0 and 1, the level of the pre-test, or `NULL`
 #'   for none.
+#' @param tangents Whole number: how many groups get atoms of their own.
+#' @param precondition `TRUE` to transport the centred rows, and not the standardized ones.
 #' @returns A shape, of class `hybrid_shape`.
-#' @inherit hybridwass-package references
+#' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
+#'   distance and fast distribution clustering. arXiv:1812.11026.
+#'
+#'   Kuang, M. and Tabak, E. G. (2017). Preconditioning of optimal transport. *SIAM
+#'   Journal on Scientific Computing* 39, A1793-A1810.
 #' @family shapes
 #' @examples
 #' set.seed(1)
@@ -64,7 +94,8 @@
 #' @export
 shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
                           units = c("data", "standard"), reference = NULL,
-                          repeats = 1, neighbors = 1, pretest = NULL) {
+                          repeats = 1, neighbors = 1, pretest = NULL,
+                          tangents = 1, precondition = FALSE) {
   if (!is.null(reference)) {
     reference <- check_reference(reference, if (!missing(m)) m)
     m <- nrow(reference)
@@ -79,7 +110,8 @@ shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
     reference = reference,
     repeats = check_count(repeats, max = 1000),
     neighbors = check_count(neighbors, max = m),
-    pretest = if (!is.null(pretest)) check_pretest(pretest, m)
+    pretest = if (!is.null(pretest)) check_pretest(pretest, m),
+    tangents = check_count(tangents), precondition = check_flag(precondition)
   )
   check_estimator_options(shape)
 }
@@ -106,6 +138,13 @@ check_estimator_options <- function(shape) {
       i = "Add {.code estimator = \"permutation\"}, or leave them out."
     ))
   }
+  refined <- shape$tangents > 1 || shape$precondition
+  if (refined && (shape$estimator != "transport" || !is.null(shape$pretest))) {
+    fail(c(
+      "{.arg tangents} and {.arg precondition} need the transport estimator, and no pre-test.",
+      i = "Leave out {.arg estimator} and {.arg pretest}."
+    ))
+  }
   shape
 }
 
@@ -116,7 +155,9 @@ format.shape_tangent <- function(x, ...) {
     paste(x$units, "units"),
     if (x$repeats > 1) paste(x$repeats, "repeats"),
     if (x$neighbors > 1) paste(x$neighbors, "neighbors"),
-    if (!is.null(x$pretest)) paste("pre-test at", x$pretest)
+    if (!is.null(x$pretest)) paste("pre-test at", x$pretest),
+    if (x$tangents > 1) paste(x$tangents, "tangents"),
+    if (x$precondition) "preconditioned"
   ))
 }
 
@@ -126,7 +167,7 @@ shape_needs.shape_tangent <- function(shape, variables) {
   tested <- !is.null(shape$pretest)
   subsamples <- shape$repeats * (shape$estimator == "permutation")
   list(
-    survey = random || tested || shape$units == "data",
+    survey = random || tested || shape$tangents > 1 || shape$units == "data",
     pool = if (random) shape$m else 0,
     draws = shape$m * if (tested) max(subsamples, 1) + 2 else subsamples,
     numbers = shape$m * length(variables)
@@ -137,7 +178,7 @@ shape_needs.shape_tangent <- function(shape, variables) {
 shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
   shape$root <- common_root(shape$units, survey, length(variables), runtime)
   atoms <- if (is.null(shape$reference)) {
-    draw_atoms(survey, shape$root)
+    draw_atoms(shape, survey, runtime)
   } else {
     align_sample(shape$reference, "reference", variables, "the data")
   }
@@ -149,28 +190,8 @@ shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
       shape$atoms
     }
   }
+  if (shape$tangents > 1) shape$local <- fit_local_tangents(shape, survey, variables, runtime)
   shape
-}
-
-# The transport map of the members' pooled, standardized rows.
-pooled_map <- function(shape, survey, members, runtime) {
-  d <- nrow(shape$root)
-  standard <- standardizers(survey$moments, shape$root)
-  pool <- pool_rows(survey, members, standard, 200 * shape$m, runtime)
-  matrix(cpp_transport_maps(list(pool), as_they_are(d, 1), shape$atoms, runtime), d)
-}
-
-draw_atoms <- function(survey, root) {
-  d <- nrow(root)
-  owners <- standardizers(take_columns(survey$moments, survey$owner), root)
-  centred <- t(survey$pool) - owners$mean
-  rows <- 0
-  for (k in seq_len(d)) {
-    column <- owners$matrix[(k - 1) * d + seq_len(d), , drop = FALSE]
-    rows <- rows + column * rep(centred[k, ], each = d)
-  }
-  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n)))^(1 / (d + 4))
-  t(rows + bandwidth * root %*% matrix(stats::rnorm(length(rows)), d))
 }
 
 #' @export
@@ -178,7 +199,8 @@ shape_is_sound.shape_tangent <- function(shape, d) {
   all(
     is_count(shape$m), is_count(shape$repeats), is_count(shape$neighbors, shape$m),
     rlang::is_string(shape$estimator, c("transport", "permutation")),
-    rlang::is_string(shape$units),
+    rlang::is_string(shape$units), rlang::is_bool(shape$precondition), is_count(shape$tangents),
+    shape$tangents == 1 || are_sound_tangents(shape$local, shape, d),
     is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d),
     is.null(shape$pretest) ||
       (is_number(shape$pretest) && is_stored_matrix(shape$default_map, d, shape$m))
@@ -193,7 +215,10 @@ shape_layout.shape_tangent <- function(shape, d) {
 #' @export
 shape_features.shape_tangent <- function(shape, samples, moments, draws,
                                          runtime) {
-  standard <- standardizers(moments, shape$root)
+  standard <- tangent_standardizers(shape, moments, runtime)
+  if (shape$tangents > 1) {
+    return(list(values = list(local_maps(shape, samples, moments, standard, runtime))))
+  }
   skipped <- passes_pretest(shape, samples, standard, draws, runtime)
   if (!any(skipped)) {
     return(list(values = list(tangent_maps(shape, samples, standard, draws, runtime))))
@@ -208,25 +233,6 @@ shape_features.shape_tangent <- function(shape, samples, moments, draws,
   list(values = list(maps), skipped = skipped)
 }
 
-tangent_maps <- function(shape, samples, standard, draws, runtime) {
-  switch(shape$estimator,
-    transport = cpp_transport_maps(samples, standard, shape$atoms, runtime),
-    permutation = permutation_maps(shape, samples, standard, draws, runtime)
-  )
-}
-
-permutation_maps <- function(shape, samples, standard, draws, runtime) {
-  total <- 0
-  for (round in seq_len(shape$repeats)) {
-    own <- draws[(round - 1) * shape$m + seq_len(shape$m), , drop = FALSE]
-    total <- total + cpp_permutation_maps(
-      draw_rows(samples, own, distinct = TRUE, runtime),
-      standard, shape$atoms, shape$neighbors, runtime
-    )
-  }
-  total / shape$repeats
-}
-
 #' @export
 shape_show.shape_tangent <- function(shape, features, variables) {
   matrix(features[[1]], shape$m, byrow = TRUE, dimnames = list(NULL, variables))
@@ -238,7 +244,11 @@ shape_points.shape_tangent <- function(shape, triple, runtime) {
   # Permutation smoothing maps the sample to the reference, not the reverse. To
   # first order, the inverse moves each atom the opposite way.
   if (shape$estimator == "permutation") images <- 2 * t(shape$atoms) - images
-  colouring <- matrix_roots(crossprod(shape$root), runtime)$inverse_root %*%
-    matrix_roots(triple$covariance, runtime)$root
+  common <- crossprod(shape$root)
+  colouring <- if (shape$precondition) {
+    matrix(cpp_gaussian_maps(matrix(common), triple$covariance, runtime), nrow(common))
+  } else {
+    matrix_roots(common, runtime)$inverse_root %*% matrix_roots(triple$covariance, runtime)$root
+  }
   match_moments(images %*% colouring, triple, runtime)
 }

@@ -30,7 +30,8 @@ shape_needs <- function(shape, variables) {
   UseMethod("shape_needs")
 }
 
-# Adds whatever all samples share. `survey` is NULL unless it was needed.
+# Adds whatever all samples share. `survey` is NULL unless it was needed. A shape with
+# `units` keeps its common_root() as `root`.
 shape_fit <- function(shape, survey, variables, runtime) {
   UseMethod("shape_fit")
 }
@@ -77,7 +78,7 @@ common_root <- function(units, survey, d, runtime) {
   if (units == "standard") {
     return(diag(d))
   }
-  matrix(root_barycenter(survey$moments$root, runtime = runtime)$root, d)
+  matrix(trimmed_root(survey$moments$root, survey$trim, runtime), d)
 }
 
 # For each sample, the map x -> root Sigma^(-1/2) (x - mean).
@@ -105,5 +106,5 @@ fail_no_inverse <- function(shape, reason) {
   fail(c(
     "The {shape} shape has no inverse: {reason}.",
     i = "Use the default, {.code shape = \"tangent\"}, to get points."
-  ))
+  ), class = "hybridwass_no_inverse")
 }

@@ -10,12 +10,13 @@ fit_space <- function(samples, plan, runtime) {
   check_transform_size(length(samples), needs, length(variables))
   survey <- if (needs$survey || plan$rescale) survey_samples(samples, needs$pool, runtime)
   if (plan$rescale) {
-    preparation$spreads <- pooled_spreads(survey$moments)
+    preparation$spreads <- pooled_spreads(survey$moments, plan$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
     survey$samples <- samples
   }
+  if (needs$survey) survey$trim <- plan$trim
   shape <- shape_fit(plan$shape, survey, variables, runtime)
   list(
     space = list(preparation = preparation, variables = variables, shape = shape),
@@ -34,13 +35,27 @@ check_transform_size <- function(count, needs, d) {
 
 # The triples of prepared samples.
 place_samples <- function(samples, space, runtime, moments = NULL) {
-  count <- shape_needs(space$shape, space$variables)$draws
-  draws <- matrix(stats::runif(count * length(samples)), count, length(samples))
-  over_samples(samples, place_batch, list(draws = draws, moments = moments), runtime, space)
+  columns <- list(draws = shape_draws(space, length(samples)), moments = moments)
+  over_samples(samples, place_batch, columns, runtime, space)
+}
+
+# The transform, in the space of `x`, of matrices that this package resampled or simulated.
+place_prepared <- function(x, samples, runtime) {
+  names(samples) <- seq_along(samples)
+  columns <- list(draws = shape_draws(x$space, length(samples)))
+  with_triples(x, triples_of(samples, columns, runtime, x$space))
+}
+
+shape_draws <- function(space, count) {
+  each <- shape_needs(space$shape, space$variables)$draws
+  matrix(stats::runif(each * count), each, count)
 }
 
 place_batch <- function(samples, columns, runtime, space) {
-  samples <- align_to(as.list(samples), space$variables, "the transform")
+  triples_of(align_to(as.list(samples), space$variables, "the transform"), columns, runtime, space)
+}
+
+triples_of <- function(samples, columns, runtime, space) {
   moments <- columns$moments %||% sample_moments(samples, runtime)
   features <- shape_features(space$shape, samples, moments, columns$draws, runtime)
   list(

@@ -11,3 +11,8 @@ evenly_spread <- function(count) {
 thinned <- function(count, most) {
   if (count <= most) seq_len(count) else unique(ceiling(evenly_spread(most) * count))
 }
+
+# 1, ..., count, in runs of at most `size`.
+in_chunks <- function(count, size) {
+  unname(split(seq_len(count), (seq_len(count) - 1) %/% max(1, floor(size))))
+}

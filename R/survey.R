@@ -64,11 +64,16 @@ pool_rows <- function(survey, members, standard, most, runtime) {
 # A column for each row that is kept: its mass, and then its standardized values.
 thin_batch <- function(samples, columns, runtime, shared) {
   do.call(cbind, lapply(seq_along(samples), function(j) {
-    rows <- samples[[j]]
-    n <- nrow(rows)
-    if (columns$kept[j] < n) {
-      rows <- draw_rows(list(rows), matrix(evenly_spread(columns$kept[j])), FALSE, runtime)[[1]]
-    }
-    unname(t(cbind(row_shares(rows) * n, standardize(rows, columns$standard, j))))
+    rows <- thin_rows(samples[[j]], columns$kept[j], runtime)
+    unname(t(cbind(row_shares(rows) * nrow(samples[[j]]), standardize(rows, columns$standard, j))))
   }))
+}
+
+# The sample if it has at most `most` rows, and otherwise that many that stand for it.
+thin_rows <- function(rows, most, runtime) {
+  if (nrow(rows) <= most) rows else rows[draw_even_rows(rows, most, runtime), , drop = FALSE]
+}
+
+draw_even_rows <- function(rows, count, runtime) {
+  drop(cpp_draw_rows(list(rows), matrix(evenly_spread(count)), FALSE, runtime))
 }

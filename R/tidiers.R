@@ -4,10 +4,11 @@
 #' |---|---|---|
 #' | Clustering | cluster | sample, with `.cluster` and any `.distance` to its center |
 #' | Tree | merge | sample, with its `.cluster` among `k` |
-#' | Elbow | `k` | sample, with its `.cluster` at `k` |
+#' | Elbow | `k` | sample, with its `.cluster` and `.silhouette` width at `k` |
+#' | Principal components | component | sample, with its scores |
 #' | Transform | sample and variable | sample, with its place on the [plot_map()] |
 #'
-#' `glance()` has one row.
+#' `glance()` has one row. `tidy()` of a [hybrid_test()] has a row for each p-value.
 #'
 #' @param x A result of this package.
 #' @param data The long data frame that was clustered. It is returned with its
@@ -65,7 +66,12 @@ augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
   check_clustering(x)
   columns <- list(.cluster = factor(unname(x$cluster)))
   columns$.distance <- unname(x$distance)
+  if (inherits(x, "hybrid_stability")) columns <- c(columns, dotted_columns(stability_of(x)))
   add_columns(columns, names(x$cluster), data, group %||% x$transform$input$group)
+}
+
+dotted_columns <- function(table) {
+  stats::setNames(as.list(as.data.frame(table)), paste0(".", tolower(colnames(table))))
 }
 
 add_columns <- function(columns, names, data, group) {
@@ -138,8 +144,9 @@ augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...
   if (!is_number(k) || !k %in% x$k) {
     fail("{.arg k} must be one of those tried: {x$k}.")
   }
-  cluster <- factor(unname(x$cluster[, match(k, x$k)]))
-  add_columns(list(.cluster = cluster), rownames(x$cluster), data, group)
+  at <- match(k, x$k)
+  columns <- list(.cluster = factor(unname(x$cluster[, at])), .silhouette = unname(x$widths[, at]))
+  add_columns(columns, rownames(x$cluster), data, group)
 }
 
 #' @rdname tidiers
@@ -172,4 +179,41 @@ augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
   points <- map_samples(check_transform(x))$points
   columns <- list(.mds1 = points[, 1], .mds2 = points[, 2])
   add_columns(columns, names(x), data, group %||% x$input$group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_test <- function(x, ...) {
+  check_dots(...)
+  check_test(x)
+  data.frame(component = tested, statistic = unname(x$statistic), p.value = unname(x$p.value))
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_test <- function(x, ...) {
+  data.frame(tidy(x, ...)[1, -1], replicates = nrow(x$null), method = x$method)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_pca <- function(x, ...) {
+  check_dots(...)
+  summary(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_pca <- function(x, ...) {
+  table <- tidy(x, ...)
+  samples <- nrow(x$scores)
+  data.frame(samples = samples, components = nrow(table), totss = sum(table$sdev^2) * (samples - 1))
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_pca <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  scores <- check_pca(x)$scores
+  add_columns(dotted_columns(scores), rownames(scores), data, group %||% x$center$input$group)
 }

@@ -7,6 +7,7 @@
 #            covariances, and then the shape's blocks.
 #   space    see space.R
 #   weights  the component weights
+#   deflation  what deflate_shape() has multiplied the weight of shape by
 #   input    the options that predict() reads new data with
 
 format_version <- 1L
@@ -15,7 +16,7 @@ new_transform <- function(triples, space, weights, input) {
   structure(
     list(
       format = format_version, triples = triples, space = space,
-      weights = weights, input = input
+      weights = weights, deflation = 1, input = input
     ),
     class = "hybrid_transform"
   )
@@ -24,16 +25,15 @@ new_transform <- function(triples, space, weights, input) {
 # Other triples, in the same space.
 with_triples <- function(x, triples) {
   x$triples <- triples
-  x
+  x$shrinkage <- NULL
+  `class<-`(x, "hybrid_transform")
 }
 
 # Triples that were computed, such as barycenters, and not read from rows.
 derived_transform <- function(x, values, names, n, runtime) {
-  d <- length(x$space$variables)
-  squares <- apply(values[[2]], 2, function(root) crossprod(matrix(root, d)))
   with_triples(x, list(
     name = as.character(names), n = unname(as.double(n)),
-    rank = cpp_roots(matrix(squares, d * d), runtime)$rank,
+    rank = roots_of_factors(values[[2]], runtime)$rank,
     skipped = logical(length(names)), values = values
   ))
 }
@@ -50,6 +50,11 @@ space_layout <- function(space) {
   )
 }
 
+# The component that each block belongs to.
+block_components <- function(x) {
+  components[pmin(seq_along(x$triples$values), 3)]
+}
+
 # The transform as the core reads it, with only the wanted components counted.
 blocks_of <- function(x, wanted = components) {
   weights <- x$weights * (components %in% wanted)
@@ -57,7 +62,7 @@ blocks_of <- function(x, wanted = components) {
   lapply(seq_along(layout), function(b) {
     list(
       geometry = layout[[b]]$geometry,
-      weight = layout[[b]]$weight * weights[[min(b, 3)]],
+      weight = layout[[b]]$weight * weights[[block_components(x)[b]]],
       values = x$triples$values[[b]]
     )
   })

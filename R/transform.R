@@ -32,6 +32,9 @@
 #'   same rows. It is stored, with the values of any variables that it uses.
 #' @param rescale `TRUE` to then divide each variable by its standard deviation
 #'   over all rows of all samples, so that no variable rules by its units alone.
+#' @param trim A number from 0 to under 0.5. That share of the samples, the most
+#'   unusual, has no say in the common covariance or in `rescale`. See
+#'   [hybrid_kmeans()].
 #' @returns A `hybrid_transform`: plain data that [saveRDS()] can store. It has
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
@@ -55,19 +58,21 @@ hybrid_transform <- function(x, shape = "tangent",
                                location = 1, scale = 1, shape = 1
                              ),
                              threads = getOption("hybridwass.threads", 2L),
-                             ..., prepare = NULL, rescale = FALSE) {
+                             ..., prepare = NULL, rescale = FALSE, trim = 0) {
   check_dots(..., .allowed = input_arguments)
   runtime <- new_runtime(threads, "Transforming")
   weights <- check_component_weights(component_weights)
+  trim <- check_share(trim, 0.5)
   if (is_transform(x)) {
     check_transform(x)
     given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
     check_not_refitted(x, if (!missing(shape)) shape, given)
-    if (!missing(component_weights)) x$weights <- weights
-    return(x)
+    if (!missing(component_weights)) x[c("weights", "deflation")] <- list(weights, 1)
+    return(if (trim > 0) deflate_shape(x, trim, runtime) else x)
   }
   plan <- list(
-    shape = as_shape(shape), prepare = freeze_function(prepare), rescale = check_flag(rescale)
+    shape = as_shape(shape), prepare = freeze_function(prepare), rescale = check_flag(rescale),
+    trim = trim
   )
   fit <- fit_space(as_samples(x, ...), plan, runtime)
   triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
@@ -126,8 +131,7 @@ predict.hybrid_transform <- function(object, newdata, ...,
   }
   if (is_transform(newdata)) {
     check_same_space(object, check_transform(newdata))
-    newdata$weights <- object$weights
-    return(newdata)
+    return(with_triples(object, newdata$triples))
   }
   space <- object$space
   samples <- read_like(newdata, object$input, list(...))
@@ -145,4 +149,18 @@ read_like <- function(x, original, given) {
   if (!isS4(x)) original[c("assay", "dimred")] <- NULL
   original[names(given)] <- given
   rlang::inject(as_samples(x, !!!original))
+}
+
+# For methods that need the rows too: the `samples`, their `transform`, and those of the
+# `options` that would transform them again.
+samples_and_transform <- function(x, options, threads, in_memory) {
+  for_input <- rlang::names2(options) %in% input_arguments
+  if (is_transform(x)) {
+    return(list(transform = rlang::inject(hybrid_transform(x, !!!options, threads = threads))))
+  }
+  samples <- rlang::inject(as_samples(x, !!!options[for_input]))
+  if (in_memory && is_lazy(samples)) samples <- new_samples(as.list(samples))
+  transform <- rlang::inject(hybrid_transform(samples, !!!options[!for_input], threads = threads))
+  transform$input <- Filter(is.atomic, options[for_input])
+  list(samples = samples, transform = transform, options = options[!for_input])
 }

@@ -10,6 +10,7 @@ hybrid_elbow(
   k = 1:10,
   nstart = 10,
   iter_max = 100,
+  trim = 0,
   ...,
   threads = getOption("hybridwass.threads", 2L)
 )
@@ -27,6 +28,8 @@ number of distinct samples.}
 
 \item{iter_max}{Whole number: the most iterations in one start.}
 
+\item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
+
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
@@ -39,8 +42,9 @@ result.}
 \value{
 A \code{hybrid_elbow} object, with \code{print()}, \code{summary()}, \code{plot()} and
 \code{autoplot()} methods. It is a list of \code{k}, in increasing order,
-\code{tot.withinss}, the ratio \code{bend} at each \code{k}, \code{best_k}, and \code{cluster}, a
-matrix with a column of cluster numbers for each \code{k}.
+\code{tot.withinss}, the ratio \code{bend} at each \code{k}, the mean \code{silhouette} width,
+\code{best_k}, and the matrices \code{cluster} and \code{widths}, with a row for each sample and a
+column for each \code{k}.
 }
 \description{
 Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} for each \code{k} and records \eqn{S_k}, the sum of squares
@@ -57,10 +61,21 @@ largest ratio is under 1.25, as it tends to be if there are no clusters.
 Groups within groups bend at each level, so look at the other ratios too.
 }
 
+\section{Silhouette widths}{
+A sample's width is \eqn{(b - a) / \max(a, b)}, where \eqn{a} is its mean distance
+to the rest of its cluster and \eqn{b} the least mean distance to another. Near 1 it
+is well inside its cluster, and near 0 between two. It is 0 for a sample that is
+alone, and \code{NA} at \code{k = 1} and for a trimmed sample. With over 1,000 samples, the
+means are taken over 1,000 of them. The plot gives the mean width above each \code{k}.
+}
+
 \examples{
 set.seed(1)
 x <- lapply(rep(c(0, 3, 9), each = 5), function(mean) rnorm(100, mean))
 elbow <- hybrid_elbow(x, k = 1:6)
 elbow
 autoplot(elbow, inverse = TRUE)
+}
+\seealso{
+\code{\link[=hybrid_stability]{hybrid_stability()}}
 }

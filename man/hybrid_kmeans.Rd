@@ -10,6 +10,7 @@ hybrid_kmeans(
   k,
   nstart = 10,
   iter_max = 100,
+  trim = 0,
   ...,
   threads = getOption("hybridwass.threads", 2L)
 )
@@ -25,6 +26,8 @@ hybrid_kmeans(
 \item{nstart}{Whole number: how many random starts.}
 
 \item{iter_max}{Whole number: the most iterations in one start.}
+
+\item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 
@@ -43,14 +46,16 @@ A \code{hybrid_kmeans} object, with \code{print()}, \code{summary()}, \code{plot
 \item \code{centers}: the barycenters, as a transform.
 \item \code{size}, \code{withinss}: each cluster's sample count and sum of squares.
 \item \code{tot.withinss}, \code{totss}: the sum of squares within all clusters, and about
-the barycenter of all samples.
+the barycenter of all samples that are not trimmed.
 \item \code{component_ss}: those two, split into location, scale and shape.
-\item \code{distance}: each sample's distance from its center.
+\item \code{distance}: each sample's distance from its center, or from the nearest if
+it is trimmed.
 \item \code{iter}, \code{converged}: how the best start ended.
 \item \code{transform}: the samples' transform.
 }
 
-\code{predict()} returns the nearest center of each new sample.
+\code{predict()} returns the nearest center of each new sample. After trimming it
+returns 0 for one that is nearer in distance to the trimmed than to the kept.
 }
 \description{
 Finds the \code{k} clusters with the least sum of squared \code{\link[=hybrid_dist]{hybrid_dist()}} from each
@@ -63,6 +68,18 @@ each sample to its nearest center and moving the centers. A cluster that
 empties takes the sample farthest from its own center. The best start is
 returned.
 }
+\section{Trimming}{
+With \code{trim}, that share of the samples (rounded up) is left out of the sum of
+squares: at each iteration, those farthest from any center. They get cluster 0,
+and a grey cross on the plot. Set it a little above the share of wild samples
+that you expect. A real cluster smaller than that may be trimmed whole.
+
+Samples of wild spread also inflate the common covariance, and with it everyone's
+shape term, so \code{trim} is passed on to \code{\link[=hybrid_transform]{hybrid_transform()}}. A ready transform is
+not recomputed: if its common covariance is over 1.5 times too large, the weight
+of shape is lowered to match, with a message.
+}
+
 \examples{
 set.seed(1)
 x <- c(
@@ -74,8 +91,14 @@ fit
 plot(fit)
 
 predict(fit, list(new = rexp(200) - 1))
+
+hybrid_kmeans(c(x, list(wild = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 }
 \references{
 Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 distance and fast distribution clustering. arXiv:1812.11026.
+
+del Barrio, E., Cuesta-Albertos, J. A., Matran, C. and Mayo-Iscar, A. (2019).
+Robust clustering tools based on optimal transportation. \emph{Statistics and
+Computing} 29, 139-160.
 }

@@ -12,7 +12,8 @@ hybrid_transform(
   threads = getOption("hybridwass.threads", 2L),
   ...,
   prepare = NULL,
-  rescale = FALSE
+  rescale = FALSE,
+  trim = 0
 )
 
 \method{predict}{hybrid_transform}(object, newdata, ..., threads = getOption("hybridwass.threads", 2L))
@@ -40,6 +41,10 @@ same rows. It is stored, with the values of any variables that it uses.}
 
 \item{rescale}{\code{TRUE} to then divide each variable by its standard deviation
 over all rows of all samples, so that no variable rules by its units alone.}
+
+\item{trim}{A number from 0 to under 0.5. That share of the samples, the most
+unusual, has no say in the common covariance or in \code{rescale}. See
+\code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.}
 
 \item{object}{A \code{hybrid_transform}.}
 

@@ -11,7 +11,9 @@ shape_tangent(
   reference = NULL,
   repeats = 1,
   neighbors = 1,
-  pretest = NULL
+  pretest = NULL,
+  tangents = 1,
+  precondition = FALSE
 )
 }
 \arguments{
@@ -35,6 +37,10 @@ estimator averages the matches of.}
 
 \item{pretest}{A number between 0 and 1, the level of the pre-test, or \code{NULL}
 for none.}
+
+\item{tangents}{Whole number: how many groups get atoms of their own.}
+
+\item{precondition}{\code{TRUE} to transport the centred rows, and not the standardized ones.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
@@ -79,7 +85,31 @@ rows (thinned to 200 for each atom), since the identity would set it apart
 from similar samples that were not skipped. \code{print()} and \code{summary()} of the
 transform say which were.
 
-PRETEST_TIMING
+A test takes about 11 ms at \code{m = 100}, as long as the transport of some 50,000 rows of
+two variables. So it saves time only on samples larger than that, most of which pass;
+on samples of 100 rows it makes the transform 80 times slower.
+}
+
+\section{Local tangents}{
+The shape term is exact between a sample and the reference, and too large between
+two samples that are alike but far from it. With \code{tangents = g}, k-means under
+\code{\link[=shape_marginal]{shape_marginal()}} first sorts the samples into \code{g} groups by their shape term. A
+group's own atoms are the images of the common ones under the map of its pooled rows,
+and its members are mapped from those. Atom \eqn{s} keeps its number, so maps of
+different groups can still be compared. \code{predict()} uses the nearest group. Two
+similar samples that fall into different groups can be set further apart by it.
+}
+
+\section{Preconditioning}{
+Standardizing changes which rows optimal transport gives to which atom. Kuang and
+Tabak's pair of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms,
+matches their covariances and does not. So with \code{precondition = TRUE} the plan is the
+optimal one between the atoms and the centred sample. The Gaussian transport map from
+\eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. The two ways
+agree if \eqn{\Sigma_j} is a multiple of \eqn{S}.
+
+Both options need the transport estimator and no pre-test. The package's benchmarks,
+in \code{system.file("bench", package = "hybridwass")}, give their error on real data.
 }
 
 \examples{
@@ -91,6 +121,9 @@ hybrid_dist(x, shape = "paper")
 \references{
 Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 distance and fast distribution clustering. arXiv:1812.11026.
+
+Kuang, M. and Tabak, E. G. (2017). Preconditioning of optimal transport. \emph{SIAM
+Journal on Scientific Computing} 39, A1793-A1810.
 }
 \seealso{
 Other shapes: 

@@ -14,6 +14,11 @@
 \alias{tidy.hybrid_transform}
 \alias{glance.hybrid_transform}
 \alias{augment.hybrid_transform}
+\alias{tidy.hybrid_test}
+\alias{glance.hybrid_test}
+\alias{tidy.hybrid_pca}
+\alias{glance.hybrid_pca}
+\alias{augment.hybrid_pca}
 \title{Results as data frames}
 \usage{
 \method{tidy}{hybrid_clustering}(x, ...)
@@ -39,6 +44,16 @@
 \method{glance}{hybrid_transform}(x, ...)
 
 \method{augment}{hybrid_transform}(x, data = NULL, group = NULL, ...)
+
+\method{tidy}{hybrid_test}(x, ...)
+
+\method{glance}{hybrid_test}(x, ...)
+
+\method{tidy}{hybrid_pca}(x, ...)
+
+\method{glance}{hybrid_pca}(x, ...)
+
+\method{augment}{hybrid_pca}(x, data = NULL, group = NULL, ...)
 }
 \arguments{
 \item{x}{A result of this package.}
@@ -61,12 +76,13 @@ A data frame.
    Result \tab \code{tidy()} has a row for each \tab \code{augment()} has a row for each \cr
    Clustering \tab cluster \tab sample, with \code{.cluster} and any \code{.distance} to its center \cr
    Tree \tab merge \tab sample, with its \code{.cluster} among \code{k} \cr
-   Elbow \tab \code{k} \tab sample, with its \code{.cluster} at \code{k} \cr
+   Elbow \tab \code{k} \tab sample, with its \code{.cluster} and \code{.silhouette} width at \code{k} \cr
+   Principal components \tab component \tab sample, with its scores \cr
    Transform \tab sample and variable \tab sample, with its place on the \code{\link[=plot_map]{plot_map()}} \cr
 }
 }
 \details{
-\code{glance()} has one row.
+\code{glance()} has one row. \code{tidy()} of a \code{\link[=hybrid_test]{hybrid_test()}} has a row for each p-value.
 }
 \examples{
 set.seed(1)

@@ -58,13 +58,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_pairwise_distances
-SEXP cpp_pairwise_distances(const Rcpp::List& blocks, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_pairwise_distances(SEXP blocksSEXP, SEXP settingsSEXP) {
+SEXP cpp_pairwise_distances(const Rcpp::List& blocks, const Rcpp::List& attributes, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_pairwise_distances(SEXP blocksSEXP, SEXP attributesSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type attributes(attributesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pairwise_distances(blocks, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_pairwise_distances(blocks, attributes, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -262,7 +263,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_barycenter_linkage", (DL_FUNC) &_hybridwass_cpp_barycenter_linkage, 3},
     {"_hybridwass_cpp_shift", (DL_FUNC) &_hybridwass_cpp_shift, 4},
     {"_hybridwass_cpp_kernel_names", (DL_FUNC) &_hybridwass_cpp_kernel_names, 0},
-    {"_hybridwass_cpp_pairwise_distances", (DL_FUNC) &_hybridwass_cpp_pairwise_distances, 2},
+    {"_hybridwass_cpp_pairwise_distances", (DL_FUNC) &_hybridwass_cpp_pairwise_distances, 3},
     {"_hybridwass_cpp_cross_distances", (DL_FUNC) &_hybridwass_cpp_cross_distances, 3},
     {"_hybridwass_cpp_distances_to_centers", (DL_FUNC) &_hybridwass_cpp_distances_to_centers, 4},
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},

@@ -6,18 +6,20 @@
 
 using namespace hybridwass;
 
-// `options` holds k, starts, max_iterations, draws and given.
+// `options` holds k, trimmed, starts, max_iterations, draws and given.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_kmeans(const Rcpp::List& blocks, const Rcpp::List& options,
                       const Rcpp::List& settings) {
   const Triples triples = view_triples(blocks);
-  const KmeansOptions plan{
-      Rcpp::as<int>(options["k"]), Rcpp::as<int>(options["starts"]),
-      options["max_iterations"], view_vector(options["draws"]),
-      view_triples_like(options["given"], triples)};
-  require(
-      plan.k >= std::max<Index>(plan.given.size, 1) && plan.k <= triples.size,
-      "k within range");
+  const KmeansOptions plan{Rcpp::as<int>(options["k"]),
+                           Rcpp::as<int>(options["trimmed"]),
+                           Rcpp::as<int>(options["starts"]),
+                           options["max_iterations"],
+                           view_vector(options["draws"]),
+                           view_triples_like(options["given"], triples)};
+  require(plan.k >= std::max<Index>(plan.given.size, 1) && plan.trimmed >= 0 &&
+              plan.k + plan.trimmed <= triples.size,
+          "k within range");
   require(plan.starts >= 1 && plan.draws.size() >= plan.starts * plan.k,
           "a draw for each center");
   Runtime runtime = to_runtime(settings);

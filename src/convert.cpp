@@ -29,10 +29,12 @@ SEXP check_interrupt(void* /*data*/) {
 // R's allocator leaves by a long jump when memory runs out.
 SEXP allocate_matrix(Index rows, Index columns) {
   require(std::max(rows, columns) <= INT_MAX, "a matrix of a size R can hold");
-  return Rcpp::unwindProtect([&] {
+  SEXP matrix = Rcpp::unwindProtect([&] {
     return Rf_allocMatrix(REALSXP, static_cast<int>(rows),
                           static_cast<int>(columns));
   });
+  prefer_large_pages(REAL(matrix), rows * columns * sizeof(double));
+  return matrix;
 }
 
 }  // namespace
@@ -135,7 +137,7 @@ Runtime to_runtime(const Rcpp::List& settings) {
 
 Columns::Columns(Index width, Index count)
     : matrix_(allocate_matrix(width, count)),
-      data_(matrix_.begin()),
+      data_(REAL(matrix_)),
       width_(width) {}
 
 void Columns::set(Index i, const Matrix& values) const {
@@ -143,8 +145,12 @@ void Columns::set(Index i, const Matrix& values) const {
   std::copy_n(values.data(), width_, (*this)[i]);
 }
 
-SEXP Columns::vector() const {
+SEXP Columns::vector(const Rcpp::List& attributes) const {
   Rf_setAttrib(matrix_, R_DimSymbol, R_NilValue);
+  SEXP names = Rf_getAttrib(attributes, R_NamesSymbol);
+  for (Index i = 0; i < Rf_xlength(names); ++i) {
+    Rf_setAttrib(matrix_, Rf_installChar(STRING_ELT(names, i)), attributes[i]);
+  }
   return matrix_;
 }
 

@@ -72,10 +72,13 @@ class Columns {
   double* operator[](Index i) const { return data_ + i * width_; }
   void set(Index i, const Matrix& values) const;
   SEXP matrix() const { return matrix_; }
-  SEXP vector() const;  // the same memory, its dimensions dropped for good
+
+  // The same memory, with these attributes in place of its dimensions. R would
+  // copy it to set them.
+  SEXP vector(const Rcpp::List& attributes = {}) const;
 
  private:
-  Rcpp::NumericMatrix matrix_;
+  Rcpp::RObject matrix_;
   double* data_;
   Index width_;
 };

@@ -6,12 +6,13 @@ using namespace hybridwass;
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_pairwise_distances(const Rcpp::List& blocks,
+                            const Rcpp::List& attributes,
                             const Rcpp::List& settings) {
   const Triples triples = view_triples(blocks);
   const Columns distances(pair_count(triples.size), 1);
   Runtime runtime = to_runtime(settings);
   pairwise_distances(triples, runtime, distances[0]);
-  return distances.vector();
+  return distances.vector(attributes);
 }
 
 // [[Rcpp::export(rng = false)]]

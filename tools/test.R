@@ -4,10 +4,11 @@ script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 root <- dirname(dirname(normalizePath(gsub("~+~", " ", script, fixed = TRUE))))
 source(file.path(root, "tools", "setup.R"))
 
-# These serve the vignettes alone, or need more than CRAN and a compiler. Their
-# tests are skipped without them.
+# These serve the vignettes alone, bring dozens of others, or need more than CRAN
+# and a compiler. Their tests are skipped without them.
 left_out <- c(
-  "knitr", "rmarkdown", "energy", "flowCore", "SingleCellExperiment", "SummarizedExperiment"
+  "knitr", "rmarkdown", "crossmatch", "energy", "flowCore", "SingleCellExperiment",
+  "SummarizedExperiment"
 )
 suggested <- requirements(root, "Suggests")
 essential <- names(suggested) %in% c("testthat", "withr", "clue")

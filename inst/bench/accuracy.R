@@ -2,7 +2,10 @@
 # From the package's root: Rscript inst/bench/accuracy.R FOLDER
 source("inst/bench/common.R")
 
-shapes <- list(gaussian = "gaussian", paper = "paper", default = "tangent")
+shapes <- list(
+  gaussian = "gaussian", paper = "paper", default = "tangent",
+  tangents = shape_tangent(tangents = 4), precondition = shape_tangent(precondition = TRUE)
+)
 
 # From CRAN's transport, which is independent of this package.
 exact_distance <- function(x, y) {

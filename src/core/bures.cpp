@@ -29,25 +29,18 @@ void for_each_batch(const double* factor, const double* roots, Index dim,
   }
 }
 
-// B^2 = |A - B|^2 - 2 (nuclear norm - trace) of A B. In two dimensions the
-// nuclear norm is hypot(trace, skew), and the bracket needs no subtraction.
-double squared_bures_2d(const double* a, const double* b) {
-  const double gap = (a[0] - b[0]) * (a[0] - b[0]) +
-                     2 * (a[1] - b[1]) * (a[1] - b[1]) +
-                     (a[3] - b[3]) * (a[3] - b[3]);
-  const double trace = a[0] * b[0] + 2 * a[1] * b[1] + a[3] * b[3];
-  const double skew = b[1] * (a[0] - a[3]) - a[1] * (b[0] - b[3]);
-  const double size = std::abs(trace) + std::abs(skew);
-  if (size == 0) return gap;
-  const double t = trace / size;  // scaled, so that no square overflows
-  const double s = skew / size;
-  return gap - 2 * skew * s / (std::sqrt(t * t + s * s) + std::abs(t));
+// B Q, for the orthogonal Q that brings it closest to A.
+Matrix turned(const MatrixView& b, const MatrixView& a) {
+  return product(b, orthogonal_factor(product(b, a)));
 }
 
-// B^2 = min |A - B Q|^2 over orthogonal Q. Slow, but free of cancellation.
+// Slow, but free of cancellation.
 double squared_bures_nearby(const MatrixView& a, const MatrixView& b) {
-  if (a == b) return 0;
-  return (a - product(b, orthogonal_factor(product(b, a)))).squaredNorm();
+  return a == b ? 0 : (a - turned(b, a)).squaredNorm();
+}
+
+Matrix root_from_factor(const Matrix& factor) {
+  return symmetric_roots(product(factor, factor.transpose())).root;
 }
 
 }  // namespace
@@ -61,9 +54,7 @@ void add_squared_bures(const double* root, const double* others, Index dim,
     return;
   }
   if (dim == 2) {
-    for (Index i = 0; i < chosen.size(); ++i) {
-      out[i] += weight * squared_bures_2d(root, others + 4 * chosen[i]);
-    }
+    kernels.add_squared_bures_2d(root, others, chosen, weight, out);
     return;
   }
   // Below this share of the traces, their difference has under 7 digits left.
@@ -88,39 +79,53 @@ void add_squared_bures(const double* root, const double* others, Index dim,
 // The fixed-point iteration of Alvarez-Esteban et al., written for a factor L
 // of V = L L': turn each root as close to L as it goes, and average. It takes
 // the same steps without inverting V, which may be singular.
-Convergence bures_barycenter(const double* roots, Index dim, Span<Index> chosen,
-                             Span<double> weights, Runtime& runtime,
-                             double* out) {
-  constexpr double kTolerance = 1e-10;
+Convergence refine_barycenter(const WeightedRoots& members, double tolerance,
+                              Runtime& runtime, double* root) {
   constexpr int kMaxIterations = 1000;
-  Eigen::Map<Matrix> result(out, dim, dim);
-  const MatrixView first_root(roots + dim * dim * chosen[0], dim, dim);
-  result.setZero();
-  bool all_equal = true;
-  for (Index i = 0; i < chosen.size(); ++i) {
-    const MatrixView root(roots + dim * dim * chosen[i], dim, dim);
-    result += weights[i] * root;
-    all_equal = all_equal && root == first_root;
-  }
-  if (all_equal) result = first_root;
-  if (all_equal || dim == 1) return {};
-
-  Matrix factor = result;  // already the answer if the covariances commute
-  Matrix next(dim, dim);
+  Eigen::Map<Matrix> result(root, members.dim, members.dim);
+  Matrix factor = result;
+  Matrix next(members.dim, members.dim);
   const auto add = [&](const RootBatch& batch, Index first) {
-    runtime.kernels().add_aligned_roots(batch, &weights[first], next.data());
+    runtime.kernels().add_aligned_roots(batch, &members.weights[first],
+                                        next.data());
   };
   Convergence status{0, false};
   while (!status.converged && status.iterations < kMaxIterations) {
     next.setZero();
     runtime.checkpoint();
-    for_each_batch(factor.data(), roots, dim, chosen, runtime, add);
+    for_each_batch(factor.data(), members.roots, members.dim, members.chosen,
+                   runtime, add);
     status = {status.iterations + 1,
-              (next - factor).norm() <= kTolerance * next.norm()};
+              (next - factor).norm() <= tolerance * next.norm()};
     factor.swap(next);
   }
-  result = symmetric_roots(product(factor, factor.transpose())).root;
+  result = root_from_factor(factor);
   return status;
+}
+
+Convergence bures_barycenter(const WeightedRoots& members, Runtime& runtime,
+                             double* out) {
+  constexpr double kTolerance = 1e-10;
+  const Index dim = members.dim;
+  const auto root = [&](Index i) {
+    return MatrixView(members.roots + dim * dim * members.chosen[i], dim, dim);
+  };
+  // The mean of the roots is already the answer if the covariances commute.
+  Eigen::Map<Matrix> result(out, dim, dim);
+  result.setZero();
+  bool all_equal = true;
+  for (Index i = 0; i < members.chosen.size(); ++i) {
+    result += members.weights[i] * root(i);
+    all_equal = all_equal && root(i) == root(0);
+  }
+  if (all_equal) result = root(0);
+  if (all_equal || dim == 1) return {};
+  if (members.chosen.size() > 2)
+    return refine_barycenter(members, kTolerance, runtime, out);
+  // Two covariances have a straight line between them.
+  result = root_from_factor(members.weights[0] * root(0) +
+                            members.weights[1] * turned(root(1), root(0)));
+  return {};
 }
 
 }  // namespace hybridwass

@@ -16,10 +16,21 @@ struct Convergence {
   bool converged = true;
 };
 
-// Writes the root of the barycenter of the chosen roots, under weights that sum
-// to one.
-Convergence bures_barycenter(const double* roots, Index dim, Span<Index> chosen,
-                             Span<double> weights, Runtime& runtime,
+// The chosen ones of some dim x dim roots, under weights that sum to one.
+struct WeightedRoots {
+  const double* roots;
+  Index dim;
+  Span<Index> chosen;
+  Span<double> weights;
+};
+
+// Writes the root of their barycenter.
+Convergence bures_barycenter(const WeightedRoots& members, Runtime& runtime,
                              double* out);
+
+// Moves `root` towards it, until a step is under `tolerance` of its size. Each
+// step lowers the sum of squares, but none adds a direction that `root` lacks.
+Convergence refine_barycenter(const WeightedRoots& members, double tolerance,
+                              Runtime& runtime, double* root);
 
 }  // namespace hybridwass

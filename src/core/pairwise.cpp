@@ -1,7 +1,6 @@
 #include "core/pairwise.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace hybridwass {
 namespace {
@@ -15,7 +14,7 @@ Index pieces(Index size, Index piece) { return (size + piece - 1) / piece; }
 void distances(const Triples& from, Index index, const Triples& to,
                Span<Index> chosen, Runtime& runtime, double* out) {
   squared_distances(from, index, to, chosen, runtime, out);
-  for (Index i = 0; i < chosen.size(); ++i) out[i] = std::sqrt(out[i]);
+  runtime.kernels().take_roots(out, chosen.size());
 }
 
 }  // namespace

@@ -22,16 +22,28 @@ Moments sample_moments(const Sample& sample, Runtime& runtime) {
   constexpr Index kBlock = 512;
   const MatrixView& rows = sample.rows;
   const Index d = rows.cols();
-  const Vector share = row_shares(sample);
+  const Index n = rows.rows();
+  const bool equal = sample.mass.size() == 0;
+  const Vector shares =
+      equal ? Vector::Constant(std::min(kBlock, n), 1 / static_cast<double>(n))
+            : row_shares(sample);
+  const auto share = [&](Index first, Index count) {
+    return shares.segment(equal ? 0 : first, count);
+  };
 
   // Measured from one of the rows, a constant column has a variance of exactly
   // zero, and data far from the origin keep their digits.
   Index heaviest = 0;
-  if (sample.mass.size() > 0) share.maxCoeff(&heaviest);
+  if (!equal) shares.maxCoeff(&heaviest);
   const Vector origin = rows.row(heaviest);
-  Vector offset(d);
-  for (Index k = 0; k < d; ++k) {
-    offset[k] = ((rows.col(k).array() - origin[k]) * share.array()).sum();
+  Vector offset = Vector::Zero(d);
+  for (Index first = 0; first < n; first += kBlock) {
+    const Index count = std::min(kBlock, n - first);
+    for (Index k = 0; k < d; ++k) {
+      offset[k] += ((rows.col(k).segment(first, count).array() - origin[k]) *
+                    share(first, count).array())
+                       .sum();
+    }
   }
 
   Matrix lower = Matrix::Zero(d, d);
@@ -44,7 +56,7 @@ Moments sample_moments(const Sample& sample, Runtime& runtime) {
       auto column = centred.col(k).head(count);
       column =
           rows.col(k).segment(first, count).array() - origin[k] - offset[k];
-      weighted.head(count) = column.cwiseProduct(share.segment(first, count));
+      weighted.head(count) = column.cwiseProduct(share(first, count));
       for (Index j = 0; j <= k; ++j) {
         lower(k, j) += weighted.head(count).dot(centred.col(j).head(count));
       }
@@ -122,8 +134,15 @@ Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct) {
 Cloud to_cloud(const Sample& sample, const Vector& origin) {
   const Index n = sample.rows.rows();
   const Index d = sample.rows.cols();
-  Cloud cloud{d, std::vector<double>(n * d),
-              sample.mass.size() == 0 ? Masses(n, 1) : to_units(sample.mass)};
+  Cloud cloud{d, {}, {}};
+  reserve_large(cloud.coordinates, n * d);
+  cloud.coordinates.resize(n * d);
+  if (sample.mass.size() == 0) {
+    reserve_large(cloud.mass, n);
+    cloud.mass.resize(n, 1);
+  } else {
+    cloud.mass = to_units(sample.mass);
+  }
   for (Index i = 0; i < n; ++i) {
     for (Index k = 0; k < d; ++k) {
       cloud.coordinates[i * d + k] = sample.rows(i, k) - origin[k];

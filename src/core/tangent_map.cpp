@@ -14,9 +14,13 @@ Matrix received_means(const Plan& plan, const Cloud& rows) {
   Matrix means = Matrix::Zero(rows.dim, size_of(plan));
   for (Index a = 0; a < size_of(plan); ++a) {
     const Shipments& received = plan[a];
-    const auto total = static_cast<double>(total_mass(received.mass));
-    for (Index i = 0; i < size_of(received.rows); ++i) {
-      means.col(a) += static_cast<double>(received.mass[i]) / total *
+    const Index count = size_of(received.rows);
+    const double share = 1 / static_cast<double>(total_mass(received.mass));
+    for (Index i = 0; i < count; ++i) {
+      constexpr Index kAhead = 16;
+      if (i + kAhead < count)
+        __builtin_prefetch(rows.point(received.rows[i + kAhead]));
+      means.col(a) += share * static_cast<double>(received.mass[i]) *
                       VectorView(rows.point(received.rows[i]), rows.dim);
     }
   }

@@ -1,6 +1,7 @@
 #include "core/triples.h"
 
 #include <algorithm>
+#include <iterator>
 
 namespace hybridwass {
 namespace {
@@ -73,7 +74,7 @@ Convergence TripleStore::set_barycenter(Index slot, const Triples& from,
     const Block& block = from.blocks[b];
     if (block.geometry == Geometry::kBures) {
       const Convergence status = bures_barycenter(
-          block.data, block.dim, members, weights, runtime, at(b, slot));
+          {block.data, block.dim, members, weights}, runtime, at(b, slot));
       worst = {std::max(worst.iterations, status.iterations),
                worst.converged && status.converged};
     } else {
@@ -88,6 +89,32 @@ Convergence TripleStore::set_barycenter(Index slot, const Triples& from,
   const std::vector<double> weights(members.size(),
                                     1 / static_cast<double>(members.size()));
   return set_barycenter(slot, from, members, weights, runtime);
+}
+
+void TripleStore::track_barycenter(Index slot, const Triples& from,
+                                   const Indices& before,
+                                   const Indices& members, Runtime& runtime) {
+  constexpr double kTolerance =
+      1e-3;  // on the last step; the error is far less
+  const double share = 1 / static_cast<double>(members.size());
+  const std::vector<double> weights(members.size(), share);
+  Indices changed;
+  std::set_symmetric_difference(before.begin(), before.end(), members.begin(),
+                                members.end(), std::back_inserter(changed));
+  for (Index b = 0; b < size_of(from.blocks); ++b) {
+    const Block& block = from.blocks[b];
+    if (block.geometry == Geometry::kBures) {
+      refine_barycenter({block.data, block.dim, members, weights}, kTolerance,
+                        runtime, at(b, slot));
+      continue;
+    }
+    const std::vector<double> old_mean(at(b, slot), at(b, slot) + block.dim);
+    for (const Index i : changed) {
+      const bool joined = std::binary_search(members.begin(), members.end(), i);
+      runtime.kernels().add_offset(block.at(i), old_mean.data(), block.dim,
+                                   joined ? share : -share, at(b, slot));
+    }
+  }
 }
 
 }  // namespace hybridwass

@@ -63,6 +63,11 @@ class TripleStore {
   Convergence set_barycenter(Index slot, const Triples& from,
                              Span<Index> members, Runtime& runtime);
 
+  // Nearly the same, and far cheaper, if the slot holds the barycenter of
+  // `before` and few members have changed. Both lists must be ascending.
+  void track_barycenter(Index slot, const Triples& from, const Indices& before,
+                        const Indices& members, Runtime& runtime);
+
  private:
   double* at(Index block, Index slot) {
     return storage_[block].data() + slot * view_.blocks[block].width();

@@ -4,9 +4,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
-#include <new>
 #include <numeric>
 #include <vector>
+
+#include "core/memory.h"
 
 namespace hybridwass {
 
@@ -59,27 +60,5 @@ class Span {
   const T* data_;
   Index size_;
 };
-
-// A vector load that straddles two cache lines costs two loads.
-template <typename T>
-struct CacheLineAllocator {
-  using value_type = T;
-  static constexpr std::align_val_t kAlignment{kMaxLanes * sizeof(double)};
-
-  CacheLineAllocator() = default;
-  template <typename U>
-  explicit CacheLineAllocator(const CacheLineAllocator<U>& /*other*/) {}
-
-  T* allocate(std::size_t size) {
-    return static_cast<T*>(::operator new(size * sizeof(T), kAlignment));
-  }
-  void deallocate(T* data, std::size_t /*size*/) {
-    ::operator delete(data, kAlignment);
-  }
-  bool operator==(const CacheLineAllocator& /*other*/) const { return true; }
-  bool operator!=(const CacheLineAllocator& /*other*/) const { return false; }
-};
-
-using Buffer = std::vector<double, CacheLineAllocator<double>>;
 
 }  // namespace hybridwass

@@ -28,6 +28,7 @@ transform_settings <- function() {
   list(
     list(), list(shape = "paper"), list(shape = "gaussian"), list(shape = "marginal"),
     list(shape = shape_polynomial(map = cos)),
+    list(shape = shape_tangent(10, tangents = 2, precondition = TRUE), trim = 0.1),
     list(prepare = function(x) asinh(x / 5), rescale = TRUE),
     if (rlang::is_installed("rlemon")) list(shape = shape_tangent(10, pretest = 0.1))
   )

@@ -46,7 +46,7 @@ test_that("the objective never rises from one iteration to the next", {
 test_that("no cluster is empty, even when it has to be refilled", {
   x <- hybrid_transform(list(0, 1, 10, 11), "gaussian")
   far <- predict(x, list(0, 100, 200))$triples$values
-  fit <- run_kmeans(x, 3L, kmeans_options(1, 10), new_runtime(), given = far)
+  fit <- run_kmeans(blocks_of(x), 3L, kmeans_options(1, 10), new_runtime(), given = far)
   expect_setequal(fit$cluster, 1:3)
   expect_equal(sum(fit$squared_distance), 0.5)
 })
@@ -90,4 +90,20 @@ test_that("k above the number of distinct samples is refused", {
     hybrid_kmeans(x, 1.5)
     hybrid_kmeans(x, 2, nstart = NA)
   })
+})
+
+test_that("large clusters, whose centers are tracked, end as Lloyd's iteration does", {
+  set.seed(9)
+  x <- hybrid_transform(varied_samples(900, d = 3, sizes = 12), shape_tangent(m = 6))
+  fit <- hybrid_kmeans(x, 3, nstart = 1)
+  expect_gt(min(fit$size), 100)
+  expect_identical(predict(fit, x), fit$cluster)
+  for (cluster in 1:3) {
+    expect_lt(hybrid_dist(fit$centers[cluster], hybrid_barycenter(x[fit$cluster == cluster])), 1e-8)
+  }
+  objective <- vapply(1:8, function(iterations) {
+    set.seed(9)
+    suppressWarnings(hybrid_kmeans(x, 3, 1, iterations))$tot.withinss
+  }, 1)
+  expect_false(is.unsorted(-objective))
 })

@@ -4,13 +4,15 @@ test_that("grouped and nested tibbles are samples", {
   skip_if_not_installed("dplyr")
   grouped <- dplyr::group_by(iris, Species)
   expect_identical(as.list(as_samples(grouped)), flowers)
-  expect_identical(as.list(as_samples(dplyr::group_nest(grouped))), flowers)
-  expect_identical(as.list(as_samples(dplyr::nest_by(iris, Species))), flowers)
-  nested <- dplyr::mutate(dplyr::group_nest(grouped), wild = c(TRUE, FALSE, TRUE))
+  nested <- tibble::tibble(Species = names(flowers), data = unname(split(iris[1:4], iris$Species)))
+  expect_identical(as.list(as_samples(nested)), flowers)
+  expect_identical(as.list(as_samples(dplyr::rowwise(nested, Species))), flowers)
+  nested$wild <- c(TRUE, FALSE, TRUE)
   samples <- as_samples(nested, "Species", vars = "Petal.Width")
   expect_identical(summary(samples)$wild, nested$wild)
   expect_identical(samples$setosa, flowers$setosa[, 4, drop = FALSE])
-  expect_refusal(as_samples(dplyr::mutate(nested, more = data)), "list columns")
+  nested$more <- nested$data
+  expect_refusal(as_samples(nested), "list columns")
 })
 
 test_that("experiments give an assay or a reduced dimension", {

@@ -18,7 +18,7 @@ test_that("no edit of a transform gets past R's checks to the core", {
     function(part) if (is.numeric(part)) part * NaN else NA,
     function(part) if (is.numeric(part)) part * -1e300 else 1
   )
-  for (shape in list(shape_tangent(5), shape_marginal(grid = 5), shape_polynomial(2))) {
+  for (shape in list(shape_tangent(5, tangents = 2), shape_marginal(grid = 5), shape_polynomial(2))) {
     transform <- hybrid_transform(x, shape, rescale = TRUE)
     outcomes <- unlist(lapply(leaf_paths(transform), function(path) {
       lapply(edits, function(edit) {
@@ -46,4 +46,21 @@ test_that("damaged and newer results are refused clearly", {
     plot(fit)
     summary(tree)
   })
+})
+
+test_that("what each format saved still opens, and gives the same answers", {
+  for (version in seq_len(format_version)) {
+    saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
+    for (kept in saved$transforms) {
+      expect_equal(hybrid_dist(kept$transform), kept$distances)
+      expect_equal(hybrid_dist(predict(kept$transform, saved$data)), kept$distances)
+    }
+    expect_identical(predict(saved$results$kmeans, saved$data), saved$results$kmeans$cluster)
+    expect_equal(predict(saved$results$pca, saved$data), saved$results$pca$scores)
+    expect_equal(lapply(saved$results, tidy), saved$tables)
+    for (result in saved$results) {
+      expect_output(print(result))
+      expect_draws(autoplot(result))
+    }
+  }
 })

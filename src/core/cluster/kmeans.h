@@ -8,6 +8,8 @@ namespace hybridwass {
 
 struct KmeansOptions {
   Index k;
+  Index trimmed;  // how many triples, the farthest from any center, count for
+                  // nothing
   Index starts;
   int max_iterations;
   Span<double> draws;  // uniforms, shared out evenly: see seed_centers()
@@ -16,8 +18,9 @@ struct KmeansOptions {
 
 struct KmeansFit {
   Index clusters = 0;  // below k, and nothing else set, if triples are too few
-  Indices cluster;
-  std::vector<double> squared_distance;  // of each triple from its center
+  Indices cluster;     // kNone for a trimmed triple
+  std::vector<double>
+      squared_distance;  // of each triple from its center, or zero
   double objective = kInfinity;
   TripleStore centers;
   int iterations = 0;

@@ -127,7 +127,7 @@ class Agglomeration {
   std::vector<double> sizes_;
   Indices node_;
   Indices active_;  // ascending
-  std::vector<double> distances_;
+  Buffer distances_;
   std::vector<Minimum> nearest_;  // index kNone: the value is only a bound
 };
 

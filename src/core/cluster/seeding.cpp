@@ -1,6 +1,7 @@
 #include "core/cluster/seeding.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace hybridwass {
 namespace {
@@ -31,12 +32,14 @@ std::vector<Distances> survey(const Triples& from, const Indices& candidates,
 }
 
 // None, if every triple is at a center already.
-Indices draw_candidates(const Seeds& seeds, Span<double> draws) {
+Indices draw_candidates(const Seeds& seeds, Index trimmed, Span<double> draws) {
   const Index size = size_of(seeds.nearest);
   if (seeds.count == 0) return {uniform_index(draws[0], size)};
-  Distances sums(size);
-  std::partial_sum(seeds.squared_distance.begin(), seeds.squared_distance.end(),
-                   sums.begin());
+  Distances sums = seeds.squared_distance;
+  const auto is_away = [](double squared) { return squared > 0; };
+  if (std::count_if(sums.begin(), sums.end(), is_away) > trimmed)
+    drop_largest(sums, trimmed);
+  std::partial_sum(sums.begin(), sums.end(), sums.begin());
   if (!(sums.back() > 0)) return {};
   Indices candidates;
   for (const double draw : draws) {
@@ -49,14 +52,16 @@ Indices draw_candidates(const Seeds& seeds, Span<double> draws) {
 
 // Adds the candidate that leaves the least sum of squared distances.
 void add_best(Seeds& seeds, const Triples& from, const Indices& candidates,
-              const Triples& triples, Runtime& runtime) {
+              const Triples& triples, Index trimmed, Runtime& runtime) {
   const auto table = survey(from, candidates, triples, runtime);
   Minimum best{kInfinity, 0};
+  Distances left(triples.size);
   for (Index c = 0; c < size_of(candidates); ++c) {
-    double sum = 0;
     for (Index i = 0; i < triples.size; ++i) {
-      sum += std::min(table[c][i], seeds.squared_distance[i]);
+      left[i] = std::min(table[c][i], seeds.squared_distance[i]);
     }
+    drop_largest(left, trimmed);
+    const double sum = std::accumulate(left.begin(), left.end(), 0.0);
     if (sum < best.value) best = {sum, c};
   }
   for (Index i = 0; i < triples.size; ++i) {
@@ -70,19 +75,31 @@ void add_best(Seeds& seeds, const Triples& from, const Indices& candidates,
 
 }  // namespace
 
+Indices drop_largest(std::vector<double>& values, Index count) {
+  if (count == 0) return {};
+  Indices largest = index_range(0, size_of(values));
+  std::nth_element(largest.begin(), largest.begin() + count - 1, largest.end(),
+                   [&](Index i, Index j) {
+                     return std::pair(values[i], i) > std::pair(values[j], j);
+                   });
+  largest.resize(count);
+  for (const Index i : largest) values[i] = 0;
+  return largest;
+}
+
 Seeds seed_centers(const Triples& triples, const Triples& given, Index k,
-                   Span<double> draws, Runtime& runtime) {
+                   Index trimmed, Span<double> draws, Runtime& runtime) {
   Seeds seeds{TripleStore(triples, k), 0, Indices(triples.size),
               Distances(triples.size, kInfinity)};
   for (Index c = 0; c < given.size; ++c) {
-    add_best(seeds, given, {c}, triples, runtime);
+    add_best(seeds, given, {c}, triples, trimmed, runtime);
   }
   const Index trials = draws.size() / k;
   while (seeds.count < k) {
     const Indices candidates =
-        draw_candidates(seeds, {&draws[seeds.count * trials], trials});
+        draw_candidates(seeds, trimmed, {&draws[seeds.count * trials], trials});
     if (candidates.empty()) break;
-    add_best(seeds, triples, candidates, triples, runtime);
+    add_best(seeds, triples, candidates, triples, trimmed, runtime);
   }
   return seeds;
 }

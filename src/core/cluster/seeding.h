@@ -14,10 +14,15 @@ struct Seeds {
   std::vector<double> squared_distance;
 };
 
+// Sets the `count` largest values to zero, and returns where they were.
+Indices drop_largest(std::vector<double>& values, Index count);
+
 // Extends the `given` centers to k. Each new one is the best of several
 // candidates, drawn in proportion to squared distance. `draws` holds the same
-// number of uniforms for each of the k centers: one for each candidate.
+// number of uniforms for each of the k centers: one for each candidate. The
+// `trimmed` farthest triples are not counted, and are drawn only if no others
+// are left.
 Seeds seed_centers(const Triples& triples, const Triples& given, Index k,
-                   Span<double> draws, Runtime& runtime);
+                   Index trimmed, Span<double> draws, Runtime& runtime);
 
 }  // namespace hybridwass

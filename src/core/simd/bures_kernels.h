@@ -17,6 +17,44 @@ constexpr int kMaxSweeps = 60;
 // is below this holds rounding error alone.
 constexpr double kNegligibleColumn = 1e-32;
 
+// B^2 = |A - B|^2 - 2 (nuclear norm - trace) of A B. In two dimensions the
+// nuclear norm is hypot(trace, skew), and the bracket needs no subtraction.
+HYBRIDWASS_TARGET inline void add_squared_bures_2d(const double* root,
+                                                   const double* others,
+                                                   Span<Index> chosen,
+                                                   double weight, double* out) {
+  for (Index first = 0; first < chosen.size(); first += kLanes) {
+    Lanes top = {};
+    Lanes corner = {};
+    Lanes bottom = {};
+    HYBRIDWASS_UNROLL
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const double* other =
+          others + 4 * chosen[clamped(first + lane, chosen.size())];
+      top[lane] = other[0];
+      corner[lane] = other[1];
+      bottom[lane] = other[3];
+    }
+    const Lanes across = root[1] - corner;
+    const Lanes upper = root[0] - top;
+    const Lanes lower = root[3] - bottom;
+    const Lanes trace = root[0] * top + 2 * root[1] * corner + root[3] * bottom;
+    const Lanes skew = root[1] * (upper - lower) - across * (root[0] - root[3]);
+    // Scaled, so that no square overflows.
+    const Lanes size = max(trace, -trace) + max(skew, -skew);
+    const Lanes t = max(trace, -trace) / size;
+    const Lanes s = skew / size;
+    const Lanes excess =
+        size > 0 ? skew * s / (sqrt(t * t + s * s) + t) : Lanes{};
+    const Lanes squared =
+        upper * upper + 2 * across * across + lower * lower - 2 * excess;
+    for (Index lane = 0; lane < kLanes && first + lane < chosen.size();
+         ++lane) {
+      out[first + lane] += weight * squared[lane];
+    }
+  }
+}
+
 // dim x dim matrices, column after column, interleaved across the lanes.
 struct LaneMatrix {
   double* data;

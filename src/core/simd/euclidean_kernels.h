@@ -41,6 +41,13 @@ HYBRIDWASS_TARGET inline void add_squared_distances(const double* point,
   }
 }
 
+HYBRIDWASS_TARGET inline void take_roots(double* values, Index size) {
+  Index i = 0;
+  for (; i + kLanes <= size; i += kLanes)
+    store(values + i, sqrt(load(values + i)));
+  for (; i < size; ++i) values[i] = sqrt(broadcast(values[i]))[0];
+}
+
 HYBRIDWASS_TARGET inline double sum_distances(Span<double> point,
                                               const CoordinateList& others,
                                               const double* weights) {

@@ -91,6 +91,9 @@ struct Kernels {
   void (*add_squared_distances)(const double* point, const PointList& others,
                                 Span<Index> chosen, double weight, double* out);
 
+  // Replaces each value by its square root.
+  void (*take_roots)(double* values, Index size);
+
   // The sum of weights[i] * |point - others[i]|.
   double (*sum_distances)(Span<double> point, const CoordinateList& others,
                           const double* weights);
@@ -98,6 +101,10 @@ struct Kernels {
   // sum += weight * (point - origin).
   void (*add_offset)(const double* point, const double* origin, Index dim,
                      double weight, double* sum);
+
+  // out[i] += weight * B^2(root, others[chosen[i]]), for 2 x 2 roots.
+  void (*add_squared_bures_2d)(const double* root, const double* others,
+                               Span<Index> chosen, double weight, double* out);
 
   // out[i] = the sum of the singular values of factor' root[i].
   void (*nuclear_norms)(const RootBatch& batch, double* out);

@@ -17,8 +17,10 @@ constexpr Kernels kernel_table(const char* name) {
           choose_atoms,
           lower_moves,
           add_squared_distances,
+          take_roots,
           sum_distances,
           add_offset,
+          add_squared_bures_2d,
           nuclear_norms,
           add_aligned_roots};
 }

@@ -1,6 +1,7 @@
 #include "core/transport/atom_graph.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/transport/path_search.h"
 
@@ -22,9 +23,10 @@ Index slot_of(const Shipments& shipments, Index row) {
 
 class AtomGraph {
  public:
-  AtomGraph(Plan& plan, std::vector<double>& prices, const Masses& capacity,
-            MoveCosts& costs, Runtime& runtime)
+  AtomGraph(Plan& plan, Reserve& reserve, std::vector<double>& prices,
+            const Masses& capacity, MoveCosts& costs, Runtime& runtime)
       : plan_(plan),
+        reserve_(reserve),
         prices_(prices),
         costs_(costs),
         atoms_(size_of(plan)),
@@ -36,9 +38,10 @@ class AtomGraph {
         fresh_row_(padded(atoms_)),
         search_(atoms_, runtime.kernels()) {
     for (Index a = 0; a < atoms_; ++a) {
-      runtime.checkpoint();
-      excess_[a] = total_mass(plan[a].mass) - capacity[a];
-      costs.lower(a, plan[a].rows, edges(a));
+      if (a % 16 == 0) runtime.checkpoint();
+      excess_[a] = total_mass(plan[a].mass) + reserve.mass(a) - capacity[a];
+      reserve.release(a, plan[a]);
+      rebuild_edges(a);
     }
   }
 
@@ -47,6 +50,7 @@ class AtomGraph {
   // Sends what one shortest path can carry from `source` to an atom with room.
   void relieve(Index source) {
     const Index sink = find_room(source);
+    if (release_along(source, sink)) return;
     trace_path(source, sink);
     Mass amount = std::min(excess_[source], -excess_[sink]);
     for (const Hop& hop : path_) {
@@ -79,6 +83,31 @@ class AtomGraph {
     return nearest.index;
   }
 
+  // An edge that is only the reserve's bound has no row to carry mass. Returns
+  // whether the path has one, and so must be sought again.
+  bool release_along(Index source, Index sink) {
+    bool released = false;
+    for (Index to = sink; to != source; to = search_.previous(to)) {
+      const Index from = search_.previous(to);
+      if (edges(from).row[to] != kNone) continue;
+      reserve_.release(from, plan_[from]);
+      rebuild_edges(from);
+      released = true;
+    }
+    return released;
+  }
+
+  void rebuild_edges(Index atom) {
+    const Moves out = edges(atom);
+    std::fill_n(out.cost, atoms_, kInfinity);
+    if (reserve_.holds_any(atom)) {
+      std::fill_n(out.row, atoms_, kNone);
+      for (Index b = 0; b < atoms_; ++b)
+        out.cost[b] = reserve_.least_cost(atom, b);
+    }
+    costs_.lower(atom, plan_[atom].rows, out);
+  }
+
   // Lists the hops from the sink backwards, so that no atom changes before its
   // own hop is made. A row that only passes through an atom takes one hop:
   // otherwise its share there, however small, would cap every such path.
@@ -101,10 +130,7 @@ class AtomGraph {
     Shipments& held = plan_[hop.from];
     held.mass[hop.slot] -= amount;
     if (held.mass[hop.slot] > 0) return;
-    held.rows[hop.slot] = held.rows.back();
-    held.mass[hop.slot] = held.mass.back();
-    held.rows.pop_back();
-    held.mass.pop_back();
+    held.remove(hop.slot);
     refresh_edges(hop.from, hop.row);
   }
 
@@ -115,8 +141,7 @@ class AtomGraph {
       held.mass[slot] += amount;
       return;
     }
-    held.rows.push_back(hop.row);
-    held.mass.push_back(amount);
+    held.add(hop.row, amount);
     costs_.lower(hop.to, {&hop.row, 1}, edges(hop.to));
   }
 
@@ -126,8 +151,7 @@ class AtomGraph {
     const Moves out = edges(atom);
     const Indices& rows = plan_[atom].rows;
     if (size_of(rows) <= kFewRows) {  // Most edges are stale: redo them all.
-      std::fill_n(out.cost, atoms_, kInfinity);
-      costs_.lower(atom, rows, out);
+      rebuild_edges(atom);
       return;
     }
     Index count = 0;
@@ -136,6 +160,10 @@ class AtomGraph {
       count += static_cast<Index>(out.row[b] == static_cast<double>(departed));
     }
     std::fill_n(fresh_cost_.begin(), padded(count), kInfinity);
+    for (Index i = 0; i < count && reserve_.holds_any(atom); ++i) {
+      fresh_cost_[i] = reserve_.least_cost(atom, stale_[i]);
+      fresh_row_[i] = kNone;
+    }
     costs_.lower(atom, rows, {stale_.data(), count},
                  {fresh_cost_.data(), fresh_row_.data()});
     for (Index i = 0; i < count; ++i) {
@@ -145,6 +173,7 @@ class AtomGraph {
   }
 
   Plan& plan_;
+  Reserve& reserve_;
   std::vector<double>& prices_;
   MoveCosts& costs_;
   Index atoms_;
@@ -160,9 +189,9 @@ class AtomGraph {
 
 }  // namespace
 
-void repair_loads(Plan& plan, std::vector<double>& prices,
+void repair_loads(Plan& plan, Reserve reserve, std::vector<double>& prices,
                   const Masses& capacity, MoveCosts& costs, Runtime& runtime) {
-  AtomGraph graph(plan, prices, capacity, costs, runtime);
+  AtomGraph graph(plan, reserve, prices, capacity, costs, runtime);
   // Taking the atoms in turn keeps the remaining room spread out, and so the
   // searches short.
   for (Index paths = 0, before = kNone; paths != before;) {
@@ -173,6 +202,7 @@ void repair_loads(Plan& plan, std::vector<double>& prices,
       graph.relieve(atom);
     }
   }
+  std::move(reserve).release_all(plan);
 }
 
 }  // namespace hybridwass

@@ -9,6 +9,7 @@
 
 #include "core/runtime.h"
 #include "core/transport/cloud.h"
+#include "core/transport/reserve.h"
 
 namespace hybridwass {
 
@@ -25,9 +26,9 @@ class MoveCosts {
                      const Moves& moves) = 0;
 };
 
-// Takes a plan that is optimal at `prices`, and changes both until each atom
-// holds its capacity.
-void repair_loads(Plan& plan, std::vector<double>& prices,
+// Takes a plan that, with the rows in `reserve`, is optimal at `prices`.
+// Changes plan and prices until each atom holds its capacity.
+void repair_loads(Plan& plan, Reserve reserve, std::vector<double>& prices,
                   const Masses& capacity, MoveCosts& costs, Runtime& runtime);
 
 }  // namespace hybridwass

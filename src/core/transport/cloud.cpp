@@ -1,8 +1,10 @@
 #include "core/transport/cloud.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 namespace hybridwass {
 namespace {
@@ -23,7 +25,7 @@ std::uint64_t hash_point(const double* point, Index dim) {
     const double coordinate = point[k] + 0.0;  // -0 becomes 0
     std::uint64_t bits = 0;
     std::memcpy(&bits, &coordinate, sizeof bits);
-    hash = mix(hash + bits);
+    hash += mix(bits + k * kGolden);
   }
   return mix(hash);
 }
@@ -63,13 +65,12 @@ Masses to_units(Span<double> weights) {
                : round_shares(weights, kFinestSum);
 }
 
-Masses apportion(const Masses& mass, Mass sum) {
+Masses apportion(Masses mass, Mass sum) {
   const Mass old_sum = total_mass(mass);
   if (sum % old_sum != 0) return round_shares(mass, sum);
   const Mass factor = sum / old_sum;
-  Masses scaled = mass;
-  for (Mass& entry : scaled) entry *= factor;
-  return scaled;
+  for (Mass& entry : mass) entry *= factor;
+  return mass;
 }
 
 void balance(Masses& a, Masses& b) {
@@ -80,19 +81,29 @@ void balance(Masses& a, Masses& b) {
   const Mass sum = factor <= kFinestSum / sum_a
                        ? factor * sum_a
                        : kFinestSum / smaller * smaller;
-  a = apportion(a, sum);
-  b = apportion(b, sum);
+  a = apportion(std::move(a), sum);
+  b = apportion(std::move(b), sum);
 }
 
 void merge_equal_points(Cloud& cloud) {
   const Index dim = cloud.dim;
   std::size_t slots = 1;
-  while (slots < 4 * cloud.mass.size()) slots *= 2;
-  std::vector<int> table(slots, kNone);
+  while (slots < 8 * cloud.mass.size()) slots *= 2;
+  std::vector<int> table;
+  reserve_large(table, slots);
+  table.resize(slots, kNone);
+  // A large table is not in the cache, so slots are fetched a batch ahead.
+  constexpr Index kBatch = 32;
+  std::array<std::size_t, kBatch> ahead{};
   Index kept = 0;
   for (Index i = 0; i < cloud.size(); ++i) {
+    for (Index j = 0; i % kBatch == 0 && j < std::min(kBatch, cloud.size() - i);
+         ++j) {
+      ahead[j] = hash_point(cloud.point(i + j), dim) & (slots - 1);
+      __builtin_prefetch(&table[ahead[j]]);
+    }
     const double* point = cloud.point(i);
-    std::size_t slot = hash_point(point, dim) & (slots - 1);
+    std::size_t slot = ahead[i % kBatch];
     while (table[slot] != kNone &&
            !std::equal(point, point + dim, cloud.point(table[slot]))) {
       slot = (slot + 1) & (slots - 1);
@@ -115,7 +126,8 @@ Cloud thin(const Cloud& cloud, Index draws) {
   const double slice =
       static_cast<double>(total_mass(cloud.mass)) / static_cast<double>(draws);
   Cloud thinned{cloud.dim, {}, {}};
-  thinned.coordinates.reserve(draws * cloud.dim);
+  reserve_large(thinned.coordinates, draws * cloud.dim);
+  thinned.mass.reserve(draws);
   Index row = 0;
   Index last_drawn = kNone;
   Mass passed = cloud.mass[0];

@@ -26,6 +26,19 @@ struct Cloud {
 struct Shipments {
   Indices rows;
   Masses mass;
+
+  void add(Index row, Mass amount) {
+    rows.push_back(row);
+    mass.push_back(amount);
+  }
+
+  // The last entry takes the slot.
+  void remove(Index slot) {
+    rows[slot] = rows.back();
+    mass[slot] = mass.back();
+    rows.pop_back();
+    mass.pop_back();
+  }
 };
 
 // One Shipments for each atom.
@@ -38,7 +51,7 @@ Mass total_mass(const Masses& mass);
 Masses to_units(Span<double> weights);
 
 // Rescales `mass` to the given sum, each entry to within one unit.
-Masses apportion(const Masses& mass, Mass sum);
+Masses apportion(Masses mass, Mass sum);
 
 // Rescales both to one sum: exactly, whenever that sum fits in a Mass.
 void balance(Masses& a, Masses& b);

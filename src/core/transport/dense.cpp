@@ -47,14 +47,13 @@ Plan transport_dense(const CostTable& costs, const Masses& supply,
   for (Index i = 0; i < costs.rows(); ++i) {
     if (supply[i] == 0) continue;
     const double* cost = costs.row(i);
-    Shipments& cheapest =
-        plan[std::min_element(cost, cost + costs.targets()) - cost];
-    cheapest.rows.push_back(i);
-    cheapest.mass.push_back(supply[i]);
+    plan[std::min_element(cost, cost + costs.targets()) - cost].add(i,
+                                                                    supply[i]);
   }
   std::vector<double> prices(costs.targets());
   TableCosts moves(costs, runtime.kernels());
-  repair_loads(plan, prices, capacity, moves, runtime);
+  repair_loads(plan, Reserve(costs.targets()), prices, capacity, moves,
+               runtime);
   return plan;
 }
 

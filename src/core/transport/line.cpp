@@ -28,8 +28,7 @@ Plan transport_on_line(const Cloud& rows, const Cloud& atoms) {
         left = rows.mass[row];
       }
       const Mass amount = std::min(left, room);
-      plan[atom].rows.push_back(row);
-      plan[atom].mass.push_back(amount);
+      plan[atom].add(row, amount);
       left -= amount;
       room -= amount;
     }

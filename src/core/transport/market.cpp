@@ -23,6 +23,7 @@ void trade(Market& market, const Cloud& rows, const Cloud& atoms,
   Buffer scratch(2 * kMaxLanes * rows.dim);
   Masses load(atoms.size());
   double dual = 0;
+  reserve_large(market.choices, rows.size());
   market.choices.resize(rows.size());
   for (Index first = 0; first < rows.size(); first += kChunk) {
     runtime.checkpoint();

@@ -58,21 +58,10 @@ class InnerProductCosts final : public MoveCosts {
 // Turns a market into the optimal plan, and leaves the optimal prices in it.
 Plan clear_market(Market& market, const Cloud& rows, const Cloud& atoms,
                   Runtime& runtime) {
-  Indices counts(atoms.size());
-  for (const Choice& choice : market.choices) ++counts[choice.atom];
   Plan plan(atoms.size());
-  for (Index a = 0; a < atoms.size(); ++a) {
-    constexpr Index kRoomToGrow = 8;
-    plan[a].rows.reserve(counts[a] + kRoomToGrow);
-    plan[a].mass.reserve(counts[a] + kRoomToGrow);
-  }
-  for (Index i = 0; i < rows.size(); ++i) {
-    if (rows.mass[i] == 0) continue;
-    plan[market.choices[i].atom].rows.push_back(i);
-    plan[market.choices[i].atom].mass.push_back(rows.mass[i]);
-  }
   InnerProductCosts costs(rows, atoms, runtime.kernels());
-  repair_loads(plan, market.prices, atoms.mass, costs, runtime);
+  repair_loads(plan, Reserve(market.choices, rows.mass, market.prices),
+               market.prices, atoms.mass, costs, runtime);
   return plan;
 }
 
@@ -116,8 +105,7 @@ Plan reversed(const Plan& plan, Index rows) {
   Plan backwards(rows);
   for (Index a = 0; a < size_of(plan); ++a) {
     for (Index i = 0; i < size_of(plan[a].rows); ++i) {
-      backwards[plan[a].rows[i]].rows.push_back(a);
-      backwards[plan[a].rows[i]].mass.push_back(plan[a].mass[i]);
+      backwards[plan[a].rows[i]].add(a, plan[a].mass[i]);
     }
   }
   return backwards;

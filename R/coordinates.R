@@ -1,0 +1,42 @@
+# Triples as vectors in the tangent space at a center.
+#
+# A vector's length is the triple's distance from the center. Between two triples, the
+# distance is exact for Euclidean blocks and a close upper bound for Bures blocks.
+
+# A matrix for each block, with a column for each triple.
+to_coordinates <- function(x, center) {
+  Map(function(block, origin) {
+    values <- block$values
+    if (block$geometry == "bures") values <- turned_roots(values, origin)
+    sqrt(block$weight) * (values - as.vector(origin))
+  }, blocks_of(x), center$triples$values)
+}
+
+# Each root times the rotation that brings it closest to `origin`.
+turned_roots <- function(roots, origin) {
+  d <- sqrt(length(origin))
+  dim(origin) <- c(d, d)
+  turned <- apply(roots, 2, function(root) {
+    dim(root) <- c(d, d)
+    parts <- La.svd(root %*% origin)
+    root %*% parts$u %*% parts$vt
+  })
+  matrix(turned, d * d)
+}
+
+# The inverse, from the blocks' matrices stacked in one.
+from_coordinates <- function(coordinates, center, names, runtime) {
+  blocks <- blocks_of(center)
+  owner <- coordinate_blocks(center)
+  values <- lapply(seq_along(blocks), function(b) {
+    step <- if (blocks[[b]]$weight > 0) 1 / sqrt(blocks[[b]]$weight) else 0
+    values <- as.vector(blocks[[b]]$values) + step * coordinates[owner == b, , drop = FALSE]
+    if (blocks[[b]]$geometry == "bures") roots_of_factors(values, runtime)$root else values
+  })
+  derived_transform(center, values, names, rep(center$triples$n, length(names)), runtime)
+}
+
+# The block that each stacked coordinate belongs to.
+coordinate_blocks <- function(x) {
+  rep(seq_along(x$triples$values), vapply(x$triples$values, nrow, 1L))
+}

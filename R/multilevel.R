@@ -1,0 +1,80 @@
+#' Cluster the samples, and then the rows within each
+#'
+#' Clusters the samples by [hybrid_kmeans()], and fits each a normal mixture that is
+#' shrunk towards its cluster's. A component's number therefore means the same in all
+#' samples of a cluster, and a small sample's rows are labelled with the others' help.
+#'
+#' A cluster's mixture starts from mclust's fit to its pooled rows. The EM algorithm then
+#' alternates between weighing each row's components under its own sample's mixture, and
+#' updating all mixtures. Each proportion, mean and covariance of a sample is
+#' \deqn{\frac{n \cdot \mathrm{own} + \kappa \cdot \mathrm{cluster's}}{n + \kappa},}
+#' where \eqn{n} counts the rows behind it. Each of the three kinds has its own
+#' \eqn{\kappa}, at least 1, set so that the samples differ as much as they are seen to.
+#'
+#' # Limits
+#'
+#' The components must be visible in the pooled rows, so this fails if samples of a
+#' cluster are shifted by more than their components are apart. Numbers do not correspond
+#' between clusters. At most 2,000 rows of a sample are fitted to, and then all are
+#' labelled. All rows are held in memory. It needs the mclust package.
+#'
+#' @inheritParams hybrid_stability
+#' @param components Whole number: how many components a mixture has. Given several,
+#'   each cluster takes the one that BIC prefers for its pooled rows.
+#' @returns A [hybrid_kmeans()] result of the further class `hybrid_multilevel`, with:
+#'   * `labels`: for each sample, an integer vector of its rows' components.
+#'   * `mixtures`, `cluster_mixtures`: for each sample and each cluster, a list of
+#'     `proportion`, `mean` (variables by components) and `covariance` (an array).
+#'     Components are numbered from the commonest in the cluster.
+#'   * `strength`: each cluster's three \eqn{\kappa}, in rows.
+#'
+#'   `plot()` and `autoplot()` draw the samples' components over their cluster's.
+#' @examplesIf requireNamespace("mclust", quietly = TRUE)
+#' set.seed(1)
+#' two_bumps <- function(gap) cbind(x = rnorm(30, c(0, gap)), y = rnorm(30))
+#' fit <- hybrid_multilevel(lapply(rep(c(4, 12), 8), two_bumps), k = 2, components = 2)
+#' fit
+#' fit$labels[[1]]
+#' plot(fit)
+#' @export
+hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, ...,
+                              threads = getOption("hybridwass.threads", 2L)) {
+  check_k(k, Inf)
+  if (missing(components) || !are_columns(components) || !is.numeric(components)) {
+    fail("{.arg components} must be one or more distinct whole numbers of at least 1.")
+  }
+  options <- kmeans_options(nstart, iter_max)
+  need_package("mclust", "to fit mixtures")
+  check_not_transform(x)
+  data <- samples_and_transform(x, list(...), threads, in_memory = TRUE)
+  runtime <- new_runtime(threads, "Fitting mixtures")
+  fit <- fit_kmeans(data$transform, k, options, runtime, "Multilevel clustering")
+  samples <- as.list(prepare_samples(data$samples, data$transform$space$preparation))
+  found <- lapply(seq_along(fit$size), function(cluster) {
+    runtime$report((cluster - 1) / length(fit$size))
+    fit_mixtures(samples[fit$cluster == cluster], components, cluster, runtime)
+  })
+  by_sample <- function(part) {
+    stats::setNames(unsplit(lapply(found, `[[`, part), fit$cluster), names(samples))
+  }
+  fit$labels <- by_sample("labels")
+  fit$mixtures <- by_sample("mixtures")
+  fit$cluster_mixtures <- lapply(found, `[[`, "common")
+  fit$strength <- do.call(rbind, lapply(found, `[[`, "strength"))
+  `class<-`(fit, c("hybrid_multilevel", class(fit)))
+}
+
+check_multilevel <- function(x) {
+  check_stored(check_clustering(x), "clustering", {
+    length(x$mixtures) == length(x$cluster) && length(x$cluster_mixtures) == length(x$size)
+  })
+}
+
+#' @export
+say_details.hybrid_multilevel <- function(x) {
+  NextMethod()
+  mixtures <- utils::head(check_multilevel(x)$cluster_mixtures, 12)
+  for (cluster in seq_along(mixtures)) {
+    say("Components of cluster {cluster} hold {percent(mixtures[[cluster]]$proportion)} of rows.")
+  }
+}

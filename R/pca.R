@@ -1,0 +1,102 @@
+#' Principal components of samples
+#'
+#' Finds the few ways in which the distributions differ most. Each triple becomes a
+#' vector in the tangent space at the samples' [hybrid_barycenter()], and
+#' [stats::prcomp()] finds the axes of those vectors. Unlike an axis of [plot_map()],
+#' a component is itself a change of distribution, which can be drawn.
+#'
+#' Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
+#' \eqn{R_j} and \eqn{R} are the roots of it and of the barycenter's, and \eqn{Q_j} is
+#' the rotation that makes the difference least. So a sample's scores have the length
+#' of its distance from the barycenter. Between two samples, their distance is exact in
+#' location and shape. In scale it is exact if the covariances commute, and otherwise
+#' a little too large.
+#'
+#' @inheritParams hybrid_dist
+#' @returns A `hybrid_pca` object, with `print()`, `summary()`, `plot()`, `autoplot()`,
+#'   `predict()` and [tidiers]. It is a list of:
+#'   * `scores`: a matrix of samples by components.
+#'   * `sdev`: each component's standard deviation, with divisor \eqn{N - 1}.
+#'   * `parts`: the shares of location, scale and shape in each component.
+#'   * `rotation`, `center`: the components as unit vectors, and the barycenter.
+#'
+#'   `predict()` returns the scores of new samples.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(runif(30, 1, 12), function(a) (rgamma(400, a) - a) / sqrt(a))
+#' pca <- hybrid_pca(x)
+#' pca
+#' autoplot(pca)
+#' autoplot(pca, along = 1)
+#'
+#' predict(pca, list(normal = rnorm(400)))[, 1:2]
+#' @export
+hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, ..., threads = threads)
+  center <- hybrid_barycenter(x, threads = threads)
+  vectors <- t(do.call(rbind, to_coordinates(x, center)))
+  found <- stats::prcomp(vectors, center = FALSE)
+  rounding <- 1e-14 * sqrt(sum(vapply(blocks_of(center), function(b) b$weight * sum(b$values^2), 1)))
+  kept <- seq_len(min(sum(found$sdev > max(rounding, 1e-8 * found$sdev[1])), length(x) - 1))
+  if (length(kept) == 0) {
+    fail(c(
+      "Principal components need at least two distinct samples.",
+      i = "To split a long data frame into samples, set {.arg group}."
+    ))
+  }
+  rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)
+  component <- factor(block_components(x)[coordinate_blocks(x)], components)
+  structure(
+    list(
+      scores = `rownames<-`(vectors %*% rotation, names(x)), sdev = found$sdev[kept],
+      parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
+      rotation = rotation, center = center, format = format_version
+    ),
+    class = "hybrid_pca"
+  )
+}
+
+check_pca <- function(x) {
+  check_stored(x, "analysis", {
+    rank <- length(x$sdev)
+    width <- length(coordinate_blocks(check_transform(x$center)))
+    is_stored_matrix(x$rotation, width, rank) && is_stored_matrix(x$parts, rank, 3) &&
+      is_stored_matrix(x$scores, nrow(x$scores), rank)
+  })
+}
+
+#' @rdname hybrid_pca
+#' @param object A `hybrid_pca` object.
+#' @param newdata Further samples, in any form that `x` takes.
+#' @export
+predict.hybrid_pca <- function(object, newdata, ...) {
+  check_pca(object)
+  if (missing(newdata)) {
+    return(object$scores)
+  }
+  placed <- predict(object$center, newdata, ...)
+  vectors <- do.call(rbind, to_coordinates(placed, object$center))
+  `rownames<-`(crossprod(vectors, object$rotation), names(placed))
+}
+
+#' @export
+summary.hybrid_pca <- function(object, ...) {
+  check_pca(object)
+  share <- proportions((object$sdev / object$sdev[1])^2)
+  data.frame(
+    component = seq_along(share), sdev = object$sdev, share = share, cumulative = cumsum(share),
+    object$parts,
+    row.names = NULL
+  )
+}
+
+#' @export
+print.hybrid_pca <- function(x, ...) {
+  table <- summary(x)
+  say("Principal components of {count_samples(nrow(x$scores))}")
+  writeLines("")
+  table[-(1:2)] <- lapply(table[-(1:2)], percent)
+  print(utils::head(table, 5), digits = 3, row.names = FALSE)
+  if (nrow(table) > 5) say("... and {nrow(table) - 5} more")
+  invisible(x)
+}

@@ -1,0 +1,114 @@
+#' Let small samples borrow strength from the others
+#'
+#' A small sample's triple is noisy, and the part of its distance from the rest that is
+#' noise can be taken back. Each component of each triple moves towards the barycenter
+#' by an amount that the data choose. Means move along a line (James and Stein),
+#' covariances along their Wasserstein geodesic, and maps as whole functions.
+#'
+#' In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
+#' \eqn{\tau^2} the variation among the true laws. The barycenter has weights
+#' \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
+#' so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
+#' share of the way that the sample moves is
+#' \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+#'
+#' \eqn{v_j} is found by simulation: samples of that size are drawn from the pooled,
+#' standardized [hybrid_points()], or from a normal law if the shape has no inverse. For
+#' location and scale it is then adjusted to the sample's own spread.
+#'
+#' # Limits
+#'
+#' Rows are taken to be independent, and to count once each whatever their `mass`. There
+#' is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
+#' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
+#'
+#' @inheritParams hybrid_dist
+#' @returns A `hybrid_transform` in the same space. Its `shrinkage` is a matrix of samples
+#'   by components, holding the share of the way that each moved. `print()` sums that up,
+#'   and `plot()` and `autoplot()` draw it against the samples' sizes.
+#' @references Paule, R. C. and Mandel, J. (1982). Consensus values and weighting factors.
+#'   *Journal of Research of the National Bureau of Standards* 87, 377-385.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(sample(5:60, 40, replace = TRUE), function(n) rnorm(n, mean = rnorm(1, sd = 0.3)))
+#' shrunk <- hybrid_shrink(x)
+#' shrunk
+#' plot(shrunk)
+#' @export
+hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, ..., threads = threads)
+  if (inherits(x, "hybrid_shrink")) {
+    fail(c("These samples have been shrunk already.", i = "Pass their original transform."))
+  }
+  if (length(x) < 2) {
+    fail(c(
+      "Shrinking needs two or more samples.",
+      i = "To split a long data frame into samples, set {.arg group}."
+    ))
+  }
+  runtime <- new_runtime(threads, "Shrinking")
+  unweighted <- hybrid_transform(x, component_weights = c(1, 1, 1))
+  errors <- expected_errors(unweighted, runtime)
+  most <- max(1 - 2 / (length(x$space$variables) * (length(x) - 1)), 0)
+  shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
+  values <- x$triples$values
+  for (component in unique(block_components(x))) {
+    own <- block_components(x) == component
+    blocks <- blocks_of(unweighted)[own]
+    model <- fit_random_effects(blocks, errors[, component], runtime)
+    shrinkage[, component] <- most * model$noise
+    values[own] <- move_towards(blocks, model$center, shrinkage[, component], runtime)
+  }
+  shrunk <- derived_transform(x, values, names(x), x$triples$n, runtime)
+  shrunk$shrinkage <- shrinkage
+  `class<-`(shrunk, c("hybrid_shrink", class(shrunk)))
+}
+
+# The weighted barycenter, as the `center`, and the share of each sample's variation that
+# is `noise`.
+fit_random_effects <- function(blocks, errors, runtime) {
+  count <- length(errors)
+  weights <- NULL
+  for (round in 1:4) {
+    shares <- list(check_weights(weights, count))
+    center <- cpp_barycenters(blocks, list(seq_len(count)), shares, runtime)$values
+    squared <- cpp_distances_to_centers(blocks, with_values(blocks, center), rep(1L, count), runtime)
+    totals <- errors + true_variation(squared, errors)
+    weights <- min(totals) / totals
+  }
+  list(center = center, noise = errors / totals)
+}
+
+# Never quite zero, so that a sample without error still has a finite weight.
+true_variation <- function(squared, errors) {
+  most <- 2 * sum(squared) / (length(squared) - 1)
+  least <- max(1e-30 * max(most, errors), .Machine$double.xmin)
+  excess <- function(log_variation) {
+    sum(squared / (errors + exp(log_variation))) - (length(squared) - 1)
+  }
+  if (excess(log(least)) <= 0) least else exp(stats::uniroot(excess, log(c(least, most)), tol = 1e-10)$root)
+}
+
+with_values <- function(blocks, values) {
+  Map(`[[<-`, blocks, "values", values)
+}
+
+# A point part of the way between two triples is their weighted barycenter.
+move_towards <- function(blocks, center, amounts, runtime) {
+  count <- length(amounts)
+  joined <- with_values(blocks, Map(cbind, lapply(blocks, `[[`, "values"), center))
+  pairs <- lapply(seq_len(count), c, count + 1L)
+  cpp_barycenters(joined, pairs, Map(c, 1 - amounts, amounts), runtime)$values
+}
+
+check_shrunk <- function(x) {
+  check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
+}
+
+#' @export
+print.hybrid_shrink <- function(x, ...) {
+  amounts <- percent(colMeans(check_shrunk(x)$shrinkage))
+  NextMethod()
+  say("Shrunk on average by: {paste(amounts, components, collapse = ', ')}")
+  invisible(x)
+}

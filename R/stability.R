@@ -1,0 +1,88 @@
+#' How far to trust each sample's cluster
+#'
+#' Runs [hybrid_kmeans()], and then again many times under the two kinds of chance in its
+#' result. A sample's stability is the share of those runs in which it stays in its
+#' cluster, once each run's clusters are matched to the first's by their overlap.
+#'
+#' * `reference`: the same rows, with fresh atoms and starts. If this is low, raise `m`
+#'   in [shape_tangent()], or `nstart`.
+#' * `rows`: each sample's rows are also resampled with replacement. If only this is low,
+#'   the sample is too small to place, or lies between clusters.
+#'
+#' Stable clusters need not be well separated: large samples along one continuum are cut
+#' at the same place every time. So look also at the silhouette widths of
+#' [hybrid_elbow()], which come with the result. All rows are held in memory.
+#'
+#' @inheritParams hybrid_kmeans
+#' @param x The samples, in any form that [as_samples()] takes.
+#' @param replicates Whole number: how many runs of each kind.
+#' @returns A [hybrid_kmeans()] result of the further class `hybrid_stability`. Its
+#'   `stability` is a matrix with a row for each sample, and the columns `reference`, `rows`
+#'   and `silhouette`. [augment()] adds them, and `plot()` and `autoplot()` draw them.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(c(0, 0, 0, 0, 1, 2, 2, 2, 2), function(mean) rnorm(50, mean))
+#' fit <- hybrid_stability(x, k = 2)
+#' fit
+#' plot(fit)
+#' @export
+hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100, trim = 0, ...,
+                             threads = getOption("hybridwass.threads", 2L)) {
+  check_k(k, Inf)
+  replicates <- check_count(replicates, max = 1e5)
+  options <- kmeans_options(nstart, iter_max, trim)
+  check_not_transform(x)
+  data <- samples_and_transform(x, list(..., trim = trim), threads, in_memory = TRUE)
+  runtime <- new_runtime(threads, "Clustering again")
+  fit <- fit_kmeans(data$transform, k, options, runtime)
+  stays <- function(samples) {
+    rlang::local_options(hybridwass.progress = FALSE)
+    triples <- rlang::inject(hybrid_transform(samples, !!!data$options, threads = threads))
+    same_cluster(fit$cluster, run_kmeans(blocks_of(triples), k, options, runtime)$cluster)
+  }
+  counts <- 0
+  for (replicate in seq_len(replicates)) {
+    runtime$report((replicate - 1) / replicates)
+    counts <- counts + cbind(
+      reference = stays(data$samples), rows = stays(lapply(data$samples, resample_rows))
+    )
+  }
+  widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)
+  fit$stability <- `rownames<-`(cbind(counts / replicates, widths), names(fit$cluster))
+  `class<-`(fit, c("hybrid_stability", class(fit)))
+}
+
+resample_rows <- function(rows) {
+  picked <- sample.int(nrow(rows), replace = TRUE, prob = attr(rows, "mass"))
+  rows[picked, , drop = FALSE]
+}
+
+# Whether each sample is in the cluster of `other` that best matches its own. Trimmed
+# matches trimmed. A run that found too few distinct samples has no clusters.
+same_cluster <- function(cluster, other) {
+  if (length(other) == 0) {
+    return(logical(length(cluster)))
+  }
+  k <- seq_len(max(cluster))
+  overlap <- unclass(table(factor(cluster, k), factor(other, k)))
+  c(0, solve_assignment(-overlap)$assignment)[cluster + 1] == other
+}
+
+stability_of <- function(x) {
+  check_stored(x, "clustering", identical(dim(x$stability), c(length(x$cluster), 3L)))$stability
+}
+
+#' @export
+say_details.hybrid_stability <- function(x) {
+  NextMethod()
+  stability <- stability_of(x)
+  means <- colMeans(stability, na.rm = TRUE)
+  say("Samples keep their cluster in {percent(means[['reference']])} of runs with fresh
+       references, and in {percent(means[['rows']])} with resampled rows too.")
+  if (length(x$size) > 1) say("Mean silhouette width: {round(means[['silhouette']], 2)}")
+  least <- sort(apply(stability[, 1:2, drop = FALSE], 1, min))
+  doubtful <- names(least)[least < 0.8]
+  if (length(doubtful) > 0) {
+    say("! {length(doubtful)} sample{?s} stay{?s/} in under 80% of runs: {.val {first_few(doubtful)}}.")
+  }
+}

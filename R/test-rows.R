@@ -1,0 +1,117 @@
+# hybrid_test() with rows as the units.
+
+test_rows <- function(samples, x, replicates, runtime) {
+  samples <- as.list(prepare_samples(check_resamplable(samples), x$space$preparation))
+  sizes <- sample_sizes(samples)
+  moments <- sample_moments(samples, runtime)
+  common <- matrix(root_barycenter(moments$root, sizes, runtime)$root, ncol(samples[[1]]))
+  white <- Map(standardize, samples, list(standardizers(moments, diag(nrow(common)))), seq_along(samples))
+  raw <- do.call(rbind, samples)
+  rows <- list(
+    raw = raw, centred = raw - t(moments$mean)[rep(seq_along(sizes), sizes), , drop = FALSE],
+    standard = do.call(rbind, white) %*% common,
+    held_out = do.call(rbind, lapply(white, held_out)) %*% common
+  )
+  rounding <- rounding_levels(x)
+  quiet <- utils::modifyList(runtime, list(report = function(done) NULL))
+  batches <- lapply(in_chunks(replicates, 1e6 / length(rows$raw)), function(batch) {
+    runtime$report(batch[1] / replicates)
+    null_values(x, rows, sizes, length(batch), rounding, quiet)
+  })
+  statistic <- between_samples(x, sizes, runtime)[1, ]
+  observed <- c(
+    sum(statistic), moment_ratios(x, samples, sizes, rounding, runtime),
+    studentize(statistic[["shape"]], 1, rounding[["shape"]])
+  )
+  list(
+    statistic = statistic, values = `colnames<-`(rbind(observed, do.call(rbind, batches)), tested),
+    method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
+  )
+}
+
+# A far row inflates its sample's covariance, and so is drawn in by standardizing. If that
+# happened again in each replicate, the tails would vary too little. This gives whitened
+# rows the lengths that the other rows' moments would.
+held_out <- function(white) {
+  n <- nrow(white)
+  white * sqrt(n / pmax(n - 1 - rowSums(white^2), 1))
+}
+
+check_resamplable <- function(samples) {
+  if (length(samples) < 2) {
+    fail(c(
+      "A test needs two or more samples.",
+      i = "To split a long data frame into samples, set {.arg group}."
+    ))
+  }
+  weighted <- names(samples)[lengths(lapply(samples, attr, "mass")) > 0]
+  if (length(weighted) > 0) {
+    fail(c(
+      "The rows of {.val {first_few(weighted)}} have masses, so they cannot be resampled.",
+      i = "If the masses are counts, repeat each row that often. Or give {.arg labels}."
+    ))
+  }
+  few <- names(samples)[sample_sizes(samples) < 5]
+  if (length(few) > 0) {
+    fail(c(
+      "{.val {first_few(few)}} {?has/have} fewer than 5 rows, too few to resample.",
+      i = "Leave out such samples, or give {.arg labels}."
+    ))
+  }
+  samples
+}
+
+# A row of the four tests' values for each of `count` replicates.
+null_values <- function(x, rows, sizes, count, rounding, runtime) {
+  owner <- rep(seq_along(sizes), sizes)
+  starts <- cumsum(sizes) - sizes
+  draw <- function(pick) {
+    unlist(replicate(count, split(pick(), owner), simplify = FALSE), recursive = FALSE)
+  }
+  permuted <- draw(function() sample.int(length(owner)))
+  resampled <- draw(function() starts[owner] + ceiling(stats::runif(length(owner)) * sizes[owner]))
+  take <- function(rows, picks) lapply(picks, function(i) rows[i, , drop = FALSE])
+  variation <- function(rows) between_samples(place_prepared(x, take(rows, permuted), runtime), sizes, runtime)
+  ratios <- function(rows) moment_ratios(x, take(rows, resampled), sizes, rounding, runtime)
+  cbind(
+    rowSums(variation(rows$raw)), ratios(rows$centred)[, "location"],
+    ratios(rows$standard)[, "scale"], variation(rows$held_out)[, "shape"]
+  )
+}
+
+# `x` holds replicates of the samples, one after another. For each, the weighted mean
+# squared distance from its barycenter, by component.
+between_samples <- function(x, sizes, runtime) {
+  members <- in_chunks(length(x), length(sizes))
+  names(members) <- seq_along(members)
+  shares <- sizes / sum(sizes)
+  replicate <- rep(seq_along(members), each = length(sizes))
+  centers <- barycenters(x, members, runtime, rep(list(shares), length(members)))
+  rowsum(shares * scatter(x, runtime, centers, replicate), replicate)
+}
+
+# For each replicate, the variation in location and scale over its mean by chance.
+moment_ratios <- function(x, samples, sizes, rounding, runtime) {
+  x$space$shape <- as_shape("gaussian")
+  placed <- place_prepared(x, samples, runtime)
+  shares <- sizes / sum(sizes)
+  errors <- shares * (1 - shares) * t(vapply(samples, moment_errors, double(2)))
+  chance <- rowsum(errors, rep(seq_len(length(samples) / length(sizes)), each = length(sizes)))
+  variation <- between_samples(placed, sizes, runtime)[, 1:2, drop = FALSE]
+  studentize(variation, chance, rep(rounding[1:2], each = nrow(chance)))
+}
+
+# The expected squared errors of a sample's mean and, to first order, of its covariance.
+# In the covariance's own axes, B^2 = sum_ab E_ab^2 / (2 (l_a + l_b)) for a small error E.
+moment_errors <- function(rows) {
+  n <- nrow(rows)
+  centred <- rows - rep(colMeans(rows), each = n)
+  axes <- eigen(crossprod(centred) / n, symmetric = TRUE)
+  used <- axes$values > 1e-13 * axes$values[1]
+  variances <- axes$values[used]
+  size <- sum(variances)
+  variances <- variances / size
+  fourths <- crossprod((centred %*% axes$vectors[, used, drop = FALSE])^2 / size) / n
+  spread <- (fourths - diag(variances^2, sum(used))) / (2 * outer(variances, variances, "+"))
+  size * c(1, max(sum(spread), 0)) / (n - 1)
+}

@@ -1,0 +1,124 @@
+#' Test whether distributions are equal, and how they differ
+#'
+#' Gives one p-value for any difference, and one each for location, scale and shape.
+#' Each of those three is meant to hold its level when the other two differ. They are
+#' not adjusted for being three.
+#'
+#' The statistic is the mean squared [hybrid_dist()] of the samples, or of the groups,
+#' from their barycenter, weighted by size. Those of the three components add up to that
+#' of `"all"`.
+#'
+#' # Without labels: are these samples from one law?
+#'
+#' Rows are the units, so they must be independent and have no `mass`, and all are held
+#' in memory.
+#'
+#' * All: rows are permuted among the samples.
+#' * Location and scale: each sample is moved to a common mean, or to a common
+#'   covariance, and its own rows are resampled with replacement. The statistic is divided
+#'   by an estimate of its value under chance alone.
+#' * Shape: each row is standardized by the rest of its sample. These are permuted among the
+#'   samples, which are standardized again.
+#'
+#' The component tests rely on large samples. With few rows or heavy tails, that of
+#' scale rejects too often. Each replicate costs about two transforms.
+#'
+#' # With labels: do these groups of samples differ?
+#'
+#' Samples are the units, which is right for patients under two treatments. The labels
+#' are permuted, within `blocks` if there are any. As in Brown and Forsythe's analysis of
+#' variance, the statistic is divided by a weighted sum of the variation within each
+#' group, and referred to an F law with Satterthwaite's degrees of freedom. The replicates
+#' are compared by that tail probability, so groups may differ in their variation too.
+#' Covariances are compared in the tangent
+#' space of [hybrid_pca()]. The test looks for a difference between the groups'
+#' barycenters. A small design limits its p-value: with \eqn{b} pairs it is rarely under
+#' \eqn{2^{1 - b}}.
+#'
+#' @inheritParams hybrid_dist
+#' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
+#'   `hybrid_transform`.
+#' @param labels `NULL`, a vector with each sample's group, or the name of a column of a
+#'   long data frame that holds it.
+#' @param replicates Whole number: how many resamples or permutations.
+#' @param blocks `NULL`, or each sample's block, such as its patient in a paired design, in
+#'   a form that `labels` takes.
+#' @returns A `hybrid_test` object, with `print()`, `plot()`, `autoplot()` and [tidiers].
+#'   It is a list of the named vectors `statistic` and `p.value`, and of `observed` and
+#'   `null`, which hold the values that were compared. A component that the transform
+#'   lacks, or gives no weight, has a p-value of `NA`.
+#' @examples
+#' set.seed(1)
+#' x <- list(normal = rnorm(100), wide = rnorm(100, sd = 2))
+#' test <- hybrid_test(x, replicates = 199)
+#' test
+#' plot(test)
+#'
+#' hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
+#' @export
+hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
+                        threads = getOption("hybridwass.threads", 2L)) {
+  replicates <- check_count(replicates, max = 1e6)
+  runtime <- new_runtime(threads, "Resampling")
+  if (is.null(labels)) {
+    if (!is.null(blocks)) fail(c("{.arg blocks} needs {.arg labels}.", i = "Give both, or neither."))
+    check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
+  }
+  data <- samples_and_transform(x, list(...), threads, in_memory = is.null(labels))
+  found <- if (is.null(labels)) {
+    test_rows(data$samples, data$transform, replicates, runtime)
+  } else {
+    label <- function(values, arg) {
+      match_labels(values, names(data$transform), arg, attr(data$samples, "labels"))
+    }
+    blocks <- if (!is.null(blocks)) label(blocks, "blocks")
+    test_labels(data$transform, label(labels, "labels"), blocks, replicates, runtime)
+  }
+  new_test(found, data$transform)
+}
+
+tested <- c("all", "location", "scale", "shape")
+
+# `found$values` has a column for each test. The observed values are its first row.
+new_test <- function(found, x) {
+  observed <- found$values[1, ]
+  null <- found$values[-1, , drop = FALSE]
+  # A value that equals the observed one but for rounding is a tie.
+  reached <- colSums(null >= rep(observed * (1 - 1e-9), each = nrow(null)))
+  p_value <- (1 + reached) / (1 + nrow(null))
+  p_value[components[x$weights == 0 | !components %in% block_components(x)]] <- NA
+  structure(
+    list(
+      statistic = c(all = sum(found$statistic), found$statistic), p.value = p_value,
+      observed = observed, null = null, method = found$method, format = format_version
+    ),
+    class = "hybrid_test"
+  )
+}
+
+# Variation over what chance would give. Any under `rounding` counts as none.
+studentize <- function(variation, chance, rounding) {
+  ifelse(variation <= rounding, 0, variation / chance)
+}
+
+# The variation in each component that rounding alone can make.
+rounding_levels <- function(x) {
+  sizes <- vapply(x$triples$values[1:2], function(values) max(colSums(values^2)), 1)
+  shape <- sum(vapply(blocks_of(x, "shape"), function(b) b$weight * mean(colSums(b$values^2)), 1))
+  1e-26 * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
+}
+
+check_test <- function(x) {
+  check_stored(x, "test", {
+    identical(colnames(x$null), tested) && all(lengths(x[c("statistic", "p.value", "observed")]) == 4)
+  })
+}
+
+#' @export
+print.hybrid_test <- function(x, ...) {
+  table <- tidy(x)
+  say("{x$method}, {nrow(x$null)} replicate{?s}")
+  writeLines("")
+  print(table, digits = 3, row.names = FALSE)
+  invisible(x)
+}
