@@ -23,8 +23,11 @@ test_rows <- function(samples, x, replicates, runtime) {
     sum(statistic), moment_ratios(x, samples, sizes, rounding, runtime),
     studentize(statistic[["shape"]], 1, rounding[["shape"]])
   )
+  null <- do.call(rbind, batches)
+  # Going by rank, this gives the larger of the two p-values.
+  null[, 4] <- pmax(sort(null[, 4]), sort(null[, 5]))
   list(
-    statistic = statistic, values = `colnames<-`(rbind(observed, do.call(rbind, batches)), tested),
+    statistic = statistic, values = `colnames<-`(rbind(observed, null[, 1:4, drop = FALSE]), tested),
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
 }
@@ -61,21 +64,26 @@ check_resamplable <- function(samples) {
   samples
 }
 
-# A row of the four tests' values for each of `count` replicates.
+# For each of `count` replicates, the values for all, location and scale, and two for shape.
 null_values <- function(x, rows, sizes, count, rounding, runtime) {
   owner <- rep(seq_along(sizes), sizes)
   starts <- cumsum(sizes) - sizes
+  resample <- function(from) starts[from] + ceiling(stats::runif(length(owner)) * sizes[from])
   draw <- function(pick) {
     unlist(replicate(count, split(pick(), owner), simplify = FALSE), recursive = FALSE)
   }
   permuted <- draw(function() sample.int(length(owner)))
-  resampled <- draw(function() starts[owner] + ceiling(stats::runif(length(owner)) * sizes[owner]))
+  from_own <- draw(function() resample(owner))
+  from_one <- draw(function() resample(sample.int(length(sizes), 1, prob = sizes)))
   take <- function(rows, picks) lapply(picks, function(i) rows[i, , drop = FALSE])
-  variation <- function(rows) between_samples(place_prepared(x, take(rows, permuted), runtime), sizes, runtime)
-  ratios <- function(rows) moment_ratios(x, take(rows, resampled), sizes, rounding, runtime)
+  variation <- function(rows, picks) {
+    between_samples(place_prepared(x, take(rows, picks), runtime), sizes, runtime)
+  }
+  ratios <- function(rows) moment_ratios(x, take(rows, from_own), sizes, rounding, runtime)
   cbind(
-    rowSums(variation(rows$raw)), ratios(rows$centred)[, "location"],
-    ratios(rows$standard)[, "scale"], variation(rows$held_out)[, "shape"]
+    rowSums(variation(rows$raw, permuted)),
+    ratios(rows$centred)[, "location"], ratios(rows$standard)[, "scale"],
+    variation(rows$held_out, permuted)[, "shape"], variation(rows$held_out, from_one)[, "shape"]
   )
 }
 

@@ -60,12 +60,14 @@ in memory.
 \item Location and scale: each sample is moved to a common mean, or to a common
 covariance, and its own rows are resampled with replacement. The statistic is divided
 by an estimate of its value under chance alone.
-\item Shape: each row is standardized by the rest of its sample. These are permuted among the
-samples, which are standardized again.
+\item Shape: each row is standardized by the rest of its sample. Such rows are permuted
+among the samples, and also resampled from one random sample, and the larger p-value
+counts. The first alone rejects too often for counts, and the second for many variables.
 }
 
-The component tests rely on large samples. With few rows or heavy tails, that of
-scale rejects too often. Each replicate costs about two transforms.
+The component tests rely on large samples. With few rows and heavy tails, that of
+scale rejects a little too often. That of shape is cautious, above all for data with
+few values. Each replicate costs about three transforms.
 }
 
 \section{With labels: do these groups of samples differ?}{

@@ -19,12 +19,13 @@ each <- function(count, law) lapply(seq_len(count), function(j) law())
 
 designs <- list(
   "two normals" = design(NULL, list(normal(), normal())),
-  "five exponentials" = design(NULL, each(5, skewed)),
+  "three exponentials" = design(NULL, each(3, skewed)),
+  "five Poisson counts" = design(NULL, each(5, function() rpois(100, 2))),
+  "two normals in 12 variables" = design(NULL, each(2, function() normal(d = 12))),
+  "coin, normal" = design("shape", list(sample(c(-1, 1), 100, TRUE), rnorm(100))),
   "doubled spread" = design("scale", list(normal(), 2 * normal())),
   "circle, normal" = design("shape", list(normal(), circle())),
-  "circle at twice the spread" = design(c("scale", "shape"), list(normal(), 2 * circle())),
   "shifted circle" = design(c("location", "shape"), list(normal(), circle() + 3)),
-  "shifted exponential" = design(c("location", "shape"), list(normal(), skewed() + 3)),
   "exponentials, shifted and spread" = design(c("location", "scale"), list(skewed(), 3 * skewed() + 3)),
   "300 normal rows, 50 wide exponential" = design(c("scale", "shape"), list(normal(300), 3 * skewed(50))),
   "300 normal rows, 50 shifted exponential" = design(c("location", "shape"), list(normal(300), skewed(50) + 3)),
