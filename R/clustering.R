@@ -67,10 +67,9 @@ print.hybrid_clustering <- function(x, ...) {
 }
 
 say_clustering <- function(x) {
-  trimmed <- sum(x$cluster == 0)
-  say("{x$method}: {count_samples(length(x$cluster) - trimmed)} in {length(x$size)}
-       cluster{?s} of size{?s} {first_few(x$size, 12)}{if (trimmed > 0)
-       paste0('; ', trimmed, ' trimmed') else ''}")
+  say("{x$method}: {count_samples(sum(x$size))} in {length(x$size)}
+       cluster{?s} of size{?s} {first_few(x$size, 12)}")
+  if (any(x$cluster == 0)) say("Another {sum(x$cluster == 0)} {?is/are} trimmed.")
   say_details(x)
   if (!is.null(x$transform)) say_cautions(cautions(x$transform))
 }
@@ -113,5 +112,6 @@ nearest_center <- function(centers, newdata, ..., threads, within = Inf) {
   check_table_size(length(placed), length(centers))
   distances <- cross_distances(placed, centers, new_runtime(threads))
   nearest <- max.col(-distances, "first")
-  stats::setNames(nearest * (distances[cbind(seq_along(nearest), nearest)] <= within), names(placed))
+  nearest[distances[cbind(seq_along(nearest), nearest)] > within] <- 0L
+  stats::setNames(nearest, names(placed))
 }

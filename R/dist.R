@@ -38,7 +38,8 @@ hybrid_dist <- function(x, y = NULL,
   runtime <- new_runtime(threads, "Measuring distances")
   if (is.null(y)) {
     x <- transform_for_table(x, ..., threads = threads)
-    return(cpp_pairwise_distances(blocks_of(x, wanted), dist_attributes(names(x), "hybrid"), runtime))
+    attributes <- dist_attributes(names(x), "hybrid")
+    return(cpp_pairwise_distances(blocks_of(x, wanted), attributes, runtime))
   }
   pair <- transform_pair(x, y, ..., threads = threads)
   check_table_size(length(pair$x), length(pair$y))

@@ -14,10 +14,9 @@ frozen <- function(value, callers) {
   if (typeof(value) != "closure" || isNamespace(environment(value))) {
     return(value)
   }
-  for (caller in callers) {
-    if (identical(caller$original, value)) {
-      return(caller$copy)
-    }
+  caller <- Find(function(caller) identical(caller$original, value), callers)
+  if (!is.null(caller)) {
+    return(caller$copy)
   }
   copy <- utils::removeSource(value)
   environment(copy) <- new.env(parent = baseenv())

@@ -80,9 +80,8 @@ run_shrunk_em <- function(samples, common) {
     }, samples, masses, joints, totals)
     common <- common_mixture(parts, model$strength[["mean"]])
     strength <- prior_strength(parts, common)
-    model <- list(
-      common = common, strength = strength, mixtures = lapply(parts, shrunk_mixture, common, strength)
-    )
+    mixtures <- lapply(parts, shrunk_mixture, common, strength)
+    model <- list(common = common, strength = strength, mixtures = mixtures)
     fit <- stats::weighted.mean(unlist(totals), unlist(masses))
     if (abs(fit - previous) < 1e-5) break
     previous <- fit
@@ -145,7 +144,9 @@ common_mixture <- function(parts, mean_strength) {
 # squared, standardized deviation of 1 + n / kappa on average. This solves for kappa.
 prior_strength <- function(parts, common) {
   d <- nrow(common$mean)
-  whiteners <- apply(common$covariance, 2, function(x) backsolve(chol(matrix(x, d)), diag(d)), simplify = FALSE)
+  whiteners <- lapply(asplit(common$covariance, 2), function(covariance) {
+    backsolve(chol(matrix(covariance, d)), diag(d))
+  })
   deviations <- function(part, g) {
     white <- crossprod(whiteners[[g]], matrix(part$scatter[, g], d) %*% whiteners[[g]])
     left <- freedom(part)[g]

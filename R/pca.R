@@ -36,7 +36,7 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   center <- hybrid_barycenter(x, threads = threads)
   vectors <- t(do.call(rbind, to_coordinates(x, center)))
   found <- stats::prcomp(vectors, center = FALSE)
-  rounding <- 1e-14 * sqrt(sum(vapply(blocks_of(center), function(b) b$weight * sum(b$values^2), 1)))
+  rounding <- sqrt(sum(rounding_levels(x)))
   kept <- seq_len(min(sum(found$sdev > max(rounding, 1e-8 * found$sdev[1])), length(x) - 1))
   if (length(kept) == 0) {
     fail(c(

@@ -14,7 +14,7 @@ autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
   ggplot2::ggplot(common, mapping) +
     ggplot2::geom_path(data = own, linewidth = 0.25, alpha = 0.45) +
     ggplot2::geom_path(linewidth = 1) +
-    ggplot2::facet_wrap("cluster", labeller = ggplot2::as_labeller(function(x) paste("Cluster", x))) +
+    ggplot2::facet_wrap("cluster") +
     cluster_scales(common$component, title = "Component") +
     ggplot2::labs(
       x = names(show)[1], y = c(names(show), "Density")[2],
@@ -28,10 +28,11 @@ mixture_outlines <- function(mixtures, cluster, show) {
   component <- sequence(sizes)
   curves <- Map(component_outline, rep(mixtures, sizes), component, list(show))
   curve <- rep(seq_along(curves), sample_sizes(curves))
+  k <- seq_len(max(cluster))
   xy <- do.call(rbind, curves)
   data.frame(
     x = xy[, 1], y = xy[, 2], curve = curve, component = factor(component[curve]),
-    cluster = factor(unname(rep(cluster, sizes)))[curve]
+    cluster = factor(unname(rep(cluster, sizes)), k, paste("Cluster", k))[curve]
   )
 }
 

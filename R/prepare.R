@@ -15,7 +15,10 @@ prepare_sample <- function(rows, name, preparation) {
     if (is.null(colnames(rows)) && ncol(rows) == length(before)) colnames(rows) <- before
   }
   if (!is.null(preparation$spreads)) rows <- rows / rep(preparation$spreads, each = nrow(rows))
-  if (is.null(preparation$shown)) rows else as_sample(rows, name, NULL, list(vars = preparation$shown, na = "fail"))
+  if (is.null(preparation$shown)) {
+    return(rows)
+  }
+  as_sample(rows, name, NULL, list(vars = preparation$shown, na = "fail"))
 }
 
 # Samples in files are prepared as they are read.
@@ -25,7 +28,8 @@ prepare_samples <- function(samples, preparation) {
     return(samples)
   }
   prepared <- Map(prepare_sample, samples, names(samples), MoreArgs = list(preparation))
-  new_samples(if (is.null(preparation$fun)) prepared else align_samples(prepared), attr(samples, "labels"))
+  if (!is.null(preparation$fun)) prepared <- align_samples(prepared)
+  new_samples(prepared, attr(samples, "labels"))
 }
 
 # Each variable's standard deviation over all rows, or 1 if it is constant. The `trim`

@@ -61,7 +61,9 @@ fail_truncated <- function() {
 
 # UTF-16 or UTF-32, by its byte-order mark or by where its zero bytes fall.
 wide_encoding <- function(bytes) {
-  marks <- c("UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff")
+  marks <- c(
+    "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff"
+  )
   marked <- startsWith(paste(utils::head(bytes, 4), collapse = ""), marks)
   zeros <- c(mean(bytes[c(FALSE, TRUE)] == 0), mean(bytes[c(TRUE, FALSE)] == 0))
   if (any(marked)) {

@@ -98,7 +98,7 @@ build_table <- function(columns, layout, options, sep) {
   }
   columns <- name_columns(columns, layout$header)
   text <- tolower(names(columns)) %in% tolower(options$text)
-  columns[text] <- lapply(columns[text], function(column) replace(column, column %in% c("", "NA"), NA))
+  columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
   columns[unread] <- parse_columns(columns[unread], options$dec, sep)
   list2DF(columns)

@@ -44,15 +44,18 @@ parse_columns <- function(columns, dec, sep) {
   columns
 }
 
-fail_mark <- function(columns) {
-  example <- function(pattern) {
-    cells <- lapply(columns, function(column) column[looks_numeric(column) & grepl(pattern, column)])
-    first <- which(lengths(cells) > 0)[1]
-    if (!is.na(first)) cli::format_inline("{.val {cells[[first]][1]}} in column {.val {names(first)}}")
+example_cell <- function(columns, pattern) {
+  cells <- lapply(columns, function(column) column[looks_numeric(column) & grepl(pattern, column)])
+  first <- which(lengths(cells) > 0)[1]
+  if (!is.na(first)) {
+    cli::format_inline("{.val {cells[[first]][1]}} in column {.val {names(first)}}")
   }
+}
+
+fail_mark <- function(columns) {
   fail(c(
     "Its decimal mark could be a point or a comma.",
-    x = "It has {c(example('[.]'), example(','))}.",
+    x = "It has {c(example_cell(columns, '[.]'), example_cell(columns, ','))}.",
     i = "Set {.code dec = \".\"} or {.code dec = \",\"}."
   ))
 }
@@ -62,9 +65,13 @@ fail_mark <- function(columns) {
 parse_numbers <- function(column, dec) {
   thousands <- paste0("[", setdiff(c(".", ","), dec), "' \u00a0\u202f\u2019]")
   plain <- sub("\u2212", "-", column)
-  grouped <- grepl(sprintf("^[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+([%s][0-9]*)?$", thousands, dec), plain)
+  grouped <- grepl(
+    sprintf("^[-+]?[1-9][0-9]{0,2}(%s[0-9]{3})+([%s][0-9]*)?$", thousands, dec), plain
+  )
   plain[grouped] <- gsub(thousands, "", plain[grouped])
-  valid <- grepl(sprintf("^[-+]?([0-9]+[%1$s]?[0-9]*|[%1$s][0-9]+|[Ii]nf)([eE][-+]?[0-9]+)?$", dec), plain)
+  valid <- grepl(
+    sprintf("^[-+]?([0-9]+[%1$s]?[0-9]*|[%1$s][0-9]+|[Ii]nf)([eE][-+]?[0-9]+)?$", dec), plain
+  )
   column[valid] <- sub(",", ".", plain[valid], fixed = TRUE)
   missing <- is_missing_text(column)
   column[missing] <- NA

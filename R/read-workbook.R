@@ -49,6 +49,6 @@ cell_text <- function(cells) {
   short <- sprintf("%.15g", values)
   short <- ifelse(as.double(short) == values, short, sprintf("%.17g", values))
   text[numeric] <- ifelse(grepl(grouped_by("."), short), paste0(short, "0"), short)
-  text[!numeric] <- vapply(cells[!numeric], function(cell) if (is.na(cell)) "" else format(cell), "")
+  text[!numeric] <- vapply(cells[!numeric], function(x) if (is.na(x)) "" else format(x), "")
   tidy_text(text)
 }

@@ -112,7 +112,9 @@ stack_tables <- function(tables, files, input) {
   tables <- Map(tables, files, f = function(table, path) {
     naming_file(path, {
       names(table) <- match_case(names(table), columns)
-      if (!is.character(input$vars)) check_same_variables(names(table), columns, basename(path), model)
+      if (!is.character(input$vars)) {
+        check_same_variables(names(table), columns, basename(path), model)
+      }
       table[find_columns(table, columns)]
     })
   })
@@ -129,7 +131,10 @@ naming_file <- function(path, code) {
 
 read_file <- function(path, options) {
   if (!file.exists(path)) {
-    fail(c("The file is gone.", i = "It must be at {.file {path}} for every process that reads it."))
+    fail(c(
+      "The file is gone.",
+      i = "It must be at {.file {path}} for every process that reads it."
+    ))
   }
   if (!is.null(options$reader)) {
     return(options$reader(unname(path)))
@@ -145,13 +150,13 @@ read_file <- function(path, options) {
 
 read_table <- function(path, options) {
   contents <- unwrap_flow_frame(read_file(path, options))
-  if (is.list(contents) && !is.data.frame(contents) || !is.list(contents) && !is.numeric(contents)) {
+  if (!is.data.frame(contents) && (is.list(contents) || !is.numeric(contents))) {
     fail(c(
       "It holds {describe(contents)}.",
       i = "Each of several files must give one data frame, matrix or vector."
     ))
   }
-  if (is.data.frame(contents)) as.data.frame(contents) else as.data.frame(cbind(contents, deparse.level = 0))
+  as.data.frame(if (is.data.frame(contents)) contents else cbind(contents, deparse.level = 0))
 }
 
 read_fcs <- function(path) {

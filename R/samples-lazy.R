@@ -9,7 +9,8 @@ open_files <- function(files, input, options) {
   first <- naming_file(files[1], read_whole(read_table(files[1], options), names(files)[1], input))
   input$quiet <- TRUE
   rows <- first[[1]]
-  source <- list(input = input, options = options, head = rows[seq_len(min(nrow(rows), 100)), , drop = FALSE])
+  head <- rows[seq_len(min(nrow(rows), 100)), , drop = FALSE]
+  source <- list(input = input, options = options, head = head)
   structure(as.list(files), source = source, class = c("hybrid_files", "hybrid_samples"))
 }
 
@@ -76,8 +77,7 @@ as.list.hybrid_files <- function(x, ...) {
 
 #' @export
 print.hybrid_files <- function(x, ...) {
-  size <- structure(sum(summary(x)$bytes), class = "object_size")
-  say("{count_samples(length(x))} in files of {format(size, 'auto', standard = 'SI')},
+  say("{count_samples(length(x))} in files of {describe_bytes(sum(summary(x)$bytes))},
        read when needed")
   say_variables(variables_of(first_rows(x)))
   say("Samples: {.val {first_few(names(x))}}")
@@ -88,4 +88,8 @@ print.hybrid_files <- function(x, ...) {
 summary.hybrid_files <- function(object, ...) {
   paths <- unlist(unclass(object), use.names = FALSE)
   data.frame(sample = names(object), file = paths, bytes = file.size(paths))
+}
+
+describe_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), "auto", standard = "SI")
 }

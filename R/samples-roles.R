@@ -11,7 +11,9 @@ assign_roles <- function(table, members, input) {
   }
   keys <- if (!is.null(input$group)) find_columns(table, input$group)
   aside <- constant[vapply(table[constant], is_label, TRUE)]
-  if (isTRUE(input$from_files)) aside <- union(aside, others[vapply(table[others], is_remark, TRUE)])
+  if (isTRUE(input$from_files)) {
+    aside <- union(aside, others[vapply(table[others], is_remark, TRUE)])
+  }
   variables <- setdiff(others, c(keys, aside))
   if (length(variables) == 0) {
     fail(c(

@@ -10,7 +10,9 @@ expected_errors <- function(x, runtime) {
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
   relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), 1.5)
   simulated <- errors_by_size(x, pool, n, runtime)
-  cbind(location = variances / n, scale = relative * simulated[, "scale"], shape = simulated[, "shape"])
+  cbind(
+    location = variances / n, scale = relative * simulated[, "scale"], shape = simulated[, "shape"]
+  )
 }
 
 # Each sample's total variance, drawn a little towards the typical one, since a sample
@@ -46,6 +48,9 @@ errors_by_size <- function(x, pool, n, runtime) {
     samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
     colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
   }, double(3))
-  at <- if (length(sizes) == 1) rep(1, length(n)) else stats::approx(log(sizes), seq_along(sizes), log(within), rule = 2)$y
-  t(errors[, floor(at), drop = FALSE])^(1 - at %% 1) * t(errors[, ceiling(at), drop = FALSE])^(at %% 1) * within / n
+  at <- rep(1, length(n))
+  if (length(sizes) > 1) at <- stats::approx(log(sizes), seq_along(sizes), log(within), rule = 2)$y
+  below <- t(errors[, floor(at), drop = FALSE])
+  above <- t(errors[, ceiling(at), drop = FALSE])
+  below^(1 - at %% 1) * above^(at %% 1) * within / n
 }

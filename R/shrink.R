@@ -72,7 +72,8 @@ fit_random_effects <- function(blocks, errors, runtime) {
   for (round in 1:4) {
     shares <- list(check_weights(weights, count))
     center <- cpp_barycenters(blocks, list(seq_len(count)), shares, runtime)$values
-    squared <- cpp_distances_to_centers(blocks, with_values(blocks, center), rep(1L, count), runtime)
+    centers <- with_values(blocks, center)
+    squared <- cpp_distances_to_centers(blocks, centers, rep(1L, count), runtime)
     totals <- errors + true_variation(squared, errors)
     weights <- min(totals) / totals
   }
@@ -86,7 +87,10 @@ true_variation <- function(squared, errors) {
   excess <- function(log_variation) {
     sum(squared / (errors + exp(log_variation))) - (length(squared) - 1)
   }
-  if (excess(log(least)) <= 0) least else exp(stats::uniroot(excess, log(c(least, most)), tol = 1e-10)$root)
+  if (excess(log(least)) <= 0) {
+    return(least)
+  }
+  exp(stats::uniroot(excess, log(c(least, most)), tol = 1e-10)$root)
 }
 
 with_values <- function(blocks, values) {
@@ -107,8 +111,8 @@ check_shrunk <- function(x) {
 
 #' @export
 print.hybrid_shrink <- function(x, ...) {
-  amounts <- percent(colMeans(check_shrunk(x)$shrinkage))
+  check_shrunk(x)
   NextMethod()
-  say("Shrunk on average by: {paste(amounts, components, collapse = ', ')}")
+  say("Shrunk on average by: {paste(percent(colMeans(x$shrinkage)), components, collapse = ', ')}")
   invisible(x)
 }

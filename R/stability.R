@@ -76,13 +76,15 @@ stability_of <- function(x) {
 say_details.hybrid_stability <- function(x) {
   NextMethod()
   stability <- stability_of(x)
-  means <- colMeans(stability, na.rm = TRUE)
-  say("Samples keep their cluster in {percent(means[['reference']])} of runs with fresh
-       references, and in {percent(means[['rows']])} with resampled rows too.")
-  if (length(x$size) > 1) say("Mean silhouette width: {round(means[['silhouette']], 2)}")
+  say("Samples keep their cluster in {percent(mean(stability[, 'reference']))} of runs with fresh
+       references, and in {percent(mean(stability[, 'rows']))} with resampled rows too.")
+  if (length(x$size) > 1) {
+    say("Mean silhouette width: {round(mean(stability[, 'silhouette'], na.rm = TRUE), 2)}")
+  }
   least <- sort(apply(stability[, 1:2, drop = FALSE], 1, min))
   doubtful <- names(least)[least < 0.8]
   if (length(doubtful) > 0) {
-    say("! {length(doubtful)} sample{?s} stay{?s/} in under 80% of runs: {.val {first_few(doubtful)}}.")
+    say("! {length(doubtful)} sample{?s} stay{?s/} in under 80% of runs:
+         {.val {first_few(doubtful)}}.")
   }
 }

@@ -34,7 +34,8 @@ check_transform <- function(x, values = TRUE) {
     d <- length(x$space$variables)
     all(
       identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
-      is_number(x$deflation), is_sound_preparation(x$space$preparation, d), shape_is_sound(x$space$shape, d),
+      is_number(x$deflation), is_sound_preparation(x$space$preparation, d),
+      shape_is_sound(x$space$shape, d),
       are_sound_triples(x$triples, space_layout(x$space), values)
     )
   })

@@ -14,7 +14,8 @@ test_labels <- function(x, labels, blocks, replicates, runtime) {
     if (replicate > 0) codes[order(block)] <- codes[order(block, stats::runif(length(x)))]
     sums <- group_sums(vectors, squares, codes)
     ratio <- studentize(sums$between, sums$chance, rounding)
-    -stats::pf(ratio, dimension * (nlevels(labels) - 1), dimension * sums$freedom, lower.tail = FALSE, log.p = TRUE)
+    freedom <- dimension * cbind(nlevels(labels) - 1, sums$freedom)
+    -stats::pf(ratio, freedom[, 1], freedom[, 2], lower.tail = FALSE, log.p = TRUE)
   }, double(4))
   list(
     statistic = group_sums(vectors, squares, codes)$between[components] / length(x),
@@ -70,11 +71,13 @@ effective_dimension <- function(vectors) {
 # of `freedom` of that mean. A group of one sample borrows the others' variance.
 group_sums <- function(vectors, squares, codes) {
   sizes <- tabulate(codes)
-  between <- with_all(vapply(vectors, function(part) rowSums(rowsum(part, codes)^2) / sizes, as.double(sizes)))
+  of_means <- function(part) rowSums(rowsum(part, codes)^2) / sizes
+  between <- with_all(vapply(vectors, of_means, as.double(sizes)))
   within <- pmax(rowsum(squares, codes) - between, 0)
   variances <- within / (sizes - 1)
   variances[sizes == 1, ] <- rep(colSums(within) / sum(sizes - 1), each = sum(sizes == 1))
   terms <- (1 - sizes / sum(sizes)) * variances
   freedom <- 1 / colSums(proportions(terms, 2)^2 / pmax(sizes - 1, 1))
-  list(between = colSums(between), chance = colSums(terms), freedom = replace(freedom, is.na(freedom), 1))
+  freedom[is.na(freedom)] <- 1
+  list(between = colSums(between), chance = colSums(terms), freedom = freedom)
 }

@@ -5,7 +5,8 @@ test_rows <- function(samples, x, replicates, runtime) {
   sizes <- sample_sizes(samples)
   moments <- sample_moments(samples, runtime)
   common <- matrix(root_barycenter(moments$root, sizes, runtime)$root, ncol(samples[[1]]))
-  white <- Map(standardize, samples, list(standardizers(moments, diag(nrow(common)))), seq_along(samples))
+  whiteners <- standardizers(moments, diag(nrow(common)))
+  white <- Map(standardize, samples, list(whiteners), seq_along(samples))
   raw <- do.call(rbind, samples)
   rows <- list(
     raw = raw, centred = raw - t(moments$mean)[rep(seq_along(sizes), sizes), , drop = FALSE],
@@ -27,7 +28,7 @@ test_rows <- function(samples, x, replicates, runtime) {
   # Going by rank, this gives the larger of the two p-values.
   null[, 4] <- pmax(sort(null[, 4]), sort(null[, 5]))
   list(
-    statistic = statistic, values = `colnames<-`(rbind(observed, null[, 1:4, drop = FALSE]), tested),
+    statistic = statistic, values = `colnames<-`(rbind(observed, null[, 1:4]), tested),
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
 }

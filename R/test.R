@@ -32,10 +32,9 @@
 #' variance, the statistic is divided by a weighted sum of the variation within each
 #' group, and referred to an F law with Satterthwaite's degrees of freedom. The replicates
 #' are compared by that tail probability, so groups may differ in their variation too.
-#' Covariances are compared in the tangent
-#' space of [hybrid_pca()]. The test looks for a difference between the groups'
-#' barycenters. A small design limits its p-value: with \eqn{b} pairs it is rarely under
-#' \eqn{2^{1 - b}}.
+#' Covariances are compared in the tangent space of [hybrid_pca()]. The test looks for a
+#' difference between the groups' barycenters. A small design limits its p-value: six pairs
+#' can give no less than about 0.03.
 #'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
@@ -63,7 +62,9 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
   replicates <- check_count(replicates, max = 1e6)
   runtime <- new_runtime(threads, "Resampling")
   if (is.null(labels)) {
-    if (!is.null(blocks)) fail(c("{.arg blocks} needs {.arg labels}.", i = "Give both, or neither."))
+    if (!is.null(blocks)) {
+      fail(c("{.arg blocks} needs {.arg labels}.", i = "Give both, or neither."))
+    }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
   data <- samples_and_transform(x, list(...), threads, in_memory = is.null(labels))
@@ -103,16 +104,9 @@ studentize <- function(variation, chance, rounding) {
   ifelse(variation <= rounding, 0, variation / chance)
 }
 
-# The variation in each component that rounding alone can make.
-rounding_levels <- function(x) {
-  sizes <- vapply(x$triples$values[1:2], function(values) max(colSums(values^2)), 1)
-  shape <- sum(vapply(blocks_of(x, "shape"), function(b) b$weight * mean(colSums(b$values^2)), 1))
-  1e-26 * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
-}
-
 check_test <- function(x) {
   check_stored(x, "test", {
-    identical(colnames(x$null), tested) && all(lengths(x[c("statistic", "p.value", "observed")]) == 4)
+    all(identical(colnames(x$null), tested), lengths(x[c("statistic", "p.value", "observed")]) == 4)
   })
 }
 

@@ -152,3 +152,10 @@ c.hybrid_transform <- function(...) {
 str.hybrid_transform <- function(object, ...) {
   utils::str(unclass(object), ...)
 }
+
+# The variation in each component that rounding alone can make.
+rounding_levels <- function(x) {
+  sizes <- vapply(x$triples$values[1:2], function(values) max(colSums(values^2)), 1)
+  shape <- sum(vapply(blocks_of(x, "shape"), function(b) b$weight * mean(colSums(b$values^2)), 1))
+  1e-28 * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
+}

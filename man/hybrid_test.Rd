@@ -76,10 +76,9 @@ are permuted, within \code{blocks} if there are any. As in Brown and Forsythe's 
 variance, the statistic is divided by a weighted sum of the variation within each
 group, and referred to an F law with Satterthwaite's degrees of freedom. The replicates
 are compared by that tail probability, so groups may differ in their variation too.
-Covariances are compared in the tangent
-space of \code{\link[=hybrid_pca]{hybrid_pca()}}. The test looks for a difference between the groups'
-barycenters. A small design limits its p-value: with \eqn{b} pairs it is rarely under
-\eqn{2^{1 - b}}.
+Covariances are compared in the tangent space of \code{\link[=hybrid_pca]{hybrid_pca()}}. The test looks for a
+difference between the groups' barycenters. A small design limits its p-value: six pairs
+can give no less than about 0.03.
 }
 
 \examples{

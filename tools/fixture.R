@@ -24,5 +24,7 @@ results <- list(
 
 path <- sprintf("tests/testthat/fixtures/format-%d.rds", x$format)
 if (file.exists(path)) stop(path, " exists. A released format's fixture never changes.")
-saved <- list(data = data, transforms = transforms, results = results, tables = lapply(results, tidy))
+saved <- list(
+  data = data, transforms = transforms, results = results, tables = lapply(results, tidy)
+)
 saveRDS(saved, path, compress = "xz")

@@ -55,7 +55,7 @@ install_missing <- function(needed, required = TRUE) {
 }
 
 # Builds in a copy, so that the checkout gains no object file and reuses none.
-install_package <- function(root, library = .libPaths()[1]) {
+install_package <- function(root, library = .libPaths()[1], flags = NULL) {
   copy <- file.path(tempfile(), "hybridwass")
   dir.create(copy, recursive = TRUE)
   parts <- c("DESCRIPTION", "NAMESPACE", "R", "inst", "man", "src")
@@ -64,7 +64,7 @@ install_package <- function(root, library = .libPaths()[1]) {
   if (!nzchar(Sys.getenv("MAKEFLAGS"))) Sys.setenv(MAKEFLAGS = "-j2")
   message("Compiling hybridwass.")
   log <- tempfile()
-  arguments <- c("CMD", "INSTALL", "-l", shQuote(c(library, copy)))
+  arguments <- c("CMD", "INSTALL", flags, "-l", shQuote(c(library, copy)))
   if (system2(file.path(R.home("bin"), "R"), arguments, log, log) != 0) {
     writeLines(readLines(log))
     stop("Could not install hybridwass.", call. = FALSE)

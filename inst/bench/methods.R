@@ -111,7 +111,8 @@ wild <- list(
   "one variable's spread" = function(x) x * rep(c(runif(1, 100, 1000), 1), each = nrow(x))
 )
 rows <- lapply(wild, function(kind) {
-  apply(over_seeds(function() trimming(kind)), 2, function(x) sprintf("%.2f (%.2f)", median(x), min(x)))
+  indices <- over_seeds(function() trimming(kind))
+  apply(indices, 2, function(x) sprintf("%.2f (%.2f)", median(x), min(x)))
 })
 writeLines(c("Adjusted Rand index of the tame samples, median (worst):", ""))
 print_table(data.frame("wild in" = names(wild), do.call(rbind, rows), check.names = FALSE))

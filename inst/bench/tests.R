@@ -34,7 +34,8 @@ designs <- list(
     c("scale", "shape"), c(each(15, normal), each(5, function() 2 * circle())), rep(1:2, c(15, 5))
   ),
   "labels: 8 pairs, one of each shifted" = design(
-    "location", Map(`+`, each(16, normal), rep(rnorm(8, sd = 5), each = 2) + c(0, 0.3)), rep(1:2, 8),
+    "location", Map(`+`, each(16, normal), rep(rnorm(8, sd = 5), each = 2) + c(0, 0.3)),
+    rep(1:2, 8),
     blocks = rep(1:8, each = 2)
   )
 )

@@ -16,7 +16,9 @@ test_that("small samples are labelled alike, and better than by separate fits", 
   separate <- lapply(rows, function(x) {
     mclust::summaryMclustBIC(mclust::mclustBIC(x, 3, verbose = FALSE), x)$classification
   })
-  expect_gt(mean(mapply(adjusted_rand, fit$labels, truth)), mean(mapply(adjusted_rand, separate, truth)))
+  expect_gt(
+    mean(mapply(adjusted_rand, fit$labels, truth)), mean(mapply(adjusted_rand, separate, truth))
+  )
   expect_gt(mean(unlist(fit$labels) == unlist(truth)), 0.9)
   expect_output(print(fit), "Components of cluster 2")
   expect_draws(autoplot(fit))
@@ -32,7 +34,7 @@ test_that("the strength is that of the simulation, and labels follow the mixture
   expect_equal(fit$cluster_mixtures[[1]]$proportion, c(0.5, 0.3, 0.2), tolerance = 0.05)
   own <- fit$mixtures[[7]]
   logs <- vapply(1:3, function(g) {
-    log(own$proportion[g]) + mclust::dmvnorm(rows[[7]], own$mean[, g], own$covariance[, , g], log = TRUE)
+    log(own$proportion[g] * mclust::dmvnorm(rows[[7]], own$mean[, g], own$covariance[, , g]))
   }, double(150))
   expect_identical(fit$labels[[7]], max.col(logs))
 })
@@ -40,17 +42,26 @@ test_that("the strength is that of the simulation, and labels follow the mixture
 test_that("one sample gets mclust's own fit", {
   set.seed(3)
   rows <- mixed_rows(2000)$rows
-  scores <- mclust::mclustBIC(rows, 3, "VVV", control = mclust::emControl(tol = 1e-10), verbose = FALSE)
+  scores <- mclust::mclustBIC(
+    rows, 3, "VVV",
+    control = mclust::emControl(tol = 1e-10), verbose = FALSE
+  )
   expected <- mclust::summaryMclustBIC(scores, rows)
   found <- hybrid_multilevel(list(rows), 1, 3)$mixtures[[1]]
-  expect_equal(unname(found$mean), unname(expected$parameters$mean[, order(-expected$parameters$pro)]), tolerance = 0.01)
+  expect_equal(
+    unname(found$mean), unname(expected$parameters$mean[, order(-expected$parameters$pro)]),
+    tolerance = 0.01
+  )
 })
 
 test_that("one variable, one row, constant columns, ties and masses all work", {
   set.seed(4)
   bumps <- function(n) rnorm(n, c(0, 0, 20))
   expected <- rep_len(c(1L, 1L, 2L), 30)
-  expect_identical(hybrid_multilevel(list(bumps(30), 20), 1, 2)$labels, list("1" = expected, "2" = 2L))
+  expect_identical(
+    hybrid_multilevel(list(bumps(30), 20), 1, 2)$labels,
+    list("1" = expected, "2" = 2L)
+  )
   flat <- replicate(3, cbind(round(bumps(30)), 7), FALSE)
   expect_identical(hybrid_multilevel(flat, 1, 2)$labels[[3]], expected)
   fit <- hybrid_multilevel(list(bumps(30)), 1, 2, mass = list(c(1, 6)[expected]))

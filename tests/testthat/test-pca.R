@@ -24,7 +24,9 @@ test_that("scores lead back to the triples, and predict() gives the same ones", 
   samples <- varied_samples(8)
   x <- hybrid_transform(samples)
   pca <- hybrid_pca(x)
-  back <- from_coordinates(tcrossprod(pca$rotation, pca$scores), pca$center, names(x), new_runtime())
+  back <- from_coordinates(
+    tcrossprod(pca$rotation, pca$scores), pca$center, names(x), new_runtime()
+  )
   expect_lt(max(diag(hybrid_dist(x, back))), 1e-7)
   expect_equal(predict(pca, samples), pca$scores)
 })

@@ -32,7 +32,8 @@ test_that("barycenters are drawn from rows or from triples", {
   x <- grouped_samples(c(0, 5), 3, d = 3)
   fit <- hybrid_kmeans(x, 2)
   plot <- plot_barycenters(fit, show = c(3, 1))
-  expect_equal(c(tapply(plot$data$x, plot$data$cluster, mean)), sapply(fit$centers, function(center) {
+  drawn <- c(tapply(plot$data$x, plot$data$cluster, mean))
+  expect_equal(drawn, sapply(fit$centers, function(center) {
     center$mean[[3]]
   }))
   expect_draws(plot)

@@ -76,12 +76,17 @@ test_that("compressed files are read, unless cut short", {
 })
 
 test_that("files without a header, or with one column, lose no row", {
-  expect_identical(read_quietly(write_text(c("1,2", "3,4")))[[1]], cbind(V1 = c(1, 3), V2 = c(2, 4)))
+  expect_identical(
+    read_quietly(write_text(c("1,2", "3,4")))[[1]],
+    cbind(V1 = c(1, 3), V2 = c(2, 4))
+  )
   expect_identical(read_quietly(write_text(c("x", "1.5", "7")))[[1]], cbind(x = c(1.5, 7)))
   expect_identical(read_quietly(write_text(c("x,y", "5,7")))[[1]], cbind(x = 5, y = 7))
   numbered <- write_text(c("450,500", "1,2", "3,5"))
   expect_identical(colnames(read_quietly(numbered, header = TRUE)[[1]]), c("450", "500"))
-  expect_identical(read_quietly(write_text(c("x", "1,5", "2,25")), sep = ";")[[1]], cbind(x = c(1.5, 2.25)))
+  expect_identical(
+    read_quietly(write_text(c("x", "1,5", "2,25")), sep = ";")[[1]], cbind(x = c(1.5, 2.25))
+  )
 })
 
 test_that("a fault far down a long file is found", {

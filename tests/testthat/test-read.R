@@ -7,7 +7,8 @@ test_that("a folder's files are samples, whatever their columns' order and case"
   file.create(file.path(folder, c("notes.docx", "~$b.xlsx")))
   expect_snapshot(x <- read_samples(folder))
   expect_identical(as.list(x), list(
-    `01` = cbind(CD4 = c(1, 3), CD8 = c(2, 5)), `1` = cbind(CD4 = 5, CD8 = 6), b = cbind(CD4 = 7, CD8 = 8)
+    `01` = cbind(CD4 = c(1, 3), CD8 = c(2, 5)), `1` = cbind(CD4 = 5, CD8 = 6),
+    b = cbind(CD4 = 7, CD8 = 8)
   ))
   expect_identical(as_samples(x, vars = "CD8")[2:3]$b, cbind(CD8 = 8))
   expect_output(print(x), "3 samples in files")

@@ -24,7 +24,8 @@ test_that("experiments give an assay or a reduced dimension", {
   )
   expect_identical(as.list(as_samples(cells, "Species", assay = "counts")), flowers)
   expect_identical(
-    as_samples(cells, "Species", "Petal.Width", assay = 2)$setosa, log(flowers$setosa[, 4, drop = FALSE])
+    as_samples(cells, "Species", "Petal.Width", assay = 2)$setosa,
+    log(flowers$setosa[, 4, drop = FALSE])
   )
   reduced <- hybrid_transform(cells, group = "Species", dimred = "PCA")
   expect_equal(unname(reduced[["setosa"]]$mean), unname(colMeans(values[1:50, 1:2])))

@@ -11,14 +11,17 @@ test_that("small samples from one law get at least twice as near to it", {
   }
   for (shape in c("marginal", "polynomial", "gaussian")) {
     x <- replicate(40, normal_rows(15, 2), FALSE)
-    expect_lt(error_ratio(x, list(normal_rows(1e4, 2)), shape = shape), if (shape == "polynomial") 1 else 0.5)
+    expect_lt(
+      error_ratio(x, list(normal_rows(1e4, 2)), shape = shape),
+      if (shape == "polynomial") 1 else 0.5
+    )
   }
 })
 
 test_that("laws that are far apart are not harmed", {
   set.seed(2)
   moves <- cbind(rnorm(40, sd = 50), exp(rnorm(40)))
-  draw <- function(n) apply(moves, 1, function(move) move[1] + move[2] * normal_rows(n, 2), simplify = FALSE)
+  draw <- function(n) lapply(asplit(moves, 1), function(by) by[[1]] + by[[2]] * normal_rows(n, 2))
   expect_lt(error_ratio(draw(15), draw(3000)), 1.02)
   expect_lt(max(hybrid_shrink(draw(15))$shrinkage[, "location"]), 0.01)
 })
@@ -33,7 +36,8 @@ test_that("means of equal error get the James-Stein estimate", {
 
 test_that("covariances move along geodesics, and small samples move most", {
   set.seed(4)
-  raw <- hybrid_transform(lapply(rep(c(1, 8, 500), 8), function(n) normal_rows(n, 2) * runif(1, 0.7, 1.3)))
+  sizes <- rep(c(1, 8, 500), 8)
+  raw <- hybrid_transform(lapply(sizes, function(n) normal_rows(n, 2) * runif(1, 0.7, 1.3)))
   shrunk <- hybrid_shrink(raw)
   amounts <- shrunk$shrinkage[, "scale"]
   expect_false(is.unsorted(-tapply(amounts, raw$triples$n, mean)))

@@ -1,12 +1,14 @@
 # The path of every element of a nested list.
 leaf_paths <- function(x, path = NULL) {
-  inner <- if (is.list(x)) lapply(seq_along(unclass(x)), function(k) leaf_paths(unclass(x)[[k]], c(path, k)))
+  parts <- if (is.list(x)) unclass(x)
+  inner <- lapply(seq_along(parts), function(k) leaf_paths(parts[[k]], c(path, k)))
   c(if (!is.null(path)) list(path), unlist(inner, recursive = FALSE))
 }
 
 edit_at <- function(x, path, edit) {
   parts <- unclass(x)
-  parts[path[1]] <- list(if (length(path) == 1) edit(parts[[path]]) else edit_at(parts[[path[1]]], path[-1], edit))
+  part <- parts[[path[1]]]
+  parts[path[1]] <- list(if (length(path) == 1) edit(part) else edit_at(part, path[-1], edit))
   structure(parts, class = oldClass(x))
 }
 
@@ -14,11 +16,13 @@ test_that("no edit of a transform gets past R's checks to the core", {
   set.seed(1)
   x <- varied_samples(3)
   edits <- list(
-    function(part) NULL, function(part) "text", function(part) if (is.list(part)) part[-1] else c(part)[-1],
+    function(part) NULL, function(part) "text",
+    function(part) if (is.list(part)) part[-1] else c(part)[-1],
     function(part) if (is.numeric(part)) part * NaN else NA,
     function(part) if (is.numeric(part)) part * -1e300 else 1
   )
-  for (shape in list(shape_tangent(5, tangents = 2), shape_marginal(grid = 5), shape_polynomial(2))) {
+  shapes <- list(shape_tangent(5, tangents = 2), shape_marginal(grid = 5), shape_polynomial(2))
+  for (shape in shapes) {
     transform <- hybrid_transform(x, shape, rescale = TRUE)
     outcomes <- unlist(lapply(leaf_paths(transform), function(path) {
       lapply(edits, function(edit) {

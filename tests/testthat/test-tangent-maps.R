@@ -30,7 +30,9 @@ test_that("each sample is mapped from its group's images of the atoms", {
   standard <- oracle_standardized(x)
   for (group in list(c(1, 3, 5), c(2, 4, 6))) {
     local <- oracle_map(do.call(rbind, standard[group]), atoms)
-    for (j in group) expect_equal(unname(triples[[j]]$shape), unname(oracle_map(standard[[j]], local)))
+    for (j in group) {
+      expect_equal(unname(triples[[j]]$shape), unname(oracle_map(standard[[j]], local)))
+    }
   }
   expect_equal(predict(triples, x)$triples, triples$triples)
   expect_output(print(triples), "2 tangents")
@@ -55,5 +57,7 @@ test_that("both work together, on singular samples too", {
 test_that("options that cannot go together are refused", {
   expect_refusal(shape_tangent(estimator = "permutation", tangents = 2), "transport estimator")
   expect_refusal(hybrid_transform(list(1:3, 2:5), shape_tangent(tangents = 3)), "`tangents` is 3")
-  expect_refusal(hybrid_transform(list(1:3, 1:3), shape_tangent(tangents = 2)), "differently shaped")
+  expect_refusal(
+    hybrid_transform(list(1:3, 1:3), shape_tangent(tangents = 2)), "differently shaped"
+  )
 })

@@ -11,7 +11,7 @@ test_that("each component finds its own difference, and holds its level beside t
     expect_true(all(rates[c("all", differ)] >= 0.9))
     expect_true(all(rates[setdiff(components, differ)] <= 12 / 80))
   }
-  check(function() 3 * ring_rows(50), c("scale", "shape"))
+  check(function() 3 * ring_rows(100), c("scale", "shape"))
   check(function() ring_rows(100) + 3, c("location", "shape"))
   check(function() 2 * normal_rows(100, 2) + 3, c("location", "scale"))
 })
@@ -31,7 +31,10 @@ test_that("the statistic is the weighted variation about the barycenter", {
   expected <- 3 / 16 * c(diff(vapply(x, mean, 1)), diff(spreads))^2
   expect_equal(tidy(test)$statistic, c(sum(expected), expected, 0))
   expect_named(tidy(test), c("component", "statistic", "p.value"))
-  expect_identical(is.na(test$p.value), c(all = FALSE, location = FALSE, scale = FALSE, shape = TRUE))
+  expect_identical(
+    is.na(test$p.value),
+    c(all = FALSE, location = FALSE, scale = FALSE, shape = TRUE)
+  )
   expect_output(print(test), "9 replicates")
   expect_draws(autoplot(test))
 })

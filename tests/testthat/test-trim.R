@@ -1,5 +1,6 @@
 with_wild <- function(wild) {
-  laws <- rep(c(normal_rows, function(n, d) ring_rows(n), function(n, d) normal_rows(n, d) + 2), each = 9)
+  laws <- c(normal_rows, function(n, d) ring_rows(n), function(n, d) normal_rows(n, d) + 2)
+  laws <- rep(laws, each = 9)
   c(lapply(laws, function(law) law(200, 2)), replicate(3, wild(normal_rows(200, 2)), FALSE))
 }
 truth <- rep(c(1L, 2L, 3L, 0L), c(9, 9, 9, 3))
@@ -50,7 +51,7 @@ test_that("the trimmed are the farthest, and the centers are those of the rest",
   expect_gt(min(fit$distance[fit$cluster == 0]), max(fit$distance[fit$cluster > 0]))
   expect_lt(hybrid_dist(fit$centers[1], hybrid_barycenter(x[fit$cluster == 1])), 1e-8)
   expect_identical(predict(fit, x), fit$cluster)
-  expect_output(print(fit), "372 samples.*28\\s+trimmed.*Trimmed:")
+  expect_output(print(fit), "372 samples.*28 are trimmed.*Trimmed:")
   expect_identical(levels(autoplot(fit)$data$cluster), c("1", "2", "trimmed"))
   expect_draws(autoplot(fit))
 })

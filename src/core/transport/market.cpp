@@ -67,12 +67,12 @@ Vector boundary_widths(const Market& market) {
 // The rate at which load leaves an atom as prices rise: a graph Laplacian, with
 // each edge weighted by the density of mass on the two atoms' boundary. The
 // ridge and the floor bound the step of atoms that few boundaries hold.
-Matrix load_response(const Market& market, const Cloud& rows) {
+Matrix load_response(const Market& market, const Cloud& rows,
+                     const Vector& widths) {
   constexpr double kRidge = 0.02;
   constexpr double kFloor = 0.4;
   // Each boundary is counted from both sides, and density falls away from it.
   constexpr double kSideWeight = 0.7;
-  const Vector widths = boundary_widths(market);
   const Vector density = kSideWeight / widths.array();
   Matrix crossing = Matrix::Zero(widths.size(), widths.size());
   for (Index i = 0; i < rows.size(); ++i) {
@@ -99,6 +99,82 @@ Matrix second_moment(const Cloud& cloud, double extent) {
     points.col(i) *= std::sqrt(static_cast<double>(cloud.mass[i]) / total);
   }
   return product(points, points.transpose());
+}
+
+bool is_settled(const Market& market) {
+  return market.misplaced <= static_cast<double>(market.prices.size());
+}
+
+Vector newton_step(const Market& market, const Cholesky& response) {
+  return response.solve(
+      VectorView(market.excess.data(), size_of(market.excess)));
+}
+
+// The response is estimated anew while more than `far` rows are misplaced.
+void take_steps(Market& market, const Cloud& rows, const Cloud& atoms,
+                Cholesky response, double far, Runtime& runtime) {
+  constexpr int kMaxSteps = 12;
+  constexpr int kMaxSetbacks = 3;
+  // A step costs about as much as this many paths.
+  const double worthwhile = 0.15 * static_cast<double>(atoms.size());
+  Market trial;
+  bool outdated = false;
+  double length = 1;
+  for (int step = 0, setbacks = 0; step < kMaxSteps && !is_settled(market);
+       ++step) {
+    if (outdated)
+      response = Cholesky(load_response(market, rows, boundary_widths(market)));
+    const Vector change = newton_step(market, response);
+    if (!change.allFinite()) return;
+    trial.prices = market.prices;
+    for (Index a = 0; a < atoms.size(); ++a)
+      trial.prices[a] += length * change[a];
+    trade(trial, rows, atoms, runtime);
+
+    const bool better = trial.dual > market.dual;
+    const double saved = market.misplaced - trial.misplaced;
+    outdated = better && market.misplaced > far;
+    if (better) std::swap(market, trial);
+    if (better && saved > worthwhile) continue;
+    if (++setbacks > kMaxSetbacks) return;
+    length /= 2;
+  }
+}
+
+// Among many rows prices change little, so only rows near a boundary can move.
+// The steps are taken on those, with the others' mass taken off the atoms'
+// capacity.
+void step_on_boundaries(Market& market, const Cloud& rows, const Cloud& atoms,
+                        const Cholesky& response, const Vector& widths,
+                        Runtime& runtime) {
+  const Vector change = newton_step(market, response);
+  const double rows_per_atom =
+      static_cast<double>(rows.size()) / static_cast<double>(atoms.size());
+  const Vector slack = widths * 5 / std::sqrt(rows_per_atom);
+  Cloud near{rows.dim, {}, {}};
+  Cloud room = atoms;
+  for (Index i = 0; i < rows.size(); ++i) {
+    const auto [cost, margin, atom, runner_up] = market.choices[i];
+    if (margin <
+        slack[atom] + 1.5 * std::max(change[atom] - change[runner_up], 0.0)) {
+      near.coordinates.insert(near.coordinates.end(), rows.point(i),
+                              rows.point(i + 1));
+      near.mass.push_back(rows.mass[i]);
+    } else {
+      room.mass[atom] -= rows.mass[i];
+    }
+  }
+  if (near.size() == 0 || 2 * near.size() > rows.size()) return;
+  Market local = open_market(near, room, market.prices, runtime);
+  take_steps(local, near, room, response, kInfinity, runtime);
+
+  // Where data have gaps, a row that was left out can move after all.
+  const double dual = market.dual;
+  std::swap(market.prices, local.prices);
+  trade(market, rows, atoms, runtime);
+  if (market.dual >= dual) return;
+  market.prices = std::move(local.prices);
+  trade(market, rows, atoms, runtime);
 }
 
 }  // namespace
@@ -132,37 +208,16 @@ Market open_market(const Cloud& rows, const Cloud& atoms,
 
 void improve_prices(Market& market, const Cloud& rows, const Cloud& atoms,
                     Runtime& runtime) {
-  constexpr int kMaxSteps = 12;
-  constexpr int kMaxSetbacks = 3;
-  const Index count = atoms.size();
-  if (count < 2 || count > kMaxAtoms) return;
-  // In misplaced rows: a step costs about as much as this many paths...
-  const double worthwhile = 0.15 * static_cast<double>(count);
-  // ...and with fewer than this many, the Hessian hardly changes.
-  const double settled = 0.05 * static_cast<double>(rows.size());
-
-  Market trial;
-  Cholesky response;
-  bool outdated = true;
-  double length = 1;
-  for (int step = 0, setbacks = 0; step < kMaxSteps; ++step) {
-    if (market.misplaced <= static_cast<double>(count)) return;
-    if (outdated) response = Cholesky(load_response(market, rows));
-    const Vector change =
-        response.solve(VectorView(market.excess.data(), count));
-    if (!change.allFinite()) return;
-    trial.prices = market.prices;
-    for (Index a = 0; a < count; ++a) trial.prices[a] += length * change[a];
-    trade(trial, rows, atoms, runtime);
-
-    const bool better = trial.dual > market.dual;
-    const double saved = market.misplaced - trial.misplaced;
-    outdated = better && market.misplaced > settled;
-    if (better) std::swap(market, trial);
-    if (better && saved > worthwhile) continue;
-    if (++setbacks > kMaxSetbacks) return;
-    length /= 2;
+  constexpr Index kManyPerAtom = 400;
+  if (atoms.size() < 2 || atoms.size() > kMaxAtoms || is_settled(market))
+    return;
+  const Vector widths = boundary_widths(market);
+  const Cholesky response(load_response(market, rows, widths));
+  if (rows.size() >= kManyPerAtom * atoms.size()) {
+    step_on_boundaries(market, rows, atoms, response, widths, runtime);
   }
+  take_steps(market, rows, atoms, response,
+             0.05 * static_cast<double>(rows.size()), runtime);
 }
 
 }  // namespace hybridwass

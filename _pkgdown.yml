@@ -1,0 +1,34 @@
+template:
+  bootstrap: 3
+
+reference:
+  - title: Data
+    contents: [as_samples, read_samples, paper_example]
+  - title: The transform
+    contents:
+      [hybrid_transform, shape_tangent, shape_marginal, shape_polynomial,
+       hybrid_dist, hybrid_barycenter, hybrid_points]
+  - title: Clustering
+    contents:
+      [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust,
+       hybrid_meanshift, hybrid_multilevel]
+  - title: Tests, shrinkage and principal components
+    contents: [hybrid_test, hybrid_shrink, hybrid_pca]
+  - title: Plots and tables
+    contents: [starts_with("plot_"), tidiers]
+  - title: Methods to compare with
+    contents:
+      [wasserstein_dist, wasserstein_kmeans, mds_kmeans, energy_dist,
+       energy_kmedoids, crossmatch_test]
+  - title: Building blocks and limits
+    contents: [bures_dist, solve_assignment, hybridwass-limits]
+
+articles:
+  - title: Using the package
+    navbar: ~
+    contents: [hybridwass, distance, large-studies, schools]
+  - title: The paper's examples
+    navbar: The paper's examples
+    contents:
+      [one-dimension, two-dimensions, cytometry, choosing-k, other-methods,
+       other-shapes]
