@@ -7,7 +7,7 @@
 #'
 #' @inheritParams hybrid_dist
 #' @param weights A numeric weight for each sample, or `NULL` for equal ones.
-#'   They need not sum to one.
+#'   They need not sum to one, and are matched by name if they have the samples' names.
 #' @returns A `hybrid_transform` of length one. [hybrid_points()] turns it into
 #'   points.
 #' @inherit hybridwass-package references
@@ -20,7 +20,7 @@
 hybrid_barycenter <- function(x, weights = NULL, ...,
                               threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
-  weights <- check_weights(weights, length(x))
+  weights <- check_weights(match_by_name(weights, names(x), "weights"), length(x), "weights")
   members <- which(weights > 0)
   barycenters(
     x, list(barycenter = members), new_runtime(threads, "Averaging"),

@@ -12,7 +12,7 @@
 #' matrices are welcome in both functions.
 #'
 #' @param a,b Symmetric, positive semi-definite numeric matrices of one size. A
-#'   single number is a variance.
+#'   single number is a variance. Variables with the same names are matched by name.
 #' @param covariances A list of such matrices, or an array with one in each
 #'   slice of its third dimension.
 #' @param weights A numeric weight for each matrix, or `NULL` for equal ones.
@@ -43,6 +43,7 @@ bures_barycenter <- function(covariances, weights = NULL) {
   runtime <- new_runtime(1, "Averaging")
   labels <- sprintf("covariances[[%d]]", seq_along(covariances))
   roots <- covariance_roots(covariances, labels, runtime)
+  if (!is.null(names(covariances))) weights <- match_by_name(weights, names(covariances), "weights")
   found <- root_barycenter(roots, weights, runtime)
   structure(
     crossprod(matrix(found$root, sqrt(nrow(roots)))),
@@ -84,6 +85,11 @@ covariance_roots <- function(covariances, labels, runtime) {
       i = "Give covariances of the same variables."
     ))
   }
+  variables <- variables_of(covariances[[1]])
+  covariances <- lapply(covariances, function(x) {
+    order <- match(variables, variables_of(x), incomparables = NA)
+    if (anyNA(order)) x else x[order, order]
+  })
   cpp_roots(matrix(unlist(covariances), sizes[1]^2), runtime)$root
 }
 

@@ -1,7 +1,7 @@
 # Triples as vectors in the tangent space at a center.
 #
 # A vector's length is the triple's distance from the center. Between two triples, the
-# distance is exact for Euclidean blocks and a close upper bound for Bures blocks.
+# distance is exact for Euclidean blocks and an upper bound for Bures blocks.
 
 # A matrix for each block, with a column for each triple.
 to_coordinates <- function(x, center) {

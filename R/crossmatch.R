@@ -15,6 +15,7 @@
 #' interrupted: 2,000 rows take seconds, and the limit is 5,000.
 #'
 #' @param x,y Two samples: numeric matrices, data frames or vectors.
+#' @param ... `vars` and `na`, as in [as_samples()].
 #' @returns An `htest` object. Its `statistic` is the number of mixed pairs, and
 #'   `distribution` is a data frame of that number's null probabilities.
 #' @references Rosenbaum, P. R. (2005). An exact distribution-free test comparing
@@ -24,10 +25,11 @@
 #' set.seed(1)
 #' crossmatch_test(iris[51:100, 1:2], iris[101:150, 1:2])
 #' @export
-crossmatch_test <- function(x, y) {
+crossmatch_test <- function(x, y, ...) {
+  check_dots(..., .allowed = c("vars", "na"))
   name <- paste(deparse1(substitute(x)), "and", deparse1(substitute(y)))
   need_package("rlemon", "for the cross-match test")
-  samples <- as_samples(list(x = x, y = y))
+  samples <- as_samples(list(x = x, y = y), ...)
   count <- sum(sample_sizes(samples))
   check_limit(count, "crossmatch", "rows in a cross-match test", "Subsample them.")
   found <- cross_matches(samples[[1]], samples[[2]], sample.int(count))

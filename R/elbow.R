@@ -49,6 +49,7 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
   kept <- length(x) - trimmed_count(trim, length(x))
   k <- sort(unique(if (chosen) k else k[k <= kept]))
   check_k(max(k), length(x))
+  if (max(k) > kept) fail_too_few(max(k), kept, "untrimmed ")
   runtime <- new_runtime(threads, "Clustering")
   fits <- nested_kmeans(x, as.integer(k), options, runtime, chosen)
   k <- as.integer(k[seq_along(fits)])
@@ -61,7 +62,8 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
     list(
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
-      best_k = k[which.max(bend)][1], cluster = cluster, widths = widths, format = format_version
+      best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
+      group = x$input$group, format = format_version
     ),
     class = "hybrid_elbow"
   )

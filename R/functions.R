@@ -19,15 +19,26 @@ frozen <- function(value, callers) {
     return(caller$copy)
   }
   copy <- utils::removeSource(value)
-  environment(copy) <- new.env(parent = baseenv())
+  environment(copy) <- frame_with_dots(value)
   callers <- c(callers, list(list(original = value, copy = copy)))
-  for (name in codetools::findGlobals(value)) {
+  for (name in setdiff(suppressWarnings(codetools::findGlobals(value)), "...")) {
     found <- get0(name, environment(value))
     if (exists(name, environment(value)) && !identical(found, get0(name, baseenv()))) {
       assign(name, frozen(found, callers), environment(copy))
     }
   }
   copy
+}
+
+# An environment that is empty, but for any `...` that the function borrows.
+frame_with_dots <- function(fun) {
+  borrows <- "..." %in% all.names(body(fun)) && !"..." %in% names(formals(fun)) &&
+    exists("...", environment(fun))
+  if (!borrows) {
+    return(new.env(parent = baseenv()))
+  }
+  dots <- eval(quote(list(...)), environment(fun))
+  do.call(eval(quote(function(...) environment()), baseenv()), dots, envir = baseenv())
 }
 
 # Calls a user's function of a sample's rows, which must give finite numbers for

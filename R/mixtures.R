@@ -48,7 +48,6 @@ pooled_mixture <- function(samples, components, cluster, runtime) {
   mass <- unlist(lapply(samples, function(rows) nrow(rows) * row_shares(rows)))
   pool <- structure(do.call(rbind, samples), mass = if (diff(range(mass)) > 1e-9) mass)
   pool <- pool[draw_even_rows(pool, min(nrow(pool), 3000), runtime), , drop = FALSE]
-  varied <- pool[, apply(pool, 2, stats::var) > 1e-12, drop = FALSE]
   distinct <- nrow(unique(pool))
   if (distinct <= min(components)) {
     fail(c(
@@ -57,15 +56,25 @@ pooled_mixture <- function(samples, components, cluster, runtime) {
       i = "Lower {.arg components} or {.arg k}."
     ))
   }
-  scores <- mclust::mclustBIC(
-    varied, components[components < distinct],
-    modelNames = if (ncol(varied) == 1) c("E", "V") else c("EII", "VVI", "EEE", "VVV"),
-    prior = mclust::priorControl(functionName = "defaultPrior"), verbose = FALSE,
-    initialization = list(subset = if (nrow(pool) > 500) thinned(nrow(pool), 500))
-  )
-  best <- mclust::summaryMclustBIC(scores, varied)
-  weights <- best$z %||% matrix(1, nrow(pool))
+  weights <- first_weights(pool, components[components < distinct])
   common_mixture(list(weighted_parts(pool, weights)), Inf)
+}
+
+# Each row's weight in each component. mclust needs independent columns, and gives up on
+# rows with very few distinct values, which k-means then takes.
+first_weights <- function(pool, components) {
+  axes <- stats::prcomp(pool, tol = 1e-6)$x
+  best <- tryCatch(error = function(error) NULL, suppressWarnings({
+    scores <- mclust::mclustBIC(
+      axes, components,
+      modelNames = if (ncol(axes) == 1) c("E", "V") else c("EII", "VVI", "EEE", "VVV"),
+      prior = mclust::priorControl(functionName = "defaultPrior"), verbose = FALSE,
+      initialization = list(subset = if (nrow(pool) > 500) thinned(nrow(pool), 500))
+    )
+    mclust::summaryMclustBIC(scores, axes)$z
+  }))
+  count <- min(components)
+  best %||% diag(count)[stats::kmeans(axes, count, 100, 10)$cluster, , drop = FALSE]
 }
 
 run_shrunk_em <- function(samples, common) {

@@ -22,7 +22,9 @@
 #' @param components Whole number: how many components a mixture has. Given several,
 #'   each cluster takes the one that BIC prefers for its pooled rows.
 #' @returns A [hybrid_kmeans()] result of the further class `hybrid_multilevel`, with:
-#'   * `labels`: for each sample, an integer vector of its rows' components.
+#'   * `labels`: for each sample, an integer vector of its rows' components. Rows that were
+#'     dropped, as missing or of no mass, have none, and nor has a trimmed sample.
+#'     `augment(fit, data)` adds them to a long data frame, as `.component`.
 #'   * `mixtures`, `cluster_mixtures`: for each sample and each cluster, a list of
 #'     `proportion`, `mean` (variables by components) and `covariance` (an array).
 #'     Components are numbered from the commonest in the cluster.
@@ -37,16 +39,17 @@
 #' fit$labels[[1]]
 #' plot(fit)
 #' @export
-hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, ...,
+hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, trim = 0, ...,
                               threads = getOption("hybridwass.threads", 2L)) {
   check_k(k, Inf)
-  if (missing(components) || !are_columns(components) || !is.numeric(components)) {
-    fail("{.arg components} must be one or more distinct whole numbers of at least 1.")
+  if (missing(components) || !are_columns(components) || !all(components %in% seq_len(100))) {
+    fail("{.arg components} must be one or more distinct whole numbers from 1 to 100.")
   }
-  options <- kmeans_options(nstart, iter_max)
+  components <- as.integer(components)
+  options <- kmeans_options(nstart, iter_max, trim)
   need_package("mclust", "to fit mixtures")
   check_not_transform(x)
-  data <- samples_and_transform(x, list(...), threads, in_memory = TRUE)
+  data <- samples_and_transform(x, list(..., trim = trim), threads, in_memory = TRUE)
   runtime <- new_runtime(threads, "Fitting mixtures")
   fit <- fit_kmeans(data$transform, k, options, runtime, "Multilevel clustering")
   samples <- as.list(prepare_samples(data$samples, data$transform$space$preparation))
@@ -55,7 +58,9 @@ hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, ...
     fit_mixtures(samples[fit$cluster == cluster], components, cluster, runtime)
   })
   by_sample <- function(part) {
-    stats::setNames(unsplit(lapply(found, `[[`, part), fit$cluster), names(samples))
+    parts <- stats::setNames(vector("list", length(samples)), names(samples))
+    for (cluster in seq_along(found)) parts[fit$cluster == cluster] <- found[[cluster]][[part]]
+    parts
   }
   fit$labels <- by_sample("labels")
   fit$mixtures <- by_sample("mixtures")
@@ -68,6 +73,22 @@ check_multilevel <- function(x) {
   check_stored(check_clustering(x), "clustering", {
     length(x$mixtures) == length(x$cluster) && length(x$cluster_mixtures) == length(x$size)
   })
+}
+
+# The component of each row of a long data frame, or NA.
+row_components <- function(fit, data, members) {
+  preparation <- check_multilevel(fit)$transform$space$preparation
+  table <- numeric_columns(data, find_columns(data, preparation$variables), "data")
+  component <- rep(NA_integer_, nrow(data))
+  for (name in intersect(names(members), names(fit$cluster)[fit$cluster > 0])) {
+    usable <- members[[name]][is.finite(rowSums(table[members[[name]], , drop = FALSE]))]
+    if (length(usable) == 0) next
+    mixture <- fit$mixtures[[name]]
+    mixture$covariance <- matrix(mixture$covariance, ncol = length(mixture$proportion))
+    rows <- prepare_sample(table[usable, , drop = FALSE], name, preparation)
+    component[usable] <- max.col(log_joint(rows, mixture), "first")
+  }
+  factor(component)
 }
 
 #' @export

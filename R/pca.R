@@ -10,7 +10,7 @@
 #' the rotation that makes the difference least. So a sample's scores have the length
 #' of its distance from the barycenter. Between two samples, their distance is exact in
 #' location and shape. In scale it is exact if the covariances commute, and otherwise
-#' a little too large.
+#' too large: by a few per cent as a rule, but by 40% for thin ellipses at wide angles.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_pca` object, with `print()`, `summary()`, `plot()`, `autoplot()`,

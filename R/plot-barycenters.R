@@ -18,7 +18,7 @@
 #' plot_barycenters(x, hybrid_kmeans(x, k = 4))
 #' @export
 plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
-  from_rows <- !is_transform(x) && !inherits(x, "hybrid_clustering")
+  from_rows <- !is_transform(x) && !inherits(x, c("hybrid_clustering", "hybrid_hclust"))
   samples <- if (from_rows) plot_samples(x, cluster, ...)
   subject <- if (from_rows) plot_subject(samples, cluster) else plot_subject(x, cluster, ...)
   triples <- subject_transform(subject)
@@ -36,8 +36,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
   plot +
     (if (length(members) > 1) ggplot2::facet_wrap("cluster", labeller = labeller)) +
     cluster_scales(subject$cluster) +
-    ggplot2::guides(colour = "none") +
-    plot_theme()
+    ggplot2::guides(colour = "none")
 }
 
 # Positions, under the variables' names.
@@ -68,7 +67,11 @@ stack_sets <- function(layer, outline) {
 
 # The `members` in grey, under the `centers` in colour.
 distribution_panels <- function(layers, show) {
-  if (length(show) == 1) density_panels(layers, show) else point_panels(layers, show)
+  panels <- if (length(show) == 1) density_panels else point_panels
+  panels(layers, show) +
+    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
+    plot_theme() +
+    ggplot2::theme(panel.spacing.x = ggplot2::unit(10, "pt"))
 }
 
 point_panels <- function(layers, show) {

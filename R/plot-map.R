@@ -6,7 +6,8 @@
 #' apart. `autoplot()` and `plot()` of a transform or a clustering draw this.
 #'
 #' With more than 400 samples the map is fitted to 400 of them, evenly spread
-#' through the list, and the others are placed by their distances to those.
+#' through the list, and the others are placed by their distances to those. It is not
+#' fitted to trimmed samples, and any that lie far outside it are drawn at its edge.
 #'
 #' @param x A clustering, a `hybrid_transform`, a [dist] object, or samples in a
 #'   form that [as_samples()] takes.
@@ -26,8 +27,22 @@
 #' @export
 plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
   subject <- plot_subject(x, cluster, ...)
-  map <- map_samples(subject$samples)
+  kept <- subject$cluster != "trimmed"
+  trimmed <- is_transform(subject$samples) && !all(kept) && sum(kept) > 2
+  map <- if (trimmed) map_of_kept(subject$samples, kept) else map_samples(subject$samples)
   draw_map(subject, map, labels, "MDS", map_layers(x, map))
+}
+
+# One wild sample would otherwise shrink all the clusters to a dot.
+map_of_kept <- function(x, kept) {
+  map <- map_samples(x[kept])
+  reach <- 1.4 * max(abs(map$points))
+  points <- map$place(x)
+  excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / reach
+  excess[kept | is.na(excess)] <- 1
+  map$points <- points / pmax(excess, 1)
+  if (any(excess > 1)) map$caption <- "Trimmed samples at the edge lie further out."
+  map
 }
 
 draw_map <- function(subject, map, labels, axis, layers = NULL) {
@@ -48,7 +63,7 @@ draw_map <- function(subject, map, labels, axis, layers = NULL) {
     (layers$over %||% cluster_names(points, labels)) +
     (if (labels) sample_names(points)) +
     map_frame(points) +
-    ggplot2::labs(x = axes[1], y = axes[2]) +
+    ggplot2::labs(x = axes[1], y = axes[2], caption = map$caption) +
     plot_theme()
 }
 

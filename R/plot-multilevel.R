@@ -6,7 +6,7 @@
 autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
   check_dots(...)
   show <- shown_variables(show, check_multilevel(object)$transform)
-  members <- split(seq_along(object$cluster), object$cluster)
+  members <- split(seq_along(object$cluster), factor(object$cluster, seq_along(object$size)))
   drawn <- unlist(lapply(members, function(i) i[thinned(length(i), 30)]))
   own <- mixture_outlines(object$mixtures[drawn], object$cluster[drawn], show)
   common <- mixture_outlines(object$cluster_mixtures, seq_along(members), show)

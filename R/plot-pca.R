@@ -37,9 +37,7 @@ plot_along <- function(pca, along, show) {
   )
   distribution_panels(layers, show) +
     ggplot2::facet_wrap("cluster", nrow = 1) +
-    ggplot2::scale_x_continuous(n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_colour_manual(values = rep(cluster_colours[1], 5), guide = "none") +
-    plot_theme() +
     ggplot2::theme(aspect.ratio = 1.25)
 }
 

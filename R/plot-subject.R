@@ -3,6 +3,7 @@
 # What a plot is about: `samples`, as a transform or a dist, with their `names`,
 # their `cluster` as a factor, and a `title` for its legend.
 plot_subject <- function(x, cluster, ...) {
+  if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
   fitted <- inherits(x, "hybrid_clustering")
   if (fitted || inherits(x, "dist")) check_dots(...)
   samples <- if (fitted) {

@@ -18,7 +18,8 @@ autoplot.hybrid_test <- function(object, ...) {
     ) +
     ggplot2::facet_wrap("test", ncol = 2, scales = "free") +
     ggplot2::labs(x = "Test value (the line is the observed one)", y = "Replicates") +
-    plot_theme()
+    plot_theme() +
+    ggplot2::theme(plot.margin = ggplot2::margin(6, 16, 6, 6))
 }
 
 #' @export

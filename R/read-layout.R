@@ -57,20 +57,29 @@ find_header <- function(cells, filled, options) {
   if (length(candidates) == 0) {
     return(first_row_header(cells, filled[1], any(words[filled[1], measured]), options))
   }
-  choose_header(cells, candidates[sizes[candidates] == max(sizes[candidates])], sum(used), options)
+  # A column of row names has no name, and a first row of data may lack its numbers.
+  sizes <- sizes + (cells[, 1] == "" & used[1])
+  candidates <- prefer(candidates, names_wanted(cells, candidates, options))
+  candidates <- prefer(candidates, rowSums(words[candidates, measured, drop = FALSE]) > 0)
+  candidates <- candidates[sizes[candidates] == max(sizes[candidates])]
+  choose_header(prefer(candidates, rowSums(numbers[candidates, , drop = FALSE]) == 0), options)
+}
+
+prefer <- function(rows, better) {
+  if (any(better)) rows[better] else rows
+}
+
+# Whether each row has a column name that the user gave.
+names_wanted <- function(cells, rows, options) {
+  vapply(rows, function(row) any(tolower(options$wanted) %in% tolower(cells[row, ])), TRUE)
 }
 
 # The first row is mostly numbers, which may yet be names.
 first_row_header <- function(cells, row, has_words, options) {
-  named <- any(tolower(options$wanted) %in% tolower(cells[row, ]))
-  if (has_words || named || isTRUE(options$header)) row else NA
+  if (has_words || names_wanted(cells, row, options) || isTRUE(options$header)) row else NA
 }
 
-choose_header <- function(cells, rows, width, options) {
-  naming <- rows[apply(cells[rows, , drop = FALSE], 1, function(row) {
-    any(tolower(options$wanted) %in% tolower(row))
-  })]
-  if (length(naming) > 0) rows <- naming
+choose_header <- function(rows, options) {
   if (!is.null(options$skip)) rows <- rows[1]
   row <- max(rows)
   if ((row - 1) %in% rows) {

@@ -99,6 +99,25 @@ read_body <- function(source, ...) {
     if (!is.character(column)) {
       return(column)
     }
-    by_value(column, function(cells) tidy_text(gsub("\"\"", "\"", source$decode(cells))))
+    by_value(column, function(cells) {
+      cells <- check_quotes(source$decode(cells), source$sep, length(columns))
+      tidy_text(gsub("\"\"", "\"", cells))
+    })
   })
+}
+
+# A quoted cell may hold line breaks. One that holds a row of the table was opened by a
+# stray quote.
+check_quotes <- function(cells, sep, width) {
+  for (cell in cells[grepl("[\r\n]", cells)]) {
+    fields <- unlist(strsplit(strsplit(cell, "[\r\n]+")[[1]], sep, fixed = TRUE))
+    if (count_fields(cell, sep) >= width && any(looks_numeric(trimws(fields)))) {
+      fail(c(
+        "A quotation mark opens a cell that swallows the lines after it.",
+        x = "The cell starts {.val {substr(cell, 1, 40)}}.",
+        i = "Remove that mark, or close it on its own line."
+      ))
+    }
+  }
+  cells
 }

@@ -75,5 +75,5 @@ key_names <- function(keys) {
   text <- lapply(unname(keys), function(key) {
     if (is.numeric(key) && is_whole(key)) sprintf("%.0f", key) else paste(key)
   })
-  do.call(paste, c(text, sep = "_"))
+  make.unique(sub("^$", "(blank)", do.call(paste, c(text, sep = "_"))))
 }

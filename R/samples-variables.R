@@ -46,7 +46,16 @@ align_sample <- function(sample, name, variables, model) {
       i = "Choose the same variables in each with {.arg vars}."
     ))
   }
-  if (!anyNA(variables)) colnames(sample) <- variables
+  if (anyNA(variables)) {
+    return(sample)
+  }
+  if (any(colnames(sample) %in% variables & colnames(sample) != variables)) {
+    fail(c(
+      "Sample {.val {name}} has blank or repeated column names, in another order than {model}.",
+      i = "Give each of its columns a name of its own."
+    ))
+  }
+  colnames(sample) <- variables
   sample
 }
 

@@ -93,6 +93,13 @@ as_sample_list <- function(x) {
       i = "Pass the samples, or their {.fn hybrid_transform}."
     ))
   }
+  results <- c("hybrid_clustering", "hybrid_elbow", "hybrid_pca", "hybrid_test", "hclust")
+  if (inherits(x, results)) {
+    fail(c(
+      "{.arg x} is the result of an analysis, not a collection of samples.",
+      i = "Pass the samples. A clustering goes in a plot's {.arg cluster}."
+    ))
+  }
   if (is.array(x) && length(dim(x)) == 3) {
     slices <- lapply(seq_len(dim(x)[3]), function(j) {
       matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
@@ -137,8 +144,7 @@ match_masses <- function(mass, names) {
       i = "Give one vector of row weights for each sample."
     ))
   }
-  by_name <- setequal(names(mass), names) && !anyDuplicated(names)
-  if (by_name) mass[names] else mass
+  match_by_name(mass, names, "mass")
 }
 
 new_samples <- function(samples, labels = NULL) {

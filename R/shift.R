@@ -18,6 +18,7 @@
 #'
 #' Choose `r` from about half the size of the smallest group you care about to
 #' just under that size. A smaller one splits groups, and a larger one joins them.
+#' Groups that overlap are joined at a far smaller `r`, and suit [hybrid_kmeans()] better.
 #'
 #' @inheritParams hybrid_dist
 #' @param r Whole number, under the number of samples: how many neighbours.

@@ -22,6 +22,11 @@
 #' is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 #' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
 #'
+#' One amount serves all variables, and those with large numbers choose it. A clear
+#' difference in one with small numbers is then lost, so use `rescale = TRUE` if units
+#' differ. The polynomial shape gains least, since its error in small samples is mostly
+#' bias that all of them share.
+#'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_transform` in the same space. Its `shrinkage` is a matrix of samples
 #'   by components, holding the share of the way that each moved. `print()` sums that up,

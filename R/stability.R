@@ -7,7 +7,8 @@
 #' * `reference`: the same rows, with fresh atoms and starts. If this is low, raise `m`
 #'   in [shape_tangent()], or `nstart`.
 #' * `rows`: each sample's rows are also resampled with replacement. If only this is low,
-#'   the sample is too small to place, or lies between clusters.
+#'   the sample is too small to place, or lies between clusters. Masses that are whole
+#'   numbers are taken as counts of rows.
 #'
 #' Stable clusters need not be well separated: large samples along one continuum are cut
 #' at the same place every time. So look also at the silhouette widths of
@@ -53,8 +54,13 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
 }
 
 resample_rows <- function(rows) {
-  picked <- sample.int(nrow(rows), replace = TRUE, prob = attr(rows, "mass"))
-  rows[picked, , drop = FALSE]
+  mass <- attr(rows, "mass")
+  counted <- is_whole(mass) && sum(mass) <= .Machine$integer.max
+  counts <- drop(stats::rmultinom(1, if (counted) sum(mass) else nrow(rows), row_shares(rows)))
+  if (is.null(mass)) {
+    return(rows[rep(seq_along(counts), counts), , drop = FALSE])
+  }
+  structure(rows, mass = as.double(counts))
 }
 
 # Whether each sample is in the cluster of `other` that best matches its own. Trimmed

@@ -27,8 +27,12 @@ test_rows <- function(samples, x, replicates, runtime) {
   null <- do.call(rbind, batches)
   # Going by rank, this gives the larger of the two p-values.
   null[, 4] <- pmax(sort(null[, 4]), sort(null[, 5]))
+  values <- `colnames<-`(rbind(observed, null[, 1:4]), tested)
+  for (test in c("all", "shape")) {
+    values[, test] <- values[, test] / max(mean(values[, test]), .Machine$double.xmin)
+  }
   list(
-    statistic = statistic, values = `colnames<-`(rbind(observed, null[, 1:4]), tested),
+    statistic = statistic, values = values,
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
 }

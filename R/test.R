@@ -67,6 +67,9 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
     }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
+  for (column in Filter(rlang::is_string, list(labels, blocks))) {
+    if (is.data.frame(x) && is.numeric(x[[column]])) x[[column]] <- factor(x[[column]])
+  }
   data <- samples_and_transform(x, list(...), threads, in_memory = is.null(labels))
   found <- if (is.null(labels)) {
     test_rows(data$samples, data$transform, replicates, runtime)

@@ -14,7 +14,8 @@
 #' @param data The long data frame that was clustered. It is returned with its
 #'   samples' columns added to every row.
 #' @param group Character: the columns of `data` that name its samples. The
-#'   default is the `group` of the original call.
+#'   default is the `group` of the original call, or else the one column that holds
+#'   their names.
 #' @param k Whole number: how many clusters.
 #' @param ... Must be empty.
 #' @returns A data frame.
@@ -67,28 +68,12 @@ augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
   columns <- list(.cluster = factor(unname(x$cluster)))
   columns$.distance <- unname(x$distance)
   if (inherits(x, "hybrid_stability")) columns <- c(columns, dotted_columns(stability_of(x)))
-  add_columns(columns, names(x$cluster), data, group %||% x$transform$input$group)
-}
-
-dotted_columns <- function(table) {
-  stats::setNames(as.list(as.data.frame(table)), paste0(".", tolower(colnames(table))))
-}
-
-add_columns <- function(columns, names, data, group) {
-  if (is.null(data)) {
-    return(list2DF(c(list(sample = names), columns)))
+  group <- group %||% x$transform$input$group
+  table <- add_columns(columns, names(x$cluster), data, group)
+  if (inherits(x, "hybrid_multilevel") && !is.null(data)) {
+    table$.component <- row_components(x, data, rows_of_samples(data, group, names(x$cluster)))
   }
-  if (!is.data.frame(data) || !is.character(group)) {
-    fail(c(
-      "{.arg data} must be a long data frame, whose samples {.arg group} names.",
-      i = "Set {.arg group}, or leave {.arg data} out to get a row for each sample."
-    ))
-  }
-  members <- group_rows(as.data.frame(data)[find_columns(data, group)], "omit")
-  sample <- rep(NA_integer_, nrow(data))
-  sample[unlist(members)] <- rep(match(names(members), names), lengths(members))
-  data[names(columns)] <- lapply(columns, `[`, sample)
-  data
+  table
 }
 
 #' @rdname tidiers
@@ -146,7 +131,7 @@ augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...
   }
   at <- match(k, x$k)
   columns <- list(.cluster = factor(unname(x$cluster[, at])), .silhouette = unname(x$widths[, at]))
-  add_columns(columns, rownames(x$cluster), data, group)
+  add_columns(columns, rownames(x$cluster), data, group %||% x$group)
 }
 
 #' @rdname tidiers
@@ -168,7 +153,7 @@ glance.hybrid_transform <- function(x, ...) {
   sums <- summary(x)$totss
   data.frame(
     samples = length(x), variables = length(x$space$variables), totss = sum(sums),
-    as.list(sums / sum(sums))
+    as.list(sums / max(sum(sums), .Machine$double.xmin))
   )
 }
 

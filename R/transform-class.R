@@ -98,6 +98,7 @@ names.hybrid_transform <- function(x) {
     fail("The transform needs {length(x)} name{?s}, none of them missing.")
   }
   x$triples$name <- value
+  if (is.matrix(x$shrinkage)) rownames(x$shrinkage) <- value
   x
 }
 
@@ -114,6 +115,26 @@ names.hybrid_transform <- function(x) {
     fail(c("{.code [[} picks one sample.", i = "Use {.code [} for several."))
   }
   triple_of(one, 1)
+}
+
+#' @export
+`[<-.hybrid_transform` <- function(x, i, value) {
+  positions <- seq_len(length(x))
+  replaced <- locate(i, names(x))
+  both <- c(x, value)
+  if (!length(value) %in% c(1, length(replaced))) {
+    fail("{length(replaced)} sample{?s} cannot be replaced by {length(value)}.")
+  }
+  positions[replaced] <- length(x) + seq_len(length(value))
+  `names<-`(both[positions], names(x))
+}
+
+#' @export
+`[[<-.hybrid_transform` <- function(x, i, value) {
+  fail(c(
+    "A triple cannot be edited or removed in place.",
+    i = "Use {.code [} to pick samples, or to replace them with those of a transform."
+  ))
 }
 
 triple_of <- function(x, j) {

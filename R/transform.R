@@ -67,7 +67,10 @@ hybrid_transform <- function(x, shape = "tangent",
     check_transform(x)
     given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
     check_not_refitted(x, if (!missing(shape)) shape, given)
-    if (!missing(component_weights)) x[c("weights", "deflation")] <- list(weights, 1)
+    if (!missing(component_weights)) {
+      x$weights <- weights
+      x$deflation <- 1
+    }
     return(if (trim > 0) deflate_shape(x, trim, runtime) else x)
   }
   plan <- list(
@@ -143,8 +146,11 @@ predict.hybrid_transform <- function(object, newdata, ...,
 
 # Reads new data with those of the original options that fit its form.
 read_like <- function(x, original, given) {
-  # Samples have their mass already, and may still have columns to spare.
-  if (inherits(x, "hybrid_samples")) original <- Filter(is.character, original["vars"])
+  # Samples may still have columns to spare, among them that of the mass.
+  if (inherits(x, "hybrid_samples")) {
+    unused <- isTRUE(tolower(original$mass) %in% tolower(colnames(first_rows(x))))
+    original <- Filter(is.character, original[c("vars", if (unused) "mass")])
+  }
   if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
   if (!isS4(x)) original[c("assay", "dimred")] <- NULL
   original[names(given)] <- given

@@ -11,7 +11,7 @@ bures_barycenter(covariances, weights = NULL)
 }
 \arguments{
 \item{a, b}{Symmetric, positive semi-definite numeric matrices of one size. A
-single number is a variance.}
+single number is a variance. Variables with the same names are matched by name.}
 
 \item{covariances}{A list of such matrices, or an array with one in each
 slice of its third dimension.}

@@ -4,10 +4,12 @@
 \alias{crossmatch_test}
 \title{Rosenbaum's cross-match test}
 \usage{
-crossmatch_test(x, y)
+crossmatch_test(x, y, ...)
 }
 \arguments{
 \item{x, y}{Two samples: numeric matrices, data frames or vectors.}
+
+\item{...}{\code{vars} and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
 }
 \value{
 An \code{htest} object. Its \code{statistic} is the number of mixed pairs, and

@@ -16,7 +16,7 @@ hybrid_barycenter(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{weights}{A numeric weight for each sample, or \code{NULL} for equal ones.
-They need not sum to one.}
+They need not sum to one, and are matched by name if they have the samples' names.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 

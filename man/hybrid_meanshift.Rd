@@ -60,6 +60,7 @@ is its stop of least radius.
 
 Choose \code{r} from about half the size of the smallest group you care about to
 just under that size. A smaller one splits groups, and a larger one joins them.
+Groups that overlap are joined at a far smaller \code{r}, and suit \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} better.
 }
 
 \examples{

@@ -11,6 +11,7 @@ hybrid_multilevel(
   components,
   nstart = 10,
   iter_max = 100,
+  trim = 0,
   ...,
   threads = getOption("hybridwass.threads", 2L)
 )
@@ -29,6 +30,8 @@ each cluster takes the one that BIC prefers for its pooled rows.}
 
 \item{iter_max}{Whole number: the most iterations in one start.}
 
+\item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
+
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
@@ -42,7 +45,9 @@ that hold half of each component. The default is the first two.}
 \value{
 A \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} result of the further class \code{hybrid_multilevel}, with:
 \itemize{
-\item \code{labels}: for each sample, an integer vector of its rows' components.
+\item \code{labels}: for each sample, an integer vector of its rows' components. Rows that were
+dropped, as missing or of no mass, have none, and nor has a trimmed sample.
+\code{augment(fit, data)} adds them to a long data frame, as \code{.component}.
 \item \code{mixtures}, \code{cluster_mixtures}: for each sample and each cluster, a list of
 \code{proportion}, \code{mean} (variables by components) and \code{covariance} (an array).
 Components are numbered from the commonest in the cluster.

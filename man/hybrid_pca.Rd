@@ -63,7 +63,7 @@ Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, wher
 the rotation that makes the difference least. So a sample's scores have the length
 of its distance from the barycenter. Between two samples, their distance is exact in
 location and shape. In scale it is exact if the covariances commute, and otherwise
-a little too large.
+too large: by a few per cent as a rule, but by 40\% for thin ellipses at wide angles.
 }
 \examples{
 set.seed(1)

@@ -47,6 +47,11 @@ location and scale it is then adjusted to the sample's own spread.
 Rows are taken to be independent, and to count once each whatever their \code{mass}. There
 is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 on its own. The results depend on each other, so do not pass them to \code{\link[=hybrid_test]{hybrid_test()}}.
+
+One amount serves all variables, and those with large numbers choose it. A clear
+difference in one with small numbers is then lost, so use \code{rescale = TRUE} if units
+differ. The polynomial shape gains least, since its error in small samples is mostly
+bias that all of them share.
 }
 
 \examples{

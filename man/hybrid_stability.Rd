@@ -53,7 +53,8 @@ cluster, once each run's clusters are matched to the first's by their overlap.
 \item \code{reference}: the same rows, with fresh atoms and starts. If this is low, raise \code{m}
 in \code{\link[=shape_tangent]{shape_tangent()}}, or \code{nstart}.
 \item \code{rows}: each sample's rows are also resampled with replacement. If only this is low,
-the sample is too small to place, or lies between clusters.
+the sample is too small to place, or lies between clusters. Masses that are whole
+numbers are taken as counts of rows.
 }
 
 Stable clusters need not be well separated: large samples along one continuum are cut

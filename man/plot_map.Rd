@@ -30,7 +30,8 @@ apart. \code{autoplot()} and \code{plot()} of a transform or a clustering draw t
 }
 \details{
 With more than 400 samples the map is fitted to 400 of them, evenly spread
-through the list, and the others are placed by their distances to those.
+through the list, and the others are placed by their distances to those. It is not
+fitted to trimmed samples, and any that lie far outside it are drawn at its edge.
 }
 \examples{
 set.seed(1)

@@ -70,7 +70,8 @@ The separator, the decimal mark, UTF-8 and UTF-16 are detected. Other text is
 taken to be Windows-1252, with a message. Titles above the header, blank rows,
 spaces around cells and a column of row names are passed over. Columns are
 matched by name in any order and letter case, and sample names stay text. What
-could be read in two ways is an error that names the argument to set.
+could be read in two ways is an error that names the argument to set. A first row of
+numbers alone is data, unless \code{header = TRUE}.
 }
 
 \section{Which columns are used}{

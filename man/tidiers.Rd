@@ -64,7 +64,8 @@
 samples' columns added to every row.}
 
 \item{group}{Character: the columns of \code{data} that name its samples. The
-default is the \code{group} of the original call.}
+default is the \code{group} of the original call, or else the one column that holds
+their names.}
 
 \item{k}{Whole number: how many clusters.}
 }

@@ -148,6 +148,15 @@ sections$clustering <- function() {
   )
 }
 
+sections$pretest <- function() {
+  do.call(rbind, lapply(c(100, 1e4, 1e5, 1e6), function(n) {
+    x <- replicate(10, normal(n, 2), FALSE)
+    time <- function(shape) median_seconds(function() hybrid_transform(x, shape), 3)
+    job <- sprintf("pre-test, 10 normal samples of %s x 2", big(n))
+    longer(job, time(shape_tangent(pretest = 0.1)), "no pre-test", time("tangent"))
+  }))
+}
+
 sections$threads <- function() {
   x <- study(100, 10000, 4)
   triples <- hybrid_transform(study(4000, 100, 4))

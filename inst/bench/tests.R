@@ -26,9 +26,15 @@ designs <- list(
   "doubled spread" = design("scale", list(normal(), 2 * normal())),
   "circle, normal" = design("shape", list(normal(), circle())),
   "shifted circle" = design(c("location", "shape"), list(normal(), circle() + 3)),
-  "exponentials, shifted and spread" = design(c("location", "scale"), list(skewed(), 3 * skewed() + 3)),
-  "300 normal rows, 50 wide exponential" = design(c("scale", "shape"), list(normal(300), 3 * skewed(50))),
-  "300 normal rows, 50 shifted exponential" = design(c("location", "shape"), list(normal(300), skewed(50) + 3)),
+  "exponentials, shifted and spread" = design(
+    c("location", "scale"), list(skewed(), 3 * skewed() + 3)
+  ),
+  "300 normal rows, 50 wide exponential" = design(
+    c("scale", "shape"), list(normal(300), 3 * skewed(50))
+  ),
+  "300 normal rows, 50 shifted exponential" = design(
+    c("location", "shape"), list(normal(300), skewed(50) + 3)
+  ),
   "labels: 10 and 10 normals" = design(NULL, each(20, normal), rep(1:2, each = 10)),
   "labels: 15 normals, 5 wide circles" = design(
     c("scale", "shape"), c(each(15, normal), each(5, function() 2 * circle())), rep(1:2, c(15, 5))

@@ -76,3 +76,21 @@ test_that("what cannot be fitted is refused", {
   expect_refusal(hybrid_multilevel(hybrid_transform(x), 1, 2), "needs the samples' rows")
   expect_refusal(without_packages(hybrid_multilevel(x, 1, 2)), "install.packages")
 })
+
+test_that("collinear columns and very few values are fitted", {
+  set.seed(5)
+  shares <- replicate(4, proportions(matrix(rexp(150), 50), 1), FALSE)
+  expect_setequal(unlist(expect_silent(hybrid_multilevel(shares, 1, 2))$labels), 1:2)
+  points <- lapply(c(1, 1.1, 9), function(value) matrix(value, 10, 2))
+  expect_identical(unname(unlist(hybrid_multilevel(points, 1, 2)$labels)), rep(1:2, c(20, 10)))
+})
+
+test_that("augment() labels a table's rows, but not missing or trimmed ones", {
+  set.seed(6)
+  data <- data.frame(id = rep(1:5, each = 9), x = rnorm(45, c(0, 0, 20)) + rep(c(0, 1e3), c(36, 9)))
+  data$x[2] <- NA
+  fit <- hybrid_multilevel(data, 1, 2, trim = 0.2, group = "id", na = "omit", rescale = TRUE)
+  expected <- replace(rep(c(1L, 1L, 2L), 15), c(2, 37:45), NA)
+  expect_identical(as.integer(augment(fit, data)$.component), expected)
+  expect_draws(autoplot(fit))
+})

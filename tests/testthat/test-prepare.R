@@ -48,3 +48,9 @@ test_that("a prepare that fails names the sample", {
   expect_refusal(hybrid_transform(x, prepare = function(x) stop("no")), "failed on sample \"a\"")
   expect_refusal(hybrid_transform(hybrid_transform(x), rescale = TRUE), "ready transform")
 })
+
+test_that("prepare keeps the dots that it borrows", {
+  transform <- function(...) hybrid_transform(list(8), prepare = function(x) log(x, ...))
+  stored <- unserialize(serialize(expect_silent(transform(base = 2)), NULL))
+  expect_equal(tidy(predict(stored, list(32)))$mean, 5)
+})

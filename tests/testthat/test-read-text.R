@@ -129,3 +129,21 @@ test_that("the columns used are listed, and doubtful ones draw a warning", {
   expect_silent(read_samples(path, "id", vars = "CD4"))
   expect_warning(read_quietly(write_text(c(clean, "Total,2,2")), "sample"), "row of totals")
 })
+
+test_that("a stray quote swallows no rows, and a quoted line break is kept", {
+  for (notes in list(c("ok", "\"odd", "ok", "ok"), c("ok", "\"", "\"", "ok"))) {
+    path <- write_text(c("id,x,note", paste0(c("a,1,", "a,2,", "b,3,", "c,4,"), notes)))
+    expect_refusal(read_quietly(path, "id"), "quotation mark")
+  }
+  path <- write_text(c("id,x,note", "a,1,\"one, two", "three\"", "b,2,ok", "b,3,ok"))
+  expect_identical(summary(read_quietly(path, "id"))$rows, 1:2)
+})
+
+test_that("a first row of data with a gap or a typo is not the header", {
+  rest <- c("c2,3,4", "c3,5,6", "c4,7,1")
+  expected <- cbind(x = c(3, 5, 7), y = c(4, 6, 1))
+  for (top in list(c(",x,y", "c1,NA,2"), c(",x,y", "c1,NA,NA"), c("name,x,y", "c1,NA,NA"))) {
+    expect_identical(read_quietly(write_text(c(top, rest)), na = "omit")[[1]], expected)
+  }
+  expect_refusal(read_quietly(write_text(c(",x,y", "c1,ND,2", rest))), "\"x\".*\"ND\"")
+})

@@ -34,3 +34,9 @@ test_that("it takes long data, one cluster and trimming, but not a transform", {
   expect_refusal(hybrid_stability(fit$transform, 2), "needs the samples' rows")
   expect_refusal(hybrid_stability(list(1, 2), 2, shpe = "paper"), "Did you mean `shape`")
 })
+
+test_that("masses that are counts are resampled as that many rows", {
+  set.seed(4)
+  x <- lapply(rep(c(0.4, 0.6), 3), function(p) cbind(x = 0:5, n = round(1e4 * dbinom(0:5, 5, p))))
+  expect_true(all(hybrid_stability(x, 2, 10, mass = "n")$stability[, "rows"] == 1))
+})

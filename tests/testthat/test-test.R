@@ -82,6 +82,11 @@ test_that("labels may name a column, and units change nothing", {
   expect_identical(test("Diet"), expected)
   expect_identical(test("Diet", prepare = function(x) x * 1e-50), expected)
   expect_refusal(test("diets"), "name a column.*Diet")
+  numbered <- data.frame(id = rep(1:6, each = 2), dose = rep(1:2, each = 6), x = rnorm(12))
+  expect_equal(
+    suppressMessages(hybrid_test(numbered, "dose", 9, group = "id"))$statistic[["location"]],
+    (mean(numbered$x[1:6]) - mean(numbered$x))^2
+  )
 })
 
 test_that("identical or constant samples give p-values of one", {

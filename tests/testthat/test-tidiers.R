@@ -40,3 +40,18 @@ test_that("trees, elbows and transforms tidy too", {
   expect_identical(glance(elbow)$best_k, elbow$best_k)
   expect_identical(augment(elbow, k = 2)$.cluster, factor(c(1, 2, 1)))
 })
+
+test_that("augment() finds the samples' column for any result", {
+  set.seed(9)
+  flowers <- as_samples(iris, "Species")
+  fits <- list(hybrid_kmeans(flowers, 2), mds_kmeans(flowers, 2), hybrid_elbow(flowers))
+  for (fit in fits) expect_identical(as.integer(augment(fit, iris)$.cluster), rep(1:2, c(50, 100)))
+})
+
+test_that("groups that are blank, or whose names collide, stay apart", {
+  data <- data.frame(a = c("a_b", "a", ""), b = c("c", "b_c", ""), x = 1:3)
+  for (group in list("a", c("a", "b"))) {
+    expect_identical(as.integer(augment(hybrid_kmeans(data, 3, group = group, vars = "x"), data)$.cluster), 1:3)
+  }
+  expect_identical(glance(hybrid_transform(list(1:3)))$shape, 0)
+})

@@ -101,3 +101,21 @@ test_that("misuse of a transform is refused", {
     as_samples(transform)
   })
 })
+
+test_that("predict() applies the stored mass to samples that still have its column", {
+  data <- data.frame(id = rep(1:2, each = 3), x = c(1, 2, 9), w = c(9, 1, 1, 1, 1, 9))
+  fitted <- hybrid_transform(data, group = "id", vars = "x", mass = "w")
+  for (mass in list(NULL, "w")) {
+    expect_equal(predict(fitted, as_samples(data, "id", mass = mass))$triples, fitted$triples)
+  }
+})
+
+test_that("samples can be replaced but not edited, and a result is not data", {
+  x <- hybrid_transform(list(a = 1:3, b = 7:9, c = 2:8))
+  x["a"] <- x["b"]
+  expect_named(x, c("a", "b", "c"))
+  expect_identical(x[["a"]], x[["b"]])
+  expect_refusal(x[["a"]] <- NULL, "cannot be edited")
+  expect_refusal(hybrid_kmeans(hybrid_kmeans(x, 2), 2), "result of an analysis")
+  expect_draws(plot_map(hybrid_hclust(x)))
+})

@@ -56,6 +56,12 @@ test_that("the trimmed are the farthest, and the centers are those of the rest",
   expect_draws(autoplot(fit))
 })
 
+test_that("wild samples do not squeeze the others on the map", {
+  set.seed(7)
+  points <- autoplot(hybrid_kmeans(with_wild(function(x) x + 1e6), 3, trim = 0.1))$data
+  expect_gt(diff(range(points$x[1:27])) / diff(range(points$x)), 0.3)
+})
+
 test_that("the elbow can trim", {
   set.seed(5)
   elbow <- hybrid_elbow(with_wild(function(x) 100 * x), 1:6, trim = 0.1)
