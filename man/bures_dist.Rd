@@ -30,7 +30,7 @@ The barycenter minimizes \eqn{\sum_j w_j B^2(V, \Sigma_j)}. It is the fixed
 point of
 \deqn{V \leftarrow V^{-1/2} (\sum_j w_j (V^{1/2} \Sigma_j V^{1/2})^{1/2})^2
   V^{-1/2}.}
-The iteration stops when a step moves the root of \eqn{V} by under
+Anderson's extrapolation speeds it up. It stops when a step moves the root of \eqn{V} by under
 \eqn{10^{-10}} of its size, or with a warning after 1,000 steps. Singular
 matrices are welcome in both functions.
 }

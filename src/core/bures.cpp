@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/anderson.h"
 #include "core/linear_algebra.h"
 
 namespace hybridwass {
@@ -43,6 +44,39 @@ Matrix root_from_factor(const Matrix& factor) {
   return symmetric_roots(product(factor, factor.transpose())).root;
 }
 
+// The step of Alvarez-Esteban et al., written for a factor L of V = L L': turn
+// each root as close to L as it goes, and average. So V, which may be singular,
+// is never inverted.
+class BarycenterStep {
+ public:
+  BarycenterStep(const WeightedRoots& members, Runtime& runtime)
+      : members_(members),
+        runtime_(runtime),
+        all_(index_range(0, members.chosen.size())),
+        turned_(members.chosen.size() * members.dim * members.dim) {}
+
+  Matrix operator()(const Matrix& factor) {
+    Matrix mean = Matrix::Zero(members_.dim, members_.dim);
+    const auto add = [&](const RootBatch& batch, Index first) {
+      runtime_.kernels().add_aligned_roots(
+          batch, &members_.weights[first], mean.data(),
+          turned_.data() + first * mean.size());
+    };
+    runtime_.checkpoint();
+    for_each_batch(factor.data(), members_.roots, members_.dim, members_.chosen,
+                   runtime_, add);
+    members_.roots = turned_.data();
+    members_.chosen = all_;
+    return mean;
+  }
+
+ private:
+  WeightedRoots members_;
+  Runtime& runtime_;
+  Indices all_;
+  Buffer turned_;
+};
+
 }  // namespace
 
 void add_squared_bures(const double* root, const double* others, Index dim,
@@ -76,31 +110,39 @@ void add_squared_bures(const double* root, const double* others, Index dim,
   for_each_batch(root, others, dim, chosen, runtime, add);
 }
 
-// The fixed-point iteration of Alvarez-Esteban et al., written for a factor L
-// of V = L L': turn each root as close to L as it goes, and average. It takes
-// the same steps without inverting V, which may be singular.
 Convergence refine_barycenter(const WeightedRoots& members, double tolerance,
                               Runtime& runtime, double* root) {
   constexpr int kMaxIterations = 1000;
+  constexpr int kPlainIterations =
+      5;  // Unless covariances are nearly singular, few more are needed.
+  constexpr double kRounding = 1e-13;
   Eigen::Map<Matrix> result(root, members.dim, members.dim);
+  BarycenterStep step(members, runtime);
+  Anderson anderson;
   Matrix factor = result;
-  Matrix next(members.dim, members.dim);
-  const auto add = [&](const RootBatch& batch, Index first) {
-    runtime.kernels().add_aligned_roots(batch, &members.weights[first],
-                                        next.data());
-  };
+  Matrix best = factor;
+  double least = kInfinity;
   Convergence status{0, false};
-  while (!status.converged && status.iterations < kMaxIterations) {
-    next.setZero();
-    runtime.checkpoint();
-    for_each_batch(factor.data(), members.roots, members.dim, members.chosen,
-                   runtime, add);
-    status = {status.iterations + 1,
-              (next - factor).norm() <= tolerance * next.norm()};
-    factor.swap(next);
+  while (!status.converged && status.iterations++ < kMaxIterations) {
+    const Matrix next = step(factor);
+    // The sum of squares at `factor`, less a constant. Only an extrapolation
+    // can raise it.
+    const double squares = (next - factor).squaredNorm() - next.squaredNorm();
+    if (squares > least + kRounding * next.squaredNorm()) {
+      anderson.forget();
+      factor = best;
+      least = kInfinity;
+      continue;
+    }
+    least = squares;
+    best = next;
+    status.converged = (next - factor).norm() <= tolerance * next.norm();
+    factor = status.iterations < kPlainIterations
+                 ? next
+                 : anderson.extrapolate(factor, next);
   }
-  result = root_from_factor(factor);
-  return status;
+  result = root_from_factor(best);
+  return {std::min(status.iterations, kMaxIterations), status.converged};
 }
 
 Convergence bures_barycenter(const WeightedRoots& members, Runtime& runtime,

@@ -93,3 +93,13 @@ test_that("what is not a covariance is refused", {
     bures_barycenter(list(1, 2), weights = c(0, 0))
   })
 })
+
+test_that("the barycenter of many singular covariances is a fixed point, found in few steps", {
+  set.seed(11)
+  covariances <- replicate(12, random_covariance(20, 4), FALSE)
+  center <- bures_barycenter(covariances)
+  root <- power_of(center, 0.5)
+  images <- lapply(covariances, function(x) power_of(root %*% x %*% root, 0.5))
+  expect_equal(Reduce(`+`, images) / 12, center[, ], tolerance = 1e-6)
+  expect_lt(attr(center, "iterations"), 100)
+})

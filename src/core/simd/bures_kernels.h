@@ -215,7 +215,7 @@ HYBRIDWASS_TARGET inline void add_outer_product(const double* left,
 // `product` and root W in `roots`.
 HYBRIDWASS_TARGET inline void add_aligned_roots(const RootBatch& batch,
                                                 const double* weights,
-                                                double* sum) {
+                                                double* sum, double* turned) {
   constexpr double kTolerance = 1e-13;
   const Index entries = batch.dim * batch.dim;
   const LaneMatrix roots = scratch_matrix(batch, 0);
@@ -228,6 +228,9 @@ HYBRIDWASS_TARGET inline void add_aligned_roots(const RootBatch& batch,
     Lanes weight = {};
     for (Index lane = 0; lane < kLanes && first + lane < batch.size; ++lane) {
       weight[lane] = weights[first + lane];
+      for (Index i = 0; i < entries; ++i) {
+        turned[(first + lane) * entries + i] = roots.data[i * kLanes + lane];
+      }
     }
     for (Index j = 0; j < batch.dim; ++j) {
       add_outer_product(roots.column(j), product.column(j), weight, sums);

@@ -110,9 +110,11 @@ struct Kernels {
   void (*nuclear_norms)(const RootBatch& batch, double* out);
 
   // sum += weights[i] * root[i] Q[i], for the orthogonal Q[i] that brings
-  // root[i] closest to the factor.
+  // root[i] closest to the factor. `turned` gets another factor of each
+  // covariance, which may stand in for its root and makes the next such call
+  // far shorter.
   void (*add_aligned_roots)(const RootBatch& batch, const double* weights,
-                            double* sum);
+                            double* sum, double* turned);
 };
 
 // The kernels that this processor can run, fastest first.
