@@ -199,7 +199,7 @@ sections$floor <- function() {
     "src/core/transport/*.cpp -o", program
   )))
   do.call(rbind, Map(c(1e3, 1e4, 1e4, 1e6), c(4, 4, 30, 4), f = function(n, d) {
-    times <- scan(text = system2(program, c(as.integer(n), d, 21), TRUE), quiet = TRUE)
+    times <- scan(text = system2(program, as.integer(c(n, d, 21)), TRUE), quiet = TRUE)
     longer(sprintf("kernel alone, %s x %d", big(n), d), times[1], "one pass", times[2])
   }))
 }

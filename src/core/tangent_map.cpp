@@ -10,21 +10,18 @@
 namespace hybridwass {
 namespace {
 
-Matrix received_means(const Plan& plan, const Cloud& rows) {
-  Matrix means = Matrix::Zero(rows.dim, size_of(plan));
-  for (Index a = 0; a < size_of(plan); ++a) {
-    const Shipments& received = plan[a];
-    const Index count = size_of(received.rows);
-    const double share = 1 / static_cast<double>(total_mass(received.mass));
-    for (Index i = 0; i < count; ++i) {
-      constexpr Index kAhead = 16;
-      if (i + kAhead < count)
-        __builtin_prefetch(rows.point(received.rows[i + kAhead]));
-      means.col(a) += share * static_cast<double>(received.mass[i]) *
-                      VectorView(rows.point(received.rows[i]), rows.dim);
-    }
-  }
-  return means;
+Matrix received_means(const Transport& transport, const Cloud& rows,
+                      const Cloud& atoms) {
+  Matrix sums = Matrix::Zero(rows.dim, atoms.size());
+  transport.for_each(rows.mass, [&](Index row, Index atom, Mass mass) {
+    double* sum = &sums(0, atom);
+    const double* point = rows.point(row);
+    for (Index k = 0; k < rows.dim; ++k)
+      sum[k] += static_cast<double>(mass) * point[k];
+  });
+  for (Index a = 0; a < atoms.size(); ++a)
+    sums.col(a) /= static_cast<double>(atoms.mass[a]);
+  return sums;
 }
 
 }  // namespace
@@ -38,8 +35,8 @@ Matrix transport_map(const Sample& sample, const Standardizer& standardizer,
       uniform_cloud(product(standardizer.matrix.transpose(), centred));
   Cloud rows = to_cloud(sample, standardizer.mean);
   balance(rows.mass, targets.mass);
-  const Plan plan = transport_quadratic(rows, targets, runtime);
-  return product(standardizer.matrix, received_means(plan, rows));
+  const Transport transport = transport_quadratic(rows, targets, runtime);
+  return product(standardizer.matrix, received_means(transport, rows, targets));
 }
 
 Matrix permutation_map(const Matrix& subsample, const Matrix& atoms,

@@ -27,16 +27,15 @@ class Moving {
   }
 
   double distance(double p, Runtime& runtime) const {
-    const Plan plan = p == 2 ? transport_quadratic(rows_, atoms_, runtime)
-                             : transport_dense(costs(p, runtime), rows_.mass,
-                                               atoms_.mass, runtime);
+    const Transport transport =
+        p == 2 ? transport_quadratic(rows_, atoms_, runtime)
+               : Transport{transport_dense(costs(p, runtime), rows_.mass,
+                                           atoms_.mass, runtime),
+                           {}};
     PowerMean mean(p);
-    for (Index a = 0; a < size_of(plan); ++a) {
-      for (Index i = 0; i < size_of(plan[a].rows); ++i) {
-        mean.add(length(plan[a].rows[i], a),
-                 static_cast<double>(plan[a].mass[i]));
-      }
-    }
+    transport.for_each(rows_.mass, [&](Index row, Index atom, Mass mass) {
+      mean.add(length(row, atom), static_cast<double>(mass));
+    });
     return mean.value();
   }
 

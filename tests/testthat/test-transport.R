@@ -104,3 +104,20 @@ test_that("masses that span many magnitudes still balance", {
     expect_equal(colMeans(map), colSums(rows * mass) / sum(mass), tolerance = 1e-12)
   }
 })
+
+test_that("many rows for each atom, with gaps and heavy tails, agree with CRAN's transport", {
+  skip_if_not_installed("transport")
+  set.seed(7)
+  laws <- list(
+    function(n) normal_rows(n, 2), function(n) matrix(rt(2 * n, 2), n),
+    function(n) normal_rows(n, 2) / 100 + sample(5, 2 * n, TRUE)^2,
+    function(n) normal_rows(n, 2) + 50 * (runif(n) < 0.3)
+  )
+  for (law in laws) {
+    rows <- law(12000)
+    atoms <- normal_rows(6, 2)
+    clouds <- lapply(list(rows, atoms), function(x) transport::wpp(x, rep(1, nrow(x)) / nrow(x)))
+    expected <- transport::wasserstein(clouds[[1]], clouds[[2]], p = 2)
+    for_each_kernel(expect_equal(wasserstein_dist(rows, atoms), expected, tolerance = 1e-10))
+  }
+})

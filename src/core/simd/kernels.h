@@ -44,7 +44,6 @@ struct CoordinateList {
 
 // A row's two cheapest atoms, at the cost price - <row, atom>.
 struct Choice {
-  double cost;
   double margin;  // how much dearer the runner-up is
   int atom;
   int runner_up;
@@ -77,10 +76,11 @@ struct Kernels {
   Minimum (*relax)(const Frontier& frontier, const double* cost, double offset,
                    Index from);
 
-  // Writes one Choice for each row. `scratch` holds 2 * kMaxLanes * dim
-  // doubles.
+  // Writes one Choice for each row, and its cost into a padded array. `scratch`
+  // holds 2 * kMaxLanes * dim doubles.
   void (*choose_atoms)(const PointList& rows, const PointList& atoms,
-                       const double* prices, double* scratch, Choice* out);
+                       const double* prices, double* scratch, Choice* out,
+                       double* costs);
 
   // Lowers `moves` by <row, home - target> for each of the `chosen` rows.
   void (*lower_moves)(const PointList& rows, Span<Index> chosen,

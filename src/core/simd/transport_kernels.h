@@ -71,10 +71,11 @@ HYBRIDWASS_TARGET inline __attribute__((always_inline)) void offer_atoms(
 }
 
 HYBRIDWASS_TARGET inline void write_choices(TopTwo top, Index count,
-                                            Choice* out) {
+                                            Choice* out, double* costs) {
+  store(costs, top.best);
   const Lanes margin = top.second - top.best;
   for (Index i = 0; i < kLanes && i < count; ++i) {
-    out[i] = {top.best[i], margin[i], static_cast<int>(top.best_atom[i]),
+    out[i] = {margin[i], static_cast<int>(top.best_atom[i]),
               static_cast<int>(top.second_atom[i])};
   }
 }
@@ -82,7 +83,8 @@ HYBRIDWASS_TARGET inline void write_choices(TopTwo top, Index count,
 HYBRIDWASS_TARGET inline void choose_atoms(const PointList& rows,
                                            const PointList& atoms,
                                            const double* prices,
-                                           double* scratch, Choice* out) {
+                                           double* scratch, Choice* out,
+                                           double* costs) {
   constexpr Index kTile = 2 * kLanes;
   constexpr Index kAtOnce = 4;
   for (Index first = 0; first < rows.size; first += kTile) {
@@ -100,9 +102,10 @@ HYBRIDWASS_TARGET inline void choose_atoms(const PointList& rows,
       offer_atoms<1>(scratch, atoms, prices, a, left, right);
     }
     const Index remaining = rows.size - first;
-    write_choices(left, remaining, out + first);
+    write_choices(left, remaining, out + first, costs + first);
     if (remaining > kLanes) {
-      write_choices(right, remaining - kLanes, out + first + kLanes);
+      write_choices(right, remaining - kLanes, out + first + kLanes,
+                    costs + first + kLanes);
     }
   }
 }

@@ -202,7 +202,6 @@ void repair_loads(Plan& plan, Reserve reserve, std::vector<double>& prices,
       graph.relieve(atom);
     }
   }
-  std::move(reserve).release_all(plan);
 }
 
 }  // namespace hybridwass

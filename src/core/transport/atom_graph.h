@@ -27,7 +27,8 @@ class MoveCosts {
 };
 
 // Takes a plan that, with the rows in `reserve`, is optimal at `prices`.
-// Changes plan and prices until each atom holds its capacity.
+// Changes plan and prices until each atom holds its capacity, counting the rows
+// that were never released.
 void repair_loads(Plan& plan, Reserve reserve, std::vector<double>& prices,
                   const Masses& capacity, MoveCosts& costs, Runtime& runtime);
 

@@ -88,7 +88,7 @@ void balance(Masses& a, Masses& b) {
 void merge_equal_points(Cloud& cloud) {
   const Index dim = cloud.dim;
   std::size_t slots = 1;
-  while (slots < 8 * cloud.mass.size()) slots *= 2;
+  while (slots < 4 * cloud.mass.size()) slots *= 2;
   std::vector<int> table;
   reserve_large(table, slots);
   table.resize(slots, kNone);

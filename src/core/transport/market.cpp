@@ -1,6 +1,7 @@
 #include "core/transport/market.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -21,6 +22,7 @@ void trade(Market& market, const Cloud& rows, const Cloud& atoms,
            Runtime& runtime) {
   constexpr Index kChunk = 1024;
   Buffer scratch(2 * kMaxLanes * rows.dim);
+  std::array<double, kChunk> costs{};
   Masses load(atoms.size());
   double dual = 0;
   reserve_large(market.choices, rows.size());
@@ -30,10 +32,11 @@ void trade(Market& market, const Cloud& rows, const Cloud& atoms,
     const Index count = std::min(kChunk, rows.size() - first);
     runtime.kernels().choose_atoms({rows.point(first), rows.dim, count},
                                    atoms.points(), market.prices.data(),
-                                   scratch.data(), &market.choices[first]);
+                                   scratch.data(), &market.choices[first],
+                                   costs.data());
     for (Index i = first; i < first + count; ++i) {
       load[market.choices[i].atom] += rows.mass[i];
-      dual += static_cast<double>(rows.mass[i]) * market.choices[i].cost;
+      dual += static_cast<double>(rows.mass[i]) * costs[i - first];
     }
   }
   market.excess.resize(atoms.size());
@@ -154,7 +157,7 @@ void step_on_boundaries(Market& market, const Cloud& rows, const Cloud& atoms,
   Cloud near{rows.dim, {}, {}};
   Cloud room = atoms;
   for (Index i = 0; i < rows.size(); ++i) {
-    const auto [cost, margin, atom, runner_up] = market.choices[i];
+    const auto [margin, atom, runner_up] = market.choices[i];
     if (margin <
         slack[atom] + 1.5 * std::max(change[atom] - change[runner_up], 0.0)) {
       near.coordinates.insert(near.coordinates.end(), rows.point(i),

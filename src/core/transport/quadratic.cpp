@@ -56,13 +56,13 @@ class InnerProductCosts final : public MoveCosts {
 };
 
 // Turns a market into the optimal plan, and leaves the optimal prices in it.
-Plan clear_market(Market& market, const Cloud& rows, const Cloud& atoms,
-                  Runtime& runtime) {
+Transport clear_market(Market& market, const Cloud& rows, const Cloud& atoms,
+                       Runtime& runtime) {
   Plan plan(atoms.size());
   InnerProductCosts costs(rows, atoms, runtime.kernels());
   repair_loads(plan, Reserve(market.choices, rows.mass, market.prices),
                market.prices, atoms.mass, costs, runtime);
-  return plan;
+  return {std::move(plan), std::move(market.choices)};
 }
 
 // A nearly balanced market, started from the same problem on fewer rows.
@@ -95,31 +95,26 @@ Market balanced_market(const Cloud& rows, const Cloud& atoms,
   return market;
 }
 
-Plan transport_to_fewer(const Cloud& rows, const Cloud& atoms,
-                        Runtime& runtime) {
+Transport transport_to_fewer(const Cloud& rows, const Cloud& atoms,
+                             Runtime& runtime) {
   Market market = balanced_market(rows, atoms, runtime);
   return clear_market(market, rows, atoms, runtime);
 }
 
-Plan reversed(const Plan& plan, Index rows) {
-  Plan backwards(rows);
-  for (Index a = 0; a < size_of(plan); ++a) {
-    for (Index i = 0; i < size_of(plan[a].rows); ++i) {
-      backwards[plan[a].rows[i]].add(a, plan[a].mass[i]);
-    }
-  }
-  return backwards;
-}
-
 }  // namespace
 
-Plan transport_quadratic(const Cloud& rows, const Cloud& atoms,
-                         Runtime& runtime) {
-  if (rows.dim == 1) return transport_on_line(rows, atoms);
+Transport transport_quadratic(const Cloud& rows, const Cloud& atoms,
+                              Runtime& runtime) {
+  if (rows.dim == 1) return {transport_on_line(rows, atoms), {}};
   if (rows.size() >= atoms.size()) {
     return transport_to_fewer(rows, atoms, runtime);
   }
-  return reversed(transport_to_fewer(atoms, rows, runtime), atoms.size());
+  Plan plan(atoms.size());
+  transport_to_fewer(atoms, rows, runtime)
+      .for_each(atoms.mass, [&](Index atom, Index row, Mass mass) {
+        plan[atom].add(row, mass);
+      });
+  return {std::move(plan), {}};
 }
 
 }  // namespace hybridwass

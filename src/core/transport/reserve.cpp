@@ -5,57 +5,73 @@
 
 namespace hybridwass {
 
-Reserve::Reserve(Span<Choice> choices, const Masses& mass,
+Reserve::Reserve(std::vector<Choice>& choices, const Masses& mass,
                  std::vector<double> prices)
-    : piles_(prices.size()), prices_(std::move(prices)) {
-  constexpr Index kFirstRelease = 24;  // rows, roughly
-  constexpr Index kRoomToGrow = 8;
-  Indices counts(piles_.size());
-  for (const Choice& choice : choices) ++counts[choice.atom];
-  for (Index a = 0; a < size_of(piles_); ++a) {
-    piles_[a].held.rows.reserve(counts[a] + kRoomToGrow);
-    piles_[a].held.mass.reserve(counts[a] + kRoomToGrow);
-    piles_[a].margins.reserve(counts[a]);
-  }
-  for (Index i = 0; i < choices.size(); ++i) {
-    if (mass[i] == 0) continue;
+    : choices_(&choices),
+      mass_(&mass),
+      piles_(prices.size()),
+      prices_(std::move(prices)) {
+  constexpr double kFirstRelease = 24;  // rows, roughly
+  constexpr double kListedReleases = 30;
+  std::vector<double> counts(piles_.size());
+  for (Index i = 0; i < size_of(choices); ++i) {
+    if (mass[i] == 0) {
+      choices[i].atom = kNone;
+      continue;
+    }
     Pile& pile = piles_[choices[i].atom];
-    pile.held.rows.push_back(i);
-    pile.held.mass.push_back(mass[i]);
-    pile.margins.push_back(choices[i].margin);
+    pile.mass += mass[i];
     pile.reach += choices[i].margin;
+    ++counts[choices[i].atom];
   }
-  for (Pile& pile : piles_) {
-    const auto count = static_cast<double>(pile.margins.size());
-    pile.reach = count <= kFirstRelease
+  for (Index a = 0; a < size_of(piles_); ++a) {
+    Pile& pile = piles_[a];
+    pile.reach = counts[a] <= kFirstRelease
                      ? kInfinity
-                     : pile.reach / count * kFirstRelease / count;
+                     : pile.reach / counts[a] * kFirstRelease / counts[a];
+    pile.depth = kListedReleases * pile.reach;
+    pile.rows.reserve(static_cast<Index>(
+        std::min(counts[a], kListedReleases * kFirstRelease)));
+  }
+  list_rows();
+}
+
+void Reserve::list_rows() {
+  for (Pile& pile : piles_) {
+    pile.rows.clear();
+    pile.unlisted_floor = kInfinity;
+  }
+  for (Index i = 0; i < size_of(*choices_); ++i) {
+    const auto [margin, atom, runner_up] = (*choices_)[i];
+    if (atom == kNone) continue;
+    Pile& pile = piles_[atom];
+    if (margin <= pile.depth) {
+      pile.rows.push_back({i, margin});
+    } else {
+      pile.unlisted_floor = std::min(pile.unlisted_floor, margin);
+    }
   }
 }
 
 void Reserve::release(Index atom, Shipments& to) {
   Pile& pile = piles_[atom];
   if (holds_any(atom)) pile.reach = 3 * std::max(pile.reach, pile.floor);
-  pile.floor = kInfinity;
-  for (Index i = size_of(pile.margins) - 1; i >= 0; --i) {
-    if (pile.margins[i] > pile.reach) {
-      pile.floor = std::min(pile.floor, pile.margins[i]);
+  if (pile.reach >= pile.unlisted_floor && pile.unlisted_floor < kInfinity) {
+    for (Pile& each : piles_) each.depth = kInfinity;
+    list_rows();
+  }
+  pile.floor = pile.unlisted_floor;
+  for (Index i = size_of(pile.rows) - 1; i >= 0; --i) {
+    const auto [row, margin] = pile.rows[i];
+    if (margin > pile.reach) {
+      pile.floor = std::min(pile.floor, margin);
       continue;
     }
-    to.add(pile.held.rows[i], pile.held.mass[i]);
-    pile.held.remove(i);
-    pile.margins[i] = pile.margins.back();
-    pile.margins.pop_back();
-  }
-}
-
-void Reserve::release_all(Plan& plan) && {
-  for (Index a = 0; a < size_of(plan); ++a) {
-    Shipments& held = piles_[a].held;
-    if (held.rows.empty()) continue;
-    for (Index i = 0; i < size_of(plan[a].rows); ++i)
-      held.add(plan[a].rows[i], plan[a].mass[i]);
-    plan[a] = std::move(held);
+    to.add(row, (*mass_)[row]);
+    pile.mass -= (*mass_)[row];
+    (*choices_)[row].atom = kNone;
+    pile.rows[i] = pile.rows.back();
+    pile.rows.pop_back();
   }
 }
 

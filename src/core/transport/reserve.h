@@ -15,10 +15,12 @@ class Reserve {
   // Holds nothing.
   explicit Reserve(Index atoms) : piles_(atoms) {}
 
-  // Holds every row, at the atom that it chose at these prices.
-  Reserve(Span<Choice> choices, const Masses& mass, std::vector<double> prices);
+  // Holds every row, at the atom that it chose at these prices. A row's choice
+  // becomes kNone when it is released.
+  Reserve(std::vector<Choice>& choices, const Masses& mass,
+          std::vector<double> prices);
 
-  Mass mass(Index atom) const { return total_mass(piles_[atom].held.mass); }
+  Mass mass(Index atom) const { return piles_[atom].mass; }
 
   // No row held at `from` moves to `to` for less.
   double least_cost(Index from, Index to) const {
@@ -29,17 +31,27 @@ class Reserve {
   // Hands over the rows that are nearest to leaving, more with each call.
   void release(Index atom, Shipments& to);
 
-  // Hands over all that is left.
-  void release_all(Plan& plan) &&;
-
  private:
-  struct Pile {
-    Shipments held;
-    std::vector<double> margins;
-    double floor = kInfinity;  // the least of them
-    double reach = 0;          // up to which the next release goes
+  struct Row {
+    Index index;
+    double margin;
   };
 
+  // Deep rows are most of them and are seldom needed, so at first they are not
+  // listed.
+  struct Pile {
+    std::vector<Row> rows;
+    Mass mass = 0;
+    double floor = kInfinity;  // the least margin
+    double reach = 0;          // up to which the next release goes
+    double depth = 0;          // up to which rows are listed
+    double unlisted_floor = kInfinity;
+  };
+
+  void list_rows();
+
+  std::vector<Choice>* choices_ = nullptr;
+  const Masses* mass_ = nullptr;
   std::vector<Pile> piles_;
   std::vector<double> prices_;
 };
