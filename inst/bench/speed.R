@@ -116,6 +116,7 @@ sections$rows <- function() {
   rbind(
     unusual("values rounded to whole numbers", round(x)),
     unusual("values -1 or 1", sign(x)),
+    unusual("rows on a line", x[, 1] %o% 1:4),
     unusual("rows sorted", x[order(x[, 1]), ]),
     longer("100,000 rows", large, "10,000 rows", plain),
     longer("1,000,000 rows", transform_seconds(normal(1e6, 4), 7), "100,000 rows", large)
@@ -130,15 +131,17 @@ sections$bures <- function() {
   do.call(rbind, lapply(c(2, 4, 10), against_numpy))
 }
 
-# The peers here solve a related problem, so their answers cannot be compared.
+# The peers here solve a related problem, so their answers cannot be compared. Both
+# kinds of k-means may stop, with a warning, at their limit of iterations.
 sections$clustering <- function() {
   triples <- hybrid_transform(study(10000, 100, 4), threads = 2)
   flat <- t(do.call(rbind, Map(`*`, triples$triples$values, c(1, 1, 0.1))))
   lloyd <- function() suppressWarnings(kmeans(flat, 10, 100, nstart = 10, algorithm = "Lloyd"))
+  ours <- function() suppressWarnings(hybrid_kmeans(triples, 10, nstart = 10, iter_max = 100))
   half <- triples[1:5000]
   rbind(
     faster(
-      "k-means, 10,000 samples, k = 10", median_seconds(function() hybrid_kmeans(triples, 10), 3),
+      "k-means, 10,000 samples, k = 10", median_seconds(ours, 3),
       "stats::kmeans", median_seconds(lloyd, 3)
     ),
     longer(

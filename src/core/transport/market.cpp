@@ -72,7 +72,10 @@ Vector boundary_widths(const Market& market) {
 // ridge and the floor bound the step of atoms that few boundaries hold.
 Matrix load_response(const Market& market, const Cloud& rows,
                      const Vector& widths) {
-  constexpr double kRidge = 0.02;
+  // Rows on a curve make the graph a chain, whose long waves a fixed ridge
+  // would freeze.
+  const double ridge = std::min(0.02, 0.1 * static_cast<double>(widths.size()) /
+                                          static_cast<double>(rows.size()));
   constexpr double kFloor = 0.4;
   // Each boundary is counted from both sides, and density falls away from it.
   constexpr double kSideWeight = 0.7;
@@ -90,7 +93,7 @@ Matrix load_response(const Market& market, const Cloud& rows,
   const double capacity = static_cast<double>(total_mass(rows.mass)) /
                           static_cast<double>(widths.size());
   response.diagonal() =
-      degree.cwiseMax(kFloor * capacity * density) * (1 + kRidge);
+      degree.cwiseMax(kFloor * capacity * density) * (1 + ridge);
   return response;
 }
 
@@ -116,7 +119,7 @@ Vector newton_step(const Market& market, const Cholesky& response) {
 // The response is estimated anew while more than `far` rows are misplaced.
 void take_steps(Market& market, const Cloud& rows, const Cloud& atoms,
                 Cholesky response, double far, Runtime& runtime) {
-  constexpr int kMaxSteps = 12;
+  constexpr int kMaxSteps = 30;
   constexpr int kMaxSetbacks = 3;
   // A step costs about as much as this many paths.
   const double worthwhile = 0.15 * static_cast<double>(atoms.size());
@@ -220,7 +223,7 @@ void improve_prices(Market& market, const Cloud& rows, const Cloud& atoms,
     step_on_boundaries(market, rows, atoms, response, widths, runtime);
   }
   take_steps(market, rows, atoms, response,
-             0.05 * static_cast<double>(rows.size()), runtime);
+             0.005 * static_cast<double>(rows.size()), runtime);
 }
 
 }  // namespace hybridwass
