@@ -65,6 +65,10 @@ cpp_draw_rows <- function(samples, draws, distinct, settings) {
     .Call(`_hybridwass_cpp_draw_rows`, samples, draws, distinct, settings)
 }
 
+cpp_all_finite <- function(matrix) {
+    .Call(`_hybridwass_cpp_all_finite`, matrix)
+}
+
 cpp_solve_assignment <- function(cost, settings) {
     .Call(`_hybridwass_cpp_solve_assignment`, cost, settings)
 }

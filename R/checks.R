@@ -57,7 +57,7 @@ check_matrix <- function(x, arg = rlang::caller_arg(x)) {
     fail("{.arg {arg}} must be a numeric matrix, not {describe(x)}.")
   }
   if (!is.double(x)) storage.mode(x) <- "double"
-  if (!is.finite(sum(x)) && !all(is.finite(x))) {
+  if (!cpp_all_finite(x)) {
     fail(c(
       "{.arg {arg}} has {sum(!is.finite(x))} missing or infinite value{?s}.",
       i = "Replace them with finite numbers."

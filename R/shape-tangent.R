@@ -37,9 +37,10 @@
 #' from similar samples that were not skipped. `print()` and `summary()` of the
 #' transform say which were.
 #'
-#' A test takes about 11 ms at `m = 100`, as long as the transport of some 50,000 rows of
-#' two variables. So it saves time only on samples larger than that, most of which pass;
-#' on samples of 100 rows it makes the transform 80 times slower.
+#' At `m = 100`, a test takes as long as the transport of some 70,000 rows of two
+#' variables. So it saves time only on samples larger than that, most of which pass. It
+#' makes the transform of normal samples 10 times faster at a million rows, 4 times slower
+#' at 10,000, and 75 times slower at 100.
 #'
 #' # Local tangents
 #'

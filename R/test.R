@@ -22,8 +22,9 @@
 #'   counts. The first alone rejects too often for counts, and the second for many variables.
 #'
 #' The component tests rely on large samples. With few rows and heavy tails, that of
-#' scale rejects a little too often. That of shape is cautious, above all for data with
-#' few values. Each replicate costs about three transforms.
+#' scale rejects a little too often. That of shape is cautious: in a few variables it
+#' rejects far less often than its level allows, and it has little power for data with two
+#' values. Each replicate costs about three transforms.
 #'
 #' # With labels: do these groups of samples differ?
 #'

@@ -207,6 +207,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_all_finite
+bool cpp_all_finite(SEXP matrix);
+RcppExport SEXP _hybridwass_cpp_all_finite(SEXP matrixSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_all_finite(matrix));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_solve_assignment
 Rcpp::IntegerVector cpp_solve_assignment(SEXP cost, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_solve_assignment(SEXP costSEXP, SEXP settingsSEXP) {
@@ -275,6 +285,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
+    {"_hybridwass_cpp_all_finite", (DL_FUNC) &_hybridwass_cpp_all_finite, 1},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},
     {"_hybridwass_cpp_wasserstein", (DL_FUNC) &_hybridwass_cpp_wasserstein, 5},
     {"_hybridwass_cpp_energy", (DL_FUNC) &_hybridwass_cpp_energy, 3},

@@ -6,6 +6,12 @@
 
 using namespace hybridwass;
 
+// In R this takes half as long as a small matching does.
+// [[Rcpp::export(rng = false)]]
+bool cpp_all_finite(SEXP matrix) {
+  return (view_matrix(matrix) * 0).sum() == 0;
+}
+
 // Gives each column of `cost` its own row, which reads R's memory in order.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_solve_assignment(SEXP cost,

@@ -21,7 +21,7 @@ measure <- function(job, setup, code) {
   figures <- scan(text = system2(file.path(R.home("bin"), "Rscript"), script, TRUE), quiet = TRUE)
   data.frame(
     job,
-    seconds = signif(figures[1], 3), "MB before" = round(figures[2]),
+    seconds = paste(signif(figures[1], 3)), "MB before" = round(figures[2]),
     "peak MB" = round(figures[3]), check.names = FALSE
   )
 }
