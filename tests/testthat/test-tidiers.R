@@ -51,7 +51,8 @@ test_that("augment() finds the samples' column for any result", {
 test_that("groups that are blank, or whose names collide, stay apart", {
   data <- data.frame(a = c("a_b", "a", ""), b = c("c", "b_c", ""), x = 1:3)
   for (group in list("a", c("a", "b"))) {
-    expect_identical(as.integer(augment(hybrid_kmeans(data, 3, group = group, vars = "x"), data)$.cluster), 1:3)
+    fit <- hybrid_kmeans(data, 3, group = group, vars = "x")
+    expect_identical(as.integer(augment(fit, data)$.cluster), 1:3)
   }
   expect_identical(glance(hybrid_transform(list(1:3)))$shape, 0)
 })
