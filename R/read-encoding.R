@@ -82,6 +82,7 @@ decoder <- function(encoding, name) {
     if (any(invalid) && !is.null(encoding)) {
       fail(c("Its text is not valid {encoding}.", i = "Set {.arg encoding} to the right one."))
     }
+    check_unmixed(text[invalid])
     if (any(invalid) && !told) {
       told <<- TRUE
       inform(c(
@@ -90,6 +91,18 @@ decoder <- function(encoding, name) {
       ))
     }
     replace(decoded, invalid, iconv(text[invalid], "windows-1252", "UTF-8", sub = "byte"))
+  }
+}
+
+# Text that is UTF-8 but for a stray byte is damaged, and not in another encoding.
+check_unmixed <- function(text) {
+  readable <- iconv(text, "UTF-8", "UTF-8", sub = "")
+  mixed <- readable[is.na(iconv(readable, "UTF-8", "ASCII"))]
+  if (length(mixed) > 0) {
+    fail(c(
+      "The UTF-8 text {.val {substr(mixed[1], 1, 40)}} has a stray byte in it.",
+      i = "Type it again, or set {.arg encoding} if the file is not UTF-8."
+    ))
   }
 }
 

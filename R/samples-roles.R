@@ -66,9 +66,11 @@ is_remark <- function(column) {
 
 report_roles <- function(used, aside, input) {
   if (isTRUE(input$from_files) || length(aside) > 0) {
+    unnamed <- isTRUE(input$from_files) && all(grepl("^V[0-9]+$", used))
     inform(c(
       "Using {length(used)} column{?s}: {.val {first_few(used, 50)}}.",
-      i = if (length(aside) > 0) "Set aside as {cli::qty(aside)}{?a label/labels}: {.val {aside}}."
+      i = if (length(aside) > 0) "Set aside as {cli::qty(aside)}{?a label/labels}: {.val {aside}}.",
+      i = if (unnamed) "If the first row holds names, set {.code header = TRUE}."
     ))
   }
 }

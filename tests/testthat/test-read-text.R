@@ -147,3 +147,15 @@ test_that("a first row of data with a gap or a typo is not the header", {
   }
   expect_refusal(read_quietly(write_text(c(",x,y", "c1,ND,2", rest))), "\"x\".*\"ND\"")
 })
+
+test_that("a file without a header says how to name one of numbers", {
+  path <- write_text(c("400,450", "0.1,0.2", "0.4,0.5"))
+  expect_message(read_samples(path), "header = TRUE")
+  expect_identical(colnames(read_quietly(path, header = TRUE)[[1]]), c("400", "450"))
+})
+
+test_that("a stray byte in UTF-8 text does not make another sample", {
+  path <- withr::local_tempfile(fileext = ".csv")
+  writeBin(c(charToRaw("id,x\nZo\u00eb,1\nZo\u00eb"), as.raw(0xe9), charToRaw(",2\n")), path)
+  expect_refusal(read_quietly(path, "id"), "stray byte")
+})
