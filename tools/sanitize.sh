@@ -13,6 +13,7 @@ tests+='|shift|shrink|silhouette|tangent|transform|transport|trim|wasserstein)'
 run() {
   local flags=$1 runtime=$2
   echo "CXX17FLAGS = -O1 -g1 -UNDEBUG -fno-omit-frame-pointer $flags" >"$work/Makevars"
+  echo "LDFLAGS += $flags" >>"$work/Makevars"
   R_MAKEVARS_USER=$work/Makevars Rscript -e "source('tools/setup.R')
     install_package('.', '$work', '--no-test-load')"
   # R itself is not instrumented, so the runtime is preloaded, and into R's own
