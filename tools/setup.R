@@ -44,6 +44,8 @@ install_missing <- function(needed, required = TRUE) {
   }
   use_repository()
   message("Installing ", toString(absent), ". This can take some minutes.")
+  # testthat needs fs, which builds with either cmake or the system's libuv headers.
+  if (nzchar(Sys.which("cmake"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
   utils::install.packages(absent, lib = .libPaths()[1], Ncpus = 2, quiet = TRUE)
   absent <- unmet(needed)
   if (required && length(absent) > 0) {
