@@ -18,7 +18,7 @@ run_on_workers <- function(job, runtime) {
   keep_random_state()
   results <- futures <- vector("list", length(shares))
   running <- integer()
-  on.exit(cancel_futures(futures[running]))
+  on.exit(if (length(running) > 0) abandon_futures(futures[running]))
   started <- 0
   while (started < length(shares) || length(running) > 0) {
     if (started < length(shares) && length(running) < workers) {
@@ -83,15 +83,21 @@ with_worker <- function(names, code) {
 restart_workers <- function() {
   if (inherits(future::plan(), "multisession")) {
     plans <- future::plan("list")
-    try(future::plan(future::sequential), silent = TRUE)
+    try(suppressWarnings(future::plan(future::sequential)), silent = TRUE)
     try(future::plan(plans), silent = TRUE)
   }
 }
 
-# Older versions of future cannot cancel. There a share runs on to its end.
-cancel_futures <- function(futures) {
+# Cancelling signals a cluster's worker, and a late signal would stop its next job. So
+# local workers are replaced, and those of a user's cluster finish their share. So do all
+# others under the older versions of future, which cannot cancel.
+abandon_futures <- function(futures) {
   cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
-  if (!is.null(cancel)) try(cancel(futures), silent = TRUE)
+  if (inherits(future::plan(), "cluster")) {
+    restart_workers()
+  } else if (!is.null(cancel)) {
+    try(cancel(futures), silent = TRUE)
+  }
 }
 
 # Starting a worker may draw a random port.
