@@ -18,7 +18,7 @@ run_on_workers <- function(job, runtime) {
   keep_random_state()
   results <- futures <- vector("list", length(shares))
   running <- integer()
-  on.exit(if (length(running) > 0) abandon_futures(futures[running]))
+  on.exit(abandon_futures(futures[running]))
   started <- 0
   while (started < length(shares) || length(running) > 0) {
     if (started < length(shares) && length(running) < workers) {
@@ -92,6 +92,9 @@ restart_workers <- function() {
 # local workers are replaced, and those of a user's cluster finish their share. So do all
 # others under the older versions of future, which cannot cancel.
 abandon_futures <- function(futures) {
+  if (length(futures) == 0) {
+    return()
+  }
   cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
   if (inherits(future::plan(), "cluster")) {
     restart_workers()
