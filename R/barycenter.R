@@ -37,10 +37,14 @@ barycenters <- function(x, members, runtime, weights = NULL) {
   derived_transform(x, found$values, names(members), n, runtime)
 }
 
+barycenter_of_all <- function(x, runtime) {
+  barycenters(x, list(all = seq_len(length(x))), runtime)
+}
+
 # Each sample's squared distance from its center, as samples by components. The
 # default center is the barycenter of all.
 scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
-  centers <- centers %||% barycenters(x, list(all = seq_len(length(x))), runtime)
+  centers <- centers %||% barycenter_of_all(x, runtime)
   squared <- vapply(components, function(component) {
     cpp_distances_to_centers(
       blocks_of(x, component), blocks_of(centers), cluster, runtime

@@ -42,7 +42,7 @@ fail_too_few <- function(k, count, kind = "distinct ", arg = "k") {
      {kind}{cli::qty(count)}sample{?s}.",
     i = "Choose {.arg {arg}} of at most {count}.",
     i = if (count == 1) {
-      "To split a long data frame into samples, set {.arg group}."
+      group_hint
     }
   ))
 }

@@ -38,6 +38,9 @@ user_frame <- function() {
   frames[[outermost]]
 }
 
+# For errors about too few samples, whose usual cause is a forgotten `group`.
+group_hint <- "To split a long data frame into samples, set {.arg group}."
+
 # Makes cli list only the first few.
 first_few <- function(x, count = 5) {
   cli::cli_vec(x, list("vec-trunc" = count, "vec-trunc-style" = "head"))

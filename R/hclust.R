@@ -57,7 +57,7 @@ check_several <- function(x, count = length(x)) {
   if (count < 2) {
     fail(c(
       "This needs at least two samples, but there is only one.",
-      i = "To split a long data frame into samples, set {.arg group}."
+      i = group_hint
     ))
   }
   x

@@ -44,7 +44,7 @@ check_design <- function(labels, members) {
 
 # For each component, a row for each sample, centred within its block.
 component_vectors <- function(x, members, runtime) {
-  coordinates <- to_coordinates(x, barycenters(x, list(all = seq_len(length(x))), runtime))
+  coordinates <- to_coordinates(x, barycenter_of_all(x, runtime))
   lapply(stats::setNames(nm = components), function(component) {
     parts <- coordinates[block_components(x) == component]
     vectors <- if (length(parts) > 0) t(do.call(rbind, parts)) else matrix(0, length(x))

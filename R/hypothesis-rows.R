@@ -49,7 +49,7 @@ check_resamplable <- function(samples) {
   if (length(samples) < 2) {
     fail(c(
       "A test needs two or more samples.",
-      i = "To split a long data frame into samples, set {.arg group}."
+      i = group_hint
     ))
   }
   weighted <- names(samples)[lengths(lapply(samples, attr, "mass")) > 0]

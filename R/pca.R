@@ -41,7 +41,7 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   if (length(kept) == 0) {
     fail(c(
       "Principal components need at least two distinct samples.",
-      i = "To split a long data frame into samples, set {.arg group}."
+      i = group_hint
     ))
   }
   rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)

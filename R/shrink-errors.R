@@ -4,7 +4,7 @@
 expected_errors <- function(x, runtime) {
   n <- x$triples$n
   variances <- moderated_variances(x)
-  center <- barycenters(x, list(all = seq_len(length(x))), runtime)
+  center <- barycenter_of_all(x, runtime)
   root <- matrix(center$triples$values[[2]], length(x$space$variables))
   pool <- standard_pool(x, runtime) %*% root
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.

@@ -48,7 +48,7 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
   if (length(x) < 2) {
     fail(c(
       "Shrinking needs two or more samples.",
-      i = "To split a long data frame into samples, set {.arg group}."
+      i = group_hint
     ))
   }
   runtime <- new_runtime(threads, "Shrinking")

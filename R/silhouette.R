@@ -12,9 +12,10 @@ silhouette_widths <- function(x, clusters, runtime) {
   landmarks <- union(thinned(length(x), most_silhouette_landmarks), unlist(firsts))
   targets <- x[landmarks]
   widths <- array(NA_real_, dim(clusters), dimnames(clusters))
+  divided <- which(apply(clusters, 2, max) > 1)
   for (chunk in in_chunks(length(x), 2000)) {
     distances <- cross_distances(targets, x[chunk], runtime)
-    for (j in which(apply(clusters, 2, max) > 1)) {
+    for (j in divided) {
       widths[chunk, j] <- widths_among(
         distances, clusters[landmarks, j], clusters[chunk, j], chunk %in% landmarks
       )

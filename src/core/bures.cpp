@@ -113,8 +113,8 @@ void add_squared_bures(const double* root, const double* others, Index dim,
 Convergence refine_barycenter(const WeightedRoots& members, double tolerance,
                               Runtime& runtime, double* root) {
   constexpr int kMaxIterations = 1000;
-  constexpr int kPlainIterations =
-      5;  // Unless covariances are nearly singular, few more are needed.
+  // Unless covariances are nearly singular, few more than these are needed.
+  constexpr int kPlainIterations = 5;
   constexpr double kRounding = 1e-13;
   Eigen::Map<Matrix> result(root, members.dim, members.dim);
   BarycenterStep step(members, runtime);

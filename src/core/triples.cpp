@@ -94,8 +94,8 @@ Convergence TripleStore::set_barycenter(Index slot, const Triples& from,
 void TripleStore::track_barycenter(Index slot, const Triples& from,
                                    const Indices& before,
                                    const Indices& members, Runtime& runtime) {
-  constexpr double kTolerance =
-      1e-3;  // on the last step; the error is far less
+  // On the last step; the error is far less.
+  constexpr double kTolerance = 1e-3;
   const double share = 1 / static_cast<double>(members.size());
   const std::vector<double> weights(members.size(), share);
   Indices changed;
