@@ -53,6 +53,10 @@ cpp_moments <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments`, samples, settings)
 }
 
+cpp_reaches <- function(samples, settings) {
+    .Call(`_hybridwass_cpp_reaches`, samples, settings)
+}
+
 cpp_roots <- function(covariances, settings) {
     .Call(`_hybridwass_cpp_roots`, covariances, settings)
 }

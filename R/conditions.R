@@ -7,8 +7,8 @@ fail <- function(message, ..., class = NULL, .envir = parent.frame()) {
   )
 }
 
-warn <- function(message, .envir = parent.frame()) {
-  cli::cli_warn(message, class = "hybridwass_warning", .envir = .envir)
+warn <- function(message, class = NULL, .envir = parent.frame()) {
+  cli::cli_warn(message, class = c(class, "hybridwass_warning"), .envir = .envir)
 }
 
 inform <- function(message, .envir = parent.frame()) {

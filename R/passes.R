@@ -18,7 +18,7 @@ run_job <- function(job, runtime, advance = NULL) {
   if (!is_lazy(job$samples)) {
     return(job$task(job$samples, job$columns, runtime, job$shared))
   }
-  runtime$report <- function(done) NULL
+  runtime <- without_progress(runtime)
   parts <- list()
   done <- 0
   while (done < length(job$samples)) {

@@ -19,3 +19,9 @@ new_runtime <- function(threads = getOption("hybridwass.threads", 2L),
     report = report
   )
 }
+
+# For the small steps of a job that reports its own progress.
+without_progress <- function(runtime) {
+  runtime$report <- function(done) NULL
+  runtime
+}

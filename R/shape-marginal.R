@@ -129,6 +129,20 @@ shape_points.shape_marginal <- function(shape, triple, runtime) {
   match_moments(quantile_points(triple$shape), triple, runtime)
 }
 
+# The variables are drawn independently.
+#' @export
+shape_simulator.shape_marginal <- function(shape, triple, runtime) {
+  shares <- proportions(diff(shape$edges))
+  values <- lapply(asplit(triple$shape[, -(1:2), drop = FALSE], 2), function(means) {
+    means <- means - sum(shares * means)
+    means / max(sqrt(sum(shares * means^2)), .Machine$double.xmin)
+  })
+  function(count) {
+    draw <- function(means) means[sample.int(length(means), count, replace = TRUE, prob = shares)]
+    vapply(values, draw, double(count))
+  }
+}
+
 # Equally heavy points from a table of `from`, `to` and the mean in between.
 quantile_points <- function(cells, count = 200) {
   steps <- structure(cells[, 3, drop = FALSE], mass = cells[, 2] - cells[, 1])

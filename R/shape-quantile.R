@@ -62,3 +62,9 @@ shape_show.shape_quantile <- function(shape, features, variables) {
 shape_points.shape_quantile <- function(shape, triple, runtime) {
   quantile_points(triple$shape)
 }
+
+#' @export
+shape_simulator.shape_quantile <- function(shape, triple, runtime) {
+  draw <- shape_simulator.shape_marginal(shape, triple, runtime)
+  draw
+}

@@ -186,7 +186,7 @@ shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
   shape$atoms <- unname(t(atoms))
   if (!is.null(shape$pretest)) {
     shape$default_map <- if (shape$estimator == "transport") {
-      pooled_map(shape, survey, seq_along(survey$samples), runtime)
+      pooled_map(shape, survey, survey$heard, runtime)
     } else {
       shape$atoms
     }
@@ -252,4 +252,16 @@ shape_points.shape_tangent <- function(shape, triple, runtime) {
     matrix_roots(common, runtime)$inverse_root %*% matrix_roots(triple$covariance, runtime)$root
   }
   match_moments(images %*% colouring, triple, runtime)
+}
+
+# Each row is an image, plus normal noise for the variance that averaging took from it.
+#' @export
+shape_simulator.shape_tangent <- function(shape, triple, runtime) {
+  whitener <- matrix_roots(crossprod(shape$root), runtime)$inverse_root
+  images <- scale(triple$shape, scale = FALSE) %*% whitener
+  lost <- matrix_roots(diag(ncol(images)) - crossprod(images) / shape$m, runtime)$root
+  normal <- NextMethod()
+  function(count) {
+    images[sample.int(shape$m, count, replace = TRUE), , drop = FALSE] + normal(count) %*% lost
+  }
 }

@@ -62,6 +62,17 @@ shape_points <- function(shape, triple, runtime) {
   UseMethod("shape_points")
 }
 
+# A function that draws a number of rows of mean zero and identity covariance, shaped like the
+# triple as far as the shape can tell. By default they are normal.
+shape_simulator <- function(shape, triple, runtime) {
+  UseMethod("shape_simulator")
+}
+
+#' @export
+shape_simulator.hybrid_shape <- function(shape, triple, runtime) {
+  function(count) matrix(stats::rnorm(count * length(triple$mean)), count)
+}
+
 # `variable` says which one each feature belongs to, if features do.
 block_layout <- function(width, weight = 1, geometry = "euclidean", variable = NULL) {
   list(width = width, weight = weight, geometry = geometry, variable = variable)
@@ -78,7 +89,7 @@ common_root <- function(units, survey, d, runtime) {
   if (units == "standard") {
     return(diag(d))
   }
-  matrix(trimmed_root(survey$moments$root, survey$trim, runtime), d)
+  matrix(trimmed_root(take_columns(survey$moments$root, survey$heard), survey$trim, runtime), d)
 }
 
 # For each sample, the map x -> root Sigma^(-1/2) (x - mean).

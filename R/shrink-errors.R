@@ -9,7 +9,12 @@ expected_errors <- function(x, runtime) {
   pool <- standard_pool(x, runtime) %*% root
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
   relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), 1.5)
-  simulated <- errors_by_size(x, pool, n, runtime)
+  sizes <- simulated_sizes(n, steps = 5)
+  errors <- vapply(sizes, FUN.VALUE = double(3), function(size, copies = 100) {
+    samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
+    colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
+  })
+  simulated <- interpolate_errors(errors, sizes, n)
   cbind(
     location = variances / n, scale = relative * simulated[, "scale"], shape = simulated[, "shape"]
   )
@@ -36,21 +41,4 @@ standard_pool <- function(x, runtime) {
   )
   standard <- standardizers(sample_moments(points, runtime), diag(ncol(points[[1]])))
   do.call(rbind, Map(standardize, points, list(standard), seq_along(points)))
-}
-
-# Simulated at a few sizes, and interpolated on a log scale. One row has no spread to
-# vary, and past 2,000 rows errors are taken to fall as 1 / n.
-errors_by_size <- function(x, pool, n, runtime) {
-  copies <- 100
-  within <- pmin(pmax(n, 3), 2000)
-  sizes <- unique(round(exp(seq(log(min(within)), log(max(within)), length.out = 5))))
-  errors <- vapply(sizes, function(size) {
-    samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
-    colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
-  }, double(3))
-  at <- rep(1, length(n))
-  if (length(sizes) > 1) at <- stats::approx(log(sizes), seq_along(sizes), log(within), rule = 2)$y
-  below <- t(errors[, floor(at), drop = FALSE])
-  above <- t(errors[, ceiling(at), drop = FALSE])
-  below^(1 - at %% 1) * above^(at %% 1) * within / n
 }

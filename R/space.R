@@ -8,9 +8,10 @@ fit_space <- function(samples, plan, runtime) {
   variables <- variables_of(first_rows(samples))
   needs <- shape_needs(plan$shape, variables)
   check_transform_size(length(samples), needs, length(variables))
-  survey <- if (needs$survey || plan$rescale) survey_samples(samples, needs$pool, runtime)
+  shared <- !is.null(plan$shape$units) || plan$rescale
+  survey <- if (needs$survey || plan$rescale) survey_samples(samples, needs$pool, shared, runtime)
   if (plan$rescale) {
-    preparation$spreads <- pooled_spreads(survey$moments, plan$trim)
+    preparation$spreads <- pooled_spreads(take_columns(survey$moments, survey$heard), plan$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
@@ -59,7 +60,7 @@ triples_of <- function(samples, columns, runtime, space) {
   moments <- columns$moments %||% sample_moments(samples, runtime)
   features <- shape_features(space$shape, samples, moments, columns$draws, runtime)
   list(
-    name = names(samples), n = moments$n, rank = moments$rank,
+    name = names(samples), n = moments$n, effective = moments$effective, rank = moments$rank,
     skipped = features$skipped %||% logical(length(samples)),
     values = c(list(moments$mean, moments$root), features$values)
   )

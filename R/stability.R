@@ -53,16 +53,6 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
   `class<-`(fit, c("hybrid_stability", class(fit)))
 }
 
-resample_rows <- function(rows) {
-  mass <- attr(rows, "mass")
-  counted <- is_whole(mass) && sum(mass) <= .Machine$integer.max
-  counts <- drop(stats::rmultinom(1, if (counted) sum(mass) else nrow(rows), row_shares(rows)))
-  if (is.null(mass)) {
-    return(rows[rep(seq_along(counts), counts), , drop = FALSE])
-  }
-  structure(rows, mass = as.double(counts))
-}
-
 # Whether each sample is in the cluster of `other` that best matches its own. Trimmed
 # matches trimmed. A run that found too few distinct samples has no clusters.
 same_cluster <- function(cluster, other) {

@@ -51,7 +51,8 @@ are_sound_triples <- function(triples, layout, values) {
     count > 0, is.character(triples$name), is.double(triples$n),
     lengths(triples[names(triples) != "values"]) == count,
     is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
-    is.logical(triples$skipped),
+    is.logical(triples$skipped), is.double(triples$effective %||% 1),
+    is.na(triples$effective) | triples$effective > 0,
     length(triples$values) == length(layout),
     mapply(is_sound, triples$values, layout)
   )

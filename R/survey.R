@@ -1,16 +1,19 @@
 # The first pass over the samples: what a shape is fitted to.
 
-# The samples' moments, and a `pool` of random rows with their `owner` samples.
-survey_samples <- function(samples, pool, runtime) {
+# The samples' `moments`, the positions of those that are `heard` in fitting the space, and a
+# `pool` of their random rows, with each row's `owner`. Unless `screened`, all are heard.
+survey_samples <- function(samples, pool, screened, runtime) {
   positions <- stats::runif(pool)
   # Owners are drawn by size, which files tell only when read. So that none is read
   # again, each gives its rows at all the positions.
   moments <- if (is_lazy(samples)) {
     over_samples(samples, sketch_batch, NULL, runtime, positions)
   } else {
-    sample_moments(samples, runtime)
+    survey_moments(samples, runtime)
   }
-  owner <- sample.int(length(samples), pool, replace = TRUE, prob = moments$n)
+  heard <- seq_along(samples)
+  if (screened) heard <- sound_samples(moments, names(samples), variables_of(first_rows(samples)))
+  owner <- heard[sample.int(length(heard), pool, replace = TRUE, prob = moments$n[heard])]
   rows <- if (is_lazy(samples)) {
     columns <- (seq_len(nrow(moments$mean)) - 1) * pool
     lapply(seq_len(pool), function(s) moments$sketch[s + columns, owner[s]])
@@ -18,24 +21,31 @@ survey_samples <- function(samples, pool, runtime) {
     draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
   }
   moments$sketch <- NULL
-  list(samples = samples, moments = moments, owner = owner, pool = do.call(rbind, as.list(rows)))
+  list(
+    samples = samples, moments = moments, heard = heard, owner = owner,
+    pool = do.call(rbind, as.list(rows))
+  )
 }
 
 sketch_batch <- function(samples, columns, runtime, positions) {
   draws <- matrix(positions, length(positions), length(samples))
   rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
-  c(sample_moments(samples, runtime), list(sketch = matrix(unlist(rows), ncol = length(samples))))
+  c(survey_moments(samples, runtime), list(sketch = matrix(unlist(rows), ncol = length(samples))))
+}
+
+survey_moments <- function(samples, runtime) {
+  c(sample_moments(samples, runtime), cpp_reaches(samples, runtime))
 }
 
 # Each element has a column, or an entry, for each sample.
 sample_moments <- function(samples, runtime) {
   moments <- cpp_moments(samples, runtime)
+  n <- as.double(sample_sizes(samples))
+  weighted <- lengths(lapply(unname(samples), attr, "mass")) > 0
+  effective <- replace(n, weighted, vapply(unclass(samples)[weighted], effective_size, 1))
   c(
     moments, cpp_roots(moments$covariance, runtime),
-    list(
-      n = as.double(sample_sizes(samples)),
-      weighted = lengths(lapply(unname(samples), attr, "mass")) > 0
-    )
+    list(n = n, effective = effective, weighted = weighted)
   )
 }
 

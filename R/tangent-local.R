@@ -3,14 +3,16 @@
 # Returns the marginal shape that is the `sorter`, and a column of `centers` under it
 # and of `atoms` for each group.
 fit_local_tangents <- function(shape, survey, variables, runtime) {
-  check_k(shape$tangents, length(survey$samples), "tangents")
+  heard <- survey$heard
+  check_k(shape$tangents, length(heard), "tangents")
   sorter <- shape_fit(shape_marginal(shape$units, grid = 50), survey, variables, runtime)
-  features <- over_samples(survey$samples, sorting_features, survey$moments, runtime, sorter)
+  moments <- take_columns(survey$moments, heard)
+  features <- over_samples(survey$samples[heard], sorting_features, moments, runtime, sorter)
   found <- run_kmeans(plain_blocks(features), shape$tangents, kmeans_options(10, 100), runtime)
   if (found$clusters < shape$tangents) {
     fail_too_few(shape$tangents, found$clusters, "differently shaped ", "tangents")
   }
-  atoms <- lapply(split(seq_along(found$cluster), found$cluster), function(members) {
+  atoms <- lapply(split(heard, found$cluster), function(members) {
     images <- pooled_map(shape, survey, members, runtime)
     # On discrete data images coincide. A trace of each atom keeps them apart, in order.
     images + 1e-6 * (shape$atoms - images)

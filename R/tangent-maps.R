@@ -17,7 +17,7 @@ draw_atoms <- function(shape, survey, runtime) {
     own <- survey$owner == owners[j]
     rows[own, ] <- standardize(rows[own, , drop = FALSE], standard, j)
   }
-  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n)))^(1 / (d + 4))
+  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n[survey$heard])))^(1 / (d + 4))
   rows + bandwidth * t(shape$root %*% matrix(stats::rnorm(length(rows)), d))
 }
 

@@ -1,8 +1,9 @@
 # The stored form of a transform, and its list-like methods.
 #
 #   format   the version of this layout
-#   triples  `name`, `n`, `rank`, `skipped` and `values`, with an entry or a
-#            column for each sample.
+#   triples  `name`, `n`, `effective`, `rank`, `skipped` and `values`, with an
+#            entry or a column for each sample.
+#            `effective` may be absent: see effective_sizes().
 #            `values` holds the means, the symmetric roots of the
 #            covariances, and then the shape's blocks.
 #   space    see space.R
@@ -33,6 +34,7 @@ with_triples <- function(x, triples) {
 derived_transform <- function(x, values, names, n, runtime) {
   with_triples(x, list(
     name = as.character(names), n = unname(as.double(n)),
+    effective = rep(NA_real_, length(names)),
     rank = roots_of_factors(values[[2]], runtime)$rank,
     skipped = logical(length(names)), values = values
   ))
@@ -40,6 +42,20 @@ derived_transform <- function(x, values, names, n, runtime) {
 
 is_transform <- function(x) {
   inherits(x, "hybrid_transform")
+}
+
+# How many independent rows each sample is worth, or NA if it was not read from rows. A
+# transform that does not say has its row counts, unless masses or shrinking spoil those.
+effective_sizes <- function(x) {
+  plain <- is.null(x$input$mass) && is.null(x$shrinkage)
+  x$triples$effective %||% if (plain) x$triples$n else rep(NA_real_, length(x))
+}
+
+# The triples with every part, in order.
+whole_triples <- function(x) {
+  triples <- x$triples
+  triples$effective <- effective_sizes(x)
+  triples[c("name", "n", "effective", "rank", "skipped", "values")]
 }
 
 space_layout <- function(space) {
@@ -105,7 +121,7 @@ names.hybrid_transform <- function(x) {
 #' @export
 `[.hybrid_transform` <- function(x, i) {
   check_transform(x, values = FALSE)
-  with_triples(x, take_columns(x$triples, locate(i, names(x))))
+  with_triples(x, take_columns(whole_triples(x), locate(i, names(x))))
 }
 
 #' @export
@@ -166,7 +182,7 @@ c.hybrid_transform <- function(...) {
     }
     check_same_space(parts[[1]], check_transform(part))
   }
-  with_triples(parts[[1]], bind_columns(lapply(parts, .subset2, "triples")))
+  with_triples(parts[[1]], bind_columns(lapply(parts, whole_triples)))
 }
 
 #' @export

@@ -73,7 +73,7 @@ say_cautions <- function(cautions) {
 # Sentences on the samples that may mislead an analysis.
 cautions <- function(x) {
   singular <- names(x)[x$triples$rank < length(x$space$variables)]
-  wide <- dwarfing(x)
+  wide <- name_variables(dwarfing(x), names(x), x$space$variables)
   c(
     if (length(singular) > 0) {
       cli::format_inline(
@@ -96,14 +96,7 @@ dwarfing <- function(x) {
   typical <- apply(spreads, 1, function(row) stats::median(row[row > 0]))
   ratios <- spreads / typical
   ratios[is.na(ratios)] <- 0
-  worst <- max.col(t(ratios), "first")
-  ratio <- ratios[cbind(worst, seq_along(worst))]
-  wide <- which(ratio > 5)
-  wide <- wide[order(-ratio[wide])]
-  sprintf(
-    "\"%s\" (%s)", names(x)[wide],
-    variable_labels(x$space$variables)[worst[wide]]
-  )
+  worst_variables(ratios, 5)
 }
 
 # Standard deviations, as variables by samples.

@@ -134,7 +134,7 @@ predict.hybrid_transform <- function(object, newdata, ...,
   }
   if (is_transform(newdata)) {
     check_same_space(object, check_transform(newdata))
-    return(with_triples(object, newdata$triples))
+    return(with_triples(object, whole_triples(newdata)))
   }
   space <- object$space
   samples <- read_like(newdata, object$input, list(...))

@@ -102,12 +102,3 @@ abandon_futures <- function(futures) {
     try(cancel(futures), silent = TRUE)
   }
 }
-
-# Starting a worker may draw a random port.
-keep_random_state <- function(frame = parent.frame()) {
-  seed <- get0(".Random.seed", globalenv())
-  if (!is.null(seed)) {
-    restore <- call("assign", ".Random.seed", seed, globalenv())
-    do.call(on.exit, list(restore, add = TRUE), envir = frame)
-  }
-}

@@ -171,6 +171,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_reaches
+Rcpp::List cpp_reaches(const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_reaches(SEXP samplesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_reaches(samples, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_roots
 Rcpp::List cpp_roots(SEXP covariances, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_roots(SEXP covariancesSEXP, SEXP settingsSEXP) {
@@ -243,7 +254,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_energy
-SEXP cpp_energy(const Rcpp::List& samples, int rows, const Rcpp::List& settings);
+Rcpp::List cpp_energy(const Rcpp::List& samples, int rows, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_energy(SEXP samplesSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -282,6 +293,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
     {"_hybridwass_cpp_monomial_moments", (DL_FUNC) &_hybridwass_cpp_monomial_moments, 4},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
+    {"_hybridwass_cpp_reaches", (DL_FUNC) &_hybridwass_cpp_reaches, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},

@@ -53,6 +53,7 @@ Rcpp::List cpp_barycenter_linkage(const Rcpp::List& blocks,
   return Rcpp::List::create(Rcpp::Named("left") = to_positions(left),
                             Rcpp::Named("right") = to_positions(right),
                             Rcpp::Named("height") = heights,
+                            Rcpp::Named("isolation") = tree.isolation,
                             Rcpp::Named("converged") = tree.converged);
 }
 

@@ -3,6 +3,7 @@
 
 #include "convert.h"
 #include "core/linear_algebra.h"
+#include "core/reach.h"
 
 using namespace hybridwass;
 
@@ -15,6 +16,20 @@ Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings) {
     moments.set(j, sample_moments(views[j], runtime));
   });
   return moments.list();
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_reaches(const Rcpp::List& samples, const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Columns bulk(views[0].rows.cols(), size_of(views));
+  const Columns farthest(views[0].rows.cols(), size_of(views));
+  to_runtime(settings).for_each(size_of(views), [&](Index j) {
+    const Reach reach = reach_of(views[j].rows);
+    bulk.set(j, reach.bulk);
+    farthest.set(j, reach.farthest);
+  });
+  return Rcpp::List::create(Rcpp::Named("bulk") = bulk.matrix(),
+                            Rcpp::Named("farthest") = farthest.matrix());
 }
 
 // [[Rcpp::export(rng = false)]]

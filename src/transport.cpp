@@ -57,9 +57,17 @@ SEXP cpp_wasserstein(const Rcpp::List& samples, int rows, double p, double trim,
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_energy(const Rcpp::List& samples, int rows,
-                const Rcpp::List& settings) {
-  return pair_table(samples, rows, settings, energy_statistics);
+Rcpp::List cpp_energy(const Rcpp::List& samples, int rows,
+                      const Rcpp::List& settings) {
+  std::vector<double> errors;
+  const Rcpp::RObject statistics = pair_table(
+      samples, rows, settings,
+      [&](const auto& views, Pairs pairs, Runtime& runtime, double* out) {
+        errors.resize(pairs.size());
+        energy_statistics(views, pairs, runtime, {out, errors.data()});
+      });
+  return Rcpp::List::create(Rcpp::Named("statistics") = statistics,
+                            Rcpp::Named("errors") = errors);
 }
 
 // [[Rcpp::export(rng = false)]]

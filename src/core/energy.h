@@ -7,9 +7,15 @@
 
 namespace hybridwass {
 
+// Each has an entry for each pair.
+struct EnergyTable {
+  double* statistics;
+  double* errors;  // the most that rounding may have changed them by
+};
+
 // Exact, from the distances between all rows.
 void energy_statistics(const std::vector<Sample>& samples, const Pairs& pairs,
-                       Runtime& runtime, double* out);
+                       Runtime& runtime, const EnergyTable& out);
 
 // The mean statistic of the samples' projections on the columns of
 // `directions`.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/linear_algebra.h"
+#include "core/reach.h"
 
 namespace hybridwass {
 
@@ -89,7 +90,7 @@ std::vector<QuantileFunction> project(const std::vector<Sample>& samples,
                                       const Vector& direction,
                                       Runtime& runtime) {
   // Only sums of several variables lose digits far from the origin.
-  Vector origin = samples[0].rows.row(0);
+  Vector origin = reach_of(samples[0].rows).median;
   if (origin.size() == 1) origin.setZero();
   std::vector<QuantileFunction> quantiles(samples.size());
   runtime.parallel_for(size_of(samples), [&](Index i) {

@@ -11,27 +11,72 @@
 namespace hybridwass {
 namespace {
 
-// A cloud about its mean. Shifting either cloud leaves the quadratic plan as it
-// is, and every cost keeps its digits.
-struct Centred {
+// A sample's rows, less an origin.
+struct Placed {
   Cloud cloud;
-  Vector mean;
+  Vector origin;
+  double radius = 0;  // of the farthest row
 };
 
-// The lengths of the moves from one cloud's points to the other's.
+Placed place(const Sample& sample, const Vector& origin) {
+  Placed placed{to_cloud(sample, origin), origin};
+  for (Index i = 0; i < placed.cloud.size(); ++i) {
+    const VectorView point(placed.cloud.point(i), origin.size());
+    placed.radius = std::max(placed.radius, point.norm());
+  }
+  return placed;
+}
+
+// The moves from the larger cloud's points to the other's.
 class Moving {
  public:
-  Moving(const Centred& from, const Centred& to)
-      : rows_(from.cloud), atoms_(to.cloud), shift_(from.mean - to.mean) {
+  Moving(const Placed& a, const Placed& b)
+      : rows_(a.cloud), atoms_(b.cloud), shift_(a.origin - b.origin) {
+    if (rows_.size() < atoms_.size()) {
+      std::swap(rows_, atoms_);
+      shift_ = -shift_;
+    }
     balance(rows_.mass, atoms_.mass);
   }
 
-  double distance(double p, Runtime& runtime) const {
-    const Transport transport =
-        p == 2 ? transport_quadratic(rows_, atoms_, runtime)
-               : Transport{transport_dense(costs(p, runtime), rows_.mass,
-                                           atoms_.mass, runtime),
-                           {}};
+  // From inner products, which need no table but round in proportion to the
+  // clouds' radii.
+  double quadratic_distance(Runtime& runtime) const {
+    return mean_length(transport_quadratic(rows_, atoms_, runtime), 2);
+  }
+
+  // From a table of the moves' own costs, which far rows do not disturb.
+  double tabled_distance(double p, Runtime& runtime) const {
+    // No move longer than this multiple of a plan's distance is worth even one
+    // unit of mass.
+    const double useless =
+        2 * std::pow(static_cast<double>(total_mass(rows_.mass)), 1 / p);
+    for (double cap = longest_move(runtime);;) {
+      const double distance =
+          mean_length({transport_dense(costs(p, cap, runtime), rows_.mass,
+                                       atoms_.mass, runtime),
+                       {}},
+                      p);
+      // Otherwise the costs that matter have underflowed beside the dearest.
+      if (distance == 0 || std::pow(cap / distance, p) < kDearest) {
+        return distance;
+      }
+      cap = useless * distance;
+    }
+  }
+
+ private:
+  // Nearly the most that a double holds, which leaves the most room for a high
+  // power of the cheap moves.
+  static constexpr double kDearest = 1e200;
+
+  double length(Index row, Index atom) const {
+    return (VectorView(rows_.point(row), rows_.dim) -
+            VectorView(atoms_.point(atom), rows_.dim) + shift_)
+        .norm();
+  }
+
+  double mean_length(const Transport& transport, double p) const {
     PowerMean mean(p);
     transport.for_each(rows_.mass, [&](Index row, Index atom, Mass mass) {
       mean.add(length(row, atom), static_cast<double>(mass));
@@ -39,33 +84,30 @@ class Moving {
     return mean.value();
   }
 
- private:
-  double length(Index row, Index atom) const {
-    return (VectorView(rows_.point(row), rows_.dim) -
-            VectorView(atoms_.point(atom), rows_.dim) + shift_)
-        .norm();
+  template <typename Visit>
+  void for_each_move(Runtime& runtime, Visit visit) const {
+    for (Index i = 0; i < rows_.size(); ++i) {
+      runtime.checkpoint();
+      for (Index a = 0; a < atoms_.size(); ++a) visit(i, a, length(i, a));
+    }
   }
 
-  // The dearest move costs nearly the most a double holds, which leaves the
-  // most room for a high power of the cheap ones.
-  CostTable costs(double p, Runtime& runtime) const {
-    constexpr double kDearest = 1e200;
+  double longest_move(Runtime& runtime) const {
+    double longest = std::numeric_limits<double>::min();
+    for_each_move(runtime, [&](Index /*row*/, Index /*atom*/, double move) {
+      longest = std::max(longest, move);
+    });
+    return longest;
+  }
+
+  // Moves of `cap` or more cost kDearest.
+  CostTable costs(double p, double cap, Runtime& runtime) const {
     CostTable table(rows_.size(), atoms_.size());
-    double longest = 0;
-    for (Index i = 0; i < rows_.size(); ++i) {
-      runtime.checkpoint();
-      for (Index a = 0; a < atoms_.size(); ++a) {
-        longest = std::max(longest, table.row(i)[a] = length(i, a));
-      }
-    }
-    if (p == 1 || longest == 0) return table;
     const double stretch = std::pow(kDearest, 1 / p);
-    for (Index i = 0; i < rows_.size(); ++i) {
-      runtime.checkpoint();
-      for (Index a = 0; a < atoms_.size(); ++a) {
-        table.row(i)[a] = std::pow(table.row(i)[a] / longest * stretch, p);
-      }
-    }
+    for_each_move(runtime, [&](Index row, Index atom, double move) {
+      const double scaled = std::min(move, cap) / cap * stretch;
+      table.row(row)[atom] = p == 1 ? scaled : std::pow(scaled, p);
+    });
     return table;
   }
 
@@ -79,22 +121,33 @@ class Moving {
 void wasserstein_distances(const std::vector<Sample>& samples,
                            const Pairs& pairs, double p, double trim,
                            Runtime& runtime, double* out) {
+  // Inner products up to this many times the squared distance leave it about
+  // nine digits.
+  constexpr double kWidestProduct = 1e6;
+  const Index d = samples[0].rows.cols();
   runtime.expect(pairs.size());
-  if (samples[0].rows.cols() == 1) {
+  if (d == 1) {
     const auto quantiles = project(samples, Vector::Ones(1), runtime);
     pairs.for_each(runtime, [&](Index i, Index j, Index position) {
       out[position] = quantiles[i].wasserstein(quantiles[j], p, trim);
     });
     return;
   }
-  std::vector<Centred> clouds(samples.size());
-  runtime.parallel_for(size_of(samples), [&](Index i) {
-    clouds[i].mean = sample_moments(samples[i], runtime).mean;
-    clouds[i].cloud = to_cloud(samples[i], clouds[i].mean);
+  // Shifting either cloud leaves the quadratic plan as it is.
+  std::vector<Placed> centred(p == 2 ? samples.size() : 0);
+  runtime.parallel_for(size_of(centred), [&](Index i) {
+    centred[i] = place(samples[i], sample_moments(samples[i], runtime).mean);
   });
   pairs.for_each(runtime, [&](Index i, Index j, Index position) {
-    if (clouds[i].cloud.size() < clouds[j].cloud.size()) std::swap(i, j);
-    out[position] = Moving(clouds[i], clouds[j]).distance(p, runtime);
+    double& distance = out[position];
+    if (p == 2) {
+      distance = Moving(centred[i], centred[j]).quadratic_distance(runtime);
+      const double product = centred[i].radius * centred[j].radius;
+      if (product <= kWidestProduct * distance * distance) return;
+    }
+    const Vector zero = Vector::Zero(d);
+    distance = Moving(place(samples[i], zero), place(samples[j], zero))
+                   .tabled_distance(p, runtime);
   });
 }
 

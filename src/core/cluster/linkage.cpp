@@ -34,7 +34,7 @@ class Agglomeration {
   }
 
   Dendrogram run() {
-    Dendrogram tree;
+    Dendrogram tree{{}, isolation()};
     runtime_.expect(pair_count(count_));
     while (size_of(active_) > 1) {
       const Index low = closest_slot();
@@ -50,6 +50,19 @@ class Agglomeration {
  private:
   double& distance(Index low, Index high) {
     return distances_[pair_position(low, high, count_)];
+  }
+
+  // Valid until the first merge.
+  std::vector<double> isolation() {
+    std::vector<double> least(count_, kInfinity);
+    for (Index low = 0; low < count_; ++low) {
+      runtime_.checkpoint();
+      least[low] = std::min(least[low], nearest_[low].value);
+      for (Index high = low + 1; high < count_; ++high) {
+        least[high] = std::min(least[high], distance(low, high));
+      }
+    }
+    return least;
   }
 
   void find_nearest(Index slot) {

@@ -15,7 +15,8 @@ struct Merge {
 
 struct Dendrogram {
   std::vector<Merge> merges;
-  bool converged = true;  // every barycenter
+  std::vector<double> isolation;  // each triple's distance to the nearest other
+  bool converged = true;          // every barycenter
 };
 
 // `sizes` weights each triple in a merge. Takes about N^2 distances.

@@ -1,0 +1,45 @@
+# Random parts of a sample. Masses that are whole numbers count rows.
+
+has_counts <- function(rows) {
+  mass <- attr(rows, "mass")
+  !is.null(mass) && is_whole(mass) && sum(mass) <= .Machine$integer.max
+}
+
+# How many observations a sample holds.
+count_draws <- function(rows) {
+  if (has_counts(rows)) sum(attr(rows, "mass")) else nrow(rows)
+}
+
+# How many equally heavy rows would fix its mean as well.
+effective_size <- function(rows) {
+  if (is.null(attr(rows, "mass")) || has_counts(rows)) {
+    return(count_draws(rows))
+  }
+  1 / sum(row_shares(rows)^2)
+}
+
+# Two samples: a random `size` of the observations, and the rest.
+split_sample <- function(rows, size) {
+  mass <- attr(rows, "mass")
+  drawn <- sample.int(count_draws(rows), size)
+  if (is.null(mass)) {
+    return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
+  }
+  taken <- if (has_counts(rows)) {
+    tabulate(findInterval(drawn - 1, c(0, cumsum(mass))), nrow(rows))
+  } else {
+    mass * tabulate(drawn, nrow(rows))
+  }
+  lapply(list(taken, mass - taken), function(mass) {
+    structure(rows[mass > 0, , drop = FALSE], mass = as.double(mass[mass > 0]))
+  })
+}
+
+# As many observations, drawn with replacement.
+resample_rows <- function(rows) {
+  counts <- drop(stats::rmultinom(1, count_draws(rows), row_shares(rows)))
+  if (is.null(attr(rows, "mass"))) {
+    return(rows[rep(seq_along(counts), counts), , drop = FALSE])
+  }
+  structure(rows, mass = as.double(counts))
+}

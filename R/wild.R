@@ -1,0 +1,58 @@
+# Samples that one bad value, or a few, would let rule what all samples share.
+
+# A sample is wild in a variable if a few far rows have at least doubled its spread, and it is
+# twice as spread out as most samples. A row is far if it lies 20 times further beyond the bulk
+# than the farthest row of most samples does, so heavy tails that all share are not wild.
+wild_spread <- 2
+wild_reach <- 20
+
+# The positions of the samples that have a say in the space. Warns of the others.
+sound_samples <- function(moments, names, variables) {
+  d <- length(variables)
+  spreads <- sqrt(moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE])
+  typical <- row_medians(moments$bulk)
+  # A variable that is mostly one value is judged on the scale of the others.
+  typical[typical == 0] <- max(typical)
+  bulk <- pmax(moments$bulk, typical)
+  reach <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
+  # The bulk reaches about two standard deviations.
+  wide <- spreads > wild_spread * pmax(bulk / 2, row_medians(spreads))
+  wild <- worst_variables(reach * wide / row_medians(reach), wild_reach)
+  if (nrow(wild) == 0) {
+    return(seq_along(names))
+  }
+  sound <- setdiff(seq_along(names), wild$sample)
+  warn_of_wild(name_variables(wild, names, variables), left_out = length(sound) > 0)
+  if (length(sound) > 0) sound else seq_along(names)
+}
+
+warn_of_wild <- function(culprits, left_out) {
+  warn(class = "hybridwass_wild", c(
+    "{length(culprits)} sample{?s} {?has/have} a few values far beyond all others:
+     {first_few(culprits)}.",
+    i = if (left_out) {
+      "{cli::qty(length(culprits))}{?It has/They have} no say in the common covariance, the
+       reference or {.arg rescale}, but those values rule {?its/their} own distances."
+    },
+    i = "Remove such rows, or draw them in with {.arg prepare}, such as {.fn asinh}."
+  ))
+}
+
+# The lower of two middle values, so that one of two samples can stand out.
+row_medians <- function(x) {
+  matrix(x[order(row(x), x)], ncol = nrow(x))[ceiling(ncol(x) / 2), ]
+}
+
+# From ratios as variables by samples: each `sample` with one over `limit`, worst first, and
+# its worst `variable`.
+worst_variables <- function(ratios, limit) {
+  worst <- max.col(t(ratios), "first")
+  ratio <- ratios[cbind(worst, seq_along(worst))]
+  over <- which(ratio > limit)
+  over <- over[order(-ratio[over])]
+  list2DF(list(sample = over, variable = worst[over]))
+}
+
+name_variables <- function(worst, names, variables) {
+  sprintf("\"%s\" (%s)", names[worst$sample], variable_labels(variables)[worst$variable])
+}
