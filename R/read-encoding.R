@@ -19,7 +19,10 @@ open_text <- function(path, scratch, encoding) {
 }
 
 fail_binary <- function() {
-  fail(c("It is not a text file.", i = "Give it the right ending, or pass a {.arg reader}."))
+  fail(c(
+    "It is not a text file or a workbook.",
+    i = "Export it as CSV, give it the right ending, or pass a {.arg reader}."
+  ))
 }
 
 decompress <- function(path, scratch) {

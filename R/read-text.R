@@ -13,6 +13,7 @@ read_text <- function(path, options) {
   lines <- source$decode(readLines(source$path, skip + sniffed_lines, warn = FALSE))
   lines <- sub("^\ufeff", "", replace(lines, seq_along(lines) <= skip, ""))
   if (!any(grepl("[^[:space:]]", lines))) fail_empty()
+  check_not_markup(lines)
   source$sep <- options$sep %||% sniff_separator(lines)
   top <- split_lines(lines, source$sep)
   layout <- find_layout(top, options)

@@ -1,7 +1,14 @@
 # Spreadsheets, which readxl parses.
 
-read_workbook <- function(path, options) {
+read_workbook <- function(path, format, options) {
   need_package("readxl", "to read spreadsheets")
+  if (file_format(path) != format) {
+    # readxl believes the ending.
+    renamed <- tempfile(fileext = paste0(".", format))
+    on.exit(unlink(renamed))
+    file.copy(path, renamed, copy.mode = FALSE)
+    path <- renamed
+  }
   cells <- read_sheet(path, options$sheet %||% only_sheet(path))
   if (length(cells) == 0) fail_empty()
   skip <- options$skip %||% 0

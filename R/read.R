@@ -140,10 +140,11 @@ read_file <- function(path, options) {
   if (!is.null(options$reader)) {
     return(options$reader(unname(path)))
   }
-  switch(file_format(path),
+  format <- true_format(path)
+  switch(format,
     rds = readRDS(path),
     xls = ,
-    xlsx = read_workbook(path, options),
+    xlsx = read_workbook(path, format, options),
     fcs = read_fcs(path),
     read_text(path, options)
   )

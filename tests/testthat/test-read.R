@@ -78,3 +78,27 @@ test_that("paths that lead nowhere are refused", {
     read_samples("a.csv", encoding = "runes")
   })
 })
+
+test_that("a file is known by its first bytes, whatever its ending", {
+  lines <- c("od\tph", "0.25\t7", "0.5\t6.5")
+  expected <- cbind(od = c(0.25, 0.5), ph = c(7, 6.5))
+  for (name in c("plate.xls", "plate.XLSX")) {
+    expect_identical(read_quietly(write_text(lines, name))$plate, expected)
+    wide <- write_text(lines, name, "UTF-16LE", mark = "\ufeff")
+    expect_identical(read_quietly(wide)$plate, expected)
+  }
+  for (markup in c("<HTML><table>", "<?xml version=\"1.0\"?>", "<table border=1>")) {
+    expect_refusal(read_samples(write_text(c("", markup, "1"), "plate.xls")), "save it as xlsx")
+  }
+  skip_if_not_installed("readxl")
+  old <- withr::local_tempfile(fileext = ".xlsx")
+  file.copy(readxl::readxl_example("datasets.xls"), old)
+  expect_equal(read_quietly(old, vars = "mpg", sheet = "mtcars")[[1]][, 1], mtcars$mpg)
+  skip_if_not_installed("writexl")
+  for (ending in c(".xls", ".csv")) {
+    path <- writexl::write_xlsx(as.data.frame(expected), tempfile(fileext = ending))
+    expect_identical(read_quietly(path)[[1]], expected)
+  }
+  writeBin(readBin(path, "raw", 500), path)
+  expect_refusal(read_samples(path), "cut short")
+})
