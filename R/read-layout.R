@@ -30,7 +30,7 @@ find_layout <- function(cells, options) {
 # decimal commas looks just the same.
 lacks_first_name <- function(cells, header, body, options) {
   widths <- attr(cells, "widths")
-  if (is.null(widths) || any(widths[body] != widths[header] + 1)) {
+  if (is.null(widths) || any(widths[body] <= widths[header])) {
     return(FALSE)
   }
   numbered <- all(looks_numeric(cells[body, 1]))

@@ -9,7 +9,11 @@ read_text <- function(path, options) {
   scratch <- tempfile()
   on.exit(unlink(scratch))
   source <- open_text(path, scratch, options$encoding)
+  source$scratch <- scratch
   skip <- options$skip %||% 0
+  if (has_odd_line_ends(source$path, skip + sniffed_lines)) {
+    source$path <- mend_line_ends(source$path, scratch)
+  }
   lines <- source$decode(readLines(source$path, skip + sniffed_lines, warn = FALSE))
   lines <- sub("^\ufeff", "", replace(lines, seq_along(lines) <= skip, ""))
   if (!any(grepl("[^[:space:]]", lines))) fail_empty()
@@ -20,7 +24,7 @@ read_text <- function(path, options) {
   source$skip <- layout$body - 1
   text <- which(tolower(layout$names) %in% tolower(options$text))
   dec <- options$dec %||% evident_mark(top[layout$body:nrow(top), ], source$sep)
-  columns <- read_quickly(source, dec, text) %||% read_body(source, colClasses = "character")
+  columns <- read_quickly(source, dec, text) %||% read_as_text(source)
   build_table(columns, layout, options, source$sep)
 }
 
@@ -36,12 +40,6 @@ sniff_separator <- function(lines) {
     }
   }
   if (isTRUE(mean(count_fields(lines, " ") > 1) >= 0.9)) " " else ","
-}
-
-count_fields <- function(lines, sep) {
-  unquoted <- gsub("\"[^\"]*\"", "q", lines)
-  if (sep == " ") unquoted <- gsub(" +", " ", trimws(unquoted))
-  1 + nchar(unquoted) - nchar(gsub(sep, "", unquoted, fixed = TRUE))
 }
 
 # A matrix of cells with a row for each line, blank ones included.
@@ -64,7 +62,11 @@ read_quickly <- function(source, dec, text) {
   if (is.na(dec) || dec == source$sep) {
     return(NULL)
   }
-  columns <- read_body(source, dec = dec, colClasses = list(character = text))
+  body <- parse_body(source, dec = dec, colClasses = list(character = text))
+  if (needs_mending(body)) {
+    return(NULL)
+  }
+  columns <- tidy_columns(body$columns, source)
   for (k in setdiff(seq_along(columns), text)) {
     column <- columns[[k]]
     plain <- if (is.character(column)) !any(looks_numeric(unique(column))) else is.numeric(column)
@@ -75,7 +77,21 @@ read_quickly <- function(source, dec, text) {
   columns
 }
 
-read_body <- function(source, ...) {
+read_as_text <- function(source) {
+  body <- parse_body(source, colClasses = "character")
+  if (needs_mending(body)) body <- parse_body(mend_body(source), colClasses = "character")
+  if (length(body$trouble) > 0) {
+    fail(c(
+      "Its lines do not form one table.",
+      x = "{body$trouble[1]}",
+      i = "Mend that line, or set {.arg sep} or {.arg skip}."
+    ))
+  }
+  tidy_columns(body$columns, source)
+}
+
+# The `columns`, and the `trouble` that data.table warned of.
+parse_body <- function(source, ...) {
   trouble <- NULL
   columns <- withCallingHandlers(
     data.table::fread(
@@ -89,13 +105,16 @@ read_body <- function(source, ...) {
       invokeRestart("muffleWarning")
     }
   )
-  if (length(trouble) > 0) {
-    fail(c(
-      "Its lines do not form one table.",
-      x = "{trouble[1]}",
-      i = "Mend that line, or set {.arg sep} or {.arg skip}."
-    ))
-  }
+  list(columns = columns, trouble = trouble)
+}
+
+# A CR in a cell is a line end that data.table did not take for one.
+needs_mending <- function(body) {
+  has_cr <- function(column) any(grepl("\r", column, fixed = TRUE, useBytes = TRUE))
+  length(body$trouble) > 0 || any(vapply(Filter(is.character, body$columns), has_cr, TRUE))
+}
+
+tidy_columns <- function(columns, source) {
   lapply(columns, function(column) {
     if (!is.character(column)) {
       return(column)

@@ -96,7 +96,7 @@ test_that("a fault far down a long file is found", {
   expect_refusal(faulty("a,1.5O,2"), "\"x\".*row 17000 holds \"1.5O\"")
   expect_refusal(faulty("a,1.5"), "missing value in column \"y\"")
   expect_refusal(faulty("NA,NA,NA"), "belongs to no sample")
-  expect_refusal(faulty("a,1,5,2"), "one table|no name")
+  expect_refusal(faulty("a,1,5,2"), "Column 4 has no name.*row 17000")
   expect_refusal(faulty("a,\"1,5\",2"), "decimal mark")
 })
 
@@ -158,4 +158,36 @@ test_that("a stray byte in UTF-8 text does not make another sample", {
   path <- withr::local_tempfile(fileext = ".csv")
   writeBin(c(charToRaw("id,x\nZo\u00eb,1\nZo\u00eb"), as.raw(0xe9), charToRaw(",2\n")), path)
   expect_refusal(read_quietly(path, "id"), "stray byte")
+})
+
+test_that("lines may end in any way, and in several ways in one file", {
+  titled <- c("Run 12", "", "Panel, batch, one", clean)
+  for (end in list("\r\r\n", "\n\r", c("\r\n", "\r"), c("\r", "\n\r", "\r\r\n", "\n"))) {
+    expect_reads_clean(write_text(clean, end = rep_len(end, 5)))
+    expect_reads_clean(write_text(titled, end = rep_len(end, 8)[c(1, 1, 3:8)]))
+  }
+  for (end in c("\r\r\n", "\n\r", "\r")) {
+    expect_reads_clean(write_text(titled, end = end), skip = 3, header = TRUE)
+    expect_reads_clean(write_text(clean, encoding = "UTF-16LE", end = end))
+    for (long in list(c("x", 1:5000 / 4), c("x,note", paste0(1:5000 / 4, ",ok")))) {
+      late <- write_text(long, end = replace(rep("\n", 5001), c(2345, 5000), end))
+      expect_identical(read_quietly(late)[[1]], cbind(x = 1:5000 / 4))
+    }
+  }
+})
+
+test_that("late separators at the end of a line are harmless, unless a value follows", {
+  expected <- cbind(x = 1:9000 / 4, y = 9000:1 / 8)
+  for (sep in c(",", ";", "\t", "|", " ")) {
+    long <- c("Title", paste0("x", sep, "y"), paste0(expected[, 1], sep, expected[, 2]))
+    with_ends <- function(rows, end) write_text(replace(long, rows, paste0(long[rows], end)))
+    for (rows in list(7, 4321, c(150, 4321, 6000), 9002)) {
+      expect_identical(read_quietly(with_ends(rows, strrep(sep, 2)), skip = 1)[[1]], expected)
+    }
+    extra <- with_ends(4321, paste0(sep, "8"))
+    expect_refusal(read_samples(extra, skip = 1), "Column 3 has no name.*row 4319")
+    expect_refusal(read_samples(extra, skip = 2, na = "omit"), "Column 3 has no name")
+  }
+  expect_identical(read_quietly(write_text(c("x y", "r1 1 2", "r2 3 5 ")))[[1]][, 2], c(2, 5))
+  expect_identical(read_quietly(write_text(c("x;y", "r1;1;2", "r2;3;5;")))[[1]][, 2], c(2, 5))
 })
