@@ -109,9 +109,20 @@ check_unmixed <- function(text) {
   }
 }
 
-# Trims, and writes each accented letter in one way.
+# Trims, and makes text that looks the same be the same.
 tidy_text <- function(text) {
-  text <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\u200b\u001a]+$", "", text, perl = TRUE)
+  foreign <- grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
+  if (any(foreign)) text[foreign] <- unify_accents(unify_spaces(text[foreign]))
+  gsub("^\\s+|[\\s\\x1a]+$", "", text, perl = TRUE)
+}
+
+# Joiners change how some scripts are drawn, so they go only from beside ASCII.
+unify_spaces <- function(text) {
+  unseen <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|(?<![^ -~])[\u200c\u200d]+"
+  gsub("[\\p{Z}\u0085]", " ", gsub(unseen, "", text, perl = TRUE), perl = TRUE)
+}
+
+unify_accents <- function(text) {
   combined <- grepl("[\u0300-\u036f]", text, perl = TRUE)
   if (any(combined)) {
     need_package("utf8", "to read these accents")

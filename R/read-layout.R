@@ -23,7 +23,13 @@ find_layout <- function(cells, options) {
   body <- filled[filled > header]
   names <- cells[header, ]
   if (lacks_first_name(cells, header, body, options)) names <- c("", names)[seq_along(names)]
-  list(names = names, body = body[1], header = TRUE)
+  list(names = as_asked_for(names, options$wanted), body = body[1], header = TRUE)
+}
+
+# A name that the user copied from the file still has the spaces that tidy_text() changed.
+as_asked_for <- function(names, wanted) {
+  asked <- match(names, tidy_text(wanted))
+  replace(names, !is.na(asked), wanted[asked[!is.na(asked)]])
 }
 
 # write.table() gives its column of row names no cell in the header. One column with
@@ -71,7 +77,8 @@ prefer <- function(rows, better) {
 
 # Whether each row has a column name that the user gave.
 names_wanted <- function(cells, rows, options) {
-  vapply(rows, function(row) any(tolower(options$wanted) %in% tolower(cells[row, ])), TRUE)
+  wanted <- tolower(tidy_text(options$wanted))
+  vapply(rows, function(row) any(wanted %in% tolower(cells[row, ])), TRUE)
 }
 
 # The first row is mostly numbers, which may yet be names.

@@ -191,3 +191,18 @@ test_that("late separators at the end of a line are harmless, unless a value fol
   expect_identical(read_quietly(write_text(c("x y", "r1 1 2", "r2 3 5 ")))[[1]][, 2], c(2, 5))
   expect_identical(read_quietly(write_text(c("x;y", "r1;1;2", "r2;3;5;")))[[1]][, 2], c(2, 5))
 })
+
+test_that("every kind of space is a space, and one of no width is nothing", {
+  spaces <- c(" ", "\u00a0", "\u202f", "\u2007", "\u3000", " \u200b", "\u2060 \u200d", "\ufeff ")
+  for (space in spaces) {
+    table <- data.frame(paste0("dish", spaces, "A"), 1:8 / 2)
+    names(table) <- paste0(c("petri", "cell"), space, c("dish", "size"))
+    paths <- write_text(c(paste(names(table), collapse = ","), do.call(paste, c(table, sep = ","))))
+    if (rlang::is_installed(c("readxl", "writexl"))) paths[2] <- writexl::write_xlsx(table)
+    for (path in paths) {
+      x <- read_quietly(path, "petri dish")
+      expect_identical(as.list(x), list(`dish A` = cbind(`cell size` = 1:8 / 2)))
+      expect_named(read_quietly(path, names(table)[1], names(table)[2]), "dish A")
+    }
+  }
+})
