@@ -2,8 +2,7 @@
 
 # A list of the `path` of an uncompressed file in which ASCII is ASCII, and a
 # function to `decode` its strings to UTF-8. A copy, if needed, goes in `scratch`.
-open_text <- function(path, scratch, encoding) {
-  name <- basename(path)
+open_text <- function(path, scratch, options) {
   path <- decompress(path, scratch)
   start <- readBin(path, "raw", 4096)
   wide <- wide_encoding(start)
@@ -12,10 +11,10 @@ open_text <- function(path, scratch, encoding) {
     text <- tryCatch(iconv(list(bytes), wide, "UTF-8"), error = function(error) NA)
     if (is.na(text)) fail_binary()
     writeBin(charToRaw(text), scratch)
-    return(list(path = scratch, decode = decoder("UTF-8", name)))
+    return(list(path = scratch, decode = decoder("UTF-8", options)))
   }
   if (any(start == 0)) fail_binary()
-  list(path = path, decode = decoder(encoding, name))
+  list(path = path, decode = decoder(options$encoding, options))
 }
 
 fail_binary <- function() {
@@ -77,8 +76,7 @@ wide_encoding <- function(bytes) {
 }
 
 # Without an `encoding`, only the strings that cannot be UTF-8 are taken otherwise.
-decoder <- function(encoding, name) {
-  told <- FALSE
+decoder <- function(encoding, options) {
   function(text) {
     decoded <- iconv(text, encoding %||% "UTF-8", "UTF-8")
     invalid <- is.na(decoded) & !is.na(text)
@@ -86,10 +84,9 @@ decoder <- function(encoding, name) {
       fail(c("Its text is not valid {encoding}.", i = "Set {.arg encoding} to the right one."))
     }
     check_unmixed(text[invalid])
-    if (any(invalid) && !told) {
-      told <<- TRUE
+    if (any(invalid) && is_news(options, "encoding")) {
       inform(c(
-        "{.file {name}} has text that is not UTF-8, which is read as Windows-1252.",
+        "{.file {basename(options$path)}} has text that is not UTF-8, which is read as Windows-1252.",
         i = "If its accents come out wrong, set {.arg encoding}."
       ))
     }

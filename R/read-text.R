@@ -8,7 +8,7 @@ read_text <- function(path, options) {
   need_package("data.table", "to read text files")
   scratch <- tempfile()
   on.exit(unlink(scratch))
-  source <- open_text(path, scratch, options$encoding)
+  source <- open_text(path, scratch, options)
   source$scratch <- scratch
   skip <- options$skip %||% 0
   if (has_odd_line_ends(source$path, skip + sniffed_lines)) {

@@ -64,6 +64,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet
   ))
   options$reader <- freeze_function(reader)
+  options$told <- new.env(parent = emptyenv())
   options$text <- group
   options$wanted <- c(group, Filter(is.character, c(list(vars), input["mass"])), recursive = TRUE)
   files <- find_files(files, any_format = !is.null(reader))
@@ -140,6 +141,7 @@ read_file <- function(path, options) {
   if (!is.null(options$reader)) {
     return(options$reader(unname(path)))
   }
+  options$path <- unname(path)
   format <- true_format(path)
   switch(format,
     rds = readRDS(path),

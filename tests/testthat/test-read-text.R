@@ -108,7 +108,7 @@ test_that("what could be read two ways names the file, the column and the cause"
     read("x;y", "1.5;5,5", "2.5;7")
     read("x,y", "1.5,2", "2.S,3")
     read("x,y", "5%,2", "7%,3")
-    read("x,y", "ms,mV", "1,2", "3,4")
+    read("Plate,left", "x,y", "1,2", "3,4")
     read("x", "1,5", "2,5")
     read("x,x", "1,5", "2,7")
     read("x,y")
