@@ -7,11 +7,12 @@ build_table <- function(columns, layout, options, sep) {
     blank <- Reduce(`&`, lapply(columns, `==`, ""))
     columns <- lapply(columns, `[`, !blank)
   }
-  columns <- name_columns(columns, layout$header)
+  columns <- name_columns(drop_footer(columns, options, sep), layout$header)
   text <- tolower(names(columns)) %in% tolower(options$text)
   columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
   columns[unread] <- parse_columns(columns[unread], options$dec, sep)
+  warn_of_unlabelled_totals(columns, options)
   list2DF(columns)
 }
 

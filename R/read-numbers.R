@@ -34,14 +34,27 @@ evident_mark <- function(cells, sep) {
 # Text columns, of which those that hold only numbers become numeric. `dec` is
 # judged on the columns that are mostly numbers.
 parse_columns <- function(columns, dec, sep) {
-  numeric <- vapply(columns, function(column) {
-    cells <- unique(column)
-    !any(!is_missing_text(cells)) || mean(looks_numeric(cells[!is_missing_text(cells)])) >= 0.5
-  }, TRUE)
+  numeric <- vapply(columns, is_mostly_numeric, TRUE)
   dec <- dec %||% evident_mark(unlist(columns[numeric], use.names = FALSE), sep)
   if (is.na(dec)) fail_mark(columns[numeric])
   columns[numeric] <- lapply(columns[numeric], parse_numbers, dec)
   columns
+}
+
+is_mostly_numeric <- function(column) {
+  cells <- unique(column)
+  all(is_missing_text(cells)) || mean(looks_numeric(cells[!is_missing_text(cells)])) >= 0.5
+}
+
+# A matrix of the columns' numbers, with NA for any other cell. A percent sign is ignored.
+numbers_in <- function(columns, dec, sep) {
+  text <- vapply(columns, is.character, TRUE)
+  cells <- unlist(Filter(is_mostly_numeric, columns[text]), use.names = FALSE)
+  commas <- identical(dec %||% evident_mark(as.character(cells), sep), ",")
+  columns[text] <- lapply(columns[text], by_value, function(cells) {
+    suppressWarnings(as.double(parse_numbers(sub(" ?%$", "", cells), if (commas) "," else ".")))
+  })
+  do.call(cbind, lapply(unname(columns), as.double))
 }
 
 example_cell <- function(columns, pattern) {

@@ -1,0 +1,139 @@
+# The footer: rows of statistics under a table. A label makes a row a suspect, and its
+# numbers decide.
+
+# More rows than any program's summary has.
+footer_rows <- 30
+
+drop_footer <- function(columns, options, sep) {
+  suspects <- find_suspects(columns)
+  keys <- tolower(names(columns)) %in% tolower(options$text)
+  numbers_to <- function(row) {
+    numbers <- numbers_in(lapply(columns, utils::head, row), options$dec, sep)
+    numbers[, keys] <- NA
+    numbers
+  }
+  if (!all(suspects$recurs)) {
+    verdict <- judge_footer(suspects, numbers_to(length(columns[[1]])))
+    if (length(verdict$doubted) > 0) warn_of_statistics(verdict$doubted, options)
+    if (any(verdict$proven)) {
+      note_passed_over(suspects$label[verdict$proven], "statistics", options)
+      return(lapply(columns, `[`, -suspects$row[verdict$proven]))
+    }
+  }
+  warn_of_subtotals(suspects, numbers_to, options)
+  columns
+}
+
+# One line for each of the last rows that has a statistic's label, as read_labels() describes
+# it. The label `recurs` if its column has it more than once, from the `first` row on. A row
+# is `described` if it has other words of its own, as observations do.
+find_suspects <- function(columns) {
+  text <- unname(Filter(is.character, columns))
+  last <- utils::tail(seq_along(columns[[1]])[-1], footer_rows)
+  cells <- matrix(as.character(unlist(lapply(text, `[`, last))), length(last), length(text))
+  words <- grepl("[[:alpha:]]", cells) & !looks_numeric(cells) & !is_missing_text(cells)
+  if (!any(words)) {
+    return(NULL)
+  }
+  suspects <- cbind(
+    row = last[row(cells)[words]], column = col(cells)[words], label = cells[words],
+    read_labels(cells[words])
+  )
+  varied <- apply(cells, 2, function(column) length(unique(column)) > 1)
+  others <- suspects$row[is.na(suspects$statistic) & varied[suspects$column]]
+  suspects <- suspects[!is.na(suspects$statistic), ]
+  suspects$described <- suspects$row %in% others
+  suspects <- cbind(suspects, find_occurrences(suspects, text))
+  suspects <- suspects[order(suspects$row, suspects$recurs, !suspects$certain), ]
+  suspects[!duplicated(suspects$row), ]
+}
+
+# Searches a column once for each different label.
+find_occurrences <- function(suspects, text) {
+  pairs <- paste(suspects$column, suspects$label)
+  rows <- lapply(match(unique(pairs), pairs), function(k) {
+    which(text[[suspects$column[k]]] == suspects$label[k])
+  })
+  rows <- rows[match(pairs, unique(pairs))]
+  data.frame(first = vapply(rows, `[`, 1L, 1), recurs = lengths(rows) > 1)
+}
+
+# Which suspects are `proven`, and the names of the rows that are kept but `doubted`.
+judge_footer <- function(suspects, numbers) {
+  unlabelled <- setdiff(which(rowSums(!is.na(numbers)) > 0), suspects$row)
+  under <- suspects$row > max(0, unlabelled) & !suspects$recurs
+  certain <- suspects$certain & !suspects$recurs
+  alone <- sum(under) < 2
+  proven <- logical(nrow(suspects))
+  for (k in seq_along(proven)) {
+    above <- setdiff(seq_len(suspects$row[k] - 1), suspects$row[proven])
+    if (certain[k] || (!suspects$described[k] && (under[k] || any(proven)))) {
+      proven[k] <- sums_up(numbers, suspects$row[k], above, suspects$statistic[k], certain[k],
+        strict = !certain[k] && alone
+      )
+    }
+  }
+  # Whatever follows a statistic is unlikely to be an observation.
+  start <- min(suspects$row[proven], Inf)
+  paired <- all(c("min", "max") %in% gsub("\\W", "", tolower(suspects$label[under])))
+  doubted <- !proven & (suspects$row > start | under & (certain | paired & !suspects$described))
+  strays <- sprintf("data row %d", unlabelled[unlabelled > start])
+  list(proven = proven, doubted = c(suspects$label[doubted], strays))
+}
+
+# Whether each number in the `row` is that statistic of the rows `above`, or merely carries
+# on its column. A row with a `certain` label needs no number at all.
+sums_up <- function(numbers, row, above, statistic, certain, strict = FALSE) {
+  values <- numbers[row, ]
+  data <- lapply(seq_along(values), function(k) numbers[above, k][is.finite(numbers[above, k])])
+  compared <- is.finite(values) & lengths(data) > 0
+  if (!any(compared) || (!certain && length(above) < 2)) {
+    return(certain && all(is.na(values)))
+  }
+  fits <- mapply(function(value, x) {
+    c(is_statistic_of(value, statistics[[statistic]], x, strict), carries_on(value, x))
+  }, values[compared], data[compared])
+  agrees <- fits[1, ]
+  carried <- fits[2, ]
+  all(agrees | carried) && any(agrees & (certain | !carried))
+}
+
+# A constant, or row numbers that run on into the footer.
+carries_on <- function(value, x) {
+  all(x == value) || (all(diff(x) == 1) && (value - x[length(x)]) %in% seq_len(footer_rows))
+}
+
+# A label that recurs is a category, unless its first row sums up those above it.
+warn_of_subtotals <- function(suspects, numbers_to, options) {
+  for (k in which(suspects$certain & suspects$first > 2 & !duplicated(suspects$label))) {
+    row <- suspects$first[k]
+    numbers <- if (suspects$recurs[k]) numbers_to(row)
+    if (!all(is.na(numbers[row, ])) &&
+      sums_up(numbers, row, seq_len(row - 1), suspects$statistic[k], certain = FALSE)) {
+      return(warn_of_statistics(suspects$label[k], options))
+    }
+  }
+}
+
+# One column of small counts can end in its own sum by chance, unless a gap marks the row.
+warn_of_unlabelled_totals <- function(columns, options) {
+  last <- length(columns[[1]])
+  ends <- lapply(columns, `[`, last)
+  summed <- vapply(ends, function(end) is.numeric(end) && is.finite(end) && end != 0, TRUE)
+  gap <- any(vapply(ends, function(end) is.na(end) || end == "", TRUE))
+  differs <- function(x) abs(sum(x, na.rm = TRUE) / x[last] - 2) > summing_error
+  if (last > 3 && sum(summed) + gap > 1 && is.null(Find(differs, columns[summed]))) {
+    warn_of_statistics(paste("data row", last), options)
+  }
+}
+
+warn_of_statistics <- function(rows, options) {
+  if (is_news(options, options$path, rows)) {
+    warn(c(
+      "{.val {first_few(rows)}} look{?s/} like a row of totals or other statistics, but
+       {?is/are} read as data.",
+      i = "Remove such rows from {.file {basename(options$path)}}. They are passed over only
+           if they stand last, and their labels and numbers agree with the rows above."
+    ))
+  }
+}
