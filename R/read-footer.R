@@ -76,7 +76,10 @@ judge_footer <- function(suspects, numbers) {
   # Whatever follows a statistic is unlikely to be an observation.
   start <- min(suspects$row[proven], Inf)
   paired <- all(c("min", "max") %in% gsub("\\W", "", tolower(suspects$label[under])))
-  doubted <- !proven & (suspects$row > start | under & (certain | paired & !suspects$described))
+  # Among other rows, a label as short as "SD" or "N" is as likely to be a code.
+  spelled <- certain & nchar(suspects$label) > 3
+  suspicious <- spelled | under & (certain | paired & !suspects$described)
+  doubted <- !proven & (suspects$row > start | suspicious)
   strays <- sprintf("data row %d", unlabelled[unlabelled > start])
   list(proven = proven, doubted = c(suspects$label[doubted], strays))
 }

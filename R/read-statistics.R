@@ -38,7 +38,7 @@ statistics <- list(
     function(x) c(sum(x), mean(x), length(x)), sum_drift
   ),
   statistic("sum|summe|somme|suma", sum, sum_drift),
-  statistic("n|count|anzahl", length, no_drift)
+  statistic("n|count|anzahl|(number )?of values", length, no_drift)
 )
 
 # For each cell, the position of the `statistic` that it names or NA, and whether it is

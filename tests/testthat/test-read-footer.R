@@ -59,8 +59,8 @@ test_that("an observation with a statistic's name stays", {
 test_that("a row that looks like statistics but is not proven is kept, with a warning", {
   doubtful <- list(
     "Total,47.5,136", "Mean,15,33.75", c("Min,1,2", "Max,90,80"), ",47.5,135",
-    c(footer[1], "Q1,10.7,29.5"), c(footer[1], "Max,90,80"),
-    c("Mean,11.875,33.75", "q1,1,2", "q2,3,4", "Mean,2,3")
+    c("Mean,15,30", "Skew,0.2,0.1"), c(footer[1], "Q1,10.7,29.5"),
+    c(footer[1], "Max,90,80"), c("Mean,11.875,33.75", "q1,1,2", "q2,3,4", "Mean,2,3")
   )
   for (rows in doubtful) {
     expect_warning(x <- suppressMessages(read_lines(c(body, rows))), "row of totals")
