@@ -76,7 +76,7 @@ find_header <- function(top, options) {
   above <- filled[filled < start & !(data[filled] & sizes[filled] < sum(used))]
   rows <- above[rowSums(top$words[above, , drop = FALSE]) > 0]
   if (length(rows) == 0) {
-    return(first_row_header(top$cells, filled[1], words[filled[1]] > 0, options))
+    return(first_row_header(top, options))
   }
   # A column of row names has no name, and a first row of data may lack its numbers.
   sizes <- sizes + (top$cells[, 1] == "" & used[1])
@@ -98,9 +98,23 @@ names_wanted <- function(cells, rows, options, fold = tolower) {
   vapply(rows, function(row) any(wanted %in% fold(cells[row, ])), TRUE)
 }
 
-# The first row is mostly numbers, which may yet be names.
-first_row_header <- function(cells, row, has_words, options) {
-  if (has_words || names_wanted(cells, row, options) || isTRUE(options$header)) row else NA
+# The first row is mostly numbers, which may yet be names, or a title such as "Run,12,2024".
+first_row_header <- function(top, options) {
+  first <- top$filled[1]
+  second <- top$filled[2]
+  if (names_wanted(top$cells, first, options)) {
+    return(first)
+  }
+  if (is.null(options$skip) && !is.na(second) && names_every_column(top, second)) {
+    if (!names_wanted(top$cells, second, options)) fail_two_headers(first, second)
+    return(second)
+  }
+  if (any(top$words[first, top$measured]) || isTRUE(options$header)) first else NA
+}
+
+names_every_column <- function(top, row) {
+  all(top$words[row, top$measured]) && sum(top$words[row, ]) > 1 &&
+    may_be_subhead(top, row) && !is_subhead(top, row, above = NULL)
 }
 
 # Of `rows` that are equally fit, those above the header are titles, and those below it
@@ -112,13 +126,15 @@ choose_header <- function(top, rows, options) {
   }
   rows <- rows[!vapply(rows, is_below, TRUE)]
   row <- max(rows)
-  if ((row - 1) %in% rows) {
-    fail(c(
-      "Lines {row - 1} and {row} could each be the header.",
-      i = "Set {.arg skip} to the number of lines above the header."
-    ))
-  }
+  if ((row - 1) %in% rows) fail_two_headers(row - 1, row)
   row
+}
+
+fail_two_headers <- function(first, second) {
+  fail(c(
+    "Lines {first} and {second} could each be the header.",
+    i = "Set {.arg skip} to the number of lines above the header."
+  ))
 }
 
 are_row_names <- function(column) {

@@ -14,6 +14,12 @@ unit_words <- paste0(
   "db|in|inch|ft|lb|oz|a[.]? ?u[.]?|arb[.]?( unit)?|r[fl]u|mfi|cfu|od|unit|ratio|unitless)s?$"
 )
 
+# Units that are as often the names of columns.
+unit_homonyms <- c(
+  "hour", "day", "week", "month", "year", "frame", "count", "counts", "cell", "cells", "event",
+  "events", "ratio", "percent", "od", "mfi", "unit"
+)
+
 # Anything in brackets is a unit, and so is a product or ratio with one in it.
 is_unit <- function(text) {
   has_unit <- function(factors) {
@@ -31,10 +37,14 @@ is_failed_number <- function(text) {
   grepl(pattern, text, ignore.case = TRUE, perl = TRUE) & text != "nA"
 }
 
+is_dash <- function(text) {
+  grepl("^[-\u2013\u2014]+$", text)
+}
+
 # The words in a row's measured columns. A dash is as good as a blank.
 measured_words <- function(top, row) {
   words <- top$cells[row, top$measured & top$words[row, ]]
-  words[!grepl("^[-\u2013\u2014]+$", words)]
+  words[!is_dash(words)]
 }
 
 lacks_measurements <- function(top, row) {
@@ -47,8 +57,14 @@ may_be_subhead <- function(top, row) {
   words <- measured_words(top, row)
   data <- top$cells[seq_len(nrow(top$cells)) > row & rowSums(top$numbers) > 0, , drop = FALSE]
   labels <- which(top$words[row, ] & !top$measured)
-  length(words) > 0 && !any(top$numbers[row, top$measured]) && !any(is_failed_number(words)) &&
-    !any(vapply(labels, function(k) top$cells[row, k] %in% data[, k], TRUE))
+  known <- vapply(labels, function(k) top$cells[row, k] %in% data[, k], TRUE)
+  sound <- length(words) > 0 && !any(top$numbers[row, top$measured], is_failed_number(words), known)
+  sound || is_rule(top, row)
+}
+
+# Dashes alone: a line under the header, or columns that have no unit.
+is_rule <- function(top, row) {
+  all(is_dash(top$cells[row, ]) | top$cells[row, ] == "")
 }
 
 # Whether most of the row is units, or says again what one of the rows `above` says.
@@ -56,8 +72,9 @@ is_subhead <- function(top, row, above) {
   echoes <- function(upper) {
     mean(mapply(share_a_word, top$cells[row, ], top$cells[upper, ])[top$words[row, ]]) > 0.5
   }
-  may_be_subhead(top, row) &&
-    (mean(is_unit(measured_words(top, row))) > 0.5 || any(vapply(above, echoes, TRUE)))
+  words <- measured_words(top, row)
+  units <- !all(tolower(words) %in% unit_homonyms) && mean(is_unit(words)) > 0.5
+  may_be_subhead(top, row) && (units || is_rule(top, row) || any(vapply(above, echoes, TRUE)))
 }
 
 share_a_word <- function(first, second) {

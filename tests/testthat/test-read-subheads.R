@@ -7,7 +7,7 @@ read_under <- function(top, ...) read_quietly(write_text(c(top, body)), ...)[[1]
 test_that("a row of units is passed over, with a message", {
   units <- c(
     ",ms,mV", "name,(um),[s]", "-,%,-", ",,nA", ",\u00b5m\u00b2,\u00b0C", ",1/s,10^9/L",
-    "Units,cells/well,a.u."
+    "Units,cells/well,a.u.", ",-,-", "---,---,---", ",s,count"
   )
   for (row in units) {
     top <- c("fibre,lag,peak", row)
@@ -36,12 +36,14 @@ test_that("rows of longer and shorter names are passed over", {
 test_that("two rows that could each be the header need `skip` or `vars`", {
   titled <- c("Rig,left,morning", "fibre,lag,peak", ",ms,mV")
   described <- c("fibre,lag,peak", "Axon,Time to onset,Largest response")
-  for (top in list(titled, described)) {
+  for (top in list(titled, described, c("Rig,2,2024", titled[2]))) {
     expect_refusal(read_under(top), "Lines 1 and 2.*`skip`")
     expect_identical(read_under(top, vars = c("lag", "peak")), expected)
   }
   expect_identical(read_under(titled, skip = 1), expected)
   expect_identical(read_under(described, skip = 0), expected)
+  expect_refusal(read_under(c(titled[1], "fibre,day,count")), "`skip`")
+  expect_identical(colnames(read_under(c(titled[1], "", "fibre,day,count"))), c("day", "count"))
 })
 
 test_that("a first row of failed or mistyped measurements is not one of units", {
