@@ -9,7 +9,7 @@ read_workbook <- function(path, format, options) {
     file.copy(path, renamed, copy.mode = FALSE)
     path <- renamed
   }
-  cells <- read_sheet(path, options$sheet %||% only_sheet(path))
+  cells <- read_sheet(path, options$sheet %||% only_sheet(path, options))
   if (length(cells) == 0) fail_empty()
   skip <- options$skip %||% 0
   text <- lapply(cells, function(column) replace(cell_text(column), seq_along(column) <= skip, ""))
@@ -17,9 +17,11 @@ read_workbook <- function(path, format, options) {
   layout <- find_layout(top, options)
   body <- layout$body:nrow(cells)
   columns <- lapply(seq_along(cells), function(k) {
-    numbers <- all(vapply(cells[[k]][body], is.numeric, TRUE))
-    if (numbers && !tolower(layout$names[k]) %in% tolower(options$text)) {
-      unlist(cells[[k]][body])
+    column <- cells[[k]][body]
+    if (tolower(layout$names[k]) %in% tolower(options$text)) {
+      cell_text(column, padded = FALSE)
+    } else if (all(vapply(column, is.numeric, TRUE))) {
+      unlist(column)
     } else {
       text[[k]][body]
     }
@@ -36,26 +38,36 @@ read_sheet <- function(path, sheet, rows = NA) {
   )
 }
 
-only_sheet <- function(path) {
+# The one sheet that has anything in it, or else the one that has numbers.
+only_sheet <- function(path, options) {
   sheets <- readxl::excel_sheets(path)
-  if (length(sheets) > 1) {
-    filled <- Filter(function(sheet) length(read_sheet(path, sheet, sniffed_lines)) > 0, sheets)
-    if (length(filled) > 0) sheets <- filled
+  if (length(sheets) == 1) {
+    return(sheets)
   }
+  tops <- lapply(sheets, function(sheet) {
+    unlist(lapply(read_sheet(path, sheet, sniffed_lines), cell_text))
+  })
+  filled <- prefer(seq_along(sheets), lengths(tops) > 0)
+  numeric <- vapply(tops[filled], function(cells) any(looks_numeric(cells)), TRUE)
+  notes <- sheets[setdiff(filled, prefer(filled, numeric))]
+  sheets <- sheets[prefer(filled, numeric)]
   if (length(sheets) > 1) {
     fail(c("It has data in the sheets {.val {sheets}}.", i = "Choose one with {.arg sheet}."))
+  }
+  if (length(notes) > 0 && is_news(options, "sheets", notes)) {
+    inform("Reading the sheet {.val {sheets}}, since {.val {notes}} ha{?s/ve} no numbers.")
   }
   sheets
 }
 
-# Numbers keep every digit, and are written so that no mark in them is ambiguous.
-cell_text <- function(cells) {
+# Numbers keep every digit. If `padded`, 1.234 gets a zero, so that its point is a decimal one.
+cell_text <- function(cells, padded = TRUE) {
   text <- character(length(cells))
   numeric <- vapply(cells, is.numeric, TRUE)
   values <- as.double(unlist(cells[numeric]))
   short <- sprintf("%.15g", values)
   short <- ifelse(as.double(short) == values, short, sprintf("%.17g", values))
-  text[numeric] <- ifelse(grepl(grouped_by("."), short), paste0(short, "0"), short)
+  text[numeric] <- ifelse(padded & grepl(grouped_by("."), short), paste0(short, "0"), short)
   text[!numeric] <- vapply(cells[!numeric], function(x) if (is.na(x)) "" else format(x), "")
   tidy_text(text)
 }

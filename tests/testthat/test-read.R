@@ -40,6 +40,11 @@ test_that("workbooks are read as text files are", {
   writexl::write_xlsx(list(one = table, two = typed), path, col_names = FALSE)
   expect_identical(read_quietly(path, "id", sheet = "two")$a, cbind(x = c(1.5, 2)))
   expect_refusal(read_samples(path, "id"), "Choose one with `sheet`")
+
+  doses <- data.frame(dose = c(3.125, 6.25), x = 1:2)
+  writexl::write_xlsx(list(about = data.frame(notes = "Plate 2"), data = doses), path)
+  expect_message(x <- read_samples(path, "dose", "x"), "sheet \"data\"")
+  expect_named(x, c("3.125", "6.25"))
 })
 
 test_that("one rds file may hold a list or a long table", {
