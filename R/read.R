@@ -16,12 +16,30 @@
 #' | `.rds` | [readRDS()]. One such file may hold anything that [as_samples()] takes. |
 #' | `.fcs` | `flowCore::read.FCS()`, with no transformation or compensation |
 #'
-#' The separator, the decimal mark, UTF-8 and UTF-16 are detected. Other text is
-#' taken to be Windows-1252, with a message. Titles above the header, blank rows,
-#' spaces around cells and a column of row names are passed over. Columns are
-#' matched by name in any order and letter case, and sample names stay text. What
-#' could be read in two ways is an error that names the argument to set. A first row of
-#' numbers alone is data, unless `header = TRUE`.
+#' A file's first bytes count for more than its ending, so text that an instrument
+#' calls `.xls` is read as text. HTML and XML are refused.
+#'
+#' The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
+#' Other text is taken to be Windows-1252, with a message. Titles above the header,
+#' blank rows, spaces around cells, separators at the end of a line and a column of
+#' row names are passed over. Any kind of space in a cell is a plain space, and one
+#' of no width is dropped. Columns are matched by name in any order and letter case,
+#' and sample names stay text. What could be read in two ways is an error that names
+#' the argument to set. A first row of numbers alone is data, unless `header = TRUE`.
+#'
+#' # Rows that are not observations
+#'
+#' In text files and workbooks, two kinds of row are passed over with a message. For
+#' many files, the message comes with the first file that has such rows.
+#'
+#' * *Units and longer names under the header*, such as `ms`, `(um)` or `%`. If it is
+#'   unclear which row is the header, set `skip` or name the columns in `vars`. A row
+#'   with a number in it, or a mark such as `ND`, is data.
+#' * *Statistics under the table*, labelled `Mean`, `SD`, `Total`, `N`, `Max` or the
+#'   like in any column, if the numbers are that statistic of the rows above, to the
+#'   digits shown. If they are not, the row is kept, with a warning. A last row that is
+#'   merely called `Max` or `Min` is kept without one. Subtotals within a table are not
+#'   passed over: remove them from the file.
 #'
 #' # Which columns are used
 #'
@@ -41,7 +59,7 @@
 #' @param skip Whole number: how many lines stand above the header.
 #' @param header `TRUE` or `FALSE`: whether there is a row of column names.
 #' @param sheet The name or number of a workbook's sheet. It is needed if there
-#'   are several with data.
+#'   are several with numbers.
 #' @returns Samples, as [as_samples()] returns them.
 #' @examplesIf requireNamespace("data.table", quietly = TRUE)
 #' folder <- tempfile()

@@ -42,7 +42,7 @@ for any other format.}
 \item{header}{\code{TRUE} or \code{FALSE}: whether there is a row of column names.}
 
 \item{sheet}{The name or number of a workbook's sheet. It is needed if there
-are several with data.}
+are several with numbers.}
 }
 \value{
 Samples, as \code{\link[=as_samples]{as_samples()}} returns them.
@@ -66,12 +66,31 @@ sample, and \code{as.list(x)} reads them all. See \code{vignette("large-studies"
 }
 
 
-The separator, the decimal mark, UTF-8 and UTF-16 are detected. Other text is
-taken to be Windows-1252, with a message. Titles above the header, blank rows,
-spaces around cells and a column of row names are passed over. Columns are
-matched by name in any order and letter case, and sample names stay text. What
-could be read in two ways is an error that names the argument to set. A first row of
-numbers alone is data, unless \code{header = TRUE}.
+A file's first bytes count for more than its ending, so text that an instrument
+calls \code{.xls} is read as text. HTML and XML are refused.
+
+The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
+Other text is taken to be Windows-1252, with a message. Titles above the header,
+blank rows, spaces around cells, separators at the end of a line and a column of
+row names are passed over. Any kind of space in a cell is a plain space, and one
+of no width is dropped. Columns are matched by name in any order and letter case,
+and sample names stay text. What could be read in two ways is an error that names
+the argument to set. A first row of numbers alone is data, unless \code{header = TRUE}.
+}
+
+\section{Rows that are not observations}{
+In text files and workbooks, two kinds of row are passed over with a message. For
+many files, the message comes with the first file that has such rows.
+\itemize{
+\item \emph{Units and longer names under the header}, such as \code{ms}, \code{(um)} or \verb{\%}. If it is
+unclear which row is the header, set \code{skip} or name the columns in \code{vars}. A row
+with a number in it, or a mark such as \code{ND}, is data.
+\item \emph{Statistics under the table}, labelled \code{Mean}, \code{SD}, \code{Total}, \code{N}, \code{Max} or the
+like in any column, if the numbers are that statistic of the rows above, to the
+digits shown. If they are not, the row is kept, with a warning. A last row that is
+merely called \code{Max} or \code{Min} is kept without one. Subtotals within a table are not
+passed over: remove them from the file.
+}
 }
 
 \section{Which columns are used}{
