@@ -21,7 +21,7 @@ reference:
       [wasserstein_dist, wasserstein_kmeans, mds_kmeans, energy_dist,
        energy_kmedoids, crossmatch_test]
   - title: Building blocks and limits
-    contents: [bures_dist, solve_assignment, hybridwass-limits]
+    contents: [bures_dist, solve_assignment, hybridwass-limits, hybridwass-noise]
 
 articles:
   - title: Using the package

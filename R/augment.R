@@ -18,7 +18,8 @@ add_columns <- function(columns, names, data, group) {
 # The rows of a long data frame that belong to each sample, under its name.
 rows_of_samples <- function(data, group, names) {
   holds_names <- function(column) {
-    is.atomic(column) && setequal(key_names(list(unique(column[!is.na(column)]))), names)
+    keys <- if (is.atomic(column)) unique(column[!is.na(column)])
+    length(keys) == length(unique(names)) && !anyNA(match_names(key_names(list(keys)), names))
   }
   if (is.data.frame(data) && is.null(group)) {
     group <- names(Filter(holds_names, data))
@@ -30,5 +31,13 @@ rows_of_samples <- function(data, group, names) {
       i = "Set {.arg group}, or leave {.arg data} out to get a row for each sample."
     ))
   }
-  group_rows(as.data.frame(data)[find_columns(data, group)], "omit")
+  members <- group_rows(as.data.frame(data)[find_columns(data, group)], "omit")
+  found <- match_names(names(members), names)
+  if (length(found) > 0 && all(is.na(found))) {
+    warn(c(
+      "No row of {.arg data} belongs to any of the samples, so the new columns are missing.",
+      i = "Its {.val {group}} must hold their names, such as {.val {names[1]}}."
+    ))
+  }
+  stats::setNames(members, names[found])[!is.na(found)]
 }

@@ -19,8 +19,10 @@
 #' @export
 hybrid_barycenter <- function(x, weights = NULL, ...,
                               threads = getOption("hybridwass.threads", 2L)) {
-  x <- hybrid_transform(x, ..., threads = threads)
-  weights <- check_weights(match_by_name(weights, names(x), "weights"), length(x), "weights")
+  study <- as_study(x, ..., threads = threads)
+  weights <- match_by_name(weights, names(study$x), "weights")
+  weights <- check_weights(weights, length(study$x))
+  x <- transform_study(study)
   members <- which(weights > 0)
   barycenters(
     x, list(barycenter = members), new_runtime(threads, "Averaging"),

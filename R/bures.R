@@ -87,7 +87,7 @@ covariance_roots <- function(covariances, labels, runtime) {
   }
   variables <- variables_of(covariances[[1]])
   covariances <- lapply(covariances, function(x) {
-    order <- match(variables, variables_of(x), incomparables = NA)
+    order <- if (anyNA(variables)) NA else match_names(variables, variables_of(x), paths = FALSE)
     if (anyNA(order)) x else x[order, order]
   })
   cpp_roots(matrix(unlist(covariances), sizes[1]^2), runtime)$root

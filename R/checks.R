@@ -8,6 +8,20 @@ is_whole <- function(x) {
   is.numeric(x) && all(is.finite(x)) && all(x == trunc(x))
 }
 
+# A 64-bit integer is stored in a double's bits, which base R takes for a tiny number.
+without_int64 <- function(x, convert = as.double) {
+  if (is.data.frame(x)) {
+    wide <- which(vapply(x, inherits, TRUE, "integer64"))
+    for (j in wide) x[[j]] <- without_int64(x[[j]], convert)
+  } else if (inherits(x, "integer64")) {
+    need_package("bit64", "to read 64-bit integers")
+    layout <- attributes(unclass(x))
+    x <- convert(x)
+    attributes(x) <- layout
+  }
+  x
+}
+
 check_count <- function(x, min = 1, max = .Machine$integer.max,
                         arg = rlang::caller_arg(x)) {
   whole <- is_number(x) && is_whole(x)
@@ -52,6 +66,7 @@ check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
 
 check_matrix <- function(x, arg = rlang::caller_arg(x)) {
   force(arg)
+  x <- without_int64(x)
   if (is.data.frame(x)) x <- as.matrix(x)
   if (!is.numeric(x) || !is.matrix(x)) {
     fail("{.arg {arg}} must be a numeric matrix, not {describe(x)}.")
@@ -71,6 +86,8 @@ check_weights <- function(x, count, arg = rlang::caller_arg(x)) {
   if (is.null(x)) {
     return(rep(1 / count, count))
   }
+  force(arg)
+  x <- without_int64(x)
   if (!is.numeric(x) || length(x) != count) {
     fail("{.arg {arg}} must be {count} number{?s}, not {describe(x)}.")
   }

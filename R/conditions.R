@@ -39,7 +39,12 @@ user_frame <- function() {
 }
 
 # For errors about too few samples, whose usual cause is a forgotten `group`.
-group_hint <- "To split a long data frame into samples, set {.arg group}."
+group_hint <- "To split a long data frame into samples, set {.arg group}. If each of its
+               columns is a sample, pass {.code as.list(x)}."
+
+inform_of_one <- function(count) {
+  if (count == 1) inform(c("There is only one sample, and so no distance.", i = group_hint))
+}
 
 # Makes cli list only the first few.
 first_few <- function(x, count = 5) {

@@ -18,6 +18,8 @@
 #'   root of that term alone, its weight included. The three squares add up to
 #'   \eqn{H^2}.
 #' @param ... Passed to [hybrid_transform()] and [as_samples()].
+#' @param debias `TRUE` to take off what sampling noise adds to each distance, so that
+#'   samples of one law are near zero whatever their sizes. See [hybridwass-noise].
 #' @returns \eqn{H}, not squared: a [dist] object. With `y`, a matrix with a row
 #'   for each sample of `x`, or one number if both are single samples.
 #' @inherit hybridwass-package references
@@ -32,27 +34,38 @@
 #' @export
 hybrid_dist <- function(x, y = NULL,
                         component = c("all", "location", "scale", "shape"),
-                        ..., threads = getOption("hybridwass.threads", 2L)) {
+                        ..., threads = getOption("hybridwass.threads", 2L), debias = FALSE) {
   component <- check_choice(component, c("all", components))
   wanted <- if (component == "all") components else component
+  check_flag(debias)
   runtime <- new_runtime(threads, "Measuring distances")
-  if (is.null(y)) {
-    x <- transform_for_table(x, ..., threads = threads)
-    attributes <- dist_attributes(names(x), "hybrid")
-    return(cpp_pairwise_distances(blocks_of(x, wanted), attributes, runtime))
+  if (!is.null(y)) {
+    return(cross_table(transform_pair(x, y, ..., threads = threads), wanted, debias, runtime))
   }
-  pair <- transform_pair(x, y, ..., threads = threads)
-  check_table_size(length(pair$x), length(pair$y))
-  distances <- cross_distances(pair$x, pair$y, runtime, wanted)
-  as_cross_table(distances, names(pair$x), names(pair$y))
+  study <- as_study(x, ..., threads = threads)
+  check_dist_size(length(study$x))
+  inform_of_one(length(study$x))
+  x <- transform_study(study)
+  noise <- if (debias) noise_to_remove(x, prepared_samples(study, x), runtime)
+  distances <- cpp_pairwise_distances(blocks_of(x, wanted), dist_attributes(names(x), "hybrid"), runtime)
+  done <- 0
+  for (i in if (debias) seq_len(length(x) - 1)) {
+    own <- done + seq_len(length(x) - i)
+    distances[own] <- without_noise(distances[own], noise, i, seq(i + 1, length(x)), wanted)
+    done <- done + length(own)
+  }
+  distances
 }
 
-# A list that is too long is refused before it is transformed.
-transform_for_table <- function(x, ...) {
-  if (is.list(x) && !is.data.frame(x)) check_dist_size(length(x))
-  x <- hybrid_transform(x, ...)
-  check_dist_size(length(x))
-  x
+cross_table <- function(pair, wanted, debias, runtime) {
+  distances <- cross_distances(pair$x, pair$y, runtime, wanted)
+  if (debias) {
+    samples <- if (!is.null(pair$study)) prepared_samples(pair$study, pair$x)
+    noise <- noise_to_remove(c(pair$x, pair$y), samples, runtime)
+    columns <- length(pair$x) + col(distances)
+    distances[] <- without_noise(distances, noise, row(distances), columns, wanted)
+  }
+  as_cross_table(distances, names(pair$x), names(pair$y))
 }
 
 cross_distances <- function(x, y, runtime, wanted = components) {
@@ -74,33 +87,29 @@ as_cross_table <- function(distances, rows, columns) {
   distances
 }
 
-# Two collections, as transforms in one space.
+# Two collections, as transforms `x` and `y` in one space. If both are rows, also their `study`.
 transform_pair <- function(x, y, ..., threads) {
   options <- rlang::dots_list(..., .named = NULL)
   for_input <- rlang::names2(options) %in% input_arguments
-  input <- options[for_input]
-  transform <- function(x) {
-    rlang::inject(hybrid_transform(x, !!!options[!for_input], threads = threads))
+  study_of <- function(x) rlang::inject(as_study(x, !!!options[!for_input], threads = threads))
+  model <- Find(is_transform, list(x, y))
+  if (is.null(model)) {
+    pair <- rlang::inject(sample_pair(x, y, !!!options[for_input]))
+    study <- study_of(c(pair$x, pair$y))
+    both <- transform_study(study)
+    return(list(x = both[seq_along(pair$x)], y = both[-seq_along(pair$x)], study = study))
   }
-  place <- function(x, model) {
-    rlang::inject(predict(model, x, !!!input, threads = threads))
-  }
-  if (is_transform(x)) {
-    x <- transform(x)
-    return(list(x = x, y = place(y, x)))
-  }
-  if (is_transform(y)) {
-    y <- transform(y)
-    return(list(x = place(x, y), y = y))
-  }
-  pair <- rlang::inject(sample_pair(x, y, !!!input))
-  both <- transform(c(pair$x, pair$y))
-  list(x = both[seq_along(pair$x)], y = both[-seq_along(pair$x)])
+  model <- transform_study(study_of(model))
+  pair <- lapply(list(x = x, y = y), read_like, model, options[for_input])
+  check_table_size(length(pair$x), length(pair$y))
+  lapply(pair, place_in, model = model, runtime = new_runtime(threads, "Transforming"))
 }
 
 # Two lists of samples, in memory and with the same columns.
-sample_pair <- function(x, y, ...) {
-  x <- as.list(as_samples(x, ...))
-  y <- align_to(as.list(as_samples(y, ...)), variables_of(x[[1]]), "`x`")
-  list(x = x, y = y)
+sample_pair <- function(x, y, ..., vars = NULL) {
+  x <- as_samples(x, ..., vars = vars)
+  variables <- variables_of(first_rows(x))
+  y <- as_samples(y, ..., vars = pin_vars(vars, variables))
+  check_table_size(length(x), length(y))
+  list(x = as.list(x), y = align_to(as.list(y), variables, "`x`"))
 }

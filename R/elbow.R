@@ -10,9 +10,17 @@
 #' \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule has no unit. It
 #' needs a neighbour on each side, so it never suggests the first or last `k`,
 #' and gives `NA` for fewer than three. The exception is a `k`, below the number
-#' of samples, at which \eqn{S_k} reaches zero. `print()` says so when the
-#' largest ratio is under 1.25, as it tends to be if there are no clusters.
+#' of samples, at which \eqn{S_k} reaches zero.
 #' Groups within groups bend at each level, so look at the other ratios too.
+#'
+#' # Are there clusters at all?
+#'
+#' An even cloud of samples has an elbow too. So the samples' ten leading principal
+#' components are compared with 199 uniform clouds that have the same variances, by how little
+#' variation 2 to 10 of Ward's clusters leave. `p.value` is the share of clouds that do as well,
+#' and `print()` cautions if it is over 0.05. It takes four samples, uses at most 200, and
+#' does not change the random seed. A few outliers, or a strongly curved continuum, also count
+#' as clusters.
 #'
 #' # Silhouette widths
 #'
@@ -28,8 +36,8 @@
 #' @returns A `hybrid_elbow` object, with `print()`, `summary()`, `plot()` and
 #'   `autoplot()` methods. It is a list of `k`, in increasing order,
 #'   `tot.withinss`, the ratio `bend` at each `k`, the mean `silhouette` width,
-#'   `best_k`, and the matrices `cluster` and `widths`, with a row for each sample and a
-#'   column for each `k`.
+#'   `best_k`, `p.value`, the share of the variation that is [`noise`][hybridwass-noise], and
+#'   the matrices `cluster` and `widths`, with a row for each sample and a column for each `k`.
 #' @seealso [hybrid_stability()]
 #' @examples
 #' set.seed(1)
@@ -45,11 +53,11 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
     fail("{.arg k} must be whole numbers of at least 1, not {describe(k)}.")
   }
   options <- kmeans_options(nstart, iter_max, trim)
-  x <- hybrid_transform(x, ..., threads = threads, trim = trim)
-  kept <- length(x) - trimmed_count(trim, length(x))
+  study <- as_study(x, ..., threads = threads, trim = trim)
+  kept <- length(study$x) - trimmed_count(trim, length(study$x))
   k <- sort(unique(if (chosen) k else k[k <= kept]))
-  check_k(max(k), length(x))
-  if (max(k) > kept) fail_too_few(max(k), kept, "untrimmed ")
+  check_kmeans(max(k), length(study$x), options)
+  x <- transform_study(study)
   runtime <- new_runtime(threads, "Clustering")
   fits <- nested_kmeans(x, as.integer(k), options, runtime, chosen)
   k <- as.integer(k[seq_along(fits)])
@@ -58,11 +66,13 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
   cluster <- matrix(unlist(cluster), length(x), dimnames = list(names(x), k))
   widths <- silhouette_widths(x, cluster, runtime)
   bend <- bends(k, sums, kept)
+  inliers <- x[cluster[, max(which.max(bend), 1)] > 0]
   structure(
     list(
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
+      p.value = cloud_p_value(inliers, runtime), noise = noise_overview(inliers, runtime)$share,
       group = x$input$group, format = format_version
     ),
     class = "hybrid_elbow"
@@ -103,13 +113,23 @@ print.hybrid_elbow <- function(x, ...) {
     say("No elbow: it takes three or more values of k.")
   } else {
     say("Elbow at k = {x$best_k}")
-    if (max(x$bend, na.rm = TRUE) < 1.25) {
-      say("! The bend is slight: the samples may not form clear clusters.")
-    }
   }
+  say_cautions(c(cloud_caution(x), noise_caution(x$noise)))
   writeLines("")
   print(summary(x), digits = 3, row.names = FALSE)
   invisible(x)
+}
+
+# An elbow that was stored without a p-value has only its bends to go by.
+cloud_caution <- function(x, level = 0.05, slight = 1.25) {
+  if (isTRUE(x$p.value > level)) {
+    paste0(
+      "The samples may not form clear clusters: the bend is slight beside those of even clouds ",
+      "(p = ", signif(x$p.value, 2), ")."
+    )
+  } else if (is.null(x$p.value) && !is.na(x$best_k) && max(x$bend, na.rm = TRUE) < slight) {
+    "The samples may not form clear clusters: the bend is slight."
+  }
 }
 
 #' @export

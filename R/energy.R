@@ -49,7 +49,9 @@ energy_dist <- function(x, y = NULL, ..., projections = NULL,
       max(sample_sizes(pairs$samples))^2, "energy", "pairs of rows in one sample",
       "Set {.code projections = 100} to estimate the distance."
     )
-    statistics <- cpp_energy(pairs$samples, pairs$rows, runtime)
+    exact <- cpp_energy(pairs$samples, pairs$rows, runtime)
+    statistics <- exact$statistics
+    if (any(exact$errors > wanted_precision * statistics)) warn_of_far_rows(pairs$samples, runtime)
   }
   as_pair_table(statistics, pairs, "energy")
 }
@@ -70,10 +72,11 @@ energy_kmedoids <- function(x, k, ..., projections = NULL,
                             threads = getOption("hybridwass.threads", 2L)) {
   need_package("cluster", "to find medoids")
   check_k(k, Inf)
-  statistics <- energy_dist(x, NULL, ..., projections = projections, threads = threads)
-  names <- dist_labels(statistics)
-  k <- check_k(k, length(names))
-  check_dist(statistics)
+  check_dots(..., .allowed = input_arguments)
+  x <- as_samples(x, ...)
+  names <- names(x)
+  k <- check_k(k, length(x))
+  statistics <- energy_dist(check_several(x), projections = projections, threads = threads)
   medoids <- if (k < length(names)) {
     cluster::pam(statistics / max(statistics, .Machine$double.xmin), k, diss = TRUE)$id.med
   } else {

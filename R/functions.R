@@ -2,32 +2,91 @@
 
 # A copy that carries the current values of the variables it uses, and nothing
 # else of its surroundings. So it means the same after saveRDS() or on a worker,
-# and does not change when the user's variables do.
-freeze_function <- function(fun, arg = rlang::caller_arg(fun)) {
+# and does not change when the user's variables do. Environments that it uses, such as
+# a cache or a log, stay the user's own unless it is to be `isolated`.
+freeze_function <- function(fun, isolated = TRUE, arg = rlang::caller_arg(fun)) {
   if (!is.null(fun) && !is.function(fun)) {
     fail("{.arg {arg}} must be a function, not {describe(fun)}.")
   }
-  frozen(fun, list())
+  frozen(fun, list(), isolated)
 }
 
-frozen <- function(value, callers) {
-  if (typeof(value) != "closure" || isNamespace(environment(value))) {
+# `callers` pairs each `original` that is being frozen with its `copy`.
+frozen <- function(value, callers, isolated) {
+  if (typeof(value) == "list" && !is.data.frame(value)) {
+    parts <- lapply(unclass(value), frozen, callers, isolated)
+    attributes(parts) <- attributes(value)
+    return(parts)
+  }
+  own_function <- typeof(value) == "closure" && !isNamespace(environment(value))
+  own_environment <- isolated && identical(class(value), "environment") && environmentName(value) == ""
+  if (!own_function && !own_environment) {
     return(value)
   }
   caller <- Find(function(caller) identical(caller$original, value), callers)
   if (!is.null(caller)) {
     return(caller$copy)
   }
-  copy <- utils::removeSource(value)
-  environment(copy) <- frame_with_dots(value)
+  copy <- if (own_function) utils::removeSource(value) else new.env(parent = baseenv())
+  if (own_function) environment(copy) <- frame_with_dots(value)
   callers <- c(callers, list(list(original = value, copy = copy)))
-  for (name in setdiff(suppressWarnings(codetools::findGlobals(value)), "...")) {
-    found <- get0(name, environment(value))
-    if (exists(name, environment(value)) && !identical(found, get0(name, baseenv()))) {
-      assign(name, frozen(found, callers), environment(copy))
-    }
+  fill <- function(values, frame) list2env(frozen(values, callers, isolated), frame)
+  if (own_environment) {
+    return(fill(as.list(value, all.names = TRUE), copy))
+  }
+  used <- used_variables(value)
+  fill(used$values, environment(copy))
+  if (length(used$hidden) > 0) {
+    parent.env(environment(copy)) <- fill(used$hidden, new.env(parent = baseenv()))
   }
   copy
+}
+
+# The `values` that a function may take from its surroundings, and the functions that are `hidden`
+# by those but can still be called. Any other name or string in its code may be looked up too,
+# so that is taken if it is small.
+used_variables <- function(fun, small = 1e5) {
+  find <- function(names, mode = "any") {
+    names <- Filter(function(name) is_bound(name, environment(fun), mode), as.character(names))
+    found <- mget(names, environment(fun), mode, inherits = TRUE)
+    found[!vapply(names, function(name) identical(found[[name]], get0(name, baseenv())), TRUE)]
+  }
+  sure <- setdiff(suppressWarnings(globals::findGlobals(fun, method = "ordered")), "...")
+  words <- unique(words_in(list(formals(fun), body(fun))))
+  doubtful <- find(setdiff(words[make.names(words) == words], c(sure, names(formals(fun)), "...")))
+  values <- c(find(sure), Filter(function(value) utils::object.size(value) < small, doubtful))
+  list(values = values, hidden = find(names(Filter(Negate(is.function), values)), "function"))
+}
+
+# An argument of an enclosing function may be missing, or fail when it is first used.
+is_bound <- function(name, frame, mode) {
+  tryCatch(is.list(list(get(name, frame, mode = mode))), error = function(error) FALSE)
+}
+
+words_in <- function(code) {
+  if (is.call(code) || is.list(code)) {
+    return(as.character(unlist(lapply(as.list(code), words_in))))
+  }
+  if (is.name(code) || rlang::is_string(code)) as.character(code)
+}
+
+# The frozen `copy` of `prepare` if it does to real `rows` what the `original` does.
+check_frozen <- function(copy, original, rows, most = 1000) {
+  rows <- rows[seq_len(min(nrow(rows), most)), , drop = FALSE]
+  outcome <- function(fun) {
+    quietly <- function(code) suppressMessages(suppressWarnings(code))
+    with_own_seed(tryCatch(quietly(fun(rows)), error = function(error) NULL))
+  }
+  # A second copy is tried, since a function may change its own variables.
+  if (identical(copy, original) || isTRUE(all.equal(outcome(freeze_function(original)), outcome(original)))) {
+    return(copy)
+  }
+  warn(c(
+    "{.arg prepare} depends on your workspace in a way that cannot be stored with it.",
+    i = "It is used as it is, but may change its meaning in {.fn predict}, on workers or once saved.",
+    i = "Have it name the variables and functions that it needs directly."
+  ))
+  original
 }
 
 # An environment that is empty, but for any `...` that the function borrows.

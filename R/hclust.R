@@ -4,6 +4,14 @@
 #' [hybrid_barycenter()], weighted by their numbers of rows. A merge's height is
 #' the distance between the two barycenters. It takes about \eqn{N^2} distances.
 #'
+#' # Chaining
+#'
+#' A merged barycenter has less [sampling noise][hybridwass-noise] than any sample. With few
+#' rows or many variables it can be nearer to every sample than the samples of one group are to
+#' each other. It then takes them one by one, and three clear groups of 10 come out as 28, 1
+#' and 1. Where that hides groups, or rules the whole tree, Ward's linkage is used instead, with a
+#' message. An explicit `linkage = "barycenter"` is kept, with a warning.
+#'
 #' # Inversions
 #'
 #' As in any centroid linkage, a new barycenter can lie closer to a third cluster
@@ -19,8 +27,8 @@
 #' @param linkage `"barycenter"`, or a `method` of [stats::hclust()], which is
 #'   given the distances unsquared.
 #' @returns An [hclust] object, so [cutree()], [as.dendrogram()] and `plot()`
-#'   work on it. It also holds the number of `inversions`, and the samples'
-#'   `transform`. `autoplot()` draws it with ggplot2.
+#'   work on it. It also holds the number of `inversions`, the samples' `transform`, and
+#'   whether barycenter linkage `chained`. `autoplot()` draws it with ggplot2.
 #' @inherit hybridwass-package references
 #' @examples
 #' set.seed(1)
@@ -31,6 +39,7 @@
 #' @export
 hybrid_hclust <- function(x, linkage = "barycenter", ...,
                           threads = getOption("hybridwass.threads", 2L)) {
+  chosen <- !missing(linkage)
   linkage <- check_choice(linkage, c(
     "barycenter", "ward.D", "ward.D2", "single", "complete", "average",
     "mcquitty", "median", "centroid"
@@ -39,12 +48,16 @@ hybrid_hclust <- function(x, linkage = "barycenter", ...,
     check_dots(...)
     tree <- stats::hclust(check_dist(x), linkage)
   } else {
-    x <- check_several(transform_for_table(x, ..., threads = threads))
-    tree <- if (linkage == "barycenter") {
-      barycenter_tree(x, new_runtime(threads, "Merging"))
-    } else {
-      stats::hclust(hybrid_dist(x, threads = threads), linkage)
+    study <- as_study(x, ..., threads = threads)
+    check_dist_size(length(check_several(study$x)))
+    x <- transform_study(study)
+    tree <- if (linkage == "barycenter") barycenter_tree(x, new_runtime(threads, "Merging"))
+    chained <- isTRUE(tree$chained)
+    if (chained) (if (chosen) warn else inform)(chain_caution(chosen))
+    if (is.null(tree) || (chained && !chosen)) {
+      tree <- stats::hclust(hybrid_dist(x, threads = threads), if (chained) "ward.D2" else linkage)
     }
+    tree$chained <- chained
     tree$transform <- x
   }
   tree$call <- match.call()
@@ -79,9 +92,38 @@ barycenter_tree <- function(x, runtime) {
   warn_unconverged(found$converged)
   nodes <- cbind(pmin(found$left, found$right), pmax(found$left, found$right))
   merge <- ifelse(nodes <= length(x), -nodes, nodes - length(x))
-  list(
+  tree <- list(
     merge = merge, height = found$height, order = leaf_order(merge),
     labels = names(x), method = "barycenter", dist.method = "hybrid"
+  )
+  c(tree, chained = is_chained(tree, found$isolation, x, runtime))
+}
+
+# A sample is drawn in if a barycenter takes it from nearer than any other sample is: at under
+# its `isolation`. Within a true group that does no harm. So the tree is cut at its top such
+# merge, and chains if a group there draws in many, and is the only one or holds clear clusters.
+is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, level = 0.01) {
+  step <- row(tree$merge)[match(-seq_along(isolation), tree$merge)]
+  drawn <- tree$height[step] < isolation * (1 - sqrt(.Machine$double.eps))
+  if (!any(drawn)) {
+    return(FALSE)
+  }
+  groups <- split(seq_along(drawn), stats::cutree(tree, length(x) - max(step[drawn])))
+  groups <- groups[lengths(groups) > 2]
+  for (group in groups) {
+    draws <- sum(drawn[group]) >= max(many * length(group), 2)
+    if (draws && (length(groups) == 1 || isTRUE(cloud_p_value(x[group], runtime) <= level))) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+chain_caution <- function(kept) {
+  paste(
+    "Barycenter linkage chains here: a merged barycenter is nearer to the samples than they are",
+    "to each other, and takes them one by one.",
+    if (kept) "Try `linkage = \"ward.D2\"`." else "Ward's linkage is used instead."
   )
 }
 
@@ -108,6 +150,7 @@ print.hybrid_hclust <- function(x, ...) {
        {x$method} linkage")
   say("Last merges at heights
        {signif(rev(utils::tail(x$height, 5)), 3)}")
+  if (isTRUE(x$chained)) say_cautions(chain_caution(x$method == "barycenter"))
   if (x$inversions > 0) {
     say("! {x$inversions} inversion{?s}: cut it with {.code cutree(k =)}, not
          {.code cutree(h =)}.")

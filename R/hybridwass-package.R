@@ -8,6 +8,8 @@
 #'   changes a result.
 #' * `hybridwass.progress`: whether long work shows a progress bar. The default
 #'   is `interactive()`.
+#' * `hybridwass.local_bytes`: under a [future::plan()], data of up to this size, 2e7 unless
+#'   set, are not worth sending to the workers. Lower it if your `prepare` is slow.
 #' * `hybridwass.kernels`: `"avx512"`, `"avx2"` or `"portable"`. The default is
 #'   the fastest that the processor runs. They agree to rounding.
 #'

@@ -1,9 +1,9 @@
 # hybrid_test() with samples as the units.
 
-test_labels <- function(x, labels, blocks, replicates, runtime) {
-  members <- split(seq_along(labels), blocks %||% 1)
-  check_design(labels, members)
-  vectors <- component_vectors(x, members, runtime)
+test_labels <- function(x, design, replicates, runtime) {
+  labels <- design$labels
+  blocks <- design$blocks
+  vectors <- component_vectors(x, design$members, runtime)
   squares <- with_all(vapply(vectors, function(part) rowSums(part^2), double(length(x))))
   dimension <- vapply(c(list(do.call(cbind, vectors)), vectors), effective_dimension, 1)
   rounding <- length(x) * drop(with_all(t(rounding_levels(x))))
@@ -27,7 +27,9 @@ test_labels <- function(x, labels, blocks, replicates, runtime) {
   )
 }
 
-check_design <- function(labels, members) {
+# The `labels`, any `blocks`, and the `members` of each block.
+new_design <- function(labels, blocks) {
+  members <- split(seq_along(labels), blocks %||% 1)
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
       "{.arg labels} must form two or more groups, not all of one sample.",
@@ -40,6 +42,70 @@ check_design <- function(labels, members) {
       i = "If whole blocks were treated, make each block one sample."
     ))
   }
+  list(labels = labels, blocks = blocks, members = members)
+}
+
+# The study's transform `x`, with a `note` if the groups differ in their row counts. A small
+# sample's triple is biased as well as noisy, so such groups would differ for that alone.
+even_transform <- function(study, design, runtime) {
+  x <- transform_study(study)
+  sizes <- pmax(x$triples$n, effective_sizes(x), na.rm = TRUE)
+  if (!differ_in_size(sizes, design)) {
+    return(list(x = x))
+  }
+  medians <- round(tapply(sizes, design$labels, stats::median))
+  note <- paste0("The groups differ in their row counts (medians ", describe_range(medians), ")")
+  if (is_transform(study$x)) {
+    note <- paste0(note, ", which alone can make the p-values small.")
+    warn(c(note, i = "Pass the samples, and not their transform, to have the counts made even."))
+    return(list(x = x, note = paste("!", note)))
+  }
+  columns <- list(
+    size = even_sizes(sizes, design), seed = draw_seeds(length(x)),
+    draws = shape_draws(x$space, length(x))
+  )
+  triples <- over_samples(prepared_samples(study, x), place_thinned, columns, runtime, x$space)
+  list(
+    x = with_triples(x, triples),
+    note = paste0(note, ", so samples were thinned at random, to ", describe_range(columns$size), " rows.")
+  )
+}
+
+# Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would
+# as a rule. Bias goes with 1 / n, which can differ although the typical size does not.
+differ_in_size <- function(sizes, design, material = 0.25, level = 0.15) {
+  values <- cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
+  values <- centre_within(values, design$members)
+  between <- colSums(rowsum(values, design$labels)^2 / tabulate(design$labels))
+  chance <- colSums(values^2) / (length(sizes) - length(design$members))
+  usual <- stats::qchisq(1 - level, nlevels(design$labels) - 1)
+  any(between > pmax(material, usual * chance))
+}
+
+# Within a block, each sample gets the least size that any group has at its rank. So all groups
+# have much the same sizes, and one small sample does not cost all the others their rows.
+even_sizes <- function(sizes, design) {
+  for (block in design$members) {
+    groups <- split(block, design$labels[block], drop = TRUE)
+    sorted <- lapply(groups, function(i) sort(sizes[i]))
+    for (i in groups) {
+      share <- (rank(sizes[i], ties.method = "first") - 0.5) / length(i)
+      sizes[i] <- do.call(pmin, lapply(unname(sorted), function(n) n[ceiling(share * length(n))]))
+    }
+  }
+  sizes
+}
+
+place_thinned <- function(samples, columns, runtime, space) {
+  thinned <- Map(as.list(samples), columns$size, columns$seed, f = function(rows, size, seed) {
+    if (size < count_draws(rows)) with_own_seed(split_sample(rows, size)[[1]], seed) else rows
+  })
+  place_batch(thinned, columns, runtime, space)
+}
+
+centre_within <- function(values, members) {
+  for (i in members) values[i, ] <- scale(values[i, , drop = FALSE], scale = FALSE)
+  values
 }
 
 # For each component, a row for each sample, centred within its block.
@@ -48,8 +114,7 @@ component_vectors <- function(x, members, runtime) {
   lapply(stats::setNames(nm = components), function(component) {
     parts <- coordinates[block_components(x) == component]
     vectors <- if (length(parts) > 0) t(do.call(rbind, parts)) else matrix(0, length(x))
-    for (i in members) vectors[i, ] <- scale(vectors[i, , drop = FALSE], scale = FALSE)
-    vectors
+    centre_within(vectors, members)
   })
 }
 

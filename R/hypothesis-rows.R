@@ -1,7 +1,7 @@
 # hybrid_test() with rows as the units.
 
 test_rows <- function(samples, x, replicates, runtime) {
-  samples <- as.list(prepare_samples(check_resamplable(samples), x$space$preparation))
+  samples <- as.list(samples)
   sizes <- sample_sizes(samples)
   moments <- sample_moments(samples, runtime)
   common <- matrix(root_barycenter(moments$root, sizes, runtime)$root, ncol(samples[[1]]))
@@ -10,7 +10,7 @@ test_rows <- function(samples, x, replicates, runtime) {
   raw <- do.call(rbind, samples)
   rows <- list(
     raw = raw, centred = raw - t(moments$mean)[rep(seq_along(sizes), sizes), , drop = FALSE],
-    standard = do.call(rbind, white) %*% common,
+    standard = do.call(rbind, with_full_rank(white, moments$rank)) %*% common,
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
   rounding <- rounding_levels(x)
@@ -21,13 +21,13 @@ test_rows <- function(samples, x, replicates, runtime) {
   })
   statistic <- between_samples(x, sizes, runtime)[1, ]
   observed <- c(
-    sum(statistic), moment_ratios(x, samples, sizes, rounding, runtime),
+    sum(statistic), moment_ratios(x, samples, sizes, rounding, runtime)$ratios,
     studentize(statistic[["shape"]], 1, rounding[["shape"]])
   )
-  null <- do.call(rbind, batches)
+  null <- lapply(1:2, function(kind) do.call(rbind, lapply(batches, `[[`, kind)))
   # Going by rank, this gives the larger of the two p-values.
-  null[, 4] <- pmax(sort(null[, 4]), sort(null[, 5]))
-  values <- `colnames<-`(rbind(observed, null[, 1:4]), tested)
+  null <- pmax(apply(null[[1]], 2, sort), apply(null[[2]], 2, sort))
+  values <- `colnames<-`(rbind(observed, null, deparse.level = 0), tested)
   for (test in c("all", "shape")) {
     values[, test] <- values[, test] / max(mean(values[, test]), .Machine$double.xmin)
   }
@@ -35,6 +35,15 @@ test_rows <- function(samples, x, replicates, runtime) {
     statistic = statistic, values = values,
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
+}
+
+# No linear map gives a flat sample the common covariance, so it borrows the others' rows.
+with_full_rank <- function(white, ranks) {
+  pool <- do.call(rbind, white[ranks == max(ranks)])
+  for (j in which(ranks < max(ranks))) {
+    white[[j]] <- pool[sample.int(nrow(pool), nrow(white[[j]]), replace = TRUE), , drop = FALSE]
+  }
+  white
 }
 
 # A far row inflates its sample's covariance, and so is drawn in by standardizing. If that
@@ -69,7 +78,7 @@ check_resamplable <- function(samples) {
   samples
 }
 
-# For each of `count` replicates, the values for all, location and scale, and two for shape.
+# Two matrices of `count` replicates by tests: from permuted rows, and from resampled ones.
 null_values <- function(x, rows, sizes, count, rounding, runtime) {
   owner <- rep(seq_along(sizes), sizes)
   starts <- cumsum(sizes) - sizes
@@ -84,11 +93,16 @@ null_values <- function(x, rows, sizes, count, rounding, runtime) {
   variation <- function(rows, picks) {
     between_samples(place_prepared(x, take(rows, picks), runtime), sizes, runtime)
   }
-  ratios <- function(rows) moment_ratios(x, take(rows, from_own), sizes, rounding, runtime)
-  cbind(
-    rowSums(variation(rows$raw, permuted)),
-    ratios(rows$centred)[, "location"], ratios(rows$standard)[, "scale"],
-    variation(rows$held_out, permuted)[, "shape"], variation(rows$held_out, from_one)[, "shape"]
+  ratios <- function(rows, picks) moment_ratios(x, take(rows, picks), sizes, rounding, runtime)
+  all <- rowSums(variation(rows$raw, permuted))
+  location <- ratios(rows$centred, from_own)$ratios[, "location"]
+  pooled <- ratios(rows$standard, permuted)
+  own <- ratios(rows$standard, from_own)
+  # A resample that has lost a direction would be far from any sample.
+  scale <- ifelse(own$rank < pooled$rank, pooled$ratios[, "scale"], own$ratios[, "scale"])
+  list(
+    cbind(all, location, pooled$ratios[, "scale"], variation(rows$held_out, permuted)[, "shape"]),
+    cbind(all, location, scale, variation(rows$held_out, from_one)[, "shape"])
   )
 }
 
@@ -103,15 +117,20 @@ between_samples <- function(x, sizes, runtime) {
   rowsum(shares * scatter(x, runtime, centers, replicate), replicate)
 }
 
-# For each replicate, the variation in location and scale over its mean by chance.
+# For each replicate, the `ratios` of the variation in location and scale to its mean by chance,
+# and the samples' total `rank`.
 moment_ratios <- function(x, samples, sizes, rounding, runtime) {
   x$space$shape <- as_shape("gaussian")
   placed <- place_prepared(x, samples, runtime)
   shares <- sizes / sum(sizes)
   errors <- shares * (1 - shares) * t(vapply(samples, moment_errors, double(2)))
-  chance <- rowsum(errors, rep(seq_len(length(samples) / length(sizes)), each = length(sizes)))
+  replicate <- rep(seq_len(length(samples) / length(sizes)), each = length(sizes))
+  chance <- rowsum(errors, replicate)
   variation <- between_samples(placed, sizes, runtime)[, 1:2, drop = FALSE]
-  studentize(variation, chance, rep(rounding[1:2], each = nrow(chance)))
+  list(
+    ratios = studentize(variation, chance, rep(rounding[1:2], each = nrow(chance))),
+    rank = drop(rowsum(placed$triples$rank, replicate))
+  )
 }
 
 # The expected squared errors of a sample's mean and, to first order, of its covariance.

@@ -68,26 +68,26 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
     }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
-  for (column in Filter(rlang::is_string, list(labels, blocks))) {
-    if (is.data.frame(x) && is.numeric(x[[column]])) x[[column]] <- factor(x[[column]])
+  for (name in if (is.data.frame(x)) Filter(rlang::is_string, list(labels, blocks))) {
+    j <- match_names(name, names(x), paths = FALSE)
+    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- factor(without_int64(x[[j]], as.character))
   }
-  data <- samples_and_transform(x, list(...), threads, in_memory = is.null(labels))
-  found <- if (is.null(labels)) {
-    test_rows(data$samples, data$transform, replicates, runtime)
-  } else {
-    label <- function(values, arg) {
-      match_labels(values, names(data$transform), arg, attr(data$samples, "labels"))
-    }
-    blocks <- if (!is.null(blocks)) label(blocks, "blocks")
-    test_labels(data$transform, label(labels, "labels"), blocks, replicates, runtime)
+  study <- as_study(x, ..., threads = threads)
+  if (is.null(labels)) {
+    study$x <- check_resamplable(in_memory(study$x))
+    x <- transform_study(study)
+    return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x))
   }
-  new_test(found, data$transform)
+  label <- function(values, arg) match_labels(values, names(study$x), arg, attr(study$x, "labels"))
+  design <- new_design(label(labels, "labels"), if (!is.null(blocks)) label(blocks, "blocks"))
+  even <- even_transform(study, design, runtime)
+  new_test(test_labels(even$x, design, replicates, runtime), even$x, even$note)
 }
 
 tested <- c("all", "location", "scale", "shape")
 
 # `found$values` has a column for each test. The observed values are its first row.
-new_test <- function(found, x) {
+new_test <- function(found, x, note = NULL) {
   observed <- found$values[1, ]
   null <- found$values[-1, , drop = FALSE]
   # A value that equals the observed one but for rounding is a tie.
@@ -97,7 +97,7 @@ new_test <- function(found, x) {
   structure(
     list(
       statistic = c(all = sum(found$statistic), found$statistic), p.value = p_value,
-      observed = observed, null = null, method = found$method, format = format_version
+      observed = observed, null = null, method = found$method, note = note, format = format_version
     ),
     class = "hybrid_test"
   )
@@ -118,6 +118,7 @@ check_test <- function(x) {
 print.hybrid_test <- function(x, ...) {
   table <- tidy(x)
   say("{x$method}, {nrow(x$null)} replicate{?s}")
+  for (note in x$note) say("{note}")
   writeLines("")
   print(table, digits = 3, row.names = FALSE)
   invisible(x)

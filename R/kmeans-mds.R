@@ -28,8 +28,16 @@ mds_kmeans <- function(x, k, dims = 2, ..., nstart = 10, iter_max = 100,
   dims <- check_count(dims, max = 100)
   if (inherits(x, "dist")) {
     check_dots(...)
+    check_kmeans(k, attr(check_dist(x), "Size"), options)
+  } else if (is_transform(x)) {
+    check_kmeans(k, length(check_transform(x)), options)
+    x <- hybrid_dist(x, ..., threads = threads)
   } else {
-    x <- (if (is_transform(x)) hybrid_dist else wasserstein_dist)(x, ..., threads = threads)
+    for_input <- rlang::names2(list(...)) %in% input_arguments
+    check_dots(..., .allowed = c(input_arguments, "p", "delta", ""))
+    x <- rlang::inject(as_samples(x, !!!list(...)[for_input]))
+    check_kmeans(k, length(x), options)
+    x <- rlang::inject(wasserstein_dist(x, !!!list(...)[!for_input], threads = threads))
   }
   map <- map_samples(check_dist(x), dims)
   rownames(map$points) <- dist_labels(x)

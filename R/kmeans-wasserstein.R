@@ -23,7 +23,9 @@ wasserstein_kmeans <- function(x, k, delta = 0, ..., nstart = 10, iter_max = 100
   options <- kmeans_options(nstart, iter_max)
   shape <- new_shape("quantile", delta = check_share(delta, below = 0.5))
   check_not_transform(x)
-  x <- hybrid_transform(x, shape, c(0, 0, 1), threads, ...)
+  study <- as_study(x, shape, c(0, 0, 1), threads, ...)
+  check_kmeans(k, length(study$x), options)
+  x <- transform_study(study)
   fit <- fit_kmeans(x, k, options, new_runtime(threads, "Clustering"), "Wasserstein k-means")
   class(fit) <- c("wasserstein_kmeans", class(fit))
   fit

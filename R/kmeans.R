@@ -65,8 +65,9 @@ hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, ...,
                           threads = getOption("hybridwass.threads", 2L)) {
   check_k(k, Inf)
   options <- kmeans_options(nstart, iter_max, trim)
-  x <- hybrid_transform(x, ..., threads = threads, trim = trim)
-  fit_kmeans(x, k, options, new_runtime(threads, "Clustering"))
+  study <- as_study(x, ..., threads = threads, trim = trim)
+  check_kmeans(k, length(study$x), options)
+  fit_kmeans(transform_study(study), k, options, new_runtime(threads, "Clustering"))
 }
 
 kmeans_options <- function(nstart, iter_max, trim = 0) {
@@ -76,16 +77,20 @@ kmeans_options <- function(nstart, iter_max, trim = 0) {
   )
 }
 
-# The core's answer. `given` holds centers for the first start to extend.
-run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
-  count <- ncol(blocks[[1]]$values)
+check_kmeans <- function(k, count, options) {
+  k <- check_k(k, count)
   check_limit(
     as.double(k) * max(count, options$starts), "table",
     "distances to centers", "Choose a smaller {.arg k}."
   )
-  options$trimmed <- trimmed_count(options[["trim"]], count)
-  if (k > count - options$trimmed) fail_too_few(k, count - options$trimmed, "untrimmed ")
-  options$k <- k
+  kept <- count - trimmed_count(options[["trim"]], count)
+  if (k > kept) fail_too_few(k, kept, "untrimmed ")
+}
+
+# The core's answer. `given` holds centers for the first start to extend.
+run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
+  options$trimmed <- trimmed_count(options[["trim"]], ncol(blocks[[1]]$values))
+  options$k <- as.integer(k)
   options$draws <- options$draws %||% stats::runif(options$starts * k * (2 + floor(log(k))))
   options$given <- lapply(seq_along(blocks), function(b) {
     blocks[[b]]$values <- given[[b]] %||% blocks[[b]]$values[, 0, drop = FALSE]
@@ -95,7 +100,6 @@ run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
 }
 
 fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
-  k <- check_k(k, length(x))
   found <- run_kmeans(blocks_of(x), k, options, runtime)
   if (found$clusters < k) fail_too_few(k, found$clusters)
   warn_unconverged(found$centers_converged)

@@ -1,29 +1,145 @@
-# Labels and other values that the user gives, one for each sample.
+# Names as people type them, and values that the user gives for each sample.
 
-# In the samples' order, if `values` have the samples' names. Other names are ignored,
-# unless they contradict the positions.
+# Trims, and makes text that looks the same be the same.
+tidy_text <- function(text) {
+  foreign <- grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
+  if (any(foreign)) text[foreign] <- unify_accents(unify_spaces(text[foreign]))
+  gsub("^\\s+|[\\s\\x1a]+$", "", text, perl = TRUE)
+}
+
+# Joiners change how some scripts are drawn, so they go only from beside ASCII.
+unify_spaces <- function(text) {
+  unseen <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|(?<![^ -~])[\u200c\u200d]+"
+  gsub("[\\p{Z}\u0085]", " ", gsub(unseen, "", text, perl = TRUE), perl = TRUE)
+}
+
+unify_accents <- function(text) {
+  combined <- grepl("[\u0300-\u036f]", text, perl = TRUE)
+  if (any(combined)) {
+    need_package("utf8", "to read these accents")
+    text[combined] <- utf8::utf8_normalize(text[combined])
+  }
+  text
+}
+
+# Applies a function of strings to each distinct one once.
+by_value <- function(text, fun) {
+  distinct <- unique(text)
+  fun(distinct)[match(text, distinct)]
+}
+
+# Text from R may be in any encoding, or in none.
+as_utf8 <- function(text) {
+  iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+}
+
+# Text or a factor, in which values that differ in their spaces alone are one.
+merge_spaces <- function(values, arg) {
+  if (!is.character(values) && !is.factor(values)) {
+    return(values)
+  }
+  distinct <- if (is.factor(values)) levels(values) else unique(values)
+  tidy <- gsub(" +", " ", tidy_text(as_utf8(distinct)))
+  alike <- tidy %in% tidy[duplicated(tidy)]
+  if (!any(alike)) {
+    return(values)
+  }
+  inform("Values of {.arg {arg}} that differ only in their spaces count as one:
+          {.val {first_few(unique(tidy[alike]))}}.")
+  merged <- ifelse(alike, tidy, distinct)
+  if (is.factor(values)) factor(values, distinct, merged) else merged[match(values, distinct)]
+}
+
+plain_name <- function(names) {
+  tolower(gsub("\\s", "", tidy_text(as_utf8(names))))
+}
+
+# Ever looser spellings of names that may be paths: whole, with the last folder, and with
+# none. Each loses its `ending`, a regular expression.
+path_spellings <- function(names, ending) {
+  paths <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
+  paths <- sub(paste0("[.]", ending, "$"), "", paths)
+  list(paths, sub(".*/([^/]*/[^/]*)$", "\\1", paths), sub(".*/(.)", "\\1", paths))
+}
+
+# Pairs of spellings of two sets of names, from strict to loose. Only one side at a time may
+# lose an unknown ending, or "p1.pre" would be "p1.post".
+spellings <- function(a, b, paths) {
+  pairs <- list(list(a, b), list(plain_name(a), plain_name(b)))
+  known <- "(csv|tsv|txt|tab|dat|xlsx?|rds|fcs|lmd|h5ad)"
+  lettered <- "[a-z][a-z0-9]{0,7}"
+  for (endings in if (paths) list(c(known, known), c(lettered, known), c(known, lettered))) {
+    pairs <- c(pairs, Map(list, path_spellings(a, endings[1]), path_spellings(b, endings[2])))
+  }
+  pairs
+}
+
+# As match(), but letter case and spaces are ignored where that is unambiguous, and so are
+# folders and file endings if the names may be `paths`.
+match_names <- function(wanted, names, paths = TRUE) {
+  if (all(wanted %in% names)) {
+    return(match(wanted, names))
+  }
+  distinct <- unique(wanted)
+  found <- match(distinct, names)
+  for (pair in spellings(distinct, names, paths)[-1]) {
+    open <- which(is.na(found))
+    free <- setdiff(seq_along(names), found)
+    a <- pair[[1]][open]
+    b <- pair[[2]][free]
+    found[open] <- free[match(a, b, incomparables = c(a[duplicated(a)], b[duplicated(b)], NA, ""))]
+  }
+  found[match(wanted, distinct)]
+}
+
+# Respells the column `names` that are wanted but for letter case or spaces.
+respell <- function(names, wanted) {
+  if (all(wanted %in% names)) {
+    return(names)
+  }
+  found <- match_names(names, wanted, paths = FALSE)
+  replace(names, !is.na(found), wanted[found[!is.na(found)]])
+}
+
+# In the samples' order, if `values` have the samples' names. With other names they stay in
+# theirs, unless those contradict it.
 match_by_name <- function(values, names, arg) {
   given <- names(values)
   if (is.null(given) || identical(given, names)) {
     return(values)
   }
-  if (!anyDuplicated(given) && all(names %in% given)) {
-    return(values[names])
+  found <- match_names(names, given)
+  if (!anyNA(found) && !any(given[found] %in% given[duplicated(given)])) {
+    return(values[found])
   }
-  if (length(given) == length(names) && any(given %in% names & given != names)) {
+  pairs <- spellings(given, names, paths = TRUE)
+  known <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] %in% pair[[2]]))
+  in_place <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] == pair[[2]][seq_along(given)]))
+  if (any(known) && !(length(given) == length(names) && isTRUE(all(in_place[known])))) {
     fail(c(
       "The names of {.arg {arg}} match only some of the samples.",
-      x = if (!all(names %in% given)) "It lacks {.val {first_few(setdiff(names, given))}}.",
+      x = "It has no one entry for
+           {.val {first_few(names[is.na(found) | given[found] %in% given[duplicated(given)]])}}.",
       i = "Mend its names, or remove them to match by position."
     ))
   }
+  if (length(given) == length(names)) warn_of_position(given[!known], names[!known], arg)
   values
+}
+
+warn_of_position <- function(given, names, arg) {
+  warn(c(
+    "{.arg {arg}} is matched to the samples by position, since its names are not theirs.",
+    x = if (length(given) > 0) "It has {.val {given[1]}} for sample {.val {names[1]}}.",
+    i = "Name it after the samples or, if its order is right, {.fn unname} it."
+  ))
 }
 
 # A label for each sample, as a factor. `columns` are those that a string may name.
 match_labels <- function(labels, names, arg, columns = NULL) {
-  if (rlang::is_string(labels) && labels %in% names(columns)) labels <- columns[[labels]]
-  labels <- match_by_name(labels, names, arg)
+  column <- if (rlang::is_string(labels)) match_names(labels, names(columns), paths = FALSE)
+  if (isTRUE(column > 0)) labels <- columns[[column]]
+  labels <- match_by_name(without_int64(labels, as.character), names, arg)
   if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
     fail(c(
       "{.arg {arg}} must have a label for each of the {length(names)}
@@ -37,5 +153,5 @@ match_labels <- function(labels, names, arg, columns = NULL) {
       }
     ))
   }
-  droplevels(as.factor(unname(c(labels))))
+  droplevels(as.factor(merge_spaces(unname(c(labels)), arg)))
 }

@@ -21,7 +21,8 @@ fit_mixtures <- function(samples, components, cluster, runtime) {
 
 # Puts every variable on one scale, so that a single ridge suits them all.
 pooled_standardizer <- function(samples, runtime) {
-  moments <- sample_moments(samples, runtime)
+  moments <- survey_moments(samples, runtime)
+  moments <- take_columns(moments, sound_samples(wild_samples(moments), length(samples)))
   spreads <- pooled_spreads(moments, 0)
   list(
     mean = cbind(rowMeans(moments$mean)), matrix = matrix(diag(1 / spreads, length(spreads))),

@@ -3,6 +3,7 @@
 #' Two samples from one distribution are not at distance zero, and the fewer rows they
 #' have, the further apart they are. A sample's *noise floor* is its part of that: the
 #' squared distance between two such samples is about the sum of their squared floors.
+#' Samples of unequal sizes are a little further apart still, since few rows also bias a shape.
 #' In dozens of variables, with under a thousand rows, this is often most of the distance.
 #'
 #' # Where it shows
@@ -12,9 +13,9 @@
 #'   when the floors make up over half of the variation. Groups can still be real then,
 #'   which [hybrid_test()] and [hybrid_elbow()] tell. But single distances mean little, and
 #'   small samples look like outliers.
-#' * `hybrid_dist(debias = TRUE)` takes both floors from each squared distance, and stops
-#'   at zero. Use it to read distances. It finds groups no better, and need not obey the
-#'   triangle inequality.
+#' * `hybrid_dist(debias = TRUE)` takes both floors and that bias from each squared
+#'   distance, and stops at zero. Use it to read distances. It finds groups no better, and
+#'   need not obey the triangle inequality.
 #'
 #' # How it is estimated
 #'
@@ -49,7 +50,11 @@ NULL
 sampling_noise <- function(x, runtime, samples = NULL) {
   n <- effective_sizes(x)
   own <- seq_along(n)
-  simulated <- simulated_noise(x, c(n, if (!is.null(samples)) n / 2), runtime)
+  simulated <- if (is.null(samples)) {
+    simulated_noise(x, n, steps = 6, runtime)
+  } else {
+    simulated_noise(x, c(n, n / 2), steps = 16, runtime)
+  }
   variances <- colSums(x$triples$values[[2]]^2) * ifelse(n > 1, n / (n - 1), 0)
   typical <- simulated$floor[own, , drop = FALSE]
   floor <- typical * cbind(variances, variances, variances > 0)
@@ -66,16 +71,53 @@ sampling_noise <- function(x, runtime, samples = NULL) {
   list(floor = floor, drift = drift)
 }
 
-# What noise adds to the squared distances of sample `i` from samples `j`.
-pair_noise <- function(noise, i, j, wanted) {
-  term <- function(k) noise$floor[i, k] + noise$floor[j, k] + (noise$drift[i, k] - noise$drift[j, k])^2
-  Reduce(`+`, lapply(wanted, term))
+noise_to_remove <- function(x, samples, runtime) {
+  derived <- names(x)[is.na(effective_sizes(x))]
+  if (length(derived) > 0) {
+    fail(c(
+      "The sampling noise of {.val {first_few(derived)}} is not known.",
+      i = "Pass the samples, and no barycenter or shrunk sample, or leave {.arg debias} out."
+    ))
+  }
+  if (is.null(samples)) {
+    inform(c(
+      "A transform keeps no rows, so its sampling noise is simulated, which is rough.",
+      i = "Pass the samples to have it measured."
+    ))
+  }
+  sampling_noise(x, runtime, samples)
 }
 
-# What it adds to the sum of squares about the barycenter.
-total_noise <- function(noise) {
-  count <- nrow(noise$floor)
-  sum(noise$floor) * (1 - 1 / count) + sum(scale(noise$drift, scale = FALSE)^2)
+# The `distances` of samples `i` from samples `j`, less their noise in the `wanted` components.
+without_noise <- function(distances, noise, i, j, wanted) {
+  squared <- distances^2
+  for (k in wanted) {
+    squared <- squared - noise$floor[i, k] - noise$floor[j, k] -
+      (noise$drift[i, k] - noise$drift[j, k])^2
+  }
+  sqrt(pmax(squared, 0))
+}
+
+# Each sample's `floor`, and the `share` of noise in `totss`, the sum of squares about the
+# barycenter. Both are NA if this machine lacks a package that the shape needs.
+noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
+  noise <- tryCatch(sampling_noise(x, runtime), hybridwass_error = function(error) NULL)
+  if (is.null(noise)) {
+    return(list(floor = NA_real_, share = NA_real_))
+  }
+  expected <- sum(noise$floor, na.rm = TRUE) * (1 - 1 / length(x)) +
+    sum(scale(noise$drift, scale = FALSE)^2, na.rm = TRUE)
+  varies <- totss > length(x) * sum(rounding_levels(x))
+  list(floor = sqrt(rowSums(noise$floor)), share = if (varies) expected / totss else 0)
+}
+
+noise_caution <- function(share) {
+  if (isTRUE(share > 0.5)) {
+    paste(
+      "Sampling noise is", if (share > 0.95) "about all" else paste("about", percent(round(share, 1))),
+      "of the variation, so single distances mean little: see `?\"hybridwass-noise\"`."
+    )
+  }
 }
 
 # A column for each sample: half the squared distance between its random halves, by
@@ -103,14 +145,16 @@ mean_squared_gap <- function(x, y, runtime) {
   colMeans(scatter(x, runtime, y, seq_len(length(x))))
 }
 
-# The `floor` and `drift` of typical samples of `n` rows, whose total variance is one.
-simulated_noise <- function(x, n, runtime) {
+# The `floor` and `drift` of typical samples of `n` rows, whose total variance is one. At most
+# `steps` sizes are simulated.
+simulated_noise <- function(x, n, steps, runtime) {
   unknown <- matrix(NA_real_, length(n), 3, dimnames = list(NULL, components))
   if (all(is.na(n))) {
     return(list(floor = unknown, drift = unknown))
   }
   runtime <- without_progress(runtime)
-  sizes <- simulated_sizes(n, steps = 6)
+  sizes <- unique(sort(round(clamp_sizes(n))))
+  if (length(sizes) > steps) sizes <- simulated_sizes(n, steps)
   copies <- with_own_seed(simulated_copies(x, sizes, runtime))
   floors <- vapply(copies, function(same) {
     mean_squared_gap(same, same[c(2:length(same), 1)], runtime) / 2
@@ -156,7 +200,9 @@ simulated_sizes <- function(n, steps) {
 # From a column of `values` for each of the `sizes`, a row for each of `n`.
 interpolate <- function(values, sizes, n, blend = function(a, b, t) a + t * (b - a)) {
   at <- ifelse(is.na(n), NA_real_, 1)
-  if (length(sizes) > 1) at <- stats::approx(log(sizes), seq_along(sizes), log(clamp_sizes(n)), rule = 2)$y
+  if (length(sizes) > 1) {
+    at <- stats::approx(log(sizes), seq_along(sizes), log(clamp_sizes(n)), rule = 2)$y
+  }
   blend(t(values[, floor(at), drop = FALSE]), t(values[, ceiling(at), drop = FALSE]), at %% 1)
 }
 

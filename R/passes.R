@@ -7,13 +7,13 @@
 
 over_samples <- function(samples, task, columns, runtime, shared = NULL) {
   job <- list(samples = samples, task = task, columns = columns, shared = shared)
-  if (has_workers() && length(samples) > 1) {
+  if (has_workers() && length(samples) > 1 && is_large(samples)) {
     return(run_on_workers(job, runtime))
   }
   run_job(job, runtime, if (is_lazy(samples)) new_progress(length(samples), runtime))
 }
 
-# `advance` is told how many more samples are done.
+# `advance` is told how many more samples are done. A job is dropped once its `stop` file exists.
 run_job <- function(job, runtime, advance = NULL) {
   if (!is_lazy(job$samples)) {
     return(job$task(job$samples, job$columns, runtime, job$shared))
@@ -22,6 +22,9 @@ run_job <- function(job, runtime, advance = NULL) {
   parts <- list()
   done <- 0
   while (done < length(job$samples)) {
+    if (!is.null(job$stop) && file.exists(job$stop)) {
+      return(list())
+    }
     batch <- load_batch(job$samples, done, runtime$threads)
     columns <- take_columns(job$columns, done + seq_along(batch))
     parts[[length(parts) + 1]] <- job$task(batch, columns, runtime, job$shared)

@@ -10,7 +10,8 @@
 #' the rotation that makes the difference least. So a sample's scores have the length
 #' of its distance from the barycenter. Between two samples, their distance is exact in
 #' location and shape. In scale it is exact if the covariances commute, and otherwise
-#' too large: by a few per cent as a rule, but by 40% for thin ellipses at wide angles.
+#' too large: by a few per cent as a rule, but up to 3.4 times in trials with thin
+#' ellipses at wide angles.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_pca` object, with `print()`, `summary()`, `plot()`, `autoplot()`,
@@ -19,6 +20,7 @@
 #'   * `sdev`: each component's standard deviation, with divisor \eqn{N - 1}.
 #'   * `parts`: the shares of location, scale and shape in each component.
 #'   * `rotation`, `center`: the components as unit vectors, and the barycenter.
+#'   * `noise`: the share of the variation that is [sampling noise][hybridwass-noise].
 #'
 #'   `predict()` returns the scores of new samples.
 #' @examples
@@ -50,7 +52,8 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
     list(
       scores = `rownames<-`(vectors %*% rotation, names(x)), sdev = found$sdev[kept],
       parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
-      rotation = rotation, center = center, format = format_version
+      rotation = rotation, center = center,
+      noise = noise_overview(x, new_runtime(threads), sum(vectors^2))$share, format = format_version
     ),
     class = "hybrid_pca"
   )
@@ -94,6 +97,7 @@ summary.hybrid_pca <- function(object, ...) {
 print.hybrid_pca <- function(x, ...) {
   table <- summary(x)
   say("Principal components of {count_samples(nrow(x$scores))}")
+  say_cautions(noise_caution(x$noise))
   writeLines("")
   table[-(1:2)] <- lapply(table[-(1:2)], percent)
   print(utils::head(table, 5), digits = 3, row.names = FALSE)

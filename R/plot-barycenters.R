@@ -35,7 +35,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
   labeller <- ggplot2::as_labeller(stats::setNames(titles, names(members)))
   plot +
     (if (length(members) > 1) ggplot2::facet_wrap("cluster", labeller = labeller)) +
-    cluster_scales(subject$cluster) +
+    cluster_scales(subject$cluster, title = subject$title) +
     ggplot2::guides(colour = "none")
 }
 
@@ -43,7 +43,8 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
 shown_variables <- function(show, triples) {
   variables <- variable_labels(triples$space$variables)
   show <- show %||% utils::head(variables, 2)
-  positions <- match(show, if (is.character(show)) variables else seq_along(variables))
+  positions <- match(show, seq_along(variables))
+  if (is.character(show)) positions <- match_names(show, variables, paths = FALSE)
   if (anyNA(positions) || !length(positions) %in% 1:2) {
     fail("{.arg show} must be one or two of the variables
           {.val {first_few(variables, 12)}}, not {describe(show)}.")

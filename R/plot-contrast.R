@@ -20,7 +20,8 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
   subject <- plot_subject(x, cluster, ...)
   members <- split(seq_along(subject$cluster), subject$cluster)
   between <- as.character(between %||% utils::head(names(members), 2))
-  if (length(unique(between)) != 2 || length(between) != 2 || !all(between %in% names(members))) {
+  between <- names(members)[match_names(between, names(members), paths = FALSE)]
+  if (length(unique(between)) != 2 || length(between) != 2 || anyNA(between)) {
     fail(c(
       "{.arg between} must be two different clusters.",
       i = "There {cli::qty(length(members))}{?is only/are}

@@ -46,7 +46,9 @@ plot_distances <- function(x, y) {
 check_same_pairs <- function(x, y) {
   check_dist(y)
   labelled <- !is.null(attr(x, "Labels")) && !is.null(attr(y, "Labels"))
-  if (length(x) != length(y) || (labelled && !identical(dist_labels(x), dist_labels(y)))) {
+  names <- dist_labels(x)
+  if (length(x) != length(y) ||
+    (labelled && !identical(names[match_names(dist_labels(y), names)], names))) {
     fail(c(
       "{.arg x} and {.arg y} are distances between different samples.",
       i = "Compute both from the same samples, in the same order."

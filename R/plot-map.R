@@ -27,7 +27,7 @@
 #' @export
 plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
   subject <- plot_subject(x, cluster, ...)
-  kept <- subject$cluster != "trimmed"
+  kept <- !is_trimmed(subject$cluster, subject$title)
   trimmed <- is_transform(subject$samples) && !all(kept) && sum(kept) > 2
   map <- if (trimmed) map_of_kept(subject$samples, kept) else map_samples(subject$samples)
   draw_map(subject, map, labels, "MDS", map_layers(x, map))

@@ -30,6 +30,11 @@ cluster_factor <- function(fit) {
   droplevels(factor(unname(fit$cluster), c(k, 0), c(k, "trimmed")))
 }
 
+# Only a fit's clusters have that `title`. A user's own label "trimmed" is like any other.
+is_trimmed <- function(cluster, title) {
+  identical(title, "Cluster") & cluster == "trimmed"
+}
+
 # Scales for the levels of `cluster`, which share one legend.
 cluster_scales <- function(cluster, aesthetics = "colour", title = "Cluster") {
   levels <- levels(cluster)
@@ -37,8 +42,8 @@ cluster_scales <- function(cluster, aesthetics = "colour", title = "Cluster") {
     colour = rep_len(cluster_colours, length(levels)),
     shape = rep_len(cluster_symbols, length(levels))
   )
-  styles$colour[levels == "trimmed"] <- muted
-  styles$shape[levels == "trimmed"] <- 4
+  styles$colour[is_trimmed(levels, title)] <- muted
+  styles$shape[is_trimmed(levels, title)] <- 4
   styles$fill <- styles$colour
   listed <- length(levels) > 1 && length(levels) <= most_in_legend
   lapply(aesthetics, function(aesthetic) {

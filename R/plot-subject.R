@@ -6,18 +6,14 @@ plot_subject <- function(x, cluster, ...) {
   if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
   fitted <- inherits(x, "hybrid_clustering")
   if (fitted || inherits(x, "dist")) check_dots(...)
-  samples <- if (fitted) {
-    check_clustering(x)$dissimilarity %||% x$transform
-  } else if (inherits(x, "dist")) {
-    check_dist(x)
-  } else {
-    hybrid_transform(x, ...)
-  }
-  names <- if (is_transform(samples)) names(samples) else dist_labels(samples)
+  study <- if (!fitted && !inherits(x, "dist")) as_study(x, ...)
+  samples <- if (fitted) check_clustering(x)$dissimilarity %||% x$transform else study$x
+  if (inherits(x, "dist")) samples <- check_dist(x)
+  names <- if (inherits(samples, "dist")) dist_labels(samples) else names(samples)
   list(
-    samples = samples, names = names,
-    cluster = plot_groups(cluster %||% if (fitted) x, names),
-    title = legend_title(cluster %||% x)
+    names = names, cluster = plot_groups(cluster %||% if (fitted) x, names),
+    title = legend_title(cluster %||% x),
+    samples = if (is.null(study)) samples else transform_study(study)
   )
 }
 
@@ -50,13 +46,14 @@ subject_transform <- function(subject) {
 # The rows to draw, read and prepared as they were for the clustering, if it says how.
 plot_samples <- function(x, cluster, ...) {
   check_dots(..., .allowed = input_arguments)
+  check_not_transform(x)
   given <- list(...)
   model <- if (inherits(cluster, "hybrid_clustering")) check_clustering(cluster)$transform
   preparation <- model$space$preparation
   if (is.null(c(preparation$fun, preparation$spreads))) {
-    return(read_like(x, as.list(model$input), given))
+    return(read_like(x, model, given))
   }
-  samples <- read_like(x, model$input, given[names(given) != "vars"])
+  samples <- read_like(x, model, given[names(given) != "vars"])
   preparation$shown <- given$vars
   prepare_samples(samples, preparation)
 }

@@ -105,31 +105,3 @@ check_unmixed <- function(text) {
     ))
   }
 }
-
-# Trims, and makes text that looks the same be the same.
-tidy_text <- function(text) {
-  foreign <- grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
-  if (any(foreign)) text[foreign] <- unify_accents(unify_spaces(text[foreign]))
-  gsub("^\\s+|[\\s\\x1a]+$", "", text, perl = TRUE)
-}
-
-# Joiners change how some scripts are drawn, so they go only from beside ASCII.
-unify_spaces <- function(text) {
-  unseen <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|(?<![^ -~])[\u200c\u200d]+"
-  gsub("[\\p{Z}\u0085]", " ", gsub(unseen, "", text, perl = TRUE), perl = TRUE)
-}
-
-unify_accents <- function(text) {
-  combined <- grepl("[\u0300-\u036f]", text, perl = TRUE)
-  if (any(combined)) {
-    need_package("utf8", "to read these accents")
-    text[combined] <- utf8::utf8_normalize(text[combined])
-  }
-  text
-}
-
-# Applies a function of strings to each distinct one once.
-by_value <- function(text, fun) {
-  distinct <- unique(text)
-  fun(distinct)[match(text, distinct)]
-}

@@ -1,8 +1,11 @@
 # Telling the user what was guessed. A study's files are alike and are read many times, so
-# each thing is said once: `options$told` is an environment that they share.
+# each thing is said once: `options$told` is an environment that they share, if they have it.
 
 # Whether the topic, given in pieces, comes up for the first time.
 is_news <- function(options, ...) {
+  if (is.null(options$told)) {
+    return(TRUE)
+  }
   topic <- rlang::hash(c(...))
   known <- isTRUE(options$told[[topic]])
   assign(topic, TRUE, options$told)

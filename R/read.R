@@ -81,7 +81,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   options <- check_file_options(list(
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet
   ))
-  options$reader <- freeze_function(reader)
+  options$reader <- freeze_function(reader, isolated = FALSE)
   options$told <- new.env(parent = emptyenv())
   options$text <- group
   options$wanted <- c(group, Filter(is.character, c(list(vars), input["mass"])), recursive = TRUE)
@@ -131,7 +131,7 @@ stack_tables <- function(tables, files, input) {
   model <- sprintf("\"%s\"", basename(files[1]))
   tables <- Map(tables, files, f = function(table, path) {
     naming_file(path, {
-      names(table) <- match_case(names(table), columns)
+      names(table) <- respell(names(table), columns)
       if (!is.character(input$vars)) {
         check_same_variables(names(table), columns, basename(path), model)
       }

@@ -21,18 +21,28 @@ effective_size <- function(rows) {
 # Two samples: a random `size` of the observations, and the rest.
 split_sample <- function(rows, size) {
   mass <- attr(rows, "mass")
-  drawn <- sample.int(count_draws(rows), size)
-  if (is.null(mass)) {
-    return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
-  }
-  taken <- if (has_counts(rows)) {
-    tabulate(findInterval(drawn - 1, c(0, cumsum(mass))), nrow(rows))
+  if (has_counts(rows)) {
+    taken <- draw_counts(mass, size)
   } else {
-    mass * tabulate(drawn, nrow(rows))
+    drawn <- sample.int(nrow(rows), size)
+    if (is.null(mass)) {
+      return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
+    }
+    taken <- mass * tabulate(drawn, nrow(rows))
   }
   lapply(list(taken, mass - taken), function(mass) {
     structure(rows[mass > 0, , drop = FALSE], mass = as.double(mass[mass > 0]))
   })
+}
+
+# How many of each count are among a random `size` of all, without listing the observations.
+draw_counts <- function(counts, size) {
+  later <- sum(counts) - cumsum(counts)
+  for (i in seq_along(counts)) {
+    counts[i] <- stats::rhyper(1, counts[i], later[i], size)
+    size <- size - counts[i]
+  }
+  counts
 }
 
 # As many observations, drawn with replacement.

@@ -59,13 +59,15 @@ describe_range <- function(x) {
 
 # The positions that a subscript picks.
 locate <- function(i, names) {
-  positions <- stats::setNames(seq_along(names), names)
-  if (!missing(i)) positions <- positions[if (is.factor(i)) paste(i) else i]
+  positions <- seq_along(names)
+  if (!missing(i)) {
+    positions <- if (is.character(i) || is.factor(i)) match_names(paste(i), names) else positions[i]
+  }
   if (anyNA(positions) || length(positions) == 0) {
     fail(c(
       "The subscript must pick at least one sample, and only ones that exist.",
       i = "The {length(names)} sample{?s} {?is/are} {.val {first_few(names)}}."
     ))
   }
-  unname(positions)
+  positions
 }

@@ -113,3 +113,38 @@ unnest <- function(x, input) {
   input["group"] <- list(NULL)
   list(x = samples, input = input, labels = x[-nested])
 }
+
+# Whether `x` holds values with their frequencies. A table of counts whose rows or columns
+# are not numbers is a matrix like any other.
+is_tally <- function(x) {
+  if (!is.table(x)) {
+    return(inherits(x, c("histogram", "density")))
+  }
+  numbered <- function(levels) !is.null(levels) && identical(is.na(level_values(levels)), is.na(levels))
+  length(dim(x)) == 1 || (!is.null(dimnames(x)) && all(vapply(dimnames(x), numbered, TRUE)))
+}
+
+# The number that each level stands for. That of an interval from cut() is its middle.
+level_values <- function(levels) {
+  end <- function(which) suppressWarnings(as.numeric(sub("^[[(](.*),(.*)[])]$", which, levels)))
+  end("\\1") / 2 + end("\\2") / 2
+}
+
+# The values of a table(), hist() or density(), with their frequencies as masses.
+tally_rows <- function(x, name) {
+  if (!is.table(x)) {
+    return(structure(cbind(x[["mids"]] %||% x[["x"]]), mass = x[["counts"]] %||% x[["y"]]))
+  }
+  values <- lapply(dimnames(x), level_values)
+  text <- unlist(dimnames(x))[!is.finite(unlist(values))]
+  if (length(values) == 0 || !all(is.na(text))) {
+    fail(c(
+      "Sample {.val {name}} is a table of things that are not finite numbers:
+       {.val {first_few(text)}}.",
+      i = "Tabulate numbers. If the counts are themselves the values, pass {.fn as.vector} of it."
+    ))
+  }
+  rows <- unname(as.matrix(expand.grid(unname(values))))
+  if (ncol(rows) > 1 && all(rlang::names2(values) != "")) colnames(rows) <- names(values)
+  structure(rows, mass = as.vector(x))
+}

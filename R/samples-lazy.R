@@ -25,6 +25,10 @@ is_lazy <- function(samples) {
   inherits(samples, "hybrid_files")
 }
 
+in_memory <- function(samples) {
+  if (is_lazy(samples)) new_samples(as.list(samples)) else samples
+}
+
 # Some rows of the first sample, without reading a file.
 first_rows <- function(samples) {
   if (!is_lazy(samples)) {
@@ -53,6 +57,7 @@ load_sample <- function(samples, j) {
   path <- .subset2(samples, j)
   name <- names(samples)[j]
   variables <- variables_of(source$head)
+  source$input$vars <- pin_vars(source$input$vars, variables)
   rows <- naming_file(path, {
     rows <- read_whole(read_table(path, source$options), name, source$input)[[1]]
     align_sample(rows, name, variables, "the first file")

@@ -1,7 +1,8 @@
 # Turns one table into a sample: a double matrix of finite values, with any
 # unequal row weights in its "mass" attribute.
 as_sample <- function(table, name, mass, input) {
-  table <- unwrap_flow_frame(table)
+  table <- without_int64(unwrap_flow_frame(table))
+  if (is_tally(table)) table <- tally_rows(table, name)
   if (is.numeric(table) && length(dim(table)) < 2) {
     table <- matrix(table)
   }
@@ -9,7 +10,7 @@ as_sample <- function(table, name, mass, input) {
     fail("Sample {.val {name}} must be a numeric matrix, data frame or vector,
           not {describe(table)}.")
   }
-  mass <- mass %||% attr(table, "mass")
+  mass <- without_int64(mass) %||% attr(table, "mass")
   columns <- if (!is.null(input$vars)) find_columns(table, input$vars, name)
   if (is.character(mass)) {
     column <- find_columns(table, mass, name)
@@ -24,8 +25,10 @@ as_sample <- function(table, name, mass, input) {
 }
 
 find_columns <- function(table, wanted, name = NULL) {
+  pinned <- attr(wanted, "pinned")
+  if (!is.null(pinned) && all(pinned %in% respell(variables_of(table), pinned))) wanted <- pinned
   known <- if (is.character(wanted)) colnames(table) else seq_len(ncol(table))
-  if (is.character(wanted)) known <- match_case(known, wanted)
+  if (is.character(wanted)) known <- respell(known, wanted)
   absent <- setdiff(wanted, known)
   repeated <- intersect(wanted, known[duplicated(known)])
   owner <- if (is.null(name)) "The table" else "Sample {.val {name}}"

@@ -30,6 +30,7 @@ warn_of_totals <- function(members) {
 split_members <- function(table, members, input) {
   if (length(members) == 0) fail_no_samples()
   if (nrow(table) == 0) fail_empty()
+  table <- without_int64(table)
   roles <- assign_roles(table, members, input)
   columns <- as.list(table)[c(roles$variables, roles$mass)]
   input$vars <- seq_along(roles$variables)
@@ -54,6 +55,8 @@ split_columns <- function(columns, members) {
 
 # The rows of each sample, under its name.
 group_rows <- function(keys, na) {
+  keys <- without_int64(keys, as.character)
+  keys[] <- Map(merge_spaces, keys, names(keys))
   complete <- stats::complete.cases(keys)
   if (!all(complete) && na == "fail") {
     fail(c(
@@ -73,6 +76,7 @@ group_rows <- function(keys, na) {
 
 key_names <- function(keys) {
   text <- lapply(unname(keys), function(key) {
+    key <- without_int64(key, as.character)
     if (is.numeric(key) && is_whole(key)) sprintf("%.0f", key) else paste(key)
   })
   make.unique(sub("^$", "(blank)", do.call(paste, c(text, sep = "_"))))

@@ -34,7 +34,7 @@ align_sample <- function(sample, name, variables, model) {
   }
   own <- variables_of(sample)
   if (!anyNA(own) && !anyNA(variables)) {
-    own <- match_case(own, variables)
+    own <- respell(own, variables)
     check_same_variables(own, variables, name, model)
     aligned <- sample[, match(variables, own), drop = FALSE]
     return(structure(aligned, dimnames = list(NULL, variables), mass = attr(sample, "mass")))
@@ -72,18 +72,12 @@ check_same_variables <- function(own, variables, name, model) {
   }
 }
 
-# Respells the names that differ from exactly one wanted name by letter case alone.
-match_case <- function(names, wanted) {
-  loose <- which(!names %in% wanted)
-  unmatched <- setdiff(wanted, names)
-  if (length(loose) == 0 || length(unmatched) == 0) {
-    return(names)
+# Positions in `vars` mean the columns that have these `names`, in any table that has them all.
+pin_vars <- function(vars, names) {
+  if (is.numeric(vars) && is.null(attr(vars, "pinned")) && !anyNA(names)) {
+    attr(vars, "pinned") <- names
   }
-  own <- tolower(names[loose])
-  lower <- tolower(unmatched)
-  found <- match(own, lower)
-  sure <- !is.na(found) & !own %in% c(own[duplicated(own)], lower[duplicated(lower)])
-  replace(names, loose[sure], unmatched[found[sure]])
+  vars
 }
 
 align_to <- function(samples, variables, model) {

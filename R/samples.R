@@ -100,7 +100,11 @@ as_sample_list <- function(x) {
       i = "Pass the samples. A clustering goes in a plot's {.arg cluster}."
     ))
   }
+  if (is_tally(x)) {
+    return(list(x))
+  }
   if (is.array(x) && length(dim(x)) == 3) {
+    x <- without_int64(x)
     slices <- lapply(seq_len(dim(x)[3]), function(j) {
       matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
     })
@@ -128,6 +132,8 @@ collect_samples <- function(tables, input, labels = NULL) {
   names <- rlang::names2(tables)
   names[names == ""] <- which(names == "")
   masses <- match_masses(input$mass, names)
+  named <- if (is.numeric(input$vars)) Find(function(x) length(colnames(x)) > 0, tables)
+  if (!is.null(named)) input$vars <- pin_vars(input$vars, variables_of(named)[input$vars])
   samples <- Map(as_sample, tables, names, masses, MoreArgs = list(input))
   new_samples(align_samples(stats::setNames(samples, names)), labels)
 }

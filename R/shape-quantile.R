@@ -65,6 +65,5 @@ shape_points.shape_quantile <- function(shape, triple, runtime) {
 
 #' @export
 shape_simulator.shape_quantile <- function(shape, triple, runtime) {
-  draw <- shape_simulator.shape_marginal(shape, triple, runtime)
-  draw
+  shape_simulator.shape_marginal(shape, triple, runtime)
 }

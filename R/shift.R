@@ -52,9 +52,10 @@ hybrid_medoidshift <- function(x, r, ..., threads = getOption("hybridwass.thread
 
 fit_shift <- function(x, r, medoids, threads, ...) {
   r <- check_neighbours(r, Inf)
-  x <- check_several(hybrid_transform(x, ..., threads = threads))
-  check_neighbours(r, length(x))
-  check_table_size(length(x), r)
+  study <- as_study(x, ..., threads = threads)
+  check_neighbours(r, length(check_several(study$x)))
+  check_table_size(length(study$x), r)
+  x <- transform_study(study)
   runtime <- new_runtime(threads, "Shifting")
   flow <- cpp_shift(blocks_of(x), r, medoids, runtime)
   warn_unconverged(flow$converged)

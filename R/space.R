@@ -2,30 +2,33 @@
 # rows, the `variables` that it leaves, and the fitted `shape`.
 
 # Returns the `space`, the prepared `samples`, and their `moments` if those are at hand.
-fit_space <- function(samples, plan, runtime) {
-  preparation <- list(variables = variables_of(first_rows(samples)), fun = plan$prepare)
-  if (!is.null(plan$prepare)) samples <- prepare_samples(samples, preparation)
+fit_space <- function(study, runtime) {
+  samples <- study$x
+  preparation <- list(variables = variables_of(first_rows(samples)), fun = study$prepare)
+  if (!is.null(study$prepare)) samples <- prepare_samples(samples, preparation)
   variables <- variables_of(first_rows(samples))
-  needs <- shape_needs(plan$shape, variables)
-  check_transform_size(length(samples), needs, length(variables))
-  shared <- !is.null(plan$shape$units) || plan$rescale
-  survey <- if (needs$survey || plan$rescale) survey_samples(samples, needs$pool, shared, runtime)
-  if (plan$rescale) {
-    preparation$spreads <- pooled_spreads(take_columns(survey$moments, survey$heard), plan$trim)
+  needs <- shape_needs(study$shape, variables)
+  check_transform_size(length(samples), needs, variables)
+  check_k(study$shape$tangents %||% 1, length(samples), "tangents")
+  shared <- !is.null(study$shape$units) || study$rescale
+  survey <- if (needs$survey || study$rescale) survey_samples(samples, needs$pool, shared, runtime)
+  if (study$rescale) {
+    preparation$spreads <- pooled_spreads(take_columns(survey$moments, survey$heard), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
     survey$samples <- samples
   }
-  if (needs$survey) survey$trim <- plan$trim
-  shape <- shape_fit(plan$shape, survey, variables, runtime)
+  if (needs$survey) survey$trim <- study$trim
+  shape <- shape_fit(study$shape, survey, variables, runtime)
   list(
     space = list(preparation = preparation, variables = variables, shape = shape),
-    samples = samples, moments = if (!is_lazy(samples) && !plan$rescale) survey$moments
+    samples = samples, moments = if (!is_lazy(samples) && !study$rescale) survey$moments
   )
 }
 
-check_transform_size <- function(count, needs, d) {
+check_transform_size <- function(count, needs, variables) {
+  d <- length(variables)
   check_limit(
     count * (d + d^2 + max(needs$numbers, needs$draws)), "transform",
     "numbers in one transform",

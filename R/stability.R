@@ -33,19 +33,22 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
   replicates <- check_count(replicates, max = 1e5)
   options <- kmeans_options(nstart, iter_max, trim)
   check_not_transform(x)
-  data <- samples_and_transform(x, list(..., trim = trim), threads, in_memory = TRUE)
+  study <- as_study(x, ..., threads = threads, trim = trim)
+  check_kmeans(k, length(study$x), options)
+  study$x <- in_memory(study$x)
   runtime <- new_runtime(threads, "Clustering again")
-  fit <- fit_kmeans(data$transform, k, options, runtime)
+  fit <- fit_kmeans(transform_study(study), k, options, runtime)
   stays <- function(samples) {
     rlang::local_options(hybridwass.progress = FALSE)
-    triples <- rlang::inject(hybrid_transform(samples, !!!data$options, threads = threads))
+    study$x <- samples
+    triples <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
     same_cluster(fit$cluster, run_kmeans(blocks_of(triples), k, options, runtime)$cluster)
   }
   counts <- 0
   for (replicate in seq_len(replicates)) {
     runtime$report((replicate - 1) / replicates)
     counts <- counts + cbind(
-      reference = stays(data$samples), rows = stays(lapply(data$samples, resample_rows))
+      reference = stays(study$x), rows = stays(as_samples(lapply(study$x, resample_rows)))
     )
   }
   widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)

@@ -12,7 +12,12 @@ survey_samples <- function(samples, pool, screened, runtime) {
     survey_moments(samples, runtime)
   }
   heard <- seq_along(samples)
-  if (screened) heard <- sound_samples(moments, names(samples), variables_of(first_rows(samples)))
+  wild <- if (screened) wild_samples(moments)
+  if (NROW(wild) > 0) {
+    heard <- sound_samples(wild, length(samples))
+    culprits <- name_variables(wild, names(samples), variables_of(first_rows(samples)))
+    warn_of_wild(culprits, left_out = length(heard) < length(samples))
+  }
   owner <- heard[sample.int(length(heard), pool, replace = TRUE, prob = moments$n[heard])]
   rows <- if (is_lazy(samples)) {
     columns <- (seq_len(nrow(moments$mean)) - 1) * pool

@@ -150,7 +150,7 @@ tidy.hybrid_transform <- function(x, ...) {
 #' @export
 glance.hybrid_transform <- function(x, ...) {
   check_dots(...)
-  sums <- summary(x)$totss
+  sums <- colSums(scatter(check_transform(x), new_runtime(task = "Summarizing")))
   data.frame(
     samples = length(x), variables = length(x$space$variables), totss = sum(sums),
     as.list(sums / max(sum(sums), .Machine$double.xmin))

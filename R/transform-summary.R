@@ -11,17 +11,18 @@ summary.hybrid_transform <- function(object, ...) {
   check_transform(object)
   runtime <- new_runtime(task = "Summarizing")
   squared <- scatter(object, runtime)
+  noise <- noise_overview(object, runtime, sum(squared))
   samples <- data.frame(
     sample = names(object), rows = object$triples$n, rank = object$triples$rank,
     spread = sqrt(colSums(object$triples$values[[2]]^2)),
-    distance = sqrt(rowSums(squared)), skipped = object$triples$skipped
+    distance = sqrt(rowSums(squared)), skipped = object$triples$skipped, noise = noise$floor
   )
   structure(
     list(
       samples = samples, variables = object$space$variables,
       preparation = object$space$preparation, shape = format(object$space$shape),
       weights = object$weights,
-      totss = colSums(squared), cautions = cautions(object)
+      totss = colSums(squared), cautions = cautions(object, noise)
     ),
     class = "summary.hybrid_transform"
   )
@@ -71,7 +72,7 @@ say_cautions <- function(cautions) {
 }
 
 # Sentences on the samples that may mislead an analysis.
-cautions <- function(x) {
+cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizing"))) {
   singular <- names(x)[x$triples$rank < length(x$space$variables)]
   wide <- name_variables(dwarfing(x), names(x), x$space$variables)
   c(
@@ -86,7 +87,8 @@ cautions <- function(x) {
         "{length(wide)} sample{?s} {?is/are} over 5 times as spread out as is ",
         "typical, so check for outliers: {first_few(wide)}."
       )
-    }
+    },
+    noise_caution(noise$share)
   )
 }
 

@@ -59,27 +59,55 @@ hybrid_transform <- function(x, shape = "tangent",
                              ),
                              threads = getOption("hybridwass.threads", 2L),
                              ..., prepare = NULL, rescale = FALSE, trim = 0) {
+  transform_study(as_study(
+    x, if (!missing(shape)) shape, if (!missing(component_weights)) component_weights, threads, ...,
+    prepare = prepare, rescale = rescale, trim = trim
+  ))
+}
+
+# The checked arguments of hybrid_transform(), with the samples or their ready transform as `x`.
+# A method checks its own arguments against these before transform_study() does the work.
+as_study <- function(x, shape = NULL, component_weights = NULL,
+                     threads = getOption("hybridwass.threads", 2L), ...,
+                     prepare = NULL, rescale = FALSE, trim = 0) {
   check_dots(..., .allowed = input_arguments)
-  runtime <- new_runtime(threads, "Transforming")
-  weights <- check_component_weights(component_weights)
-  trim <- check_share(trim, 0.5)
+  study <- list(
+    threads = check_count(threads), trim = check_share(trim, 0.5),
+    weights = if (!is.null(component_weights)) check_component_weights(component_weights)
+  )
   if (is_transform(x)) {
     check_transform(x)
     given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
-    check_not_refitted(x, if (!missing(shape)) shape, given)
-    if (!missing(component_weights)) {
-      x$weights <- weights
-      x$deflation <- 1
-    }
-    return(if (trim > 0) deflate_shape(x, trim, runtime) else x)
+    check_not_refitted(x, shape, given)
+    return(c(study, list(x = x)))
   }
-  plan <- list(
-    shape = as_shape(shape), prepare = freeze_function(prepare), rescale = check_flag(rescale),
-    trim = trim
-  )
-  fit <- fit_space(as_samples(x, ...), plan, runtime)
-  triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
-  new_transform(triples, fit$space, weights, Filter(is.atomic, list(...)))
+  study <- c(study, list(
+    shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
+    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...)
+  ))
+  if (!is.null(prepare)) study$prepare <- check_frozen(study$prepare, prepare, first_rows(study$x))
+  study
+}
+
+transform_study <- function(study) {
+  runtime <- new_runtime(study$threads, "Transforming")
+  x <- study$x
+  if (!is_transform(x)) {
+    fit <- fit_space(study, runtime)
+    triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
+    weights <- study$weights %||% check_component_weights(c(1, 1, 1))
+    return(new_transform(triples, fit$space, weights, study$input))
+  }
+  if (!is.null(study$weights)) {
+    x$weights <- study$weights
+    x$deflation <- 1
+  }
+  if (study$trim > 0) deflate_shape(x, study$trim, runtime) else x
+}
+
+# The rows behind the study's transform `x`, or NULL if it came ready.
+prepared_samples <- function(study, x) {
+  if (!is_transform(study$x)) prepare_samples(study$x, x$space$preparation)
 }
 
 input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred")
@@ -129,44 +157,34 @@ predict.hybrid_transform <- function(object, newdata, ...,
   check_dots(..., .allowed = input_arguments)
   check_transform(object)
   runtime <- new_runtime(threads, "Transforming")
-  if (missing(newdata)) {
-    return(object)
-  }
-  if (is_transform(newdata)) {
-    check_same_space(object, check_transform(newdata))
-    return(with_triples(object, whole_triples(newdata)))
-  }
-  space <- object$space
-  samples <- read_like(newdata, object$input, list(...))
-  samples <- prepare_samples(samples, space$preparation)
-  needs <- shape_needs(space$shape, space$variables)
-  check_transform_size(length(samples), needs, length(space$variables))
-  with_triples(object, place_samples(samples, space, runtime))
+  if (missing(newdata)) object else place_in(object, read_like(newdata, object, list(...)), runtime)
 }
 
-# Reads new data with those of the original options that fit its form.
-read_like <- function(x, original, given) {
+# Samples, or a transform in the same space, as a transform like the `model`.
+place_in <- function(model, x, runtime) {
+  if (is_transform(x)) {
+    check_same_space(model, check_transform(x))
+    return(with_triples(model, whole_triples(x)))
+  }
+  space <- model$space
+  check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
+  with_triples(model, place_samples(prepare_samples(x, space$preparation), space, runtime))
+}
+
+# Reads new data with the options `given`, and those of the `model` that fit its form.
+read_like <- function(x, model, given) {
+  if (is_transform(x)) {
+    return(x)
+  }
+  original <- as.list(model$input)
+  original$vars <- pin_vars(original$vars, model$space$preparation$variables)
   # Samples may still have columns to spare, among them that of the mass.
   if (inherits(x, "hybrid_samples")) {
-    unused <- isTRUE(tolower(original$mass) %in% tolower(colnames(first_rows(x))))
+    unused <- isTRUE(plain_name(original$mass) %in% plain_name(colnames(first_rows(x))))
     original <- Filter(is.character, original[c("vars", if (unused) "mass")])
   }
   if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
   if (!isS4(x)) original[c("assay", "dimred")] <- NULL
   original[names(given)] <- given
   rlang::inject(as_samples(x, !!!original))
-}
-
-# For methods that need the rows too: the `samples`, their `transform`, and those of the
-# `options` that would transform them again.
-samples_and_transform <- function(x, options, threads, in_memory) {
-  for_input <- rlang::names2(options) %in% input_arguments
-  if (is_transform(x)) {
-    return(list(transform = rlang::inject(hybrid_transform(x, !!!options, threads = threads))))
-  }
-  samples <- rlang::inject(as_samples(x, !!!options[for_input]))
-  if (in_memory && is_lazy(samples)) samples <- new_samples(as.list(samples))
-  transform <- rlang::inject(hybrid_transform(samples, !!!options[!for_input], threads = threads))
-  transform$input <- Filter(is.atomic, options[for_input])
-  list(samples = samples, transform = transform, options = options[!for_input])
 }

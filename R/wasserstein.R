@@ -34,7 +34,34 @@ wasserstein_dist <- function(x, y = NULL, p = 2, delta = 0, ...,
   pairs <- sample_table(x, y, ...)
   if (ncol(pairs$samples[[1]]) > 1) check_transport(pairs, p, delta)
   distances <- cpp_wasserstein(pairs$samples, pairs$rows, p, delta, runtime)
+  if (delta == 0 && may_move_far(pairs$samples, distances, p)) warn_of_far_rows(pairs$samples, runtime)
   as_pair_table(distances, pairs, "wasserstein")
+}
+
+# A relative error over this is worth a warning.
+wanted_precision <- 1e-3
+
+# Fractional masses are rounded, and what is left over may have to cross all the data.
+may_move_far <- function(samples, distances, p) {
+  rounded <- !vapply(samples, function(rows) is.null(attr(rows, "mass")) || has_counts(rows), TRUE)
+  if (!any(rounded) || !any(distances > 0)) {
+    return(FALSE)
+  }
+  span <- diff(range(vapply(samples, range, double(2))))
+  mass_rounding <- 1e-13
+  mass_rounding * (span / min(distances[distances > 0]))^p > wanted_precision
+}
+
+# Precision is also lost between samples that are almost equal, but there it is not missed.
+warn_of_far_rows <- function(samples, runtime, far = 1000) {
+  reach <- cpp_reaches(samples, runtime)
+  culprits <- names(samples)[apply(reach$farthest, 2, max) > far * apply(reach$bulk, 2, max)]
+  if (length(culprits) > 0) {
+    warn(c(
+      "Precision is lost, since some rows of {.val {first_few(culprits)}} lie so far from the rest.",
+      i = "The smaller distances may be wrong. Remove those rows, or draw them in with {.fn asinh}."
+    ))
+  }
 }
 
 check_transport <- function(pairs, p, delta) {
@@ -57,10 +84,10 @@ sample_table <- function(x, y, ...) {
   if (is.null(y)) {
     x <- as_samples(x, ...)
     check_dist_size(length(x))
+    inform_of_one(length(x))
     return(list(samples = as.list(x), rows = length(x)))
   }
   pair <- sample_pair(x, y, ...)
-  check_table_size(length(pair$x), length(pair$y))
   list(samples = c(pair$x, pair$y), rows = length(pair$x))
 }
 

@@ -6,9 +6,9 @@
 wild_spread <- 2
 wild_reach <- 20
 
-# The positions of the samples that have a say in the space. Warns of the others.
-sound_samples <- function(moments, names, variables) {
-  d <- length(variables)
+# Each wild `sample`, with its worst `variable`.
+wild_samples <- function(moments) {
+  d <- nrow(moments$mean)
   spreads <- sqrt(moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE])
   typical <- row_medians(moments$bulk)
   # A variable that is mostly one value is judged on the scale of the others.
@@ -17,13 +17,12 @@ sound_samples <- function(moments, names, variables) {
   reach <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
   # The bulk reaches about two standard deviations.
   wide <- spreads > wild_spread * pmax(bulk / 2, row_medians(spreads))
-  wild <- worst_variables(reach * wide / row_medians(reach), wild_reach)
-  if (nrow(wild) == 0) {
-    return(seq_along(names))
-  }
-  sound <- setdiff(seq_along(names), wild$sample)
-  warn_of_wild(name_variables(wild, names, variables), left_out = length(sound) > 0)
-  if (length(sound) > 0) sound else seq_along(names)
+  worst_variables(reach * wide / row_medians(reach), wild_reach)
+}
+
+# The positions of the samples that have a say in what all share.
+sound_samples <- function(wild, count) {
+  setdiff(seq_len(count), if (nrow(wild) < count) wild$sample)
 }
 
 warn_of_wild <- function(culprits, left_out) {

@@ -6,6 +6,20 @@ has_workers <- function() {
     !parallelly::isForkedChild()
 }
 
+# Whether a pass takes longer than the second or two that handing it out does. A sample counts
+# for some bytes more than it has, and a user's own reader may take any time.
+is_large <- function(samples, overhead = 1e4) {
+  if (!is.null(attr(samples, "source")$options$reader)) {
+    return(TRUE)
+  }
+  bytes <- if (is_lazy(samples)) summary(samples)$bytes else 8 * lengths(samples)
+  least <- getOption("hybridwass.local_bytes", 2e7)
+  if (!is.numeric(least) || length(least) != 1 || is.na(least)) {
+    fail("The option {.code hybridwass.local_bytes} must be a number, not {describe(least)}.")
+  }
+  sum(bytes + overhead, na.rm = TRUE) > least
+}
+
 # Several shares for each worker even out the load, and let a failure be noticed
 # while most of the work is still unstarted.
 run_on_workers <- function(job, runtime) {
@@ -18,7 +32,8 @@ run_on_workers <- function(job, runtime) {
   keep_random_state()
   results <- futures <- vector("list", length(shares))
   running <- integer()
-  on.exit(abandon_futures(futures[running]))
+  job$stop <- tempfile("stop")
+  on.exit(abandon_futures(futures[running], job$stop))
   started <- 0
   while (started < length(shares) || length(running) > 0) {
     if (started < length(shares) && length(running) < workers) {
@@ -56,7 +71,7 @@ run_share <- function(job) {
 }
 
 collect <- function(future) {
-  if (future::resolved(future, timeout = 0.01)) future::value(future)
+  suspendInterrupts(if (future::resolved(future, timeout = 0.01)) future::value(future))
 }
 
 # Talks to a worker that has the samples `names`.
@@ -88,17 +103,14 @@ restart_workers <- function() {
   }
 }
 
-# Cancelling signals a cluster's worker, and a late signal would stop its next job. So
-# local workers are replaced, and those of a user's cluster finish their share. So do all
-# others under the older versions of future, which cannot cancel.
-abandon_futures <- function(futures) {
+# The workers also serve the user's other futures, so they are neither restarted nor signalled.
+# Those that see the `stop` file drop their files, and the rest finish their share. A future
+# with a process or batch job of its own is cancelled, where the future package can do that.
+abandon_futures <- function(futures, stop) {
   if (length(futures) == 0) {
     return()
   }
+  file.create(stop)
   cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
-  if (inherits(future::plan(), "cluster")) {
-    restart_workers()
-  } else if (!is.null(cancel)) {
-    try(cancel(futures), silent = TRUE)
-  }
+  if (!inherits(future::plan(), "cluster") && !is.null(cancel)) try(cancel(futures), silent = TRUE)
 }

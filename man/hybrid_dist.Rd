@@ -9,7 +9,8 @@ hybrid_dist(
   y = NULL,
   component = c("all", "location", "scale", "shape"),
   ...,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  debias = FALSE
 )
 }
 \arguments{
@@ -28,6 +29,9 @@ root of that term alone, its weight included. The three squares add up to
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
+
+\item{debias}{\code{TRUE} to take off what sampling noise adds to each distance, so that
+samples of one law are near zero whatever their sizes. See \link{hybridwass-noise}.}
 }
 \value{
 \eqn{H}, not squared: a \link{dist} object. With \code{y}, a matrix with a row

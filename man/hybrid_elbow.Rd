@@ -43,8 +43,8 @@ result.}
 A \code{hybrid_elbow} object, with \code{print()}, \code{summary()}, \code{plot()} and
 \code{autoplot()} methods. It is a list of \code{k}, in increasing order,
 \code{tot.withinss}, the ratio \code{bend} at each \code{k}, the mean \code{silhouette} width,
-\code{best_k}, and the matrices \code{cluster} and \code{widths}, with a row for each sample and a
-column for each \code{k}.
+\code{best_k}, \code{p.value}, the share of the variation that is \code{\link[=hybridwass-noise]{noise}}, and
+the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}.
 }
 \description{
 Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} for each \code{k} and records \eqn{S_k}, the sum of squares
@@ -56,9 +56,17 @@ before it, so \eqn{S_k} never rises.
 \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule has no unit. It
 needs a neighbour on each side, so it never suggests the first or last \code{k},
 and gives \code{NA} for fewer than three. The exception is a \code{k}, below the number
-of samples, at which \eqn{S_k} reaches zero. \code{print()} says so when the
-largest ratio is under 1.25, as it tends to be if there are no clusters.
+of samples, at which \eqn{S_k} reaches zero.
 Groups within groups bend at each level, so look at the other ratios too.
+}
+
+\section{Are there clusters at all?}{
+An even cloud of samples has an elbow too. So the samples' ten leading principal
+components are compared with 199 uniform clouds that have the same variances, by how little
+variation 2 to 10 of Ward's clusters leave. \code{p.value} is the share of clouds that do as well,
+and \code{print()} cautions if it is over 0.05. It takes four samples, uses at most 200, and
+does not change the random seed. A few outliers, or a strongly curved continuum, also count
+as clusters.
 }
 
 \section{Silhouette widths}{

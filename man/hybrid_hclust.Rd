@@ -32,14 +32,22 @@ result.}
 }
 \value{
 An \link{hclust} object, so \code{\link[=cutree]{cutree()}}, \code{\link[=as.dendrogram]{as.dendrogram()}} and \code{plot()}
-work on it. It also holds the number of \code{inversions}, and the samples'
-\code{transform}. \code{autoplot()} draws it with ggplot2.
+work on it. It also holds the number of \code{inversions}, the samples' \code{transform}, and
+whether barycenter linkage \code{chained}. \code{autoplot()} draws it with ggplot2.
 }
 \description{
 Barycenter linkage repeatedly replaces the two closest clusters by their
 \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}, weighted by their numbers of rows. A merge's height is
 the distance between the two barycenters. It takes about \eqn{N^2} distances.
 }
+\section{Chaining}{
+A merged barycenter has less \link[=hybridwass-noise]{sampling noise} than any sample. With few
+rows or many variables it can be nearer to every sample than the samples of one group are to
+each other. It then takes them one by one, and three clear groups of 10 come out as 28, 1
+and 1. Where that hides groups, or rules the whole tree, Ward's linkage is used instead, with a
+message. An explicit \code{linkage = "barycenter"} is kept, with a warning.
+}
+
 \section{Inversions}{
 As in any centroid linkage, a new barycenter can lie closer to a third cluster
 than its two parts lay to each other. That merge is then lower than the one

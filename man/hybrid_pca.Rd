@@ -47,6 +47,7 @@ A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}
 \item \code{sdev}: each component's standard deviation, with divisor \eqn{N - 1}.
 \item \code{parts}: the shares of location, scale and shape in each component.
 \item \code{rotation}, \code{center}: the components as unit vectors, and the barycenter.
+\item \code{noise}: the share of the variation that is \link[=hybridwass-noise]{sampling noise}.
 }
 
 \code{predict()} returns the scores of new samples.
@@ -63,7 +64,8 @@ Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, wher
 the rotation that makes the difference least. So a sample's scores have the length
 of its distance from the barycenter. Between two samples, their distance is exact in
 location and shape. In scale it is exact if the covariances commute, and otherwise
-too large: by a few per cent as a rule, but by 40\% for thin ellipses at wide angles.
+too large: by a few per cent as a rule, but up to 3.4 times in trials with thin
+ellipses at wide angles.
 }
 \examples{
 set.seed(1)

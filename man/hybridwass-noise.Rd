@@ -7,6 +7,7 @@
 Two samples from one distribution are not at distance zero, and the fewer rows they
 have, the further apart they are. A sample's \emph{noise floor} is its part of that: the
 squared distance between two such samples is about the sum of their squared floors.
+Samples of unequal sizes are a little further apart still, since few rows also bias a shape.
 In dozens of variables, with under a thousand rows, this is often most of the distance.
 }
 \section{Where it shows}{
@@ -16,9 +17,9 @@ In dozens of variables, with under a thousand rows, this is often most of the di
 when the floors make up over half of the variation. Groups can still be real then,
 which \code{\link[=hybrid_test]{hybrid_test()}} and \code{\link[=hybrid_elbow]{hybrid_elbow()}} tell. But single distances mean little, and
 small samples look like outliers.
-\item \code{hybrid_dist(debias = TRUE)} takes both floors from each squared distance, and stops
-at zero. Use it to read distances. It finds groups no better, and need not obey the
-triangle inequality.
+\item \code{hybrid_dist(debias = TRUE)} takes both floors and that bias from each squared
+distance, and stops at zero. Use it to read distances. It finds groups no better, and
+need not obey the triangle inequality.
 }
 }
 

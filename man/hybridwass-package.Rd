@@ -22,6 +22,8 @@ of the same data, call \code{\link[=hybrid_transform]{hybrid_transform()}} once 
 changes a result.
 \item \code{hybridwass.progress}: whether long work shows a progress bar. The default
 is \code{interactive()}.
+\item \code{hybridwass.local_bytes}: under a \code{\link[future:plan]{future::plan()}}, data of up to this size, 2e7 unless
+set, are not worth sending to the workers. Lower it if your \code{prepare} is slow.
 \item \code{hybridwass.kernels}: \code{"avx512"}, \code{"avx2"} or \code{"portable"}. The default is
 the fastest that the processor runs. They agree to rounding.
 }

@@ -1,0 +1,30 @@
+# Whether samples form clusters at all, or one even cloud.
+
+# The share of even clouds that look as clustered as the samples, or NA for under four samples.
+# The clouds are uniform, and have exactly the samples' variances along their leading axes.
+cloud_p_value <- function(x, runtime, clouds = 199, most_samples = 200, most_axes = 10) {
+  if (length(x) < 4) {
+    return(NA_real_)
+  }
+  x <- x[thinned(length(x), most_samples)]
+  vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime)))
+  vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
+  axes <- eigen(crossprod(vectors), symmetric = TRUE)
+  used <- seq_len(min(most_axes, length(x) - 1))
+  stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
+  fits <- with_own_seed(replicate(clouds, {
+    even <- scale(matrix(stats::runif(length(x) * length(used)), length(x)), scale = FALSE)
+    ward_losses(qr.Q(qr(even)) %*% stretch)
+  }))
+  fits <- cbind(ward_losses(axes$vectors[, used, drop = FALSE] %*% stretch), rbind(fits))
+  # Each cloud is judged at the k where it stands out most.
+  scores <- (rowMeans(fits) - fits) / pmax(apply(fits, 1, stats::sd), .Machine$double.eps)
+  scores <- apply(scores, 2, max)
+  mean(scores >= scores[1])
+}
+
+# The log of the sum of squares within 2, 3, ... of Ward's clusters, of two points on average.
+ward_losses <- function(points, most_clusters = 10) {
+  within <- rev(cumsum(stats::hclust(stats::dist(points), "ward.D2")$height^2))
+  log(pmax(within[seq(2, min(nrow(points) %/% 2, most_clusters))], .Machine$double.xmin))
+}
