@@ -47,7 +47,8 @@ hybrid_dist <- function(x, y = NULL,
   inform_of_one(length(study$x))
   x <- transform_study(study)
   noise <- if (debias) noise_to_remove(x, prepared_samples(study, x), runtime)
-  distances <- cpp_pairwise_distances(blocks_of(x, wanted), dist_attributes(names(x), "hybrid"), runtime)
+  attributes <- dist_attributes(names(x), "hybrid")
+  distances <- cpp_pairwise_distances(blocks_of(x, wanted), attributes, runtime)
   done <- 0
   for (i in if (debias) seq_len(length(x) - 1)) {
     own <- done + seq_len(length(x) - i)

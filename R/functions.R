@@ -19,7 +19,8 @@ frozen <- function(value, callers, isolated) {
     return(parts)
   }
   own_function <- typeof(value) == "closure" && !isNamespace(environment(value))
-  own_environment <- isolated && identical(class(value), "environment") && environmentName(value) == ""
+  own_environment <- isolated && identical(class(value), "environment") &&
+    environmentName(value) == ""
   if (!own_function && !own_environment) {
     return(value)
   }
@@ -78,12 +79,15 @@ check_frozen <- function(copy, original, rows, most = 1000) {
     with_own_seed(tryCatch(quietly(fun(rows)), error = function(error) NULL))
   }
   # A second copy is tried, since a function may change its own variables.
-  if (identical(copy, original) || isTRUE(all.equal(outcome(freeze_function(original)), outcome(original)))) {
+  same <- identical(copy, original) ||
+    isTRUE(all.equal(outcome(freeze_function(original)), outcome(original)))
+  if (same) {
     return(copy)
   }
   warn(c(
     "{.arg prepare} depends on your workspace in a way that cannot be stored with it.",
-    i = "It is used as it is, but may change its meaning in {.fn predict}, on workers or once saved.",
+    i = "It is used as it is, but its meaning may change in {.fn predict}, on workers or once
+         saved.",
     i = "Have it name the variables and functions that it needs directly."
   ))
   original

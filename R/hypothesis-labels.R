@@ -65,10 +65,8 @@ even_transform <- function(study, design, runtime) {
     draws = shape_draws(x$space, length(x))
   )
   triples <- over_samples(prepared_samples(study, x), place_thinned, columns, runtime, x$space)
-  list(
-    x = with_triples(x, triples),
-    note = paste0(note, ", so samples were thinned at random, to ", describe_range(columns$size), " rows.")
-  )
+  done <- paste(", so samples were thinned at random, to", describe_range(columns$size), "rows.")
+  list(x = with_triples(x, triples), note = paste0(note, done))
 }
 
 # Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would

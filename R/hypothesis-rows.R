@@ -14,10 +14,9 @@ test_rows <- function(samples, x, replicates, runtime) {
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
   rounding <- rounding_levels(x)
-  quiet <- utils::modifyList(runtime, list(report = function(done) NULL))
   batches <- lapply(in_chunks(replicates, 1e6 / length(rows$raw)), function(batch) {
     runtime$report(batch[1] / replicates)
-    null_values(x, rows, sizes, length(batch), rounding, quiet)
+    null_values(x, rows, sizes, length(batch), rounding, without_progress(runtime))
   })
   statistic <- between_samples(x, sizes, runtime)[1, ]
   observed <- c(
@@ -101,7 +100,7 @@ null_values <- function(x, rows, sizes, count, rounding, runtime) {
   # A resample that has lost a direction would be far from any sample.
   scale <- ifelse(own$rank < pooled$rank, pooled$ratios[, "scale"], own$ratios[, "scale"])
   list(
-    cbind(all, location, pooled$ratios[, "scale"], variation(rows$held_out, permuted)[, "shape"]),
+    cbind(all, pooled$ratios, variation(rows$held_out, permuted)[, "shape"]),
     cbind(all, location, scale, variation(rows$held_out, from_one)[, "shape"])
   )
 }

@@ -114,7 +114,7 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
 noise_caution <- function(share) {
   if (isTRUE(share > 0.5)) {
     paste(
-      "Sampling noise is", if (share > 0.95) "about all" else paste("about", percent(round(share, 1))),
+      "Sampling noise is about", if (share > 0.95) "all" else percent(round(share, 1)),
       "of the variation, so single distances mean little: see `?\"hybridwass-noise\"`."
     )
   }

@@ -86,7 +86,8 @@ decoder <- function(encoding, options) {
     check_unmixed(text[invalid])
     if (any(invalid) && is_news(options, "encoding")) {
       inform(c(
-        "{.file {basename(options$path)}} has text that is not UTF-8, which is read as Windows-1252.",
+        "{.file {basename(options$path)}} has text that is not UTF-8, which is read as
+         Windows-1252.",
         i = "If its accents come out wrong, set {.arg encoding}."
       ))
     }

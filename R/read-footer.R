@@ -131,6 +131,7 @@ warn_of_unlabelled_totals <- function(columns, options) {
 }
 
 warn_of_statistics <- function(rows, options) {
+  for (row in rows) is_news(options, "doubted", row)
   if (is_news(options, options$path, rows)) {
     warn(c(
       "{.val {first_few(rows)}} look{?s/} like a row of totals or other statistics, but

@@ -82,7 +82,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet
   ))
   options$reader <- freeze_function(reader, isolated = FALSE)
-  options$told <- new.env(parent = emptyenv())
+  options$told <- input$told <- new.env(parent = emptyenv())
   options$text <- group
   options$wanted <- c(group, Filter(is.character, c(list(vars), input["mass"])), recursive = TRUE)
   files <- find_files(files, any_format = !is.null(reader))

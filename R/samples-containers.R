@@ -120,7 +120,9 @@ is_tally <- function(x) {
   if (!is.table(x)) {
     return(inherits(x, c("histogram", "density")))
   }
-  numbered <- function(levels) !is.null(levels) && identical(is.na(level_values(levels)), is.na(levels))
+  numbered <- function(levels) {
+    !is.null(levels) && identical(is.na(level_values(levels)), is.na(levels))
+  }
   length(dim(x)) == 1 || (!is.null(dimnames(x)) && all(vapply(dimnames(x), numbered, TRUE)))
 }
 

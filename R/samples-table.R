@@ -4,7 +4,7 @@ split_table <- function(x, input) {
   if (!is.data.frame(x) && !is.matrix(x)) fail_needless_group(x)
   table <- as.data.frame(x)
   members <- group_rows(table[find_columns(table, input$group)], input$na)
-  if (isTRUE(input$from_files)) warn_of_totals(members)
+  if (isTRUE(input$from_files)) warn_of_totals(members, input)
   split_members(table, members, input)
 }
 
@@ -15,9 +15,10 @@ fail_needless_group <- function(x) {
   ))
 }
 
-warn_of_totals <- function(members) {
+warn_of_totals <- function(members, input) {
   totals <- grepl("^(grand )?(totals?|sum|mean|average):?$", names(members), ignore.case = TRUE)
   totals <- names(members)[totals & lengths(members) == 1]
+  totals <- Filter(function(name) is_news(input, "doubted", name), totals)
   if (length(totals) > 0) {
     warn(c(
       "{.val {totals}} look{?s/} like a row of totals, but {?is/are} read as a sample.",

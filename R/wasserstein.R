@@ -34,7 +34,9 @@ wasserstein_dist <- function(x, y = NULL, p = 2, delta = 0, ...,
   pairs <- sample_table(x, y, ...)
   if (ncol(pairs$samples[[1]]) > 1) check_transport(pairs, p, delta)
   distances <- cpp_wasserstein(pairs$samples, pairs$rows, p, delta, runtime)
-  if (delta == 0 && may_move_far(pairs$samples, distances, p)) warn_of_far_rows(pairs$samples, runtime)
+  if (delta == 0 && may_move_far(pairs$samples, distances, p)) {
+    warn_of_far_rows(pairs$samples, runtime)
+  }
   as_pair_table(distances, pairs, "wasserstein")
 }
 
@@ -58,7 +60,7 @@ warn_of_far_rows <- function(samples, runtime, far = 1000) {
   culprits <- names(samples)[apply(reach$farthest, 2, max) > far * apply(reach$bulk, 2, max)]
   if (length(culprits) > 0) {
     warn(c(
-      "Precision is lost, since some rows of {.val {first_few(culprits)}} lie so far from the rest.",
+      "Precision is lost: some rows of {.val {first_few(culprits)}} lie far from the rest.",
       i = "The smaller distances may be wrong. Remove those rows, or draw them in with {.fn asinh}."
     ))
   }

@@ -145,7 +145,8 @@ sections$clustering <- function() {
       "stats::kmeans", median_seconds(lloyd, 3)
     ),
     longer(
-      "barycenter linkage, 5,000 samples", median_seconds(function() hybrid_hclust(half), 3),
+      "barycenter linkage, 5,000 samples",
+      median_seconds(function() suppressWarnings(hybrid_hclust(half, "barycenter")), 3),
       "hybrid_dist", median_seconds(function() hybrid_dist(half), 3)
     )
   )

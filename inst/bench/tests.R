@@ -1,7 +1,11 @@
 # Level and power of hybrid_test(), by simulation.
-# From the package's root: Rscript inst/bench/tests.R [RUNS]
+# From the package's root: Rscript inst/bench/tests.R [RUNS] [FOLDER] [PATTERN]
+# FOLDER holds the real collections, and PATTERN picks designs by name.
 source("inst/bench/common.R")
-runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000)[1])
+arguments <- commandArgs(trailingOnly = TRUE)
+runs <- as.integer(c(grep("^[0-9]+$", arguments, value = TRUE), 1000)[1])
+folder <- Filter(dir.exists, arguments)
+pattern <- c(setdiff(arguments, c(runs, folder)), "")[1]
 
 # Each has mean zero and identity covariance.
 normal <- function(n = 100, d = 2) matrix(rnorm(n * d), n)
@@ -16,6 +20,18 @@ design <- function(differ, ...) {
   list(differ = differ, arguments = substitute(list(...)))
 }
 each <- function(count, law) lapply(seq_len(count), function(j) law())
+of_sizes <- function(sizes, law, ...) lapply(sizes, law, ...)
+halves <- function(count) rep(1:2, each = count)
+
+# Rows of a collection's pooled cells, drawn independently. So all samples have one law.
+cells_of <- function(name) {
+  if (length(folder) > 0) {
+    pool <- do.call(rbind, read_collection(folder, name, most = Inf)$samples)
+    function(n) pool[sample.int(nrow(pool), n, replace = TRUE), ]
+  }
+}
+hd <- cells_of("hd")
+bcrxl <- cells_of("bcrxl")
 
 designs <- list(
   "two normals" = design(NULL, list(normal(), normal())),
@@ -35,6 +51,11 @@ designs <- list(
   "300 normal rows, 50 shifted exponential" = design(
     c("location", "shape"), list(normal(300), skewed(50) + 3)
   ),
+  "20 and 500 lognormal rows" = design(NULL, of_sizes(c(20, 500), rlnorm)),
+  "50 and 1,000 exponential rows in 4 variables" = design(NULL, of_sizes(c(50, 1000), skewed, 4)),
+  "a constant, a normal" = design(c("scale", "shape"), list(double(100), rnorm(100))),
+  "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd)),
+  "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl)),
   "labels: 10 and 10 normals" = design(NULL, each(20, normal), rep(1:2, each = 10)),
   "labels: 15 normals, 5 wide circles" = design(
     c("scale", "shape"), c(each(15, normal), each(5, function() 2 * circle())), rep(1:2, c(15, 5))
@@ -43,13 +64,42 @@ designs <- list(
     "location", Map(`+`, each(16, normal), rep(rnorm(8, sd = 5), each = 2) + c(0, 0.3)),
     rep(1:2, 8),
     blocks = rep(1:8, each = 2)
+  ),
+  "labels: 8 of 50 rows, 8 of 1,000" = design(
+    NULL, of_sizes(c(50, 1000)[halves(8)], skewed, 4), halves(8)
+  ),
+  "labels: 8 of 30 to 300 rows, 8 of 100 to 1,000" = design(
+    NULL, of_sizes(round(c(30, 100)[halves(8)] * 10^runif(16)), skewed, 4), halves(8)
+  ),
+  "labels: 8 pairs of 50 and 500 rows" = design(
+    NULL, Map(`+`, of_sizes(c(50, 500)[halves(8)], skewed, 4), rnorm(8, sd = 5)), halves(8),
+    blocks = rep(1:8, 2)
+  ),
+  "labels: 8 exponentials of 50 rows, 8 normals of 1,000" = design(
+    "shape", c(of_sizes(rep(50, 8), skewed, 4), of_sizes(rep(1000, 8), normal, 4)), halves(8)
+  ),
+  "labels: 8 exponentials of 50 rows, 8 normals of 50" = design(
+    "shape", c(of_sizes(rep(50, 8), skewed, 4), of_sizes(rep(50, 8), normal, 4)), halves(8)
+  ),
+  "labels, hd: 8 of 300 cells, 8 of 3,000" = design(
+    NULL, of_sizes(c(300, 3000)[halves(8)], hd), halves(8)
+  ),
+  "labels, bcrxl: 8 of 300 cells, 8 of 3,000" = design(
+    NULL, of_sizes(c(300, 3000)[halves(8)], bcrxl), halves(8)
+  ),
+  "labels, bcrxl: 5 of 300 cells, 15 of 400" = design(
+    NULL, of_sizes(rep(c(300, 400), c(5, 15)), bcrxl), rep(1:2, c(5, 15))
   )
 )
+designs <- designs[grepl(pattern, names(designs))]
+if (length(folder) == 0) designs <- designs[!grepl("hd:|bcrxl:", names(designs))]
 
 rejections <- function(design) {
   set.seed(1)
   rejected <- replicate(runs, {
-    test <- do.call(hybrid_test, c(eval(design$arguments), replicates = 99, threads = 1))
+    arguments <- c(eval(design$arguments), replicates = 99, threads = 1)
+    # Heavy tails now and then bring a warning of far values.
+    test <- suppressWarnings(do.call(hybrid_test, arguments))
     test$p.value <= 0.05
   })
   true_null <- c(is.null(design$differ), !rownames(rejected)[-1] %in% design$differ)

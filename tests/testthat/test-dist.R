@@ -55,7 +55,7 @@ test_that("a second collection gives a matrix, or a number", {
   expect_equal(hybrid_dist(x[1:2], all[3:5]), expected)
   expect_equal(hybrid_dist(x$a, x$a + 3), sqrt(18))
   expect_equal(hybrid_dist(cars, rev(cars)), 0)
-  expect_length(hybrid_dist(x[1]), 0)
+  expect_message(expect_length(hybrid_dist(x[1]), 0), "only one sample")
 })
 
 test_that("a sample is at no distance from itself, in any row order", {

@@ -72,7 +72,7 @@ test_that("print() and summary() point out singular and dwarfing samples", {
   x <- setNames(grouped_samples(0, 6), letters[1:6])
   x$b[, 2] <- 1
   x$e[1, 1] <- 500
-  transform <- hybrid_transform(x)
+  expect_warning(transform <- hybrid_transform(x), "far beyond")
   expect_snapshot(summary(transform))
   expect_identical(summary(transform)$samples$rank, c(2L, 1L, 2L, 2L, 2L, 2L))
   expect_output(print(hybrid_kmeans(transform, 2)), "singular.*\"b\".*\"e\" \\(V1\\)")

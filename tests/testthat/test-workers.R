@@ -4,6 +4,7 @@ skip_on_cran()
 local_workers <- function(frame = parent.frame()) {
   future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(future::sequential), frame)
+  withr::local_options(hybridwass.local_bytes = 0, .local_envir = frame)
 }
 
 test_that("two worker processes give the same result as none", {
