@@ -17,6 +17,9 @@
 #' of sorting. The directions come in orthogonal sets, and the relative error is
 #' at most about `1 / sqrt(projections)`.
 #'
+#' The exact statistic is a small difference of large means. If far rows leave it fewer than
+#' three good digits, a warning says so.
+#'
 #' @inheritParams wasserstein_dist
 #' @param projections Whole number: how many random directions. `NULL` is exact.
 #' @returns `energy_dist()` returns a [dist] object; with `y`, a matrix, or one

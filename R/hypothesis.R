@@ -4,6 +4,10 @@
 #' Each of those three is meant to hold its level when the other two differ. They are
 #' not adjusted for being three.
 #'
+#' "Shape" is what is left after each sample is whitened by the symmetric root of its
+#' covariance. So changing the gain of one of two correlated, skewed variables is a change of
+#' shape as well as of scale, and both tests may find it.
+#'
 #' The statistic is the mean squared [hybrid_dist()] of the samples, or of the groups,
 #' from their barycenter, weighted by size. Those of the three components add up to that
 #' of `"all"`.
@@ -14,17 +18,17 @@
 #' in memory.
 #'
 #' * All: rows are permuted among the samples.
-#' * Location and scale: each sample is moved to a common mean, or to a common
-#'   covariance, and its own rows are resampled with replacement. The statistic is divided
-#'   by an estimate of its value under chance alone.
-#' * Shape: each row is standardized by the rest of its sample. Such rows are permuted
-#'   among the samples, and also resampled from one random sample, and the larger p-value
-#'   counts. The first alone rejects too often for counts, and the second for many variables.
+#' * Location and scale: each sample is moved to a common mean, or to a common covariance. The
+#'   statistic is divided by an estimate of its value under chance alone.
+#' * Shape: each row is standardized by the rest of its sample.
 #'
-#' The component tests rely on large samples. With few rows and heavy tails, that of
-#' scale rejects a little too often. That of shape is cautious: in a few variables it
-#' rejects far less often than its level allows, and it has little power for data with two
-#' values. Each replicate costs about three transforms.
+#' For each component, the rows are both permuted among the samples and resampled with
+#' replacement, and the larger p-value counts. Permuting alone fails when shapes differ or for
+#' counts, and resampling alone for small, skewed samples or many variables.
+#'
+#' So the component tests are cautious. That of shape rejects far less often than its level
+#' allows in a few variables, and has little power for data with two values. Each replicate
+#' costs about three transforms.
 #'
 #' # With labels: do these groups of samples differ?
 #'
@@ -37,6 +41,10 @@
 #' difference between the groups' barycenters. A small design limits its p-value: six pairs
 #' can give no less than about 0.03.
 #'
+#' Few rows bias a triple, so groups would differ if their row counts did. Then samples are
+#' first thinned at random until all groups have much the same counts, and the result says so.
+#' A ready transform cannot be thinned: that gives a warning, so pass the samples.
+#'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
 #'   `hybrid_transform`.
@@ -47,8 +55,8 @@
 #'   a form that `labels` takes.
 #' @returns A `hybrid_test` object, with `print()`, `plot()`, `autoplot()` and [tidiers].
 #'   It is a list of the named vectors `statistic` and `p.value`, and of `observed` and
-#'   `null`, which hold the values that were compared. A component that the transform
-#'   lacks, or gives no weight, has a p-value of `NA`.
+#'   `null`, which hold the values that were compared, and any `note` on row counts. A
+#'   component that the transform lacks, or gives no weight, has a p-value of `NA`.
 #' @examples
 #' set.seed(1)
 #' x <- list(normal = rnorm(100), wide = rnorm(100, sd = 2))

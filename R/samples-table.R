@@ -31,6 +31,8 @@ warn_of_totals <- function(members, input) {
 split_members <- function(table, members, input) {
   if (length(members) == 0) fail_no_samples()
   if (nrow(table) == 0) fail_empty()
+  keys <- if (!is.null(input$group)) find_columns(table, input$group)
+  table[keys] <- without_int64(table[keys], as.character)
   table <- without_int64(table)
   roles <- assign_roles(table, members, input)
   columns <- as.list(table)[c(roles$variables, roles$mass)]

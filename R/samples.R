@@ -4,17 +4,27 @@
 #' function that takes `x` calls `as_samples()` itself, so call it only to check
 #' your data, or to convert them once for several analyses.
 #'
-#' Named columns are matched by name, ignoring letter case if need be, and unnamed
-#' ones by position. Samples
-#' without names are numbered.
+#' Named columns are matched by name, and unnamed ones by position. Samples without
+#' names are numbered. 64-bit integers are taken as their values.
 #'
 #' In a long data frame the samples come in order of first appearance, or of the
 #' levels if `group` is one factor. If `vars` is not given, every numeric column
 #' is a variable. A column of text with one value in each sample is set aside as
-#' a label, which `summary()` returns; any other text is an error.
+#' a label, which `summary()` returns; any other text is an error. Keys that differ only in
+#' their spaces are one sample, with a message.
+#'
+#' # Matching by name
+#'
+#' Labels, weights, masses and subscripts that have the samples' names are matched by them.
+#' Letter case, spaces, folders and file endings are ignored so long as that is unambiguous, so
+#' `"run/S1.fcs"` finds sample `"s1"`. If no name matches, the values go by position, with a
+#' warning. If only some do, and not in their own positions, that is an error. Names of columns
+#' are matched in the same way, but keep their folders and endings.
 #'
 #' @param x One of:
 #'   * a list of numeric matrices, data frames or vectors, one for each sample;
+#'   * a list of results of [table()], [hist()] or [density()], each taken as values with
+#'     masses. An interval stands for its middle;
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
 #'   * a grouped tibble, or a data frame with a list column of samples;
@@ -25,7 +35,8 @@
 #' @param group Character: the column or columns of a long data frame that tell
 #'   its samples apart.
 #' @param vars Character names or integer positions of the columns to use.
-#'   `NULL` takes them all.
+#'   `NULL` takes them all. Positions count in the first sample or file, and mean the
+#'   columns of those names in the others.
 #' @param mass Row weights: the name of a column, or a list with a numeric
 #'   vector for each sample. They need not sum to one. Rows of zero mass are
 #'   dropped.

@@ -13,8 +13,17 @@
 #' to transform further samples. It applies the same `prepare` and the same
 #' divisors.
 #'
-#' Under a [future::plan()] the samples are shared out among its workers, with the
+#' Under a [future::plan()] a large study is shared out among its workers, with the
 #' same result. See `vignette("large-studies")`.
+#'
+#' # Wild samples
+#'
+#' One saturated value can make a sample's covariance huge, and through the common covariance
+#' it would change the distances among all other samples. A sample is *wild* if a few rows have
+#' at least doubled its spread in some variable, to twice that of most samples, and lie 20 times
+#' further out than the farthest rows of most samples. A warning names it and the variable. It
+#' has no say in the common covariance, the reference or `rescale`. Its own triple is still that
+#' of all its rows, so remove those rows or draw them in with `prepare`.
 #'
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
@@ -29,7 +38,8 @@
 #' @param ... `group`, `vars` and the other arguments of [as_samples()].
 #' @param prepare A function to apply to each sample first, such as
 #'   `function(x) asinh(x / 5)`. It takes a numeric matrix and returns one with the
-#'   same rows. It is stored, with the values of any variables that it uses.
+#'   same rows. It is stored, with the values of any variables that it uses. The stored
+#'   copy is tried on the first sample, with a warning if it does not do the same.
 #' @param rescale `TRUE` to then divide each variable by its standard deviation
 #'   over all rows of all samples, so that no variable rules by its units alone.
 #' @param trim A number from 0 to under 0.5. That share of the samples, the most
@@ -39,8 +49,8 @@
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
 #'   `covariance` and `shape`. `summary()` adds a data frame, `$samples`, with
-#'   each sample's rank, spread and distance from the barycenter, and whether a
-#'   pre-test `skipped` it.
+#'   each sample's rank, spread, distance from the barycenter and [`noise`][hybridwass-noise]
+#'   floor, and whether a pre-test `skipped` it.
 #' @inherit hybridwass-package references
 #' @seealso [hybridwass-limits]
 #' @examples

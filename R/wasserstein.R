@@ -11,6 +11,9 @@
 #' counts may multiply to at most \eqn{10^8}. That is the cost that
 #' [hybrid_dist()] avoids.
 #'
+#' A row that lies very far from the rest costs no precision if the masses are equal or whole
+#' numbers. Other masses are rounded to about 13 digits, with a warning where that can show.
+#'
 #' @inheritParams hybrid_transform
 #' @param x,y Samples, in any form that [as_samples()] takes. `y` may be `NULL`.
 #' @param p A number, at least 1. With several variables, at most 100.

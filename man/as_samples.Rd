@@ -18,6 +18,8 @@ as_samples(
 \item{x}{One of:
 \itemize{
 \item a list of numeric matrices, data frames or vectors, one for each sample;
+\item a list of results of \code{\link[=table]{table()}}, \code{\link[=hist]{hist()}} or \code{\link[=density]{density()}}, each taken as values with
+masses. An interval stands for its middle;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
 \item a grouped tibble, or a data frame with a list column of samples;
@@ -31,7 +33,8 @@ columns of its \code{colData()}, or a flowCore \code{flowSet};
 its samples apart.}
 
 \item{vars}{Character names or integer positions of the columns to use.
-\code{NULL} takes them all.}
+\code{NULL} takes them all. Positions count in the first sample or file, and mean the
+columns of those names in the others.}
 
 \item{mass}{Row weights: the name of a column, or a list with a numeric
 vector for each sample. They need not sum to one. Rows of zero mass are
@@ -52,15 +55,23 @@ function that takes \code{x} calls \code{as_samples()} itself, so call it only t
 your data, or to convert them once for several analyses.
 }
 \details{
-Named columns are matched by name, ignoring letter case if need be, and unnamed
-ones by position. Samples
-without names are numbered.
+Named columns are matched by name, and unnamed ones by position. Samples without
+names are numbered. 64-bit integers are taken as their values.
 
 In a long data frame the samples come in order of first appearance, or of the
 levels if \code{group} is one factor. If \code{vars} is not given, every numeric column
 is a variable. A column of text with one value in each sample is set aside as
-a label, which \code{summary()} returns; any other text is an error.
+a label, which \code{summary()} returns; any other text is an error. Keys that differ only in
+their spaces are one sample, with a message.
 }
+\section{Matching by name}{
+Labels, weights, masses and subscripts that have the samples' names are matched by them.
+Letter case, spaces, folders and file endings are ignored so long as that is unambiguous, so
+\code{"run/S1.fcs"} finds sample \code{"s1"}. If no name matches, the values go by position, with a
+warning. If only some do, and not in their own positions, that is an error. Names of columns
+are matched in the same way, but keep their folders and endings.
+}
+
 \examples{
 as_samples(ChickWeight, group = "Chick", vars = c("weight", "Time"))
 

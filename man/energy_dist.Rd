@@ -59,6 +59,9 @@ counts, unless there is one variable. With \code{projections}, it is estimated
 without bias from the samples' projections on random directions, at the cost
 of sorting. The directions come in orthogonal sets, and the relative error is
 at most about \code{1 / sqrt(projections)}.
+
+The exact statistic is a small difference of large means. If far rows leave it fewer than
+three good digits, a warning says so.
 }
 \examples{
 energy_dist(iris, group = "Species")

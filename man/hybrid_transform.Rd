@@ -37,7 +37,8 @@ result.}
 
 \item{prepare}{A function to apply to each sample first, such as
 \code{function(x) asinh(x / 5)}. It takes a numeric matrix and returns one with the
-same rows. It is stored, with the values of any variables that it uses.}
+same rows. It is stored, with the values of any variables that it uses. The stored
+copy is tried on the first sample, with a warning if it does not do the same.}
 
 \item{rescale}{\code{TRUE} to then divide each variable by its standard deviation
 over all rows of all samples, so that no variable rules by its units alone.}
@@ -57,8 +58,8 @@ A \code{hybrid_transform}: plain data that \code{\link[=saveRDS]{saveRDS()}} can
 \code{length()}, \code{names()}, \code{[} and \code{c()}, like a list of samples; \code{c()} keeps
 the first transform's weights. \code{x[[j]]} is one triple, a list of \code{mean},
 \code{covariance} and \code{shape}. \code{summary()} adds a data frame, \verb{$samples}, with
-each sample's rank, spread and distance from the barycenter, and whether a
-pre-test \code{skipped} it.
+each sample's rank, spread, distance from the barycenter and \code{\link[=hybridwass-noise]{noise}}
+floor, and whether a pre-test \code{skipped} it.
 }
 \description{
 The transform of a sample is a triple: its mean \eqn{\mu}, its covariance
@@ -75,9 +76,18 @@ Triples can be compared only if they share that reference, so use \code{predict(
 to transform further samples. It applies the same \code{prepare} and the same
 divisors.
 
-Under a \code{\link[future:plan]{future::plan()}} the samples are shared out among its workers, with the
+Under a \code{\link[future:plan]{future::plan()}} a large study is shared out among its workers, with the
 same result. See \code{vignette("large-studies")}.
 }
+\section{Wild samples}{
+One saturated value can make a sample's covariance huge, and through the common covariance
+it would change the distances among all other samples. A sample is \emph{wild} if a few rows have
+at least doubled its spread in some variable, to twice that of most samples, and lie 20 times
+further out than the farthest rows of most samples. A warning names it and the variable. It
+has no say in the common covariance, the reference or \code{rescale}. Its own triple is still that
+of all its rows, so remove those rows or draw them in with \code{prepare}.
+}
+
 \examples{
 set.seed(1)
 summer <- subset(airquality, Month < 9)

@@ -26,7 +26,8 @@ order of name. Samples are named after their files, or by \code{names(files)}.}
 its samples apart.}
 
 \item{vars}{Character names or integer positions of the columns to use.
-\code{NULL} takes them all.}
+\code{NULL} takes them all. Positions count in the first sample or file, and mean the
+columns of those names in the others.}
 
 \item{reader}{A function that takes a path and returns a data frame or matrix,
 for any other format.}

@@ -42,6 +42,9 @@ be trimmed:
 In more dimensions each pair of samples is a transport problem, whose two row
 counts may multiply to at most \eqn{10^8}. That is the cost that
 \code{\link[=hybrid_dist]{hybrid_dist()}} avoids.
+
+A row that lies very far from the rest costs no precision if the masses are equal or whole
+numbers. Other masses are rounded to about 13 digits, with a warning where that can show.
 }
 \examples{
 wasserstein_dist(c(0, 1, 2), c(1, 2, 30), p = 1)

@@ -30,12 +30,7 @@ collections <- list(
   plate = list(labels = c("cocktail", "stimulus"), cofactor = 5),
   vowels = list(labels = "speaker"),
   weather = list(labels = c("season", "station", "month")),
-  castles = list(labels = "period"),
-  activation = list(labels = "label"),
-  chi11_stim = list(labels = "label"),
-  covid_scrna = list(labels = "label"),
-  ddpr_all = list(labels = "label"),
-  neurons3d = list(labels = "label")
+  castles = list(labels = "period")
 )
 
 # The `samples`, cut at random to `most` rows, and the first `label` of each.
@@ -44,7 +39,6 @@ read_collection <- function(folder, name, most = 1000) {
   path <- file.path(folder, paste0(name, ".csv.gz"))
   table <- utils::read.csv(path, colClasses = c(sample = "character"), check.names = FALSE)
   vars <- setdiff(names(table), c("sample", about$labels))
-  vars <- vars[!grepl("^(info|row)_", vars)]
   samples <- as_samples(table, "sample", vars)
   rows <- lapply(samples, function(x) {
     x <- x[sort(sample.int(nrow(x), min(most, nrow(x)))), , drop = FALSE]

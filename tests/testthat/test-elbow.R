@@ -39,3 +39,17 @@ test_that("the plot shows the sums or their inverses", {
   expect_identical(autoplot(elbow, inverse = TRUE)$data$y, 1 / elbow$tot.withinss[1:3])
   expect_draws(autoplot(elbow, inverse = TRUE))
 })
+
+test_that("the elbow doubts even clouds of any dimension, and not clusters", {
+  set.seed(11)
+  doubts <- function(means) {
+    x <- lapply(asplit(means, 1), function(mean) {
+      normal_rows(100, length(mean)) + rep(mean, each = 100)
+    })
+    grepl("clear clusters", capture_output(print(hybrid_elbow(x, 1:5, shape = "gaussian"))))
+  }
+  for (d in c(1, 2, 5)) {
+    expect_gte(sum(replicate(10, doubts(matrix(runif(30 * d, 0, 6), 30)))), 7)
+    expect_false(any(replicate(5, doubts(normal_rows(30, d) * 0.4 + c(0, 5, 10)))))
+  }
+})

@@ -43,3 +43,15 @@ test_that("medoids are the samples with the least sum of statistics", {
   expect_refusal(energy_kmedoids(list(1, 1, 1, 2), 3), "only 2 distinct")
   expect_refusal(without_packages(energy_kmedoids(x, 2)), "install.packages")
 })
+
+test_that("a far row that both samples share only dilutes the statistic", {
+  set.seed(11)
+  for (d in c(1, 3)) {
+    a <- normal_rows(20, d)
+    b <- normal_rows(20, d) + 1
+    for (projections in list(NULL, 30)) {
+      energy <- function(...) withr::with_seed(1, energy_dist(..., projections = projections))
+      expect_equal(energy(rbind(a, 1e17), rbind(1e17, b)), energy(a, b) * (20 / 21)^2)
+    }
+  }
+})

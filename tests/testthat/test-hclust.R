@@ -72,3 +72,23 @@ test_that("what cannot make a tree is refused", {
   expect_refusal(hybrid_hclust(list(1, 2), "ward"), "must be \"barycenter\"")
   expect_refusal(hybrid_hclust(dist(1:3)), "table of distances")
 })
+
+test_that("a default tree that chains gives way to Ward's, and an explicit one is kept", {
+  set.seed(11)
+  group <- rep(1:4, each = 8)
+  x <- hybrid_transform(lapply(group, function(g) {
+    normal_rows(50, 16) + rep(1.1 * (1:16 == g), each = 50)
+  }))
+  expect_message(tree <- hybrid_hclust(x), "Ward's linkage is used")
+  expect_identical(tree$merge, hclust(hybrid_dist(x), "ward.D2")$merge)
+  expect_identical(unname(cutree(tree, 4)), group)
+  expect_warning(kept <- hybrid_hclust(x, "barycenter"), "chains")
+  expect_identical(kept$method, "barycenter")
+  expect_output(print(kept), "chains here")
+})
+
+test_that("clear groups of large samples keep barycenter linkage", {
+  set.seed(12)
+  expect_silent(tree <- hybrid_hclust(grouped_samples(c(0, 4, 8), 8, n = 200)))
+  expect_identical(tree$method, "barycenter")
+})

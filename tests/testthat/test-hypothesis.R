@@ -108,3 +108,39 @@ test_that("designs that cannot be tested are refused", {
   expect_refusal(hybrid_test(x, blocks = 1:4), "needs `labels`")
   expect_refusal(hybrid_test(x, c(1, 1, 2, 2), blocks = c(1, 1, 2, 2)), "nothing to permute")
 })
+
+test_that("groups of unequal row counts are thinned, and then hold the level", {
+  set.seed(21)
+  labels <- rep(1:2, each = 6)
+  draw <- function(law, sizes) lapply(sizes, function(n) matrix(law(n * 3), n))
+  test <- function(x, ...) hybrid_test(x, labels, 99, shape = shape_tangent(30), ...)
+  null <- replicate(40, test(draw(rexp, c(30, 500)[labels]))$p.value)
+  # A valid test rejects over 7 times in 40 with a chance under 0.001.
+  expect_lte(max(rowSums(null <= 0.05)), 7)
+  other <- test(c(draw(rexp, rep(60, 6)), draw(function(n) rnorm(n, 1), rep(500, 6))))
+  expect_lte(other$p.value[["shape"]], 0.02)
+  expect_output(print(other), "thinned at\\s+random, to 60 rows")
+  paired <- test(draw(rexp, c(3:8, 13:18) * 10), blocks = rep(1:6, 2))
+  expect_match(paired$note, "to 30 to 80 rows")
+})
+
+test_that("equal counts are left alone, and a ready transform with unequal ones draws a warning", {
+  set.seed(22)
+  labels <- rep(1:2, each = 4)
+  expect_null(hybrid_test(grouped_samples(0, 8), labels, 19)$note)
+  uneven <- lapply(c(20, 400)[labels], rnorm)
+  expect_warning(test <- hybrid_test(hybrid_transform(uneven), labels, 19), "Pass the samples")
+  expect_output(print(test), "! The groups differ in their row counts")
+  counted <- lapply(c(20, 400)[labels], function(n) table(rpois(n, 3)))
+  expect_match(hybrid_test(counted, labels, 19)$note, "to 20 rows")
+})
+
+test_that("the row test of scale sees a flat sample, and is not fooled by a small skewed one", {
+  set.seed(23)
+  p_values <- function(...) hybrid_test(list(...), replicates = 99, shape = "gaussian")$p.value
+  expect_lte(p_values(rep(3, 80), rnorm(80))[["scale"]], 0.02)
+  expect_lte(p_values(cbind(rnorm(80), 1), normal_rows(80, 2))[["scale"]], 0.02)
+  null <- replicate(60, p_values(rlnorm(15), rlnorm(300))[c("location", "scale")])
+  # A valid test rejects over 9 times in 60 with a chance under 0.001.
+  expect_lte(max(rowSums(null <= 0.05)), 9)
+})

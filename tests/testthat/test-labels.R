@@ -15,3 +15,33 @@ test_that("names that contradict the positions are refused", {
   expect_refusal(as_samples(x, mass = list(b = 1:3, c = 1:3)), "match only some")
   expect_refusal(as_samples(list(cbind(x = 1, y = 2), cbind(y = 1, 2))), "blank or repeated")
 })
+
+test_that("case, spaces, folders and endings are ignored wherever names are matched", {
+  x <- list(`day 1` = 1:3, `day 2` = 7:9)
+  spellings <- list(
+    c("DAY 2", "Day 1"), c(" day\u00a02", "day1 "), c("day 2.csv", "day 1.csv"),
+    c("C:\\run\\day 2.FCS", "run/day 1.tsv.gz"), c("day 2.mqd", "day 1.mqd")
+  )
+  for (names in spellings) {
+    expect_equal(hybrid_barycenter(x, setNames(1:0, names))[[1]]$mean, c(V1 = 8))
+    expect_identical(paste(plot_map(x, setNames(c("B", "A"), names))$data$cluster), c("A", "B"))
+    expect_named(as_samples(x)[names], c("day 2", "day 1"))
+    masses <- setNames(list(c(0, 0, 1), c(1, 0, 0)), names)
+    expect_equal(c(wasserstein_dist(x, mass = masses)), 8)
+  }
+  files <- setNames(x, c("a.csv", "b.csv"))
+  expect_equal(hybrid_barycenter(files, c(B = 1, A = 0))[[1]]$mean, c(V1 = 8))
+})
+
+test_that("a loose match is never a guess between two samples", {
+  expect_equal(hybrid_barycenter(list(a = 1, A = 3), c(A = 1, a = 0))[[1]]$mean, c(V1 = 3))
+  expect_refusal(as_samples(list(p1.pre = 1, p2.pre = 2))["p1.post"], "only ones that exist")
+  expect_refusal(as_samples(list(`x/s1` = 1, `y/s1` = 2))["s1"], "only ones that exist")
+  expect_named(as_samples(list(`x/s1` = 1, `y/s1` = 2))["data/y/s1.csv"], "y/s1")
+})
+
+test_that("a user's own label \"trimmed\" is drawn like any other", {
+  x <- list(a = 1:3, b = 7:9, c = 4:9)
+  drawn <- function(label) ggplot2::layer_data(plot_map(x, c("kept", "kept", label)))
+  expect_identical(drawn("trimmed"), drawn("untrimmed"))
+})

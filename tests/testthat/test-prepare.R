@@ -54,3 +54,35 @@ test_that("prepare keeps the dots that it borrows", {
   stored <- unserialize(serialize(expect_silent(transform(base = 2)), NULL))
   expect_equal(tidy(predict(stored, list(32)))$mean, 5)
 })
+
+test_that("a stored function keeps its meaning, however it reaches its variables", {
+  cofactor <- 5
+  squash <- function(value) asinh(value / cofactor)
+  settings <- new.env()
+  settings$by <- 5
+  steps <- list(squash)
+  pi <- 5
+  ways <- list(
+    function(rows) {
+      cofactor <- cofactor * 1
+      asinh(rows / cofactor)
+    },
+    function(rows) do.call("squash", list(rows)), function(rows) apply(rows, 2, "squash"),
+    function(rows) asinh(rows / get("cofactor")), function(rows) asinh(rows / settings$by),
+    function(rows) steps[[1]](rows), function(rows, by = cofactor) asinh(rows / by),
+    function(rows) asinh(rows / pi)
+  )
+  x <- list(1:4, c(10, 30))
+  stored <- lapply(ways, function(way) hybrid_transform(x, "gaussian", prepare = way))
+  cofactor <- settings$by <- pi <- 1000
+  for (transform in unserialize(serialize(stored, NULL))) {
+    expect_equal(predict(transform, 1:4)[[1]]$mean, c(V1 = mean(asinh(1:4 / 5))))
+  }
+})
+
+test_that("a function that cannot be stored is used as it is, with a warning", {
+  cofactor_1 <- 5
+  hidden <- function(rows) rows / get(paste0("cofactor_", 1))
+  expect_warning(x <- hybrid_transform(list(5, 10), prepare = hidden), "cannot be stored")
+  expect_equal(x[[2]]$mean, c(V1 = 2))
+})

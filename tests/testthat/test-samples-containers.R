@@ -39,3 +39,40 @@ test_that("experiments give an assay or a reduced dimension", {
     as_samples(iris, "Species", assay = 1)
   })
 })
+
+test_that("tables, histograms and densities are values with masses", {
+  set.seed(11)
+  a <- rpois(50, 3)
+  b <- rpois(50, 1)
+  expect_equal(wasserstein_dist(table(a), b), wasserstein_dist(a, b))
+  expect_equal(wasserstein_dist(table(a, b), cbind(a, b)), 0)
+  expect_equal(wasserstein_dist(table(cut(a, -1:20 + 0.5)), a), 0)
+  expect_equal(wasserstein_dist(hist(a, -1:20 + 0.5, plot = FALSE), a), 0)
+  expect_equal(wasserstein_dist(density(a), density(a + 4)), 4)
+  expect_refusal(as_samples(list(table(c("T", "B")))), "not finite numbers")
+})
+
+test_that("64-bit integers are their values as rows, keys, masses and weights", {
+  skip_if_not_installed("bit64")
+  wide <- bit64::as.integer64
+  table <- data.frame(id = wide(c("9007199254740993", "9007199254740992"))[c(1, 1, 2)])
+  table$size <- wide(c(3e9, 5e9, 1))
+  table$count <- wide(c(3, 1, 1))
+  x <- as_samples(table, "id", mass = "count")
+  expect_named(x, c("9007199254740993", "9007199254740992"))
+  expect_equal(hybrid_barycenter(x, wide(1:0))[[1]]$mean, c(size = 3.5e9))
+})
+
+test_that("positions in `vars` mean the first sample's columns in all", {
+  first <- data.frame(a = c(1, 2), b = c(5, 3), c = c(30, 50))
+  expect_equal(c(wasserstein_dist(list(first, first[3:1]), vars = 1:2)), 0)
+  expect_equal(wasserstein_dist(first, first[3:1], vars = 1:2), 0)
+  x <- hybrid_transform(list(first, first + 1), "gaussian", vars = 1:2)
+  expect_equal(predict(x, first[3:1])[[1]], x[[1]])
+})
+
+test_that("one wide table gets a hint from every distance", {
+  for (distance in list(hybrid_dist, wasserstein_dist, energy_dist)) {
+    expect_message(distance(cars), "as.list")
+  }
+})

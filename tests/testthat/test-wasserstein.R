@@ -79,3 +79,24 @@ test_that("bad arguments and large problems are refused", {
     wasserstein_dist(cars, cars, shape = "paper")
   })
 })
+
+test_that("a far row that both samples share changes no distance", {
+  set.seed(11)
+  for (d in c(1, 3)) {
+    a <- normal_rows(20, d)
+    b <- normal_rows(20, d) + 1
+    for (p in c(1, 2, 3)) {
+      for (far in c(1e8, -1e20)) {
+        expected <- wasserstein_dist(a, b, p) * (20 / 21)^(1 / p)
+        expect_equal(wasserstein_dist(rbind(a, far), rbind(far, b), p), expected)
+      }
+    }
+  }
+})
+
+test_that("fractional masses beside a far row draw a warning", {
+  set.seed(12)
+  x <- list(a = rbind(normal_rows(30, 2), 1e12), b = rbind(normal_rows(30, 2), 1e12))
+  mass <- c(rep(0.1, 30), 0.07)
+  expect_warning(wasserstein_dist(x, mass = list(mass, mass)), "Precision is lost")
+})

@@ -64,3 +64,29 @@ test_that("a bad file, an interrupt or a dead worker ends the work and leaves R 
   expect_refusal(hybrid_transform(with_fault(die)), "worker failed or died while it had \"e\"")
   expect_length(hybrid_transform(with_fault(function() 1:3)), 8)
 })
+
+test_that("a bad file leaves the user's own futures running", {
+  folder <- write_samples(as.list(setNames(1:8, letters[1:8])))
+  x <- read_quietly(folder, reader = function(path) if (readRDS(path) == 3) stop("torn") else 1:3)
+  local_workers()
+  go <- withr::local_tempfile()
+  own <- future::future({
+    while (!file.exists(go)) Sys.sleep(0.05)
+    "done"
+  })
+  expect_refusal(hybrid_transform(x), "torn")
+  file.create(go)
+  expect_identical(future::value(own), "done")
+})
+
+test_that("a small study stays in this process", {
+  files <- read_quietly(write_samples(list(a = 1:3, b = 4:6)))
+  processes <- function() {
+    x <- hybrid_transform(files, "gaussian", prepare = function(rows) 0 * rows + Sys.getpid())
+    unname(sapply(x, `[[`, "mean"))
+  }
+  local_workers()
+  expect_false(any(processes() == Sys.getpid()))
+  withr::local_options(hybridwass.local_bytes = NULL)
+  expect_true(all(processes() == Sys.getpid()))
+})

@@ -1,6 +1,8 @@
 #include "core/transport/atom_graph.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 #include "core/transport/path_search.h"
@@ -21,6 +23,42 @@ Index slot_of(const Shipments& shipments, Index row) {
          shipments.rows.begin();
 }
 
+// Where costs tie, or rounding makes them, paths can pass one speck of mass
+// back and forth for ever, each carrying no more than that. A toll on every hop
+// ends it. The toll is zero until such paths abound, and then starts at the
+// rounding error of the prices.
+class Toll {
+ public:
+  Toll(const Plan& plan, const Masses& capacity) : patience_(size_of(plan)) {
+    for (const Shipments& held : plan) patience_ += size_of(held.rows);
+    speck_ = total_mass(capacity) / patience_ / kSpecksInRow;
+    patience_ *= kSpecksForEachRow;
+  }
+
+  double value() const { return value_; }
+
+  void note_path(Mass amount, const std::vector<double>& prices) {
+    if (amount >= speck_ || ++specks_ % patience_ != 0) return;
+    double rounding = std::numeric_limits<double>::min();
+    for (const double price : prices) {
+      rounding = std::max(rounding, kEpsilon * std::abs(price));
+    }
+    value_ = kGrowth * std::max(value_, rounding);
+  }
+
+ private:
+  static constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+  static constexpr Mass kSpecksInRow = 1000;
+  // Several times what rows that really are so light can take.
+  static constexpr Index kSpecksForEachRow = 20;
+  static constexpr double kGrowth = 8;
+
+  Index patience_;
+  Mass speck_ = 0;
+  Index specks_ = 0;
+  double value_ = 0;
+};
+
 class AtomGraph {
  public:
   AtomGraph(Plan& plan, Reserve& reserve, std::vector<double>& prices,
@@ -36,7 +74,8 @@ class AtomGraph {
         stale_(atoms_),
         fresh_cost_(padded(atoms_)),
         fresh_row_(padded(atoms_)),
-        search_(atoms_, runtime.kernels()) {
+        search_(atoms_, runtime.kernels()),
+        toll_(plan, capacity) {
     for (Index a = 0; a < atoms_; ++a) {
       if (a % 16 == 0) runtime.checkpoint();
       excess_[a] = total_mass(plan[a].mass) + reserve.mass(a) - capacity[a];
@@ -62,6 +101,7 @@ class AtomGraph {
     }
     excess_[source] -= amount;
     excess_[sink] += amount;
+    toll_.note_path(amount, prices_);
   }
 
  private:
@@ -76,8 +116,8 @@ class AtomGraph {
     while (excess_[nearest.index] >= 0) {
       const Index atom = nearest.index;
       search_.settle(nearest);
-      nearest =
-          search_.relax(edges(atom).cost, nearest.value - prices_[atom], atom);
+      const double offset = nearest.value - prices_[atom] + toll_.value();
+      nearest = search_.relax(edges(atom).cost, offset, atom);
     }
     search_.raise_prices(nearest.value, prices_);
     return nearest.index;
@@ -184,6 +224,7 @@ class AtomGraph {
   Buffer fresh_cost_;
   Buffer fresh_row_;
   PathSearch search_;
+  Toll toll_;
   std::vector<Hop> path_;
 };
 
