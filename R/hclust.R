@@ -102,13 +102,16 @@ barycenter_tree <- function(x, runtime) {
 # A sample is drawn in if a barycenter takes it from nearer than any other sample is: at under
 # its `isolation`. Within a true group that does no harm. So the tree is cut at its top such
 # merge, and chains if a group there draws in many, and is the only one or holds clear clusters.
-is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, level = 0.01) {
+is_chained <- function(tree, isolation, x, runtime, many = 1 / 4) {
   step <- row(tree$merge)[match(-seq_along(isolation), tree$merge)]
   drawn <- tree$height[step] < isolation * (1 - sqrt(.Machine$double.eps))
   if (!any(drawn)) {
     return(FALSE)
   }
-  groups <- split(seq_along(drawn), stats::cutree(tree, length(x) - max(step[drawn])))
+  top <- max(step[drawn])
+  # Groups that stand well clear of the cut take stronger evidence to overrule.
+  level <- if (tree$height[top] > 3 / 4 * max(tree$height)) 0.05 else 0.01
+  groups <- split(seq_along(drawn), stats::cutree(tree, length(x) - top))
   groups <- groups[lengths(groups) > 2]
   for (group in groups) {
     draws <- sum(drawn[group]) >= max(many * length(group), 2)

@@ -16,8 +16,9 @@ circle <- function(n = 100) {
 }
 
 # Each design names the components that differ, and draws the arguments of one test.
-design <- function(differ, ...) {
-  list(differ = differ, arguments = substitute(list(...)))
+# A slow one gets only a `share` of the runs.
+design <- function(differ, ..., share = 1) {
+  list(differ = differ, arguments = substitute(list(...)), runs = ceiling(share * runs))
 }
 each <- function(count, law) lapply(seq_len(count), function(j) law())
 of_sizes <- function(sizes, law, ...) lapply(sizes, law, ...)
@@ -52,10 +53,13 @@ designs <- list(
     c("location", "shape"), list(normal(300), skewed(50) + 3)
   ),
   "20 and 500 lognormal rows" = design(NULL, of_sizes(c(20, 500), rlnorm)),
-  "50 and 1,000 exponential rows in 4 variables" = design(NULL, of_sizes(c(50, 1000), skewed, 4)),
+  "50 and 1,000 exponential rows in 4 variables" = design(
+    NULL, of_sizes(c(50, 1000), skewed, 4),
+    share = 0.3
+  ),
   "a constant, a normal" = design(c("scale", "shape"), list(double(100), rnorm(100))),
-  "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd)),
-  "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl)),
+  "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd), share = 0.3),
+  "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl), share = 0.3),
   "labels: 10 and 10 normals" = design(NULL, each(20, normal), rep(1:2, each = 10)),
   "labels: 15 normals, 5 wide circles" = design(
     c("scale", "shape"), c(each(15, normal), each(5, function() 2 * circle())), rep(1:2, c(15, 5))
@@ -96,7 +100,7 @@ if (length(folder) == 0) designs <- designs[!grepl("hd:|bcrxl:", names(designs))
 
 rejections <- function(design) {
   set.seed(1)
-  rejected <- replicate(runs, {
+  rejected <- replicate(design$runs, {
     arguments <- c(eval(design$arguments), replicates = 99, threads = 1)
     # Heavy tails now and then bring a warning of far values.
     test <- suppressWarnings(do.call(hybrid_test, arguments))
@@ -106,6 +110,7 @@ rejections <- function(design) {
   setNames(sprintf(ifelse(true_null, "**%.3f**", "%.3f"), rowMeans(rejected)), rownames(rejected))
 }
 
-writeLines(c(paste("Share of", runs, "runs with p <= 0.05; true hypotheses in bold:"), ""))
+writeLines(c("Share of runs with p <= 0.05; true hypotheses in bold:", ""))
 rates <- parallel::mclapply(designs, rejections, mc.preschedule = FALSE)
-print_table(data.frame(samples = names(designs), do.call(rbind, rates)))
+counts <- vapply(designs, `[[`, 1, "runs")
+print_table(data.frame(samples = names(designs), runs = counts, do.call(rbind, rates)))
