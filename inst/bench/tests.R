@@ -3,7 +3,7 @@
 # FOLDER holds the real collections, and PATTERN picks designs by name.
 source("inst/bench/common.R")
 arguments <- commandArgs(trailingOnly = TRUE)
-runs <- as.integer(c(grep("^[0-9]+$", arguments, value = TRUE), 1000)[1])
+runs <- as.integer(c(grep("^[0-9]+$", arguments, value = TRUE), 500)[1])
 folder <- Filter(dir.exists, arguments)
 pattern <- c(setdiff(arguments, c(runs, folder)), "")[1]
 
@@ -55,11 +55,11 @@ designs <- list(
   "20 and 500 lognormal rows" = design(NULL, of_sizes(c(20, 500), rlnorm)),
   "50 and 1,000 exponential rows in 4 variables" = design(
     NULL, of_sizes(c(50, 1000), skewed, 4),
-    share = 0.3
+    share = 0.6
   ),
   "a constant, a normal" = design(c("scale", "shape"), list(double(100), rnorm(100))),
-  "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd), share = 0.3),
-  "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl), share = 0.3),
+  "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd), share = 0.6),
+  "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl), share = 0.6),
   "labels: 10 and 10 normals" = design(NULL, each(20, normal), rep(1:2, each = 10)),
   "labels: 15 normals, 5 wide circles" = design(
     c("scale", "shape"), c(each(15, normal), each(5, function() 2 * circle())), rep(1:2, c(15, 5))
