@@ -94,7 +94,7 @@ covariance_roots <- function(covariances, labels, runtime) {
 }
 
 check_covariance <- function(x, arg) {
-  if (is_number(x)) x <- as.matrix(x)
+  if (is_number(x)) x <- as.matrix(without_int64(x))
   x <- check_matrix(x, arg)
   check_limit(ncol(x), "variables", "variables", "Use fewer variables.")
   size <- max(abs(x), 0)

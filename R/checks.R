@@ -24,6 +24,8 @@ without_int64 <- function(x, convert = as.double) {
 
 check_count <- function(x, min = 1, max = .Machine$integer.max,
                         arg = rlang::caller_arg(x)) {
+  force(arg)
+  x <- without_int64(x)
   whole <- is_number(x) && is_whole(x)
   if (whole && x >= min && x <= max) {
     return(as.integer(x))

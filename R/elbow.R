@@ -17,10 +17,12 @@
 #'
 #' An even cloud of samples has an elbow too. So the samples' ten leading principal
 #' components are compared with 199 uniform clouds that have the same variances, by how little
-#' variation 2 to 10 of Ward's clusters leave. `p.value` is the share of clouds that do as well,
+#' variation Ward's clusters leave. `p.value` is the share of clouds that do as well,
 #' and `print()` cautions if it is over 0.05. It takes four samples, uses at most 200, and
 #' does not change the random seed. A few outliers, or a strongly curved continuum, also count
-#' as clusters.
+#' as clusters. Where [noise][hybridwass-noise] is most of the variation, the effect of the row
+#' counts is taken out first, and the samples must beat every cloud: the noise of data with
+#' several peaks can look like clusters.
 #'
 #' # Silhouette widths
 #'
@@ -67,12 +69,13 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
   widths <- silhouette_widths(x, cluster, runtime)
   bend <- bends(k, sums, kept)
   inliers <- x[cluster[, max(which.max(bend), 1)] > 0]
+  noise <- noise_overview(inliers, runtime)$share
   structure(
     list(
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
-      p.value = cloud_p_value(inliers, runtime), noise = noise_overview(inliers, runtime)$share,
+      p.value = cloud_p_value(inliers, runtime, max(k, 10), isTRUE(noise > 0.5)), noise = noise,
       group = x$input$group, format = format_version
     ),
     class = "hybrid_elbow"
@@ -121,7 +124,8 @@ print.hybrid_elbow <- function(x, ...) {
 }
 
 # An elbow that was stored without a p-value has only its bends to go by.
-cloud_caution <- function(x, level = 0.05, slight = 1.25) {
+cloud_caution <- function(x, slight = 1.25) {
+  level <- if (isTRUE(x$noise > 0.5)) 0.005 else 0.05
   if (isTRUE(x$p.value > level)) {
     paste0(
       "The samples may not form clear clusters: the bend is slight beside those of even clouds ",

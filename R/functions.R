@@ -19,8 +19,7 @@ frozen <- function(value, callers, isolated) {
     return(parts)
   }
   own_function <- typeof(value) == "closure" && !isNamespace(environment(value))
-  own_environment <- isolated && identical(class(value), "environment") &&
-    environmentName(value) == ""
+  own_environment <- isolated && typeof(value) == "environment" && environmentName(value) == ""
   if (!own_function && !own_environment) {
     return(value)
   }
@@ -33,12 +32,13 @@ frozen <- function(value, callers, isolated) {
   callers <- c(callers, list(list(original = value, copy = copy)))
   fill <- function(values, frame) list2env(frozen(values, callers, isolated), frame)
   if (own_environment) {
-    return(fill(as.list(value, all.names = TRUE), copy))
+    attributes(copy) <- attributes(value)
+    return(fill(as.list.environment(value, all.names = TRUE), copy))
   }
   used <- used_variables(value)
   fill(used$values, environment(copy))
   if (length(used$hidden) > 0) {
-    parent.env(environment(copy)) <- fill(used$hidden, new.env(parent = baseenv()))
+    parent.env(environment(copy)) <- fill(used$hidden, new.env(parent = home_of(value)))
   }
   copy
 }
@@ -50,13 +50,23 @@ used_variables <- function(fun, small = 1e5) {
   find <- function(names, mode = "any") {
     names <- Filter(function(name) is_bound(name, environment(fun), mode), as.character(names))
     found <- mget(names, environment(fun), mode, inherits = TRUE)
-    found[!vapply(names, function(name) identical(found[[name]], get0(name, baseenv())), TRUE)]
+    at_home <- function(name) {
+      own <- get0(name, home_of(fun), inherits = FALSE)
+      identical(found[[name]], own %||% get0(name, baseenv()))
+    }
+    found[!vapply(names, at_home, TRUE)]
   }
   sure <- setdiff(suppressWarnings(globals::findGlobals(fun, method = "ordered")), "...")
   words <- unique(words_in(list(formals(fun), body(fun))))
   doubtful <- find(setdiff(words[make.names(words) == words], c(sure, names(formals(fun)), "...")))
   values <- c(find(sure), Filter(function(value) utils::object.size(value) < small, doubtful))
   list(values = values, hidden = find(names(Filter(Negate(is.function), values)), "function"))
+}
+
+# What the package that made a function holds is not copied: its compiled code could not be.
+home_of <- function(fun) {
+  home <- topenv(environment(fun))
+  if (isNamespace(home) && !isBaseNamespace(home)) home else baseenv()
 }
 
 # An argument of an enclosing function may be missing, or fail when it is first used.
@@ -73,24 +83,27 @@ words_in <- function(code) {
 
 # The frozen `copy` of `prepare` if it does to real `rows` what the `original` does.
 check_frozen <- function(copy, original, rows, most = 1000) {
+  if (identical(copy, original)) {
+    return(copy)
+  }
   rows <- rows[seq_len(min(nrow(rows), most)), , drop = FALSE]
   outcome <- function(fun) {
     quietly <- function(code) suppressMessages(suppressWarnings(code))
     with_own_seed(tryCatch(quietly(fun(rows)), error = function(error) NULL))
   }
   # A second copy is tried, since a function may change its own variables.
-  same <- identical(copy, original) ||
-    isTRUE(all.equal(outcome(freeze_function(original)), outcome(original)))
-  if (same) {
-    return(copy)
+  same <- isTRUE(all.equal(outcome(freeze_function(original)), outcome(original)))
+  # These reach things that change, and that no copy holds.
+  live <- any(c(".GlobalEnv", "globalenv", "getOption", "Sys.getenv") %in% all.names(body(copy))) ||
+    any(unlist(eapply(environment(copy), inherits, "envRefClass")))
+  if (!same || live) {
+    warn(c(
+      "{.arg prepare} depends on your workspace in a way that cannot be stored with it.",
+      i = "It is used, but its meaning may change in {.fn predict}, on workers or once saved.",
+      i = "Have it name the variables and functions that it needs directly."
+    ))
   }
-  warn(c(
-    "{.arg prepare} depends on your workspace in a way that cannot be stored with it.",
-    i = "It is used as it is, but its meaning may change in {.fn predict}, on workers or once
-         saved.",
-    i = "Have it name the variables and functions that it needs directly."
-  ))
-  original
+  if (same) copy else original
 }
 
 # An environment that is empty, but for any `...` that the function borrows.
@@ -98,10 +111,10 @@ frame_with_dots <- function(fun) {
   borrows <- "..." %in% all.names(body(fun)) && !"..." %in% names(formals(fun)) &&
     exists("...", environment(fun))
   if (!borrows) {
-    return(new.env(parent = baseenv()))
+    return(new.env(parent = home_of(fun)))
   }
   dots <- eval(quote(list(...)), environment(fun))
-  do.call(eval(quote(function(...) environment()), baseenv()), dots, envir = baseenv())
+  do.call(eval(quote(function(...) environment()), home_of(fun)), dots, envir = baseenv())
 }
 
 # Calls a user's function of a sample's rows, which must give finite numbers for

@@ -50,7 +50,9 @@ new_design <- function(labels, blocks) {
 even_transform <- function(study, design, runtime) {
   x <- transform_study(study)
   sizes <- pmax(x$triples$n, effective_sizes(x), na.rm = TRUE)
-  if (!differ_in_size(sizes, design)) {
+  # The rows of a table of proportions are no observations, so there is nothing to thin.
+  countless <- !is_transform(study$x) && anyNA(effective_sizes(x))
+  if (countless || !differ_in_size(sizes, design)) {
     return(list(x = x))
   }
   medians <- round(tapply(sizes, design$labels, stats::median))
@@ -71,7 +73,7 @@ even_transform <- function(study, design, runtime) {
 
 # Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would
 # as a rule. Bias goes with 1 / n, which can differ although the typical size does not.
-differ_in_size <- function(sizes, design, material = 0.25, level = 0.15) {
+differ_in_size <- function(sizes, design, material = 0.005, level = 0.15) {
   values <- cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
   values <- centre_within(values, design$members)
   between <- colSums(rowsum(values, design$labels)^2 / tabulate(design$labels))

@@ -90,7 +90,7 @@ check_kmeans <- function(k, count, options) {
 # The core's answer. `given` holds centers for the first start to extend.
 run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
   options$trimmed <- trimmed_count(options[["trim"]], ncol(blocks[[1]]$values))
-  options$k <- as.integer(k)
+  options$k <- k <- as.integer(k)
   options$draws <- options$draws %||% stats::runif(options$starts * k * (2 + floor(log(k))))
   options$given <- lapply(seq_along(blocks), function(b) {
     blocks[[b]]$values <- given[[b]] %||% blocks[[b]]$values[, 0, drop = FALSE]

@@ -54,22 +54,26 @@ plain_name <- function(names) {
   tolower(gsub("\\s", "", tidy_text(as_utf8(names))))
 }
 
-# Ever looser spellings of names that may be paths: whole, with the last folder, and with
-# none. Each loses its `ending`, a regular expression.
-path_spellings <- function(names, ending) {
-  paths <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
-  paths <- sub(paste0("[.]", ending, "$"), "", paths)
-  list(paths, sub(".*/([^/]*/[^/]*)$", "\\1", paths), sub(".*/(.)", "\\1", paths))
+# Ever looser spellings of names that may be paths: without a file's ending, with only the last
+# folder, and with none. A name without a known ending is taken for a path only if `bold`. An
+# ending that is not known must be that of all the names.
+path_spellings <- function(names, bold) {
+  whole <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
+  shared <- unique(sub("^.*[.]([a-z][a-z0-9]*)$|^.*$", "\\1", whole))
+  endings <- c(file_endings, if (bold && length(names) > 1 && length(shared) == 1) shared)
+  paths <- sub(paste0("[.](", paste(endings, collapse = "|"), ")$"), "", whole)
+  keep <- function(end) ifelse(bold | paths != whole, sub(end, "\\1", paths), paths)
+  list(paths, keep(".*/([^/]*/[^/]*)$"), keep(".*/(.)"))
 }
 
-# Pairs of spellings of two sets of names, from strict to loose. Only one side at a time may
-# lose an unknown ending, or "p1.pre" would be "p1.post".
+file_endings <- c("csv", "tsv", "txt", "tab", "dat", "xls", "xlsx", "rds", "fcs", "lmd", "h5ad")
+
+# Pairs of spellings of two sets of names, from strict to loose. Only one side at a time is read
+# boldly, or "p1.pre" would be "p1.post", and "1 mg/ml" would be "10 mg/ml".
 spellings <- function(a, b, paths) {
   pairs <- list(list(a, b), list(plain_name(a), plain_name(b)))
-  known <- "(csv|tsv|txt|tab|dat|xlsx?|rds|fcs|lmd|h5ad)"
-  lettered <- "[a-z][a-z0-9]{0,7}"
-  for (endings in if (paths) list(c(known, known), c(lettered, known), c(known, lettered))) {
-    pairs <- c(pairs, Map(list, path_spellings(a, endings[1]), path_spellings(b, endings[2])))
+  for (bold in if (paths) c("neither", "a", "b")) {
+    pairs <- c(pairs, Map(list, path_spellings(a, bold == "a"), path_spellings(b, bold == "b")))
   }
   pairs
 }
@@ -104,6 +108,7 @@ respell <- function(names, wanted) {
 # In the samples' order, if `values` have the samples' names. With other names they stay in
 # theirs, unless those contradict it.
 match_by_name <- function(values, names, arg) {
+  if (is.matrix(values) && length(values) > 1) values <- drop(values)
   given <- names(values)
   if (is.null(given) || identical(given, names)) {
     return(values)

@@ -11,7 +11,7 @@
 #' * `summary()` of a transform gives each sample's floor, as `$samples$noise`.
 #' * `print()` of a transform, clustering, tree, elbow or principal components cautions
 #'   when the floors make up over half of the variation. Groups can still be real then,
-#'   which [hybrid_test()] and [hybrid_elbow()] tell. But single distances mean little, and
+#'   which [hybrid_test()] tells. But single distances mean little, and
 #'   small samples look like outliers.
 #' * `hybrid_dist(debias = TRUE)` takes both floors and that bias from each squared
 #'   distance, and stops at zero. Use it to read distances. It finds groups no better, and
@@ -33,7 +33,8 @@
 #'
 #' Rows are taken to be independent draws, and masses that are whole numbers to be counts
 #' of them. Other masses are weights, which make \eqn{n} the effective
-#' \eqn{(\sum w)^2 / \sum w^2}. Barycenters and shrunk samples have no floor: it is `NA`.
+#' \eqn{(\sum w)^2 / \sum w^2}. The floor is `NA` for barycenters, shrunk samples,
+#' densities and tables of proportions.
 #'
 #' @examples
 #' set.seed(1)
@@ -76,7 +77,8 @@ noise_to_remove <- function(x, samples, runtime) {
   if (length(derived) > 0) {
     fail(c(
       "The sampling noise of {.val {first_few(derived)}} is not known.",
-      i = "Pass the samples, and no barycenter or shrunk sample, or leave {.arg debias} out."
+      i = "Pass rows or counts, and no proportions, density, barycenter or shrunk sample. Or
+           leave {.arg debias} out."
     ))
   }
   if (is.null(samples)) {

@@ -5,6 +5,7 @@
 footer_rows <- 30
 
 drop_footer <- function(columns, options, sep) {
+  warn_of_leading_statistics(columns, options)
   suspects <- find_suspects(columns)
   keys <- tolower(names(columns)) %in% tolower(options$text)
   numbers_to <- function(row) {
@@ -118,14 +119,30 @@ warn_of_subtotals <- function(suspects, numbers_to, options) {
   }
 }
 
-# One column of small counts can end in its own sum by chance, unless a gap marks the row.
+# Some programs put their statistics first.
+warn_of_leading_statistics <- function(columns, options) {
+  for (column in Filter(is.character, columns)) {
+    first <- column[1]
+    if (isTRUE(nchar(first) > 3 && read_labels(first)$certain) && !first %in% column[-1]) {
+      warn_of_statistics(first, options)
+    }
+  }
+}
+
+# One column of small counts can end in its own sum by chance, unless a gap marks the row. Whole
+# numbers end in their own mean more easily still.
 warn_of_unlabelled_totals <- function(columns, options) {
   last <- length(columns[[1]])
   ends <- lapply(columns, `[`, last)
   summed <- vapply(ends, function(end) is.numeric(end) && is.finite(end) && end != 0, TRUE)
   gap <- any(vapply(ends, function(end) is.na(end) || end == "", TRUE))
-  differs <- function(x) abs(sum(x, na.rm = TRUE) / x[last] - 2) > summing_error
-  if (last > 3 && sum(summed) + gap > 1 && is.null(Find(differs, columns[summed]))) {
+  ends_in <- function(of) {
+    differs <- function(x) !isTRUE(abs(of(x[-last], na.rm = TRUE) / x[last] - 1) <= summing_error)
+    is.null(Find(differs, columns[summed]))
+  }
+  odd <- function(x) !is_whole(x[last]) && !x[last] %in% x[-last]
+  if (last > 3 && sum(summed) + gap > 1 &&
+    (ends_in(sum) || (ends_in(mean) && any(vapply(columns[summed], odd, TRUE))))) {
     warn_of_statistics(paste("data row", last), options)
   }
 }

@@ -34,7 +34,7 @@ is_unit <- function(text) {
 is_failed_number <- function(text) {
   marks <- "n[./ ]?[adq][.]?|bdl|b?lo[dq]|bql|err(or)?|fail(ed)?|missing|undetermined|ov(er|rflw)"
   pattern <- sprintf("^[[(]?((%s)[])]?$|[<>?]|#[a-z]|(?!1/[^0-9]|10\\^)[-+]?[.,]?[0-9])", marks)
-  grepl(pattern, text, ignore.case = TRUE, perl = TRUE) & text != "nA"
+  grepl(pattern, text, ignore.case = TRUE, perl = TRUE) & !text %in% c("nA", "[1]")
 }
 
 is_dash <- function(text) {

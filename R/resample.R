@@ -10,12 +10,12 @@ count_draws <- function(rows) {
   if (has_counts(rows)) sum(attr(rows, "mass")) else nrow(rows)
 }
 
-# How many equally heavy rows would fix its mean as well.
+# How many equally heavy rows would fix its mean as well. A table of proportions does not tell.
 effective_size <- function(rows) {
   if (is.null(attr(rows, "mass")) || has_counts(rows)) {
     return(count_draws(rows))
   }
-  1 / sum(row_shares(rows)^2)
+  if (is.null(attr(attr(rows, "mass"), "tallied"))) 1 / sum(row_shares(rows)^2) else NA_real_
 }
 
 # Two samples: a random `size` of the observations, and the rest.

@@ -23,6 +23,11 @@ row_shares <- function(sample) {
 }
 
 #' @export
+`[[.hybrid_samples` <- function(x, i, ...) {
+  .subset2(x, if (rlang::is_string(i)) match_names(i, names(x)) else i)
+}
+
+#' @export
 c.hybrid_samples <- function(...) {
   as_samples(do.call(c, lapply(unname(list(...)), as_sample_list)))
 }
@@ -61,6 +66,8 @@ describe_range <- function(x) {
 locate <- function(i, names) {
   positions <- seq_along(names)
   if (!missing(i)) {
+    flagged <- if (is.logical(i) && !anyDuplicated(names)) match_names(names, rlang::names2(i))
+    if (length(flagged) > 0 && !anyNA(flagged)) i <- i[flagged]
     positions <- if (is.character(i) || is.factor(i)) match_names(paste(i), names) else positions[i]
   }
   if (anyNA(positions) || length(positions) == 0) {

@@ -120,10 +120,29 @@ is_tally <- function(x) {
   if (!is.table(x)) {
     return(inherits(x, c("histogram", "density")))
   }
-  numbered <- function(levels) {
+  length(dim(x)) == 1 || all(numbered_margins(x))
+}
+
+# For each dimension of a table, whether its levels are numbers.
+numbered_margins <- function(x) {
+  vapply(seq_along(dim(x)), FUN.VALUE = TRUE, function(k) {
+    levels <- dimnames(x)[[k]]
     !is.null(levels) && identical(is.na(level_values(levels)), is.na(levels))
+  })
+}
+
+# A row of a table has lost its class, and cannot be told from named values.
+warn_of_counts <- function(tables) {
+  are_counts <- function(x) {
+    values <- if (is.integer(x) && !is.object(x) && !is.null(names(x))) level_values(names(x))
+    length(values) > 1 && isTRUE(all(diff(values) > 0)) && any(values != seq_along(values))
   }
-  length(dim(x)) == 1 || (!is.null(dimnames(x)) && all(vapply(dimnames(x), numbered, TRUE)))
+  if (is.null(Find(Negate(are_counts), tables))) {
+    warn(c(
+      "The samples look like counts under the names of values, but are taken as the values.",
+      i = "Pass each through {.fn as.table} if they are counts, and {.fn unname} if not."
+    ))
+  }
 }
 
 # The number that each level stands for. That of an interval from cut() is its middle.
@@ -135,7 +154,7 @@ level_values <- function(levels) {
 # The values of a table(), hist() or density(), with their frequencies as masses.
 tally_rows <- function(x, name) {
   if (!is.table(x)) {
-    return(structure(cbind(x[["mids"]] %||% x[["x"]]), mass = x[["counts"]] %||% x[["y"]]))
+    return(tallied(cbind(x[["mids"]] %||% x[["x"]]), x[["counts"]] %||% x[["y"]]))
   }
   values <- lapply(dimnames(x), level_values)
   text <- unlist(dimnames(x))[!is.finite(unlist(values))]
@@ -148,5 +167,10 @@ tally_rows <- function(x, name) {
   }
   rows <- unname(as.matrix(expand.grid(unname(values))))
   if (ncol(rows) > 1 && all(rlang::names2(values) != "")) colnames(rows) <- names(values)
-  structure(rows, mass = as.vector(x))
+  tallied(rows, as.vector(x))
+}
+
+# The mark says that these rows are not observations, whatever their masses.
+tallied <- function(rows, mass) {
+  structure(rows, mass = structure(mass, tallied = TRUE))
 }

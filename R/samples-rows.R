@@ -117,8 +117,8 @@ usable_rows <- function(rows, mass, name, na) {
     keep <- keep & stats::complete.cases(rows)
   }
   if (!all(keep)) rows <- rows[keep, , drop = FALSE]
-  mass <- as.double(mass[keep])
-  attr(rows, "mass") <- if (any(mass != mass[1])) mass
+  mass <- structure(as.double(mass[keep]), tallied = attr(mass, "tallied"))
+  attr(rows, "mass") <- if (any(mass != mass[1], attr(mass, "tallied"))) mass
   rows
 }
 

@@ -25,6 +25,7 @@
 #'   * a list of numeric matrices, data frames or vectors, one for each sample;
 #'   * a list of results of [table()], [hist()] or [density()], each taken as values with
 #'     masses. An interval stands for its middle;
+#'   * a two-way table of samples' names by values;
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
 #'   * a grouped tibble, or a data frame with a list column of samples;
@@ -114,6 +115,9 @@ as_sample_list <- function(x) {
   if (is_tally(x)) {
     return(list(x))
   }
+  if (is.table(x) && length(dim(x)) == 2 && any(numbered_margins(x))) {
+    return(lapply(asplit(x, which(!numbered_margins(x))), as.table))
+  }
   if (is.array(x) && length(dim(x)) == 3) {
     x <- without_int64(x)
     slices <- lapply(seq_len(dim(x)[3]), function(j) {
@@ -139,6 +143,7 @@ fail_no_samples <- function() {
 
 collect_samples <- function(tables, input, labels = NULL) {
   if (length(tables) == 0) fail_no_samples()
+  warn_of_counts(tables)
   if (NROW(labels) != length(tables)) labels <- NULL
   names <- rlang::names2(tables)
   names[names == ""] <- which(names == "")

@@ -25,6 +25,10 @@
 #' has no say in the common covariance, the reference or `rescale`. Its own triple is still that
 #' of all its rows, so remove those rows or draw them in with `prepare`.
 #'
+#' "A few" is up to 2% of the rows, or a quarter if they all have one value. Nothing is found if
+#' every sample reaches that value. The Gaussian shape and `predict()` fit nothing that samples
+#' share, and do not look; `print()` of their result names any sample of unusual spread.
+#'
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),

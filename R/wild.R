@@ -15,9 +15,13 @@ wild_samples <- function(moments) {
   typical[typical == 0] <- max(typical)
   bulk <- pmax(moments$bulk, typical)
   reach <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
+  # However many samples touch the instrument's ceiling, the others are the standard.
+  at_ceiling <- abs(moments$extreme) == apply(abs(moments$extreme), 1, max)
+  at_ceiling[rowSums(!at_ceiling) == 0, ] <- FALSE
+  usual <- function(values) row_medians(replace(values, at_ceiling, NA))
   # The bulk reaches about two standard deviations.
-  wide <- spreads > wild_spread * pmax(bulk / 2, row_medians(spreads))
-  worst_variables(reach * wide / row_medians(reach), wild_reach)
+  wide <- spreads > wild_spread * pmax(bulk / 2, usual(spreads))
+  worst_variables(reach * wide / usual(reach), wild_reach)
 }
 
 # The positions of the samples that have a say in what all share.
@@ -39,7 +43,8 @@ warn_of_wild <- function(culprits, left_out) {
 
 # The lower of two middle values, so that one of two samples can stand out.
 row_medians <- function(x) {
-  matrix(x[order(row(x), x)], ncol = nrow(x))[ceiling(ncol(x) / 2), ]
+  sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
+  sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]
 }
 
 # From ratios as variables by samples: each `sample` with one over `limit`, worst first, and

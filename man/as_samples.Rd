@@ -20,6 +20,7 @@ as_samples(
 \item a list of numeric matrices, data frames or vectors, one for each sample;
 \item a list of results of \code{\link[=table]{table()}}, \code{\link[=hist]{hist()}} or \code{\link[=density]{density()}}, each taken as values with
 masses. An interval stands for its middle;
+\item a two-way table of samples' names by values;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
 \item a grouped tibble, or a data frame with a list column of samples;

@@ -63,10 +63,12 @@ Groups within groups bend at each level, so look at the other ratios too.
 \section{Are there clusters at all?}{
 An even cloud of samples has an elbow too. So the samples' ten leading principal
 components are compared with 199 uniform clouds that have the same variances, by how little
-variation 2 to 10 of Ward's clusters leave. \code{p.value} is the share of clouds that do as well,
+variation Ward's clusters leave. \code{p.value} is the share of clouds that do as well,
 and \code{print()} cautions if it is over 0.05. It takes four samples, uses at most 200, and
 does not change the random seed. A few outliers, or a strongly curved continuum, also count
-as clusters.
+as clusters. Where \link[=hybridwass-noise]{noise} is most of the variation, the effect of the row
+counts is taken out first, and the samples must beat every cloud: the noise of data with
+several peaks can look like clusters.
 }
 
 \section{Silhouette widths}{

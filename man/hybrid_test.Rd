@@ -85,8 +85,9 @@ Covariances are compared in the tangent space of \code{\link[=hybrid_pca]{hybrid
 difference between the groups' barycenters. A small design limits its p-value: six pairs
 can give no less than about 0.03.
 
-Few rows bias a triple, so groups would differ if their row counts did. Then samples are
-first thinned at random until all groups have much the same counts, and the result says so.
+Few rows bias a triple, so groups would differ if their row counts did. When those differ
+by over a few per cent, and by more than chance, samples are first thinned at random until all
+groups have much the same counts, and the result says so.
 A ready transform cannot be thinned: that gives a warning, so pass the samples.
 }
 

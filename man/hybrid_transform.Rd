@@ -86,6 +86,10 @@ at least doubled its spread in some variable, to twice that of most samples, and
 further out than the farthest rows of most samples. A warning names it and the variable. It
 has no say in the common covariance, the reference or \code{rescale}. Its own triple is still that
 of all its rows, so remove those rows or draw them in with \code{prepare}.
+
+"A few" is up to 2\% of the rows, or a quarter if they all have one value. Nothing is found if
+every sample reaches that value. The Gaussian shape and \code{predict()} fit nothing that samples
+share, and do not look; \code{print()} of their result names any sample of unusual spread.
 }
 
 \examples{

@@ -15,7 +15,7 @@ In dozens of variables, with under a thousand rows, this is often most of the di
 \item \code{summary()} of a transform gives each sample's floor, as \verb{$samples$noise}.
 \item \code{print()} of a transform, clustering, tree, elbow or principal components cautions
 when the floors make up over half of the variation. Groups can still be real then,
-which \code{\link[=hybrid_test]{hybrid_test()}} and \code{\link[=hybrid_elbow]{hybrid_elbow()}} tell. But single distances mean little, and
+which \code{\link[=hybrid_test]{hybrid_test()}} tells. But single distances mean little, and
 small samples look like outliers.
 \item \code{hybrid_dist(debias = TRUE)} takes both floors and that bias from each squared
 distance, and stops at zero. Use it to read distances. It finds groups no better, and
@@ -38,7 +38,8 @@ full size. Use \code{\link[=set.seed]{set.seed()}} to fix the halves.
 
 Rows are taken to be independent draws, and masses that are whole numbers to be counts
 of them. Other masses are weights, which make \eqn{n} the effective
-\eqn{(\sum w)^2 / \sum w^2}. Barycenters and shrunk samples have no floor: it is \code{NA}.
+\eqn{(\sum w)^2 / \sum w^2}. The floor is \code{NA} for barycenters, shrunk samples,
+densities and tables of proportions.
 }
 
 \examples{

@@ -23,13 +23,16 @@ Rcpp::List cpp_reaches(const Rcpp::List& samples, const Rcpp::List& settings) {
   const auto views = view_samples(samples);
   const Columns bulk(views[0].rows.cols(), size_of(views));
   const Columns farthest(views[0].rows.cols(), size_of(views));
+  const Columns extreme(views[0].rows.cols(), size_of(views));
   to_runtime(settings).for_each(size_of(views), [&](Index j) {
     const Reach reach = reach_of(views[j].rows);
     bulk.set(j, reach.bulk);
     farthest.set(j, reach.farthest);
+    extreme.set(j, reach.extreme);
   });
   return Rcpp::List::create(Rcpp::Named("bulk") = bulk.matrix(),
-                            Rcpp::Named("farthest") = farthest.matrix());
+                            Rcpp::Named("farthest") = farthest.matrix(),
+                            Rcpp::Named("extreme") = extreme.matrix());
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -75,6 +75,10 @@ designs <- list(
   "labels: 8 of 30 to 300 rows, 8 of 100 to 1,000" = design(
     NULL, of_sizes(round(c(30, 100)[halves(8)] * 10^runif(16)), skewed, 4), halves(8)
   ),
+  "labels, marginal: 8 of 40 rows, 8 of 50, in 20 variables" = design(
+    NULL, of_sizes(c(40, 50)[halves(8)], skewed, 20), halves(8),
+    shape = "marginal"
+  ),
   "labels: 8 pairs of 50 and 500 rows" = design(
     NULL, Map(`+`, of_sizes(c(50, 500)[halves(8)], skewed, 4), rnorm(8, sd = 5)), halves(8),
     blocks = rep(1:8, 2)

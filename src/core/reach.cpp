@@ -19,17 +19,25 @@ Reach reach_of(const MatrixView& rows) {
   constexpr Index kRowsPerStray = 50;
   const Index count = std::min(rows.rows(), kMostRows);
   const Index strays = std::min(1 + count / kRowsPerStray, count - 1);
-  Reach reach{Vector(rows.cols()), Vector(rows.cols()), Vector(rows.cols())};
+  const Vector blank = Vector::Zero(rows.cols());
+  Reach reach{blank, blank, blank, blank};
   std::vector<double> values(count);
   for (Index k = 0; k < rows.cols(); ++k) {
     for (Index i = 0; i < count; ++i) {
       values[i] = rows(i * rows.rows() / count, k);
     }
     const double median = order_statistic(values, count / 2);
-    for (double& value : values) value = std::abs(value - median);
+    const double low = rows.col(k).minCoeff();
+    const double high = rows.col(k).maxCoeff();
     reach.median[k] = median;
-    reach.bulk[k] = order_statistic(values, count - 1 - strays);
-    reach.farthest[k] = (rows.col(k).array() - median).abs().maxCoeff();
+    reach.extreme[k] = high - median >= median - low ? high : low;
+    reach.farthest[k] = std::abs(reach.extreme[k] - median);
+    for (double& value : values) value = std::abs(value - median);
+    // Saturated rows all have the extreme value, and are strays however many.
+    const Index piled =
+        std::count(values.begin(), values.end(), reach.farthest[k]);
+    const Index outside = 4 * piled <= count ? std::max(strays, piled) : strays;
+    reach.bulk[k] = order_statistic(values, count - 1 - outside);
   }
   return reach;
 }

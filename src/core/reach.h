@@ -12,6 +12,7 @@ struct Reach {
   Vector median;
   Vector bulk;      // how far from it all but the farthest 2% of rows lie
   Vector farthest;  // how far from it all rows lie
+  Vector extreme;   // the value that lies so far
 };
 
 Reach reach_of(const MatrixView& rows);

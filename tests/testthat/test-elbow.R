@@ -53,3 +53,10 @@ test_that("the elbow doubts even clouds of any dimension, and not clusters", {
     expect_false(any(replicate(5, doubts(normal_rows(30, d) * 0.4 + c(0, 5, 10)))))
   }
 })
+
+test_that("the elbow sees many clusters, and none among unequal samples of one law", {
+  set.seed(12)
+  expect_lte(hybrid_elbow(grouped_samples(1:15 * 5, 3, d = 1), 1:18)$p.value, 0.05)
+  one_law <- function() lapply(round(30 * 16^runif(24)), function(n) matrix(rexp(4 * n), n))
+  expect_gte(sum(replicate(8, hybrid_elbow(one_law(), 1:3, 1)$p.value > 0.05)), 6)
+})

@@ -131,6 +131,7 @@ test_that("equal counts are left alone, and a ready transform with unequal ones 
   uneven <- lapply(c(20, 400)[labels], rnorm)
   expect_warning(test <- hybrid_test(hybrid_transform(uneven), labels, 19), "Pass the samples")
   expect_output(print(test), "! The groups differ in their row counts")
+  expect_match(hybrid_test(lapply(c(50, 56)[labels], rnorm), labels, 19)$note, "to 50 rows")
   counted <- lapply(c(20, 400)[labels], function(n) table(rpois(n, 3)))
   expect_match(hybrid_test(counted, labels, 19)$note, "to 20 rows")
 })

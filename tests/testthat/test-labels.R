@@ -45,3 +45,20 @@ test_that("a user's own label \"trimmed\" is drawn like any other", {
   drawn <- function(label) ggplot2::layer_data(plot_map(x, c("kept", "kept", label)))
   expect_identical(drawn("trimmed"), drawn("untrimmed"))
 })
+
+test_that("names that only look like paths are not cut", {
+  x <- as_samples(list(`1 mg/ml` = 1, `2024/01/15` = 2, `pre/p1` = 3, WT = 4))
+  for (name in c("10 mg/ml", "2023/07/15", "post/p1", "WT.stim")) {
+    expect_refusal(x[name], "only ones that exist")
+  }
+  expect_named(as_samples(list(`a/s1.csv` = 1, s2 = 2))[c("b/s1.fcs", "c/s2")], c("a/s1.csv", "s2"))
+})
+
+test_that("one-column matrices and logical subscripts go by their names", {
+  x <- as_samples(list(a = 1:3, b = 7:9))
+  expect_equal(hybrid_barycenter(x, cbind(c(b = 1, a = 0)))[[1]]$mean, c(V1 = 8))
+  expect_identical(paste(plot_map(x, cbind(c(b = "B", a = "A")))$data$cluster), c("A", "B"))
+  expect_named(x[c(b = TRUE, a = FALSE)], "b")
+  expect_identical(x[["B.csv"]], x$b)
+  expect_null(x[["z"]])
+})

@@ -71,3 +71,13 @@ test_that("samples of one or two rows are debiased to finite distances", {
   debiased <- withr::with_seed(1, hybrid_dist(x, debias = TRUE))
   expect_true(all(debiased >= 0 & debiased <= withr::with_seed(1, hybrid_dist(x))))
 })
+
+test_that("the noise of proportions is not known, and that of equal counts is", {
+  counts <- list(as.table(c(`0` = 500, `1` = 500)), as.table(c(`0` = 100, `1` = 900)))
+  floors <- summary(hybrid_transform(counts, "gaussian", c(1, 0, 0)))$samples$noise
+  expect_equal(floors^2, c(0.25, 0.09) / 999)
+  for (x in list(lapply(counts, proportions), list(density(1:9), density(3:20)))) {
+    expect_refusal(hybrid_dist(as_samples(x), debias = TRUE), "not known")
+    expect_no_match(capture_output(print(hybrid_transform(x))), "noise")
+  }
+})

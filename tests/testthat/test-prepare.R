@@ -86,3 +86,13 @@ test_that("a function that cannot be stored is used as it is, with a warning", {
   expect_warning(x <- hybrid_transform(list(5, 10), prepare = hidden), "cannot be stored")
   expect_equal(x[[2]]$mean, c(V1 = 2))
 })
+
+test_that("an object is stored with its state, and an option draws a warning", {
+  object <- structure(new.env(), class = "scaler")
+  object$by <- 5
+  x <- hybrid_transform(list(5, 10), prepare = function(rows) rows / object$by)
+  object$by <- 150
+  expect_equal(predict(x, 10)[[1]]$mean, c(V1 = 2))
+  by_option <- function(rows) rows / getOption("digits")
+  expect_warning(hybrid_transform(list(5, 10), prepare = by_option), "cannot be stored")
+})

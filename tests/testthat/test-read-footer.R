@@ -85,3 +85,10 @@ test_that("a folder's statistics are told of once, in whichever file they first 
   expect_identical(unname(read), rep(list(expected), 3))
   expect_silent(as.list(x))
 })
+
+test_that("statistics above the data, and means without a label, draw a warning", {
+  means <- "11.875,33.75"
+  leading <- c(body[1], paste0("Mean,", means), body[-1])
+  expect_warning(read_lines(leading), "\"Mean\" looks like")
+  expect_warning(read_lines(c(body, paste0("All plots,", means))), "data row 5")
+})

@@ -76,3 +76,18 @@ test_that("one wide table gets a hint from every distance", {
     expect_message(distance(cars), "as.list")
   }
 })
+
+test_that("a table of samples by values is split, and its bare rows draw a warning", {
+  values <- c(1, 1, 1, 2, 5)
+  counts <- table(rep(c("a", "b"), each = 5), c(values, values + 10))
+  expect_equal(c(wasserstein_dist(counts)), 10)
+  expect_named(as_samples(t(counts)), c("a", "b"))
+  expect_warning(as_samples(asplit(counts, 1)), "as.table")
+  expect_silent(as_samples(list(setNames(3:1, 1:3))))
+})
+
+test_that("64-bit integers serve as arguments", {
+  skip_if_not_installed("bit64")
+  expect_identical(hybrid_kmeans(list(1, 2, 9), bit64::as.integer64(2))$size, 2:1)
+  expect_equal(bures_dist(bit64::as.integer64(4), bit64::as.integer64(9)), 1)
+})

@@ -40,3 +40,14 @@ test_that("heavy tails that all share, and a sample that is merely wide, are not
   }
   expect_silent(hybrid_transform(c(tubes(), list(100 * tubes()[[1]]))))
 })
+
+test_that("saturation is found in many rows of a tube, and in most tubes", {
+  set.seed(4)
+  for (spoilt in list(list(tubes = 10, rows = 1:45), list(tubes = 4:10, rows = 1))) {
+    x <- tubes()
+    for (j in spoilt$tubes) x[[j]][spoilt$rows, "CD4"] <- 262143
+    expect_warning(found <- withr::with_seed(1, hybrid_transform(x)), "far beyond")
+    clean <- withr::with_seed(1, hybrid_dist(x[-spoilt$tubes]))
+    expect_equal(hybrid_dist(found[-spoilt$tubes]), clean)
+  }
+})
