@@ -1,0 +1,78 @@
+# Errors, warnings and messages, attributed to the call that the user made.
+
+fail <- function(message, ..., class = NULL, .envir = parent.frame()) {
+  cli::cli_abort(
+    message, ...,
+    class = c(class, "hybridwass_error"), call = user_frame(), .envir = .envir
+  )
+}
+
+warn <- function(message, class = NULL, .envir = parent.frame()) {
+  cli::cli_warn(message, class = c(class, "hybridwass_warning"), .envir = .envir)
+}
+
+inform <- function(message, .envir = parent.frame()) {
+  cli::cli_inform(message, class = "hybridwass_message", .envir = .envir)
+}
+
+# Writes to standard output, where print() methods belong.
+say <- function(text, .envir = parent.frame()) {
+  line <- cli::format_inline(gsub("\\s+", " ", text), .envir = .envir)
+  writeLines(cli::ansi_strwrap(line, getOption("width"), exdent = 2))
+}
+
+# The outermost of this package's callers. Following the parents, and not the
+# stack, blames the inner call in hybrid_kmeans(as_samples(x)).
+user_frame <- function() {
+  parents <- sys.parents()
+  frames <- sys.frames()
+  frame <- outermost <- sys.nframe()
+  while (frame > 0) {
+    home <- environment(sys.function(frame))
+    if (identical(home, topenv())) outermost <- frame
+    # A condition handler has no caller, so it belongs to the frame that made it.
+    caller <- parents[frame]
+    if (caller == 0) caller <- Position(function(env) identical(env, home), frames, nomatch = 0)
+    frame <- min(caller, frame - 1)
+  }
+  frames[[outermost]]
+}
+
+# Makes cli list only the first few.
+first_few <- function(x, count = 5) {
+  cli::cli_vec(x, list("vec-trunc" = count, "vec-trunc-style" = "head"))
+}
+
+# What a bad argument is, for "must be ..., not ...".
+describe <- function(x) {
+  if (is.null(x) || (is.atomic(x) && is.vector(x) && length(x) == 1)) {
+    return(deparse(x, control = "niceNames")[1])
+  }
+  kind <- if (is.matrix(x)) paste(mode(x), "matrix") else class(x)[1]
+  if (is.atomic(x) && is.vector(x)) {
+    kind <- paste(kind, "vector of length", length(x))
+  }
+  paste(if (grepl("^[aeiou]", kind)) "an" else "a", kind)
+}
+
+big_number <- function(x) {
+  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+percent <- function(x) {
+  paste0(round(100 * x), "%")
+}
+
+need_package <- function(package, purpose, bioconductor = FALSE) {
+  if (!is_installed(package)) {
+    installer <- if (bioconductor) "BiocManager::install" else "install.packages"
+    fail(c(
+      "The {.pkg {package}} package is needed {purpose}.",
+      i = paste0("Install it with {.code ", installer, "(\"{package}\")}.")
+    ))
+  }
+}
+
+describe_range <- function(x) {
+  paste(big_number(unique(range(x))), collapse = " to ")
+}

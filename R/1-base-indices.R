@@ -1,0 +1,39 @@
+# Picking and joining by position, with no random number.
+
+# A number in each of `count` equal slices of (0, 1). The golden ratio places it,
+# so that no period in the data is hit.
+evenly_spread <- function(count) {
+  slices <- seq_len(count)
+  (slices - 1 + (slices * (sqrt(5) - 1) / 2) %% 1) / count
+}
+
+# At most `most` of 1, ..., count.
+thinned <- function(count, most) {
+  if (count <= most) seq_len(count) else unique(ceiling(evenly_spread(most) * count))
+}
+
+# 1, ..., count, in runs of at most `size`.
+in_chunks <- function(count, size) {
+  unname(split(seq_len(count), (seq_len(count) - 1) %/% max(1, floor(size))))
+}
+
+take_columns <- function(x, i) {
+  if (is.list(x)) {
+    return(lapply(x, take_columns, i))
+  }
+  if (is.matrix(x)) x[, i, drop = FALSE] else x[i]
+}
+
+bind_columns <- function(parts) {
+  first <- parts[[1]]
+  if (length(parts) == 1) {
+    return(first)
+  }
+  if (is.list(first)) {
+    first[] <- lapply(seq_along(first), function(k) {
+      bind_columns(lapply(parts, `[[`, k))
+    })
+    return(first)
+  }
+  do.call(if (is.matrix(first)) cbind else c, unname(parts))
+}

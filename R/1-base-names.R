@@ -1,0 +1,106 @@
+# Names as people type them.
+
+# Trims, and makes text that looks the same be the same.
+tidy_text <- function(text) {
+  foreign <- grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
+  if (any(foreign)) text[foreign] <- unify_accents(unify_spaces(text[foreign]))
+  gsub("^\\s+|[\\s\\x1a]+$", "", text, perl = TRUE)
+}
+
+# Joiners change how some scripts are drawn, so they go only from beside ASCII.
+unify_spaces <- function(text) {
+  unseen <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|(?<![^ -~])[\u200c\u200d]+"
+  gsub("[\\p{Z}\u0085]", " ", gsub(unseen, "", text, perl = TRUE), perl = TRUE)
+}
+
+unify_accents <- function(text) {
+  combined <- grepl("[\u0300-\u036f]", text, perl = TRUE)
+  if (any(combined)) {
+    need_package("utf8", "to read these accents")
+    text[combined] <- utf8::utf8_normalize(text[combined])
+  }
+  text
+}
+
+# Applies a function of strings to each distinct one once.
+by_value <- function(text, fun) {
+  distinct <- unique(text)
+  fun(distinct)[match(text, distinct)]
+}
+
+# Text from R may be in any encoding, or in none.
+as_utf8 <- function(text) {
+  iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+}
+
+# Text or a factor, in which values that differ in their spaces alone are one.
+merge_spaces <- function(values, arg) {
+  if (!is.character(values) && !is.factor(values)) {
+    return(values)
+  }
+  distinct <- if (is.factor(values)) levels(values) else unique(values)
+  tidy <- gsub(" +", " ", tidy_text(as_utf8(distinct)))
+  alike <- tidy %in% tidy[duplicated(tidy)]
+  if (!any(alike)) {
+    return(values)
+  }
+  inform("Values of {.arg {arg}} that differ only in their spaces count as one:
+          {.val {first_few(unique(tidy[alike]))}}.")
+  merged <- ifelse(alike, tidy, distinct)
+  if (is.factor(values)) factor(values, distinct, merged) else merged[match(values, distinct)]
+}
+
+plain_name <- function(names) {
+  tolower(gsub("\\s", "", tidy_text(as_utf8(names))))
+}
+
+# Ever looser spellings of names that may be paths: without a file's ending, with only the last
+# folder, and with none. A name without a known ending is taken for a path only if `bold`. An
+# ending that is not known must be that of all the names.
+path_spellings <- function(names, bold) {
+  whole <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
+  shared <- unique(sub("^.*[.]([a-z][a-z0-9]*)$|^.*$", "\\1", whole))
+  endings <- c(file_endings, if (bold && length(names) > 1 && length(shared) == 1) shared)
+  paths <- sub(paste0("[.](", paste(endings, collapse = "|"), ")$"), "", whole)
+  keep <- function(end) ifelse(bold | paths != whole, sub(end, "\\1", paths), paths)
+  list(paths, keep(".*/([^/]*/[^/]*)$"), keep(".*/(.)"))
+}
+
+file_endings <- c("csv", "tsv", "txt", "tab", "dat", "xls", "xlsx", "rds", "fcs", "lmd", "h5ad")
+
+# Pairs of spellings of two sets of names, from strict to loose. Only one side at a time is read
+# boldly, or "p1.pre" would be "p1.post", and "1 mg/ml" would be "10 mg/ml".
+spellings <- function(a, b, paths) {
+  pairs <- list(list(a, b), list(plain_name(a), plain_name(b)))
+  for (bold in if (paths) c("neither", "a", "b")) {
+    pairs <- c(pairs, Map(list, path_spellings(a, bold == "a"), path_spellings(b, bold == "b")))
+  }
+  pairs
+}
+
+# As match(), but letter case and spaces are ignored where that is unambiguous, and so are
+# folders and file endings if the names may be `paths`.
+match_names <- function(wanted, names, paths = TRUE) {
+  if (all(wanted %in% names)) {
+    return(match(wanted, names))
+  }
+  distinct <- unique(wanted)
+  found <- match(distinct, names)
+  for (pair in spellings(distinct, names, paths)[-1]) {
+    open <- which(is.na(found))
+    free <- setdiff(seq_along(names), found)
+    a <- pair[[1]][open]
+    b <- pair[[2]][free]
+    found[open] <- free[match(a, b, incomparables = c(a[duplicated(a)], b[duplicated(b)], NA, ""))]
+  }
+  found[match(wanted, distinct)]
+}
+
+# Respells the column `names` that are wanted but for letter case or spaces.
+respell <- function(names, wanted) {
+  if (all(wanted %in% names)) {
+    return(names)
+  }
+  found <- match_names(names, wanted, paths = FALSE)
+  replace(names, !is.na(found), wanted[found[!is.na(found)]])
+}

@@ -1,0 +1,69 @@
+# What a computation may use: threads, a progress bar and random numbers.
+
+# What a call into the core may use. The core calls `report` a few times a
+# second; the progress bar closes when `frame` exits.
+new_runtime <- function(threads = getOption("hybridwass.threads", 2L),
+                        task = "Working", frame = parent.frame()) {
+  force(frame)
+  bar <- NULL
+  report <- function(done) {
+    if (isTRUE(getOption("hybridwass.progress", interactive()))) {
+      bar <<- bar %||% cli::cli_progress_bar(task, total = 100, .envir = frame)
+      cli::cli_progress_update(set = min(floor(100 * done), 99), id = bar)
+    }
+  }
+  kernels <- cpp_kernel_names()
+  list(
+    threads = check_count(threads),
+    kernels = check_choice(
+      getOption("hybridwass.kernels", kernels), kernels, "hybridwass.kernels"
+    ),
+    report = report
+  )
+}
+
+# For the small steps of a job that reports its own progress.
+without_progress <- function(runtime) {
+  runtime$report <- function(done) NULL
+  runtime
+}
+
+# Progress goes to progressr, for those who listen to it, and to the usual bar.
+new_progress <- function(count, runtime, frame = parent.frame()) {
+  signal <- if (isNamespaceLoaded("progressr")) progressr::progressor(count, envir = frame)
+  done <- 0
+  function(more) {
+    done <<- done + more
+    if (!is.null(signal)) signal(amount = more)
+    runtime$report(done / count)
+  }
+}
+
+# Puts the stream back as it is now when `frame` exits.
+keep_random_state <- function(frame = parent.frame()) {
+  seed <- get0(".Random.seed", globalenv())
+  kinds <- RNGkind()
+  restore <- function() {
+    if (is.null(seed)) {
+      suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+      rm(".Random.seed", envir = globalenv())
+    } else {
+      assign(".Random.seed", seed, globalenv())
+    }
+  }
+  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
+}
+
+# Runs `code` on a stream that is the same in every process. With the default, a
+# simulation behind a printed figure gives the same figure each time.
+with_own_seed <- function(code, seed = 1) {
+  force(seed)
+  keep_random_state()
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  code
+}
+
+# From the user's stream, for work that may be done elsewhere.
+draw_seeds <- function(count) {
+  sample.int(.Machine$integer.max, count, replace = TRUE)
+}

@@ -1,0 +1,39 @@
+# Checks of objects that may have been saved, damaged or edited since they were
+# made. Nothing reaches the core without them.
+
+format_version <- 1L
+
+check_format <- function(x, what) {
+  format <- if (is.list(x)) .subset2(x, "format")
+  if (!is_number(format) || format < 1) fail_damaged(what)
+  if (format > format_version) {
+    fail(c(
+      "This {what} was saved in format {format} by a newer hybridwass.",
+      i = "This version reads up to format {format_version}. Update the package."
+    ))
+  }
+}
+
+fail_damaged <- function(what) {
+  fail(c(
+    "This {what} is damaged: its parts are missing or do not fit together.",
+    i = "Compute it again from the samples, and do not edit it by hand."
+  ))
+}
+
+# `test` may fail in any way on an object that is not what it claims.
+check_stored <- function(x, what, test) {
+  check_format(x, what)
+  sound <- tryCatch(test, error = function(error) FALSE, warning = function(warning) FALSE)
+  if (!isTRUE(sound)) fail_damaged(what)
+  invisible(x)
+}
+
+is_stored_matrix <- function(x, rows, columns, values = TRUE) {
+  is.double(x) && identical(dim(x), as.integer(c(rows, columns))) &&
+    (!values || isTRUE(max(x) < 1e120 && min(x) > -1e120))
+}
+
+is_count <- function(x, max = Inf) {
+  is.integer(x) && length(x) == 1 && isTRUE(x >= 1 && x <= max)
+}

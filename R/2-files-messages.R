@@ -1,0 +1,43 @@
+# What the user is told of a file.
+
+# Any error in `code` is reported as this file's.
+naming_file <- function(path, code) {
+  withCallingHandlers(code, error = function(error) {
+    if (inherits(error, "hybridwass_error")) error$call <- NULL
+    fail("Can't read {.file {basename(path)}}.", parent = error, path = unname(path))
+  })
+}
+
+fail_empty <- function() {
+  fail(c("It has no rows of data.", i = "Remove the file, or export it again."))
+}
+
+fail_binary <- function() {
+  fail(c(
+    "It is not a text file or a workbook.",
+    i = "Export it as CSV, give it the right ending, or pass a {.arg reader}."
+  ))
+}
+
+fail_truncated <- function() {
+  fail(c("The compressed file is damaged or cut short.", i = "Copy or export it again."))
+}
+
+# Whether the topic, given in pieces, comes up for the first time.
+is_news <- function(options, ...) {
+  if (is.null(options$told)) {
+    return(TRUE)
+  }
+  topic <- rlang::hash(c(...))
+  known <- isTRUE(options$told[[topic]])
+  assign(topic, TRUE, options$told)
+  !known
+}
+
+# `rows` are the words by which the user will know the rows.
+note_passed_over <- function(rows, kind, options) {
+  if (is_news(options, kind, rows)) {
+    inform("Passing over {length(rows)} row{?s} of {kind} in {.file {basename(options$path)}}:
+            {.val {first_few(substr(rows, 1, 40), 10)}}.")
+  }
+}

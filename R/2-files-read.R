@@ -1,0 +1,61 @@
+# A path becomes a table, by the reader for its format.
+
+read_file <- function(path, options) {
+  if (!file.exists(path)) {
+    fail(c(
+      "The file is gone.",
+      i = "It must be at {.file {path}} for every process that reads it."
+    ))
+  }
+  if (!is.null(options$reader)) {
+    return(options$reader(unname(path)))
+  }
+  options$path <- unname(path)
+  format <- true_format(path)
+  switch(format,
+    rds = readRDS(path),
+    xls = ,
+    xlsx = read_workbook(path, format, options),
+    fcs = read_fcs(path),
+    read_text(path, options)
+  )
+}
+
+read_table <- function(path, options) {
+  contents <- unwrap_flow_frame(read_file(path, options))
+  if (!is.data.frame(contents) && (is.list(contents) || !is.numeric(contents))) {
+    fail(c(
+      "It holds {describe(contents)}.",
+      i = "Each of several files must give one data frame, matrix or vector."
+    ))
+  }
+  as.data.frame(if (is.data.frame(contents)) contents else cbind(contents, deparse.level = 0))
+}
+
+read_fcs <- function(path) {
+  need_package("flowCore", "to read FCS files", bioconductor = TRUE)
+  unwrap_flow_frame(flowCore::read.FCS(path, transformation = FALSE, truncate_max_range = FALSE))
+}
+
+unwrap_flow_frame <- function(x) {
+  if (!isS4(x) || !inherits(x, "flowFrame")) {
+    return(x)
+  }
+  values <- flowCore::exprs(x)
+  matrix(values, nrow(values), ncol(values), dimnames = list(NULL, unname(colnames(values))))
+}
+
+check_file_options <- function(options) {
+  if (!is.null(options$sep) && !(rlang::is_string(options$sep) && nchar(options$sep) == 1)) {
+    fail("{.arg sep} must be one character, not {describe(options$sep)}.")
+  }
+  if (!is.null(options$dec)) check_choice(options$dec[1], c(".", ","), "dec")
+  if (!is.null(options$skip)) check_count(options$skip, min = 0, arg = "skip")
+  if (!is.null(options$header)) check_flag(options$header, "header")
+  if (!is.null(options$encoding)) {
+    tryCatch(iconv("", options$encoding, "UTF-8"), error = function(error) {
+      fail("{.arg encoding} must be one of {.fn iconvlist}, not {describe(options$encoding)}.")
+    })
+  }
+  options
+}

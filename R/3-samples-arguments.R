@@ -1,0 +1,161 @@
+# Arguments that concern samples: how to read them, how many there must be, and values
+# that are given for each.
+
+input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred")
+
+check_input <- function(group, vars, mass, na) {
+  if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
+    fail("{.arg group} must name one or more columns, not {describe(group)}.")
+  }
+  if (!is.null(vars) && !are_columns(vars)) {
+    fail("{.arg vars} must be distinct column names or positions,
+          not {describe(vars)}.")
+  }
+  if (!is.null(mass) && !rlang::is_string(mass) && !is.list(mass)) {
+    fail("{.arg mass} must be a column's name, or a list with a vector for each
+          sample, not {describe(mass)}.")
+  }
+  list(
+    group = group, vars = vars, mass = mass,
+    na = check_choice(na, c("fail", "omit"))
+  )
+}
+
+are_columns <- function(x) {
+  length(x) > 0 && !anyDuplicated(x) &&
+    (is.character(x) || (is_whole(x) && all(x >= 1)))
+}
+
+check_not_transform <- function(x, otherwise = NULL) {
+  if (is_transform(x)) {
+    fail(c(
+      "This needs the samples' rows, which a transform does not keep.",
+      i = "Pass the data that the transform was made from.", i = otherwise
+    ))
+  }
+}
+
+fail_no_samples <- function() {
+  fail(c("{.arg x} has no samples.", i = "Supply at least one."))
+}
+
+count_samples <- function(count) {
+  paste(big_number(count), if (count == 1) "sample" else "samples")
+}
+
+# For errors about too few samples, whose usual cause is a forgotten `group`.
+group_hint <- "To split a long data frame into samples, set {.arg group}. If each of its
+               columns is a sample, pass {.code as.list(x)}."
+
+inform_of_one <- function(count) {
+  if (count == 1) inform(c("There is only one sample, and so no distance.", i = group_hint))
+}
+
+check_several <- function(x, count = length(x)) {
+  if (count < 2) {
+    fail(c(
+      "This needs at least two samples, but there is only one.",
+      i = group_hint
+    ))
+  }
+  x
+}
+
+check_k <- function(k, count, arg = "k") {
+  if (missing(k)) {
+    fail(c(
+      "{.arg {arg}}, the number of clusters, is missing.",
+      i = "{.fn hybrid_elbow} helps to choose it."
+    ))
+  }
+  k <- check_count(k, arg = arg)
+  if (k > count) fail_too_few(k, count, "", arg)
+  k
+}
+
+fail_too_few <- function(k, count, kind = "distinct ", arg = "k") {
+  fail(c(
+    "{.arg {arg}} is {k}, but there {cli::qty(count)}{?is/are} only {count}
+     {kind}{cli::qty(count)}sample{?s}.",
+    i = "Choose {.arg {arg}} of at most {count}.",
+    i = if (count == 1) {
+      group_hint
+    }
+  ))
+}
+
+# The slack keeps 0.07 * 100 from rounding up to 8.
+trimmed_count <- function(trim, count) {
+  min(ceiling(trim * count * (1 - 1e-12)), count - 1)
+}
+
+# In the samples' order, if `values` have the samples' names. With other names they stay in
+# theirs, unless those contradict it.
+match_by_name <- function(values, names, arg) {
+  if (is.matrix(values) && length(values) > 1) values <- drop(values)
+  given <- names(values)
+  if (is.null(given) || identical(given, names)) {
+    return(values)
+  }
+  found <- match_names(names, given)
+  if (!anyNA(found) && !any(given[found] %in% given[duplicated(given)])) {
+    return(values[found])
+  }
+  pairs <- spellings(given, names, paths = TRUE)
+  known <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] %in% pair[[2]]))
+  in_place <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] == pair[[2]][seq_along(given)]))
+  if (any(known) && !(length(given) == length(names) && isTRUE(all(in_place[known])))) {
+    fail(c(
+      "The names of {.arg {arg}} match only some of the samples.",
+      x = "It has no one entry for
+           {.val {first_few(names[is.na(found) | given[found] %in% given[duplicated(given)]])}}.",
+      i = "Mend its names, or remove them to match by position."
+    ))
+  }
+  if (length(given) == length(names)) warn_of_position(given[!known], names[!known], arg)
+  values
+}
+
+warn_of_position <- function(given, names, arg) {
+  warn(c(
+    "{.arg {arg}} is matched to the samples by position, since its names are not theirs.",
+    x = if (length(given) > 0) "It has {.val {given[1]}} for sample {.val {names[1]}}.",
+    i = "Name it after the samples or, if its order is right, {.fn unname} it."
+  ))
+}
+
+# A label for each sample, as a factor. `columns` are those that a string may name.
+match_labels <- function(labels, names, arg, columns = NULL) {
+  column <- if (rlang::is_string(labels)) match_names(labels, names(columns), paths = FALSE)
+  if (isTRUE(column > 0)) labels <- columns[[column]]
+  labels <- match_by_name(without_int64(labels, as.character), names, arg)
+  if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
+    fail(c(
+      "{.arg {arg}} must have a label for each of the {length(names)}
+       sample{?s}, none of them missing.",
+      x = "It is {describe(labels)}{if (anyNA(labels)) ', with NA' else ''}.",
+      i = if (length(columns) > 0) {
+        "It may also name a column with one value in each sample, and not in {.arg vars}:
+         {.or {.val {names(columns)}}}."
+      } else if (rlang::is_string(labels)) {
+        "Give the labels themselves: {.arg x} keeps no such column."
+      }
+    ))
+  }
+  droplevels(as.factor(merge_spaces(unname(c(labels)), arg)))
+}
+
+# One element for each sample: its weights, its weight column's name, or NULL.
+match_masses <- function(mass, names) {
+  if (!is.list(mass)) {
+    return(list(mass))
+  }
+  if (length(mass) != length(names)) {
+    fail(c(
+      "{.arg mass} has {length(mass)} element{?s} for {length(names)}
+       sample{?s}.",
+      i = "Give one vector of row weights for each sample."
+    ))
+  }
+  match_by_name(mass, names, "mass")
+}

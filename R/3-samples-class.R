@@ -1,0 +1,67 @@
+# A collection of samples, and its list-like methods.
+
+collect_samples <- function(tables, input, labels = NULL) {
+  if (length(tables) == 0) fail_no_samples()
+  warn_of_counts(tables)
+  if (NROW(labels) != length(tables)) labels <- NULL
+  names <- rlang::names2(tables)
+  names[names == ""] <- which(names == "")
+  masses <- match_masses(input$mass, names)
+  named <- if (is.numeric(input$vars)) Find(function(x) length(colnames(x)) > 0, tables)
+  if (!is.null(named)) input$vars <- pin_vars(input$vars, variables_of(named)[input$vars])
+  samples <- Map(as_sample, tables, names, masses, MoreArgs = list(input))
+  new_samples(align_samples(stats::setNames(samples, names)), labels)
+}
+
+new_samples <- function(samples, labels = NULL) {
+  structure(samples, labels = labels, class = "hybrid_samples")
+}
+
+sample_sizes <- function(samples) {
+  vapply(samples, nrow, 1L, USE.NAMES = FALSE)
+}
+
+# The row weights of one sample, summing to one.
+row_shares <- function(sample) {
+  check_weights(attr(sample, "mass"), nrow(sample))
+}
+
+#' @export
+`[.hybrid_samples` <- function(x, i) {
+  i <- locate(i, names(x))
+  kept <- attributes(x)
+  kept$names <- names(x)[i]
+  kept$labels <- kept$labels[i, , drop = FALSE]
+  `attributes<-`(unclass(x)[i], kept)
+}
+
+#' @export
+`[[.hybrid_samples` <- function(x, i, ...) {
+  .subset2(x, if (rlang::is_string(i)) match_names(i, names(x)) else i)
+}
+
+#' @export
+as.list.hybrid_samples <- function(x, ...) {
+  `attributes<-`(x, list(names = names(x)))
+}
+
+# The positions that a subscript picks.
+locate <- function(i, names) {
+  positions <- seq_along(names)
+  if (!missing(i)) {
+    flagged <- if (is.logical(i) && !anyDuplicated(names)) match_names(names, rlang::names2(i))
+    if (length(flagged) > 0 && !anyNA(flagged)) i <- i[flagged]
+    positions <- if (is.character(i) || is.factor(i)) match_names(paste(i), names) else positions[i]
+  }
+  if (anyNA(positions) || length(positions) == 0) {
+    fail(c(
+      "The subscript must pick at least one sample, and only ones that exist.",
+      i = "The {length(names)} sample{?s} {?is/are} {.val {first_few(names)}}."
+    ))
+  }
+  positions
+}
+
+is_lazy <- function(samples) {
+  inherits(samples, "hybrid_files")
+}

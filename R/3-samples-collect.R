@@ -1,0 +1,120 @@
+#' Collect datasets as samples
+#'
+#' A *sample* is one dataset: rows of measurements on the same variables. Every
+#' function that takes `x` calls `as_samples()` itself, so call it only to check
+#' your data, or to convert them once for several analyses.
+#'
+#' Named columns are matched by name, and unnamed ones by position. Samples without
+#' names are numbered. 64-bit integers are taken as their values.
+#'
+#' In a long data frame the samples come in order of first appearance, or of the
+#' levels if `group` is one factor. If `vars` is not given, every numeric column
+#' is a variable. A column of text with one value in each sample is set aside as
+#' a label, which `summary()` returns; any other text is an error. Keys that differ only in
+#' their spaces are one sample, with a message.
+#'
+#' # Matching by name
+#'
+#' Labels, weights, masses and subscripts that have the samples' names are matched by them.
+#' Letter case, spaces, folders and file endings are ignored so long as that is unambiguous, so
+#' `"run/S1.fcs"` finds sample `"s1"`. If no name matches, the values go by position, with a
+#' warning. If only some do, and not in their own positions, that is an error. Names of columns
+#' are matched in the same way, but keep their folders and endings.
+#'
+#' @param x One of:
+#'   * a list of numeric matrices, data frames or vectors, one for each sample;
+#'   * a list of results of [table()], [hist()] or [density()], each taken as values with
+#'     masses. An interval stands for its middle;
+#'   * a two-way table of samples' names by values;
+#'   * a numeric array of rows by variables by samples;
+#'   * a long data frame, with `group`;
+#'   * a grouped tibble, or a data frame with a list column of samples;
+#'   * a `SummarizedExperiment` or `SingleCellExperiment`, with `group` naming
+#'     columns of its `colData()`, or a flowCore `flowSet`;
+#'   * the result of [read_samples()];
+#'   * one matrix, data frame or vector, which is a single sample.
+#' @param group Character: the column or columns of a long data frame that tell
+#'   its samples apart.
+#' @param vars Character names or integer positions of the columns to use.
+#'   `NULL` takes them all. Positions count in the first sample or file, and mean the
+#'   columns of those names in the others.
+#' @param mass Row weights: the name of a column, or a list with a numeric
+#'   vector for each sample. They need not sum to one. Rows of zero mass are
+#'   dropped.
+#' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
+#' @param assay,dimred The name or position of an experiment's assay, or of a
+#'   reduced dimension to use instead. One is needed if there are several assays.
+#' @returns A list of numeric matrices, of class `hybrid_samples`. Its
+#'   `summary()` is a data frame of each sample's name, row count and labels.
+#' @examples
+#' as_samples(ChickWeight, group = "Chick", vars = c("weight", "Time"))
+#'
+#' as_samples(list(a = rnorm(10), b = rexp(20)))
+#' @export
+as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
+                       na = c("fail", "omit"), assay = NULL, dimred = NULL) {
+  input <- c(check_input(group, vars, mass, na), list(assay = assay, dimred = dimred))
+  check_not_transform(x)
+  if (is_lazy(x)) {
+    return(reopen(x, input))
+  }
+  plain <- unpack(x, input)
+  if (!is.null(plain$input$group)) {
+    return(split_table(plain$x, plain$input))
+  }
+  labels <- if (inherits(x, "hybrid_samples")) attr(x, "labels") else plain$labels
+  collect_samples(as_sample_list(plain$x), plain$input, labels)
+}
+
+as_sample_list <- function(x) {
+  if (inherits(x, "dist")) {
+    fail(c(
+      "{.arg x} is a table of distances, not a collection of samples.",
+      i = "Pass the samples, or their {.fn hybrid_transform}."
+    ))
+  }
+  results <- c("hybrid_clustering", "hybrid_elbow", "hybrid_pca", "hybrid_test", "hclust")
+  if (inherits(x, results)) {
+    fail(c(
+      "{.arg x} is the result of an analysis, not a collection of samples.",
+      i = "Pass the samples. A clustering goes in a plot's {.arg cluster}."
+    ))
+  }
+  if (is_tally(x)) {
+    return(list(x))
+  }
+  if (is.table(x) && length(dim(x)) == 2 && any(numbered_margins(x))) {
+    return(lapply(asplit(x, which(!numbered_margins(x))), as.table))
+  }
+  if (is.array(x) && length(dim(x)) == 3) {
+    x <- without_int64(x)
+    slices <- lapply(seq_len(dim(x)[3]), function(j) {
+      matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
+    })
+    return(stats::setNames(slices, dimnames(x)[[3]]))
+  }
+  if (is.data.frame(x) || is.numeric(x)) {
+    return(list(x))
+  }
+  if (!is.list(x)) {
+    fail(c(
+      "{.arg x} must be a list of samples, an array or a data frame, not {describe(x)}.",
+      i = if (is.character(x)) "To read files, use {.fn read_samples}."
+    ))
+  }
+  as.list(x)
+}
+
+#' @export
+c.hybrid_samples <- function(...) {
+  as_samples(do.call(c, lapply(unname(list(...)), as_sample_list)))
+}
+
+# Two lists of samples, in memory and with the same columns.
+sample_pair <- function(x, y, ..., vars = NULL) {
+  x <- as_samples(x, ..., vars = vars)
+  variables <- variables_of(first_rows(x))
+  y <- as_samples(y, ..., vars = pin_vars(vars, variables))
+  check_table_size(length(x), length(y))
+  list(x = as.list(x), y = align_to(as.list(y), variables, "`x`"))
+}

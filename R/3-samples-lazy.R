@@ -1,0 +1,76 @@
+# Samples that stay in their files until they are needed.
+#
+# The list holds paths. Its "source" says how to read one: the `input` and file `options`,
+# any `preparation` to apply, and the `head` of the first sample.
+
+open_files <- function(files, input, options) {
+  if (is.list(input$mass)) fail_listed_mass()
+  first <- naming_file(files[1], read_whole(read_table(files[1], options), names(files)[1], input))
+  input$quiet <- TRUE
+  rows <- first[[1]]
+  head <- rows[seq_len(min(nrow(rows), 100)), , drop = FALSE]
+  source <- list(input = input, options = options, head = head)
+  structure(as.list(files), source = source, class = c("hybrid_files", "hybrid_samples"))
+}
+
+fail_listed_mass <- function() {
+  fail(c(
+    "For samples in files, {.arg mass} must be a column's name.",
+    i = "To give a list, first read them all with {.fn as.list}."
+  ))
+}
+
+in_memory <- function(samples) {
+  if (is_lazy(samples)) new_samples(as.list(samples)) else samples
+}
+
+# Some rows of the first sample, without reading a file.
+first_rows <- function(samples) {
+  if (!is_lazy(samples)) {
+    return(samples[[1]])
+  }
+  source <- attr(samples, "source")
+  prepare_sample(source$head, names(samples)[1], source$preparation)
+}
+
+# The same files, with fewer variables or another mass.
+reopen <- function(samples, input) {
+  if (!is.null(input$group)) fail_needless_group(samples)
+  if (is.list(input$mass)) fail_listed_mass()
+  source <- attr(samples, "source")
+  if (input$na == "omit") source$input$na <- "omit"
+  if (!is.null(c(input$vars, input$mass))) {
+    source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
+    source$input$mass <- input$mass %||% source$input$mass
+    source$input$vars <- colnames(source$head)
+  }
+  structure(samples, source = source)
+}
+
+load_sample <- function(samples, j) {
+  source <- attr(samples, "source")
+  path <- .subset2(samples, j)
+  name <- names(samples)[j]
+  variables <- variables_of(source$head)
+  source$input$vars <- pin_vars(source$input$vars, variables)
+  rows <- naming_file(path, {
+    rows <- read_whole(read_table(path, source$options), name, source$input)[[1]]
+    align_sample(rows, name, variables, "the first file")
+  })
+  prepare_sample(rows, name, source$preparation)
+}
+
+#' @export
+`[[.hybrid_files` <- function(x, i) {
+  load_sample(x, locate(i, names(x))[1])
+}
+
+#' @export
+`$.hybrid_files` <- function(x, name) {
+  x[[name]]
+}
+
+#' @export
+as.list.hybrid_files <- function(x, ...) {
+  stats::setNames(lapply(seq_along(x), load_sample, samples = x), names(x))
+}

@@ -1,0 +1,72 @@
+# Random and even parts of a sample. Masses that are whole numbers count rows.
+
+has_counts <- function(rows) {
+  mass <- attr(rows, "mass")
+  !is.null(mass) && is_whole(mass) && sum(mass) <= .Machine$integer.max
+}
+
+# How many observations a sample holds.
+count_draws <- function(rows) {
+  if (has_counts(rows)) sum(attr(rows, "mass")) else nrow(rows)
+}
+
+# How many equally heavy rows would fix its mean as well. A table of proportions does not tell.
+effective_size <- function(rows) {
+  if (is.null(attr(rows, "mass")) || has_counts(rows)) {
+    return(count_draws(rows))
+  }
+  if (is.null(attr(attr(rows, "mass"), "tallied"))) 1 / sum(row_shares(rows)^2) else NA_real_
+}
+
+# Two samples: a random `size` of the observations, and the rest.
+split_sample <- function(rows, size) {
+  mass <- attr(rows, "mass")
+  if (has_counts(rows)) {
+    taken <- draw_counts(mass, size)
+  } else {
+    drawn <- sample.int(nrow(rows), size)
+    if (is.null(mass)) {
+      return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
+    }
+    taken <- mass * tabulate(drawn, nrow(rows))
+  }
+  lapply(list(taken, mass - taken), function(mass) {
+    structure(rows[mass > 0, , drop = FALSE], mass = as.double(mass[mass > 0]))
+  })
+}
+
+# How many of each count are among a random `size` of all, without listing the observations.
+draw_counts <- function(counts, size) {
+  later <- sum(counts) - cumsum(counts)
+  for (i in seq_along(counts)) {
+    counts[i] <- stats::rhyper(1, counts[i], later[i], size)
+    size <- size - counts[i]
+  }
+  counts
+}
+
+# As many observations, drawn with replacement.
+resample_rows <- function(rows) {
+  counts <- drop(stats::rmultinom(1, count_draws(rows), row_shares(rows)))
+  if (is.null(attr(rows, "mass"))) {
+    return(rows[rep(seq_along(counts), counts), , drop = FALSE])
+  }
+  structure(rows, mass = as.double(counts))
+}
+
+# For each sample, the rows that its column of uniform draws picks.
+draw_rows <- function(samples, draws, distinct, runtime) {
+  positions <- cpp_draw_rows(samples, draws, distinct, runtime)
+  lapply(seq_along(samples), function(j) {
+    samples[[j]][positions[, j], , drop = FALSE]
+  })
+}
+
+# The sample if it has at most `most` rows, and otherwise that many that stand for it.
+thin_rows <- function(rows, most, runtime) {
+  if (nrow(rows) <= most) rows else rows[draw_even_rows(rows, most, runtime), , drop = FALSE]
+}
+
+draw_even_rows <- function(rows, count, runtime) {
+  drop(cpp_draw_rows(list(rows), matrix(evenly_spread(count)), FALSE, runtime))
+}

@@ -1,0 +1,150 @@
+# One table becomes one sample.
+
+# Turns one table into a sample: a double matrix of finite values, with any
+# unequal row weights in its "mass" attribute.
+as_sample <- function(table, name, mass, input) {
+  table <- without_int64(unwrap_flow_frame(table))
+  if (is_tally(table)) table <- tally_rows(table, name)
+  if (is.numeric(table) && length(dim(table)) < 2) {
+    table <- matrix(table)
+  }
+  if (!is.matrix(table) && !is.data.frame(table)) {
+    fail("Sample {.val {name}} must be a numeric matrix, data frame or vector,
+          not {describe(table)}.")
+  }
+  mass <- without_int64(mass) %||% attr(table, "mass")
+  columns <- if (!is.null(input$vars)) find_columns(table, input$vars, name)
+  if (is.character(mass)) {
+    column <- find_columns(table, mass, name)
+    columns <- columns %||% setdiff(seq_len(ncol(table)), column)
+    mass <- if (is.matrix(table)) table[, column] else table[[column]]
+  }
+  rows <- numeric_columns(table, columns, name)
+  if (!is.null(mass) || anyNA(rows)) {
+    rows <- usable_rows(rows, mass, name, input$na)
+  }
+  check_values(rows, name)
+}
+
+# A column with nothing in it is logical, but it is missing and not text.
+is_measurement <- function(column) {
+  is.numeric(column) || (is.logical(column) && all(is.na(column)))
+}
+
+numeric_columns <- function(table, columns, name) {
+  if (is.data.frame(table)) {
+    table <- as.data.frame(table)
+    if (!is.null(columns)) table <- table[columns]
+    text <- which(!vapply(table, is_measurement, TRUE))
+    if (length(text) > 0) fail_text(table[[text[1]]], names(text)[1], name)
+    table <- as.matrix(table, rownames.force = FALSE)
+  } else if (!is.null(columns)) {
+    table <- table[, columns, drop = FALSE]
+  }
+  if (!is_measurement(table)) {
+    fail(c(
+      "Sample {.val {name}} is {describe(table)}.",
+      i = "Convert it to numbers, or make it a data frame and set {.arg vars}."
+    ))
+  }
+  if (is.double(table) && !is.object(table)) {
+    return(table)
+  }
+  matrix(
+    as.double(table), nrow(table), ncol(table),
+    dimnames = list(NULL, colnames(table))
+  )
+}
+
+fail_text <- function(values, column, name) {
+  culprit <- first_non_number(values)
+  fail(c(
+    "Column {.val {column}} of sample {.val {name}} is not numeric.",
+    x = if (!is.na(culprit)) {
+      "Its row {culprit} holds {.val {as.character(values[culprit])}}."
+    },
+    i = "Convert it to numbers, or leave it out with {.arg vars}.",
+    i = if (identical(name, "1")) {
+      "If it tells the samples of a long table apart, name it in {.arg group}."
+    }
+  ))
+}
+
+first_non_number <- function(values) {
+  if (!is.atomic(values)) {
+    return(NA)
+  }
+  which(!is.na(values) & !reads_as_number(values))[1]
+}
+
+usable_rows <- function(rows, mass, name, na) {
+  if (!is.null(mass)) check_mass(mass, nrow(rows), name, na)
+  keep <- if (is.null(mass)) rep(TRUE, nrow(rows)) else !is.na(mass) & mass > 0
+  if (anyNA(rows)) {
+    if (na == "fail") {
+      fail_values(
+        is.na(rows) & keep, "missing", name,
+        "Use {.code na = \"omit\"} to drop those rows."
+      )
+    }
+    keep <- keep & stats::complete.cases(rows)
+  }
+  if (!all(keep)) rows <- rows[keep, , drop = FALSE]
+  mass <- structure(as.double(mass[keep]), tallied = attr(mass, "tallied"))
+  attr(rows, "mass") <- if (any(mass != mass[1], attr(mass, "tallied"))) mass
+  rows
+}
+
+check_mass <- function(mass, rows, name, na) {
+  if (!is.numeric(mass) || length(mass) != rows) {
+    fail("The mass of sample {.val {name}} must be {rows} number{?s}, one for
+          each row, not {describe(mass)}.")
+  }
+  if (na == "omit") mass <- mass[!is.na(mass)]
+  if (!all(is.finite(mass)) || any(mass < 0) || (rows > 0 && all(mass == 0))) {
+    fail(c(
+      "Sample {.val {name}} has masses that are negative, missing, infinite or
+       all zero.",
+      i = "Give each row a finite mass of zero or more, not all of them zero."
+    ))
+  }
+}
+
+# Fails if any of `bad` is true, naming the first such column.
+fail_values <- function(bad, kind, name, remedy) {
+  counts <- stats::setNames(colSums(bad), variable_labels(variables_of(bad)))
+  count <- counts[counts > 0][1]
+  if (!is.na(count)) {
+    fail(c(
+      "Sample {.val {name}} has {count} {kind} {cli::qty(count)}value{?s} in
+       column {.val {names(count)}}.",
+      i = remedy
+    ))
+  }
+}
+
+check_values <- function(rows, name) {
+  if (length(rows) == 0) {
+    fail(c(
+      "Sample {.val {name}} has no
+       {if (ncol(rows) == 0) 'variables' else 'usable rows'}.",
+      i = "Remove it, or check how it was made."
+    ))
+  }
+  largest <- max(max(rows), -min(rows))
+  if (largest == Inf) {
+    fail_values(
+      is.infinite(rows), "infinite", name,
+      "Remove those rows, or set them to {.code NA} and use
+       {.code na = \"omit\"}."
+    )
+  }
+  if (largest != 0 && abs(log(largest)) > log(limits$magnitude)) {
+    fail(c(
+      "The values of sample {.val {name}} reach {format(largest, digits = 3)},
+       outside the limits of 1e-100 and 1e100.",
+      i = "Change their units."
+    ))
+  }
+  rows
+}

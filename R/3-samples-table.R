@@ -1,0 +1,185 @@
+# A long table becomes samples, and its columns become variables, masses or labels.
+
+split_table <- function(x, input) {
+  if (!is.data.frame(x) && !is.matrix(x)) fail_needless_group(x)
+  table <- as.data.frame(x)
+  members <- group_rows(table[find_columns(table, input$group)], input$na)
+  if (isTRUE(input$from_files)) warn_of_totals(members, input)
+  split_members(table, members, input)
+}
+
+fail_needless_group <- function(x) {
+  fail(c(
+    "{.arg group} needs a long data frame, but {.arg x} is {describe(x)}.",
+    i = "Leave {.arg group} out: each element of a list is already a sample."
+  ))
+}
+
+warn_of_totals <- function(members, input) {
+  totals <- grepl("^(grand )?(totals?|sum|mean|average):?$", names(members), ignore.case = TRUE)
+  totals <- names(members)[totals & lengths(members) == 1]
+  totals <- Filter(function(name) is_news(input, "doubted", name), totals)
+  if (length(totals) > 0) {
+    warn(c(
+      "{.val {totals}} look{?s/} like a row of totals, but {?is/are} read as a sample.",
+      i = "Remove such rows from the file."
+    ))
+  }
+}
+
+# `members` holds each sample's rows, under its name.
+split_members <- function(table, members, input) {
+  if (length(members) == 0) fail_no_samples()
+  if (nrow(table) == 0) fail_empty()
+  keys <- if (!is.null(input$group)) find_columns(table, input$group)
+  table[keys] <- without_int64(table[keys], as.character)
+  table <- without_int64(table)
+  roles <- assign_roles(table, members, input)
+  columns <- as.list(table)[c(roles$variables, roles$mass)]
+  input$vars <- seq_along(roles$variables)
+  labels <- table[vapply(members, `[`, 1L, 1), roles$labels, drop = FALSE]
+  collect_samples(split_columns(columns, members), input, labels)
+}
+
+# Small matrices are cut far faster than small data frames. Text stays in data
+# frames, for as_sample() to report.
+split_columns <- function(columns, members) {
+  table <- structure(
+    columns,
+    class = "data.frame", row.names = c(NA, -NROW(columns[[1]]))
+  )
+  if (all(vapply(columns, is_measurement, TRUE))) {
+    table <- as.matrix(table, rownames.force = FALSE)
+  }
+  lapply(members, function(rows) {
+    if (length(rows) == nrow(table)) table else table[rows, , drop = FALSE]
+  })
+}
+
+# The rows of each sample, under its name.
+group_rows <- function(keys, na) {
+  keys <- without_int64(keys, as.character)
+  keys[] <- Map(merge_spaces, keys, names(keys))
+  complete <- stats::complete.cases(keys)
+  if (!all(complete) && na == "fail") {
+    fail(c(
+      "{sum(!complete)} row{?s} belong{?s/} to no sample: {.val {names(keys)}}
+       is missing.",
+      i = "Use {.code na = \"omit\"} to drop those rows."
+    ))
+  }
+  codes <- lapply(unname(keys), function(key) match(key, unique(key)))
+  code <- if (length(codes) == 1) codes[[1]] else do.call(paste, codes)
+  code <- match(code, unique(code))
+  if (length(keys) == 1 && is.factor(keys[[1]])) code <- as.integer(keys[[1]])
+  members <- split(which(complete), code[complete])
+  firsts <- keys[vapply(members, `[`, 1L, 1), , drop = FALSE]
+  stats::setNames(members, key_names(firsts))
+}
+
+key_names <- function(keys) {
+  text <- lapply(unname(keys), function(key) {
+    key <- without_int64(key, as.character)
+    if (is.numeric(key) && is_whole(key)) sprintf("%.0f", key) else paste(key)
+  })
+  make.unique(sub("^$", "(blank)", do.call(paste, c(text, sep = "_"))))
+}
+
+# Positions of the `variables`, the `mass` and the `labels`.
+assign_roles <- function(table, members, input) {
+  mass <- if (is.character(input$mass)) find_columns(table, input$mass)
+  chosen <- if (!is.null(input$vars)) find_columns(table, input$vars)
+  others <- setdiff(seq_along(table), c(mass, chosen))
+  constant <- others[vapply(table[others], is_constant_within, TRUE, members)]
+  if (!is.null(chosen)) {
+    return(list(variables = chosen, mass = mass, labels = constant))
+  }
+  keys <- if (!is.null(input$group)) find_columns(table, input$group)
+  aside <- constant[vapply(table[constant], is_label, TRUE)]
+  if (isTRUE(input$from_files)) {
+    aside <- union(aside, others[vapply(table[others], is_remark, TRUE)])
+  }
+  variables <- setdiff(others, c(keys, aside))
+  if (length(variables) == 0) {
+    fail(c(
+      "There is no numeric column to use as a variable.",
+      i = "Convert the measurements to numbers."
+    ))
+  }
+  find_columns(table, names(table)[variables])
+  if (!isTRUE(input$quiet) && all(vapply(table[variables], is_measurement, TRUE))) {
+    report_roles(names(table)[variables], names(table)[setdiff(aside, keys)], input)
+    warn_of_doubts(table[variables], variables %in% constant & any(lengths(members) > 1))
+  }
+  list(variables = variables, mass = mass, labels = union(keys, intersect(aside, constant)))
+}
+
+is_constant_within <- function(column, members) {
+  if (!is.atomic(column) || !is.null(dim(column))) {
+    return(FALSE)
+  }
+  column <- unclass(column)
+  for (rows in members) {
+    ends <- column[rows[c(1, length(rows))]]
+    if (length(unique(ends)) > 1 || length(unique(column[rows])) > 1) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
+# Text that is mostly numbers is a number column with a typo, not a label.
+is_label <- function(column) {
+  if (!is.character(column)) {
+    return(!is_measurement(column))
+  }
+  share <- mean(reads_as_number(column[!is.na(column)]))
+  !isTRUE(share >= 0.5 && share < 1)
+}
+
+# A file's column that is empty, or has hardly a number in it, not even one with a
+# sign such as % or $.
+is_remark <- function(column) {
+  if (is.numeric(column)) {
+    return(anyNA(column) && all(is.na(column)))
+  }
+  cells <- as.character(column[!is.na(column) & column != ""])
+  numeric <- grepl("^[^[:alnum:]]*[0-9][0-9.,' ]*([eE][-+]?[0-9]+)?[^[:alnum:]]*$", unique(cells))
+  dated <- grepl("^[0-9]+[.][0-9]+[.][0-9]+$", unique(cells))
+  !isTRUE(mean((numeric & !dated)[match(cells, unique(cells))]) > 0.1)
+}
+
+report_roles <- function(used, aside, input) {
+  if (isTRUE(input$from_files) || length(aside) > 0) {
+    unnamed <- isTRUE(input$from_files) && all(grepl("^V[0-9]+$", used))
+    inform(c(
+      "Using {length(used)} column{?s}: {.val {first_few(used, 50)}}.",
+      i = if (length(aside) > 0) "Set aside as {cli::qty(aside)}{?a label/labels}: {.val {aside}}.",
+      i = if (unnamed) "If the first row holds names, set {.code header = TRUE}."
+    ))
+  }
+}
+
+warn_of_doubts <- function(variables, constant) {
+  clock <- grepl("^(time|event[ ._#]*(id|no|number)?)$", names(variables), ignore.case = TRUE)
+  doubts <- list(
+    "a clock or event number" = clock,
+    "a counter" = vapply(variables, is_counter, TRUE) & !clock,
+    "constant within a sample" = constant & !clock
+  )
+  doubts <- lapply(Filter(any, doubts), function(doubted) names(variables)[doubted])
+  if (length(doubts) > 0) {
+    bullets <- sprintf("{.val {doubts[[%d]]}}: %s.", seq_along(doubts), names(doubts))
+    warn(c(
+      "Some columns may not be measurements, but are used as variables.",
+      stats::setNames(bullets, rep("*", length(doubts))),
+      i = "Choose the variables with {.arg vars}."
+    ))
+  }
+}
+
+# Nine steps in ten go up by exactly one.
+is_counter <- function(column) {
+  steps <- diff(as.double(utils::head(column, 1000)))
+  length(steps) >= 9 && isTRUE(mean(steps == 1) >= 0.9)
+}

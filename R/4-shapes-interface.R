@@ -1,0 +1,74 @@
+# The interface of a shape.
+#
+# A shape turns a sample into one or more blocks, so nothing outside its own file asks which
+# shape it is. It has a format() method, and one for each generic below.
+
+new_shape <- function(kind, ...) {
+  structure(list(...), class = c(paste0("shape_", kind), "hybrid_shape"))
+}
+
+# What the shape needs for data with these variables: `survey`, whether it is
+# fitted to the samples; `pool`, how many random rows that takes; `draws`, how
+# many uniform numbers each sample's features take; and `numbers`, about how
+# many features there are. Fails if the shape cannot serve such data.
+shape_needs <- function(shape, variables) {
+  UseMethod("shape_needs")
+}
+
+# Adds whatever all samples share. `survey` is NULL unless it was needed. A shape with
+# `units` keeps its common_root() as `root`.
+shape_fit <- function(shape, survey, variables, runtime) {
+  UseMethod("shape_fit")
+}
+
+# Whether a fitted shape that was stored is still fit for use.
+shape_is_sound <- function(shape, d) {
+  UseMethod("shape_is_sound")
+}
+
+# A list of block_layout(), for a fitted shape.
+shape_layout <- function(shape, d) {
+  UseMethod("shape_layout")
+}
+
+# A list of `values`, a matrix for each block with a column for each sample,
+# and optionally which samples were `skipped`.
+shape_features <- function(shape, samples, moments, draws, runtime) {
+  UseMethod("shape_features")
+}
+
+# One sample's features, as `[[` shows them.
+shape_show <- function(shape, features, variables) {
+  UseMethod("shape_show")
+}
+
+# The inverse: points, a row each, with the triple's mean and covariance.
+shape_points <- function(shape, triple, runtime) {
+  UseMethod("shape_points")
+}
+
+# A function that draws a number of rows of mean zero and identity covariance, shaped like the
+# triple as far as the shape can tell. By default they are normal.
+shape_simulator <- function(shape, triple, runtime) {
+  UseMethod("shape_simulator")
+}
+
+#' @export
+shape_simulator.hybrid_shape <- function(shape, triple, runtime) {
+  function(count) matrix(stats::rnorm(count * length(triple$mean)), count)
+}
+
+# The root of the covariance that standardized samples share.
+common_root <- function(units, survey, d, runtime) {
+  if (units == "standard") {
+    return(diag(d))
+  }
+  matrix(trimmed_root(take_columns(survey$moments$root, survey$heard), survey$trim, runtime), d)
+}
+
+fail_no_inverse <- function(shape, reason) {
+  fail(c(
+    "The {shape} shape has no inverse: {reason}.",
+    i = "Use the default, {.code shape = \"tangent\"}, to get points."
+  ), class = "hybridwass_no_inverse")
+}

@@ -1,0 +1,156 @@
+# The stored form of a transform. Later layers reach it only through the functions here.
+#
+#   format     the version of this layout
+#   triples    a bundle of `name`, `n`, `effective`, `rank`, `skipped` and `values`.
+#              `effective` may be absent: see effective_sizes(). `values` holds the means, the
+#              symmetric roots of the covariances, and then the shape's blocks.
+#   space      the `preparation`, the `variables` that it leaves, and the fitted `shape`
+#   weights    the component weights
+#   deflation  what deflate_shape() has multiplied the weight of shape by
+#   input      the options that predict() reads new data with
+
+components <- c("location", "scale", "shape")
+
+check_component_weights <- function(weights) {
+  given <- names(weights) %||% if (length(weights) == 3) components
+  valid <- is.numeric(weights) && length(given) > 0 &&
+    all(given %in% components) && !anyDuplicated(given)
+  if (!valid) {
+    fail("{.arg component_weights} must be three numbers, or numbers named
+          {.or {.val {components}}}, not {describe(weights)}.")
+  }
+  all <- c(location = 1, scale = 1, shape = 1)
+  all[given] <- weights
+  if (anyNA(all) || any(all < 0 | all > 1e30) || all(all == 0)) {
+    fail("{.arg component_weights} must be from 0 to 1e30, and not all zero.")
+  }
+  all
+}
+
+new_transform <- function(triples, space, weights, input) {
+  structure(
+    list(
+      format = format_version, triples = triples, space = space,
+      weights = weights, deflation = 1, input = input
+    ),
+    class = "hybrid_transform"
+  )
+}
+
+# Other triples, in the same space.
+with_triples <- function(x, triples) {
+  x$triples <- triples
+  x$shrinkage <- NULL
+  `class<-`(x, "hybrid_transform")
+}
+
+# Triples that were computed, such as barycenters, and not read from rows.
+derived_transform <- function(x, values, names, n, runtime) {
+  with_triples(x, list(
+    name = as.character(names), n = unname(as.double(n)),
+    effective = rep(NA_real_, length(names)),
+    rank = roots_of_factors(values[[2]], runtime)$rank,
+    skipped = logical(length(names)), values = values
+  ))
+}
+
+is_transform <- function(x) {
+  inherits(x, "hybrid_transform")
+}
+
+# How many independent rows each sample is worth, or NA if it was not read from rows. A
+# transform that does not say has its row counts, unless masses or shrinking spoil those.
+effective_sizes <- function(x) {
+  plain <- is.null(x$input$mass) && is.null(x$shrinkage)
+  x$triples$effective %||% if (plain) x$triples$n else rep(NA_real_, length(x))
+}
+
+# Standard deviations, as variables by samples.
+variable_spreads <- function(x) {
+  d <- length(x$space$variables)
+  sqrt(matrix(colSums(matrix(x$triples$values[[2]]^2, d)), d))
+}
+
+# The triples with every part, in order.
+whole_triples <- function(x) {
+  triples <- x$triples
+  triples$effective <- effective_sizes(x)
+  triples[c("name", "n", "effective", "rank", "skipped", "values")]
+}
+
+space_layout <- function(space) {
+  d <- length(space$variables)
+  c(
+    list(block_layout(d), block_layout(d * d, geometry = "bures")),
+    shape_layout(space$shape, d)
+  )
+}
+
+# The component that each block belongs to.
+block_components <- function(x) {
+  components[pmin(seq_along(x$triples$values), 3)]
+}
+
+# The transform as the core reads it, with only the wanted components counted.
+blocks_of <- function(x, wanted = components) {
+  weights <- x$weights * (components %in% wanted)
+  layout <- space_layout(x$space)
+  lapply(seq_along(layout), function(b) {
+    list(
+      geometry = layout[[b]]$geometry,
+      weight = layout[[b]]$weight * weights[[block_components(x)[b]]],
+      values = x$triples$values[[b]]
+    )
+  })
+}
+
+# The variation in each component that rounding alone can make.
+rounding_levels <- function(x) {
+  sizes <- vapply(x$triples$values[1:2], function(values) max(colSums(values^2)), 1)
+  shape <- sum(vapply(blocks_of(x, "shape"), function(b) b$weight * mean(colSums(b$values^2)), 1))
+  1e-28 * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
+}
+
+# `values = FALSE` skips the scan of every number, where none goes to the core.
+check_transform <- function(x, values = TRUE) {
+  check_stored(x, "transform", {
+    check_component_weights(x$weights)
+    d <- length(x$space$variables)
+    all(
+      identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
+      is_number(x$deflation), is_sound_preparation(x$space$preparation, d),
+      shape_is_sound(x$space$shape, d),
+      are_sound_triples(x$triples, space_layout(x$space), values)
+    )
+  })
+}
+
+are_sound_triples <- function(triples, layout, values) {
+  count <- length(triples$name)
+  is_sound <- function(block, layout) {
+    is_number(layout$weight) && layout$weight >= 0 &&
+      is_stored_matrix(block, layout$width, count, values)
+  }
+  all(
+    count > 0, is.character(triples$name), is.double(triples$n),
+    lengths(triples[names(triples) != "values"]) == count,
+    is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
+    is.logical(triples$skipped), is.double(triples$effective %||% 1),
+    is.na(triples$effective) | triples$effective > 0,
+    length(triples$values) == length(layout),
+    mapply(is_sound, triples$values, layout)
+  )
+}
+
+check_same_space <- function(x, y) {
+  same <- identical(x$space, y$space) ||
+    isTRUE(all.equal(x$space, y$space, tolerance = 0))
+  if (!same) {
+    fail(c(
+      "These transforms have different references, so their triples cannot be
+       compared.",
+      i = "Transform all the samples together, or make the later transforms with
+           {.code predict(first, newdata)}."
+    ))
+  }
+}

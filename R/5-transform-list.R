@@ -1,0 +1,94 @@
+# A transform as a list of triples.
+
+#' @export
+length.hybrid_transform <- function(x) {
+  length(x$triples$name)
+}
+
+#' @export
+names.hybrid_transform <- function(x) {
+  x$triples$name
+}
+
+#' @export
+`names<-.hybrid_transform` <- function(x, value) {
+  value <- as.character(value %||% seq_len(length(x)))
+  if (length(value) != length(x) || anyNA(value)) {
+    fail("The transform needs {length(x)} name{?s}, none of them missing.")
+  }
+  x$triples$name <- value
+  if (is.matrix(x$shrinkage)) rownames(x$shrinkage) <- value
+  x
+}
+
+#' @export
+`[.hybrid_transform` <- function(x, i) {
+  check_transform(x, values = FALSE)
+  with_triples(x, take_columns(whole_triples(x), locate(i, names(x))))
+}
+
+#' @export
+`[[.hybrid_transform` <- function(x, i) {
+  one <- x[i]
+  if (length(one) != 1) {
+    fail(c("{.code [[} picks one sample.", i = "Use {.code [} for several."))
+  }
+  triple_of(one, 1)
+}
+
+#' @export
+`[<-.hybrid_transform` <- function(x, i, value) {
+  positions <- seq_len(length(x))
+  replaced <- locate(i, names(x))
+  both <- c(x, value)
+  if (!length(value) %in% c(1, length(replaced))) {
+    fail("{length(replaced)} sample{?s} cannot be replaced by {length(value)}.")
+  }
+  positions[replaced] <- length(x) + seq_len(length(value))
+  `names<-`(both[positions], names(x))
+}
+
+#' @export
+`[[<-.hybrid_transform` <- function(x, i, value) {
+  fail(c(
+    "A triple cannot be edited or removed in place.",
+    i = "Use {.code [} to pick samples, or to replace them with those of a transform."
+  ))
+}
+
+triple_of <- function(x, j) {
+  variables <- variable_labels(x$space$variables)
+  values <- lapply(x$triples$values, function(block) block[, j])
+  root <- matrix(values[[2]], length(variables), dimnames = list(NULL, variables))
+  list(
+    mean = stats::setNames(values[[1]], variables),
+    covariance = crossprod(root),
+    shape = shape_show(x$space$shape, values[-(1:2)], variables)
+  )
+}
+
+#' @export
+as.list.hybrid_transform <- function(x, ...) {
+  check_transform(x)
+  stats::setNames(lapply(seq_len(length(x)), triple_of, x = x), names(x))
+}
+
+#' @export
+c.hybrid_transform <- function(...) {
+  parts <- list(...)
+  for (part in parts) {
+    if (!is_transform(part)) {
+      fail(c(
+        "A transform can be joined only to transforms, not to {describe(part)}.",
+        i = "Use {.fn predict} to transform new samples first."
+      ))
+    }
+    check_same_space(parts[[1]], check_transform(part))
+  }
+  with_triples(parts[[1]], bind_columns(lapply(parts, whole_triples)))
+}
+
+#' @export
+str.hybrid_transform <- function(object, ...) {
+  utils::str(unclass(object), ...)
+}

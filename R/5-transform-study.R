@@ -1,0 +1,238 @@
+#' Reduce each sample to a location, a scale and a shape
+#'
+#' The transform of a sample is a triple: its mean \eqn{\mu}, its covariance
+#' \eqn{\Sigma} and its shape. This is the only step that reads the rows, and it
+#' takes nearly all the time. Every other function accepts the result in place
+#' of the data.
+#'
+#' Moments are those of the empirical distribution, with divisor \eqn{n}: so
+#' repeating every row changes nothing, and one row is a valid sample.
+#'
+#' The default shape draws random reference points; [set.seed()] fixes them.
+#' Triples can be compared only if they share that reference, so use `predict()`
+#' to transform further samples. It applies the same `prepare` and the same
+#' divisors.
+#'
+#' Under a [future::plan()] a large study is shared out among its workers, with the
+#' same result. See `vignette("large-studies")`.
+#'
+#' # Wild samples
+#'
+#' One saturated value can make a sample's covariance huge, and through the common covariance
+#' it would change the distances among all other samples. A sample is *wild* if a few rows have
+#' at least doubled its spread in some variable, to twice that of most samples, and lie 20 times
+#' further out than the farthest rows of most samples. A warning names it and the variable. It
+#' has no say in the common covariance, the reference or `rescale`. Its own triple is still that
+#' of all its rows, so remove those rows or draw them in with `prepare`.
+#'
+#' "A few" is up to 2% of the rows, or a quarter if they all have one value. Nothing is found if
+#' every sample reaches that value. The Gaussian shape and `predict()` fit nothing that samples
+#' share, and do not look; `print()` of their result names any sample of unusual spread.
+#'
+#' @param x The samples, in any form that [as_samples()] takes, or a
+#'   `hybrid_transform`, which is not recomputed.
+#' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
+#'   `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
+#'   of [shape_tangent()], [shape_marginal()] or [shape_polynomial()].
+#' @param component_weights Numeric: what the squared location, scale and shape
+#'   terms are multiplied by. Give all three in that order, or any by name. They
+#'   can be changed on a ready transform.
+#' @param threads Whole number: how many threads to use. It never changes the
+#'   result.
+#' @param ... `group`, `vars` and the other arguments of [as_samples()].
+#' @param prepare A function to apply to each sample first, such as
+#'   `function(x) asinh(x / 5)`. It takes a numeric matrix and returns one with the
+#'   same rows. It is stored, with the values of any variables that it uses. The stored
+#'   copy is tried on the first sample, with a warning if it does not do the same.
+#' @param rescale `TRUE` to then divide each variable by its standard deviation
+#'   over all rows of all samples, so that no variable rules by its units alone.
+#' @param trim A number from 0 to under 0.5. That share of the samples, the most
+#'   unusual, has no say in the common covariance or in `rescale`. See
+#'   [hybrid_kmeans()].
+#' @returns A `hybrid_transform`: plain data that [saveRDS()] can store. It has
+#'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
+#'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
+#'   `covariance` and `shape`. `summary()` adds a data frame, `$samples`, with
+#'   each sample's rank, spread, distance from the barycenter and [`noise`][hybridwass-noise]
+#'   floor, and whether a pre-test `skipped` it.
+#' @inherit hybridwass-package references
+#' @seealso [hybridwass-limits]
+#' @examples
+#' set.seed(1)
+#' summer <- subset(airquality, Month < 9)
+#' months <- hybrid_transform(summer, group = "Month", vars = c("Wind", "Temp"))
+#' months
+#' months[["7"]]$covariance
+#'
+#' september <- predict(months, subset(airquality, Month == 9))
+#' hybrid_dist(c(months, september))
+#' @export
+hybrid_transform <- function(x, shape = "tangent",
+                             component_weights = c(
+                               location = 1, scale = 1, shape = 1
+                             ),
+                             threads = getOption("hybridwass.threads", 2L),
+                             ..., prepare = NULL, rescale = FALSE, trim = 0) {
+  transform_study(as_study(
+    x, if (!missing(shape)) shape, if (!missing(component_weights)) component_weights, threads, ...,
+    prepare = prepare, rescale = rescale, trim = trim
+  ))
+}
+
+# The checked arguments of hybrid_transform(), with the samples or their ready transform as `x`.
+# A method checks its own arguments against these before transform_study() does the work.
+as_study <- function(x, shape = NULL, component_weights = NULL,
+                     threads = getOption("hybridwass.threads", 2L), ...,
+                     prepare = NULL, rescale = FALSE, trim = 0) {
+  check_dots(..., .allowed = input_arguments)
+  study <- list(
+    threads = check_count(threads), trim = check_share(trim, 0.5),
+    weights = if (!is.null(component_weights)) check_component_weights(component_weights)
+  )
+  if (is_transform(x)) {
+    check_transform(x)
+    given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
+    check_not_refitted(x, shape, given)
+    return(c(study, list(x = x)))
+  }
+  study <- c(study, list(
+    shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
+    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...)
+  ))
+  if (!is.null(prepare)) study$prepare <- check_frozen(study$prepare, prepare, first_rows(study$x))
+  study
+}
+
+transform_study <- function(study) {
+  runtime <- new_runtime(study$threads, "Transforming")
+  x <- study$x
+  if (!is_transform(x)) {
+    fit <- fit_space(study, runtime)
+    triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
+    weights <- study$weights %||% check_component_weights(c(1, 1, 1))
+    return(new_transform(triples, fit$space, weights, study$input))
+  }
+  if (!is.null(study$weights)) {
+    x$weights <- study$weights
+    x$deflation <- 1
+  }
+  if (study$trim > 0) deflate_shape(x, study$trim, runtime) else x
+}
+
+# The rows behind the study's transform `x`, or NULL if it came ready.
+prepared_samples <- function(study, x) {
+  if (!is_transform(study$x)) prepare_samples(study$x, x$space$preparation)
+}
+
+check_not_refitted <- function(x, shape, arguments) {
+  if (!is.null(shape)) {
+    shape <- as_shape(shape)
+    same <- identical(class(shape), class(x$space$shape)) &&
+      identical(unclass(shape), x$space$shape[names(shape)])
+    if (!same) arguments <- c("shape", arguments)
+  }
+  if (length(arguments) > 0) {
+    fail(c(
+      "{.arg {arguments}} cannot be applied to a ready transform.",
+      i = "Leave {cli::qty(arguments)}{?it/them} out, or pass the samples."
+    ))
+  }
+}
+
+#' @rdname hybrid_transform
+#' @param object A `hybrid_transform`.
+#' @param newdata Further samples, in any form that `x` takes. A data frame is
+#'   read with the `group`, `vars`, `mass` and `na` of the original call, unless
+#'   you give others.
+#' @export
+predict.hybrid_transform <- function(object, newdata, ...,
+                                     threads = getOption(
+                                       "hybridwass.threads", 2L
+                                     )) {
+  check_dots(..., .allowed = input_arguments)
+  check_transform(object)
+  runtime <- new_runtime(threads, "Transforming")
+  if (missing(newdata)) object else place_in(object, read_like(newdata, object, list(...)), runtime)
+}
+
+# Samples, or a transform in the same space, as a transform like the `model`.
+place_in <- function(model, x, runtime) {
+  if (is_transform(x)) {
+    check_same_space(model, check_transform(x))
+    return(with_triples(model, whole_triples(x)))
+  }
+  space <- model$space
+  check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
+  with_triples(model, place_samples(prepare_samples(x, space$preparation), space, runtime))
+}
+
+# Reads new data with the options `given`, and those of the `model` that fit its form.
+read_like <- function(x, model, given) {
+  if (is_transform(x)) {
+    return(x)
+  }
+  original <- as.list(model$input)
+  original$vars <- pin_vars(original$vars, model$space$preparation$variables)
+  # Samples may still have columns to spare, among them that of the mass.
+  if (inherits(x, "hybrid_samples")) {
+    unused <- isTRUE(plain_name(original$mass) %in% plain_name(colnames(first_rows(x))))
+    original <- Filter(is.character, original[c("vars", if (unused) "mass")])
+  }
+  if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
+  if (!isS4(x)) original[c("assay", "dimred")] <- NULL
+  original[names(given)] <- given
+  rlang::inject(as_samples(x, !!!original))
+}
+
+as_shape <- function(shape) {
+  if (inherits(shape, "hybrid_shape")) {
+    return(shape)
+  }
+  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian")
+  switch(check_choice(shape, kinds),
+    marginal = shape_marginal(),
+    polynomial = shape_polynomial(),
+    tangent = shape_tangent(),
+    paper = shape_tangent(estimator = "permutation", units = "standard"),
+    gaussian = new_shape("gaussian")
+  )
+}
+
+# In data units the shape term grows with the trace of the common covariance. Rows are
+# needed to undo a wild sample's pull on it exactly, but a weight undoes most.
+deflate_shape <- function(x, trim, runtime) {
+  if (!identical(x$space$shape$units, "data")) {
+    return(x)
+  }
+  typical <- sum(trimmed_root(x$triples$values[[2]], trim, runtime)^2)
+  inflation <- x$deflation * sum(x$space$shape$root^2) / typical
+  if (!is.finite(inflation) || inflation <= 1.5) {
+    return(x)
+  }
+  inform(c(
+    "The common covariance is {signif(inflation, 2)} times as large as without the trimmed
+     samples, so the weight of shape is divided by that.",
+    i = "It is more exact to pass the samples, or to set {.arg trim} when transforming them."
+  ))
+  x$weights[["shape"]] <- x$weights[["shape"]] / inflation
+  x$deflation <- x$deflation / inflation
+  x
+}
+
+# Two collections, as transforms `x` and `y` in one space. If both are rows, also their `study`.
+transform_pair <- function(x, y, ..., threads) {
+  options <- rlang::dots_list(..., .named = NULL)
+  for_input <- rlang::names2(options) %in% input_arguments
+  study_of <- function(x) rlang::inject(as_study(x, !!!options[!for_input], threads = threads))
+  model <- Find(is_transform, list(x, y))
+  if (is.null(model)) {
+    pair <- rlang::inject(sample_pair(x, y, !!!options[for_input]))
+    study <- study_of(c(pair$x, pair$y))
+    both <- transform_study(study)
+    return(list(x = both[seq_along(pair$x)], y = both[-seq_along(pair$x)], study = study))
+  }
+  model <- transform_study(study_of(model))
+  pair <- lapply(list(x = x, y = y), read_like, model, options[for_input])
+  check_table_size(length(pair$x), length(pair$y))
+  lapply(pair, place_in, model = model, runtime = new_runtime(threads, "Transforming"))
+}

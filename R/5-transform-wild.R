@@ -1,0 +1,71 @@
+# Samples that one bad value, or a few, would let rule what all samples share.
+
+# A sample is wild in a variable if a few far rows have at least doubled its spread, and it is
+# twice as spread out as most samples. A row is far if it lies 20 times further beyond the bulk
+# than the farthest row of most samples does, so heavy tails that all share are not wild.
+wild_spread <- 2
+wild_reach <- 20
+
+# Each wild `sample`, with its worst `variable`.
+wild_samples <- function(moments) {
+  d <- nrow(moments$mean)
+  spreads <- sqrt(moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE])
+  typical <- row_medians(moments$bulk)
+  # A variable that is mostly one value is judged on the scale of the others.
+  typical[typical == 0] <- max(typical)
+  bulk <- pmax(moments$bulk, typical)
+  reach <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
+  # However many samples touch the instrument's ceiling, the others are the standard.
+  at_ceiling <- abs(moments$extreme) == apply(abs(moments$extreme), 1, max)
+  at_ceiling[rowSums(!at_ceiling) == 0, ] <- FALSE
+  usual <- function(values) row_medians(replace(values, at_ceiling, NA))
+  # The bulk reaches about two standard deviations.
+  wide <- spreads > wild_spread * pmax(bulk / 2, usual(spreads))
+  worst_variables(reach * wide / usual(reach), wild_reach)
+}
+
+# The positions of the samples that have a say in what all share.
+sound_samples <- function(wild, count) {
+  setdiff(seq_len(count), if (nrow(wild) < count) wild$sample)
+}
+
+warn_of_wild <- function(culprits, left_out) {
+  warn(class = "hybridwass_wild", c(
+    "{length(culprits)} sample{?s} {?has/have} a few values far beyond all others:
+     {first_few(culprits)}.",
+    i = if (left_out) {
+      "{cli::qty(length(culprits))}{?It has/They have} no say in the common covariance, the
+       reference or {.arg rescale}, but those values rule {?its/their} own distances."
+    },
+    i = "Remove such rows, or draw them in with {.arg prepare}, such as {.fn asinh}."
+  ))
+}
+
+# The lower of two middle values, so that one of two samples can stand out.
+row_medians <- function(x) {
+  sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
+  sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]
+}
+
+# From ratios as variables by samples: each `sample` with one over `limit`, worst first, and
+# its worst `variable`.
+worst_variables <- function(ratios, limit) {
+  worst <- max.col(t(ratios), "first")
+  ratio <- ratios[cbind(worst, seq_along(worst))]
+  over <- which(ratio > limit)
+  over <- over[order(-ratio[over])]
+  list2DF(list(sample = over, variable = worst[over]))
+}
+
+name_variables <- function(worst, names, variables) {
+  sprintf("\"%s\" (%s)", names[worst$sample], variable_labels(variables)[worst$variable])
+}
+
+# The samples whose standard deviation in a variable is over 5 times the median.
+dwarfing <- function(x) {
+  spreads <- variable_spreads(x)
+  typical <- apply(spreads, 1, function(row) stats::median(row[row > 0]))
+  ratios <- spreads / typical
+  ratios[is.na(ratios)] <- 0
+  worst_variables(ratios, 5)
+}

@@ -1,0 +1,110 @@
+# Runs a pass over the samples on the workers of the user's future plan.
+
+# A forked child must not talk to its parent's workers.
+has_workers <- function() {
+  isNamespaceLoaded("future") && !inherits(future::plan(), "uniprocess") &&
+    !parallelly::isForkedChild()
+}
+
+# Whether a pass takes longer than the second or two that handing it out does. A sample counts
+# for some bytes more than it has, and a user's own reader may take any time.
+is_large <- function(samples, overhead = 1e4) {
+  if (!is.null(attr(samples, "source")$options$reader)) {
+    return(TRUE)
+  }
+  bytes <- if (is_lazy(samples)) summary(samples)$bytes else 8 * lengths(samples)
+  least <- getOption("hybridwass.local_bytes", 2e7)
+  if (!is.numeric(least) || length(least) != 1 || is.na(least)) {
+    fail("The option {.code hybridwass.local_bytes} must be a number, not {describe(least)}.")
+  }
+  sum(bytes + overhead, na.rm = TRUE) > least
+}
+
+# Several shares for each worker even out the load, and let a failure be noticed
+# while most of the work is still unstarted.
+run_on_workers <- function(job, runtime) {
+  count <- length(job$samples)
+  workers <- future::nbrOfWorkers()
+  shares <- if (is.finite(workers)) 4 * workers else 100
+  shares <- unname(split(seq_len(count), ceiling(seq_len(count) * min(shares, count) / count)))
+  advance <- new_progress(count, runtime)
+  rlang::local_options(future.globals.maxSize = Inf)
+  keep_random_state()
+  results <- futures <- vector("list", length(shares))
+  running <- integer()
+  job$stop <- tempfile("stop")
+  on.exit(abandon_futures(futures[running], job$stop))
+  started <- 0
+  while (started < length(shares) || length(running) > 0) {
+    if (started < length(shares) && length(running) < workers) {
+      started <- started + 1
+      share <- shares[[started]]
+      futures[[started]] <- with_worker(names(job$samples)[share], launch(job, share, runtime))
+      running <- c(running, started)
+      next
+    }
+    Sys.sleep(0.01)
+    for (k in running) {
+      results[k] <- list(with_worker(names(job$samples)[shares[[k]]], collect(futures[[k]])))
+      if (is.null(results[[k]])) next
+      running <- setdiff(running, k)
+      advance(length(shares[[k]]))
+    }
+  }
+  bind_columns(results)
+}
+
+launch <- function(job, share, runtime) {
+  job$samples <- job$samples[share]
+  job$columns <- take_columns(job$columns, share)
+  job$threads <- runtime$threads
+  future::future(
+    quote(run(job)),
+    substitute = FALSE, envir = baseenv(), globals = list(run = run_share, job = job), seed = NULL
+  )
+}
+
+collect <- function(future) {
+  suspendInterrupts(if (future::resolved(future, timeout = 0.01)) future::value(future))
+}
+
+# Talks to a worker that has the samples `names`.
+with_worker <- function(names, code) {
+  # Stopping in mid-message leaves the line to the worker unusable.
+  broken <- TRUE
+  on.exit(if (broken) restart_workers())
+  value <- tryCatch(code, error = identity)
+  broken <- inherits(value, "FutureError")
+  if (inherits(value, "hybridwass_error")) {
+    value$call <- rlang::frame_call(user_frame())
+    stop(value)
+  }
+  if (inherits(value, "error")) {
+    fail(c(
+      "A worker failed or died while it had {.val {first_few(names)}}.",
+      i = "Check that it has enough memory, and hybridwass installed. A cluster of your
+           own may need restarting."
+    ), parent = value)
+  }
+  value
+}
+
+restart_workers <- function() {
+  if (inherits(future::plan(), "multisession")) {
+    plans <- future::plan("list")
+    try(suppressWarnings(future::plan(future::sequential)), silent = TRUE)
+    try(future::plan(plans), silent = TRUE)
+  }
+}
+
+# The workers also serve the user's other futures, so they are neither restarted nor signalled.
+# Those that see the `stop` file drop their files, and the rest finish their share. A future
+# with a process or batch job of its own is cancelled, where the future package can do that.
+abandon_futures <- function(futures, stop) {
+  if (length(futures) == 0) {
+    return()
+  }
+  file.create(stop)
+  cancel <- get0("cancel", asNamespace("future"), inherits = FALSE)
+  if (!inherits(future::plan(), "cluster") && !is.null(cancel)) try(cancel(futures), silent = TRUE)
+}

@@ -1,0 +1,98 @@
+#' The average of several distributions
+#'
+#' The barycenter is the triple with the least weighted sum of squared
+#' [hybrid_dist()] to the samples. Its mean and its map are weighted means, and
+#' its covariance is the [bures_barycenter()]. Unlike the pooled rows, it looks
+#' like the samples: the barycenter of two bumps is one bump between them.
+#'
+#' @inheritParams hybrid_dist
+#' @param weights A numeric weight for each sample, or `NULL` for equal ones.
+#'   They need not sum to one, and are matched by name if they have the samples' names.
+#' @returns A `hybrid_transform` of length one. [hybrid_points()] turns it into
+#'   points.
+#' @inherit hybridwass-package references
+#' @examples
+#' set.seed(1)
+#' x <- list(rnorm(200, mean = -5), rnorm(200, mean = 5, sd = 3))
+#' center <- hybrid_barycenter(x)
+#' center[[1]][c("mean", "covariance")]
+#' @export
+hybrid_barycenter <- function(x, weights = NULL, ...,
+                              threads = getOption("hybridwass.threads", 2L)) {
+  study <- as_study(x, ..., threads = threads)
+  weights <- match_by_name(weights, names(study$x), "weights")
+  weights <- check_weights(weights, length(study$x))
+  x <- transform_study(study)
+  members <- which(weights > 0)
+  barycenters(
+    x, list(barycenter = members), new_runtime(threads, "Averaging"),
+    list(weights[members])
+  )
+}
+
+# A barycenter for each element of `members`, a named list of positions.
+barycenters <- function(x, members, runtime, weights = NULL) {
+  weights <- weights %||% lapply(lengths(members), check_weights, x = NULL)
+  found <- cpp_barycenters(blocks_of(x), members, weights, runtime)
+  warn_unconverged(found$converged)
+  n <- vapply(members, function(i) sum(x$triples$n[i]), 1)
+  derived_transform(x, found$values, names(members), n, runtime)
+}
+
+barycenter_of_all <- function(x, runtime) {
+  barycenters(x, list(all = seq_len(length(x))), runtime)
+}
+
+# Each sample's squared distance from its center, as samples by components. The
+# default center is the barycenter of all.
+scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
+  centers <- centers %||% barycenter_of_all(x, runtime)
+  squared <- vapply(components, function(component) {
+    cpp_distances_to_centers(
+      blocks_of(x, component), blocks_of(centers), cluster, runtime
+    )
+  }, double(length(x)))
+  matrix(squared, ncol = 3, dimnames = list(NULL, components))
+}
+
+#' Turn triples back into points
+#'
+#' The inverse of [hybrid_transform()]. It shows what a barycenter or a cluster's
+#' center looks like.
+#'
+#' The tangent shape gives one point for each atom. Averaging within atoms loses
+#' some variance, so the points are then stretched, as little as possible, to
+#' have exactly the triple's mean and covariance (divisor \eqn{n}). The
+#' permutation estimator's map is inverted only to first order, so its points
+#' are a rough picture. The Gaussian shape gives 100 evenly spread normal
+#' points, or four for each variable if that is more.
+#'
+#' The marginal shape gives 200 quantiles if there is one variable. With more,
+#' it has no inverse, and the polynomial shape never has.
+#'
+#' @inheritParams hybrid_dist
+#' @returns A named list with a numeric matrix for each triple.
+#' @examples
+#' set.seed(1)
+#' ring <- function(radius) {
+#'   angle <- runif(300, 0, 2 * pi)
+#'   radius * cbind(x = cos(angle), y = sin(angle))
+#' }
+#' center <- hybrid_barycenter(list(ring(1), ring(3)))
+#' plot(hybrid_points(center)[[1]], asp = 1)
+#' @export
+hybrid_points <- function(x, ...,
+                          threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, ..., threads = threads)
+  runtime <- new_runtime(threads, "Inverting")
+  points <- lapply(x, shape_points, shape = x$space$shape, runtime = runtime)
+  flat <- names(x)[sample_moments(points, runtime)$rank < x$triples$rank]
+  if (length(flat) > 0) {
+    warn(c(
+      "The points of {.val {first_few(flat)}} span too few directions to have
+       the full covariance.",
+      i = "Use a shape with more atoms."
+    ))
+  }
+  points
+}

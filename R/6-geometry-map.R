@@ -1,0 +1,52 @@
+# Classical multidimensional scaling that never holds an N x N matrix.
+
+# Past this many samples, the map is fitted to this many and the rest are placed
+# by their distances to those.
+most_landmarks <- 400
+
+# From the distances among the landmarks: the `share` of variance on each axis,
+# and a function to `place` rows of distances to the landmarks.
+fit_map <- function(distances, dims = 2) {
+  unit <- max(distances, .Machine$double.xmin)
+  squared <- (distances / unit)^2
+  means <- colMeans(squared)
+  inner <- (outer(means, means, "+") - squared - mean(means)) / 2
+  axes <- eigen(inner, symmetric = TRUE)
+  used <- which(axes$values[seq_len(dims)] > 1e-12 * axes$values[1])
+  share <- double(dims)
+  share[used] <- axes$values[used] / sum(abs(axes$values))
+  projection <- matrix(0, nrow(inner), dims)
+  for (axis in used) {
+    projection[, axis] <- fix_sign(axes$vectors[, axis]) / sqrt(axes$values[axis])
+  }
+  place <- function(distances) {
+    centred <- (distances / unit)^2 - rep(means, each = nrow(distances))
+    -unit / 2 * centred %*% projection
+  }
+  list(share = share, place = place)
+}
+
+# An eigenvector's sign is arbitrary; this one is the same on any machine.
+fix_sign <- function(vector) {
+  vector * sign(vector[which.max(abs(vector))])
+}
+
+# The `points` of a transform or a dist, the `share` of each axis, and for a
+# transform a function to `place` other triples.
+map_samples <- function(x, dims = 2) {
+  if (inherits(x, "dist")) {
+    landmarks <- thinned(attr(x, "Size"), most_landmarks)
+    distances <- dist_columns(x, landmarks)
+    map <- fit_map(distances[landmarks, , drop = FALSE], dims)
+    return(list(points = map$place(distances), share = map$share))
+  }
+  runtime <- new_runtime(task = "Mapping")
+  landmarks <- x[thinned(length(x), most_landmarks)]
+  map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
+  place <- function(triples) {
+    do.call(rbind, lapply(in_chunks(length(triples), 5000), function(i) {
+      map$place(cross_distances(triples[i], landmarks, runtime))
+    }))
+  }
+  list(points = place(x), share = map$share, place = place)
+}

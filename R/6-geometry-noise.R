@@ -1,0 +1,209 @@
+#' Sampling noise
+#'
+#' Two samples from one distribution are not at distance zero, and the fewer rows they
+#' have, the further apart they are. A sample's *noise floor* is its part of that: the
+#' squared distance between two such samples is about the sum of their squared floors.
+#' Samples of unequal sizes are a little further apart still, since few rows also bias a shape.
+#' In dozens of variables, with under a thousand rows, this is often most of the distance.
+#'
+#' # Where it shows
+#'
+#' * `summary()` of a transform gives each sample's floor, as `$samples$noise`.
+#' * `print()` of a transform, clustering, tree, elbow or principal components cautions
+#'   when the floors make up over half of the variation. Groups can still be real then,
+#'   which [hybrid_test()] tells. But single distances mean little, and
+#'   small samples look like outliers.
+#' * `hybrid_dist(debias = TRUE)` takes both floors and that bias from each squared
+#'   distance, and stops at zero. Use it to read distances. It finds groups no better, and
+#'   need not obey the triangle inequality.
+#'
+#' # How it is estimated
+#'
+#' In location, the squared floor is the sample's total variance over \eqn{n - 1}.
+#'
+#' A transform keeps no rows, so its floors in scale and shape come from simulation. Samples
+#' of several sizes are drawn from a smoothed barycenter of the largest samples, or from a
+#' normal law for the Gaussian and polynomial shapes, and transformed. Past 2,000 rows the
+#' noise is taken to fall as \eqn{1 / n}. This is rough, and too low for very heavy tails.
+#' It does not use or change the random seed.
+#'
+#' Given the rows, `hybrid_dist(debias = TRUE)` does better. It measures the distance
+#' between random halves of each sample, and the simulation only carries that over to the
+#' full size. Use [set.seed()] to fix the halves.
+#'
+#' Rows are taken to be independent draws, and masses that are whole numbers to be counts
+#' of them. Other masses are weights, which make \eqn{n} the effective
+#' \eqn{(\sum w)^2 / \sum w^2}. The floor is `NA` for barycenters, shrunk samples,
+#' densities and tables of proportions.
+#'
+#' @examples
+#' set.seed(1)
+#' x <- lapply(c(a = 50, b = 50, c = 2000, d = 2000), function(n) matrix(rnorm(5 * n), n))
+#' summary(hybrid_transform(x))
+#' hybrid_dist(x)
+#' hybrid_dist(x, debias = TRUE)
+#' @name hybridwass-noise
+NULL
+
+# The noise in a transform's triples, as matrices of samples by components: the squared
+# `floor`, and the `drift`, by which a sample's mean triple differs from that of the largest.
+# With the prepared `samples`, floors are measured between each one's halves.
+sampling_noise <- function(x, runtime, samples = NULL) {
+  n <- effective_sizes(x)
+  own <- seq_along(n)
+  simulated <- if (is.null(samples)) {
+    simulated_noise(x, n, steps = 6, runtime)
+  } else {
+    simulated_noise(x, c(n, n / 2), steps = 16, runtime)
+  }
+  variances <- colSums(x$triples$values[[2]]^2) * ifelse(n > 1, n / (n - 1), 0)
+  typical <- simulated$floor[own, , drop = FALSE]
+  floor <- typical * cbind(variances, variances, variances > 0)
+  if (!is.null(samples)) {
+    # Twice the rows at best halve the noise.
+    fall <- pmax(typical / simulated$floor[-own, , drop = FALSE], 0.5)
+    measured <- fall * t(over_samples(samples, halves_noise, draw_seeds(length(x)), runtime, x[1]))
+    floor <- ifelse(is.finite(measured), measured, floor)
+  }
+  floor[, "location"] <- x$weights[["location"]] * variances / n
+  drift <- simulated$drift[own, , drop = FALSE]
+  drift[, "location"] <- 0
+  drift[, "scale"] <- drift[, "scale"] * sqrt(stats::median(variances, na.rm = TRUE))
+  list(floor = floor, drift = drift)
+}
+
+noise_to_remove <- function(x, samples, runtime) {
+  derived <- names(x)[is.na(effective_sizes(x))]
+  if (length(derived) > 0) {
+    fail(c(
+      "The sampling noise of {.val {first_few(derived)}} is not known.",
+      i = "Pass rows or counts, and no proportions, density, barycenter or shrunk sample. Or
+           leave {.arg debias} out."
+    ))
+  }
+  if (is.null(samples)) {
+    inform(c(
+      "A transform keeps no rows, so its sampling noise is simulated, which is rough.",
+      i = "Pass the samples to have it measured."
+    ))
+  }
+  sampling_noise(x, runtime, samples)
+}
+
+# The `distances` of samples `i` from samples `j`, less their noise in the `wanted` components.
+without_noise <- function(distances, noise, i, j, wanted) {
+  squared <- distances^2
+  for (k in wanted) {
+    squared <- squared - noise$floor[i, k] - noise$floor[j, k] -
+      (noise$drift[i, k] - noise$drift[j, k])^2
+  }
+  sqrt(pmax(squared, 0))
+}
+
+# Each sample's `floor`, and the `share` of noise in `totss`, the sum of squares about the
+# barycenter. Both are NA if this machine lacks a package that the shape needs.
+noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
+  noise <- tryCatch(sampling_noise(x, runtime), hybridwass_error = function(error) NULL)
+  if (is.null(noise)) {
+    return(list(floor = NA_real_, share = NA_real_))
+  }
+  expected <- sum(noise$floor, na.rm = TRUE) * (1 - 1 / length(x)) +
+    sum(scale(noise$drift, scale = FALSE)^2, na.rm = TRUE)
+  varies <- totss > length(x) * sum(rounding_levels(x))
+  list(floor = sqrt(rowSums(noise$floor)), share = if (varies) expected / totss else 0)
+}
+
+# A column for each sample: half the squared distance between its random halves, by
+# component. With few variables one split is too noisy, so there are several.
+halves_noise <- function(samples, seeds, runtime, like) {
+  splits <- ceiling(12 / length(like$space$variables))
+  runtime <- without_progress(runtime)
+  by_sample <- vapply(seq_along(samples), FUN.VALUE = double(3), function(j) {
+    size <- count_draws(samples[[j]]) %/% 2
+    if (size < 2) {
+      return(rep(NA_real_, 3))
+    }
+    halves <- with_own_seed(seed = seeds[j], {
+      parts <- replicate(splits, split_sample(samples[[j]], size), simplify = FALSE)
+      place_prepared(like, unlist(parts, recursive = FALSE), runtime)
+    })
+    first <- seq(1, length(halves), by = 2)
+    mean_squared_gap(halves[first], halves[-first], runtime) / 2
+  })
+  matrix(by_sample, 3, dimnames = list(components, NULL))
+}
+
+# By component, between each triple of `x` and that in the same place in `y`.
+mean_squared_gap <- function(x, y, runtime) {
+  colMeans(scatter(x, runtime, y, seq_len(length(x))))
+}
+
+# The `floor` and `drift` of typical samples of `n` rows, whose total variance is one. At most
+# `steps` sizes are simulated.
+simulated_noise <- function(x, n, steps, runtime) {
+  unknown <- matrix(NA_real_, length(n), 3, dimnames = list(NULL, components))
+  if (all(is.na(n))) {
+    return(list(floor = unknown, drift = unknown))
+  }
+  runtime <- without_progress(runtime)
+  sizes <- unique(sort(round(clamp_sizes(n))))
+  if (length(sizes) > steps) sizes <- simulated_sizes(n, steps)
+  copies <- with_own_seed(simulated_copies(x, sizes, runtime))
+  floors <- vapply(copies, function(same) {
+    mean_squared_gap(same, same[c(2:length(same), 1)], runtime) / 2
+  }, double(3))
+  last <- length(sizes)
+  across <- vapply(copies, mean_squared_gap, double(3), copies[[last]], runtime)
+  drifts <- sqrt(pmax(across - floors - floors[, last], 0))
+  list(floor = interpolate_errors(floors, sizes, n), drift = interpolate(drifts, sizes, n))
+}
+
+# For each size, a transform of samples that are drawn like the typical one of `x`.
+simulated_copies <- function(x, sizes, runtime) {
+  typical <- typical_triple(x, runtime)
+  root <- matrix_roots(typical$covariance, runtime)$root
+  root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
+  draw <- shape_simulator(x$space$shape, typical, runtime)
+  # Noise is spread over more directions the more variables there are, and so is steadier.
+  count <- 2 + ceiling(40 / ncol(root))
+  lapply(sizes, function(size) {
+    place_prepared(x, replicate(count, draw(size) %*% root, simplify = FALSE), runtime)
+  })
+}
+
+# The barycenter of the largest samples, leaving out those of wild spread.
+typical_triple <- function(x, runtime) {
+  donors <- setdiff(order(-effective_sizes(x)), dwarfing(x)$sample)
+  donors <- utils::head(if (length(donors) > 0) donors else seq_len(length(x)), 50)
+  weights <- list(check_weights(x$triples$n[donors], length(donors)))
+  suppressWarnings(barycenters(x, list(typical = donors), runtime, weights))[[1]]
+}
+
+# One row has no spread to vary, and past 2,000 rows errors are taken to fall as 1 / n.
+clamp_sizes <- function(n) {
+  pmin(pmax(n, 3), 2000)
+}
+
+# Up to `steps` sizes that span `n`.
+simulated_sizes <- function(n, steps) {
+  ends <- log(range(clamp_sizes(n), na.rm = TRUE))
+  unique(round(exp(seq(ends[1], ends[2], length.out = steps))))
+}
+
+# From a column of `values` for each of the `sizes`, a row for each of `n`.
+interpolate <- function(values, sizes, n, blend = function(a, b, t) a + t * (b - a)) {
+  at <- ifelse(is.na(n), NA_real_, 1)
+  if (length(sizes) > 1) {
+    at <- stats::approx(log(sizes), seq_along(sizes), log(clamp_sizes(n)), rule = 2)$y
+  }
+  blend(t(values[, floor(at), drop = FALSE]), t(values[, ceiling(at), drop = FALSE]), at %% 1)
+}
+
+interpolate_errors <- function(errors, sizes, n) {
+  interpolate(errors, sizes, n, function(a, b, t) a^(1 - t) * b^t) * clamp_sizes(n) / n
+}
+
+# Variation over what chance would give. Any under `rounding` counts as none.
+studentize <- function(variation, chance, rounding) {
+  ifelse(variation <= rounding, 0, variation / chance)
+}

@@ -1,0 +1,83 @@
+#' Principal components of samples
+#'
+#' Finds the few ways in which the distributions differ most. Each triple becomes a
+#' vector in the tangent space at the samples' [hybrid_barycenter()], and
+#' [stats::prcomp()] finds the axes of those vectors. Unlike an axis of [plot_map()],
+#' a component is itself a change of distribution, which can be drawn.
+#'
+#' Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
+#' \eqn{R_j} and \eqn{R} are the roots of it and of the barycenter's, and \eqn{Q_j} is
+#' the rotation that makes the difference least. So a sample's scores have the length
+#' of its distance from the barycenter. Between two samples, their distance is exact in
+#' location and shape. In scale it is exact if the covariances commute, and otherwise
+#' too large: by a few per cent as a rule, but up to 3.4 times in trials with thin
+#' ellipses at wide angles.
+#'
+#' @inheritParams hybrid_dist
+#' @returns A `hybrid_pca` object, with `print()`, `summary()`, `plot()`, `autoplot()`,
+#'   `predict()` and [tidiers]. It is a list of:
+#'   * `scores`: a matrix of samples by components.
+#'   * `sdev`: each component's standard deviation, with divisor \eqn{N - 1}.
+#'   * `parts`: the shares of location, scale and shape in each component.
+#'   * `rotation`, `center`: the components as unit vectors, and the barycenter.
+#'   * `noise`: the share of the variation that is [sampling noise][hybridwass-noise].
+#'
+#'   `predict()` returns the scores of new samples.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(runif(30, 1, 12), function(a) (rgamma(400, a) - a) / sqrt(a))
+#' pca <- hybrid_pca(x)
+#' pca
+#' autoplot(pca)
+#' autoplot(pca, along = 1)
+#'
+#' predict(pca, list(normal = rnorm(400)))[, 1:2]
+#' @export
+hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, ..., threads = threads)
+  center <- hybrid_barycenter(x, threads = threads)
+  vectors <- t(do.call(rbind, to_coordinates(x, center)))
+  found <- stats::prcomp(vectors, center = FALSE)
+  rounding <- sqrt(sum(rounding_levels(x)))
+  kept <- seq_len(min(sum(found$sdev > max(rounding, 1e-8 * found$sdev[1])), length(x) - 1))
+  if (length(kept) == 0) {
+    fail(c(
+      "Principal components need at least two distinct samples.",
+      i = group_hint
+    ))
+  }
+  rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)
+  component <- factor(block_components(x)[coordinate_blocks(x)], components)
+  structure(
+    list(
+      scores = `rownames<-`(vectors %*% rotation, names(x)), sdev = found$sdev[kept],
+      parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
+      rotation = rotation, center = center,
+      noise = noise_overview(x, new_runtime(threads), sum(vectors^2))$share, format = format_version
+    ),
+    class = "hybrid_pca"
+  )
+}
+
+check_pca <- function(x) {
+  check_stored(x, "analysis", {
+    rank <- length(x$sdev)
+    width <- length(coordinate_blocks(check_transform(x$center)))
+    is_stored_matrix(x$rotation, width, rank) && is_stored_matrix(x$parts, rank, 3) &&
+      is_stored_matrix(x$scores, nrow(x$scores), rank)
+  })
+}
+
+#' @rdname hybrid_pca
+#' @param object A `hybrid_pca` object.
+#' @param newdata Further samples, in any form that `x` takes.
+#' @export
+predict.hybrid_pca <- function(object, newdata, ...) {
+  check_pca(object)
+  if (missing(newdata)) {
+    return(object$scores)
+  }
+  placed <- predict(object$center, newdata, ...)
+  vectors <- do.call(rbind, to_coordinates(placed, object$center))
+  `rownames<-`(crossprod(vectors, object$rotation), names(placed))
+}

@@ -1,0 +1,84 @@
+# How clear clusters are: each sample's silhouette, and whether there are clusters at all.
+# Neither holds an N x N matrix.
+
+most_silhouette_landmarks <- 1000
+
+# `clusters` has a column of cluster numbers for each clustering of `x`, and so has
+# the result.
+silhouette_widths <- function(x, clusters, runtime) {
+  # However small a cluster is, two of its members are among the landmarks.
+  firsts <- lapply(asplit(clusters, 2), function(cluster) {
+    lapply(split(seq_along(cluster), cluster), utils::head, 2)
+  })
+  landmarks <- union(thinned(length(x), most_silhouette_landmarks), unlist(firsts))
+  targets <- x[landmarks]
+  widths <- array(NA_real_, dim(clusters), dimnames(clusters))
+  divided <- which(apply(clusters, 2, max) > 1)
+  for (chunk in in_chunks(length(x), 2000)) {
+    distances <- cross_distances(targets, x[chunk], runtime)
+    for (j in divided) {
+      widths[chunk, j] <- widths_among(
+        distances, clusters[landmarks, j], clusters[chunk, j], chunk %in% landmarks
+      )
+    }
+  }
+  widths
+}
+
+# `distances` has a row for each landmark, and a column for each sample.
+widths_among <- function(distances, landmark_cluster, cluster, is_landmark) {
+  sums <- rowsum(distances, landmark_cluster)
+  sums <- sums[rownames(sums) != "0", , drop = FALSE]
+  sizes <- tabulate(landmark_cluster)
+  own <- cbind(pmax(cluster, 1), seq_along(cluster))
+  peers <- sizes[own[, 1]] - is_landmark
+  within <- sums[own] / peers
+  means <- t(replace(sums / sizes, own, Inf))
+  nearest <- means[cbind(seq_along(cluster), max.col(-means, "first"))]
+  widths <- ifelse(peers == 0 | within == nearest, 0, (nearest - within) / pmax(nearest, within))
+  replace(widths, cluster == 0, NA)
+}
+
+# The share of even clouds that look as clustered as the samples, or NA for under four samples.
+# The clouds are uniform, and have exactly the samples' variances along their leading axes.
+cloud_p_value <- function(x, runtime, most_clusters = 10, noisy = FALSE, clouds = 199,
+                          most_samples = 200, most_axes = 10) {
+  if (length(x) < 4) {
+    return(NA_real_)
+  }
+  x <- x[thinned(length(x), most_samples)]
+  vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime)))
+  vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
+  if (noisy) vectors <- without_size(vectors, x$triples$n)
+  axes <- eigen(crossprod(vectors), symmetric = TRUE)
+  used <- seq_len(min(most_axes, length(x) - 1))
+  stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
+  fits <- with_own_seed(replicate(clouds, {
+    even <- scale(matrix(stats::runif(length(x) * length(used)), length(x)), scale = FALSE)
+    ward_losses(qr.Q(qr(even)) %*% stretch, most_clusters)
+  }))
+  observed <- ward_losses(axes$vectors[, used, drop = FALSE] %*% stretch, most_clusters)
+  fits <- cbind(observed, rbind(fits))
+  # Each cloud is judged at the k where it stands out most.
+  scores <- (rowMeans(fits) - fits) / pmax(apply(fits, 1, stats::sd), .Machine$double.eps)
+  scores <- apply(scores, 2, max)
+  mean(scores >= scores[1])
+}
+
+# Where noise rules, small samples lie to one side and far out. This takes their drift from the
+# columns of `vectors`, evens out their noise, and draws the outer half in.
+without_size <- function(vectors, n) {
+  if (max(n) > 2 * min(n)) {
+    vectors <- t(sqrt(n) * stats::lm.wfit(cbind(1, n^-0.5), t(vectors), n)$residuals)
+  }
+  lengths <- sqrt(colSums(vectors^2))
+  pull <- pmin(stats::median(lengths) / lengths, 1, na.rm = TRUE)
+  vectors <- vectors * rep(pull, each = nrow(vectors))
+  vectors - rowMeans(vectors)
+}
+
+# The log of the sum of squares within 2, 3, ... of Ward's clusters, of two points on average.
+ward_losses <- function(points, most_clusters) {
+  within <- rev(cumsum(stats::hclust(stats::dist(points), "ward.D2")$height^2))
+  log(pmax(within[seq(2, min(nrow(points) %/% 2, most_clusters))], .Machine$double.xmin))
+}

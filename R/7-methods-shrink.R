@@ -1,0 +1,154 @@
+#' Let small samples borrow strength from the others
+#'
+#' A small sample's triple is noisy, and the part of its distance from the rest that is
+#' noise can be taken back. Each component of each triple moves towards the barycenter
+#' by an amount that the data choose. Means move along a line (James and Stein),
+#' covariances along their Wasserstein geodesic, and maps as whole functions.
+#'
+#' In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
+#' \eqn{\tau^2} the variation among the true laws. The barycenter has weights
+#' \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
+#' so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
+#' share of the way that the sample moves is
+#' \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+#'
+#' \eqn{v_j} is found by simulation: samples of that size are drawn from the pooled,
+#' standardized [hybrid_points()], or from a normal law if the shape has no inverse. For
+#' location and scale it is then adjusted to the sample's own spread.
+#'
+#' # Limits
+#'
+#' Rows are taken to be independent, and to count once each whatever their `mass`. There
+#' is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
+#' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
+#'
+#' One amount serves all variables, and those with large numbers choose it. A clear
+#' difference in one with small numbers is then lost, so use `rescale = TRUE` if units
+#' differ. The polynomial shape gains least, since its error in small samples is mostly
+#' bias that all of them share.
+#'
+#' @inheritParams hybrid_dist
+#' @returns A `hybrid_transform` in the same space. Its `shrinkage` is a matrix of samples
+#'   by components, holding the share of the way that each moved. `print()` sums that up,
+#'   and `plot()` and `autoplot()` draw it against the samples' sizes.
+#' @references Paule, R. C. and Mandel, J. (1982). Consensus values and weighting factors.
+#'   *Journal of Research of the National Bureau of Standards* 87, 377-385.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(sample(5:60, 40, replace = TRUE), function(n) rnorm(n, mean = rnorm(1, sd = 0.3)))
+#' shrunk <- hybrid_shrink(x)
+#' shrunk
+#' plot(shrunk)
+#' @export
+hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, ..., threads = threads)
+  if (inherits(x, "hybrid_shrink")) {
+    fail(c("These samples have been shrunk already.", i = "Pass their original transform."))
+  }
+  if (length(x) < 2) {
+    fail(c(
+      "Shrinking needs two or more samples.",
+      i = group_hint
+    ))
+  }
+  runtime <- new_runtime(threads, "Shrinking")
+  unweighted <- hybrid_transform(x, component_weights = c(1, 1, 1))
+  errors <- expected_errors(unweighted, runtime)
+  most <- max(1 - 2 / (length(x$space$variables) * (length(x) - 1)), 0)
+  shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
+  values <- x$triples$values
+  for (component in unique(block_components(x))) {
+    own <- block_components(x) == component
+    blocks <- blocks_of(unweighted)[own]
+    model <- fit_random_effects(blocks, errors[, component], runtime)
+    shrinkage[, component] <- most * model$noise
+    values[own] <- move_towards(blocks, model$center, shrinkage[, component], runtime)
+  }
+  shrunk <- derived_transform(x, values, names(x), x$triples$n, runtime)
+  shrunk$shrinkage <- shrinkage
+  `class<-`(shrunk, c("hybrid_shrink", class(shrunk)))
+}
+
+# The weighted barycenter, as the `center`, and the share of each sample's variation that
+# is `noise`.
+fit_random_effects <- function(blocks, errors, runtime) {
+  count <- length(errors)
+  weights <- NULL
+  for (round in 1:4) {
+    shares <- list(check_weights(weights, count))
+    center <- cpp_barycenters(blocks, list(seq_len(count)), shares, runtime)$values
+    centers <- with_values(blocks, center)
+    squared <- cpp_distances_to_centers(blocks, centers, rep(1L, count), runtime)
+    totals <- errors + true_variation(squared, errors)
+    weights <- min(totals) / totals
+  }
+  list(center = center, noise = errors / totals)
+}
+
+# Never quite zero, so that a sample without error still has a finite weight.
+true_variation <- function(squared, errors) {
+  most <- 2 * sum(squared) / (length(squared) - 1)
+  least <- max(1e-30 * max(most, errors), .Machine$double.xmin)
+  excess <- function(log_variation) {
+    sum(squared / (errors + exp(log_variation))) - (length(squared) - 1)
+  }
+  if (excess(log(least)) <= 0) {
+    return(least)
+  }
+  exp(stats::uniroot(excess, log(c(least, most)), tol = 1e-10)$root)
+}
+
+# A point part of the way between two triples is their weighted barycenter.
+move_towards <- function(blocks, center, amounts, runtime) {
+  count <- length(amounts)
+  joined <- with_values(blocks, Map(cbind, lapply(blocks, `[[`, "values"), center))
+  pairs <- lapply(seq_len(count), c, count + 1L)
+  cpp_barycenters(joined, pairs, Map(c, 1 - amounts, amounts), runtime)$values
+}
+
+check_shrunk <- function(x) {
+  check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
+}
+
+# Expected squared errors, as samples by components.
+expected_errors <- function(x, runtime) {
+  n <- x$triples$n
+  variances <- moderated_variances(x)
+  center <- barycenter_of_all(x, runtime)
+  root <- matrix(center$triples$values[[2]], length(x$space$variables))
+  pool <- standard_pool(x, runtime) %*% root
+  # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
+  relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), 1.5)
+  sizes <- simulated_sizes(n, steps = 5)
+  errors <- vapply(sizes, FUN.VALUE = double(3), function(size, copies = 100) {
+    samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
+    colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
+  })
+  simulated <- interpolate_errors(errors, sizes, n)
+  cbind(
+    location = variances / n, scale = relative * simulated[, "scale"], shape = simulated[, "shape"]
+  )
+}
+
+# Each sample's total variance, drawn a little towards the typical one, since a sample
+# that is narrow by chance is no more precise for it.
+moderated_variances <- function(x) {
+  freedom <- pmax(x$triples$n - 1, 0)
+  own <- colSums(x$triples$values[[2]]^2) * x$triples$n / pmax(freedom, 1)
+  typical <- if (any(own > 0)) stats::median(own[own > 0]) else 0
+  share <- freedom / (freedom + 4)
+  own^share * typical^(1 - share)
+}
+
+# Rows with the samples' shapes, mean zero and unit covariance. The largest are taken.
+standard_pool <- function(x, runtime) {
+  donors <- x[order(-x$triples$n)[seq_len(min(length(x), 200))]]
+  points <- tryCatch(
+    lapply(donors, shape_points, shape = x$space$shape, runtime = runtime),
+    hybridwass_no_inverse = function(error) {
+      list(matrix(stats::rnorm(2e4 * length(x$space$variables)), 2e4))
+    }
+  )
+  standard <- standardizers(sample_moments(points, runtime), diag(ncol(points[[1]])))
+  do.call(rbind, Map(standardize, points, list(standard), seq_along(points)))
+}

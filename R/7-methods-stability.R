@@ -1,0 +1,72 @@
+#' How far to trust each sample's cluster
+#'
+#' Runs [hybrid_kmeans()], and then again many times under the two kinds of chance in its
+#' result. A sample's stability is the share of those runs in which it stays in its
+#' cluster, once each run's clusters are matched to the first's by their overlap.
+#'
+#' * `reference`: the same rows, with fresh atoms and starts. If this is low, raise `m`
+#'   in [shape_tangent()], or `nstart`.
+#' * `rows`: each sample's rows are also resampled with replacement. If only this is low,
+#'   the sample is too small to place, or lies between clusters. Masses that are whole
+#'   numbers are taken as counts of rows.
+#'
+#' Stable clusters need not be well separated: large samples along one continuum are cut
+#' at the same place every time. So look also at the silhouette widths of
+#' [hybrid_elbow()], which come with the result. All rows are held in memory.
+#'
+#' @inheritParams hybrid_kmeans
+#' @param x The samples, in any form that [as_samples()] takes.
+#' @param replicates Whole number: how many runs of each kind.
+#' @returns A [hybrid_kmeans()] result of the further class `hybrid_stability`. Its
+#'   `stability` is a matrix with a row for each sample, and the columns `reference`, `rows`
+#'   and `silhouette`. [augment()] adds them, and `plot()` and `autoplot()` draw them.
+#' @examples
+#' set.seed(1)
+#' x <- lapply(c(0, 0, 0, 0, 1, 2, 2, 2, 2), function(mean) rnorm(50, mean))
+#' fit <- hybrid_stability(x, k = 2)
+#' fit
+#' plot(fit)
+#' @export
+hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100, trim = 0, ...,
+                             threads = getOption("hybridwass.threads", 2L)) {
+  check_k(k, Inf)
+  replicates <- check_count(replicates, max = 1e5)
+  options <- kmeans_options(nstart, iter_max, trim)
+  check_not_transform(x)
+  study <- as_study(x, ..., threads = threads, trim = trim)
+  check_kmeans(k, length(study$x), options)
+  study$x <- in_memory(study$x)
+  runtime <- new_runtime(threads, "Clustering again")
+  fit <- fit_kmeans(transform_study(study), k, options, runtime)
+  stays <- function(samples) {
+    rlang::local_options(hybridwass.progress = FALSE)
+    study$x <- samples
+    triples <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
+    same_cluster(fit$cluster, run_kmeans(blocks_of(triples), k, options, runtime)$cluster)
+  }
+  counts <- 0
+  for (replicate in seq_len(replicates)) {
+    runtime$report((replicate - 1) / replicates)
+    counts <- counts + cbind(
+      reference = stays(study$x), rows = stays(as_samples(lapply(study$x, resample_rows)))
+    )
+  }
+  widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)
+  fit$stability <- `rownames<-`(cbind(counts / replicates, widths), names(fit$cluster))
+  `class<-`(fit, c("hybrid_stability", class(fit)))
+}
+
+# Whether each sample is in the cluster of `other` that best matches its own. Trimmed
+# matches trimmed. A run that found too few distinct samples has no clusters.
+same_cluster <- function(cluster, other) {
+  if (length(other) == 0) {
+    return(logical(length(cluster)))
+  }
+  k <- seq_len(max(cluster))
+  overlap <- unclass(table(factor(cluster, k), factor(other, k)))
+  c(0, solve_assignment(-overlap)$assignment)[cluster + 1] == other
+}
+
+stability_of <- function(x) {
+  check_stored(x, "clustering", identical(dim(x$stability), c(length(x$cluster), 3L)))$stability
+}

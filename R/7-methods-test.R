@@ -1,0 +1,119 @@
+#' Test whether distributions are equal, and how they differ
+#'
+#' Gives one p-value for any difference, and one each for location, scale and shape.
+#' Each of those three is meant to hold its level when the other two differ. They are
+#' not adjusted for being three.
+#'
+#' "Shape" is what is left after each sample is whitened by the symmetric root of its
+#' covariance. So changing the gain of one of two correlated, skewed variables is a change of
+#' shape as well as of scale, and both tests may find it.
+#'
+#' The statistic is the mean squared [hybrid_dist()] of the samples, or of the groups,
+#' from their barycenter, weighted by size. Those of the three components add up to that
+#' of `"all"`.
+#'
+#' # Without labels: are these samples from one law?
+#'
+#' Rows are the units, so they must be independent and have no `mass`, and all are held
+#' in memory.
+#'
+#' * All: rows are permuted among the samples.
+#' * Location and scale: each sample is moved to a common mean, or to a common covariance. The
+#'   statistic is divided by an estimate of its value under chance alone.
+#' * Shape: each row is standardized by the rest of its sample.
+#'
+#' For each component, the rows are both permuted among the samples and resampled with
+#' replacement, and the larger p-value counts. Permuting alone fails when shapes differ or for
+#' counts, and resampling alone for small, skewed samples or many variables.
+#'
+#' So the component tests are cautious. That of shape rejects far less often than its level
+#' allows in a few variables, and has little power for data with two values. Each replicate
+#' costs about three transforms.
+#'
+#' # With labels: do these groups of samples differ?
+#'
+#' Samples are the units, which is right for patients under two treatments. The labels
+#' are permuted, within `blocks` if there are any. As in Brown and Forsythe's analysis of
+#' variance, the statistic is divided by a weighted sum of the variation within each
+#' group, and referred to an F law with Satterthwaite's degrees of freedom. The replicates
+#' are compared by that tail probability, so groups may differ in their variation too.
+#' Covariances are compared in the tangent space of [hybrid_pca()]. The test looks for a
+#' difference between the groups' barycenters. A small design limits its p-value: six pairs
+#' can give no less than about 0.03.
+#'
+#' Few rows bias a triple, so groups would differ if their row counts did. When those differ
+#' by over a few per cent, and by more than chance, samples are first thinned at random until all
+#' groups have much the same counts, and the result says so.
+#' A ready transform cannot be thinned: that gives a warning, so pass the samples.
+#'
+#' @inheritParams hybrid_dist
+#' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
+#'   `hybrid_transform`.
+#' @param labels `NULL`, a vector with each sample's group, or the name of a column of a
+#'   long data frame that holds it.
+#' @param replicates Whole number: how many resamples or permutations.
+#' @param blocks `NULL`, or each sample's block, such as its patient in a paired design, in
+#'   a form that `labels` takes.
+#' @returns A `hybrid_test` object, with `print()`, `plot()`, `autoplot()` and [tidiers].
+#'   It is a list of the named vectors `statistic` and `p.value`, and of `observed` and
+#'   `null`, which hold the values that were compared, and any `note` on row counts. A
+#'   component that the transform lacks, or gives no weight, has a p-value of `NA`.
+#' @examples
+#' set.seed(1)
+#' x <- list(normal = rnorm(100), wide = rnorm(100, sd = 2))
+#' test <- hybrid_test(x, replicates = 199)
+#' test
+#' plot(test)
+#'
+#' hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
+#' @export
+hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
+                        threads = getOption("hybridwass.threads", 2L)) {
+  replicates <- check_count(replicates, max = 1e6)
+  runtime <- new_runtime(threads, "Resampling")
+  if (is.null(labels)) {
+    if (!is.null(blocks)) {
+      fail(c("{.arg blocks} needs {.arg labels}.", i = "Give both, or neither."))
+    }
+    check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
+  }
+  for (name in if (is.data.frame(x)) Filter(rlang::is_string, list(labels, blocks))) {
+    j <- match_names(name, names(x), paths = FALSE)
+    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- factor(without_int64(x[[j]], as.character))
+  }
+  study <- as_study(x, ..., threads = threads)
+  if (is.null(labels)) {
+    study$x <- check_resamplable(in_memory(study$x))
+    x <- transform_study(study)
+    return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x))
+  }
+  label <- function(values, arg) match_labels(values, names(study$x), arg, attr(study$x, "labels"))
+  design <- new_design(label(labels, "labels"), if (!is.null(blocks)) label(blocks, "blocks"))
+  even <- even_transform(study, design, runtime)
+  new_test(test_labels(even$x, design, replicates, runtime), even$x, even$note)
+}
+
+tested <- c("all", "location", "scale", "shape")
+
+# `found$values` has a column for each test. The observed values are its first row.
+new_test <- function(found, x, note = NULL) {
+  observed <- found$values[1, ]
+  null <- found$values[-1, , drop = FALSE]
+  # A value that equals the observed one but for rounding is a tie.
+  reached <- colSums(null >= rep(observed * (1 - 1e-9), each = nrow(null)))
+  p_value <- (1 + reached) / (1 + nrow(null))
+  p_value[components[x$weights == 0 | !components %in% block_components(x)]] <- NA
+  structure(
+    list(
+      statistic = c(all = sum(found$statistic), found$statistic), p.value = p_value,
+      observed = observed, null = null, method = found$method, note = note, format = format_version
+    ),
+    class = "hybrid_test"
+  )
+}
+
+check_test <- function(x) {
+  check_stored(x, "test", {
+    all(identical(colnames(x$null), tested), lengths(x[c("statistic", "p.value", "observed")]) == 4)
+  })
+}

@@ -1,0 +1,223 @@
+# print() and summary() of the methods' results.
+
+#' @export
+print.hybrid_clustering <- function(x, ...) {
+  check_clustering(x)
+  say_clustering(x)
+  members <- split(names(x$cluster), x$cluster)
+  writeLines("")
+  for (cluster in utils::head(names(members), 12)) {
+    say("{if (cluster == '0') 'Trimmed' else paste('Cluster', cluster)}:
+         {first_few(members[[cluster]], 6)}")
+  }
+  if (length(members) > 12) say("... and {length(members) - 12} more clusters")
+  invisible(x)
+}
+
+say_clustering <- function(x) {
+  say("{x$method}: {count_samples(sum(x$size))} in {length(x$size)}
+       cluster{?s} of size{?s} {first_few(x$size, 12)}")
+  if (any(x$cluster == 0)) say("Another {sum(x$cluster == 0)} {?is/are} trimmed.")
+  say_details(x)
+  if (!is.null(x$transform)) say_cautions(cautions(x$transform))
+}
+
+#' @export
+summary.hybrid_clustering <- function(object, ...) {
+  check_clustering(object)
+  structure(
+    list(fit = object, clusters = cluster_table(object)),
+    class = "summary.hybrid_clustering"
+  )
+}
+
+#' @export
+print.summary.hybrid_clustering <- function(x, ...) {
+  say_clustering(x$fit)
+  writeLines("")
+  print(x$clusters, digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+# A row for each cluster, with the center's mean where there is a center.
+cluster_table <- function(x) {
+  table <- data.frame(cluster = seq_along(x$size), size = x$size)
+  table$withinss <- x$withinss
+  table$medoid <- x$medoids
+  centers <- x$centers %||% x$modes
+  if (is_transform(centers)) {
+    means <- t(check_transform(centers)$triples$values[[1]])
+    colnames(means) <- paste0("mean_", variable_labels(centers$space$variables))
+    table <- cbind(table, means)
+  }
+  table
+}
+
+# The lines of print() that are particular to a method.
+say_details <- function(x) {
+  UseMethod("say_details")
+}
+
+#' @export
+say_details.hybrid_kmeans <- function(x) {
+  say(paste(
+    if (x$converged) "Converged in" else "! Not converged after",
+    "{x$iter} iteration{?s}.",
+    if (x$totss > 0) {
+      "The clusters explain {percent(1 - x$tot.withinss / x$totss)} of the
+       variation."
+    }
+  ))
+  split <- sum(x$transform$weights > 0) > 1
+  if (split) say_shares("All variation", x$component_ss["total", ])
+  if (split && length(x$size) > 1) {
+    between <- x$component_ss["total", ] - x$component_ss["within", ]
+    say_shares("Between clusters", between)
+  }
+}
+
+#' @export
+say_details.mds_kmeans <- function(x) {
+  say_details.hybrid_kmeans(x)
+  say("The map's {length(x$share)} dimension{?s} keep{?s/} {percent(sum(x$share))}
+       of the variance.")
+}
+
+#' @export
+say_details.energy_kmedoids <- function(x) {
+  say("Medoid{?s}: {.val {first_few(x$medoids, 12)}}")
+}
+
+#' @export
+say_details.hybrid_shift <- function(x) {
+  steps <- max(lengths(x$paths)) - 1
+  say(paste("With {x$r} neighbour{?s}, the longest path took", steps, "{cli::qty(steps)}step{?s}."))
+}
+
+#' @export
+say_details.hybrid_stability <- function(x) {
+  NextMethod()
+  stability <- stability_of(x)
+  say("Samples keep their cluster in {percent(mean(stability[, 'reference']))} of runs with fresh
+       references, and in {percent(mean(stability[, 'rows']))} with resampled rows too.")
+  if (length(x$size) > 1) {
+    say("Mean silhouette width: {round(mean(stability[, 'silhouette'], na.rm = TRUE), 2)}")
+  }
+  least <- sort(apply(stability[, 1:2, drop = FALSE], 1, min))
+  doubtful <- names(least)[least < 0.8]
+  if (length(doubtful) > 0) {
+    say("! {length(doubtful)} sample{?s} stay{?s/} in under 80% of runs:
+         {.val {first_few(doubtful)}}.")
+  }
+}
+
+#' @export
+say_details.hybrid_multilevel <- function(x) {
+  NextMethod()
+  mixtures <- utils::head(check_multilevel(x)$cluster_mixtures, 12)
+  for (cluster in seq_along(mixtures)) {
+    say("Components of cluster {cluster} hold {percent(mixtures[[cluster]]$proportion)} of rows.")
+  }
+}
+
+#' @export
+print.hybrid_elbow <- function(x, ...) {
+  check_format(x, "elbow")
+  if (is.na(x$best_k)) {
+    say("No elbow: it takes three or more values of k.")
+  } else {
+    say("Elbow at k = {x$best_k}")
+  }
+  say_cautions(c(cloud_caution(x), noise_caution(x$noise)))
+  writeLines("")
+  print(summary(x), digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+# An elbow that was stored without a p-value has only its bends to go by.
+cloud_caution <- function(x, slight = 1.25) {
+  level <- if (isTRUE(x$noise > 0.5)) 0.005 else 0.05
+  if (isTRUE(x$p.value > level)) {
+    paste0(
+      "The samples may not form clear clusters: the bend is slight beside those of even clouds ",
+      "(p = ", signif(x$p.value, 2), ")."
+    )
+  } else if (is.null(x$p.value) && !is.na(x$best_k) && max(x$bend, na.rm = TRUE) < slight) {
+    "The samples may not form clear clusters: the bend is slight."
+  }
+}
+
+#' @export
+summary.hybrid_elbow <- function(object, ...) {
+  as.data.frame(object[c("k", "tot.withinss", "bend", "silhouette")])
+}
+
+#' @export
+print.hybrid_hclust <- function(x, ...) {
+  check_tree(x)
+  say("Hierarchical clustering of {big_number(length(x$order))} samples by
+       {x$method} linkage")
+  say("Last merges at heights
+       {signif(rev(utils::tail(x$height, 5)), 3)}")
+  if (isTRUE(x$chained)) say_cautions(chain_caution(x$method == "barycenter"))
+  if (x$inversions > 0) {
+    say("! {x$inversions} inversion{?s}: cut it with {.code cutree(k =)}, not
+         {.code cutree(h =)}.")
+  }
+  if (!is.null(x$transform)) {
+    overview <- summary(x$transform)
+    say_shares("Variation", overview$totss)
+    say_cautions(overview$cautions)
+  }
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_hclust <- function(object, ...) {
+  check_tree(object)
+  k <- seq(2, min(length(object$order), 8))
+  sizes <- vapply(k, function(k) toString(tabulate(stats::cutree(object, k))), "")
+  cuts <- data.frame(k = k, height = rev(object$height)[k - 1], sizes = sizes)
+  structure(list(tree = object, cuts = cuts), class = "summary.hybrid_hclust")
+}
+
+#' @export
+print.summary.hybrid_hclust <- function(x, ...) {
+  print(x$tree)
+  writeLines("")
+  print(x$cuts, digits = 3, row.names = FALSE, right = FALSE)
+  invisible(x)
+}
+
+#' @export
+print.hybrid_test <- function(x, ...) {
+  table <- tidy(x)
+  say("{x$method}, {nrow(x$null)} replicate{?s}")
+  for (note in x$note) say("{note}")
+  writeLines("")
+  print(table, digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_pca <- function(object, ...) {
+  check_pca(object)
+  share <- proportions((object$sdev / object$sdev[1])^2)
+  data.frame(
+    component = seq_along(share), sdev = object$sdev, share = share, cumulative = cumsum(share),
+    object$parts,
+    row.names = NULL
+  )
+}
+
+#' @export
+print.hybrid_pca <- function(x, ...) {
+  table <- summary(x)
+  say("Principal components of {count_samples(nrow(x$scores))}")
+  say_cautions(noise_caution(x$noise))
+  writeLines("")
+  table[-(1:2)] <- lapply(table[-(1:2)], percent)
+  print(utils::head(table, 5), digits = 3, row.names = FALSE)
+  if (nrow(table) > 5) say("... and {nrow(table) - 5} more")
+  invisible(x)
+}

@@ -1,0 +1,156 @@
+# print() and summary() of samples and transforms: what a user should know before trusting them.
+
+#' @export
+print.hybrid_samples <- function(x, ...) {
+  say("{count_samples(length(x))} of {describe_range(sample_sizes(x))} rows")
+  say_variables(variables_of(x[[1]]))
+  say("Samples: {.val {first_few(names(x))}}")
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_samples <- function(object, ...) {
+  sizes <- data.frame(sample = names(object), rows = sample_sizes(object))
+  labels <- attr(object, "labels")
+  labels <- labels[setdiff(names(labels), names(sizes))]
+  if (length(labels) == 0) sizes else cbind(sizes, labels, row.names = NULL)
+}
+
+#' @export
+print.hybrid_files <- function(x, ...) {
+  say("{count_samples(length(x))} in files of {describe_bytes(sum(summary(x)$bytes))},
+       read when needed")
+  say_variables(variables_of(first_rows(x)))
+  say("Samples: {.val {first_few(names(x))}}")
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_files <- function(object, ...) {
+  paths <- unlist(unclass(object), use.names = FALSE)
+  data.frame(sample = names(object), file = paths, bytes = file.size(paths))
+}
+
+say_variables <- function(variables) {
+  say("{length(variables)} variable{?s}:
+       {first_few(variable_labels(variables), 12)}")
+}
+
+describe_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), "auto", standard = "SI")
+}
+
+#' @export
+print.hybrid_shape <- function(x, ...) {
+  say("Shape: {format(x)}")
+  invisible(x)
+}
+
+#' @export
+print.hybrid_transform <- function(x, ...) {
+  say_overview(summary(x))
+  invisible(x)
+}
+
+#' @export
+summary.hybrid_transform <- function(object, ...) {
+  check_transform(object)
+  runtime <- new_runtime(task = "Summarizing")
+  squared <- scatter(object, runtime)
+  noise <- noise_overview(object, runtime, sum(squared))
+  samples <- data.frame(
+    sample = names(object), rows = object$triples$n, rank = object$triples$rank,
+    spread = sqrt(colSums(object$triples$values[[2]]^2)),
+    distance = sqrt(rowSums(squared)), skipped = object$triples$skipped, noise = noise$floor
+  )
+  structure(
+    list(
+      samples = samples, variables = object$space$variables,
+      preparation = object$space$preparation, shape = format(object$space$shape),
+      weights = object$weights,
+      totss = colSums(squared), cautions = cautions(object, noise)
+    ),
+    class = "summary.hybrid_transform"
+  )
+}
+
+#' @export
+print.summary.hybrid_transform <- function(x, ...) {
+  say_overview(x)
+  writeLines("")
+  say("Farthest from the barycenter:")
+  farthest <- x$samples[order(-x$samples$distance), names(x$samples) != "skipped"]
+  print(utils::head(farthest, 10), digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+say_overview <- function(x) {
+  say("Hybrid transform of {count_samples(nrow(x$samples))} of
+       {describe_range(round(x$samples$rows))} rows")
+  say_variables(x$variables)
+  steps <- c(
+    if (!is.null(x$preparation$fun)) "passed through `prepare`",
+    if (!is.null(x$preparation$spreads)) "rescaled"
+  )
+  if (length(steps) > 0) say("Rows are {steps}.")
+  say("Shape: {x$shape}")
+  skipped <- x$samples$sample[x$samples$skipped]
+  if (length(skipped) > 0) {
+    say("The pre-test skipped {count_samples(length(skipped))}:
+         {.val {first_few(skipped)}}")
+  }
+  if (any(x$weights != 1)) {
+    say("Weights: {paste(components, signif(x$weights, 3), collapse = ', ')}")
+  }
+  say_shares("Variation", x$totss)
+  say_cautions(x$cautions)
+}
+
+say_shares <- function(title, sums) {
+  if (sum(sums) > 0) {
+    say("{title}:
+         {paste(percent(sums / sum(sums)), components, collapse = ', ')}")
+  }
+}
+
+say_cautions <- function(cautions) {
+  for (caution in cautions) say("! {caution}")
+}
+
+# Sentences on the samples that may mislead an analysis.
+cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizing"))) {
+  singular <- names(x)[x$triples$rank < length(x$space$variables)]
+  wide <- name_variables(dwarfing(x), names(x), x$space$variables)
+  c(
+    if (length(singular) > 0) {
+      cli::format_inline(
+        "{length(singular)} sample{?s} {?has/have} a singular covariance (few ",
+        "rows, or a constant or collinear column): {.val {first_few(singular)}}."
+      )
+    },
+    if (length(wide) > 0) {
+      cli::format_inline(
+        "{length(wide)} sample{?s} {?is/are} over 5 times as spread out as is ",
+        "typical, so check for outliers: {first_few(wide)}."
+      )
+    },
+    noise_caution(noise$share)
+  )
+}
+
+noise_caution <- function(share) {
+  if (isTRUE(share > 0.5)) {
+    paste(
+      "Sampling noise is about", if (share > 0.95) "all" else percent(round(share, 1)),
+      "of the variation, so single distances mean little: see `?\"hybridwass-noise\"`."
+    )
+  }
+}
+
+#' @export
+print.hybrid_shrink <- function(x, ...) {
+  check_shrunk(x)
+  NextMethod()
+  say("Shrunk on average by: {paste(percent(colMeans(x$shrinkage)), components, collapse = ', ')}")
+  invisible(x)
+}

@@ -1,0 +1,246 @@
+#' Results as data frames
+#'
+#' | Result | `tidy()` has a row for each | `augment()` has a row for each |
+#' |---|---|---|
+#' | Clustering | cluster | sample, with `.cluster` and any `.distance` to its center |
+#' | Tree | merge | sample, with its `.cluster` among `k` |
+#' | Elbow | `k` | sample, with its `.cluster` and `.silhouette` width at `k` |
+#' | Principal components | component | sample, with its scores |
+#' | Transform | sample and variable | sample, with its place on the [plot_map()] |
+#'
+#' `glance()` has one row. `tidy()` of a [hybrid_test()] has a row for each p-value.
+#'
+#' @param x A result of this package.
+#' @param data The long data frame that was clustered. It is returned with its
+#'   samples' columns added to every row.
+#' @param group Character: the columns of `data` that name its samples. The
+#'   default is the `group` of the original call, or else the one column that holds
+#'   their names.
+#' @param k Whole number: how many clusters.
+#' @param ... Must be empty.
+#' @returns A data frame.
+#' @examples
+#' set.seed(1)
+#' fit <- hybrid_kmeans(chickwts, k = 2, group = "feed")
+#' tidy(fit)
+#' glance(fit)
+#' head(augment(fit, chickwts))
+#' @name tidiers
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_clustering <- function(x, ...) {
+  check_dots(...)
+  check_clustering(x)
+  cluster_table(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_clustering <- function(x, ...) {
+  check_dots(...)
+  check_clustering(x)
+  figures <- c("totss", "tot.withinss", "objective", "iter", "converged", "r")
+  list2DF(c(
+    list(method = x$method, samples = length(x$cluster), k = length(x$size)),
+    x[intersect(figures, names(x))]
+  ))
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  check_clustering(x)
+  columns <- list(.cluster = factor(unname(x$cluster)))
+  columns$.distance <- unname(x$distance)
+  if (inherits(x, "hybrid_stability")) columns <- c(columns, dotted_columns(stability_of(x)))
+  group <- group %||% x$transform$input$group
+  table <- add_columns(columns, names(x$cluster), data, group)
+  if (inherits(x, "hybrid_multilevel") && !is.null(data)) {
+    table$.component <- row_components(x, data, rows_of_samples(data, group, names(x$cluster)))
+  }
+  table
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_hclust <- function(x, ...) {
+  check_dots(...)
+  check_tree(x)
+  data.frame(
+    step = seq_along(x$height), left = x$merge[, 1], right = x$merge[, 2],
+    height = x$height, inversion = c(FALSE, diff(x$height) < 0)
+  )
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_hclust <- function(x, ...) {
+  data.frame(
+    linkage = x$method, samples = length(x$order),
+    height = max(tidy(x, ...)$height), inversions = x$inversions
+  )
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
+  check_dots(...)
+  check_tree(x)
+  cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
+  names <- x$labels %||% as.character(seq_along(cluster))
+  add_columns(list(.cluster = factor(cluster)), names, data, group %||% x$transform$input$group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_elbow <- function(x, ...) {
+  check_dots(...)
+  check_format(x, "elbow")
+  summary(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_elbow <- function(x, ...) {
+  best <- tidy(x, ...)[match(x$best_k, x$k), -1]
+  data.frame(best_k = x$best_k, best, row.names = NULL)
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...) {
+  check_dots(...)
+  check_format(x, "elbow")
+  if (!is_number(k) || !k %in% x$k) {
+    fail("{.arg k} must be one of those tried: {x$k}.")
+  }
+  at <- match(k, x$k)
+  columns <- list(.cluster = factor(unname(x$cluster[, at])), .silhouette = unname(x$widths[, at]))
+  add_columns(columns, rownames(x$cluster), data, group %||% x$group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_transform <- function(x, ...) {
+  check_dots(...)
+  check_transform(x)
+  data.frame(
+    sample = rep(names(x), each = length(x$space$variables)),
+    variable = variable_labels(x$space$variables),
+    mean = as.vector(x$triples$values[[1]]), sd = as.vector(variable_spreads(x))
+  )
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_transform <- function(x, ...) {
+  check_dots(...)
+  sums <- colSums(scatter(check_transform(x), new_runtime(task = "Summarizing")))
+  data.frame(
+    samples = length(x), variables = length(x$space$variables), totss = sum(sums),
+    as.list(sums / max(sum(sums), .Machine$double.xmin))
+  )
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  points <- map_samples(check_transform(x))$points
+  columns <- list(.mds1 = points[, 1], .mds2 = points[, 2])
+  add_columns(columns, names(x), data, group %||% x$input$group)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_test <- function(x, ...) {
+  check_dots(...)
+  check_test(x)
+  data.frame(component = tested, statistic = unname(x$statistic), p.value = unname(x$p.value))
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_test <- function(x, ...) {
+  data.frame(tidy(x, ...)[1, -1], replicates = nrow(x$null), method = x$method)
+}
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_pca <- function(x, ...) {
+  check_dots(...)
+  summary(x)
+}
+
+#' @rdname tidiers
+#' @export
+glance.hybrid_pca <- function(x, ...) {
+  table <- tidy(x, ...)
+  samples <- nrow(x$scores)
+  data.frame(samples = samples, components = nrow(table), totss = sum(table$sdev^2) * (samples - 1))
+}
+
+#' @rdname tidiers
+#' @export
+augment.hybrid_pca <- function(x, data = NULL, group = NULL, ...) {
+  check_dots(...)
+  scores <- check_pca(x)$scores
+  add_columns(dotted_columns(scores), rownames(scores), data, group %||% x$center$input$group)
+}
+
+dotted_columns <- function(table) {
+  stats::setNames(as.list(as.data.frame(table)), paste0(".", tolower(colnames(table))))
+}
+
+add_columns <- function(columns, names, data, group) {
+  if (is.null(data)) {
+    return(list2DF(c(list(sample = names), columns)))
+  }
+  members <- rows_of_samples(data, group, names)
+  sample <- rep(NA_integer_, nrow(data))
+  sample[unlist(members)] <- rep(match(names(members), names), lengths(members))
+  data[names(columns)] <- lapply(columns, `[`, sample)
+  data
+}
+
+# The rows of a long data frame that belong to each sample, under its name.
+rows_of_samples <- function(data, group, names) {
+  holds_names <- function(column) {
+    keys <- if (is.atomic(column)) unique(column[!is.na(column)])
+    length(keys) == length(unique(names)) && !anyNA(match_names(key_names(list(keys)), names))
+  }
+  if (is.data.frame(data) && is.null(group)) {
+    group <- names(Filter(holds_names, data))
+    if (length(group) != 1) group <- setdiff(names(attr(data, "groups")), ".rows")
+  }
+  if (!is.data.frame(data) || !is.character(group) || length(group) == 0) {
+    fail(c(
+      "{.arg data} must be a long data frame, whose samples {.arg group} names.",
+      i = "Set {.arg group}, or leave {.arg data} out to get a row for each sample."
+    ))
+  }
+  members <- group_rows(as.data.frame(data)[find_columns(data, group)], "omit")
+  found <- match_names(names(members), names)
+  if (length(found) > 0 && all(is.na(found))) {
+    warn(c(
+      "No row of {.arg data} belongs to any of the samples, so the new columns are missing.",
+      i = "Its {.val {group}} must hold their names, such as {.val {names[1]}}."
+    ))
+  }
+  stats::setNames(members, names[found])[!is.na(found)]
+}
