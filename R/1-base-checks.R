@@ -100,36 +100,26 @@ check_weights <- function(x, count, arg = rlang::caller_arg(x)) {
   x / sum(x)
 }
 
-# Names must match exactly: R would take `m = 50` to mean `mass`.
-check_dots <- function(..., .allowed = character()) {
+# Names must match exactly: R would take `m = 50` to mean `mass`. `.hints` says, under their
+# names, where arguments belong that are often misplaced.
+check_dots <- function(..., .allowed = character(), .hints = NULL) {
   given <- rlang::names2(substitute(...()))
   unknown <- setdiff(given, .allowed)
   if ("" %in% unknown) {
-    fail(c(
-      "An argument in {.arg ...} has no name.",
-      i = "Name it, or remove it."
-    ))
+    fail(c("An argument in {.arg ...} has no name.", i = "Name it, or remove it."))
   }
   if (length(unknown) > 0) {
-    fail(c("Unknown argument{?s} {.arg {unknown}}.", i = hint_for(unknown[1])))
+    callers <- lapply(list(user_frame(), parent.frame()), rlang::frame_fn)
+    known <- c(unlist(lapply(callers, function(fun) names(formals(fun)))), .allowed)
+    hint <- .hints[[unknown[1]]] %||% spelling_hint(unknown[1], setdiff(known, c("...", unknown)))
+    fail(c("Unknown argument{?s} {.arg {unknown}}.", i = hint))
   }
 }
 
-hint_for <- function(argument) {
-  if (argument %in% names(formals(shape_tangent))) {
-    return(paste0(
-      "It belongs to the shape: {.code shape = shape_tangent(", argument,
-      " = ...)}."
-    ))
-  }
-  known <- setdiff(c(
-    names(formals(sys.function(which(
-      vapply(sys.frames(), identical, TRUE, user_frame())
-    )[1]))),
-    names(formals(hybrid_transform)), names(formals(as_samples))
-  ), c("...", argument))
+# A name is close if up to two edits, and no more than half its letters, make the other.
+spelling_hint <- function(argument, known) {
   edits <- utils::adist(argument, known)
-  if (min(edits) > min(2, nchar(argument) / 2)) {
+  if (min(edits, Inf) > min(2, nchar(argument) / 2)) {
     return("Check its spelling against the help page.")
   }
   paste0("Did you mean {.arg ", known[which.min(edits)], "}?")

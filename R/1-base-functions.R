@@ -18,20 +18,25 @@ frozen <- function(value, callers, isolated) {
     attributes(parts) <- attributes(value)
     return(parts)
   }
-  own_function <- typeof(value) == "closure" && !isNamespace(environment(value))
-  own_environment <- isolated && typeof(value) == "environment" && environmentName(value) == ""
-  if (!own_function && !own_environment) {
+  # A package's functions and environments are the same wherever it is installed.
+  own <- switch(typeof(value),
+    closure = !isNamespace(environment(value)),
+    environment = isolated && environmentName(value) == ""
+  )
+  if (!isTRUE(own)) {
     return(value)
   }
   caller <- Find(function(caller) identical(caller$original, value), callers)
-  if (!is.null(caller)) {
-    return(caller$copy)
-  }
-  copy <- if (own_function) utils::removeSource(value) else new.env(parent = baseenv())
-  if (own_function) environment(copy) <- frame_with_dots(value)
+  if (is.null(caller)) frozen_copy(value, callers, isolated) else caller$copy
+}
+
+# Of a function or an environment. It exists before it is filled, since it may hold itself.
+frozen_copy <- function(value, callers, isolated) {
+  copy <- if (is.function(value)) utils::removeSource(value) else new.env(parent = baseenv())
+  if (is.function(value)) environment(copy) <- frame_with_dots(value)
   callers <- c(callers, list(list(original = value, copy = copy)))
   fill <- function(values, frame) list2env(frozen(values, callers, isolated), frame)
-  if (own_environment) {
+  if (is.environment(value)) {
     attributes(copy) <- attributes(value)
     return(fill(as.list.environment(value, all.names = TRUE), copy))
   }
@@ -74,6 +79,7 @@ is_bound <- function(name, frame, mode) {
   tryCatch(is.list(list(get(name, frame, mode = mode))), error = function(error) FALSE)
 }
 
+# Every name and string in some code.
 words_in <- function(code) {
   if (is.call(code) || is.list(code)) {
     return(as.character(unlist(lapply(as.list(code), words_in))))

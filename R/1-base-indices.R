@@ -17,21 +17,23 @@ in_chunks <- function(count, size) {
   unname(split(seq_len(count), (seq_len(count) - 1) %/% max(1, floor(size))))
 }
 
-take_columns <- function(x, i) {
+# A bundle is a nested list whose leaves have a column, or an entry, for each of some things.
+take_bundle <- function(x, i) {
   if (is.list(x)) {
-    return(lapply(x, take_columns, i))
+    return(lapply(x, take_bundle, i))
   }
   if (is.matrix(x)) x[, i, drop = FALSE] else x[i]
 }
 
-bind_columns <- function(parts) {
+# One bundle from a list of them, each of the same form.
+join_bundles <- function(parts) {
   first <- parts[[1]]
   if (length(parts) == 1) {
     return(first)
   }
   if (is.list(first)) {
     first[] <- lapply(seq_along(first), function(k) {
-      bind_columns(lapply(parts, `[[`, k))
+      join_bundles(lapply(parts, `[[`, k))
     })
     return(first)
   }

@@ -25,6 +25,7 @@
 #' @name hybridwass-limits
 NULL
 
+# The help page above gives the reason for each.
 limits <- list(
   variables = 1000,
   atoms = 5000,

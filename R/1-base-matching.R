@@ -38,18 +38,22 @@ cross_matches <- function(x, y, shuffle) {
   list(mixed = mixed, p_value = p_value, distribution = null)
 }
 
-# The pairing of the rows with the least total distance, a pair in each row.
-best_pairs <- function(rows) {
+# rlemon takes 32-bit weights, and needs room above them for its own sums.
+lemon_steps <- 2^26
+
+# The pairing of the rows with the least total distance, a pair in each row. It is sought again
+# while capping would make the costs several times finer.
+best_pairs <- function(rows, worth_repeating = 8) {
   costs <- unname(as.matrix(stats::dist(rows)))
   # A phantom as near to one row as to any other takes the row left over.
   if (nrow(rows) %% 2 == 1) costs <- rbind(cbind(costs, max(costs)), max(costs))
   costs <- reduced_costs(costs)
-  # The solver resolves 2^-26 of the largest cost. No pair that costs more than a
+  # The solver resolves a fixed share of the largest cost. No pair that costs more than a
   # whole pairing is in the best one, so capping those sharpens it.
   repeat {
     pairs <- lemon_pairs(costs)
     total <- sum(costs[pairs])
-    if (total == 0 || total > max(costs) / 8) break
+    if (total == 0 || total > max(costs) / worth_repeating) break
     costs <- pmin(costs, 2 * total)
   }
   pairs[pmax(pairs[, 1], pairs[, 2]) <= nrow(rows), , drop = FALSE]
@@ -64,12 +68,12 @@ reduced_costs <- function(costs) {
   pmax(costs - outer(toll, toll, "+"), 0)
 }
 
-# rlemon takes 32-bit weights, and needs room above them for its own sums.
+# The least perfect matching, once the costs are rounded to `lemon_steps`.
 lemon_pairs <- function(costs) {
   count <- nrow(costs)
   from <- rep.int(seq_len(count - 1), (count - 1):1)
   to <- sequence((count - 1):1, 2:count)
-  weights <- round(costs[cbind(to, from)] / max(costs, .Machine$double.xmin) * 2^26)
+  weights <- round(costs[cbind(to, from)] / max(costs, .Machine$double.xmin) * lemon_steps)
   matching <- rlemon::MaxMatching(from, to, -weights, count, "MaxWeightedPerfectMatching")
   matrix(unlist(matching$edges), ncol = 2, byrow = TRUE)
 }

@@ -50,6 +50,7 @@ merge_spaces <- function(values, arg) {
   if (is.factor(values)) factor(values, distinct, merged) else merged[match(values, distinct)]
 }
 
+# In lower case, and with no spaces.
 plain_name <- function(names) {
   tolower(gsub("\\s", "", tidy_text(as_utf8(names))))
 }

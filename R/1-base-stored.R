@@ -1,8 +1,10 @@
 # Checks of objects that may have been saved, damaged or edited since they were
 # made. Nothing reaches the core without them.
 
+# Raise it when a stored layout changes: see CONTRIBUTING.md.
 format_version <- 1L
 
+# Refuses a stored `what` that has no format number, or a later one.
 check_format <- function(x, what) {
   format <- if (is.list(x)) .subset2(x, "format")
   if (!is_number(format) || format < 1) fail_damaged(what)
@@ -29,11 +31,16 @@ check_stored <- function(x, what, test) {
   invisible(x)
 }
 
+# Far above any number that valid data give, and yet its square fits in a double.
+largest_stored <- 1e120
+
+# Whether `x` is a double matrix of this size and, unless `values` is off, of sane numbers.
 is_stored_matrix <- function(x, rows, columns, values = TRUE) {
   is.double(x) && identical(dim(x), as.integer(c(rows, columns))) &&
-    (!values || isTRUE(max(x) < 1e120 && min(x) > -1e120))
+    (!values || isTRUE(max(x) < largest_stored && min(x) > -largest_stored))
 }
 
+# As check_count() leaves it: one integer of at least 1.
 is_count <- function(x, max = Inf) {
   is.integer(x) && length(x) == 1 && isTRUE(x >= 1 && x <= max)
 }

@@ -2,9 +2,9 @@
 
 # A list of the `path` of an uncompressed file in which ASCII is ASCII, and a
 # function to `decode` its strings to UTF-8. A copy, if needed, goes in `scratch`.
-open_text <- function(path, scratch, options) {
+open_text <- function(path, scratch, options, sniffed_bytes = 4096) {
   path <- decompress(path, scratch)
-  start <- readBin(path, "raw", 4096)
+  start <- readBin(path, "raw", sniffed_bytes)
   wide <- wide_encoding(start)
   if (!is.null(wide)) {
     bytes <- readBin(path, "raw", file.size(path))
@@ -17,7 +17,8 @@ open_text <- function(path, scratch, options) {
   list(path = path, decode = decoder(options$encoding, options))
 }
 
-decompress <- function(path, scratch) {
+# The path of the file itself or, if it is compressed, of a plain copy in `scratch`.
+decompress <- function(path, scratch, chunk_bytes = 2^22) {
   input <- file(path, "r")
   compressed <- summary(input)$class != "file"
   close(input)
@@ -32,7 +33,7 @@ decompress <- function(path, scratch) {
   })
   size <- 0
   repeat {
-    bytes <- tryCatch(readBin(input, "raw", 2^22), warning = function(warning) fail_truncated())
+    bytes <- tryCatch(readBin(input, "raw", chunk_bytes), warning = function(w) fail_truncated())
     if (length(bytes) == 0) break
     writeBin(bytes, output)
     size <- size + length(bytes)
@@ -50,8 +51,9 @@ check_gzip_end <- function(path, size) {
   if (sum(as.integer(readBin(input, "raw", 4)) * 256^(0:3)) > size) fail_truncated()
 }
 
-# UTF-16 or UTF-32, by its byte-order mark or by where its zero bytes fall.
-wide_encoding <- function(bytes) {
+# UTF-16 or UTF-32, by its byte-order mark or by where its zero bytes fall. In Latin text they are
+# `most` of every other byte, and `few` of the rest.
+wide_encoding <- function(bytes, most = 0.7, few = 0.1) {
   marks <- c(
     "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff", "UTF-16LE" = "fffe", "UTF-16BE" = "feff"
   )
@@ -59,7 +61,7 @@ wide_encoding <- function(bytes) {
   zeros <- c(mean(bytes[c(FALSE, TRUE)] == 0), mean(bytes[c(TRUE, FALSE)] == 0))
   if (any(marked)) {
     names(marks)[marked][1]
-  } else if (isTRUE(max(zeros) > 0.7 && min(zeros) < 0.1)) {
+  } else if (isTRUE(max(zeros) > most && min(zeros) < few)) {
     c("UTF-16LE", "UTF-16BE")[which.max(zeros)]
   }
 }

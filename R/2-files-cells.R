@@ -57,6 +57,7 @@ numbers_in <- function(columns, dec, sep) {
   do.call(cbind, lapply(unname(columns), as.double))
 }
 
+# Words for the first number that matches `pattern`, or NULL.
 example_cell <- function(columns, pattern) {
   cells <- lapply(columns, function(column) column[looks_numeric(column) & grepl(pattern, column)])
   first <- which(lengths(cells) > 0)[1]
@@ -96,6 +97,7 @@ parse_numbers <- function(column, dec) {
   replace(column, misleading, sQuote(column[misleading], FALSE))
 }
 
+# Whether R itself would take each value for a number.
 reads_as_number <- function(values) {
   !is.na(suppressWarnings(as.numeric(as.character(values))))
 }

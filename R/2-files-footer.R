@@ -4,6 +4,7 @@
 # More rows than any program's summary has.
 footer_rows <- 30
 
+# The `columns` without their proven statistics. Doubtful ones stay, with a warning.
 drop_footer <- function(columns, options, sep) {
   warn_of_leading_statistics(columns, options)
   suspects <- find_suspects(columns)
@@ -68,7 +69,7 @@ judge_footer <- function(suspects, numbers) {
   proven <- logical(nrow(suspects))
   for (k in seq_along(proven)) {
     above <- setdiff(seq_len(suspects$row[k] - 1), suspects$row[proven])
-    if (certain[k] || (!suspects$described[k] && (under[k] || any(proven)))) {
+    if (certain[k] || (!suspects$described[k] && any(under[k], proven))) {
       proven[k] <- sums_up(numbers, suspects$row[k], above, suspects$statistic[k], certain[k],
         strict = !certain[k] && alone
       )
@@ -141,8 +142,8 @@ warn_of_unlabelled_totals <- function(columns, options) {
     is.null(Find(differs, columns[summed]))
   }
   odd <- function(x) !is_whole(x[last]) && !x[last] %in% x[-last]
-  if (last > 3 && sum(summed) + gap > 1 &&
-    (ends_in(sum) || (ends_in(mean) && any(vapply(columns[summed], odd, TRUE))))) {
+  ends_in_mean <- function() ends_in(mean) && any(vapply(columns[summed], odd, TRUE))
+  if (all(last > 3, sum(summed) + gap > 1) && (ends_in(sum) || ends_in_mean())) {
     warn_of_statistics(paste("data row", last), options)
   }
 }
@@ -220,9 +221,9 @@ read_labels <- function(cells) {
 # Whether `value` is the statistic of `x`, to the digits shown. Where it shows no more of
 # them than `x` does, it may come from before `x` was rounded. If `strict`, a whole number is
 # taken to be exact.
-is_statistic_of <- function(value, statistic, x, strict) {
+is_statistic_of <- function(value, statistic, x, strict, rows_for_digits = 100) {
   shown <- last_place(value)
-  step <- stats::median(last_place(utils::tail(x, 100)))
+  step <- stats::median(last_place(utils::tail(x, rows_for_digits)))
   blur <- if (shown >= step && !strict) under_half * step * statistic$drift(x) else 0
   outward <- blur * sign(x - mean(x))
   results <- lapply(list(x - blur, x + blur, x - outward, x + outward), statistic$of)

@@ -6,10 +6,12 @@ without_compression <- function(path) {
   sub("[.](gz|bz2|xz)$", "", basename(path), ignore.case = TRUE)
 }
 
+# The ending in lower case, before any of compression.
 file_format <- function(path) {
   tolower(tools::file_ext(without_compression(path)))
 }
 
+# Full paths under their samples' names, with each folder replaced by its files.
 find_files <- function(files, any_format) {
   if (!is.character(files) || length(files) == 0 || anyNA(files)) {
     fail("{.arg files} must be one or more paths, not {describe(files)}.")
@@ -55,6 +57,7 @@ sample_names_for <- function(paths) {
   Find(function(names) !anyDuplicated(names), forms) %||% paths
 }
 
+# The first bytes of each format that has fixed ones, in hexadecimal.
 signatures <- c(xlsx = "^504b0304", xls = "^d0cf11e0", fcs = "^4643533[1-4]2e3.20202020")
 
 true_format <- function(path) {

@@ -1,5 +1,6 @@
 # A path becomes a table, by the reader for its format.
 
+# Whatever the file holds: a table, or any object from an rds file or the user's reader.
 read_file <- function(path, options) {
   if (!file.exists(path)) {
     fail(c(
@@ -21,6 +22,7 @@ read_file <- function(path, options) {
   )
 }
 
+# As read_file(), but always a data frame.
 read_table <- function(path, options) {
   contents <- unwrap_flow_frame(read_file(path, options))
   if (!is.data.frame(contents) && (is.list(contents) || !is.numeric(contents))) {
@@ -37,6 +39,7 @@ read_fcs <- function(path) {
   unwrap_flow_frame(flowCore::read.FCS(path, transformation = FALSE, truncate_max_range = FALSE))
 }
 
+# The events of a flowFrame as a matrix. Anything else is left as it is.
 unwrap_flow_frame <- function(x) {
   if (!isS4(x) || !inherits(x, "flowFrame")) {
     return(x)

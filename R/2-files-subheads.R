@@ -47,6 +47,7 @@ measured_words <- function(top, row) {
   words[!is_dash(words)]
 }
 
+# Whether the row's only words are failed numbers, which makes it data.
 lacks_measurements <- function(top, row) {
   all(is_failed_number(measured_words(top, row)))
 }

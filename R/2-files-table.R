@@ -61,6 +61,7 @@ lacks_first_name <- function(cells, header, body, options) {
   !doubtful && all(cells[body, widths[header] + 1] != "") && are_row_names(cells[body, 1])
 }
 
+# The header's row, or NA if the data start at once.
 find_header <- function(top, options) {
   filled <- top$filled
   if (!any(top$measured)) {
@@ -87,6 +88,7 @@ find_header <- function(top, options) {
   choose_header(top, rows, options)
 }
 
+# The `better` of the `rows`, or all if none is.
 prefer <- function(rows, better) {
   if (any(better)) rows[better] else rows
 }
@@ -111,6 +113,7 @@ first_row_header <- function(top, options) {
   if (any(top$words[first, top$measured]) || isTRUE(options$header)) first else NA
 }
 
+# Whether the row has a name, and not a unit, over each column of numbers.
 names_every_column <- function(top, row) {
   all(top$words[row, top$measured]) && sum(top$words[row, ]) > 1 &&
     may_be_subhead(top, row) && !is_subhead(top, row, above = NULL)

@@ -25,18 +25,19 @@ read_text <- function(path, options) {
   build_table(columns, layout, options, source$sep)
 }
 
-# The separator that splits the last lines most evenly. A comma comes late, since
-# it may be a decimal mark.
-sniff_separator <- function(lines) {
-  lines <- utils::tail(lines[grepl("[^[:space:],;]", lines)], 50)
-  for (needed in c(0.9, 0.5)) {
+# The separator that splits the last lines most evenly. A comma comes late, since it may be a
+# decimal mark. One that splits `nearly_all` lines beats one that splits half, and a space needs
+# that many.
+sniff_separator <- function(lines, judged = 50, nearly_all = 0.9) {
+  lines <- utils::tail(lines[grepl("[^[:space:],;]", lines)], judged)
+  for (needed in c(nearly_all, 1 / 2)) {
     for (sep in c("\t", ";", "|", ",")) {
       if (isTRUE(mean(count_fields(lines, sep) > 1) >= needed)) {
         return(sep)
       }
     }
   }
-  if (isTRUE(mean(count_fields(lines, " ") > 1) >= 0.9)) " " else ","
+  if (isTRUE(mean(count_fields(lines, " ") > 1) >= nearly_all)) " " else ","
 }
 
 # A matrix of cells with a row for each line, blank ones included.
@@ -64,16 +65,14 @@ read_quickly <- function(source, dec, text) {
     return(NULL)
   }
   columns <- tidy_columns(body$columns, source)
-  for (k in setdiff(seq_along(columns), text)) {
-    column <- columns[[k]]
+  is_plain <- function(column) {
     plain <- if (is.character(column)) !any(looks_numeric(unique(column))) else is.numeric(column)
-    if (!plain || anyNA(column)) {
-      return(NULL)
-    }
+    plain && !anyNA(column)
   }
-  columns
+  if (all(vapply(columns[setdiff(seq_along(columns), text)], is_plain, TRUE))) columns
 }
 
+# The body's columns with every cell as text, for build_table() to parse.
 read_as_text <- function(source) {
   body <- parse_body(source, colClasses = "character")
   if (needs_mending(body)) body <- parse_body(mend_body(source), colClasses = "character")
@@ -111,6 +110,7 @@ needs_mending <- function(body) {
   length(body$trouble) > 0 || any(vapply(Filter(is.character, body$columns), has_cr, TRUE))
 }
 
+# Decodes and trims the text columns.
 tidy_columns <- function(columns, source) {
   lapply(columns, function(column) {
     if (!is.character(column)) {

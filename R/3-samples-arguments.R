@@ -3,6 +3,7 @@
 
 input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred")
 
+# Returns the options that say how tables become samples, as a list: the `input`.
 check_input <- function(group, vars, mass, na) {
   if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
     fail("{.arg group} must name one or more columns, not {describe(group)}.")
@@ -27,7 +28,7 @@ are_columns <- function(x) {
 }
 
 check_not_transform <- function(x, otherwise = NULL) {
-  if (is_transform(x)) {
+  if (inherits(x, "hybrid_transform")) {
     fail(c(
       "This needs the samples' rows, which a transform does not keep.",
       i = "Pass the data that the transform was made from.", i = otherwise
@@ -39,6 +40,7 @@ fail_no_samples <- function() {
   fail(c("{.arg x} has no samples.", i = "Supply at least one."))
 }
 
+# In words: "1 sample", "1,200 samples".
 count_samples <- function(count) {
   paste(big_number(count), if (count == 1) "sample" else "samples")
 }
@@ -51,16 +53,15 @@ inform_of_one <- function(count) {
   if (count == 1) inform(c("There is only one sample, and so no distance.", i = group_hint))
 }
 
+# Returns `x` if it has at least two samples.
 check_several <- function(x, count = length(x)) {
   if (count < 2) {
-    fail(c(
-      "This needs at least two samples, but there is only one.",
-      i = group_hint
-    ))
+    fail(c("This needs at least two samples, but there is only one.", i = group_hint))
   }
   x
 }
 
+# A number of groups that `count` samples can fill.
 check_k <- function(k, count, arg = "k") {
   if (missing(k)) {
     fail(c(
@@ -84,9 +85,12 @@ fail_too_few <- function(k, count, kind = "distinct ", arg = "k") {
   ))
 }
 
+# To trim half would leave no majority to tell what is usual.
+most_trimmed <- 0.5
+
 # The slack keeps 0.07 * 100 from rounding up to 8.
-trimmed_count <- function(trim, count) {
-  min(ceiling(trim * count * (1 - 1e-12)), count - 1)
+trimmed_count <- function(trim, count, slack = 1e-12) {
+  min(ceiling(trim * count * (1 - slack)), count - 1)
 }
 
 # In the samples' order, if `values` have the samples' names. With other names they stay in
@@ -98,22 +102,27 @@ match_by_name <- function(values, names, arg) {
     return(values)
   }
   found <- match_names(names, given)
-  if (!anyNA(found) && !any(given[found] %in% given[duplicated(given)])) {
+  unmatched <- is.na(found) | given[found] %in% given[duplicated(given)]
+  if (!any(unmatched)) {
     return(values[found])
   }
+  check_positions(given, names, names[unmatched], arg)
+  values
+}
+
+# Before values go by position: refuses `given` names that contradict it, and warns of others.
+check_positions <- function(given, names, unmatched, arg) {
   pairs <- spellings(given, names, paths = TRUE)
   known <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] %in% pair[[2]]))
   in_place <- Reduce(`|`, lapply(pairs, function(pair) pair[[1]] == pair[[2]][seq_along(given)]))
   if (any(known) && !(length(given) == length(names) && isTRUE(all(in_place[known])))) {
     fail(c(
       "The names of {.arg {arg}} match only some of the samples.",
-      x = "It has no one entry for
-           {.val {first_few(names[is.na(found) | given[found] %in% given[duplicated(given)]])}}.",
+      x = "It has no one entry for {.val {first_few(unmatched)}}.",
       i = "Mend its names, or remove them to match by position."
     ))
   }
   if (length(given) == length(names)) warn_of_position(given[!known], names[!known], arg)
-  values
 }
 
 warn_of_position <- function(given, names, arg) {

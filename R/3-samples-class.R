@@ -1,5 +1,6 @@
 # A collection of samples, and its list-like methods.
 
+# Named, checked and aligned samples from a list of tables. `labels` has a row for each.
 collect_samples <- function(tables, input, labels = NULL) {
   if (length(tables) == 0) fail_no_samples()
   warn_of_counts(tables)
@@ -32,7 +33,9 @@ row_shares <- function(sample) {
   kept <- attributes(x)
   kept$names <- names(x)[i]
   kept$labels <- kept$labels[i, , drop = FALSE]
-  `attributes<-`(unclass(x)[i], kept)
+  x <- unclass(x)[i]
+  attributes(x) <- kept
+  x
 }
 
 #' @export
@@ -42,7 +45,8 @@ row_shares <- function(sample) {
 
 #' @export
 as.list.hybrid_samples <- function(x, ...) {
-  `attributes<-`(x, list(names = names(x)))
+  attributes(x) <- list(names = names(x))
+  x
 }
 
 # The positions that a subscript picks.
@@ -62,6 +66,7 @@ locate <- function(i, names) {
   positions
 }
 
+# Whether the samples are still in their files.
 is_lazy <- function(samples) {
   inherits(samples, "hybrid_files")
 }

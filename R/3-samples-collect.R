@@ -66,7 +66,32 @@ as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
   collect_samples(as_sample_list(plain$x), plain$input, labels)
 }
 
+# A list with a table for each sample, from any plain form that holds them.
 as_sample_list <- function(x) {
+  check_not_result(x)
+  if (is.table(x) && identical(sort(numbered_margins(x)), c(FALSE, TRUE))) {
+    return(lapply(asplit(x, which(!numbered_margins(x))), as.table))
+  }
+  if (all(is.array(x), length(dim(x)) == 3, !is_tally(x))) {
+    x <- without_int64(x)
+    slices <- lapply(seq_len(dim(x)[3]), function(j) {
+      matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
+    })
+    return(stats::setNames(slices, dimnames(x)[[3]]))
+  }
+  if (any(is.data.frame(x), is.numeric(x), is_tally(x))) {
+    return(list(x))
+  }
+  if (!is.list(x)) {
+    fail(c(
+      "{.arg x} must be a list of samples, an array or a data frame, not {describe(x)}.",
+      i = if (is.character(x)) "To read files, use {.fn read_samples}."
+    ))
+  }
+  as.list(x)
+}
+
+check_not_result <- function(x) {
   if (inherits(x, "dist")) {
     fail(c(
       "{.arg x} is a table of distances, not a collection of samples.",
@@ -80,29 +105,6 @@ as_sample_list <- function(x) {
       i = "Pass the samples. A clustering goes in a plot's {.arg cluster}."
     ))
   }
-  if (is_tally(x)) {
-    return(list(x))
-  }
-  if (is.table(x) && length(dim(x)) == 2 && any(numbered_margins(x))) {
-    return(lapply(asplit(x, which(!numbered_margins(x))), as.table))
-  }
-  if (is.array(x) && length(dim(x)) == 3) {
-    x <- without_int64(x)
-    slices <- lapply(seq_len(dim(x)[3]), function(j) {
-      matrix(x[, , j], nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
-    })
-    return(stats::setNames(slices, dimnames(x)[[3]]))
-  }
-  if (is.data.frame(x) || is.numeric(x)) {
-    return(list(x))
-  }
-  if (!is.list(x)) {
-    fail(c(
-      "{.arg x} must be a list of samples, an array or a data frame, not {describe(x)}.",
-      i = if (is.character(x)) "To read files, use {.fn read_samples}."
-    ))
-  }
-  as.list(x)
 }
 
 #' @export

@@ -18,6 +18,7 @@ unpack <- function(x, input) {
   if (is_nested(x, input)) unnest(as.data.frame(x), input) else list(x = x, input = input)
 }
 
+# A list of flowFrames.
 flow_samples <- function(x) {
   need_package("flowCore", "for flow cytometry objects", bioconductor = TRUE)
   if (!inherits(x, "flowSet")) {
@@ -66,6 +67,7 @@ reduced_values <- function(x, input) {
   if (is.null(input$vars)) values else values[, find_columns(values, input$vars), drop = FALSE]
 }
 
+# The position of the assay or reduced dimension that the user chose, or of the only one.
 choose_part <- function(choice, parts, arg) {
   if (is.null(choice) && length(parts) == 1) {
     return(1)
@@ -92,6 +94,7 @@ is_nested <- function(x, input) {
   !is.character(input$vars) || !all(input$vars %in% names(x)[-list_columns(x)])
 }
 
+# What unpack() returns for a data frame with a list column of samples.
 unnest <- function(x, input) {
   nested <- list_columns(x)
   if (length(nested) > 1) {

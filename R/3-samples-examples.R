@@ -37,7 +37,8 @@ paper_example <- function(name, each = NULL, n = 100) {
   group <- factor(rep(names(example$groups), each = each), names(example$groups))
   samples <- lapply(as.character(group), function(label) {
     rows <- as.matrix(example$groups[[label]](n))
-    `colnames<-`(rows, c("x", "y")[seq_len(ncol(rows))])
+    colnames(rows) <- c("x", "y")[seq_len(ncol(rows))]
+    rows
   })
   names(samples) <- paste0(group, "_", seq_len(each))
   list(samples = as_samples(samples), group = group, k = nlevels(group))

@@ -3,12 +3,13 @@
 # The list holds paths. Its "source" says how to read one: the `input` and file `options`,
 # any `preparation` to apply, and the `head` of the first sample.
 
-open_files <- function(files, input, options) {
+# Lazy samples. Enough of the first is kept to tell its variables and to try `prepare` on.
+open_files <- function(files, input, options, head_rows = 100) {
   if (is.list(input$mass)) fail_listed_mass()
-  first <- naming_file(files[1], read_whole(read_table(files[1], options), names(files)[1], input))
+  first <- naming_file(files[1], whole_table(read_table(files[1], options), names(files)[1], input))
   input$quiet <- TRUE
   rows <- first[[1]]
-  head <- rows[seq_len(min(nrow(rows), 100)), , drop = FALSE]
+  head <- rows[seq_len(min(nrow(rows), head_rows)), , drop = FALSE]
   source <- list(input = input, options = options, head = head)
   structure(as.list(files), source = source, class = c("hybrid_files", "hybrid_samples"))
 }
@@ -19,6 +20,8 @@ fail_listed_mass <- function() {
     i = "To give a list, first read them all with {.fn as.list}."
   ))
 }
+
+file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
 
 in_memory <- function(samples) {
   if (is_lazy(samples)) new_samples(as.list(samples)) else samples
@@ -47,6 +50,7 @@ reopen <- function(samples, input) {
   structure(samples, source = source)
 }
 
+# Reads, aligns and prepares the jth sample.
 load_sample <- function(samples, j) {
   source <- attr(samples, "source")
   path <- .subset2(samples, j)
@@ -54,7 +58,7 @@ load_sample <- function(samples, j) {
   variables <- variables_of(source$head)
   source$input$vars <- pin_vars(source$input$vars, variables)
   rows <- naming_file(path, {
-    rows <- read_whole(read_table(path, source$options), name, source$input)[[1]]
+    rows <- whole_table(read_table(path, source$options), name, source$input)[[1]]
     align_sample(rows, name, variables, "the first file")
   })
   prepare_sample(rows, name, source$preparation)

@@ -12,7 +12,8 @@ sample_moments <- function(samples, runtime) {
   )
 }
 
-survey_moments <- function(samples, runtime) {
+# Adds how far each sample's `bulk` and its `farthest` row lie out, and that `extreme` value.
+moments_and_reach <- function(samples, runtime) {
   c(sample_moments(samples, runtime), cpp_reaches(samples, runtime))
 }
 
@@ -43,6 +44,7 @@ standardize <- function(rows, standardizers, j) {
   tcrossprod(centred, matrix(standardizers$matrix[, j], d))
 }
 
+# Stretches and moves the points, as little as it can, to the triple's mean and covariance.
 match_moments <- function(points, triple, runtime) {
   moments <- cpp_moments(list(points), runtime)
   stretch <- cpp_gaussian_maps(moments$covariance, triple$covariance, runtime)

@@ -96,6 +96,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   split_table(stack_tables(tables, files, input), input)
 }
 
+# The samples in the `contents` of a single file.
 read_whole <- function(contents, name, input) {
   if (!is.data.frame(contents) && !is.matrix(contents)) {
     return(as_samples(contents, input$group, input$vars, input$mass, input$na))
@@ -103,8 +104,7 @@ read_whole <- function(contents, name, input) {
   if (!is.null(input$group)) {
     return(split_table(contents, input))
   }
-  table <- as.data.frame(contents)
-  split_members(table, stats::setNames(list(seq_len(nrow(table))), name), input)
+  whole_table(as.data.frame(contents), name, input)
 }
 
 # Long tables from several files, as one.

@@ -67,6 +67,7 @@ thin_rows <- function(rows, most, runtime) {
   if (nrow(rows) <= most) rows else rows[draw_even_rows(rows, most, runtime), , drop = FALSE]
 }
 
+# The positions of `count` rows, spread evenly by mass.
 draw_even_rows <- function(rows, count, runtime) {
   drop(cpp_draw_rows(list(rows), matrix(evenly_spread(count)), FALSE, runtime))
 }

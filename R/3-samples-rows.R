@@ -31,6 +31,7 @@ is_measurement <- function(column) {
   is.numeric(column) || (is.logical(column) && all(is.na(column)))
 }
 
+# The chosen columns, or all if NULL, as a double matrix.
 numeric_columns <- function(table, columns, name) {
   if (is.data.frame(table)) {
     table <- as.data.frame(table)
@@ -77,6 +78,7 @@ first_non_number <- function(values) {
   which(!is.na(values) & !reads_as_number(values))[1]
 }
 
+# Without those of no mass and, if `na` allows, those with a gap. Unequal masses are attached.
 usable_rows <- function(rows, mass, name, na) {
   if (!is.null(mass)) check_mass(mass, nrow(rows), name, na)
   keep <- if (is.null(mass)) rep(TRUE, nrow(rows)) else !is.na(mass) & mass > 0
@@ -123,6 +125,7 @@ fail_values <- function(bad, kind, name, remedy) {
   }
 }
 
+# Returns the rows if there are any, all finite and within the limits.
 check_values <- function(rows, name) {
   if (length(rows) == 0) {
     fail(c(

@@ -8,6 +8,11 @@ split_table <- function(x, input) {
   split_members(table, members, input)
 }
 
+# All of a data frame as one sample, whose columns get their roles as those of a long one do.
+whole_table <- function(table, name, input) {
+  split_members(table, stats::setNames(list(seq_len(nrow(table))), name), input)
+}
+
 fail_needless_group <- function(x) {
   fail(c(
     "{.arg group} needs a long data frame, but {.arg x} is {describe(x)}.",
@@ -77,6 +82,7 @@ group_rows <- function(keys, na) {
   stats::setNames(members, key_names(firsts))
 }
 
+# A distinct name for each row of the columns `keys`.
 key_names <- function(keys) {
   text <- lapply(unname(keys), function(key) {
     key <- without_int64(key, as.character)
@@ -139,14 +145,14 @@ is_label <- function(column) {
 
 # A file's column that is empty, or has hardly a number in it, not even one with a
 # sign such as % or $.
-is_remark <- function(column) {
+is_remark <- function(column, hardly = 0.1) {
   if (is.numeric(column)) {
     return(anyNA(column) && all(is.na(column)))
   }
   cells <- as.character(column[!is.na(column) & column != ""])
   numeric <- grepl("^[^[:alnum:]]*[0-9][0-9.,' ]*([eE][-+]?[0-9]+)?[^[:alnum:]]*$", unique(cells))
   dated <- grepl("^[0-9]+[.][0-9]+[.][0-9]+$", unique(cells))
-  !isTRUE(mean((numeric & !dated)[match(cells, unique(cells))]) > 0.1)
+  !isTRUE(mean((numeric & !dated)[match(cells, unique(cells))]) > hardly)
 }
 
 report_roles <- function(used, aside, input) {
@@ -160,6 +166,7 @@ report_roles <- function(used, aside, input) {
   }
 }
 
+# Of variables that look like a clock, a counter or a label.
 warn_of_doubts <- function(variables, constant) {
   clock <- grepl("^(time|event[ ._#]*(id|no|number)?)$", names(variables), ignore.case = TRUE)
   doubts <- list(
@@ -178,8 +185,8 @@ warn_of_doubts <- function(variables, constant) {
   }
 }
 
-# Nine steps in ten go up by exactly one.
-is_counter <- function(column) {
-  steps <- diff(as.double(utils::head(column, 1000)))
-  length(steps) >= 9 && isTRUE(mean(steps == 1) >= 0.9)
+# Nearly all steps go up by exactly one: a few rows may have been removed.
+is_counter <- function(column, judged = 1000, fewest = 9, nearly_all = 0.9) {
+  steps <- diff(as.double(utils::head(column, judged)))
+  length(steps) >= fewest && isTRUE(mean(steps == 1) >= nearly_all)
 }

@@ -1,5 +1,6 @@
 # Finding a table's columns, and matching those of different samples.
 
+# The positions of the `wanted` names or numbers. `name` is the sample's, for errors.
 find_columns <- function(table, wanted, name = NULL) {
   pinned <- attr(wanted, "pinned")
   if (!is.null(pinned) && all(pinned %in% respell(variables_of(table), pinned))) wanted <- pinned
@@ -35,6 +36,7 @@ variables_of <- function(table) {
   names
 }
 
+# Names to show: V1, V2, ... for variables that have none.
 variable_labels <- function(variables) {
   if (anyNA(variables)) paste0("V", seq_along(variables)) else variables
 }
@@ -105,6 +107,7 @@ pin_vars <- function(vars, names) {
   vars
 }
 
+# Gives all samples these `variables`.
 align_to <- function(samples, variables, model) {
   Map(align_sample, samples, names(samples), MoreArgs = list(variables, model))
 }

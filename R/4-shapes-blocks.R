@@ -6,16 +6,14 @@ block_layout <- function(width, weight = 1, geometry = "euclidean", variable = N
   list(width = width, weight = weight, geometry = geometry, variable = variable)
 }
 
-root_blocks <- function(roots) {
-  list(list(geometry = "bures", weight = 1, values = roots))
-}
+# A list of one block.
+root_blocks <- function(roots) list(list(geometry = "bures", weight = 1, values = roots))
+plain_blocks <- function(values) list(list(geometry = "euclidean", weight = 1, values = values))
 
-plain_blocks <- function(values) {
-  list(list(geometry = "euclidean", weight = 1, values = values))
-}
-
+# The same blocks with other numbers: `values` has a matrix for each.
 with_values <- function(blocks, values) {
-  Map(`[[<-`, blocks, "values", values)
+  for (b in seq_along(blocks)) blocks[[b]]$values <- values[[b]]
+  blocks
 }
 
 # The roots and ranks of L L', for each square matrix L in a column.
@@ -25,6 +23,7 @@ roots_of_factors <- function(factors, runtime) {
   cpp_roots(matrix(squares, d * d), runtime)
 }
 
+# The `root` of the Bures barycenter, with its `iterations` and whether it `converged`.
 root_barycenter <- function(roots, weights = NULL, runtime) {
   weights <- check_weights(weights, ncol(roots))
   used <- which(weights > 0)
@@ -45,10 +44,11 @@ warn_unconverged <- function(converged) {
   }
 }
 
-kmeans_options <- function(nstart, iter_max, trim = 0) {
+# The checked options of run_kmeans().
+kmeans_options <- function(nstart = 10, iter_max = 100, trim = 0) {
   list(
     starts = check_count(nstart, max = 1e5), max_iterations = check_count(iter_max),
-    trim = check_share(trim, 0.5)
+    trim = check_share(trim, most_trimmed)
   )
 }
 
@@ -57,10 +57,7 @@ run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
   options$trimmed <- trimmed_count(options[["trim"]], ncol(blocks[[1]]$values))
   options$k <- k <- as.integer(k)
   options$draws <- options$draws %||% stats::runif(options$starts * k * (2 + floor(log(k))))
-  options$given <- lapply(seq_along(blocks), function(b) {
-    blocks[[b]]$values <- given[[b]] %||% blocks[[b]]$values[, 0, drop = FALSE]
-    blocks[[b]]
-  })
+  options$given <- with_values(blocks, given %||% take_bundle(lapply(blocks, `[[`, "values"), 0))
   cpp_kmeans(blocks, options, runtime)
 }
 
@@ -71,7 +68,7 @@ trimmed_root <- function(roots, trim, runtime) {
     return(root_barycenter(roots, runtime = runtime)$root)
   }
   middling <- order(colSums(roots^2))[ceiling(ncol(roots) / 2)]
-  options <- c(kmeans_options(1, 100, trim), list(draws = 0))
+  options <- c(kmeans_options(nstart = 1, trim = trim), list(draws = 0))
   start <- list(roots[, middling, drop = FALSE])
   found <- run_kmeans(root_blocks(roots), 1, options, runtime, start)
   warn_unconverged(found$centers_converged)

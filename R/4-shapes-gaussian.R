@@ -7,7 +7,7 @@ format.shape_gaussian <- function(x, ...) {
 
 #' @export
 shape_needs.shape_gaussian <- function(shape, variables) {
-  list(survey = FALSE, pool = 0, draws = 0, numbers = 0)
+  list(fit = FALSE, pool = 0, draws = 0, numbers = 0)
 }
 
 #' @export
@@ -26,8 +26,7 @@ shape_layout.shape_gaussian <- function(shape, d) {
 }
 
 #' @export
-shape_features.shape_gaussian <- function(shape, samples, moments, draws,
-                                          runtime) {
+shape_features.shape_gaussian <- function(shape, samples, moments, draws, runtime) {
   list(values = list())
 }
 

@@ -7,51 +7,37 @@ new_shape <- function(kind, ...) {
   structure(list(...), class = c(paste0("shape_", kind), "hybrid_shape"))
 }
 
-# What the shape needs for data with these variables: `survey`, whether it is
+# What the shape needs for data with these variables: `fit`, whether it is
 # fitted to the samples; `pool`, how many random rows that takes; `draws`, how
 # many uniform numbers each sample's features take; and `numbers`, about how
 # many features there are. Fails if the shape cannot serve such data.
-shape_needs <- function(shape, variables) {
-  UseMethod("shape_needs")
-}
+shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
-# Adds whatever all samples share. `survey` is NULL unless it was needed. A shape with
-# `units` keeps its common_root() as `root`.
-shape_fit <- function(shape, survey, variables, runtime) {
-  UseMethod("shape_fit")
-}
+# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`. If it
+# needs a fit, the `survey` has the `samples`, their `moments`, those that are `heard`, the `pool`
+# with each row's `owner`, the share to `trim`, and pass(members, task, bundle, shared), which
+# runs a task on some of the samples' rows, wherever they are.
+shape_fit <- function(shape, survey, variables, runtime) UseMethod("shape_fit")
 
 # Whether a fitted shape that was stored is still fit for use.
-shape_is_sound <- function(shape, d) {
-  UseMethod("shape_is_sound")
-}
+shape_is_sound <- function(shape, d) UseMethod("shape_is_sound")
 
 # A list of block_layout(), for a fitted shape.
-shape_layout <- function(shape, d) {
-  UseMethod("shape_layout")
-}
+shape_layout <- function(shape, d) UseMethod("shape_layout")
 
 # A list of `values`, a matrix for each block with a column for each sample,
 # and optionally which samples were `skipped`.
-shape_features <- function(shape, samples, moments, draws, runtime) {
-  UseMethod("shape_features")
-}
+shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
 # One sample's features, as `[[` shows them.
-shape_show <- function(shape, features, variables) {
-  UseMethod("shape_show")
-}
+shape_show <- function(shape, features, variables) UseMethod("shape_show")
 
 # The inverse: points, a row each, with the triple's mean and covariance.
-shape_points <- function(shape, triple, runtime) {
-  UseMethod("shape_points")
-}
+shape_points <- function(shape, triple, runtime) UseMethod("shape_points")
 
 # A function that draws a number of rows of mean zero and identity covariance, shaped like the
 # triple as far as the shape can tell. By default they are normal.
-shape_simulator <- function(shape, triple, runtime) {
-  UseMethod("shape_simulator")
-}
+shape_simulator <- function(shape, triple, runtime) UseMethod("shape_simulator")
 
 #' @export
 shape_simulator.hybrid_shape <- function(shape, triple, runtime) {
@@ -63,7 +49,7 @@ common_root <- function(units, survey, d, runtime) {
   if (units == "standard") {
     return(diag(d))
   }
-  matrix(trimmed_root(take_columns(survey$moments$root, survey$heard), survey$trim, runtime), d)
+  matrix(trimmed_root(take_bundle(survey$moments$root, survey$heard), survey$trim, runtime), d)
 }
 
 fail_no_inverse <- function(shape, reason) {

@@ -54,7 +54,7 @@ format.shape_marginal <- function(x, ...) {
 
 #' @export
 shape_needs.shape_marginal <- function(shape, variables) {
-  list(survey = TRUE, pool = 0, draws = 0, numbers = shape$grid * length(variables))
+  list(fit = TRUE, pool = 0, draws = 0, numbers = shape$grid * length(variables))
 }
 
 #' @export
@@ -103,6 +103,7 @@ shape_layout.shape_marginal <- function(shape, d) {
   list(block_layout(cells * d, variable = rep(seq_len(d), each = cells)))
 }
 
+# Whether `x` can cut the unit interval into cells.
 are_edges <- function(x) {
   is.double(x) && length(x) > 1 && all(x >= 0 & x <= 1) && all(diff(x) > 0)
 }
@@ -147,5 +148,6 @@ shape_simulator.shape_marginal <- function(shape, triple, runtime) {
 quantile_points <- function(cells, count = 200) {
   steps <- structure(cells[, 3, drop = FALSE], mass = cells[, 2] - cells[, 1])
   points <- cpp_marginal_means(list(steps), as_they_are(1, 1), 0:count / count, new_runtime(1))
-  `colnames<-`(points, colnames(cells)[3])
+  colnames(points) <- colnames(cells)[3]
+  points
 }

@@ -52,14 +52,14 @@ format.shape_polynomial <- function(x, ...) {
 }
 
 # How many features each round makes. A user's map is tried on a few rows.
-feature_counts <- function(shape, variables) {
+feature_counts <- function(shape, variables, rows = 20) {
   counts <- length(variables)
   for (round in seq_len(shape$depth)) {
     d <- counts[round]
     count <- if (is.null(shape$map)) {
       choose(d + shape$degree, d) - d - 1
     } else {
-      trial <- matrix(stats::qnorm(evenly_spread(20 * d)), 20, byrow = TRUE)
+      trial <- matrix(stats::qnorm(evenly_spread(rows * d)), rows, byrow = TRUE)
       ncol(map_rows(shape$map, trial, "trial", "map"))
     }
     check_limit(
@@ -74,7 +74,7 @@ feature_counts <- function(shape, variables) {
 #' @export
 shape_needs.shape_polynomial <- function(shape, variables) {
   counts <- shape$counts %||% feature_counts(shape, variables)
-  list(survey = shape$units == "data", pool = 0, draws = 0, numbers = sum(counts + counts^2))
+  list(fit = shape$units == "data", pool = 0, draws = 0, numbers = sum(counts + counts^2))
 }
 
 #' @export
@@ -117,8 +117,9 @@ shape_features.shape_polynomial <- function(shape, samples, moments, draws, runt
   list(values = values)
 }
 
+# The moments of each sample after it is whitened and mapped once for each link of the `chain`.
 mapped_moments <- function(samples, chain, map, count, runtime) {
-  bind_columns(lapply(seq_along(samples), function(j) {
+  join_bundles(lapply(seq_along(samples), function(j) {
     rows <- samples[[j]]
     for (standard in chain) {
       white <- structure(standardize(rows, standard, j), mass = attr(rows, "mass"))
@@ -135,6 +136,9 @@ mapped_moments <- function(samples, chain, map, count, runtime) {
   }))
 }
 
+# A variance under this share of the squared mean is what rounding leaves of a constant.
+constant_variance <- 1e-24
+
 # Features that vary by rounding alone, as the square does on -1 and 1, are made
 # constant. The next round would otherwise whiten that noise into a signal.
 feature_covariances <- function(moments, names) {
@@ -146,7 +150,7 @@ feature_covariances <- function(moments, names) {
       i = "Lower {.arg degree}, or remove that sample's outliers."
     ))
   }
-  moments$covariance[, sizes < 1e-24 * colSums(moments$mean^2)] <- 0
+  moments$covariance[, sizes < constant_variance * colSums(moments$mean^2)] <- 0
   moments$covariance
 }
 

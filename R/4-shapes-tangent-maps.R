@@ -1,5 +1,6 @@
 # The atoms of the tangent shape, common or local, and the maps from them to samples.
 
+# Maps to the common covariance: by whitening or, with preconditioning, by Gaussian transport.
 tangent_standardizers <- function(shape, moments, runtime) {
   if (!shape$precondition) {
     return(standardizers(moments, shape$root))
@@ -8,19 +9,22 @@ tangent_standardizers <- function(shape, moments, runtime) {
   list(mean = moments$mean, matrix = maps)
 }
 
+# The pool's standardized rows plus the kernel's noise, an atom in each row.
 draw_atoms <- function(shape, survey, runtime) {
   d <- nrow(shape$root)
   owners <- unique(survey$owner)
-  standard <- tangent_standardizers(shape, take_columns(survey$moments, owners), runtime)
+  standard <- tangent_standardizers(shape, take_bundle(survey$moments, owners), runtime)
   rows <- survey$pool
   for (j in seq_along(owners)) {
     own <- survey$owner == owners[j]
     rows[own, ] <- standardize(rows[own, , drop = FALSE], standard, j)
   }
+  # Silverman's rule.
   bandwidth <- (4 / ((d + 2) * sum(survey$moments$n[survey$heard])))^(1 / (d + 4))
   rows + bandwidth * t(shape$root %*% matrix(stats::rnorm(length(rows)), d))
 }
 
+# A column for each sample: the images of the atoms, one after another.
 tangent_maps <- function(shape, samples, standard, draws, runtime) {
   switch(shape$estimator,
     transport = transport_maps(shape, samples, standard, shape$atoms, runtime),
@@ -53,22 +57,23 @@ permutation_maps <- function(shape, samples, standard, draws, runtime) {
   total / shape$repeats
 }
 
-# The transport map of the members' pooled, standardized rows.
-pooled_map <- function(shape, survey, members, runtime) {
+# The transport map of the members' pooled, standardized rows. The pool is thinned to enough
+# rows to fix each image to a fourteenth of its cell's spread.
+pooled_map <- function(shape, survey, members, runtime, rows_per_atom = 200) {
   d <- nrow(shape$root)
   standard <- tangent_standardizers(shape, survey$moments, runtime)
-  pool <- pool_rows(survey, members, standard, 200 * shape$m, runtime)
+  pool <- pool_rows(survey, members, standard, rows_per_atom * shape$m)
   matrix(cpp_transport_maps(list(pool), as_they_are(d, 1), shape$atoms, runtime), d)
 }
 
 # The standardized rows of the `members`, as one sample. Past `most` rows, each
 # member is thinned in proportion.
-pool_rows <- function(survey, members, standard, most, runtime) {
+pool_rows <- function(survey, members, standard, most) {
   n <- survey$moments$n[members]
-  columns <- list(
-    kept = ceiling(n * min(1, most / sum(n))), standard = take_columns(standard, members)
+  bundle <- list(
+    kept = ceiling(n * min(1, most / sum(n))), standard = take_bundle(standard, members)
   )
-  pooled <- t(over_samples(survey$samples[members], thin_batch, columns, runtime))
+  pooled <- t(survey$pass(members, thin_batch, bundle))
   rows <- pooled[, -1, drop = FALSE]
   # The whole pool has mean zero, and thinning must not shift it.
   drift <- colSums(rows * pooled[, 1]) / sum(n)
@@ -76,10 +81,10 @@ pool_rows <- function(survey, members, standard, most, runtime) {
 }
 
 # A column for each row that is kept: its mass, and then its standardized values.
-thin_batch <- function(samples, columns, runtime, shared) {
+thin_batch <- function(samples, bundle, runtime, shared) {
   do.call(cbind, lapply(seq_along(samples), function(j) {
-    rows <- thin_rows(samples[[j]], columns$kept[j], runtime)
-    unname(t(cbind(row_shares(rows) * nrow(samples[[j]]), standardize(rows, columns$standard, j))))
+    rows <- thin_rows(samples[[j]], bundle$kept[j], runtime)
+    unname(t(cbind(row_shares(rows) * nrow(samples[[j]]), standardize(rows, bundle$standard, j))))
   }))
 }
 
@@ -98,22 +103,22 @@ passes_pretest <- function(shape, samples, standard, draws, runtime) {
   }, TRUE)
 }
 
-# Returns the marginal shape that is the `sorter`, and a column of `centers` under it
-# and of `atoms` for each group.
-fit_local_tangents <- function(shape, survey, variables, runtime) {
+# Returns the marginal shape that is the `sorter`, and a column of `centers` under it and of
+# `atoms` for each group. A coarse `grid` is enough to sort by.
+fit_local_tangents <- function(shape, survey, variables, runtime, grid = 50, trace = 1e-6) {
   heard <- survey$heard
   check_k(shape$tangents, length(heard), "tangents")
-  sorter <- shape_fit(shape_marginal(shape$units, grid = 50), survey, variables, runtime)
-  moments <- take_columns(survey$moments, heard)
-  features <- over_samples(survey$samples[heard], sorting_features, moments, runtime, sorter)
-  found <- run_kmeans(plain_blocks(features), shape$tangents, kmeans_options(10, 100), runtime)
+  sorter <- shape_fit(shape_marginal(shape$units, grid = grid), survey, variables, runtime)
+  moments <- take_bundle(survey$moments, heard)
+  features <- survey$pass(heard, sorting_features, moments, sorter)
+  found <- run_kmeans(plain_blocks(features), shape$tangents, kmeans_options(), runtime)
   if (found$clusters < shape$tangents) {
     fail_too_few(shape$tangents, found$clusters, "differently shaped ", "tangents")
   }
   atoms <- lapply(split(heard, found$cluster), function(members) {
     images <- pooled_map(shape, survey, members, runtime)
     # On discrete data images coincide. A trace of each atom keeps them apart, in order.
-    images + 1e-6 * (shape$atoms - images)
+    images + trace * (shape$atoms - images)
   })
   list(
     sorter = sorter, centers = found$centers[[1]],
@@ -121,6 +126,7 @@ fit_local_tangents <- function(shape, survey, variables, runtime) {
   )
 }
 
+# A task that gives each sample's features under the `sorter`.
 sorting_features <- function(samples, moments, runtime, sorter) {
   shape_features(sorter, samples, moments, NULL, runtime)$values[[1]]
 }
@@ -131,6 +137,7 @@ are_sound_tangents <- function(local, shape, d) {
     is_stored_matrix(local$atoms, d * shape$m, shape$tangents)
 }
 
+# As tangent_maps(), from the atoms of each sample's nearest group.
 local_maps <- function(shape, samples, moments, standard, runtime) {
   local <- shape$local
   features <- sorting_features(samples, moments, runtime, local$sorter)
@@ -140,7 +147,7 @@ local_maps <- function(shape, samples, moments, standard, runtime) {
   for (group in unique(groups)) {
     own <- groups == group
     atoms <- matrix(local$atoms[, group], ncol = shape$m)
-    maps[, own] <- transport_maps(shape, samples[own], take_columns(standard, own), atoms, runtime)
+    maps[, own] <- transport_maps(shape, samples[own], take_bundle(standard, own), atoms, runtime)
   }
   maps
 }

@@ -168,7 +168,7 @@ shape_needs.shape_tangent <- function(shape, variables) {
   tested <- !is.null(shape$pretest)
   subsamples <- shape$repeats * (shape$estimator == "permutation")
   list(
-    survey = random || tested || shape$tangents > 1 || shape$units == "data",
+    fit = random || tested || shape$tangents > 1 || shape$units == "data",
     pool = if (random) shape$m else 0,
     draws = shape$m * if (tested) max(subsamples, 1) + 2 else subsamples,
     numbers = shape$m * length(variables)
@@ -214,8 +214,7 @@ shape_layout.shape_tangent <- function(shape, d) {
 }
 
 #' @export
-shape_features.shape_tangent <- function(shape, samples, moments, draws,
-                                         runtime) {
+shape_features.shape_tangent <- function(shape, samples, moments, draws, runtime) {
   standard <- tangent_standardizers(shape, moments, runtime)
   if (shape$tangents > 1) {
     return(list(values = list(local_maps(shape, samples, moments, standard, runtime))))
@@ -227,8 +226,8 @@ shape_features.shape_tangent <- function(shape, samples, moments, draws,
   maps <- matrix(shape$default_map, length(shape$atoms), length(samples))
   if (!all(skipped)) {
     maps[, !skipped] <- tangent_maps(
-      shape, samples[!skipped], take_columns(standard, !skipped),
-      take_columns(draws, !skipped), runtime
+      shape, samples[!skipped], take_bundle(standard, !skipped),
+      take_bundle(draws, !skipped), runtime
     )
   }
   list(values = list(maps), skipped = skipped)

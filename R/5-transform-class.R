@@ -9,9 +9,11 @@
 #   deflation  what deflate_shape() has multiplied the weight of shape by
 #   input      the options that predict() reads new data with
 
+# The three terms of the distance.
 components <- c("location", "scale", "shape")
 
-check_component_weights <- function(weights) {
+# All three weights, by name. Up to the `largest`, squared distances still fit in a double.
+check_component_weights <- function(weights, largest = 1e30) {
   given <- names(weights) %||% if (length(weights) == 3) components
   valid <- is.numeric(weights) && length(given) > 0 &&
     all(given %in% components) && !anyDuplicated(given)
@@ -21,7 +23,7 @@ check_component_weights <- function(weights) {
   }
   all <- c(location = 1, scale = 1, shape = 1)
   all[given] <- weights
-  if (anyNA(all) || any(all < 0 | all > 1e30) || all(all == 0)) {
+  if (anyNA(all) || any(all < 0 | all > largest) || all(all == 0)) {
     fail("{.arg component_weights} must be from 0 to 1e30, and not all zero.")
   }
   all
@@ -41,7 +43,7 @@ new_transform <- function(triples, space, weights, input) {
 with_triples <- function(x, triples) {
   x$triples <- triples
   x$shrinkage <- NULL
-  `class<-`(x, "hybrid_transform")
+  structure(x, class = "hybrid_transform")
 }
 
 # Triples that were computed, such as barycenters, and not read from rows.
@@ -54,9 +56,26 @@ derived_transform <- function(x, values, names, n, runtime) {
   ))
 }
 
-is_transform <- function(x) {
-  inherits(x, "hybrid_transform")
-}
+is_transform <- function(x) inherits(x, "hybrid_transform")
+
+# A matrix for each block, with a column for each sample, and the first two of those.
+values_of <- function(x) x$triples$values
+means_of <- function(x) x$triples$values[[1]]
+roots_of <- function(x) x$triples$values[[2]]
+
+# An entry for each sample.
+row_counts <- function(x) x$triples$n
+ranks_of <- function(x) x$triples$rank
+were_skipped <- function(x) x$triples$skipped
+total_variances <- function(x) colSums(roots_of(x)^2)
+
+# What all samples share. The variables are NA if they have no names.
+variables_in <- function(x) x$space$variables
+dimension_of <- function(x) length(x$space$variables)
+shape_of <- function(x) x$space$shape
+preparation_of <- function(x) x$space$preparation
+weights_of <- function(x) x$weights
+group_of <- function(x) x$input$group
 
 # How many independent rows each sample is worth, or NA if it was not read from rows. A
 # transform that does not say has its row counts, unless masses or shrinking spoil those.
@@ -67,8 +86,7 @@ effective_sizes <- function(x) {
 
 # Standard deviations, as variables by samples.
 variable_spreads <- function(x) {
-  d <- length(x$space$variables)
-  sqrt(matrix(colSums(matrix(x$triples$values[[2]]^2, d)), d))
+  sqrt(matrix(colSums(matrix(roots_of(x)^2, dimension_of(x))), dimension_of(x)))
 }
 
 # The triples with every part, in order.
@@ -78,6 +96,7 @@ whole_triples <- function(x) {
   triples[c("name", "n", "effective", "rank", "skipped", "values")]
 }
 
+# A block_layout() for each block: the mean, the root, and then those of the shape.
 space_layout <- function(space) {
   d <- length(space$variables)
   c(
@@ -93,22 +112,20 @@ block_components <- function(x) {
 
 # The transform as the core reads it, with only the wanted components counted.
 blocks_of <- function(x, wanted = components) {
-  weights <- x$weights * (components %in% wanted)
-  layout <- space_layout(x$space)
-  lapply(seq_along(layout), function(b) {
-    list(
-      geometry = layout[[b]]$geometry,
-      weight = layout[[b]]$weight * weights[[block_components(x)[b]]],
-      values = x$triples$values[[b]]
-    )
-  })
+  weights <- (x$weights * (components %in% wanted))[block_components(x)]
+  blocks <- with_values(space_layout(x$space), values_of(x))
+  for (b in seq_along(blocks)) blocks[[b]]$weight <- blocks[[b]]$weight * weights[[b]]
+  blocks
 }
+
+# A double's relative error, squared, with room for some tens of operations.
+squared_rounding <- 1e-28
 
 # The variation in each component that rounding alone can make.
 rounding_levels <- function(x) {
   sizes <- vapply(x$triples$values[1:2], function(values) max(colSums(values^2)), 1)
   shape <- sum(vapply(blocks_of(x, "shape"), function(b) b$weight * mean(colSums(b$values^2)), 1))
-  1e-28 * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
+  squared_rounding * c(x$weights[1:2] * c(sum(sizes), sizes[2]), shape = shape)
 }
 
 # `values = FALSE` skips the scan of every number, where none goes to the core.

@@ -24,7 +24,7 @@ names.hybrid_transform <- function(x) {
 #' @export
 `[.hybrid_transform` <- function(x, i) {
   check_transform(x, values = FALSE)
-  with_triples(x, take_columns(whole_triples(x), locate(i, names(x))))
+  with_triples(x, take_bundle(whole_triples(x), locate(i, names(x))))
 }
 
 #' @export
@@ -45,7 +45,7 @@ names.hybrid_transform <- function(x) {
     fail("{length(replaced)} sample{?s} cannot be replaced by {length(value)}.")
   }
   positions[replaced] <- length(x) + seq_len(length(value))
-  `names<-`(both[positions], names(x))
+  stats::setNames(both[positions], names(x))
 }
 
 #' @export
@@ -56,6 +56,7 @@ names.hybrid_transform <- function(x) {
   ))
 }
 
+# The jth triple as users see it.
 triple_of <- function(x, j) {
   variables <- variable_labels(x$space$variables)
   values <- lapply(x$triples$values, function(block) block[, j])
@@ -85,7 +86,7 @@ c.hybrid_transform <- function(...) {
     }
     check_same_space(parts[[1]], check_transform(part))
   }
-  with_triples(parts[[1]], bind_columns(lapply(parts, whole_triples)))
+  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)))
 }
 
 #' @export

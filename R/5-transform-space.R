@@ -10,16 +10,19 @@ fit_space <- function(study, runtime) {
   needs <- shape_needs(study$shape, variables)
   check_transform_size(length(samples), needs, variables)
   check_k(study$shape$tangents %||% 1, length(samples), "tangents")
-  shared <- !is.null(study$shape$units) || study$rescale
-  survey <- if (needs$survey || study$rescale) survey_samples(samples, needs$pool, shared, runtime)
+  screened <- !is.null(study$shape$units) || study$rescale
+  survey <- if (needs$fit || study$rescale) survey_samples(samples, needs$pool, screened, runtime)
   if (study$rescale) {
-    preparation$spreads <- pooled_spreads(take_columns(survey$moments, survey$heard), study$trim)
+    preparation$spreads <- pooled_spreads(take_bundle(survey$moments, survey$heard), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
     survey$samples <- samples
   }
-  if (needs$survey) survey$trim <- study$trim
+  survey$trim <- study$trim
+  survey$pass <- function(members, task, bundle, shared = NULL) {
+    over_samples(samples[members], task, bundle, runtime, shared)
+  }
   shape <- shape_fit(study$shape, survey, variables, runtime)
   list(
     space = list(preparation = preparation, variables = variables, shape = shape),
@@ -39,29 +42,32 @@ check_transform_size <- function(count, needs, variables) {
 
 # The triples of prepared samples.
 place_samples <- function(samples, space, runtime, moments = NULL) {
-  columns <- list(draws = shape_draws(space, length(samples)), moments = moments)
-  over_samples(samples, place_batch, columns, runtime, space)
+  bundle <- list(draws = shape_draws(space, length(samples)), moments = moments)
+  over_samples(samples, place_batch, bundle, runtime, space)
 }
 
 # The transform, in the space of `x`, of matrices that this package resampled or simulated.
 place_prepared <- function(x, samples, runtime) {
   names(samples) <- seq_along(samples)
-  columns <- list(draws = shape_draws(x$space, length(samples)))
-  with_triples(x, triples_of(samples, columns, runtime, x$space))
+  bundle <- list(draws = shape_draws(x$space, length(samples)))
+  with_triples(x, triples_of(samples, bundle, runtime, x$space))
 }
 
+# The uniform numbers that `count` samples need, a column each.
 shape_draws <- function(space, count) {
   each <- shape_needs(space$shape, space$variables)$draws
   matrix(stats::runif(each * count), each, count)
 }
 
-place_batch <- function(samples, columns, runtime, space) {
-  triples_of(align_to(as.list(samples), space$variables, "the transform"), columns, runtime, space)
+# A task that gives the samples' triples.
+place_batch <- function(samples, bundle, runtime, space) {
+  triples_of(align_to(as.list(samples), space$variables, "the transform"), bundle, runtime, space)
 }
 
-triples_of <- function(samples, columns, runtime, space) {
-  moments <- columns$moments %||% sample_moments(samples, runtime)
-  features <- shape_features(space$shape, samples, moments, columns$draws, runtime)
+# The triples of samples that are already aligned.
+triples_of <- function(samples, bundle, runtime, space) {
+  moments <- bundle$moments %||% sample_moments(samples, runtime)
+  features <- shape_features(space$shape, samples, moments, bundle$draws, runtime)
   list(
     name = names(samples), n = moments$n, effective = moments$effective, rank = moments$rank,
     skipped = features$skipped %||% logical(length(samples)),
@@ -69,9 +75,21 @@ triples_of <- function(samples, columns, runtime, space) {
   )
 }
 
-place_thinned <- function(samples, columns, runtime, space) {
-  thinned <- Map(as.list(samples), columns$size, columns$seed, f = function(rows, size, seed) {
+# The transform, in the space of `x`, of a random `size` of each prepared sample's rows.
+place_thinned <- function(x, samples, size, runtime) {
+  bundle <- list(size = size, seed = draw_seeds(length(x)), draws = shape_draws(x$space, length(x)))
+  with_triples(x, over_samples(samples, place_thinned_batch, bundle, runtime, x$space))
+}
+
+place_thinned_batch <- function(samples, bundle, runtime, space) {
+  thinned <- Map(as.list(samples), bundle$size, bundle$seed, f = function(rows, size, seed) {
     if (size < count_draws(rows)) with_own_seed(split_sample(rows, size)[[1]], seed) else rows
   })
-  place_batch(thinned, columns, runtime, space)
+  place_batch(thinned, bundle, runtime, space)
+}
+
+# As place_prepared(), with no shape.
+place_moments <- function(x, samples, runtime) {
+  x$space$shape <- new_shape("gaussian")
+  place_prepared(x, samples, runtime)
 }

@@ -68,9 +68,7 @@
 #' hybrid_dist(c(months, september))
 #' @export
 hybrid_transform <- function(x, shape = "tangent",
-                             component_weights = c(
-                               location = 1, scale = 1, shape = 1
-                             ),
+                             component_weights = c(location = 1, scale = 1, shape = 1),
                              threads = getOption("hybridwass.threads", 2L),
                              ..., prepare = NULL, rescale = FALSE, trim = 0) {
   transform_study(as_study(
@@ -84,9 +82,9 @@ hybrid_transform <- function(x, shape = "tangent",
 as_study <- function(x, shape = NULL, component_weights = NULL,
                      threads = getOption("hybridwass.threads", 2L), ...,
                      prepare = NULL, rescale = FALSE, trim = 0) {
-  check_dots(..., .allowed = input_arguments)
+  check_dots(..., .allowed = input_arguments, .hints = shape_hints())
   study <- list(
-    threads = check_count(threads), trim = check_share(trim, 0.5),
+    threads = check_count(threads), trim = check_share(trim, most_trimmed),
     weights = if (!is.null(component_weights)) check_component_weights(component_weights)
   )
   if (is_transform(x)) {
@@ -103,6 +101,14 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   study
 }
 
+# For check_dots(): the shape's arguments are often given to the function that takes it.
+shape_hints <- function() {
+  lapply(stats::setNames(nm = names(formals(shape_tangent))), function(argument) {
+    sprintf("It belongs to the shape: {.code shape = shape_tangent(%s = ...)}.", argument)
+  })
+}
+
+# The study's transform: fitted to its samples, or the ready one with its weights and trimming.
 transform_study <- function(study) {
   runtime <- new_runtime(study$threads, "Transforming")
   x <- study$x
@@ -124,6 +130,7 @@ prepared_samples <- function(study, x) {
   if (!is_transform(study$x)) prepare_samples(study$x, x$space$preparation)
 }
 
+# Refuses any of the `arguments`, and a `shape` other than its own, for a ready transform.
 check_not_refitted <- function(x, shape, arguments) {
   if (!is.null(shape)) {
     shape <- as_shape(shape)
@@ -146,9 +153,7 @@ check_not_refitted <- function(x, shape, arguments) {
 #'   you give others.
 #' @export
 predict.hybrid_transform <- function(object, newdata, ...,
-                                     threads = getOption(
-                                       "hybridwass.threads", 2L
-                                     )) {
+                                     threads = getOption("hybridwass.threads", 2L)) {
   check_dots(..., .allowed = input_arguments)
   check_transform(object)
   runtime <- new_runtime(threads, "Transforming")
@@ -198,15 +203,16 @@ as_shape <- function(shape) {
   )
 }
 
-# In data units the shape term grows with the trace of the common covariance. Rows are
-# needed to undo a wild sample's pull on it exactly, but a weight undoes most.
-deflate_shape <- function(x, trim, runtime) {
+# In data units the shape term grows with the trace of the common covariance. Rows are needed to
+# undo a wild sample's pull on it exactly, but a weight undoes most. A `harmless` inflation is
+# left, since trimming any study makes some.
+deflate_shape <- function(x, trim, runtime, harmless = 1.5) {
   if (!identical(x$space$shape$units, "data")) {
     return(x)
   }
-  typical <- sum(trimmed_root(x$triples$values[[2]], trim, runtime)^2)
+  typical <- sum(trimmed_root(roots_of(x), trim, runtime)^2)
   inflation <- x$deflation * sum(x$space$shape$root^2) / typical
-  if (!is.finite(inflation) || inflation <= 1.5) {
+  if (!is.finite(inflation) || inflation <= harmless) {
     return(x)
   }
   inform(c(

@@ -9,7 +9,7 @@ survey_samples <- function(samples, pool, screened, runtime) {
   moments <- if (is_lazy(samples)) {
     over_samples(samples, sketch_batch, NULL, runtime, positions)
   } else {
-    survey_moments(samples, runtime)
+    moments_and_reach(samples, runtime)
   }
   heard <- seq_along(samples)
   wild <- if (screened) wild_samples(moments)
@@ -20,8 +20,8 @@ survey_samples <- function(samples, pool, screened, runtime) {
   }
   owner <- heard[sample.int(length(heard), pool, replace = TRUE, prob = moments$n[heard])]
   rows <- if (is_lazy(samples)) {
-    columns <- (seq_len(nrow(moments$mean)) - 1) * pool
-    lapply(seq_len(pool), function(s) moments$sketch[s + columns, owner[s]])
+    starts <- (seq_len(nrow(moments$mean)) - 1) * pool
+    lapply(seq_len(pool), function(s) moments$sketch[s + starts, owner[s]])
   } else if (pool > 0) {
     draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
   }
@@ -32,10 +32,12 @@ survey_samples <- function(samples, pool, screened, runtime) {
   )
 }
 
-sketch_batch <- function(samples, columns, runtime, positions) {
+# A task that adds to the moments a `sketch`: the rows at the `positions`, in one column.
+sketch_batch <- function(samples, bundle, runtime, positions) {
   draws <- matrix(positions, length(positions), length(samples))
   rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
-  c(survey_moments(samples, runtime), list(sketch = matrix(unlist(rows), ncol = length(samples))))
+  sketch <- matrix(unlist(rows), ncol = length(samples))
+  c(moments_and_reach(samples, runtime), list(sketch = sketch))
 }
 
 # Each variable's standard deviation over all rows, or 1 if it is constant. The `trim`

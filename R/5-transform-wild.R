@@ -57,15 +57,19 @@ worst_variables <- function(ratios, limit) {
   list2DF(list(sample = over, variable = worst[over]))
 }
 
+# Words such as "tube 3" (CD4), for each row of worst_variables().
 name_variables <- function(worst, names, variables) {
   sprintf("\"%s\" (%s)", names[worst$sample], variable_labels(variables)[worst$variable])
 }
 
-# The samples whose standard deviation in a variable is over 5 times the median.
+# Real samples of one study seldom differ so much in spread.
+dwarfing_ratio <- 5
+
+# The samples whose standard deviation in a variable is many times the median.
 dwarfing <- function(x) {
   spreads <- variable_spreads(x)
   typical <- apply(spreads, 1, function(row) stats::median(row[row > 0]))
   ratios <- spreads / typical
   ratios[is.na(ratios)] <- 0
-  worst_variables(ratios, 5)
+  worst_variables(ratios, dwarfing_ratio)
 }

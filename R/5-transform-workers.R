@@ -12,7 +12,7 @@ is_large <- function(samples, overhead = 1e4) {
   if (!is.null(attr(samples, "source")$options$reader)) {
     return(TRUE)
   }
-  bytes <- if (is_lazy(samples)) summary(samples)$bytes else 8 * lengths(samples)
+  bytes <- if (is_lazy(samples)) file.size(file_paths(samples)) else 8 * lengths(samples)
   least <- getOption("hybridwass.local_bytes", 2e7)
   if (!is.numeric(least) || length(least) != 1 || is.na(least)) {
     fail("The option {.code hybridwass.local_bytes} must be a number, not {describe(least)}.")
@@ -20,52 +20,57 @@ is_large <- function(samples, overhead = 1e4) {
   sum(bytes + overhead, na.rm = TRUE) > least
 }
 
-# Several shares for each worker even out the load, and let a failure be noticed
+# How many seconds pass between looks at the workers.
+polling_interval <- 0.01
+
+# Several portions for each worker even out the load, and let a failure be noticed
 # while most of the work is still unstarted.
-run_on_workers <- function(job, runtime) {
+run_on_workers <- function(job, runtime, each = 4, if_unbounded = 100) {
   count <- length(job$samples)
   workers <- future::nbrOfWorkers()
-  shares <- if (is.finite(workers)) 4 * workers else 100
-  shares <- unname(split(seq_len(count), ceiling(seq_len(count) * min(shares, count) / count)))
+  portions <- if (is.finite(workers)) each * workers else if_unbounded
+  portions <- unname(split(seq_len(count), ceiling(seq_len(count) * min(portions, count) / count)))
   advance <- new_progress(count, runtime)
   rlang::local_options(future.globals.maxSize = Inf)
   keep_random_state()
-  results <- futures <- vector("list", length(shares))
+  results <- futures <- vector("list", length(portions))
   running <- integer()
   job$stop <- tempfile("stop")
   on.exit(abandon_futures(futures[running], job$stop))
   started <- 0
-  while (started < length(shares) || length(running) > 0) {
-    if (started < length(shares) && length(running) < workers) {
+  while (started < length(portions) || length(running) > 0) {
+    if (started < length(portions) && length(running) < workers) {
       started <- started + 1
-      share <- shares[[started]]
-      futures[[started]] <- with_worker(names(job$samples)[share], launch(job, share, runtime))
+      portion <- portions[[started]]
+      futures[[started]] <- with_worker(names(job$samples)[portion], launch(job, portion, runtime))
       running <- c(running, started)
       next
     }
-    Sys.sleep(0.01)
+    Sys.sleep(polling_interval)
     for (k in running) {
-      results[k] <- list(with_worker(names(job$samples)[shares[[k]]], collect(futures[[k]])))
+      results[k] <- list(with_worker(names(job$samples)[portions[[k]]], collect(futures[[k]])))
       if (is.null(results[[k]])) next
       running <- setdiff(running, k)
-      advance(length(shares[[k]]))
+      advance(length(portions[[k]]))
     }
   }
-  bind_columns(results)
+  join_bundles(results)
 }
 
-launch <- function(job, share, runtime) {
-  job$samples <- job$samples[share]
-  job$columns <- take_columns(job$columns, share)
+# Starts a future for the job's `portion` of the samples.
+launch <- function(job, portion, runtime) {
+  job$samples <- job$samples[portion]
+  job$bundle <- take_bundle(job$bundle, portion)
   job$threads <- runtime$threads
   future::future(
     quote(run(job)),
-    substitute = FALSE, envir = baseenv(), globals = list(run = run_share, job = job), seed = NULL
+    substitute = FALSE, envir = baseenv(), globals = list(run = job$run, job = job), seed = NULL
   )
 }
 
+# The future's value, or NULL if it is still running.
 collect <- function(future) {
-  suspendInterrupts(if (future::resolved(future, timeout = 0.01)) future::value(future))
+  suspendInterrupts(if (future::resolved(future, timeout = polling_interval)) future::value(future))
 }
 
 # Talks to a worker that has the samples `names`.
@@ -91,14 +96,14 @@ with_worker <- function(names, code) {
 
 restart_workers <- function() {
   if (inherits(future::plan(), "multisession")) {
-    plans <- future::plan("list")
+    backends <- future::plan("list")
     try(suppressWarnings(future::plan(future::sequential)), silent = TRUE)
-    try(future::plan(plans), silent = TRUE)
+    try(future::plan(backends), silent = TRUE)
   }
 }
 
 # The workers also serve the user's other futures, so they are neither restarted nor signalled.
-# Those that see the `stop` file drop their files, and the rest finish their share. A future
+# Those that see the `stop` file drop their files, and the rest finish their portion. A future
 # with a process or batch job of its own is cancelled, where the future package can do that.
 abandon_futures <- function(futures, stop) {
   if (length(futures) == 0) {

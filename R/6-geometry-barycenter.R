@@ -35,7 +35,7 @@ barycenters <- function(x, members, runtime, weights = NULL) {
   weights <- weights %||% lapply(lengths(members), check_weights, x = NULL)
   found <- cpp_barycenters(blocks_of(x), members, weights, runtime)
   warn_unconverged(found$converged)
-  n <- vapply(members, function(i) sum(x$triples$n[i]), 1)
+  n <- vapply(members, function(i) sum(row_counts(x)[i]), 1)
   derived_transform(x, found$values, names(members), n, runtime)
 }
 
@@ -85,8 +85,8 @@ hybrid_points <- function(x, ...,
                           threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
   runtime <- new_runtime(threads, "Inverting")
-  points <- lapply(x, shape_points, shape = x$space$shape, runtime = runtime)
-  flat <- names(x)[sample_moments(points, runtime)$rank < x$triples$rank]
+  points <- lapply(x, shape_points, shape = shape_of(x), runtime = runtime)
+  flat <- names(x)[sample_moments(points, runtime)$rank < ranks_of(x)]
   if (length(flat) > 0) {
     warn(c(
       "The points of {.val {first_few(flat)}} span too few directions to have

@@ -54,6 +54,7 @@ bures_barycenter <- function(covariances, weights = NULL) {
   )
 }
 
+# The checked covariances' roots, a column each, in the first one's order of variables.
 covariance_roots <- function(covariances, labels, runtime) {
   covariances <- Map(check_covariance, covariances, labels)
   sizes <- vapply(covariances, nrow, 1L)

@@ -4,24 +4,12 @@
 # distance is exact for Euclidean blocks and an upper bound for Bures blocks.
 
 # A matrix for each block, with a column for each triple.
-to_coordinates <- function(x, center) {
+to_coordinates <- function(x, center, runtime) {
   Map(function(block, origin) {
     values <- block$values
-    if (block$geometry == "bures") values <- turned_roots(values, origin)
+    if (block$geometry == "bures") values <- cpp_turned_roots(values, origin, runtime)
     sqrt(block$weight) * (values - as.vector(origin))
-  }, blocks_of(x), center$triples$values)
-}
-
-# Each root times the rotation that brings it closest to `origin`.
-turned_roots <- function(roots, origin) {
-  d <- sqrt(length(origin))
-  dim(origin) <- c(d, d)
-  turned <- apply(roots, 2, function(root) {
-    dim(root) <- c(d, d)
-    parts <- La.svd(root %*% origin)
-    root %*% parts$u %*% parts$vt
-  })
-  matrix(turned, d * d)
+  }, blocks_of(x), values_of(center))
 }
 
 # The inverse, from the blocks' matrices stacked in one.
@@ -33,10 +21,10 @@ from_coordinates <- function(coordinates, center, names, runtime) {
     values <- as.vector(blocks[[b]]$values) + step * coordinates[owner == b, , drop = FALSE]
     if (blocks[[b]]$geometry == "bures") roots_of_factors(values, runtime)$root else values
   })
-  derived_transform(center, values, names, rep(center$triples$n, length(names)), runtime)
+  derived_transform(center, values, names, rep(row_counts(center), length(names)), runtime)
 }
 
 # The block that each stacked coordinate belongs to.
 coordinate_blocks <- function(x) {
-  rep(seq_along(x$triples$values), vapply(x$triples$values, nrow, 1L))
+  rep(seq_along(values_of(x)), vapply(values_of(x), nrow, 1L))
 }

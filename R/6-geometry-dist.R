@@ -58,6 +58,7 @@ hybrid_dist <- function(x, y = NULL,
   distances
 }
 
+# What hybrid_dist() returns for the result of transform_pair().
 cross_table <- function(pair, wanted, debias, runtime) {
   distances <- cross_distances(pair$x, pair$y, runtime, wanted)
   if (debias) {

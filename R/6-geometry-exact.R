@@ -47,17 +47,17 @@ wasserstein_dist <- function(x, y = NULL, p = 2, delta = 0, ...,
 wanted_precision <- 1e-3
 
 # Fractional masses are rounded, and what is left over may have to cross all the data.
-may_move_far <- function(samples, distances, p) {
+may_move_far <- function(samples, distances, p, mass_rounding = 1e-13) {
   rounded <- !vapply(samples, function(rows) is.null(attr(rows, "mass")) || has_counts(rows), TRUE)
   if (!any(rounded) || !any(distances > 0)) {
     return(FALSE)
   }
   span <- diff(range(vapply(samples, range, double(2))))
-  mass_rounding <- 1e-13
   mass_rounding * (span / min(distances[distances > 0]))^p > wanted_precision
 }
 
-# Precision is also lost between samples that are almost equal, but there it is not missed.
+# Precision is also lost between samples that are almost equal, but there it is not missed. A row
+# is `far` at so many times the reach of the bulk.
 warn_of_far_rows <- function(samples, runtime, far = 1000) {
   reach <- cpp_reaches(samples, runtime)
   culprits <- names(samples)[apply(reach$farthest, 2, max) > far * apply(reach$bulk, 2, max)]
@@ -69,8 +69,9 @@ warn_of_far_rows <- function(samples, runtime, far = 1000) {
   }
 }
 
-check_transport <- function(pairs, p, delta) {
-  if (delta > 0 || p > 100) {
+# Refuses what several variables do not allow. Higher powers of costs leave a double's range.
+check_transport <- function(pairs, p, delta, highest_p = 100) {
+  if (delta > 0 || p > highest_p) {
     fail(c(
       "{if (delta > 0) 'Trimming by `delta`' else 'A `p` above 100'} needs one
        variable, but the samples have {ncol(pairs$samples[[1]])}.",

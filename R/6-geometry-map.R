@@ -4,6 +4,9 @@
 # by their distances to those.
 most_landmarks <- 400
 
+# An axis with under this share of the first one's variance is rounding error.
+negligible_axis <- 1e-12
+
 # From the distances among the landmarks: the `share` of variance on each axis,
 # and a function to `place` rows of distances to the landmarks.
 fit_map <- function(distances, dims = 2) {
@@ -12,7 +15,7 @@ fit_map <- function(distances, dims = 2) {
   means <- colMeans(squared)
   inner <- (outer(means, means, "+") - squared - mean(means)) / 2
   axes <- eigen(inner, symmetric = TRUE)
-  used <- which(axes$values[seq_len(dims)] > 1e-12 * axes$values[1])
+  used <- which(axes$values[seq_len(dims)] > negligible_axis * axes$values[1])
   share <- double(dims)
   share[used] <- axes$values[used] / sum(abs(axes$values))
   projection <- matrix(0, nrow(inner), dims)
@@ -33,7 +36,7 @@ fix_sign <- function(vector) {
 
 # The `points` of a transform or a dist, the `share` of each axis, and for a
 # transform a function to `place` other triples.
-map_samples <- function(x, dims = 2) {
+map_samples <- function(x, dims = 2, at_once = 5000) {
   if (inherits(x, "dist")) {
     landmarks <- thinned(attr(x, "Size"), most_landmarks)
     distances <- dist_columns(x, landmarks)
@@ -44,7 +47,7 @@ map_samples <- function(x, dims = 2) {
   landmarks <- x[thinned(length(x), most_landmarks)]
   map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
   place <- function(triples) {
-    do.call(rbind, lapply(in_chunks(length(triples), 5000), function(i) {
+    do.call(rbind, lapply(in_chunks(length(triples), at_once), function(i) {
       map$place(cross_distances(triples[i], landmarks, runtime))
     }))
   }

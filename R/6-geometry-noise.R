@@ -45,18 +45,19 @@
 #' @name hybridwass-noise
 NULL
 
-# The noise in a transform's triples, as matrices of samples by components: the squared
-# `floor`, and the `drift`, by which a sample's mean triple differs from that of the largest.
-# With the prepared `samples`, floors are measured between each one's halves.
-sampling_noise <- function(x, runtime, samples = NULL) {
+# The noise in a transform's triples, as matrices of samples by components: the squared `floor`,
+# and the `drift`, by which a sample's mean triple differs from that of the largest. With the
+# prepared `samples`, floors are measured between each one's halves. print() takes few `steps`
+# between sizes, since it must be quick.
+sampling_noise <- function(x, runtime, samples = NULL, steps = c(quick = 6, careful = 16)) {
   n <- effective_sizes(x)
   own <- seq_along(n)
   simulated <- if (is.null(samples)) {
-    simulated_noise(x, n, steps = 6, runtime)
+    simulated_noise(x, n, steps[["quick"]], runtime)
   } else {
-    simulated_noise(x, c(n, n / 2), steps = 16, runtime)
+    simulated_noise(x, c(n, n / 2), steps[["careful"]], runtime)
   }
-  variances <- colSums(x$triples$values[[2]]^2) * ifelse(n > 1, n / (n - 1), 0)
+  variances <- total_variances(x) * ifelse(n > 1, n / (n - 1), 0)
   typical <- simulated$floor[own, , drop = FALSE]
   floor <- typical * cbind(variances, variances, variances > 0)
   if (!is.null(samples)) {
@@ -65,13 +66,14 @@ sampling_noise <- function(x, runtime, samples = NULL) {
     measured <- fall * t(over_samples(samples, halves_noise, draw_seeds(length(x)), runtime, x[1]))
     floor <- ifelse(is.finite(measured), measured, floor)
   }
-  floor[, "location"] <- x$weights[["location"]] * variances / n
+  floor[, "location"] <- weights_of(x)[["location"]] * variances / n
   drift <- simulated$drift[own, , drop = FALSE]
   drift[, "location"] <- 0
   drift[, "scale"] <- drift[, "scale"] * sqrt(stats::median(variances, na.rm = TRUE))
   list(floor = floor, drift = drift)
 }
 
+# As sampling_noise(), but refuses where it is unknown and says where it is rough.
 noise_to_remove <- function(x, samples, runtime) {
   derived <- names(x)[is.na(effective_sizes(x))]
   if (length(derived) > 0) {
@@ -100,6 +102,9 @@ without_noise <- function(distances, noise, i, j, wanted) {
   sqrt(pmax(squared, 0))
 }
 
+# Whether noise is over half of the variation, and so rules a result.
+is_noisy <- function(share) isTRUE(share > 1 / 2)
+
 # Each sample's `floor`, and the `share` of noise in `totss`, the sum of squares about the
 # barycenter. Both are NA if this machine lacks a package that the shape needs.
 noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
@@ -115,8 +120,8 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
 
 # A column for each sample: half the squared distance between its random halves, by
 # component. With few variables one split is too noisy, so there are several.
-halves_noise <- function(samples, seeds, runtime, like) {
-  splits <- ceiling(12 / length(like$space$variables))
+halves_noise <- function(samples, seeds, runtime, like, splits_in_one = 12) {
+  splits <- ceiling(splits_in_one / dimension_of(like))
   runtime <- without_progress(runtime)
   by_sample <- vapply(seq_along(samples), FUN.VALUE = double(3), function(j) {
     size <- count_draws(samples[[j]]) %/% 2
@@ -159,29 +164,29 @@ simulated_noise <- function(x, n, steps, runtime) {
 }
 
 # For each size, a transform of samples that are drawn like the typical one of `x`.
-simulated_copies <- function(x, sizes, runtime) {
+simulated_copies <- function(x, sizes, runtime, copies_in_one = 40) {
   typical <- typical_triple(x, runtime)
   root <- matrix_roots(typical$covariance, runtime)$root
   root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
-  draw <- shape_simulator(x$space$shape, typical, runtime)
+  draw <- shape_simulator(shape_of(x), typical, runtime)
   # Noise is spread over more directions the more variables there are, and so is steadier.
-  count <- 2 + ceiling(40 / ncol(root))
+  count <- 2 + ceiling(copies_in_one / ncol(root))
   lapply(sizes, function(size) {
     place_prepared(x, replicate(count, draw(size) %*% root, simplify = FALSE), runtime)
   })
 }
 
 # The barycenter of the largest samples, leaving out those of wild spread.
-typical_triple <- function(x, runtime) {
+typical_triple <- function(x, runtime, most_donors = 50) {
   donors <- setdiff(order(-effective_sizes(x)), dwarfing(x)$sample)
-  donors <- utils::head(if (length(donors) > 0) donors else seq_len(length(x)), 50)
-  weights <- list(check_weights(x$triples$n[donors], length(donors)))
+  donors <- utils::head(if (length(donors) > 0) donors else seq_len(length(x)), most_donors)
+  weights <- list(check_weights(row_counts(x)[donors], length(donors)))
   suppressWarnings(barycenters(x, list(typical = donors), runtime, weights))[[1]]
 }
 
-# One row has no spread to vary, and past 2,000 rows errors are taken to fall as 1 / n.
-clamp_sizes <- function(n) {
-  pmin(pmax(n, 3), 2000)
+# One row has no spread to vary, and past the `most` rows errors are taken to fall as 1 / n.
+clamp_sizes <- function(n, fewest = 3, most = 2000) {
+  pmin(pmax(n, fewest), most)
 }
 
 # Up to `steps` sizes that span `n`.
@@ -199,6 +204,7 @@ interpolate <- function(values, sizes, n, blend = function(a, b, t) a + t * (b -
   blend(t(values[, floor(at), drop = FALSE]), t(values[, ceiling(at), drop = FALSE]), at %% 1)
 }
 
+# As interpolate(), on a log scale, and falling as 1 / n past the sizes that are simulated.
 interpolate_errors <- function(errors, sizes, n) {
   interpolate(errors, sizes, n, function(a, b, t) a^(1 - t) * b^t) * clamp_sizes(n) / n
 }

@@ -7,6 +7,7 @@ dist_attributes <- function(labels, method) {
   )
 }
 
+# Names the matrix, or unwraps it if it has one entry.
 as_cross_table <- function(distances, rows, columns) {
   if (length(distances) == 1) {
     return(distances[[1]])
@@ -28,6 +29,7 @@ sample_table <- function(x, y, ...) {
   list(samples = c(pair$x, pair$y), rows = length(pair$x))
 }
 
+# The largest product of two row counts that a sample_table() asks for.
 largest_pair <- function(pairs) {
   sizes <- as.double(sample_sizes(pairs$samples))
   if (pairs$rows == length(sizes)) {
@@ -36,10 +38,12 @@ largest_pair <- function(pairs) {
   max(sizes[seq_len(pairs$rows)]) * max(sizes[-seq_len(pairs$rows)])
 }
 
+# The core's distances for a sample_table(), as a dist or a cross table.
 as_pair_table <- function(distances, pairs, method) {
   names <- names(pairs$samples)
   if (pairs$rows == length(names)) {
-    return(`attributes<-`(distances, dist_attributes(names, method)))
+    attributes(distances) <- dist_attributes(names, method)
+    return(distances)
   }
   rows <- seq_len(pairs$rows)
   as_cross_table(matrix(distances, pairs$rows), names[rows], names[-rows])

@@ -27,8 +27,7 @@ wasserstein_kmeans <- function(x, k, delta = 0, ..., nstart = 10, iter_max = 100
   check_kmeans(k, length(study$x), options)
   x <- transform_study(study)
   fit <- fit_kmeans(x, k, options, new_runtime(threads, "Clustering"), "Wasserstein k-means")
-  class(fit) <- c("wasserstein_kmeans", class(fit))
-  fit
+  structure(fit, class = c("wasserstein_kmeans", class(fit)))
 }
 
 #' k-means on a map of the exact distances
@@ -78,7 +77,7 @@ mds_kmeans <- function(x, k, dims = 2, ..., nstart = 10, iter_max = 100,
   fit <- fit_kmeans(places, k, options, new_runtime(threads, "Clustering"))
   rlang::inject(new_clustering(
     fit$cluster, names(places), "k-means on an MDS map", "mds_kmeans",
-    centers = t(fit$centers$triples$values[[1]]),
+    centers = t(means_of(fit$centers)),
     !!!fit[c("withinss", "tot.withinss", "totss", "distance", "iter", "converged")],
     points = map$points, share = map$share, dissimilarity = x
   ))

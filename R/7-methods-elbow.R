@@ -75,13 +75,14 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
-      p.value = cloud_p_value(inliers, runtime, max(k, 10), isTRUE(noise > 0.5)), noise = noise,
-      group = x$input$group, format = format_version
+      p.value = cloud_p_value(inliers, runtime, max(k), is_noisy(noise)), noise = noise,
+      group = group_of(x), format = format_version
     ),
     class = "hybrid_elbow"
   )
 }
 
+# A fit for each of `ks`. It stops where distinct samples run out, with an error if `strict`.
 nested_kmeans <- function(x, ks, options, runtime, strict) {
   fits <- list()
   fit <- NULL
@@ -94,14 +95,12 @@ nested_kmeans <- function(x, ks, options, runtime, strict) {
   warn_unconverged(all(vapply(fits, `[[`, TRUE, "centers_converged")))
   stalled <- ks[which(!vapply(fits, `[[`, TRUE, "converged"))]
   if (length(stalled) > 0) {
-    warn(c(
-      "k-means did not converge for k = {stalled}.",
-      i = "Raise {.arg iter_max}."
-    ))
+    warn(c("k-means did not converge for k = {stalled}.", i = "Raise {.arg iter_max}."))
   }
   fits
 }
 
+# How much faster the log of the `sums` falls before each k than after it, as a ratio.
 bends <- function(k, sums, count) {
   falls <- -diff(log(sums)) / diff(k)
   bend <- exp(c(NA, falls) - c(falls, NA))

@@ -80,6 +80,7 @@ check_kmeans <- function(k, count, options) {
   if (k > kept) fail_too_few(k, kept, "untrimmed ")
 }
 
+# The user's result for a transform, with the warnings that run_kmeans() leaves out.
 fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
   found <- run_kmeans(blocks_of(x), k, options, runtime)
   if (found$clusters < k) fail_too_few(k, found$clusters)
@@ -98,8 +99,8 @@ new_kmeans <- function(x, found, method, runtime) {
   kept <- cluster > 0
   inliers <- if (all(kept)) x else x[kept]
   centers <- derived_transform(
-    x, take_columns(found$centers, setdiff(found$cluster, 0)), seq_len(found$clusters),
-    rowsum(inliers$triples$n, cluster[kept]), runtime
+    x, take_bundle(found$centers, setdiff(found$cluster, 0)), seq_len(found$clusters),
+    rowsum(row_counts(inliers), cluster[kept]), runtime
   )
   within <- scatter(inliers, runtime, centers, cluster[kept])
   sums <- rbind(total = colSums(scatter(inliers, runtime)), within = colSums(within))
@@ -120,9 +121,7 @@ new_kmeans <- function(x, found, method, runtime) {
 #' @param newdata Further samples, in any form that `x` takes.
 #' @export
 predict.hybrid_kmeans <- function(object, newdata, ...,
-                                  threads = getOption(
-                                    "hybridwass.threads", 2L
-                                  )) {
+                                  threads = getOption("hybridwass.threads", 2L)) {
   check_clustering(object)
   if (missing(newdata)) {
     return(object$cluster)

@@ -3,18 +3,27 @@
 # While fitting, a mixture has `proportion`, and a column of `mean` and of `covariance`
 # for each population.
 
-fit_mixtures <- function(samples, components, cluster, runtime) {
+# The most rows that are fitted in each sample, pooled for the start, and given to mclust's tree,
+# whose time grows with their square.
+mixture_rows <- c(each = 2000, pooled = 3000, tree = 500)
+
+# A share of the standardized variance that counts as none. It is added to each covariance, to
+# keep that invertible.
+ridge <- 1e-6
+
+# One cluster's `labels`, `mixtures`, `common` mixture and `strength`, in the data's units.
+fit_mixtures <- function(samples, populations, cluster, runtime) {
   standard <- pooled_standardizer(samples, runtime)
   samples <- lapply(samples, function(rows) {
     structure(standardize(rows, standard, 1), mass = attr(rows, "mass"))
   })
-  fitted <- lapply(samples, thin_rows, 2000, runtime)
-  start <- pooled_mixture(fitted, components, cluster, runtime)
+  fitted <- lapply(samples, thin_rows, mixture_rows[["each"]], runtime)
+  start <- pooled_mixture(fitted, populations, cluster, runtime)
   model <- run_shrunk_em(fitted, start)
   order <- order(-model$common$proportion)
-  restore <- function(mixture) restore_mixture(take_columns(mixture, order), standard)
+  restore <- function(mixture) restore_mixture(take_bundle(mixture, order), standard)
   labels <- Map(function(rows, mixture) {
-    max.col(log_joint(rows, take_columns(mixture, order)), "first")
+    max.col(log_joint(rows, take_bundle(mixture, order)), "first")
   }, samples, model$mixtures)
   list(
     labels = labels, mixtures = lapply(model$mixtures, restore), common = restore(model$common),
@@ -24,8 +33,8 @@ fit_mixtures <- function(samples, components, cluster, runtime) {
 
 # Puts every variable on one scale, so that a single ridge suits them all.
 pooled_standardizer <- function(samples, runtime) {
-  moments <- survey_moments(samples, runtime)
-  moments <- take_columns(moments, sound_samples(wild_samples(moments), length(samples)))
+  moments <- moments_and_reach(samples, runtime)
+  moments <- take_bundle(moments, sound_samples(wild_samples(moments), length(samples)))
   spreads <- pooled_spreads(moments, 0)
   list(
     mean = cbind(rowMeans(moments$mean)), matrix = matrix(diag(1 / spreads, length(spreads))),
@@ -33,11 +42,13 @@ pooled_standardizer <- function(samples, runtime) {
   )
 }
 
+# Undoes pooled_standardizer(), and names the variables.
 restore_mixture <- function(mixture, standard) {
   d <- length(standard$spreads)
+  mean <- mixture$mean * standard$spreads + drop(standard$mean)
+  rownames(mean) <- standard$variables
   list(
-    proportion = mixture$proportion,
-    mean = `rownames<-`(mixture$mean * standard$spreads + drop(standard$mean), standard$variables),
+    proportion = mixture$proportion, mean = mean,
     covariance = array(
       mixture$covariance * as.vector(tcrossprod(standard$spreads)), c(d, d, ncol(mixture$mean)),
       list(standard$variables, standard$variables, NULL)
@@ -45,44 +56,48 @@ restore_mixture <- function(mixture, standard) {
   )
 }
 
-pooled_mixture <- function(samples, components, cluster, runtime) {
+# The mixture that EM starts from, fitted to the samples' pooled rows.
+pooled_mixture <- function(samples, populations, cluster, runtime, rounding = 1e-9) {
   mass <- unlist(lapply(samples, function(rows) nrow(rows) * row_shares(rows)))
-  pool <- structure(do.call(rbind, samples), mass = if (diff(range(mass)) > 1e-9) mass)
-  pool <- pool[draw_even_rows(pool, min(nrow(pool), 3000), runtime), , drop = FALSE]
+  pool <- structure(do.call(rbind, samples), mass = if (diff(range(mass)) > rounding) mass)
+  drawn <- draw_even_rows(pool, min(nrow(pool), mixture_rows[["pooled"]]), runtime)
+  pool <- pool[drawn, , drop = FALSE]
   distinct <- nrow(unique(pool))
-  if (distinct <= min(components)) {
+  if (distinct <= min(populations)) {
     fail(c(
-      "Cluster {cluster} has only {distinct} distinct row{?s}, too few for {min(components)}
+      "Cluster {cluster} has only {distinct} distinct row{?s}, too few for {min(populations)}
        component{?s}.",
       i = "Lower {.arg components} or {.arg k}."
     ))
   }
-  weights <- first_weights(pool, components[components < distinct])
+  weights <- first_weights(pool, populations[populations < distinct])
   common_mixture(list(weighted_parts(pool, weights)), Inf)
 }
 
-# Each row's weight in each component. mclust needs independent columns, and gives up on
+# Each row's weight in each population. mclust needs independent columns, and gives up on
 # rows with very few distinct values, which k-means then takes.
-first_weights <- function(pool, components) {
-  axes <- stats::prcomp(pool, tol = 1e-6)$x
+first_weights <- function(pool, populations, most = mixture_rows[["tree"]], collinear = 1e-6) {
+  axes <- stats::prcomp(pool, tol = collinear)$x
   best <- tryCatch(error = function(error) NULL, suppressWarnings({
     scores <- mclust::mclustBIC(
-      axes, components,
+      axes, populations,
       modelNames = if (ncol(axes) == 1) c("E", "V") else c("EII", "VVI", "EEE", "VVV"),
       prior = mclust::priorControl(functionName = "defaultPrior"), verbose = FALSE,
-      initialization = list(subset = if (nrow(pool) > 500) thinned(nrow(pool), 500))
+      initialization = list(subset = if (nrow(pool) > most) thinned(nrow(pool), most))
     )
     mclust::summaryMclustBIC(scores, axes)$z
   }))
-  count <- min(components)
-  best %||% diag(count)[stats::kmeans(axes, count, 100, 10)$cluster, , drop = FALSE]
+  count <- min(populations)
+  best %||% diag(count)[stats::kmeans(axes, count, 100, nstart = 10)$cluster, , drop = FALSE]
 }
 
-run_shrunk_em <- function(samples, common) {
+# The `common` mixture, the `strength` of its pull, and the samples' `mixtures`. It stops once the
+# mean log-likelihood of a row changes by under the `tolerance`.
+run_shrunk_em <- function(samples, common, most_iterations = 100, tolerance = 1e-5) {
   model <- list(mixtures = rep(list(common), length(samples)), strength = c(mean = Inf))
   masses <- lapply(samples, function(rows) nrow(rows) * row_shares(rows))
   previous <- Inf
-  for (iteration in 1:100) {
+  for (iteration in seq_len(most_iterations)) {
     joints <- Map(log_joint, samples, model$mixtures)
     totals <- lapply(joints, log_row_sums)
     parts <- Map(function(rows, mass, joint, total) {
@@ -93,13 +108,13 @@ run_shrunk_em <- function(samples, common) {
     mixtures <- lapply(parts, shrunk_mixture, common, strength)
     model <- list(common = common, strength = strength, mixtures = mixtures)
     fit <- stats::weighted.mean(unlist(totals), unlist(masses))
-    if (abs(fit - previous) < 1e-5) break
+    if (abs(fit - previous) < tolerance) break
     previous <- fit
   }
   model
 }
 
-# The logs of proportion times density, less a constant, as rows by components.
+# The logs of proportion times density, less a constant, as rows by populations.
 log_joint <- function(rows, mixture) {
   joint <- vapply(seq_along(mixture$proportion), function(g) {
     factor <- chol(matrix(mixture$covariance[, g], ncol(rows)))
@@ -109,14 +124,16 @@ log_joint <- function(rows, mixture) {
   matrix(joint, nrow(rows))
 }
 
+# log(rowSums(exp(logs))), without underflow.
 log_row_sums <- function(logs) {
   largest <- logs[cbind(seq_len(nrow(logs)), max.col(logs, "first"))]
   largest + log(rowSums(exp(logs - largest)))
 }
 
-# Each component's `count` of rows, their `mean`, and their `scatter` about it.
-weighted_parts <- function(rows, weights) {
-  count <- pmax(colSums(weights), 1e-12)
+# Each population's `count` of rows, their `mean`, and their `scatter` about it. No count is quite
+# zero, since each is divided by.
+weighted_parts <- function(rows, weights, least = 1e-12) {
+  count <- pmax(colSums(weights), least)
   mean <- crossprod(rows, weights) / rep(count, each = ncol(rows))
   scatter <- vapply(seq_along(count), function(g) {
     crossprod(sqrt(weights[, g]) * (rows - rep(mean[, g], each = nrow(rows))))
@@ -138,6 +155,7 @@ freedom <- function(part) {
   part$count^2 / (part$count + 1)
 }
 
+# The mixture of all samples' weighted_parts().
 common_mixture <- function(parts, mean_strength) {
   d <- nrow(parts[[1]]$mean)
   say_in_mean <- function(part) part$count / (1 + part$count / mean_strength)
@@ -146,7 +164,7 @@ common_mixture <- function(parts, mean_strength) {
   scatter <- sum_over(parts, function(part) part$scatter)
   list(
     proportion = count / sum(count), mean = by_column(means, 1 / sum_over(parts, say_in_mean)),
-    covariance = by_column(scatter, 1 / sum_over(parts, freedom)) + 1e-6 * as.vector(diag(d))
+    covariance = by_column(scatter, 1 / sum_over(parts, freedom)) + ridge * as.vector(diag(d))
   )
 }
 
@@ -170,14 +188,15 @@ prior_strength <- function(parts, common) {
   }))
   counts <- matrix(unlist(lapply(parts, `[[`, "count")), ncol = length(parts))
   expected <- common$proportion %o% colSums(counts)
-  shares <- colSums((counts - expected)^2 / expected) / max(nrow(counts) - 1, 1)
+  between <- colSums((counts - expected)^2 / expected) / max(nrow(counts) - 1, 1)
   solve_for <- function(deviation, n) max(sum(n[n >= 2], 1) / max(sum(deviation[n >= 2] - 1), 0), 1)
   c(
-    proportion = solve_for(shares, colSums(counts)), mean = solve_for(within[1, ], counts),
+    proportion = solve_for(between, colSums(counts)), mean = solve_for(within[1, ], counts),
     covariance = solve_for(within[2, ], counts)
   )
 }
 
+# One sample's estimates, each moved towards the common one by its `strength`.
 shrunk_mixture <- function(part, common, strength) {
   blend <- function(own, common, n, kappa) common + by_column(own - common, n / (n + kappa))
   n <- sum(part$count)

@@ -45,7 +45,7 @@ hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, tri
   if (missing(components) || !are_columns(components) || !all(components %in% seq_len(100))) {
     fail("{.arg components} must be one or more distinct whole numbers from 1 to 100.")
   }
-  components <- as.integer(components)
+  populations <- as.integer(components)
   options <- kmeans_options(nstart, iter_max, trim)
   need_package("mclust", "to fit mixtures")
   check_not_transform(x)
@@ -57,7 +57,7 @@ hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, tri
   samples <- as.list(prepared_samples(study, fit$transform))
   found <- lapply(seq_along(fit$size), function(cluster) {
     runtime$report((cluster - 1) / length(fit$size))
-    fit_mixtures(samples[fit$cluster == cluster], components, cluster, runtime)
+    fit_mixtures(samples[fit$cluster == cluster], populations, cluster, runtime)
   })
   by_sample <- function(part) {
     parts <- stats::setNames(vector("list", length(samples)), names(samples))
@@ -68,7 +68,7 @@ hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, tri
   fit$mixtures <- by_sample("mixtures")
   fit$cluster_mixtures <- lapply(found, `[[`, "common")
   fit$strength <- do.call(rbind, lapply(found, `[[`, "strength"))
-  `class<-`(fit, c("hybrid_multilevel", class(fit)))
+  structure(fit, class = c("hybrid_multilevel", class(fit)))
 }
 
 check_multilevel <- function(x) {
@@ -77,18 +77,18 @@ check_multilevel <- function(x) {
   })
 }
 
-# The component of each row of a long data frame, or NA.
-row_components <- function(fit, data, members) {
-  preparation <- check_multilevel(fit)$transform$space$preparation
+# The population of each row of a long data frame, or NA.
+row_populations <- function(fit, data, members) {
+  preparation <- preparation_of(check_multilevel(fit)$transform)
   table <- numeric_columns(data, find_columns(data, preparation$variables), "data")
-  component <- rep(NA_integer_, nrow(data))
+  population <- rep(NA_integer_, nrow(data))
   for (name in intersect(names(members), names(fit$cluster)[fit$cluster > 0])) {
     usable <- members[[name]][is.finite(rowSums(table[members[[name]], , drop = FALSE]))]
     if (length(usable) == 0) next
     mixture <- fit$mixtures[[name]]
     mixture$covariance <- matrix(mixture$covariance, ncol = length(mixture$proportion))
     rows <- prepare_sample(table[usable, , drop = FALSE], name, preparation)
-    component[usable] <- max.col(log_joint(rows, mixture), "first")
+    population[usable] <- max.col(log_joint(rows, mixture), "first")
   }
-  factor(component)
+  factor(population)
 }

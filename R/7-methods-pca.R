@@ -35,29 +35,31 @@
 #' @export
 hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
+  runtime <- new_runtime(threads)
   center <- hybrid_barycenter(x, threads = threads)
-  vectors <- t(do.call(rbind, to_coordinates(x, center)))
+  vectors <- t(do.call(rbind, to_coordinates(x, center, runtime)))
+  rownames(vectors) <- names(x)
   found <- stats::prcomp(vectors, center = FALSE)
-  rounding <- sqrt(sum(rounding_levels(x)))
-  kept <- seq_len(min(sum(found$sdev > max(rounding, 1e-8 * found$sdev[1])), length(x) - 1))
+  rounding <- max(sqrt(sum(rounding_levels(x))), negligible_deviation * found$sdev[1])
+  kept <- seq_len(min(sum(found$sdev > rounding), length(x) - 1))
   if (length(kept) == 0) {
-    fail(c(
-      "Principal components need at least two distinct samples.",
-      i = group_hint
-    ))
+    fail(c("Principal components need at least two distinct samples.", i = group_hint))
   }
   rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)
   component <- factor(block_components(x)[coordinate_blocks(x)], components)
   structure(
     list(
-      scores = `rownames<-`(vectors %*% rotation, names(x)), sdev = found$sdev[kept],
+      scores = vectors %*% rotation, sdev = found$sdev[kept],
       parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
       rotation = rotation, center = center,
-      noise = noise_overview(x, new_runtime(threads), sum(vectors^2))$share, format = format_version
+      noise = noise_overview(x, runtime, sum(vectors^2))$share, format = format_version
     ),
     class = "hybrid_pca"
   )
 }
+
+# An axis with under this share of the first one's deviation is rounding error.
+negligible_deviation <- 1e-8
 
 check_pca <- function(x) {
   check_stored(x, "analysis", {
@@ -78,6 +80,7 @@ predict.hybrid_pca <- function(object, newdata, ...) {
     return(object$scores)
   }
   placed <- predict(object$center, newdata, ...)
-  vectors <- do.call(rbind, to_coordinates(placed, object$center))
-  `rownames<-`(crossprod(vectors, object$rotation), names(placed))
+  vectors <- do.call(rbind, to_coordinates(placed, object$center, new_runtime()))
+  colnames(vectors) <- names(placed)
+  crossprod(vectors, object$rotation)
 }

@@ -1,11 +1,12 @@
 # How clear clusters are: each sample's silhouette, and whether there are clusters at all.
 # Neither holds an N x N matrix.
 
+# Mean distances are taken over so many samples, which fixes them to a few per cent.
 most_silhouette_landmarks <- 1000
 
 # `clusters` has a column of cluster numbers for each clustering of `x`, and so has
 # the result.
-silhouette_widths <- function(x, clusters, runtime) {
+silhouette_widths <- function(x, clusters, runtime, at_once = 2000) {
   # However small a cluster is, two of its members are among the landmarks.
   firsts <- lapply(asplit(clusters, 2), function(cluster) {
     lapply(split(seq_along(cluster), cluster), utils::head, 2)
@@ -14,7 +15,7 @@ silhouette_widths <- function(x, clusters, runtime) {
   targets <- x[landmarks]
   widths <- array(NA_real_, dim(clusters), dimnames(clusters))
   divided <- which(apply(clusters, 2, max) > 1)
-  for (chunk in in_chunks(length(x), 2000)) {
+  for (chunk in in_chunks(length(x), at_once)) {
     distances <- cross_distances(targets, x[chunk], runtime)
     for (j in divided) {
       widths[chunk, j] <- widths_among(
@@ -39,17 +40,21 @@ widths_among <- function(distances, landmark_cluster, cluster, is_landmark) {
   replace(widths, cluster == 0, NA)
 }
 
+# Clouds are judged at up to this many clusters, or at more if more are asked for.
+usual_clusters <- 10
+
 # The share of even clouds that look as clustered as the samples, or NA for under four samples.
-# The clouds are uniform, and have exactly the samples' variances along their leading axes.
-cloud_p_value <- function(x, runtime, most_clusters = 10, noisy = FALSE, clouds = 199,
+# The clouds are uniform, and have exactly the samples' variances along their leading axes. So
+# many `clouds` make 0.005 the least p-value, and the other two bounds keep it quick.
+cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds = 199,
                           most_samples = 200, most_axes = 10) {
   if (length(x) < 4) {
     return(NA_real_)
   }
   x <- x[thinned(length(x), most_samples)]
-  vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime)))
+  vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime), runtime))
   vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
-  if (noisy) vectors <- without_size(vectors, x$triples$n)
+  if (noisy) vectors <- without_size(vectors, row_counts(x))
   axes <- eigen(crossprod(vectors), symmetric = TRUE)
   used <- seq_len(min(most_axes, length(x) - 1))
   stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
@@ -80,5 +85,6 @@ without_size <- function(vectors, n) {
 # The log of the sum of squares within 2, 3, ... of Ward's clusters, of two points on average.
 ward_losses <- function(points, most_clusters) {
   within <- rev(cumsum(stats::hclust(stats::dist(points), "ward.D2")$height^2))
-  log(pmax(within[seq(2, min(nrow(points) %/% 2, most_clusters))], .Machine$double.xmin))
+  most <- min(nrow(points) %/% 2, max(most_clusters, usual_clusters))
+  log(pmax(within[seq(2, most)], .Machine$double.xmin))
 }

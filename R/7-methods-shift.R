@@ -93,6 +93,7 @@ check_neighbours <- function(r, count) {
   r
 }
 
+# The stops from this one to its fixed point.
 follow <- function(stop, onward) {
   path <- stop
   while (onward[stop] != stop) {
@@ -102,9 +103,10 @@ follow <- function(stop, onward) {
   path
 }
 
+# The barycenters that mean shift passed through, as a transform.
 waypoints <- function(x, values, r, runtime) {
   count <- ncol(values[[1]])
-  n <- rep(r * mean(x$triples$n), count)
+  n <- rep(r * mean(row_counts(x)), count)
   derived_transform(x, values, paste("stop", seq_len(count)), n, runtime)
 }
 

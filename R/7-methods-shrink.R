@@ -46,17 +46,14 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
     fail(c("These samples have been shrunk already.", i = "Pass their original transform."))
   }
   if (length(x) < 2) {
-    fail(c(
-      "Shrinking needs two or more samples.",
-      i = group_hint
-    ))
+    fail(c("Shrinking needs two or more samples.", i = group_hint))
   }
   runtime <- new_runtime(threads, "Shrinking")
   unweighted <- hybrid_transform(x, component_weights = c(1, 1, 1))
   errors <- expected_errors(unweighted, runtime)
-  most <- max(1 - 2 / (length(x$space$variables) * (length(x) - 1)), 0)
+  most <- max(1 - 2 / (dimension_of(x) * (length(x) - 1)), 0)
   shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
-  values <- x$triples$values
+  values <- values_of(x)
   for (component in unique(block_components(x))) {
     own <- block_components(x) == component
     blocks <- blocks_of(unweighted)[own]
@@ -64,17 +61,17 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
     shrinkage[, component] <- most * model$noise
     values[own] <- move_towards(blocks, model$center, shrinkage[, component], runtime)
   }
-  shrunk <- derived_transform(x, values, names(x), x$triples$n, runtime)
+  shrunk <- derived_transform(x, values, names(x), row_counts(x), runtime)
   shrunk$shrinkage <- shrinkage
-  `class<-`(shrunk, c("hybrid_shrink", class(shrunk)))
+  structure(shrunk, class = c("hybrid_shrink", class(shrunk)))
 }
 
-# The weighted barycenter, as the `center`, and the share of each sample's variation that
-# is `noise`.
-fit_random_effects <- function(blocks, errors, runtime) {
+# The weighted barycenter, as the `center`, and the share of each sample's variation that is
+# `noise`. Center and weights depend on each other, and settle in a few `rounds`.
+fit_random_effects <- function(blocks, errors, runtime, rounds = 4) {
   count <- length(errors)
   weights <- NULL
-  for (round in 1:4) {
+  for (round in seq_len(rounds)) {
     shares <- list(check_weights(weights, count))
     center <- cpp_barycenters(blocks, list(seq_len(count)), shares, runtime)$values
     centers <- with_values(blocks, center)
@@ -86,16 +83,16 @@ fit_random_effects <- function(blocks, errors, runtime) {
 }
 
 # Never quite zero, so that a sample without error still has a finite weight.
-true_variation <- function(squared, errors) {
+true_variation <- function(squared, errors, least_share = 1e-30, tolerance = 1e-10) {
   most <- 2 * sum(squared) / (length(squared) - 1)
-  least <- max(1e-30 * max(most, errors), .Machine$double.xmin)
+  least <- max(least_share * max(most, errors), .Machine$double.xmin)
   excess <- function(log_variation) {
     sum(squared / (errors + exp(log_variation))) - (length(squared) - 1)
   }
   if (excess(log(least)) <= 0) {
     return(least)
   }
-  exp(stats::uniroot(excess, log(c(least, most)), tol = 1e-10)$root)
+  exp(stats::uniroot(excess, log(c(least, most)), tol = tolerance)$root)
 }
 
 # A point part of the way between two triples is their weighted barycenter.
@@ -110,17 +107,18 @@ check_shrunk <- function(x) {
   check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
 }
 
-# Expected squared errors, as samples by components.
-expected_errors <- function(x, runtime) {
-  n <- x$triples$n
+# Expected squared errors, as samples by components. So many `copies` of each size fix them to
+# about a tenth.
+expected_errors <- function(x, runtime, widest = 1.5, copies = 100) {
+  n <- row_counts(x)
   variances <- moderated_variances(x)
   center <- barycenter_of_all(x, runtime)
-  root <- matrix(center$triples$values[[2]], length(x$space$variables))
+  root <- matrix(roots_of(center), dimension_of(x))
   pool <- standard_pool(x, runtime) %*% root
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
-  relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), 1.5)
+  relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), widest)
   sizes <- simulated_sizes(n, steps = 5)
-  errors <- vapply(sizes, FUN.VALUE = double(3), function(size, copies = 100) {
+  errors <- vapply(sizes, FUN.VALUE = double(3), function(size) {
     samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
     colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
   })
@@ -132,21 +130,21 @@ expected_errors <- function(x, runtime) {
 
 # Each sample's total variance, drawn a little towards the typical one, since a sample
 # that is narrow by chance is no more precise for it.
-moderated_variances <- function(x) {
-  freedom <- pmax(x$triples$n - 1, 0)
-  own <- colSums(x$triples$values[[2]]^2) * x$triples$n / pmax(freedom, 1)
+moderated_variances <- function(x, prior_rows = 4) {
+  freedom <- pmax(row_counts(x) - 1, 0)
+  own <- total_variances(x) * row_counts(x) / pmax(freedom, 1)
   typical <- if (any(own > 0)) stats::median(own[own > 0]) else 0
-  share <- freedom / (freedom + 4)
+  share <- freedom / (freedom + prior_rows)
   own^share * typical^(1 - share)
 }
 
 # Rows with the samples' shapes, mean zero and unit covariance. The largest are taken.
-standard_pool <- function(x, runtime) {
-  donors <- x[order(-x$triples$n)[seq_len(min(length(x), 200))]]
+standard_pool <- function(x, runtime, most_donors = 200, normal_rows = 2e4) {
+  donors <- x[order(-row_counts(x))[seq_len(min(length(x), most_donors))]]
   points <- tryCatch(
-    lapply(donors, shape_points, shape = x$space$shape, runtime = runtime),
+    lapply(donors, shape_points, shape = shape_of(x), runtime = runtime),
     hybridwass_no_inverse = function(error) {
-      list(matrix(stats::rnorm(2e4 * length(x$space$variables)), 2e4))
+      list(matrix(stats::rnorm(normal_rows * dimension_of(x)), normal_rows))
     }
   )
   standard <- standardizers(sample_moments(points, runtime), diag(ncol(points[[1]])))

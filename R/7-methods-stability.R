@@ -52,8 +52,9 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
     )
   }
   widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)
-  fit$stability <- `rownames<-`(cbind(counts / replicates, widths), names(fit$cluster))
-  `class<-`(fit, c("hybrid_stability", class(fit)))
+  fit$stability <- cbind(counts / replicates, widths)
+  rownames(fit$stability) <- names(fit$cluster)
+  structure(fit, class = c("hybrid_stability", class(fit)))
 }
 
 # Whether each sample is in the cluster of `other` that best matches its own. Trimmed
@@ -67,6 +68,7 @@ same_cluster <- function(cluster, other) {
   c(0, solve_assignment(-overlap)$assignment)[cluster + 1] == other
 }
 
+# The checked matrix of stabilities.
 stability_of <- function(x) {
   check_stored(x, "clustering", identical(dim(x$stability), c(length(x$cluster), 3L)))$stability
 }

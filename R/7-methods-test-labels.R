@@ -1,17 +1,18 @@
 # hybrid_test() with samples as the units.
 
+# What new_test() takes, from labels that are permuted.
 test_labels <- function(x, design, replicates, runtime) {
   labels <- design$labels
-  blocks <- design$blocks
+  strata <- design$strata
   vectors <- component_vectors(x, design$members, runtime)
   squares <- with_all(vapply(vectors, function(part) rowSums(part^2), double(length(x))))
   dimension <- vapply(c(list(do.call(cbind, vectors)), vectors), effective_dimension, 1)
   rounding <- length(x) * drop(with_all(t(rounding_levels(x))))
   codes <- as.integer(labels)
-  block <- as.integer(blocks %||% rep(1, length(x)))
+  stratum <- as.integer(strata %||% rep(1, length(x)))
   values <- vapply(0:replicates, function(replicate) {
     runtime$report(replicate / replicates)
-    if (replicate > 0) codes[order(block)] <- codes[order(block, stats::runif(length(x)))]
+    if (replicate > 0) codes[order(stratum)] <- codes[order(stratum, stats::runif(length(x)))]
     sums <- group_sums(vectors, squares, codes)
     ratio <- studentize(sums$between, sums$chance, rounding)
     freedom <- dimension * cbind(nlevels(labels) - 1, sums$freedom)
@@ -19,17 +20,17 @@ test_labels <- function(x, design, replicates, runtime) {
   }, double(4))
   list(
     statistic = group_sums(vectors, squares, codes)$between[components] / length(x),
-    values = `colnames<-`(t(values), tested),
+    values = t(values),
     method = paste0(
       "Hybrid test of ", nlevels(labels), " groups of ", count_samples(length(x)),
-      if (!is.null(blocks)) paste(" in", nlevels(blocks), "blocks")
+      if (!is.null(strata)) paste(" in", nlevels(strata), "blocks")
     )
   )
 }
 
-# The `labels`, any `blocks`, and the `members` of each block.
-new_design <- function(labels, blocks) {
-  members <- split(seq_along(labels), blocks %||% 1)
+# The `labels`, any `strata`, which users know as `blocks`, and the `members` of each stratum.
+new_design <- function(labels, strata) {
+  members <- split(seq_along(labels), strata %||% 1)
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
       "{.arg labels} must form two or more groups, not all of one sample.",
@@ -42,14 +43,14 @@ new_design <- function(labels, blocks) {
       i = "If whole blocks were treated, make each block one sample."
     ))
   }
-  list(labels = labels, blocks = blocks, members = members)
+  list(labels = labels, strata = strata, members = members)
 }
 
 # The study's transform `x`, with a `note` if the groups differ in their row counts. A small
 # sample's triple is biased as well as noisy, so such groups would differ for that alone.
 even_transform <- function(study, design, runtime) {
   x <- transform_study(study)
-  sizes <- pmax(x$triples$n, effective_sizes(x), na.rm = TRUE)
+  sizes <- pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
   # The rows of a table of proportions are no observations, so there is nothing to thin.
   countless <- !is_transform(study$x) && anyNA(effective_sizes(x))
   if (countless || !differ_in_size(sizes, design)) {
@@ -62,17 +63,14 @@ even_transform <- function(study, design, runtime) {
     warn(c(note, i = "Pass the samples, and not their transform, to have the counts made even."))
     return(list(x = x, note = paste("!", note)))
   }
-  columns <- list(
-    size = even_sizes(sizes, design), seed = draw_seeds(length(x)),
-    draws = shape_draws(x$space, length(x))
-  )
-  triples <- over_samples(prepared_samples(study, x), place_thinned, columns, runtime, x$space)
-  done <- paste(", so samples were thinned at random, to", describe_range(columns$size), "rows.")
-  list(x = with_triples(x, triples), note = paste0(note, done))
+  sizes <- even_sizes(sizes, design)
+  done <- paste(", so samples were thinned at random, to", describe_range(sizes), "rows.")
+  list(x = place_thinned(x, prepared_samples(study, x), sizes, runtime), note = paste0(note, done))
 }
 
-# Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would
-# as a rule. Bias goes with 1 / n, which can differ although the typical size does not.
+# Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would as
+# a rule. Bias goes with 1 / n, which can differ although the typical size does not. The `level`
+# is lenient since thinning costs little, and a gap is `material` from a few per cent.
 differ_in_size <- function(sizes, design, material = 0.005, level = 0.15) {
   values <- cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
   values <- centre_within(values, design$members)
@@ -82,11 +80,11 @@ differ_in_size <- function(sizes, design, material = 0.005, level = 0.15) {
   any(between > pmax(material, usual * chance))
 }
 
-# Within a block, each sample gets the least size that any group has at its rank. So all groups
+# Within a stratum, each sample gets the least size that any group has at its rank. So all groups
 # have much the same sizes, and one small sample does not cost all the others their rows.
 even_sizes <- function(sizes, design) {
-  for (block in design$members) {
-    groups <- split(block, design$labels[block], drop = TRUE)
+  for (stratum in design$members) {
+    groups <- split(stratum, design$labels[stratum], drop = TRUE)
     sorted <- lapply(groups, function(i) sort(sizes[i]))
     for (i in groups) {
       share <- (rank(sizes[i], ties.method = "first") - 0.5) / length(i)
@@ -96,14 +94,15 @@ even_sizes <- function(sizes, design) {
   sizes
 }
 
+# Takes from each group of rows its own mean.
 centre_within <- function(values, members) {
   for (i in members) values[i, ] <- scale(values[i, , drop = FALSE], scale = FALSE)
   values
 }
 
-# For each component, a row for each sample, centred within its block.
+# For each component, a row for each sample, centred within its stratum.
 component_vectors <- function(x, members, runtime) {
-  coordinates <- to_coordinates(x, barycenter_of_all(x, runtime))
+  coordinates <- to_coordinates(x, barycenter_of_all(x, runtime), runtime)
   lapply(stats::setNames(nm = components), function(component) {
     parts <- coordinates[block_components(x) == component]
     vectors <- if (length(parts) > 0) t(do.call(rbind, parts)) else matrix(0, length(x))
@@ -117,11 +116,11 @@ with_all <- function(parts) {
 }
 
 # How many equally variable directions the rows' spread is worth.
-effective_dimension <- function(vectors) {
+effective_dimension <- function(vectors, most_rows = 500) {
   if (all(vectors == 0)) {
     return(1)
   }
-  vectors <- vectors[thinned(nrow(vectors), 500), , drop = FALSE] / max(abs(vectors))
+  vectors <- vectors[thinned(nrow(vectors), most_rows), , drop = FALSE] / max(abs(vectors))
   max(sum(vectors^2)^2 / sum(tcrossprod(vectors)^2), 1, na.rm = TRUE)
 }
 

@@ -1,6 +1,7 @@
 # hybrid_test() with rows as the units.
 
-test_rows <- function(samples, x, replicates, runtime) {
+# What new_test() takes, from rows that are permuted and resampled.
+test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
   samples <- as.list(samples)
   sizes <- sample_sizes(samples)
   moments <- sample_moments(samples, runtime)
@@ -14,7 +15,7 @@ test_rows <- function(samples, x, replicates, runtime) {
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
   rounding <- rounding_levels(x)
-  batches <- lapply(in_chunks(replicates, 1e6 / length(rows$raw)), function(batch) {
+  batches <- lapply(in_chunks(replicates, numbers_at_once / length(rows$raw)), function(batch) {
     runtime$report(batch[1] / replicates)
     null_values(x, rows, sizes, length(batch), rounding, without_progress(runtime))
   })
@@ -26,7 +27,7 @@ test_rows <- function(samples, x, replicates, runtime) {
   null <- lapply(1:2, function(kind) do.call(rbind, lapply(batches, `[[`, kind)))
   # Going by rank, this gives the larger of the two p-values.
   null <- pmax(apply(null[[1]], 2, sort), apply(null[[2]], 2, sort))
-  values <- `colnames<-`(rbind(observed, null, deparse.level = 0), tested)
+  values <- rbind(observed, null, deparse.level = 0)
   for (test in c("all", "shape")) {
     values[, test] <- values[, test] / max(mean(values[, test]), .Machine$double.xmin)
   }
@@ -53,12 +54,10 @@ held_out <- function(white) {
   white * sqrt(n / pmax(n - 1 - rowSums(white^2), 1))
 }
 
-check_resamplable <- function(samples) {
+# Returns the samples. With under the `fewest` rows, resamples are mostly repeats.
+check_resamplable <- function(samples, fewest = 5) {
   if (length(samples) < 2) {
-    fail(c(
-      "A test needs two or more samples.",
-      i = group_hint
-    ))
+    fail(c("A test needs two or more samples.", i = group_hint))
   }
   weighted <- names(samples)[lengths(lapply(samples, attr, "mass")) > 0]
   if (length(weighted) > 0) {
@@ -67,10 +66,10 @@ check_resamplable <- function(samples) {
       i = "If the masses are counts, repeat each row that often. Or give {.arg labels}."
     ))
   }
-  few <- names(samples)[sample_sizes(samples) < 5]
+  few <- names(samples)[sample_sizes(samples) < fewest]
   if (length(few) > 0) {
     fail(c(
-      "{.val {first_few(few)}} {?has/have} fewer than 5 rows, too few to resample.",
+      "{.val {first_few(few)}} {?has/have} fewer than {fewest} rows, too few to resample.",
       i = "Leave out such samples, or give {.arg labels}."
     ))
   }
@@ -99,10 +98,8 @@ null_values <- function(x, rows, sizes, count, rounding, runtime) {
   own <- ratios(rows$standard, from_own)
   # A resample that has lost a direction would be far from any sample.
   scale <- ifelse(own$rank < pooled$rank, pooled$ratios[, "scale"], own$ratios[, "scale"])
-  list(
-    cbind(all, pooled$ratios, variation(rows$held_out, permuted)[, "shape"]),
-    cbind(all, location, scale, variation(rows$held_out, from_one)[, "shape"])
-  )
+  shape <- lapply(list(permuted, from_one), function(i) variation(rows$held_out, i)[, "shape"])
+  list(cbind(all, pooled$ratios, shape = shape[[1]]), cbind(all, location, scale, shape[[2]]))
 }
 
 # `x` holds replicates of the samples, one after another. For each, the weighted mean
@@ -119,8 +116,7 @@ between_samples <- function(x, sizes, runtime) {
 # For each replicate, the `ratios` of the variation in location and scale to its mean by chance,
 # and the samples' total `rank`.
 moment_ratios <- function(x, samples, sizes, rounding, runtime) {
-  x$space$shape <- as_shape("gaussian")
-  placed <- place_prepared(x, samples, runtime)
+  placed <- place_moments(x, samples, runtime)
   shares <- sizes / sum(sizes)
   errors <- shares * (1 - shares) * t(vapply(samples, moment_errors, double(2)))
   replicate <- rep(seq_len(length(samples) / length(sizes)), each = length(sizes))
@@ -128,9 +124,12 @@ moment_ratios <- function(x, samples, sizes, rounding, runtime) {
   variation <- between_samples(placed, sizes, runtime)[, 1:2, drop = FALSE]
   list(
     ratios = studentize(variation, chance, rep(rounding[1:2], each = nrow(chance))),
-    rank = drop(rowsum(placed$triples$rank, replicate))
+    rank = drop(rowsum(ranks_of(placed), replicate))
   )
 }
+
+# The core's rule: a direction with under this share of the largest variance has none.
+negligible_variance <- 1e-13
 
 # The expected squared errors of a sample's mean and, to first order, of its covariance.
 # In the covariance's own axes, B^2 = sum_ab E_ab^2 / (2 (l_a + l_b)) for a small error E.
@@ -138,7 +137,7 @@ moment_errors <- function(rows) {
   n <- nrow(rows)
   centred <- rows - rep(colMeans(rows), each = n)
   axes <- eigen(crossprod(centred) / n, symmetric = TRUE)
-  used <- axes$values > 1e-13 * axes$values[1]
+  used <- axes$values > negligible_variance * axes$values[1]
   variances <- axes$values[used]
   size <- sum(variances)
   variances <- variances / size

@@ -93,16 +93,18 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
   new_test(test_labels(even$x, design, replicates, runtime), even$x, even$note)
 }
 
+# The tests, in the order of every result.
 tested <- c("all", "location", "scale", "shape")
 
 # `found$values` has a column for each test. The observed values are its first row.
-new_test <- function(found, x, note = NULL) {
+new_test <- function(found, x, note = NULL, rounding = 1e-9) {
+  colnames(found$values) <- tested
   observed <- found$values[1, ]
   null <- found$values[-1, , drop = FALSE]
   # A value that equals the observed one but for rounding is a tie.
-  reached <- colSums(null >= rep(observed * (1 - 1e-9), each = nrow(null)))
+  reached <- colSums(null >= rep(observed * (1 - rounding), each = nrow(null)))
   p_value <- (1 + reached) / (1 + nrow(null))
-  p_value[components[x$weights == 0 | !components %in% block_components(x)]] <- NA
+  p_value[components[weights_of(x) == 0 | !components %in% block_components(x)]] <- NA
   structure(
     list(
       statistic = c(all = sum(found$statistic), found$statistic), p.value = p_value,

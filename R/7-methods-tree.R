@@ -66,8 +66,9 @@ hybrid_hclust <- function(x, linkage = "barycenter", ...,
   structure(tree, class = c("hybrid_hclust", "hclust"))
 }
 
+# The parts of an hclust object, and whether it `chained`.
 barycenter_tree <- function(x, runtime) {
-  found <- cpp_barycenter_linkage(blocks_of(x), x$triples$n, runtime)
+  found <- cpp_barycenter_linkage(blocks_of(x), row_counts(x), runtime)
   warn_unconverged(found$converged)
   nodes <- cbind(pmin(found$left, found$right), pmax(found$left, found$right))
   merge <- ifelse(nodes <= length(x), -nodes, nodes - length(x))
@@ -81,7 +82,7 @@ barycenter_tree <- function(x, runtime) {
 # A sample is drawn in if a barycenter takes it from nearer than any other sample is: at under
 # its `isolation`. Within a true group that does no harm. So the tree is cut at its top such
 # merge, and chains if a group there draws in many, and is the only one or holds clear clusters.
-is_chained <- function(tree, isolation, x, runtime, many = 1 / 4) {
+is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, near_top = 3 / 4) {
   step <- row(tree$merge)[match(-seq_along(isolation), tree$merge)]
   drawn <- tree$height[step] < isolation * (1 - sqrt(.Machine$double.eps))
   if (!any(drawn)) {
@@ -89,7 +90,7 @@ is_chained <- function(tree, isolation, x, runtime, many = 1 / 4) {
   }
   top <- max(step[drawn])
   # Groups that stand well clear of the cut take stronger evidence to overrule.
-  level <- if (tree$height[top] > 3 / 4 * max(tree$height)) 0.05 else 0.01
+  level <- if (tree$height[top] > near_top * max(tree$height)) 0.05 else 0.01
   groups <- split(seq_along(drawn), stats::cutree(tree, length(x) - top))
   groups <- groups[lengths(groups) > 2]
   for (group in groups) {
@@ -101,6 +102,7 @@ is_chained <- function(tree, isolation, x, runtime, many = 1 / 4) {
   FALSE
 }
 
+# The sentence for a chained tree that is `kept`, or replaced by Ward's.
 chain_caution <- function(kept) {
   paste(
     "Barycenter linkage chains here: a merged barycenter is nearer to the samples than they are",

@@ -53,23 +53,15 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
 
 # The squared distance between two triples, as variables by components.
 contrast <- function(pair, runtime) {
-  d <- length(pair$space$variables)
-  blocks <- blocks_of(pair)
-  gaps <- function(block) block$weight * (block$values[, 1] - block$values[, 2])^2
-  a <- matrix(blocks[[2]]$values[, 1], d)
-  b <- matrix(blocks[[2]]$values[, 2], d)
-  turn <- svd(b %*% a)
-  parts <- cbind(
-    location = gaps(blocks[[1]]),
-    scale = blocks[[2]]$weight * rowSums((a - b %*% tcrossprod(turn$u, turn$v))^2), shape = 0
-  )
-  rownames(parts) <- variable_labels(pair$space$variables)
-  variable <- if (length(blocks) == 3) space_layout(pair$space)[[3]]$variable
+  squares <- lapply(to_coordinates(pair[2], pair[1], runtime), function(gaps) gaps[, 1]^2)
+  scale <- rowSums(matrix(squares[[2]], dimension_of(pair)))
+  parts <- cbind(location = squares[[1]], scale, shape = 0)
+  rownames(parts) <- variable_labels(variables_in(pair))
+  variable <- if (length(squares) == 3) blocks_of(pair)[[3]]$variable
   if (!is.null(variable)) {
-    parts[, "shape"] <- rowsum(gaps(blocks[[3]]), variable)
-  } else if (length(blocks) > 2) {
-    shape <- cross_distances(pair[1], pair[2], runtime, "shape")^2
-    parts <- rbind(parts, "(all)" = c(0, 0, shape))
+    parts[, "shape"] <- rowsum(squares[[3]], variable)
+  } else if (length(squares) > 2) {
+    parts <- rbind(parts, "(all)" = c(0, 0, sum(unlist(squares[-(1:2)]))))
   }
   parts
 }

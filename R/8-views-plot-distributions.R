@@ -41,7 +41,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
 
 # Positions, under the variables' names.
 shown_variables <- function(show, triples) {
-  variables <- variable_labels(triples$space$variables)
+  variables <- variable_labels(variables_in(triples))
   show <- show %||% utils::head(variables, 2)
   positions <- match(show, seq_along(variables))
   if (is.character(show)) positions <- match_names(show, variables, paths = FALSE)
@@ -153,8 +153,8 @@ box_parts <- c("ymin", "lower", "middle", "upper", "ymax")
 
 # Five quantiles of each variable in turn. One that falls on a jump is the mean
 # of the two sides.
-box_quantiles <- function(samples, columns, runtime, shared) {
-  edges <- rep(c(0.05, 0.25, 0.5, 0.75, 0.95), each = 2) + c(-1e-9, 1e-9)
+box_quantiles <- function(samples, bundle, runtime, shared, hair = 1e-9) {
+  edges <- rep(c(0.05, 0.25, 0.5, 0.75, 0.95), each = 2) + c(-hair, hair)
   unchanged <- as_they_are(ncol(samples[[1]]), length(samples))
   means <- cpp_marginal_means(samples, unchanged, edges, runtime)
   matrix(matrix(means, 9)[c(1, 3, 5, 7, 9), ], ncol = length(samples))

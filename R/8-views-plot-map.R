@@ -45,6 +45,7 @@ map_of_kept <- function(x, kept) {
   map
 }
 
+# The plot of a map's `points`. `axis` is the word for its axes.
 draw_map <- function(subject, map, labels, axis, layers = NULL) {
   points <- data.frame(
     x = map$points[, 1], y = map$points[, 2],
@@ -68,9 +69,7 @@ draw_map <- function(subject, map, labels, axis, layers = NULL) {
 }
 
 # Layers that a method draws on its map, `under` and `over` the samples.
-map_layers <- function(x, map) {
-  UseMethod("map_layers")
-}
+map_layers <- function(x, map) UseMethod("map_layers")
 
 #' @export
 map_layers.default <- function(x, map) {
@@ -172,6 +171,7 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
   draw_map(subject, map, labels, "Component")
 }
 
+# The distribution at five scores on one principal axis.
 plot_along <- function(pca, along, show) {
   show <- shown_variables(show, pca$center)
   ends <- stats::quantile(pca$scores[, along], c(0.05, 0.95), names = FALSE)

@@ -147,20 +147,22 @@ autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
     plot_theme()
 }
 
+# A data frame of the curves of all the mixtures' populations.
 mixture_outlines <- function(mixtures, cluster, show) {
   sizes <- lengths(lapply(mixtures, `[[`, "proportion"))
-  component <- sequence(sizes)
-  curves <- Map(component_outline, rep(mixtures, sizes), component, list(show))
+  population <- sequence(sizes)
+  curves <- Map(population_outline, rep(mixtures, sizes), population, list(show))
   curve <- rep(seq_along(curves), sample_sizes(curves))
   k <- seq_len(max(cluster))
   xy <- do.call(rbind, curves)
   data.frame(
-    x = xy[, 1], y = xy[, 2], curve = curve, component = factor(component[curve]),
+    x = xy[, 1], y = xy[, 2], curve = curve, component = factor(population[curve]),
     cluster = factor(unname(rep(cluster, sizes)), k, paste("Cluster", k))[curve]
   )
 }
 
-component_outline <- function(mixture, g, show) {
+# A density curve for one variable, and for two the ellipse that holds half the mass.
+population_outline <- function(mixture, g, show) {
   mean <- unname(mixture$mean[show, g])
   root <- chol(matrix(mixture$covariance[show, show, g], length(show)))
   steps <- seq(-1, 1, length.out = 61)
@@ -203,7 +205,7 @@ autoplot.hybrid_shrink <- function(object, ...) {
   check_dots(...)
   amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
   points <- data.frame(
-    rows = object$triples$n, amount = as.vector(amounts), component = components[col(amounts)]
+    rows = row_counts(object), amount = as.vector(amounts), component = components[col(amounts)]
   )
   ggplot2::ggplot(points, ggplot2::aes(.data$rows, .data$amount)) +
     ggplot2::geom_point(

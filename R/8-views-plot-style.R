@@ -83,6 +83,7 @@ shown_of <- function(shown, all, unit) {
   if (shown < all) paste(big_number(shown), "of", big_number(all), unit, "are drawn.")
 }
 
+# Smaller the more points there are.
 point_size <- function(count) {
   min(2.6, max(0.4, 22 / sqrt(count)))
 }
@@ -122,24 +123,16 @@ draw <- function(x, ...) {
 }
 
 #' @export
-plot.hybrid_clustering <- function(x, ...) {
-  draw(x, ...)
-}
+plot.hybrid_clustering <- draw
 
 #' @export
-plot.hybrid_transform <- plot.hybrid_clustering
+plot.hybrid_transform <- draw
 
 #' @export
-plot.hybrid_elbow <- function(x, ...) {
-  draw(x, ...)
-}
+plot.hybrid_elbow <- draw
 
 #' @export
-plot.hybrid_pca <- function(x, ...) {
-  draw(x, ...)
-}
+plot.hybrid_pca <- draw
 
 #' @export
-plot.hybrid_test <- function(x, ...) {
-  draw(x, ...)
-}
+plot.hybrid_test <- draw

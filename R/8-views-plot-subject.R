@@ -17,6 +17,7 @@ plot_subject <- function(x, cluster, ...) {
   )
 }
 
+# A factor with each sample's cluster or label.
 plot_groups <- function(cluster, names) {
   if (inherits(cluster, "hybrid_clustering")) {
     fit <- check_clustering(cluster)
@@ -29,6 +30,7 @@ legend_title <- function(cluster) {
   if (inherits(cluster, "hybrid_clustering")) "Cluster"
 }
 
+# The subject's samples, if they are a transform.
 subject_transform <- function(subject) {
   if (!is_transform(subject$samples)) {
     fail(c(
@@ -45,7 +47,7 @@ plot_samples <- function(x, cluster, ...) {
   check_not_transform(x)
   given <- list(...)
   model <- if (inherits(cluster, "hybrid_clustering")) check_clustering(cluster)$transform
-  preparation <- model$space$preparation
+  preparation <- preparation_of(model)
   if (is.null(c(preparation$fun, preparation$spreads))) {
     return(read_like(x, model, given))
   }

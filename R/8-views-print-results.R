@@ -1,22 +1,25 @@
 # print() and summary() of the methods' results.
 
+# More clusters than this would scroll the summary off the screen.
+most_printed <- 12
+
 #' @export
 print.hybrid_clustering <- function(x, ...) {
   check_clustering(x)
   say_clustering(x)
   members <- split(names(x$cluster), x$cluster)
   writeLines("")
-  for (cluster in utils::head(names(members), 12)) {
+  for (cluster in utils::head(names(members), most_printed)) {
     say("{if (cluster == '0') 'Trimmed' else paste('Cluster', cluster)}:
          {first_few(members[[cluster]], 6)}")
   }
-  if (length(members) > 12) say("... and {length(members) - 12} more clusters")
+  if (length(members) > most_printed) say("... and {length(members) - most_printed} more clusters")
   invisible(x)
 }
 
 say_clustering <- function(x) {
   say("{x$method}: {count_samples(sum(x$size))} in {length(x$size)}
-       cluster{?s} of size{?s} {first_few(x$size, 12)}")
+       cluster{?s} of size{?s} {first_few(x$size, most_printed)}")
   if (any(x$cluster == 0)) say("Another {sum(x$cluster == 0)} {?is/are} trimmed.")
   say_details(x)
   if (!is.null(x$transform)) say_cautions(cautions(x$transform))
@@ -46,17 +49,15 @@ cluster_table <- function(x) {
   table$medoid <- x$medoids
   centers <- x$centers %||% x$modes
   if (is_transform(centers)) {
-    means <- t(check_transform(centers)$triples$values[[1]])
-    colnames(means) <- paste0("mean_", variable_labels(centers$space$variables))
+    means <- t(means_of(check_transform(centers)))
+    colnames(means) <- paste0("mean_", variable_labels(variables_in(centers)))
     table <- cbind(table, means)
   }
   table
 }
 
 # The lines of print() that are particular to a method.
-say_details <- function(x) {
-  UseMethod("say_details")
-}
+say_details <- function(x) UseMethod("say_details")
 
 #' @export
 say_details.hybrid_kmeans <- function(x) {
@@ -68,7 +69,7 @@ say_details.hybrid_kmeans <- function(x) {
        variation."
     }
   ))
-  split <- sum(x$transform$weights > 0) > 1
+  split <- sum(weights_of(x$transform) > 0) > 1
   if (split) say_shares("All variation", x$component_ss["total", ])
   if (split && length(x$size) > 1) {
     between <- x$component_ss["total", ] - x$component_ss["within", ]
@@ -85,7 +86,7 @@ say_details.mds_kmeans <- function(x) {
 
 #' @export
 say_details.energy_kmedoids <- function(x) {
-  say("Medoid{?s}: {.val {first_few(x$medoids, 12)}}")
+  say("Medoid{?s}: {.val {first_few(x$medoids, most_printed)}}")
 }
 
 #' @export
@@ -93,6 +94,9 @@ say_details.hybrid_shift <- function(x) {
   steps <- max(lengths(x$paths)) - 1
   say(paste("With {x$r} neighbour{?s}, the longest path took", steps, "{cli::qty(steps)}step{?s}."))
 }
+
+# A sample that changes its cluster in more than one run in five is worth naming.
+stable_share <- 0.8
 
 #' @export
 say_details.hybrid_stability <- function(x) {
@@ -104,9 +108,9 @@ say_details.hybrid_stability <- function(x) {
     say("Mean silhouette width: {round(mean(stability[, 'silhouette'], na.rm = TRUE), 2)}")
   }
   least <- sort(apply(stability[, 1:2, drop = FALSE], 1, min))
-  doubtful <- names(least)[least < 0.8]
+  doubtful <- names(least)[least < stable_share]
   if (length(doubtful) > 0) {
-    say("! {length(doubtful)} sample{?s} stay{?s/} in under 80% of runs:
+    say("! {length(doubtful)} sample{?s} stay{?s/} in under {percent(stable_share)} of runs:
          {.val {first_few(doubtful)}}.")
   }
 }
@@ -114,7 +118,7 @@ say_details.hybrid_stability <- function(x) {
 #' @export
 say_details.hybrid_multilevel <- function(x) {
   NextMethod()
-  mixtures <- utils::head(check_multilevel(x)$cluster_mixtures, 12)
+  mixtures <- utils::head(check_multilevel(x)$cluster_mixtures, most_printed)
   for (cluster in seq_along(mixtures)) {
     say("Components of cluster {cluster} hold {percent(mixtures[[cluster]]$proportion)} of rows.")
   }
@@ -134,9 +138,10 @@ print.hybrid_elbow <- function(x, ...) {
   invisible(x)
 }
 
-# An elbow that was stored without a p-value has only its bends to go by.
+# Noisy samples must beat every cloud. An elbow that was stored without a p-value has only its
+# bends to go by.
 cloud_caution <- function(x, slight = 1.25) {
-  level <- if (isTRUE(x$noise > 0.5)) 0.005 else 0.05
+  level <- if (is_noisy(x$noise)) 0.005 else 0.05
   if (isTRUE(x$p.value > level)) {
     paste0(
       "The samples may not form clear clusters: the bend is slight beside those of even clouds ",

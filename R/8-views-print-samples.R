@@ -27,7 +27,7 @@ print.hybrid_files <- function(x, ...) {
 
 #' @export
 summary.hybrid_files <- function(object, ...) {
-  paths <- unlist(unclass(object), use.names = FALSE)
+  paths <- file_paths(object)
   data.frame(sample = names(object), file = paths, bytes = file.size(paths))
 }
 
@@ -59,15 +59,15 @@ summary.hybrid_transform <- function(object, ...) {
   squared <- scatter(object, runtime)
   noise <- noise_overview(object, runtime, sum(squared))
   samples <- data.frame(
-    sample = names(object), rows = object$triples$n, rank = object$triples$rank,
-    spread = sqrt(colSums(object$triples$values[[2]]^2)),
-    distance = sqrt(rowSums(squared)), skipped = object$triples$skipped, noise = noise$floor
+    sample = names(object), rows = row_counts(object), rank = ranks_of(object),
+    spread = sqrt(total_variances(object)),
+    distance = sqrt(rowSums(squared)), skipped = were_skipped(object), noise = noise$floor
   )
   structure(
     list(
-      samples = samples, variables = object$space$variables,
-      preparation = object$space$preparation, shape = format(object$space$shape),
-      weights = object$weights,
+      samples = samples, variables = variables_in(object),
+      preparation = preparation_of(object), shape = format(shape_of(object)),
+      weights = weights_of(object),
       totss = colSums(squared), cautions = cautions(object, noise)
     ),
     class = "summary.hybrid_transform"
@@ -106,6 +106,7 @@ say_overview <- function(x) {
   say_cautions(x$cautions)
 }
 
+# A line with each component's share of the `sums`, unless all are zero.
 say_shares <- function(title, sums) {
   if (sum(sums) > 0) {
     say("{title}:
@@ -119,8 +120,8 @@ say_cautions <- function(cautions) {
 
 # Sentences on the samples that may mislead an analysis.
 cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizing"))) {
-  singular <- names(x)[x$triples$rank < length(x$space$variables)]
-  wide <- name_variables(dwarfing(x), names(x), x$space$variables)
+  singular <- names(x)[ranks_of(x) < dimension_of(x)]
+  wide <- name_variables(dwarfing(x), names(x), variables_in(x))
   c(
     if (length(singular) > 0) {
       cli::format_inline(
@@ -130,7 +131,7 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
     },
     if (length(wide) > 0) {
       cli::format_inline(
-        "{length(wide)} sample{?s} {?is/are} over 5 times as spread out as is ",
+        "{length(wide)} sample{?s} {?is/are} over {dwarfing_ratio} times as spread out as is ",
         "typical, so check for outliers: {first_few(wide)}."
       )
     },
@@ -138,8 +139,9 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
   )
 }
 
+# A sentence if noise rules, and otherwise NULL.
 noise_caution <- function(share) {
-  if (isTRUE(share > 0.5)) {
+  if (is_noisy(share)) {
     paste(
       "Sampling noise is about", if (share > 0.95) "all" else percent(round(share, 1)),
       "of the variation, so single distances mean little: see `?\"hybridwass-noise\"`."

@@ -65,16 +65,29 @@ glance.hybrid_clustering <- function(x, ...) {
 augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   check_clustering(x)
-  columns <- list(.cluster = factor(unname(x$cluster)))
-  columns$.distance <- unname(x$distance)
-  if (inherits(x, "hybrid_stability")) columns <- c(columns, dotted_columns(stability_of(x)))
-  group <- group %||% x$transform$input$group
-  table <- add_columns(columns, names(x$cluster), data, group)
-  if (inherits(x, "hybrid_multilevel") && !is.null(data)) {
-    table$.component <- row_components(x, data, rows_of_samples(data, group, names(x$cluster)))
+  add_columns(sample_results(x), names(x$cluster), data, group %||% group_of(x$transform))
+}
+
+#' @export
+augment.hybrid_multilevel <- function(x, data = NULL, group = NULL, ...) {
+  table <- NextMethod()
+  if (!is.null(data)) {
+    members <- rows_of_samples(data, group %||% group_of(x$transform), names(x$cluster))
+    table$.component <- row_populations(x, data, members)
   }
   table
 }
+
+# What a clustering knows of each sample, as the columns that augment() adds.
+sample_results <- function(x) UseMethod("sample_results")
+
+#' @export
+sample_results.hybrid_clustering <- function(x) {
+  Filter(length, list(.cluster = factor(unname(x$cluster)), .distance = unname(x$distance)))
+}
+
+#' @export
+sample_results.hybrid_stability <- function(x) c(NextMethod(), dotted_columns(stability_of(x)))
 
 #' @rdname tidiers
 #' @export
@@ -103,7 +116,7 @@ augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
   check_tree(x)
   cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
   names <- x$labels %||% as.character(seq_along(cluster))
-  add_columns(list(.cluster = factor(cluster)), names, data, group %||% x$transform$input$group)
+  add_columns(list(.cluster = factor(cluster)), names, data, group %||% group_of(x$transform))
 }
 
 #' @rdname tidiers
@@ -140,9 +153,9 @@ tidy.hybrid_transform <- function(x, ...) {
   check_dots(...)
   check_transform(x)
   data.frame(
-    sample = rep(names(x), each = length(x$space$variables)),
-    variable = variable_labels(x$space$variables),
-    mean = as.vector(x$triples$values[[1]]), sd = as.vector(variable_spreads(x))
+    sample = rep(names(x), each = dimension_of(x)),
+    variable = variable_labels(variables_in(x)),
+    mean = as.vector(means_of(x)), sd = as.vector(variable_spreads(x))
   )
 }
 
@@ -152,7 +165,7 @@ glance.hybrid_transform <- function(x, ...) {
   check_dots(...)
   sums <- colSums(scatter(check_transform(x), new_runtime(task = "Summarizing")))
   data.frame(
-    samples = length(x), variables = length(x$space$variables), totss = sum(sums),
+    samples = length(x), variables = dimension_of(x), totss = sum(sums),
     as.list(sums / max(sum(sums), .Machine$double.xmin))
   )
 }
@@ -163,7 +176,7 @@ augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   points <- map_samples(check_transform(x))$points
   columns <- list(.mds1 = points[, 1], .mds2 = points[, 2])
-  add_columns(columns, names(x), data, group %||% x$input$group)
+  add_columns(columns, names(x), data, group %||% group_of(x))
 }
 
 #' @rdname tidiers
@@ -200,13 +213,15 @@ glance.hybrid_pca <- function(x, ...) {
 augment.hybrid_pca <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   scores <- check_pca(x)$scores
-  add_columns(dotted_columns(scores), rownames(scores), data, group %||% x$center$input$group)
+  add_columns(dotted_columns(scores), rownames(scores), data, group %||% group_of(x$center))
 }
 
+# A matrix as a list of columns with names such as .pc1.
 dotted_columns <- function(table) {
   stats::setNames(as.list(as.data.frame(table)), paste0(".", tolower(colnames(table))))
 }
 
+# Adds per-sample `columns` to each row of `data`, or without it makes a row for each sample.
 add_columns <- function(columns, names, data, group) {
   if (is.null(data)) {
     return(list2DF(c(list(sample = names), columns)))
@@ -220,12 +235,8 @@ add_columns <- function(columns, names, data, group) {
 
 # The rows of a long data frame that belong to each sample, under its name.
 rows_of_samples <- function(data, group, names) {
-  holds_names <- function(column) {
-    keys <- if (is.atomic(column)) unique(column[!is.na(column)])
-    length(keys) == length(unique(names)) && !anyNA(match_names(key_names(list(keys)), names))
-  }
   if (is.data.frame(data) && is.null(group)) {
-    group <- names(Filter(holds_names, data))
+    group <- names(data)[vapply(data, holds_names, TRUE, names)]
     if (length(group) != 1) group <- setdiff(names(attr(data, "groups")), ".rows")
   }
   if (!is.data.frame(data) || !is.character(group) || length(group) == 0) {
@@ -243,4 +254,10 @@ rows_of_samples <- function(data, group, names) {
     ))
   }
   stats::setNames(members, names[found])[!is.na(found)]
+}
+
+# Whether the column's values are the samples' `names`, all of them.
+holds_names <- function(column, names) {
+  keys <- if (is.atomic(column)) unique(column[!is.na(column)])
+  length(keys) == length(unique(names)) && !anyNA(match_names(key_names(list(keys)), names))
 }

@@ -65,6 +65,10 @@ cpp_gaussian_maps <- function(from, to, settings) {
     .Call(`_hybridwass_cpp_gaussian_maps`, from, to, settings)
 }
 
+cpp_turned_roots <- function(roots, origin, settings) {
+    .Call(`_hybridwass_cpp_turned_roots`, roots, origin, settings)
+}
+
 cpp_draw_rows <- function(samples, draws, distinct, settings) {
     .Call(`_hybridwass_cpp_draw_rows`, samples, draws, distinct, settings)
 }

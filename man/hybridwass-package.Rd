@@ -6,7 +6,7 @@
 \alias{hybridwass-package}
 \title{hybridwass: Cluster Datasets by Their Distributions}
 \description{
-Compares and clusters whole datasets, such as one cytometry tube for each patient, by the hybrid Wasserstein distance of Verdinelli and Wasserman (2018) \href{https://arxiv.org/abs/1812.11026}{arXiv:1812.11026}. Each dataset is reduced once to a mean, a covariance and a shape; distances, barycenters and clusterings then need no further optimal transport.
+Compares and clusters whole datasets, such as one cytometry tube for each patient, by the hybrid Wasserstein distance of Verdinelli and Wasserman (2018) \doi{10.48550/arXiv.1812.11026}. Each dataset is reduced once to a mean, a covariance and a shape; distances, barycenters and clusterings then need no further optimal transport.
 }
 \section{Where to start}{
 

@@ -205,6 +205,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_turned_roots
+SEXP cpp_turned_roots(SEXP roots, SEXP origin, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_turned_roots(SEXP rootsSEXP, SEXP originSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type origin(originSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_turned_roots(roots, origin, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_draw_rows
 SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_draw_rows(SEXP samplesSEXP, SEXP drawsSEXP, SEXP distinctSEXP, SEXP settingsSEXP) {
@@ -296,6 +308,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_reaches", (DL_FUNC) &_hybridwass_cpp_reaches, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
+    {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
     {"_hybridwass_cpp_all_finite", (DL_FUNC) &_hybridwass_cpp_all_finite, 1},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},

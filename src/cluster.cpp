@@ -11,19 +11,19 @@ using namespace hybridwass;
 Rcpp::List cpp_kmeans(const Rcpp::List& blocks, const Rcpp::List& options,
                       const Rcpp::List& settings) {
   const Triples triples = view_triples(blocks);
-  const KmeansOptions plan{Rcpp::as<int>(options["k"]),
-                           Rcpp::as<int>(options["trimmed"]),
-                           Rcpp::as<int>(options["starts"]),
-                           options["max_iterations"],
-                           view_vector(options["draws"]),
-                           view_triples_like(options["given"], triples)};
-  require(plan.k >= std::max<Index>(plan.given.size, 1) && plan.trimmed >= 0 &&
-              plan.k + plan.trimmed <= triples.size,
+  const KmeansOptions search{Rcpp::as<int>(options["k"]),
+                             Rcpp::as<int>(options["trimmed"]),
+                             Rcpp::as<int>(options["starts"]),
+                             options["max_iterations"],
+                             view_vector(options["draws"]),
+                             view_triples_like(options["given"], triples)};
+  require(search.k >= std::max<Index>(search.given.size, 1) &&
+              search.trimmed >= 0 && search.k + search.trimmed <= triples.size,
           "k within range");
-  require(plan.starts >= 1 && plan.draws.size() >= plan.starts * plan.k,
+  require(search.starts >= 1 && search.draws.size() >= search.starts * search.k,
           "a draw for each center");
   Runtime runtime = to_runtime(settings);
-  const KmeansFit fit = kmeans(triples, plan, runtime);
+  const KmeansFit fit = kmeans(triples, search, runtime);
   return Rcpp::List::create(
       Rcpp::Named("clusters") = static_cast<int>(fit.clusters),
       Rcpp::Named("cluster") = to_positions(fit.cluster),

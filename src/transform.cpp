@@ -65,6 +65,20 @@ SEXP cpp_gaussian_maps(SEXP from, SEXP to, const Rcpp::List& settings) {
   return maps.matrix();
 }
 
+// Each root times the rotation that brings it closest to `origin`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_turned_roots(SEXP roots, SEXP origin, const Rcpp::List& settings) {
+  const Squares sources(roots);
+  const Squares target(origin);
+  require(target.size() == 1 && target.dim() == sources.dim(),
+          "one origin of the roots' size");
+  const Columns result(sources.dim() * sources.dim(), sources.size());
+  to_runtime(settings).for_each(sources.size(), [&](Index j) {
+    result.set(j, turned(sources[j], target[0]));
+  });
+  return result.matrix();
+}
+
 // For each sample, the positions of the rows that its column of draws picks.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,

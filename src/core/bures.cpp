@@ -30,11 +30,6 @@ void for_each_batch(const double* factor, const double* roots, Index dim,
   }
 }
 
-// B Q, for the orthogonal Q that brings it closest to A.
-Matrix turned(const MatrixView& b, const MatrixView& a) {
-  return product(b, orthogonal_factor(product(b, a)));
-}
-
 // Slow, but free of cancellation.
 double squared_bures_nearby(const MatrixView& a, const MatrixView& b) {
   return a == b ? 0 : (a - turned(b, a)).squaredNorm();

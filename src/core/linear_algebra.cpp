@@ -45,6 +45,10 @@ Matrix orthogonal_factor(const Matrix& square) {
   return svd.matrixU() * svd.matrixV().transpose();
 }
 
+Matrix turned(const Matrix& b, const Matrix& a) {
+  return product(b, orthogonal_factor(product(b, a)));
+}
+
 Cholesky::Cholesky(Matrix matrix) : lower_(std::move(matrix)) {
   const Eigen::LLT<Eigen::Ref<Matrix>> in_place(lower_);
   if (in_place.info() != Eigen::Success) {

@@ -26,6 +26,9 @@ Matrix gaussian_map(const Matrix& from, const Matrix& to);
 // The orthogonal matrix nearest to a square one.
 Matrix orthogonal_factor(const Matrix& square);
 
+// B Q, for the orthogonal Q that brings the symmetric B closest to A.
+Matrix turned(const Matrix& b, const Matrix& a);
+
 // Solves systems in one positive definite matrix. If the matrix is not, the
 // solutions are NaN.
 class Cholesky {

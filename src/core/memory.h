@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <new>
 #include <vector>
 
 namespace hybridwass {
@@ -18,24 +17,23 @@ void reserve_large(std::vector<T>& values, std::size_t size) {
   prefer_large_pages(values.data(), size * sizeof(T));
 }
 
-// A vector load that straddles two cache lines costs two loads.
+// Memory that starts on a cache line, since a vector load that straddles two
+// costs two loads. Over-aligned `new` would need macOS 10.14.
+void* allocate_aligned(std::size_t bytes);
+void free_aligned(void* data) noexcept;
+
 template <typename T>
 struct CacheLineAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
 
   CacheLineAllocator() = default;
   template <typename U>
   explicit CacheLineAllocator(const CacheLineAllocator<U>& /*other*/) {}
 
   T* allocate(std::size_t size) {
-    void* data = ::operator new(size * sizeof(T), kAlignment);
-    prefer_large_pages(data, size * sizeof(T));
-    return static_cast<T*>(data);
+    return static_cast<T*>(allocate_aligned(size * sizeof(T)));
   }
-  void deallocate(T* data, std::size_t /*size*/) {
-    ::operator delete(data, kAlignment);
-  }
+  void deallocate(T* data, std::size_t /*size*/) { free_aligned(data); }
   bool operator==(const CacheLineAllocator& /*other*/) const { return true; }
   bool operator!=(const CacheLineAllocator& /*other*/) const { return false; }
 };

@@ -1,0 +1,20 @@
+test_that("tables, histograms and densities are values with masses", {
+  set.seed(11)
+  a <- rpois(50, 3)
+  b <- rpois(50, 1)
+  expect_equal(wasserstein_dist(table(a), b), wasserstein_dist(a, b))
+  expect_equal(wasserstein_dist(table(a, b), cbind(a, b)), 0)
+  expect_equal(wasserstein_dist(table(cut(a, -1:20 + 0.5)), a), 0)
+  expect_equal(wasserstein_dist(hist(a, -1:20 + 0.5, plot = FALSE), a), 0)
+  expect_equal(wasserstein_dist(density(a), density(a + 4)), 4)
+  expect_refusal(as_samples(list(table(c("T", "B")))), "not finite numbers")
+})
+
+test_that("a table of samples by values is split, and its bare rows draw a warning", {
+  values <- c(1, 1, 1, 2, 5)
+  counts <- table(rep(c("a", "b"), each = 5), c(values, values + 10))
+  expect_equal(c(wasserstein_dist(counts)), 10)
+  expect_named(as_samples(t(counts)), c("a", "b"))
+  expect_warning(as_samples(asplit(counts, 1)), "as.table")
+  expect_silent(as_samples(list(setNames(3:1, 1:3))))
+})

@@ -1,0 +1,64 @@
+test_that("files give the same result as memory, under every shape", {
+  set.seed(1)
+  x <- named_samples(60)
+  files <- read_quietly(write_samples(x))
+  for (settings in transform_settings()) {
+    expect_equal(seeded_fit(files, settings), seeded_fit(x, settings), tolerance = 1e-13)
+  }
+})
+
+test_that("the transform reads each file twice, and predict() once", {
+  set.seed(2)
+  log <- tempfile()
+  reads <- function(code) {
+    file.create(log)
+    force(code)
+    as.vector(table(readLines(log)))
+  }
+  reader <- function(path) {
+    cat(path, "\n", file = log, append = TRUE)
+    readRDS(path)
+  }
+  expect_identical(reads(x <- read_quietly(write_samples(named_samples(4)), reader = reader)), 1L)
+  expect_identical(reads(fit <- hybrid_transform(x, prepare = asinh, rescale = TRUE)), rep(2L, 4))
+  expect_identical(reads(predict(fit, x)), rep(1L, 4))
+  expect_identical(reads(hybrid_transform(x, "gaussian")), rep(1L, 4))
+})
+
+test_that("batches made by predict() join into the whole", {
+  set.seed(3)
+  x <- read_quietly(write_samples(named_samples(9)))
+  whole <- hybrid_transform(x, rescale = TRUE)
+  expect_equal(c(predict(whole[1], x[1:4]), predict(whole[1], x[5:9])), whole)
+})
+
+test_that("a bad file among hundreds is named", {
+  set.seed(4)
+  folder <- write_samples(named_samples(200, sizes = 5))
+  x <- read_quietly(folder)
+  bad <- file.path(folder, "s137.rds")
+  saveRDS(cbind(a = 1, c = 2), bad)
+  expect_snapshot(hybrid_kmeans(x, 2), error = TRUE)
+  writeLines("not rds", bad)
+  expect_refusal(hybrid_transform(x), "s137.rds")
+  unlink(bad)
+  expect_refusal(hybrid_transform(x), "s137.rds.*gone")
+})
+
+test_that("functions that need all rows take files too", {
+  set.seed(5)
+  x <- named_samples(4)
+  files <- read_quietly(write_samples(x))
+  expect_identical(wasserstein_dist(files), wasserstein_dist(x))
+  expect_identical(energy_dist(files[1], files[2:4]), energy_dist(x[1], x[2:4]))
+  expect_identical(plot_boxplots(files)$data, plot_boxplots(x)$data)
+  expect_identical(as.list(c(files[1:2], files[3:4])), x)
+})
+
+test_that("files can be transformed inside mclapply()", {
+  skip_on_os("windows")
+  set.seed(6)
+  files <- read_quietly(write_samples(named_samples(6)))
+  forked <- parallel::mclapply(1:2, function(i) seeded_fit(files, list()), mc.cores = 2)
+  expect_identical(forked, rep(list(seeded_fit(files, list())), 2))
+})

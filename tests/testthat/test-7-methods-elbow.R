@@ -1,0 +1,62 @@
+test_that("the sum of squares never rises, even from one poor start", {
+  set.seed(1)
+  x <- hybrid_transform(varied_samples(40), shape_tangent(m = 10))
+  for (trial in 1:10) {
+    elbow <- hybrid_elbow(x, 1:40, nstart = 1)
+    expect_true(all(diff(elbow$tot.withinss) < 0))
+  }
+  expect_equal(elbow$tot.withinss[c(1, 40)], c(hybrid_kmeans(x, 1)$totss, 0))
+})
+
+test_that("the elbow is at the number of groups, evenly spaced or not", {
+  set.seed(2)
+  for (means in list(c(0, 4), c(0, 3, 30), c(0, 4, 8, 12))) {
+    elbow <- hybrid_elbow(grouped_samples(means, 6))
+    expect_identical(elbow$best_k, length(means))
+    expect_equal(unname(elbow$cluster[, elbow$best_k]), rep(seq_along(means), each = 6))
+  }
+  expect_output(print(hybrid_elbow(grouped_samples(0, 30))), "bend is slight")
+})
+
+test_that("groups within groups bend at both levels", {
+  set.seed(2)
+  elbow <- hybrid_elbow(grouped_samples(c(0, 3, 20, 23, 60), 6))
+  expect_identical(which(elbow$bend > 1.25), c(3L, 5L))
+})
+
+test_that("the default k stops at the distinct samples, but a given k must fit", {
+  x <- list(1:3, 1:3, 4:6, 7:9)
+  expect_identical(hybrid_elbow(x)[c("k", "best_k")], list(k = 1:3, best_k = 3L))
+  expect_identical(hybrid_elbow(x, 2:1)$best_k, NA_integer_)
+  expect_refusal(hybrid_elbow(x, 1:4), "only 3 distinct samples")
+  expect_refusal(hybrid_elbow(x, 0:2), "at least 1")
+})
+
+test_that("the plot shows the sums or their inverses", {
+  set.seed(3)
+  elbow <- hybrid_elbow(grouped_samples(c(0, 4), 2))
+  expect_identical(autoplot(elbow)$data$y, elbow$tot.withinss)
+  expect_identical(autoplot(elbow, inverse = TRUE)$data$y, 1 / elbow$tot.withinss[1:3])
+  expect_draws(autoplot(elbow, inverse = TRUE))
+})
+
+test_that("the elbow doubts even clouds of any dimension, and not clusters", {
+  set.seed(11)
+  doubts <- function(means) {
+    x <- lapply(asplit(means, 1), function(mean) {
+      normal_rows(100, length(mean)) + rep(mean, each = 100)
+    })
+    grepl("clear clusters", capture_output(print(hybrid_elbow(x, 1:5, shape = "gaussian"))))
+  }
+  for (d in c(1, 2, 5)) {
+    expect_gte(sum(replicate(10, doubts(matrix(runif(30 * d, 0, 6), 30)))), 7)
+    expect_false(any(replicate(5, doubts(normal_rows(30, d) * 0.4 + c(0, 5, 10)))))
+  }
+})
+
+test_that("the elbow sees many clusters, and none among unequal samples of one law", {
+  set.seed(12)
+  expect_lte(hybrid_elbow(grouped_samples(1:15 * 5, 3, d = 1), 1:18)$p.value, 0.05)
+  one_law <- function() lapply(round(30 * 16^runif(24)), function(n) matrix(rexp(4 * n), n))
+  expect_gte(sum(replicate(8, hybrid_elbow(one_law(), 1:3, 1)$p.value > 0.05)), 6)
+})

@@ -1,0 +1,22 @@
+test_that("silhouette widths are those of the cluster package", {
+  skip_if_not_installed("cluster")
+  set.seed(1)
+  x <- hybrid_transform(varied_samples(25))
+  elbow <- hybrid_elbow(x, c(1, 2, 5, 12))
+  expect_true(all(is.na(elbow$widths[, 1])))
+  for (j in 2:4) {
+    expected <- cluster::silhouette(elbow$cluster[, j], hybrid_dist(x))[, "sil_width"]
+    expect_equal(unname(elbow$widths[, j]), expected)
+    expect_equal(elbow$silhouette[j], mean(expected))
+  }
+  expect_equal(augment(elbow, k = 12)$.silhouette, expected)
+})
+
+test_that("past the landmarks they are near the exact ones, for a tiny cluster too", {
+  skip_if_not_installed("cluster")
+  set.seed(2)
+  x <- hybrid_transform(as.list(c(rnorm(1200), rnorm(1200, 6), 500, 501, 502)), "gaussian")
+  elbow <- hybrid_elbow(x, 3)
+  expected <- cluster::silhouette(elbow$cluster[, 1], hybrid_dist(x))[, "sil_width"]
+  expect_lt(max(abs(elbow$widths - expected)), 0.1)
+})

@@ -1,0 +1,55 @@
+# Checks the architecture of R/, from the package's root. A file may use only its own layer and
+# earlier ones, files may form no cycle, and only the transform's files may know its layout.
+layers <- c("base", "files", "samples", "shapes", "transform", "geometry", "methods", "views")
+prefixes <- paste0(seq_along(layers), "-", layers, "-")
+outside <- c("RcppExports.R", "hybridwass-package.R")
+
+files <- setdiff(list.files("R"), outside)
+layer <- vapply(files, function(file) match(TRUE, startsWith(file, prefixes)), 1L)
+code <- lapply(stats::setNames(nm = files), function(file) {
+  parse(file.path("R", file), keep.source = TRUE)
+})
+
+# The file of each definition, under its name.
+assigned <- function(call) if (is.call(call) && call[[1]] == "<-") as.character(call[[2]])
+defined <- lapply(code, function(calls) unlist(lapply(calls, assigned)))
+home <- stats::setNames(rep(files, lengths(defined)), unlist(defined))
+
+# For each file, the homes of the names that it takes from other files.
+uses <- lapply(stats::setNames(nm = files), function(file) {
+  whole <- as.function(list(as.call(c(quote(`{`), as.list(code[[file]])))))
+  home[intersect(codetools::findGlobals(whole), names(home))]
+})
+
+later_uses <- function(file) {
+  later <- uses[[file]][which(layer[uses[[file]]] > layer[[file]])]
+  sprintf("%s uses %s from %s, a later layer.", file, names(later), later)
+}
+
+# What is left once files that use none of the rest, or that none of the rest use, are dropped.
+cycles <- function(left) {
+  within <- lapply(uses[left], intersect, left)
+  kept <- intersect(left[lengths(within) > 0], unlist(within))
+  if (length(kept) < length(left)) {
+    return(cycles(kept))
+  }
+  sprintf("%s is tied into a cycle, through %s.", left, vapply(within, toString, ""))
+}
+
+layout_uses <- function(file) {
+  tokens <- utils::getParseData(code[[file]])
+  tokens <- tokens[tokens$terminal, ]
+  inner <- c("", tokens$text[-nrow(tokens)]) == "$" & tokens$text %in% c("triples", "space")
+  sprintf("%s:%d reads `$%s`: use an accessor.", file, tokens$line1, tokens$text)[inner]
+}
+
+tests <- sub("^test-", "", list.files("tests/testthat", "^test-[0-9]"))
+faults <- c(
+  sprintf("test-%s mirrors no file of R/.", setdiff(tests, files)),
+  sprintf("%s must start with one of %s.", files[is.na(layer)], toString(prefixes)),
+  sprintf("%s is defined twice.", names(home)[duplicated(names(home))]),
+  unlist(lapply(files, later_uses)), cycles(files),
+  unlist(lapply(files[which(layers[layer] != "transform")], layout_uses))
+)
+writeLines(faults)
+quit(status = as.integer(length(faults) > 0))
