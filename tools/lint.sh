@@ -18,6 +18,10 @@ step_lintr() {
   Rscript tools/lint.R
 }
 
+step_layers() {
+  Rscript tools/layers.R
+}
+
 step_format() {
   (sources && headers) | xargs clang-format --dry-run --Werror
 }
@@ -31,6 +35,17 @@ step_warnings() {
 step_tidy() {
   # shellcheck disable=SC2046
   sources | xargs -P2 -I{} clang-tidy --quiet {} -- $(flags) -fno-caret-diagnostics
+}
+
+# Syntax and types only. The last flag is implied by macOS before 10.14. On Linux,
+# clang crashes where macOS would refuse an over-aligned `new`.
+step_portability() {
+  local compiler
+  for compiler in aarch64-linux-gnu-g++ x86_64-w64-mingw32-g++-posix \
+    "clang++ -stdlib=libc++ -Xclang -faligned-alloc-unavailable"; do
+    # shellcheck disable=SC2046,SC2086
+    sources | grep /core/ | xargs -P2 -n4 $compiler $(flags) -fsyntax-only -Wall -Werror
+  done
 }
 
 step_generated() {
@@ -47,7 +62,7 @@ step_generated() {
   rm -r "$copy"
 }
 
-if [ $# -eq 0 ]; then set -- lintr format warnings tidy generated; fi
+if [ $# -eq 0 ]; then set -- layers lintr format warnings tidy portability generated; fi
 for step in "$@"; do
   echo "== $step"
   "step_$step"
