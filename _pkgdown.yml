@@ -3,7 +3,7 @@ template:
 
 reference:
   - title: Data
-    contents: [as_samples, read_samples, paper_example]
+    contents: [as_samples, read_samples, sample_info, hybrid_check, paper_example]
   - title: The transform
     contents:
       [hybrid_transform, shape_tangent, shape_marginal, shape_polynomial,

@@ -124,3 +124,18 @@ spelling_hint <- function(argument, known) {
   }
   paste0("Did you mean {.arg ", known[which.min(edits)], "}?")
 }
+
+# The position of the assay or reduced dimension that the user chose, or of the only one.
+choose_part <- function(choice, parts, arg) {
+  if (is.null(choice) && length(parts) == 1) {
+    return(1)
+  }
+  position <- match(choice, if (is.character(choice)) names(parts) else seq_along(parts))
+  if (length(position) != 1 || is.na(position)) {
+    fail(c(
+      "{.arg {arg}} must pick one of the object's {length(parts)}, not {describe(choice)}.",
+      i = if (length(names(parts)) > 0) "Choose {.or {.val {names(parts)}}}."
+    ))
+  }
+  position
+}

@@ -39,3 +39,8 @@ join_bundles <- function(parts) {
   }
   do.call(if (is.matrix(first)) cbind else c, unname(parts))
 }
+
+# The `better` of some things, or all if none is.
+prefer <- function(things, better) {
+  if (any(better)) things[better] else things
+}

@@ -1,6 +1,6 @@
 # From what the user typed to a list of files, and what kind each is.
 
-known_formats <- c("csv", "tsv", "txt", "tab", "xlsx", "xls", "rds", "fcs")
+known_formats <- c("csv", "tsv", "txt", "tab", "xlsx", "xls", "rds", "fcs", "h5ad")
 
 without_compression <- function(path) {
   sub("[.](gz|bz2|xz)$", "", basename(path), ignore.case = TRUE)
@@ -11,8 +11,9 @@ file_format <- function(path) {
   tolower(tools::file_ext(without_compression(path)))
 }
 
-# Full paths under their samples' names, with each folder replaced by its files.
-find_files <- function(files, any_format) {
+# Full paths under their samples' names, with each folder replaced by those of its files that
+# match the `pattern`. The study's own `sheets` are no samples.
+find_files <- function(files, any_format, pattern = NULL, sheets = NULL) {
   if (!is.character(files) || length(files) == 0 || anyNA(files)) {
     fail("{.arg files} must be one or more paths, not {describe(files)}.")
   }
@@ -23,31 +24,48 @@ find_files <- function(files, any_format) {
       i = "Check the spelling. Relative paths start from {.code getwd()}."
     ))
   }
-  paths <- Map(files, rlang::names2(files), USE.NAMES = FALSE, f = function(path, name) {
-    if (dir.exists(path)) folder_files(path, any_format) else stats::setNames(path, name)
-  })
-  paths <- unlist(paths)
+  if (!is.null(pattern) && !rlang::is_string(pattern)) {
+    fail("{.arg pattern} must be one regular expression, not {describe(pattern)}.")
+  }
+  paths <- unlist(lapply(seq_along(files), function(j) {
+    if (dir.exists(files[j])) folder_files(files[[j]], any_format, pattern, sheets) else files[j]
+  }))
+  paths <- prefer(paths, !is_among(paths, sheets))
   given <- rlang::names2(paths)
   # The folder is resolved but not the file, whose link may point to another name.
   paths <- file.path(normalizePath(dirname(paths), "/"), basename(paths))
   stats::setNames(paths, ifelse(given == "", sample_names_for(paths), given))
 }
 
+is_among <- function(paths, others) {
+  resolved <- function(paths) normalizePath(as.character(paths), mustWork = FALSE)
+  resolved(paths) %in% resolved(others)
+}
+
 # In the same order in every locale. A spreadsheet's lock files start with "~$".
-folder_files <- function(folder, any_format) {
-  paths <- sort(list.files(folder, full.names = TRUE), method = "radix")
-  paths <- paths[!startsWith(basename(paths), "~$")]
-  usable <- !dir.exists(paths) & (any_format | file_format(paths) %in% known_formats)
+folder_files <- function(folder, any_format, pattern, sheets) {
+  paths <- tryCatch(list.files(folder, pattern, full.names = TRUE), error = function(error) {
+    fail("{.arg pattern} must be a regular expression, such as {.val \\\\.fcs$}.")
+  })
+  paths <- sort(paths, method = "radix")
+  paths <- paths[!startsWith(basename(paths), "~$") & !is_among(paths, sheets)]
+  usable <- !dir.exists(paths)
+  fcs <- usable & !any_format
+  fcs[fcs] <- file_format(paths[fcs]) == "fcs" | vapply(paths[fcs], is_fcs, TRUE)
+  usable <- usable & (any_format | fcs | file_format(paths) %in% known_formats)
   if (!any(usable)) {
     fail(c(
       "{.file {folder}} has no file to read.",
+      i = if (!is.null(pattern)) "Names must match {.arg pattern}, a regular expression.",
       i = "Files must end in {.or {.val {known_formats}}}, unless you give a {.arg reader}."
     ))
   }
-  if (!all(usable)) {
-    inform("Leaving out {.file {first_few(basename(paths[!usable]))}}: not a known kind of file.")
+  leave_out <- function(left, why) {
+    if (any(left)) inform("Leaving out {.file {first_few(basename(paths[left]))}}: {why}.")
   }
-  paths[usable]
+  leave_out(!usable, "not a known kind of file")
+  leave_out(usable & !fcs & any(fcs), "beside FCS files, other files are no samples")
+  paths[if (any(fcs)) fcs else usable]
 }
 
 # The shortest of these forms that tells the files apart.
@@ -58,13 +76,24 @@ sample_names_for <- function(paths) {
 }
 
 # The first bytes of each format that has fixed ones, in hexadecimal.
-signatures <- c(xlsx = "^504b0304", xls = "^d0cf11e0", fcs = "^4643533[1-4]2e3.20202020")
+signatures <- c(
+  xlsx = "^504b0304", xls = "^d0cf11e0", fcs = "^4643533[1-4]2e3.20202020", h5ad = "^89484446"
+)
 
+signed_format <- function(path) {
+  start <- tryCatch(suppressWarnings(readBin(path, "raw", 10)), error = function(error) raw())
+  names(signatures)[vapply(signatures, grepl, TRUE, paste(start, collapse = ""))]
+}
+
+is_fcs <- function(path) identical(signed_format(path), "fcs")
+
+# By its first bytes, since instruments call all sorts of things ".xls". No other ending of a
+# binary format is used for text.
 true_format <- function(path) {
-  start <- paste(readBin(path, "raw", 10), collapse = "")
-  signed <- names(signatures)[vapply(signatures, grepl, TRUE, start)]
+  signed <- signed_format(path)
   if (identical(signed, "xlsx")) check_zipped_workbook(path)
-  c(signed, intersect(file_format(path), c("rds", "fcs")), "text")[1]
+  binary <- setdiff(c("rds", names(signatures)), c("xls", "xlsx"))
+  c(signed, intersect(file_format(path), binary), "text")[1]
 }
 
 # An xlsx file starts as every zip archive does.

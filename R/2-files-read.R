@@ -13,18 +13,25 @@ read_file <- function(path, options) {
   }
   options$path <- unname(path)
   format <- true_format(path)
+  if (format != "fcs" && isTRUE(options$needs_fcs)) {
+    fail(c("It is no FCS file.", i = "Leave out {.arg linearize} and {.arg dataset}."))
+  }
   switch(format,
     rds = readRDS(path),
     xls = ,
     xlsx = read_workbook(path, format, options),
-    fcs = read_fcs(path),
+    fcs = read_fcs(path, options),
+    h5ad = read_anndata(path, options),
     read_text(path, options)
   )
 }
 
-# As read_file(), but always a data frame.
+# As read_file(), but always a data frame or new_cells().
 read_table <- function(path, options) {
   contents <- unwrap_flow_frame(read_file(path, options))
+  if (is_cells(contents)) {
+    return(contents)
+  }
   if (!is.data.frame(contents) && (is.list(contents) || !is.numeric(contents))) {
     fail(c(
       "It holds {describe(contents)}.",
@@ -34,20 +41,6 @@ read_table <- function(path, options) {
   as.data.frame(if (is.data.frame(contents)) contents else cbind(contents, deparse.level = 0))
 }
 
-read_fcs <- function(path) {
-  need_package("flowCore", "to read FCS files", bioconductor = TRUE)
-  unwrap_flow_frame(flowCore::read.FCS(path, transformation = FALSE, truncate_max_range = FALSE))
-}
-
-# The events of a flowFrame as a matrix. Anything else is left as it is.
-unwrap_flow_frame <- function(x) {
-  if (!isS4(x) || !inherits(x, "flowFrame")) {
-    return(x)
-  }
-  values <- flowCore::exprs(x)
-  matrix(values, nrow(values), ncol(values), dimnames = list(NULL, unname(colnames(values))))
-}
-
 check_file_options <- function(options) {
   if (!is.null(options$sep) && !(rlang::is_string(options$sep) && nchar(options$sep) == 1)) {
     fail("{.arg sep} must be one character, not {describe(options$sep)}.")
@@ -55,6 +48,9 @@ check_file_options <- function(options) {
   if (!is.null(options$dec)) check_choice(options$dec[1], c(".", ","), "dec")
   if (!is.null(options$skip)) check_count(options$skip, min = 0, arg = "skip")
   if (!is.null(options$header)) check_flag(options$header, "header")
+  check_flag(options$linearize, "linearize")
+  check_count(options$dataset, arg = "dataset")
+  options$needs_fcs <- options$linearize || options$dataset > 1
   if (!is.null(options$encoding)) {
     tryCatch(iconv("", options$encoding, "UTF-8"), error = function(error) {
       fail("{.arg encoding} must be one of {.fn iconvlist}, not {describe(options$encoding)}.")

@@ -88,11 +88,6 @@ find_header <- function(top, options) {
   choose_header(top, rows, options)
 }
 
-# The `better` of the `rows`, or all if none is.
-prefer <- function(rows, better) {
-  if (any(better)) rows[better] else rows
-}
-
 # Whether each row has a column name that the user gave, once `fold` has changed both.
 names_wanted <- function(cells, rows, options, fold = tolower) {
   wanted <- fold(tidy_text(options$wanted))
@@ -151,7 +146,7 @@ build_table <- function(columns, layout, options, sep) {
     blank <- Reduce(`&`, lapply(columns, `==`, ""))
     columns <- lapply(columns, `[`, !blank)
   }
-  columns <- name_columns(drop_footer(columns, options, sep), layout$header)
+  columns <- name_columns(drop_footer(columns, options, sep), layout$header, options)
   text <- tolower(names(columns)) %in% tolower(options$text)
   columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
@@ -161,11 +156,12 @@ build_table <- function(columns, layout, options, sep) {
 }
 
 # Drops the unnamed columns that are empty or row names, and refuses others.
-name_columns <- function(columns, header) {
+name_columns <- function(columns, header, options) {
   empty <- vapply(columns, function(column) is.character(column) && all(column == ""), TRUE)
   columns <- columns[!(empty & (names(columns) == "" | !header))]
   if (length(columns) > 1 && names(columns)[1] %in% c("", "Unnamed: 0")) {
-    if (are_row_names(columns[[1]])) columns <- columns[-1] else names(columns)[1] <- "V1"
+    dropped <- are_row_names(columns[[1]]) && !isTRUE(options$keep_row_names)
+    if (dropped) columns <- columns[-1] else names(columns)[1] <- "V1"
   }
   unnamed <- which(names(columns) == "")[1]
   if (!is.na(unnamed)) {

@@ -1,7 +1,7 @@
 # Arguments that concern samples: how to read them, how many there must be, and values
 # that are given for each.
 
-input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred")
+input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred", "info")
 
 # Returns the options that say how tables become samples, as a list: the `input`.
 check_input <- function(group, vars, mass, na) {
@@ -133,25 +133,26 @@ warn_of_position <- function(given, names, arg) {
   ))
 }
 
-# A label for each sample, as a factor. `columns` are those that a string may name.
+# A label for each sample, as a factor in which some may be NA. A string may name one of the
+# `columns`.
 match_labels <- function(labels, names, arg, columns = NULL) {
   column <- if (rlang::is_string(labels)) match_names(labels, names(columns), paths = FALSE)
   if (isTRUE(column > 0)) labels <- columns[[column]]
   labels <- match_by_name(without_int64(labels, as.character), names, arg)
-  if (!is.atomic(labels) || length(labels) != length(names) || anyNA(labels)) {
+  if (!is.atomic(labels) || length(labels) != length(names) || all(is.na(labels))) {
     fail(c(
-      "{.arg {arg}} must have a label for each of the {length(names)}
-       sample{?s}, none of them missing.",
-      x = "It is {describe(labels)}{if (anyNA(labels)) ', with NA' else ''}.",
+      "{.arg {arg}} must have a label for each of the {length(names)} sample{?s}.",
+      x = "It is {describe(labels)}{if (all(is.na(labels))) ', all NA' else ''}.",
       i = if (length(columns) > 0) {
         "It may also name a column with one value in each sample, and not in {.arg vars}:
          {.or {.val {names(columns)}}}."
       } else if (rlang::is_string(labels)) {
-        "Give the labels themselves: {.arg x} keeps no such column."
+        "Give the labels themselves, or add them with {.fn sample_info}: {.arg x} keeps no such
+         column."
       }
     ))
   }
-  droplevels(as.factor(merge_spaces(unname(c(labels)), arg)))
+  factor(merge_spaces(unname(c(labels)), arg))
 }
 
 # One element for each sample: its weights, its weight column's name, or NULL.

@@ -10,7 +10,7 @@
 #' In a long data frame the samples come in order of first appearance, or of the
 #' levels if `group` is one factor. If `vars` is not given, every numeric column
 #' is a variable. A column of text with one value in each sample is set aside as
-#' a label, which `summary()` returns; any other text is an error. Keys that differ only in
+#' a label, which [sample_info()] returns; any other text is an error. Keys that differ only in
 #' their spaces are one sample, with a message.
 #'
 #' # Matching by name
@@ -29,12 +29,14 @@
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
 #'   * a grouped tibble, or a data frame with a list column of samples;
-#'   * a `SummarizedExperiment` or `SingleCellExperiment`, with `group` naming
-#'     columns of its `colData()`, or a flowCore `flowSet`;
+#'   * a dense or sparse matrix of cells by features, with a vector `group`;
+#'   * a Seurat object, `SummarizedExperiment` or `SingleCellExperiment`, with `group` naming
+#'     columns of its metadata or `colData()`. Only the features in `vars` are made dense;
+#'   * a flowCore `flowSet`;
 #'   * the result of [read_samples()];
 #'   * one matrix, data frame or vector, which is a single sample.
 #' @param group Character: the column or columns of a long data frame that tell
-#'   its samples apart.
+#'   its samples apart. For a matrix or data frame, also a vector with a value for each row.
 #' @param vars Character names or integer positions of the columns to use.
 #'   `NULL` takes them all. Positions count in the first sample or file, and mean the
 #'   columns of those names in the others.
@@ -43,7 +45,10 @@
 #'   dropped.
 #' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
 #' @param assay,dimred The name or position of an experiment's assay, or of a
-#'   reduced dimension to use instead. One is needed if there are several assays.
+#'   reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
+#'   object, the default assay's normalized data are used, or its counts if it has none.
+#' @param info What is known of each sample: a data frame with a row for each, or the path of a
+#'   sheet. See [sample_info()].
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
 #'   `summary()` is a data frame of each sample's name, row count and labels.
 #' @examples
@@ -52,12 +57,17 @@
 #' as_samples(list(a = rnorm(10), b = rexp(20)))
 #' @export
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
-                       na = c("fail", "omit"), assay = NULL, dimred = NULL) {
+                       na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL) {
+  if (is_row_group(x, group)) {
+    return(as_samples(with_row_group(x, group), "group", vars, mass, na, assay, dimred, info))
+  }
   input <- c(check_input(group, vars, mass, na), list(assay = assay, dimred = dimred))
   check_not_transform(x)
-  if (is_lazy(x)) {
-    return(reopen(x, input))
-  }
+  add_info(if (is_lazy(x)) reopen(x, input) else plain_samples(x, input), info)
+}
+
+# Samples in memory, from any form but files.
+plain_samples <- function(x, input) {
   plain <- unpack(x, input)
   if (!is.null(plain$input$group)) {
     return(split_table(plain$x, plain$input))
@@ -109,7 +119,11 @@ check_not_result <- function(x) {
 
 #' @export
 c.hybrid_samples <- function(...) {
-  as_samples(do.call(c, lapply(unname(list(...)), as_sample_list)))
+  parts <- lapply(unname(list(...)), as_sample_list)
+  info <- Map(list(...), parts, f = function(given, part) {
+    shown_info(attr(given, "labels"), rlang::names2(part))
+  })
+  structure(as_samples(do.call(c, parts)), labels = join_info(info))
 }
 
 # Two lists of samples, in memory and with the same columns.

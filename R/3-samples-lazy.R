@@ -1,17 +1,25 @@
 # Samples that stay in their files until they are needed.
 #
 # The list holds paths. Its "source" says how to read one: the `input` and file `options`,
-# any `preparation` to apply, and the `head` of the first sample.
+# any `preparation` to apply, and the `head` and any `panel` of the first sample.
 
 # Lazy samples. Enough of the first is kept to tell its variables and to try `prepare` on.
 open_files <- function(files, input, options, head_rows = 100) {
   if (is.list(input$mass)) fail_listed_mass()
-  first <- naming_file(files[1], whole_table(read_table(files[1], options), names(files)[1], input))
+  first <- read_sample_file(files[1], input, options)
   input$quiet <- TRUE
-  rows <- first[[1]]
+  rows <- first$rows
   head <- rows[seq_len(min(nrow(rows), head_rows)), , drop = FALSE]
-  source <- list(input = input, options = options, head = head)
+  source <- list(input = input, options = options, head = head, panel = first$panel)
   structure(as.list(files), source = source, class = c("hybrid_files", "hybrid_samples"))
+}
+
+# The `rows` and the `panel` of the sample in one named `file`.
+read_sample_file <- function(file, input, options, first = NULL) {
+  naming_file(file, {
+    events <- read_events(file, input, options, first)
+    list(rows = whole_table(events$x, names(file), events$input)[[1]], panel = events$panel)
+  })
 }
 
 fail_listed_mass <- function() {
@@ -24,7 +32,7 @@ fail_listed_mass <- function() {
 file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
 
 in_memory <- function(samples) {
-  if (is_lazy(samples)) new_samples(as.list(samples)) else samples
+  if (is_lazy(samples)) new_samples(as.list(samples), attr(samples, "labels")) else samples
 }
 
 # Some rows of the first sample, without reading a file.
@@ -43,6 +51,10 @@ reopen <- function(samples, input) {
   source <- attr(samples, "source")
   if (input$na == "omit") source$input$na <- "omit"
   if (!is.null(c(input$vars, input$mass))) {
+    if (!is.null(source$panel)) {
+      channels <- colnames(source$head)
+      colnames(source$head) <- name_by_marker(channels, source$panel[channels], input$vars)
+    }
     source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
     source$input$mass <- input$mass %||% source$input$mass
     source$input$vars <- colnames(source$head)
@@ -53,14 +65,12 @@ reopen <- function(samples, input) {
 # Reads, aligns and prepares the jth sample.
 load_sample <- function(samples, j) {
   source <- attr(samples, "source")
-  path <- .subset2(samples, j)
   name <- names(samples)[j]
+  file <- stats::setNames(.subset2(samples, j), name)
   variables <- variables_of(source$head)
   source$input$vars <- pin_vars(source$input$vars, variables)
-  rows <- naming_file(path, {
-    rows <- whole_table(read_table(path, source$options), name, source$input)[[1]]
-    align_sample(rows, name, variables, "the first file")
-  })
+  rows <- read_sample_file(file, source$input, source$options, source$panel)$rows
+  rows <- naming_file(file, align_sample(rows, name, variables, "the first file"))
   prepare_sample(rows, name, source$preparation)
 }
 

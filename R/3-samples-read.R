@@ -2,7 +2,7 @@
 #'
 #' Reads one long table, or many files that hold one sample each.
 #'
-#' Samples from many files are *lazy*: only the first file is read now.
+#' Samples from many files are *lazy*: only the first file is read at once.
 #' [hybrid_transform()] later reads them a few at a time, twice over, and keeps
 #' only their triples, so a study need not fit in memory. `x[[j]]` reads one
 #' sample, and `as.list(x)` reads them all. See `vignette("large-studies")`.
@@ -14,7 +14,8 @@
 #' | `.csv`, `.tsv`, `.txt`, `.tab`, each also with `.gz`, `.bz2` or `.xz` | [data.table::fread()] |
 #' | `.xlsx`, `.xls` | [readxl::read_excel()] |
 #' | `.rds` | [readRDS()]. One such file may hold anything that [as_samples()] takes. |
-#' | `.fcs` | `flowCore::read.FCS()`, with no transformation or compensation |
+#' | `.fcs`, or any FCS file such as `.lmd` | `IFC::readFCS()`, or without IFC, flowCore |
+#' | `.h5ad` | hdf5r |
 #'
 #' A file's first bytes count for more than its ending, so text that an instrument
 #' calls `.xls` is read as text. HTML and XML are refused.
@@ -26,6 +27,26 @@
 #' of no width is dropped. Columns are matched by name in any order and letter case,
 #' and sample names stay text. What could be read in two ways is an error that names
 #' the argument to set. A first row of numbers alone is data, unless `header = TRUE`.
+#'
+#' # Cytometry files
+#'
+#' Values stay as they are stored, under the names of their channels. A message says if that
+#' leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
+#' `linearize`, `compensate`, `gate`, `vars`, and last the `prepare` of [hybrid_transform()].
+#'
+#' `vars` may name channels or markers, and the columns are named as it names them. Markers come
+#' from the file's `$PnS` keywords, or from `markers`. If a marker is on another channel than in
+#' the first file, columns are matched by marker, with a message.
+#'
+#' In a folder with FCS files, other files are left out, with a message. Values that are stored
+#' as text or in several types are refused. So are widths that flowCore misreads, if it is the
+#' reader. Only `$SPILLOVER` and `SPILL` count as a spillover matrix.
+#'
+#' # AnnData files
+#'
+#' `group` names columns of `obs`, and those others that have one value in each sample become
+#' [sample_info()]. Without `group` each file is a sample. The variables are the genes in `vars`,
+#' from `X` or the layer in `assay`, or else the embedding in `dimred`. Only they are made dense.
 #'
 #' # Rows that are not observations
 #'
@@ -60,6 +81,23 @@
 #' @param header `TRUE` or `FALSE`: whether there is a row of column names.
 #' @param sheet The name or number of a workbook's sheet. It is needed if there
 #'   are several with numbers.
+#' @param pattern Character: a regular expression, such as `"^day1"`, that the names of a folder's
+#'   files must match.
+#' @param markers A data frame, or the path of a sheet, with the columns `channel` and `marker`;
+#'   or a character vector of markers, named by channel.
+#' @param compensate `TRUE` to apply each FCS file's own spillover matrix, or a numeric matrix to
+#'   apply to all. Its column names are channels, and each row is what one dye puts into them.
+#'   Either also linearizes.
+#' @param linearize `TRUE` to undo the logarithmic amplifiers (`$PnE`) and the gains (`$PnG`) of
+#'   FCS files.
+#' @param gate A function that takes a file's rows as a data frame, and returns `TRUE` for each
+#'   row to keep. It sees every column, and may call a channel by its marker. Of an AnnData matrix
+#'   of over 10 million entries it sees only the genes that it or `vars` names.
+#' @param dataset Whole number: which dataset to read, of an FCS file that has several.
+#' @param assay,dimred Character: the layer of an AnnData file to use in place of `X`, or its
+#'   embedding, such as `"X_pca"`. For an object in an rds file, as in [as_samples()].
+#' @param on_error `"fail"` to stop at a file that cannot be read, or `"skip"` to go on, with one
+#'   warning that names each such file and its fault. To find them, every file is read once now.
 #' @returns Samples, as [as_samples()] returns them.
 #' @examplesIf requireNamespace("data.table", quietly = TRUE)
 #' folder <- tempfile()
@@ -74,54 +112,123 @@
 #' @export
 read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
                          sep = NULL, dec = NULL, encoding = NULL, skip = NULL,
-                         header = NULL, sheet = NULL) {
+                         header = NULL, sheet = NULL, info = NULL, pattern = NULL, markers = NULL,
+                         compensate = FALSE, linearize = FALSE, gate = NULL, dataset = 1,
+                         dimred = NULL, on_error = c("fail", "skip"), assay = NULL) {
   check_dots(..., .allowed = c("mass", "na"))
+  skipping <- check_choice(on_error, c("fail", "skip")) == "skip"
   input <- check_input(group, vars, list(...)[["mass"]], list(...)[["na"]] %||% "fail")
-  input$from_files <- TRUE
+  input <- c(input, list(from_files = TRUE, assay = assay, dimred = dimred))
   options <- check_file_options(list(
-    sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet
+    sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet,
+    linearize = linearize, dataset = dataset, assay = assay, dimred = dimred,
+    reader = freeze_function(reader, isolated = FALSE), gate = freeze_function(gate),
+    compensate = check_compensate(compensate), markers = read_markers(markers), text = group
   ))
-  options$reader <- freeze_function(reader, isolated = FALSE)
+  options$linearize <- linearize || !isFALSE(compensate)
   options$told <- input$told <- new.env(parent = emptyenv())
-  options$text <- group
-  options$wanted <- c(group, Filter(is.character, c(list(vars), input["mass"])), recursive = TRUE)
-  files <- find_files(files, any_format = !is.null(reader))
-  if (length(files) == 1) {
-    return(naming_file(files, read_whole(read_file(files, options), names(files), input)))
+  options$wanted <- named_columns(input)
+  sheets <- unlist(Filter(rlang::is_string, list(info, markers)))
+  files <- find_files(files, any_format = !is.null(reader), pattern, sheets)
+  samples <- if (length(files) == 1) {
+    naming_file(files, read_whole(files, input, options))
+  } else if (is.null(group)) {
+    open_sound_files(files, input, options, skipping)
+  } else {
+    read_long_files(files, input, options, skipping)
   }
-  if (is.null(group)) {
+  add_info(samples, info)
+}
+
+# The columns that the `input` asks for by name.
+named_columns <- function(input) {
+  unlist(Filter(is.character, input[c("group", "vars", "mass")]), use.names = FALSE)
+}
+
+# The samples in a single named `file`.
+read_whole <- function(file, input, options) {
+  contents <- unwrap_flow_frame(read_file(file, options))
+  if (is.matrix(contents)) contents <- as.data.frame(contents)
+  if (is.data.frame(contents) || is_cells(contents)) {
+    events <- as_events(contents, input, options)
+    if (is.null(input$group)) {
+      return(whole_table(events$x, names(file), events$input))
+    }
+    return(split_table(events$x, events$input))
+  }
+  if (!is.null(c(options$gate, options$markers)) || !isFALSE(options$compensate)) {
+    if (isS4(contents)) fail("{.arg gate}, {.arg markers} and {.arg compensate} need tables.")
+    contents <- lapply(as_sample_list(contents), function(table) {
+      as_events(as.data.frame(cbind(table, deparse.level = 0)), input, options)$x
+    })
+  }
+  as_samples(contents, input$group, input$vars, input$mass, input$na, input$assay, input$dimred)
+}
+
+# Calls read(j) for each file, and returns its results. If `skipping`, that of a broken file is
+# NULL, and one warning at the end tells of them all.
+for_each_file <- function(files, skipping, read) {
+  advance <- new_progress(length(files), new_runtime(task = "Reading", frame = environment()))
+  results <- lapply(seq_along(files), function(j) {
+    on.exit(advance(1))
+    if (skipping) tryCatch(read(j), hybridwass_error = identity) else read(j)
+  })
+  broken <- vapply(results, inherits, TRUE, "error")
+  if (all(broken)) fail("None of the files can be read.", parent = results[[1]])
+  if (any(broken)) {
+    causes <- lapply(results[broken], function(error) rlang::cnd_header(error$parent %||% error))
+    lines <- paste0(basename(files[broken]), ": ", vapply(causes, `[`, "", 1))
+    warn(c(
+      "Skipped {sum(broken)} file{?s} that cannot be read.",
+      stats::setNames(sprintf("{lines[%d]}", seq_along(lines)), rep("x", length(lines)))
+    ), class = "hybridwass_skipped")
+  }
+  replace(results, broken, list(NULL))
+}
+
+# To know which files are sound, each must be read once now.
+open_sound_files <- function(files, input, options, skipping) {
+  if (!skipping) {
     return(open_files(files, input, options))
   }
-  tables <- lapply(files, function(path) naming_file(path, read_table(path, options)))
-  split_table(stack_tables(tables, files, input), input)
+  opened <- NULL
+  sound <- for_each_file(files, skipping, function(j) {
+    if (is.null(opened)) {
+      opened <<- open_files(files[j:length(files)], input, options)
+    } else {
+      load_sample(opened, j - length(files) + length(opened))
+    }
+    TRUE
+  })
+  opened[utils::tail(lengths(sound) > 0, length(opened))]
 }
 
-# The samples in the `contents` of a single file.
-read_whole <- function(contents, name, input) {
-  if (!is.data.frame(contents) && !is.matrix(contents)) {
-    return(as_samples(contents, input$group, input$vars, input$mass, input$na))
-  }
-  if (!is.null(input$group)) {
-    return(split_table(contents, input))
-  }
-  whole_table(as.data.frame(contents), name, input)
-}
-
-# Long tables from several files, as one.
-stack_tables <- function(tables, files, input) {
-  columns <- names(tables[[1]])
-  if (is.character(input$vars)) {
-    columns <- c(input$group, input$vars, if (is.character(input$mass)) input$mass)
-  }
-  model <- sprintf("\"%s\"", basename(files[1]))
-  tables <- Map(tables, files, f = function(table, path) {
-    naming_file(path, {
-      names(table) <- respell(names(table), columns)
-      if (!is.character(input$vars)) {
-        check_same_variables(names(table), columns, basename(path), model)
-      }
-      table[find_columns(table, columns)]
+read_long_files <- function(files, input, options, skipping) {
+  first <- NULL
+  tables <- for_each_file(files, skipping, function(j) {
+    naming_file(files[j], {
+      events <- read_events(files[j], input, options, first$panel)
+      table <- stackable(events, first, basename(files[j]))
+      first <<- first %||% c(events, list(columns = names(table), file = basename(files[j])))
+      table
     })
   })
-  do.call(rbind, unname(tables))
+  split_table(do.call(rbind, tables), first$input)
+}
+
+# A long table with the columns of the `first` file, in their order. If `vars` names the
+# variables, other columns are only labels, and may be missing.
+stackable <- function(events, first, file) {
+  table <- events$x
+  input <- events$input
+  needed <- named_columns(input)
+  names(table) <- respell(names(table), first$columns %||% needed)
+  find_columns(table, needed)
+  columns <- first$columns %||% unique(names(table))
+  if (is.character(input$vars)) {
+    table[setdiff(columns, names(table))] <- NA
+    return(table[columns])
+  }
+  check_same_variables(names(table), columns, file, sprintf("\"%s\"", first$file))
+  table[find_columns(table, columns)]
 }

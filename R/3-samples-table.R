@@ -84,11 +84,13 @@ group_rows <- function(keys, na) {
 
 # A distinct name for each row of the columns `keys`.
 key_names <- function(keys) {
-  text <- lapply(unname(keys), function(key) {
-    key <- without_int64(key, as.character)
-    if (is.numeric(key) && is_whole(key)) sprintf("%.0f", key) else paste(key)
-  })
-  make.unique(sub("^$", "(blank)", do.call(paste, c(text, sep = "_"))))
+  make.unique(sub("^$", "(blank)", do.call(paste, c(lapply(unname(keys), key_text), sep = "_"))))
+}
+
+# Whole numbers keep every digit.
+key_text <- function(key) {
+  key <- without_int64(key, as.character)
+  if (is.numeric(key) && is_whole(key[!is.na(key)])) sprintf("%.0f", key) else paste(key)
 }
 
 # Positions of the `variables`, the `mass` and the `labels`.

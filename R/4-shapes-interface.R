@@ -13,7 +13,8 @@ new_shape <- function(kind, ...) {
 # many features there are. Fails if the shape cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
-# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`. If it
+# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`, and
+# is shielded from wild samples. One with `tangents` needs that many samples. If a shape
 # needs a fit, the `survey` has the `samples`, their `moments`, those that are `heard`, the `pool`
 # with each row's `owner`, the share to `trim`, and pass(members, task, bundle, shared), which
 # runs a task on some of the samples' rows, wherever they are.

@@ -8,6 +8,8 @@
 #   weights    the component weights
 #   deflation  what deflate_shape() has multiplied the weight of shape by
 #   input      the options that predict() reads new data with
+#   info       the samples' annotations, absent if there are none
+#   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
 
 # The three terms of the distance.
 components <- c("location", "scale", "shape")
@@ -40,9 +42,10 @@ new_transform <- function(triples, space, weights, input) {
 }
 
 # Other triples, in the same space.
-with_triples <- function(x, triples) {
+with_triples <- function(x, triples, info = NULL) {
   x$triples <- triples
   x$shrinkage <- NULL
+  x$info <- stored_info(info)
   structure(x, class = "hybrid_transform")
 }
 
@@ -137,6 +140,7 @@ check_transform <- function(x, values = TRUE) {
       identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
       is_number(x$deflation), is_sound_preparation(x$space$preparation, d),
       shape_is_sound(x$space$shape, d),
+      is.null(x$info) || (is.data.frame(x$info) && nrow(x$info) == length(x)),
       are_sound_triples(x$triples, space_layout(x$space), values)
     )
   })

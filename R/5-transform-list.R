@@ -24,7 +24,8 @@ names.hybrid_transform <- function(x) {
 #' @export
 `[.hybrid_transform` <- function(x, i) {
   check_transform(x, values = FALSE)
-  with_triples(x, take_bundle(whole_triples(x), locate(i, names(x))))
+  i <- locate(i, names(x))
+  with_triples(x, take_bundle(whole_triples(x), i), x$info[i, , drop = FALSE])
 }
 
 #' @export
@@ -86,7 +87,17 @@ c.hybrid_transform <- function(...) {
     }
     check_same_space(parts[[1]], check_transform(part))
   }
-  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)))
+  info <- join_info(lapply(parts, sample_info))
+  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)), info)
+}
+
+#' @export
+sample_info.hybrid_transform <- function(x) shown_info(x$info, names(x))
+
+#' @export
+`sample_info<-.hybrid_transform` <- function(x, value) {
+  x$info <- match_info(value, names(check_transform(x, values = FALSE)))
+  x
 }
 
 #' @export

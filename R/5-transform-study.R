@@ -97,6 +97,8 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
     shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
     rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...)
   ))
+  # These describe the samples at hand, and no others.
+  study$input[c("info", if (is_row_group(x, study$input$group)) "group")] <- NULL
   if (!is.null(prepare)) study$prepare <- check_frozen(study$prepare, prepare, first_rows(study$x))
   study
 }
@@ -116,7 +118,8 @@ transform_study <- function(study) {
     fit <- fit_space(study, runtime)
     triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
     weights <- study$weights %||% check_component_weights(c(1, 1, 1))
-    return(new_transform(triples, fit$space, weights, study$input))
+    x <- new_transform(triples, fit$space, weights, study$input)
+    return(with_triples(x, triples, sample_info(study$x)))
   }
   if (!is.null(study$weights)) {
     x$weights <- study$weights
@@ -164,11 +167,22 @@ predict.hybrid_transform <- function(object, newdata, ...,
 place_in <- function(model, x, runtime) {
   if (is_transform(x)) {
     check_same_space(model, check_transform(x))
-    return(with_triples(model, whole_triples(x)))
+    return(with_triples(model, whole_triples(x), x$info))
   }
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
-  with_triples(model, place_samples(prepare_samples(x, space$preparation), space, runtime))
+  triples <- place_samples(prepare_samples(x, space$preparation), space, runtime)
+  with_triples(model, triples, with_known_key(sample_info(x), model))
+}
+
+# Samples that the `model` knows by name have the value of its one `group` column.
+with_known_key <- function(info, model) {
+  key <- group_of(model)
+  known <- match(rownames(info), names(model))
+  if (length(key) == 1 && !key %in% names(info) && !anyNA(known)) {
+    info[[key]] <- model$info[[key]][known]
+  }
+  info
 }
 
 # Reads new data with the options `given`, and those of the `model` that fit its form.

@@ -58,6 +58,7 @@ mds_kmeans <- function(x, k, dims = 2, ..., nstart = 10, iter_max = 100,
   check_k(k, Inf)
   options <- kmeans_options(nstart, iter_max)
   dims <- check_count(dims, max = 100)
+  info <- if (is_transform(x)) sample_info(x)
   if (inherits(x, "dist")) {
     check_dots(...)
     check_kmeans(k, attr(check_dist(x), "Size"), options)
@@ -69,6 +70,7 @@ mds_kmeans <- function(x, k, dims = 2, ..., nstart = 10, iter_max = 100,
     check_dots(..., .allowed = c(input_arguments, "p", "delta", ""))
     x <- rlang::inject(as_samples(x, !!!list(...)[for_input]))
     check_kmeans(k, length(x), options)
+    info <- sample_info(x)
     x <- rlang::inject(wasserstein_dist(x, !!!list(...)[!for_input], threads = threads))
   }
   map <- map_samples(check_dist(x), dims)
@@ -79,7 +81,7 @@ mds_kmeans <- function(x, k, dims = 2, ..., nstart = 10, iter_max = 100,
     fit$cluster, names(places), "k-means on an MDS map", "mds_kmeans",
     centers = t(means_of(fit$centers)),
     !!!fit[c("withinss", "tot.withinss", "totss", "distance", "iter", "converged")],
-    points = map$points, share = map$share, dissimilarity = x
+    points = map$points, share = map$share, dissimilarity = x, info = stored_info(info)
   ))
 }
 
@@ -107,6 +109,6 @@ energy_kmedoids <- function(x, k, ..., projections = NULL,
     match(nearest, unique(nearest)), names, "Energy k-medoids", "energy_kmedoids",
     medoids = names[medoids[unique(nearest)]],
     objective = sum(table[cbind(seq_along(nearest), nearest)]),
-    dissimilarity = sqrt(statistics)
+    dissimilarity = sqrt(statistics), info = stored_info(sample_info(x))
   )
 }

@@ -39,3 +39,23 @@ nearest_center <- function(centers, newdata, ..., threads, within = Inf) {
 renumber <- function(cluster) {
   match(cluster, setdiff(cluster, 0), nomatch = 0L)
 }
+
+# A result keeps its samples' annotations in its `transform`, or else as `info`.
+result_info <- function(x, names) {
+  if (is.null(x$transform)) shown_info(x$info, names) else sample_info(x$transform)
+}
+
+with_result_info <- function(x, names, value) {
+  if (is.null(x$transform)) {
+    x$info <- match_info(value, names)
+  } else {
+    sample_info(x$transform) <- value
+  }
+  x
+}
+
+#' @export
+sample_info.hybrid_clustering <- function(x) result_info(x, names(x$cluster))
+
+#' @export
+`sample_info<-.hybrid_clustering` <- function(x, value) with_result_info(x, names(x$cluster), value)

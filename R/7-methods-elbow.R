@@ -76,7 +76,7 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
       p.value = cloud_p_value(inliers, runtime, max(k), is_noisy(noise)), noise = noise,
-      group = group_of(x), format = format_version
+      group = group_of(x), info = stored_info(sample_info(x)), format = format_version
     ),
     class = "hybrid_elbow"
   )
@@ -107,3 +107,9 @@ bends <- function(k, sums, count) {
   bend[sums == 0 & k < count] <- Inf
   bend
 }
+
+#' @export
+sample_info.hybrid_elbow <- function(x) result_info(x, rownames(x$cluster))
+
+#' @export
+`sample_info<-.hybrid_elbow` <- function(x, value) with_result_info(x, rownames(x$cluster), value)

@@ -51,7 +51,7 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
     list(
       scores = vectors %*% rotation, sdev = found$sdev[kept],
       parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
-      rotation = rotation, center = center,
+      rotation = rotation, center = center, info = stored_info(sample_info(x)),
       noise = noise_overview(x, runtime, sum(vectors^2))$share, format = format_version
     ),
     class = "hybrid_pca"
@@ -84,3 +84,9 @@ predict.hybrid_pca <- function(object, newdata, ...) {
   colnames(vectors) <- names(placed)
   crossprod(vectors, object$rotation)
 }
+
+#' @export
+sample_info.hybrid_pca <- function(x) result_info(x, rownames(x$scores))
+
+#' @export
+`sample_info<-.hybrid_pca` <- function(x, value) with_result_info(x, rownames(x$scores), value)

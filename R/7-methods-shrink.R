@@ -62,6 +62,7 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
     values[own] <- move_towards(blocks, model$center, shrinkage[, component], runtime)
   }
   shrunk <- derived_transform(x, values, names(x), row_counts(x), runtime)
+  sample_info(shrunk) <- sample_info(x)
   shrunk$shrinkage <- shrinkage
   structure(shrunk, class = c("hybrid_shrink", class(shrunk)))
 }

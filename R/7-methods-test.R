@@ -49,8 +49,9 @@
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
 #'   `hybrid_transform`.
-#' @param labels `NULL`, a vector with each sample's group, or the name of a column of a
-#'   long data frame that holds it.
+#' @param labels `NULL`, a vector with each sample's group, or the name of a column of
+#'   [sample_info()] or of a long data frame. A sample whose label is `NA` is left out, with a
+#'   message.
 #' @param replicates Whole number: how many resamples or permutations.
 #' @param blocks `NULL`, or each sample's block, such as its patient in a paired design, in
 #'   a form that `labels` takes.
@@ -87,10 +88,29 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
     x <- transform_study(study)
     return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x))
   }
-  label <- function(values, arg) match_labels(values, names(study$x), arg, attr(study$x, "labels"))
-  design <- new_design(label(labels, "labels"), if (!is.null(blocks)) label(blocks, "blocks"))
+  test_study(study, labels, blocks, replicates, runtime)
+}
+
+# The test of labels, on the samples that have them.
+test_study <- function(study, labels, blocks, replicates, runtime) {
+  label <- function(values, arg) match_labels(values, names(study$x), arg, sample_info(study$x))
+  labels <- label(labels, "labels")
+  strata <- if (!is.null(blocks)) label(blocks, "blocks")
+  known <- stats::complete.cases(labels, strata %||% labels)
+  left_out <- note_left_out(names(study$x)[!known])
+  design <- new_design(droplevels(labels[known]), if (!is.null(strata)) droplevels(strata[known]))
+  study$x <- study$x[known]
   even <- even_transform(study, design, runtime)
-  new_test(test_labels(even$x, design, replicates, runtime), even$x, even$note)
+  new_test(test_labels(even$x, design, replicates, runtime), even$x, c(left_out, even$note))
+}
+
+# Tells of the samples whose label is missing, and returns the sentence.
+note_left_out <- function(names) {
+  if (length(names) > 0) {
+    note <- cli::format_inline("Left out, for a missing label: {.val {first_few(names)}}.")
+    inform("{note}")
+    note
+  }
 }
 
 # The tests, in the order of every result.

@@ -138,3 +138,11 @@ check_tree <- function(x) {
     )
   })
 }
+
+#' @export
+sample_info.hybrid_hclust <- function(x) result_info(x, leaf_names(x))
+
+#' @export
+`sample_info<-.hybrid_hclust` <- function(x, value) with_result_info(x, leaf_names(x), value)
+
+leaf_names <- function(tree) tree$labels %||% as.character(seq_along(tree$order))

@@ -44,7 +44,7 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     ggplot2::labs(
       x = "Part of the squared distance", y = NULL,
       subtitle = paste0(
-        if (!is.null(subject$title)) "Cluster ", shorten(between[1]), " against ",
+        if (identical(subject$title, "Cluster")) "Cluster ", shorten(between[1]), " against ",
         shorten(between[2]), ": distance ", signif(sqrt(sum(parts)), 3)
       )
     ) +

@@ -31,7 +31,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
     centers = lapply(hybrid_points(barycenters(triples, members, new_runtime())), list)
   )
   plot <- distribution_panels(layers, show)
-  titles <- paste0(if (!is.null(subject$title)) "Cluster ", shorten(names(members)))
+  titles <- paste0(if (identical(subject$title, "Cluster")) "Cluster ", shorten(names(members)))
   labeller <- ggplot2::as_labeller(stats::setNames(titles, names(members)))
   plot +
     (if (length(members) > 1) ggplot2::facet_wrap("cluster", labeller = labeller)) +
@@ -104,7 +104,8 @@ density_panels <- function(layers, show) {
 #' its whiskers reach the 5% and 95% quantiles.
 #'
 #' @param x Samples, in any form that [as_samples()] takes.
-#' @param cluster A clustering of them, or a vector with a label for each.
+#' @param cluster A clustering of them, a vector with a label for each, or the name of a column
+#'   of their [sample_info()].
 #' @param by `"sample"` for a box for each sample, or `"cluster"` for one with the
 #'   mean of its members' quantiles. `NULL` takes the first for up to 100 samples.
 #' @param ... Passed to [as_samples()]; `vars` picks the variables.
@@ -117,7 +118,7 @@ density_panels <- function(layers, show) {
 #' @export
 plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
   samples <- plot_samples(x, cluster, ...)
-  groups <- plot_groups(cluster, names(samples))
+  groups <- plot_groups(cluster, names(samples), sample_info(samples))
   by <- check_choice(
     by %||% if (length(samples) <= 100) "sample" else "cluster", c("sample", "cluster")
   )
@@ -144,7 +145,7 @@ plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
       stat = "identity", alpha = 0.3, linewidth = 0.3, width = 0.75
     ) +
     ggplot2::facet_wrap("variable", ncol = columns, scales = "free_y", labeller = short_labels) +
-    cluster_scales(groups, c("colour", "fill"), legend_title(cluster)) +
+    cluster_scales(groups, c("colour", "fill"), legend_title(cluster, sample_info(samples))) +
     box_axis(rownames(quantiles)[order], groups[order], by, length(variables)) +
     ggplot2::labs(y = NULL)
 }

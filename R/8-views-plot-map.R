@@ -11,9 +11,9 @@
 #'
 #' @param x A clustering, a `hybrid_transform`, a [dist] object, or samples in a
 #'   form that [as_samples()] takes.
-#' @param cluster A clustering, or a vector with a label for each sample, which is
-#'   matched by name if it has the samples' names. The default is `x`, if that is a
-#'   clustering.
+#' @param cluster A clustering, the name of a column of [sample_info()], or a vector with a
+#'   label for each sample, which is matched by name if it has the samples' names. Missing
+#'   labels are drawn in grey. The default is `x`, if that is a clustering.
 #' @param labels `TRUE` to write the samples' names, leaving out any that would
 #'   overlap. `NULL` writes them for up to 20 samples.
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples.
@@ -149,8 +149,7 @@ map_layers.hybrid_shift <- function(x, map) {
 #'   distribution at five points along that component, from the 5% to the 95% quantile
 #'   of its scores, over the barycenter in grey. That needs a shape that
 #'   [hybrid_points()] can invert.
-#' @param cluster A clustering, or a vector with a label for each sample, to colour the
-#'   scores by.
+#' @param cluster What to colour the scores by, in any form that [plot_map()] takes.
 #' @inheritParams plot_barycenters
 #' @inheritParams plot_map
 #' @export
@@ -164,8 +163,9 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
     return(plot_along(object, along, show) + ggplot2::labs(subtitle = title))
   }
   names <- rownames(object$scores)
+  info <- sample_info(object)
   subject <- list(
-    names = names, cluster = plot_groups(cluster, names), title = legend_title(cluster)
+    names = names, cluster = plot_groups(cluster, names, info), title = legend_title(cluster, info)
   )
   map <- list(points = cbind(object$scores, 0), share = c(summary(object)$share, 0)[1:2])
   draw_map(subject, map, labels, "Component")

@@ -43,7 +43,7 @@ autoplot.hybrid_hclust <- function(object, k = NULL, ...) {
   count <- length(object$order)
   cluster <- stats::cutree(object, check_k(k %||% 1, count))
   branches <- tree_branches(object, cluster)
-  names <- object$labels %||% seq_len(count)
+  names <- leaf_names(object)
   ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
   width <- if (count > 200) 0.25 else 0.5
   inside <- !is.na(branches$cluster)
@@ -215,4 +215,37 @@ autoplot.hybrid_shrink <- function(object, ...) {
     ggplot2::scale_x_log10("Rows in the sample", labels = big_number) +
     ggplot2::scale_y_continuous("Moved towards the barycenter", limits = 0:1, labels = percent) +
     plot_theme()
+}
+
+#' @rdname hybrid_check
+#' @param object The result of `hybrid_check()`.
+#' @export
+autoplot.hybrid_check <- function(object, ...) {
+  check_dots(...)
+  if (!is_whole_check(object)) fail_damaged("check")
+  table <- as.data.frame(object)
+  table$verdict <- factor(table$flag, c(FALSE, TRUE), c("sound", "flagged"))
+  table$place <- seq_len(nrow(table))
+  ggplot2::ggplot(table, ggplot2::aes(.data$place, .data$distance)) +
+    ggplot2::geom_point(
+      ggplot2::aes(y = .data$noise),
+      colour = muted, shape = 95, size = 2 * point_size(nrow(table)), na.rm = TRUE
+    ) +
+    ggplot2::geom_point(
+      ggplot2::aes(colour = .data$verdict, shape = .data$verdict),
+      size = point_size(nrow(table))
+    ) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = shorten(.data$sample)), table[table$flag, ],
+      size = 3, vjust = -0.9, hjust = "inward", check_overlap = TRUE
+    ) +
+    cluster_scales(table$verdict, c("colour", "shape"), NULL) +
+    sample_axis(ggplot2::scale_x_continuous, table$sample, factor(1), most = 40) +
+    ggplot2::scale_y_continuous(
+      "Distance from the typical sample",
+      limits = c(0, NA), expand = ggplot2::expansion(c(0.03, 0.1))
+    ) +
+    ggplot2::labs(caption = "Grey dashes are the noise floors, which the distances exclude.") +
+    plot_theme() +
+    upright_labels()
 }

@@ -9,6 +9,7 @@ cluster_colours <- c(
 )
 cluster_symbols <- c(16, 17, 15, 18, 1)
 muted <- "grey55"
+no_label <- "(missing)"
 
 # More clusters than this are named on the plot, and not in a legend.
 most_in_legend <- 12
@@ -42,14 +43,15 @@ cluster_scales <- function(cluster, aesthetics = "colour", title = "Cluster") {
     colour = rep_len(cluster_colours, length(levels)),
     shape = rep_len(cluster_symbols, length(levels))
   )
-  styles$colour[is_trimmed(levels, title)] <- muted
-  styles$shape[is_trimmed(levels, title)] <- 4
+  aside <- is_trimmed(levels, title) | levels == no_label
+  styles$colour[aside] <- muted
+  styles$shape[aside] <- 4
   styles$fill <- styles$colour
   listed <- length(levels) > 1 && length(levels) <= most_in_legend
   lapply(aesthetics, function(aesthetic) {
     ggplot2::scale_discrete_manual(
       aesthetic,
-      name = title, values = stats::setNames(styles[[aesthetic]], levels),
+      name = unclass(title), values = stats::setNames(styles[[aesthetic]], levels),
       breaks = levels, labels = shorten, guide = if (listed) "legend" else "none"
     )
   })
@@ -136,3 +138,6 @@ plot.hybrid_pca <- draw
 
 #' @export
 plot.hybrid_test <- draw
+
+#' @export
+plot.hybrid_check <- draw

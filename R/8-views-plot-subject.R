@@ -10,24 +10,33 @@ plot_subject <- function(x, cluster, ...) {
   samples <- if (fitted) check_clustering(x)$dissimilarity %||% x$transform else study$x
   if (inherits(x, "dist")) samples <- check_dist(x)
   names <- if (inherits(samples, "dist")) dist_labels(samples) else names(samples)
+  info <- known_info(study$x %||% x)
   list(
-    names = names, cluster = plot_groups(cluster %||% if (fitted) x, names),
-    title = legend_title(cluster %||% x),
+    names = names, cluster = plot_groups(cluster %||% if (fitted) x, names, info),
+    title = legend_title(cluster %||% x, info),
     samples = if (is.null(study)) samples else transform_study(study)
   )
 }
 
+known_info <- function(x) if (!inherits(x, "dist")) sample_info(x)
+
 # A factor with each sample's cluster or label.
-plot_groups <- function(cluster, names) {
+plot_groups <- function(cluster, names, info) {
   if (inherits(cluster, "hybrid_clustering")) {
     fit <- check_clustering(cluster)
     cluster <- stats::setNames(cluster_factor(fit), names(fit$cluster))
   }
-  match_labels(cluster %||% rep(1, length(names)), names, "cluster")
+  labels <- match_labels(cluster %||% rep(1, length(names)), names, "cluster", info)
+  levels(labels) <- union(levels(labels), if (anyNA(labels)) no_label)
+  replace(labels, is.na(labels), no_label[anyNA(labels)])
 }
 
-legend_title <- function(cluster) {
-  if (inherits(cluster, "hybrid_clustering")) "Cluster"
+# A column's name is marked, in case it is "Cluster" too.
+legend_title <- function(cluster, info) {
+  if (inherits(cluster, "hybrid_clustering")) {
+    return("Cluster")
+  }
+  if (rlang::is_string(cluster) && plain_name(cluster) %in% plain_name(names(info))) I(cluster)
 }
 
 # The subject's samples, if they are a transform.

@@ -226,3 +226,16 @@ print.hybrid_pca <- function(x, ...) {
   if (nrow(table) > 5) say("... and {nrow(table) - 5} more")
   invisible(x)
 }
+
+#' @export
+print.hybrid_check <- function(x, ...) {
+  table <- as.data.frame(x)
+  if (is_whole_check(x)) {
+    say("{count_samples(nrow(x))}, {if (any(x$flag)) sum(x$flag) else 'none'} flagged")
+    for (j in which(x$flag)) say("! {x$sample[j]}: {x$reason[j]}")
+    writeLines("")
+    table$reason <- NULL
+  }
+  print(table, digits = 3, row.names = FALSE)
+  invisible(x)
+}

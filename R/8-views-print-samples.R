@@ -10,10 +10,12 @@ print.hybrid_samples <- function(x, ...) {
 
 #' @export
 summary.hybrid_samples <- function(object, ...) {
-  sizes <- data.frame(sample = names(object), rows = sample_sizes(object))
-  labels <- attr(object, "labels")
-  labels <- labels[setdiff(names(labels), names(sizes))]
-  if (length(labels) == 0) sizes else cbind(sizes, labels, row.names = NULL)
+  beside_info(data.frame(sample = names(object), rows = sample_sizes(object)), object)
+}
+
+beside_info <- function(table, x) {
+  info <- sample_info(x)
+  list2DF(c(table, info[setdiff(names(info), names(table))]))
 }
 
 #' @export
@@ -28,7 +30,7 @@ print.hybrid_files <- function(x, ...) {
 #' @export
 summary.hybrid_files <- function(object, ...) {
   paths <- file_paths(object)
-  data.frame(sample = names(object), file = paths, bytes = file.size(paths))
+  beside_info(data.frame(sample = names(object), file = paths, bytes = file.size(paths)), object)
 }
 
 say_variables <- function(variables) {

@@ -8,7 +8,8 @@
 #' | Principal components | component | sample, with its scores |
 #' | Transform | sample and variable | sample, with its place on the [plot_map()] |
 #'
-#' `glance()` has one row. `tidy()` of a [hybrid_test()] has a row for each p-value.
+#' `augment()` also adds the columns of [sample_info()]. `glance()` has one row.
+#' `tidy()` of a [hybrid_test()] has a row for each p-value.
 #'
 #' @param x A result of this package.
 #' @param data The long data frame that was clustered. It is returned with its
@@ -65,7 +66,7 @@ glance.hybrid_clustering <- function(x, ...) {
 augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   check_clustering(x)
-  add_columns(sample_results(x), names(x$cluster), data, group %||% group_of(x$transform))
+  add_columns(sample_results(x), x, names(x$cluster), data, group %||% group_of(x$transform))
 }
 
 #' @export
@@ -115,8 +116,8 @@ augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
   check_dots(...)
   check_tree(x)
   cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
-  names <- x$labels %||% as.character(seq_along(cluster))
-  add_columns(list(.cluster = factor(cluster)), names, data, group %||% group_of(x$transform))
+  columns <- list(.cluster = factor(cluster))
+  add_columns(columns, x, leaf_names(x), data, group %||% group_of(x$transform))
 }
 
 #' @rdname tidiers
@@ -144,7 +145,7 @@ augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...
   }
   at <- match(k, x$k)
   columns <- list(.cluster = factor(unname(x$cluster[, at])), .silhouette = unname(x$widths[, at]))
-  add_columns(columns, rownames(x$cluster), data, group %||% x$group)
+  add_columns(columns, x, rownames(x$cluster), data, group %||% x$group)
 }
 
 #' @rdname tidiers
@@ -176,7 +177,7 @@ augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   points <- map_samples(check_transform(x))$points
   columns <- list(.mds1 = points[, 1], .mds2 = points[, 2])
-  add_columns(columns, names(x), data, group %||% group_of(x))
+  add_columns(columns, x, names(x), data, group %||% group_of(x))
 }
 
 #' @rdname tidiers
@@ -213,7 +214,7 @@ glance.hybrid_pca <- function(x, ...) {
 augment.hybrid_pca <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
   scores <- check_pca(x)$scores
-  add_columns(dotted_columns(scores), rownames(scores), data, group %||% group_of(x$center))
+  add_columns(dotted_columns(scores), x, rownames(scores), data, group %||% group_of(x$center))
 }
 
 # A matrix as a list of columns with names such as .pc1.
@@ -222,7 +223,10 @@ dotted_columns <- function(table) {
 }
 
 # Adds per-sample `columns` to each row of `data`, or without it makes a row for each sample.
-add_columns <- function(columns, names, data, group) {
+# The annotations of the result `x` come last, but for any that say nothing new.
+add_columns <- function(columns, x, names, data, group) {
+  info <- Filter(function(column) !identical(key_text(column), names), sample_info(x))
+  columns <- c(columns, info[setdiff(names(info), c("sample", names(columns), names(data)))])
   if (is.null(data)) {
     return(list2DF(c(list(sample = names), columns)))
   }

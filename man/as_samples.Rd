@@ -11,7 +11,8 @@ as_samples(
   mass = NULL,
   na = c("fail", "omit"),
   assay = NULL,
-  dimred = NULL
+  dimred = NULL,
+  info = NULL
 )
 }
 \arguments{
@@ -24,14 +25,16 @@ masses. An interval stands for its middle;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
 \item a grouped tibble, or a data frame with a list column of samples;
-\item a \code{SummarizedExperiment} or \code{SingleCellExperiment}, with \code{group} naming
-columns of its \code{colData()}, or a flowCore \code{flowSet};
+\item a dense or sparse matrix of cells by features, with a vector \code{group};
+\item a Seurat object, \code{SummarizedExperiment} or \code{SingleCellExperiment}, with \code{group} naming
+columns of its metadata or \code{colData()}. Only the features in \code{vars} are made dense;
+\item a flowCore \code{flowSet};
 \item the result of \code{\link[=read_samples]{read_samples()}};
 \item one matrix, data frame or vector, which is a single sample.
 }}
 
 \item{group}{Character: the column or columns of a long data frame that tell
-its samples apart.}
+its samples apart. For a matrix or data frame, also a vector with a value for each row.}
 
 \item{vars}{Character names or integer positions of the columns to use.
 \code{NULL} takes them all. Positions count in the first sample or file, and mean the
@@ -44,7 +47,11 @@ dropped.}
 \item{na}{\code{"fail"} to stop at a missing value, or \code{"omit"} to drop its row.}
 
 \item{assay, dimred}{The name or position of an experiment's assay, or of a
-reduced dimension to use instead. One is needed if there are several assays.}
+reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
+object, the default assay's normalized data are used, or its counts if it has none.}
+
+\item{info}{What is known of each sample: a data frame with a row for each, or the path of a
+sheet. See \code{\link[=sample_info]{sample_info()}}.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its
@@ -62,7 +69,7 @@ names are numbered. 64-bit integers are taken as their values.
 In a long data frame the samples come in order of first appearance, or of the
 levels if \code{group} is one factor. If \code{vars} is not given, every numeric column
 is a variable. A column of text with one value in each sample is set aside as
-a label, which \code{summary()} returns; any other text is an error. Keys that differ only in
+a label, which \code{\link[=sample_info]{sample_info()}} returns; any other text is an error. Keys that differ only in
 their spaces are one sample, with a message.
 }
 \section{Matching by name}{

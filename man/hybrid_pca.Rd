@@ -30,8 +30,7 @@ distribution at five points along that component, from the 5\% to the 95\% quant
 of its scores, over the barycenter in grey. That needs a shape that
 \code{\link[=hybrid_points]{hybrid_points()}} can invert.}
 
-\item{cluster}{A clustering, or a vector with a label for each sample, to colour the
-scores by.}
+\item{cluster}{What to colour the scores by, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
 \item{labels}{\code{TRUE} to write the samples' names, leaving out any that would
 overlap. \code{NULL} writes them for up to 20 samples.}

@@ -20,8 +20,9 @@ hybrid_test(
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. With \code{labels} it may be a
 \code{hybrid_transform}.}
 
-\item{labels}{\code{NULL}, a vector with each sample's group, or the name of a column of a
-long data frame that holds it.}
+\item{labels}{\code{NULL}, a vector with each sample's group, or the name of a column of
+\code{\link[=sample_info]{sample_info()}} or of a long data frame. A sample whose label is \code{NA} is left out, with a
+message.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 

@@ -10,7 +10,8 @@ plot_barycenters(x, cluster = NULL, show = NULL, ...)
 \item{x}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. Or a clustering or a
 transform, whose \code{\link[=hybrid_points]{hybrid_points()}} then stand for the members.}
 
-\item{cluster}{A clustering of them, or a vector with a label for each.}
+\item{cluster}{A clustering of them, a vector with a label for each, or the name of a column
+of their \code{\link[=sample_info]{sample_info()}}.}
 
 \item{show}{The names or positions of one or two variables. The default is the
 first two.}

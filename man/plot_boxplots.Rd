@@ -9,7 +9,8 @@ plot_boxplots(x, cluster = NULL, by = NULL, ...)
 \arguments{
 \item{x}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{A clustering of them, or a vector with a label for each.}
+\item{cluster}{A clustering of them, a vector with a label for each, or the name of a column
+of their \code{\link[=sample_info]{sample_info()}}.}
 
 \item{by}{\code{"sample"} for a box for each sample, or \code{"cluster"} for one with the
 mean of its members' quantiles. \code{NULL} takes the first for up to 100 samples.}

@@ -15,7 +15,17 @@ read_samples(
   encoding = NULL,
   skip = NULL,
   header = NULL,
-  sheet = NULL
+  sheet = NULL,
+  info = NULL,
+  pattern = NULL,
+  markers = NULL,
+  compensate = FALSE,
+  linearize = FALSE,
+  gate = NULL,
+  dataset = 1,
+  dimred = NULL,
+  on_error = c("fail", "skip"),
+  assay = NULL
 )
 }
 \arguments{
@@ -23,7 +33,7 @@ read_samples(
 order of name. Samples are named after their files, or by \code{names(files)}.}
 
 \item{group}{Character: the column or columns of a long data frame that tell
-its samples apart.}
+its samples apart. For a matrix or data frame, also a vector with a value for each row.}
 
 \item{vars}{Character names or integer positions of the columns to use.
 \code{NULL} takes them all. Positions count in the first sample or file, and mean the
@@ -44,6 +54,34 @@ for any other format.}
 
 \item{sheet}{The name or number of a workbook's sheet. It is needed if there
 are several with numbers.}
+
+\item{info}{What is known of each sample: a data frame with a row for each, or the path of a
+sheet. See \code{\link[=sample_info]{sample_info()}}.}
+
+\item{pattern}{Character: a regular expression, such as \code{"^day1"}, that the names of a folder's
+files must match.}
+
+\item{markers}{A data frame, or the path of a sheet, with the columns \code{channel} and \code{marker};
+or a character vector of markers, named by channel.}
+
+\item{compensate}{\code{TRUE} to apply each FCS file's own spillover matrix, or a numeric matrix to
+apply to all. Its column names are channels, and each row is what one dye puts into them.
+Either also linearizes.}
+
+\item{linearize}{\code{TRUE} to undo the logarithmic amplifiers (\verb{$PnE}) and the gains (\verb{$PnG}) of
+FCS files.}
+
+\item{gate}{A function that takes a file's rows as a data frame, and returns \code{TRUE} for each
+row to keep. It sees every column, and may call a channel by its marker. Of an AnnData matrix
+of over 10 million entries it sees only the genes that it or \code{vars} names.}
+
+\item{dataset}{Whole number: which dataset to read, of an FCS file that has several.}
+
+\item{on_error}{\code{"fail"} to stop at a file that cannot be read, or \code{"skip"} to go on, with one
+warning that names each such file and its fault. To find them, every file is read once now.}
+
+\item{assay, dimred}{Character: the layer of an AnnData file to use in place of \code{X}, or its
+embedding, such as \code{"X_pca"}. For an object in an rds file, as in \code{\link[=as_samples]{as_samples()}}.}
 }
 \value{
 Samples, as \code{\link[=as_samples]{as_samples()}} returns them.
@@ -52,7 +90,7 @@ Samples, as \code{\link[=as_samples]{as_samples()}} returns them.
 Reads one long table, or many files that hold one sample each.
 }
 \details{
-Samples from many files are \emph{lazy}: only the first file is read now.
+Samples from many files are \emph{lazy}: only the first file is read at once.
 \code{\link[=hybrid_transform]{hybrid_transform()}} later reads them a few at a time, twice over, and keeps
 only their triples, so a study need not fit in memory. \code{x[[j]]} reads one
 sample, and \code{as.list(x)} reads them all. See \code{vignette("large-studies")}.
@@ -63,7 +101,8 @@ sample, and \code{as.list(x)} reads them all. See \code{vignette("large-studies"
    \code{.csv}, \code{.tsv}, \code{.txt}, \code{.tab}, each also with \code{.gz}, \code{.bz2} or \code{.xz} \tab \code{\link[data.table:fread]{data.table::fread()}} \cr
    \code{.xlsx}, \code{.xls} \tab \code{\link[readxl:read_excel]{readxl::read_excel()}} \cr
    \code{.rds} \tab \code{\link[=readRDS]{readRDS()}}. One such file may hold anything that \code{\link[=as_samples]{as_samples()}} takes. \cr
-   \code{.fcs} \tab \code{flowCore::read.FCS()}, with no transformation or compensation \cr
+   \code{.fcs}, or any FCS file such as \code{.lmd} \tab \code{IFC::readFCS()}, or without IFC, flowCore \cr
+   \code{.h5ad} \tab hdf5r \cr
 }
 
 
@@ -77,6 +116,26 @@ row names are passed over. Any kind of space in a cell is a plain space, and one
 of no width is dropped. Columns are matched by name in any order and letter case,
 and sample names stay text. What could be read in two ways is an error that names
 the argument to set. A first row of numbers alone is data, unless \code{header = TRUE}.
+}
+
+\section{Cytometry files}{
+Values stay as they are stored, under the names of their channels. A message says if that
+leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
+\code{linearize}, \code{compensate}, \code{gate}, \code{vars}, and last the \code{prepare} of \code{\link[=hybrid_transform]{hybrid_transform()}}.
+
+\code{vars} may name channels or markers, and the columns are named as it names them. Markers come
+from the file's \verb{$PnS} keywords, or from \code{markers}. If a marker is on another channel than in
+the first file, columns are matched by marker, with a message.
+
+In a folder with FCS files, other files are left out, with a message. Values that are stored
+as text or in several types are refused. So are widths that flowCore misreads, if it is the
+reader. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix.
+}
+
+\section{AnnData files}{
+\code{group} names columns of \code{obs}, and those others that have one value in each sample become
+\code{\link[=sample_info]{sample_info()}}. Without \code{group} each file is a sample. The variables are the genes in \code{vars},
+from \code{X} or the layer in \code{assay}, or else the embedding in \code{dimred}. Only they are made dense.
 }
 
 \section{Rows that are not observations}{

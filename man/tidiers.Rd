@@ -83,7 +83,8 @@ A data frame.
 }
 }
 \details{
-\code{glance()} has one row. \code{tidy()} of a \code{\link[=hybrid_test]{hybrid_test()}} has a row for each p-value.
+\code{augment()} also adds the columns of \code{\link[=sample_info]{sample_info()}}. \code{glance()} has one row.
+\code{tidy()} of a \code{\link[=hybrid_test]{hybrid_test()}} has a row for each p-value.
 }
 \examples{
 set.seed(1)

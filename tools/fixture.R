@@ -1,5 +1,5 @@
-# Saves the test fixture of the installed package's format, if there is none yet.
-# From the package's root: Rscript tools/fixture.R
+# Saves a test fixture with the results that no fixture of the installed package's format has.
+# From the package's root: Rscript tools/fixture.R NAME
 library(hybridwass)
 set.seed(1)
 data <- data.frame(id = rep(letters[1:6], each = 12), x = rexp(72), y = rnorm(72, 0:1 * 6))
@@ -14,17 +14,26 @@ transforms <- lapply(shapes, function(shape) {
   list(transform = transform, distances = hybrid_dist(transform))
 })
 x <- transforms[[1]]$transform
+annotated <- x
+sample_info(annotated) <- data.frame(id = letters[1:6], arm = gl(2, 3), age = c(3, 1, 4, 1, 5, 9))
 results <- list(
   kmeans = hybrid_kmeans(x, 2, trim = 0.1), tree = hybrid_hclust(x), elbow = hybrid_elbow(x, 1:3),
   shift = hybrid_meanshift(x, 2), test = hybrid_test(x, rep(1:2, 3), 9), pca = hybrid_pca(x),
   shrunk = hybrid_shrink(x),
   stability = hybrid_stability(data, 2, 2, group = "id", shape = "gaussian"),
-  multilevel = hybrid_multilevel(data, 2, 2, group = "id", shape = "gaussian")
+  multilevel = hybrid_multilevel(data, 2, 2, group = "id", shape = "gaussian"),
+  annotated = annotated, check = hybrid_check(annotated)
 )
 
-path <- sprintf("tests/testthat/fixtures/format-%d.rds", x$format)
-if (file.exists(path)) stop(path, " exists. A released format's fixture never changes.")
+stem <- paste0("tests/testthat/fixtures/format-", x$format)
+for (old in lapply(Sys.glob(paste0(stem, c(".rds", "-*.rds"))), readRDS)) {
+  transforms <- transforms[seq_along(transforms) > length(old$transforms)]
+  results <- results[setdiff(names(results), names(old$results))]
+}
+path <- paste0(stem, "-", commandArgs(trailingOnly = TRUE)[1], ".rds")
+if (file.exists(path)) stop(path, " exists. A released fixture never changes.")
+tidied <- Filter(Negate(is.data.frame), results)
 saved <- list(
-  data = data, transforms = transforms, results = results, tables = lapply(results, tidy)
+  data = data, transforms = transforms, results = results, tables = lapply(tidied, tidy)
 )
 saveRDS(saved, path, compress = "xz")

@@ -39,8 +39,10 @@ cycles <- function(left) {
 layout_uses <- function(file) {
   tokens <- utils::getParseData(code[[file]])
   tokens <- tokens[tokens$terminal, ]
-  inner <- c("", tokens$text[-nrow(tokens)]) == "$" & tokens$text %in% c("triples", "space")
-  sprintf("%s:%d reads `$%s`: use an accessor.", file, tokens$line1, tokens$text)[inner]
+  parts <- gsub("\"", "", tokens$text)
+  inner <- c("", tokens$text[-nrow(tokens)]) %in% c("$", "[[") &
+    parts %in% c("triples", "space", "deflation")
+  sprintf("%s:%d reads `$%s`: use an accessor.", file, tokens$line1, parts)[inner]
 }
 
 tests <- sub("^test-", "", list.files("tests/testthat", "^test-[0-9]"))

@@ -11,7 +11,7 @@ for (shared in Sys.glob(c("tools/setup.R", "inst/bench/common.R"))) source(share
 registered <- getNamespaceInfo("hybridwass", "S3methods")[, 3]
 is_method_name <- function(lint) {
   lint$linter %in% c("object_name_linter", "object_length_linter") &&
-    sub(" <- .*", "", lint$line) %in% registered
+    gsub("`| <- .*", "", lint$line) %in% registered
 }
 
 folders <- c("R", "inst", "tests", "tools", "vignettes")

@@ -21,7 +21,8 @@ rand_index <- function(fit, truth) {
   mclust::adjustedRandIndex(if (is.list(fit)) fit$cluster else fit, truth)
 }
 
-# The real collections: long tables of `sample`, some labels, and the variables.
+# The real collections: long tables of `sample`, some labels, and the variables. Columns that
+# start with "info_" or "row_" are no variables.
 collections <- list(
   digits = list(labels = "digit"),
   aml = list(labels = "diagnosis", cofactor = 5),
@@ -30,7 +31,12 @@ collections <- list(
   plate = list(labels = c("cocktail", "stimulus"), cofactor = 5),
   vowels = list(labels = "speaker"),
   weather = list(labels = c("season", "station", "month")),
-  castles = list(labels = "period")
+  castles = list(labels = "period"),
+  activation = list(labels = "label"),
+  chi11_stim = list(labels = "label"),
+  covid_scrna = list(labels = "label"),
+  ddpr_all = list(labels = "label"),
+  neurons3d = list(labels = "label")
 )
 
 # The `samples`, cut at random to `most` rows, and the first `label` of each.
@@ -39,6 +45,7 @@ read_collection <- function(folder, name, most = 1000) {
   path <- file.path(folder, paste0(name, ".csv.gz"))
   table <- utils::read.csv(path, colClasses = c(sample = "character"), check.names = FALSE)
   vars <- setdiff(names(table), c("sample", about$labels))
+  vars <- vars[!grepl("^(info|row)_", vars)]
   samples <- as_samples(table, "sample", vars)
   rows <- lapply(samples, function(x) {
     x <- x[sort(sample.int(nrow(x), min(most, nrow(x)))), , drop = FALSE]

@@ -7,22 +7,31 @@ peak_megabytes <- function() {
   as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
 }
 
-# Only `code` is timed, but the peak is that of the whole process.
+# Only `code` is timed, but the peak is that of the whole process. The time in reading is that
+# which this process spends in loading batches of files.
 measure <- function(job, setup, code) {
   script <- tempfile()
   writeLines(c(
     "source('inst/bench/common.R')", "set.seed(1)", "peak_megabytes <-", deparse(peak_megabytes),
     deparse(bquote({
       .(substitute(setup))
+      reading <- 0
+      suppressMessages(trace(
+        "load_batch", quote(began <- Sys.time()),
+        quote(reading <<- reading + as.numeric(Sys.time() - began, units = "secs")),
+        print = FALSE, where = asNamespace("hybridwass")
+      ))
       before <- peak_megabytes()
-      cat(seconds(.(substitute(code))), before, peak_megabytes())
+      cat(seconds(.(substitute(code))), before, peak_megabytes(), reading)
     }))
   ), script)
   figures <- scan(text = system2(file.path(R.home("bin"), "Rscript"), script, TRUE), quiet = TRUE)
   data.frame(
     job,
     seconds = paste(signif(figures[1], 3)), "MB before" = round(figures[2]),
-    "peak MB" = round(figures[3]), check.names = FALSE
+    "peak MB" = round(figures[3]),
+    reading = if (figures[4] > 0) sprintf("%.0f%%", 100 * figures[4] / figures[1]) else "",
+    check.names = FALSE
   )
 }
 
@@ -33,6 +42,15 @@ set.seed(1)
 for (j in 1:200) {
   rows <- signif(matrix(rnorm(8e5, j %% 4), ncol = 8), 6)
   data.table::fwrite(as.data.frame(rows), file.path(folder, paste0(j, ".csv")))
+}
+
+source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+tubes <- tempfile()
+dir.create(tubes)
+Sys.setenv(TUBES = tubes)
+for (j in 1:100) {
+  events <- matrix(rnorm(3e6, j %% 4), ncol = 30, dimnames = list(NULL, paste0("FL", 1:30)))
+  write_fcs(events, file.path(tubes, paste0(j, ".fcs")))
 }
 
 print_table(rbind(
@@ -53,7 +71,7 @@ print_table(rbind(
     }
   ),
   measure(
-    "200 files of 100,000 x 8, one thread", x <- read_samples(Sys.getenv("FOLDER"), vars = 1:8),
+    "200 CSV files of 100,000 x 8, one thread", x <- read_samples(Sys.getenv("FOLDER"), vars = 1:8),
     hybrid_transform(x, threads = 1)
   ),
   measure(
@@ -67,5 +85,9 @@ print_table(rbind(
       x <- read_samples(Sys.getenv("FOLDER"), vars = 1:8)
     },
     hybrid_transform(x)
+  ),
+  measure(
+    "100 FCS files of 100,000 x 30, two threads", NULL,
+    hybrid_transform(read_samples(Sys.getenv("TUBES"), vars = 1:30))
   )
 ))

@@ -37,3 +37,33 @@ transform_settings <- function() {
 seeded_fit <- function(x, settings) {
   withr::with_seed(1, do.call(hybrid_kmeans, c(list(x, 3), settings)))
 }
+
+source(system.file("scripts", "write-fcs.R", package = "hybridwass"), local = TRUE)
+
+fcs_file <- function(events, ..., name = "tube.fcs", folder = tempfile()) {
+  testthat::skip_if_not_installed("IFC")
+  dir.create(folder, showWarnings = FALSE)
+  write_fcs(events, file.path(folder, name), ...)
+}
+
+# Quarters, which a float holds exactly.
+some_events <- function(rows = 12, channels = c("FSC-A", "FL1-A", "FL2-A")) {
+  values <- sample(4000, rows * length(channels), replace = TRUE) / 4
+  matrix(values, rows, dimnames = list(NULL, channels))
+}
+
+marker_keywords <- function(...) {
+  markers <- c(...)
+  setNames(markers, paste0("$P", seq_along(markers), "S"))[!is.na(markers)]
+}
+
+# The texts of the messages and warnings that `code` gives, each on one line.
+told_by <- function(code) {
+  told <- character()
+  keep <- function(condition) {
+    told <<- c(told, gsub("\\s+", " ", conditionMessage(condition)))
+    tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+  }
+  withCallingHandlers(code, message = keep, warning = keep)
+  told
+}

@@ -61,17 +61,6 @@ test_that("a reader serves any format", {
   expect_identical(x$b, cbind(V1 = 4:9 + 0))
 })
 
-test_that("FCS files need flowCore", {
-  expect_snapshot(without_packages(read_samples(write_text("FCS3.0", "a.fcs"))), error = TRUE)
-  skip_if_not_installed("flowCore")
-  values <- list(a = cbind(CD4 = c(1, 2.5, -3), CD8 = 4:6), b = cbind(CD4 = 7:8, CD8 = c(0.5, 9)))
-  frames <- lapply(values, flowCore::flowFrame)
-  folder <- write_samples(frames, ".fcs", flowCore::write.FCS)
-  expect_identical(as.list(read_quietly(folder)), values)
-  expect_identical(as.list(as_samples(frames)), values)
-  expect_identical(as.list(as_samples(flowCore::flowSet(frames))), values)
-})
-
 test_that("paths that lead nowhere are refused", {
   withr::local_dir(withr::local_tempdir())
   dir.create("empty")
@@ -106,4 +95,37 @@ test_that("a file is known by its first bytes, whatever its ending", {
   }
   writeBin(readBin(path, "raw", 500), path)
   expect_refusal(read_samples(path), "cut short")
+})
+
+test_that("a folder's sheets are no samples, and a pattern chooses among its files", {
+  skip_if_not_installed("data.table")
+  withr::local_seed(1)
+  folder <- tempfile()
+  events <- some_events()
+  for (name in c("a1.fcs", "a2.fcs", "b1.fcs")) fcs_file(events, name = name, folder = folder)
+  sheet <- file.path(folder, "details.csv")
+  writeLines(c("file,dose", "b1.fcs,3", "a2.fcs,2", "a1.fcs,1"), sheet)
+  writeLines(c("x,y", "1,2"), file.path(folder, "other.csv"))
+  told <- told_by(x <- read_samples(folder, vars = 1:2, info = sheet))
+  expect_match(told, "Leaving out .other.csv.: beside FCS")
+  expect_equal(sample_info(x)$dose, 1:3)
+  expect_named(read_quietly(folder, pattern = "^a"), c("a1", "a2"))
+  expect_refusal(read_quietly(folder, pattern = "^z"), "must match `pattern`")
+  tables <- write_samples(list(a1 = 1:3, a2 = 4:6, b1 = 7:9), ".csv", write.csv)
+  file.copy(sheet, tables)
+  expect_named(read_quietly(tables, info = file.path(tables, "details.csv")), names(x))
+})
+
+test_that("broken files can be skipped, and are then all reported", {
+  withr::local_seed(1)
+  samples <- named_samples(5, 20)
+  folder <- write_samples(lapply(samples, function(x) data.frame(x, id = x[1] > 0)))
+  for (name in c("s001.rds", "s004.rds")) writeLines("broken", file.path(folder, name))
+  expect_refusal(read_quietly(folder), "s001.rds")
+  told <- told_by(x <- read_samples(folder, vars = 1:2, on_error = "skip"))
+  expect_match(told, "Skipped 2 files.*s001.rds: .*s004.rds: ")
+  expect_equal(as.list(x), samples[c(2, 3, 5)])
+  expect_warning(long <- read_quietly(folder, "id", on_error = "skip"), "Skipped 2")
+  expect_identical(sum(summary(long)$rows), 60L)
+  expect_refusal(read_quietly(folder, pattern = "[14]", on_error = "skip"), "None of the files")
 })

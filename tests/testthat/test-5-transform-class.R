@@ -52,19 +52,32 @@ test_that("damaged and newer results are refused clearly", {
   })
 })
 
+fixture <- function(name) readRDS(test_path("fixtures", name))
+
 test_that("what each format saved still opens, and gives the same answers", {
-  for (version in seq_len(format_version)) {
-    saved <- readRDS(test_path("fixtures", paste0("format-", version, ".rds")))
+  files <- list.files(test_path("fixtures"))
+  expect_setequal(as.numeric(sub("^format-([0-9]+).*", "\\1", files)), seq_len(format_version))
+  for (saved in lapply(files, fixture)) {
     for (kept in saved$transforms) {
       expect_equal(hybrid_dist(kept$transform), kept$distances)
       expect_equal(hybrid_dist(predict(kept$transform, saved$data)), kept$distances)
     }
-    expect_identical(predict(saved$results$kmeans, saved$data), saved$results$kmeans$cluster)
-    expect_equal(predict(saved$results$pca, saved$data), saved$results$pca$scores)
-    expect_equal(lapply(saved$results, tidy), saved$tables)
+    expect_equal(lapply(saved$results[names(saved$tables)], tidy), saved$tables)
     for (result in saved$results) {
       expect_output(print(result))
       expect_draws(autoplot(result))
     }
+  }
+})
+
+test_that("saved results still predict, and keep or take annotations", {
+  saved <- fixture("format-1.rds")
+  expect_identical(predict(saved$results$kmeans, saved$data), saved$results$kmeans$cluster)
+  expect_equal(predict(saved$results$pca, saved$data), saved$results$pca$scores)
+  info <- sample_info(fixture("format-1-info.rds")$results$annotated)
+  expect_identical(info$age, c(3, 1, 4, 1, 5, 9))
+  for (result in saved$results[names(saved$results) != "test"]) {
+    sample_info(result) <- info
+    expect_identical(sample_info(result), info)
   }
 })

@@ -1,0 +1,182 @@
+#' What is known of each sample
+#'
+#' Annotations, such as each sample's treatment or age, travel with the samples. They survive
+#' the transform, `[`, `c()`, `predict()`, clustering and [saveRDS()], and [augment()] returns
+#' them. Any argument that takes labels also takes the name of one of their columns.
+#'
+#' They come from the `info` of [as_samples()] or [read_samples()], and from those columns of a
+#' long table or of a single-cell object's metadata that have one value in each sample.
+#'
+#' # The key
+#'
+#' The key of a table is the column, or the row names, that match most of the samples' names,
+#' as [as_samples()] describes. A sample with no row gets `NA`, with a warning. A row with no
+#' sample is dropped, with a message. A repeated key is an error. A table with no key and a row
+#' for each sample goes by position, with a warning.
+#'
+#' @param x Samples, a transform, a clustering, a tree, an elbow or principal components.
+#' @param value A data frame with a row for each sample, the path of a sheet that holds one, or
+#'   `NULL`. It replaces all annotations.
+#' @returns A data frame with a row for each sample, under its name.
+#' @examples
+#' flowers <- hybrid_transform(split(iris[1:4], iris$Species))
+#' sample_info(flowers) <- data.frame(
+#'   species = c("Virginica", "Setosa", "Versicolor"), chromosomes = c(70, 38, 108)
+#' )
+#' sample_info(flowers[2:3])
+#'
+#' plot_map(flowers, cluster = "chromosomes")
+#' @export
+sample_info <- function(x) UseMethod("sample_info")
+
+#' @rdname sample_info
+#' @export
+`sample_info<-` <- function(x, value) UseMethod("sample_info<-")
+
+#' @export
+sample_info.default <- function(x) {
+  fail(c(
+    "{.arg x} must be samples, a transform or a clustering, not {describe(x)}.",
+    i = "Make samples with {.fn as_samples}."
+  ))
+}
+
+#' @export
+`sample_info<-.default` <- function(x, value) sample_info.default(x)
+
+#' @export
+sample_info.hybrid_samples <- function(x) shown_info(attr(x, "labels"), names(x))
+
+#' @export
+`sample_info<-.hybrid_samples` <- function(x, value) {
+  attr(x, "labels") <- match_info(value, names(x), if (is_lazy(x)) basename(file_paths(x)))
+  x
+}
+
+# Annotations are stored as a plain data frame with no row names, or as NULL if there are none.
+stored_info <- function(info) {
+  if (length(info) > 0) list2DF(as.list(info))
+}
+
+shown_info <- function(info, names) {
+  if (NROW(info) != length(names)) info <- NULL
+  structure(
+    as.list(info),
+    names = names(info) %||% character(), class = "data.frame", row.names = make.unique(names)
+  )
+}
+
+# The samples with the user's `info` beside, or over, the annotations that they have.
+add_info <- function(samples, info) {
+  if (is.null(info)) {
+    return(samples)
+  }
+  own <- sample_info(samples)
+  sample_info(samples) <- info
+  given <- attr(samples, "labels")
+  attr(samples, "labels") <- stored_info(c(own[setdiff(names(own), names(given))], given))
+  samples
+}
+
+# One table from those of several sets of samples. Columns that some lack are NA there.
+join_info <- function(parts) {
+  columns <- do.call(c, lapply(unname(parts), as.list))
+  columns <- columns[!duplicated(names(columns))]
+  if (length(columns) == 0) {
+    return(NULL)
+  }
+  stored_info(do.call(rbind, lapply(unname(parts), function(part) {
+    filled <- lapply(columns, `[`, rep(NA_integer_, nrow(part)))
+    list2DF(replace(filled, names(part), part))
+  })))
+}
+
+# The rows of `info` in the order of the samples' `names`. They may go by their `files` too.
+match_info <- function(info, names, files = NULL) {
+  if (is.null(info)) {
+    return(NULL)
+  }
+  sheet <- as_sheet(info, "info")
+  key <- find_key(sheet(everything = TRUE), names, files)
+  table <- sheet(key$column)
+  if (is.null(key)) {
+    return(stored_info(check_keyless(table, names)))
+  }
+  key <- find_key(table, names, files)
+  spare <- key$values[-stats::na.omit(key$rows)]
+  spare <- spare[!is.na(spare)]
+  stem <- function(names) path_spellings(names, bold = FALSE)[[1]]
+  repeated <- names[stem(names) %in% stem(spare)]
+  if (length(repeated) == 0) repeated <- unique(key$values[duplicated(key$values, NA)])
+  if (length(repeated) > 0) {
+    fail(c(
+      "{.arg info} has several rows for {.val {first_few(repeated)}}.",
+      i = "Keep one row for each sample."
+    ))
+  }
+  report_unmatched(names[is.na(key$rows)], spare)
+  stored_info(table[key$rows, , drop = FALSE])
+}
+
+# The `column` that matches most samples, which is NULL for the row names, with its `values` as
+# text and each sample's `rows`. NULL if nothing matches.
+find_key <- function(table, names, files) {
+  if (identical(attr(table, "row.names"), make.unique(names))) {
+    return(list(values = make.unique(names), rows = seq_along(names)))
+  }
+  named <- is.character(attr(table, "row.names"))
+  candidates <- c(if (named) list(rownames(table)), Filter(is.atomic, table))
+  keys <- Map(candidates, rlang::names2(candidates), f = function(values, column) {
+    values <- replace(key_text(values), is.na(values), NA)
+    distinct <- unique(values)
+    found <- match_names(names, distinct)
+    open <- is.na(found)
+    if (any(open) && !is.null(files)) found[open] <- match_names(files, distinct)[open]
+    rows <- match(distinct, values)[found]
+    list(column = if (column != "") column, values = values, rows = rows)
+  })
+  matched <- vapply(keys, function(key) sum(!is.na(key$rows)), 1)
+  if (any(matched > 0)) best_key(unname(keys[matched == max(matched)]))
+}
+
+# Of keys that match equally many samples, one that repeats no value.
+best_key <- function(keys) {
+  keys <- prefer(keys, !vapply(keys, function(key) anyDuplicated(key$values, NA) > 0, TRUE))
+  if (length(unique(lapply(keys, `[[`, "rows"))) > 1) {
+    fail(c(
+      "{.arg info} has several columns that match the samples' names, in different ways:
+       {.val {unlist(lapply(keys, `[[`, 'column'))}}.",
+      i = "Remove or recode all but the key."
+    ))
+  }
+  keys[[1]]
+}
+
+check_keyless <- function(table, names) {
+  if (nrow(table) != length(names)) {
+    fail(c(
+      "No column of {.arg info} holds the samples' names.",
+      i = "Add one with names such as {.val {first_few(names, 3)}}."
+    ))
+  }
+  if (!identical(names, as.character(seq_along(names)))) {
+    warn(c(
+      "{.arg info} is matched to the samples by position, since no column holds their names.",
+      i = "Add one with names such as {.val {first_few(names, 3)}}."
+    ))
+  }
+  table
+}
+
+report_unmatched <- function(samples, rows) {
+  if (length(samples) > 0) {
+    warn(c(
+      "{.arg info} has no row for {.val {first_few(samples)}}, so {cli::qty(samples)}{?its/their}
+       annotations are {.code NA}.",
+      i = "Add the missing rows, or mend their names."
+    ))
+  }
+  if (length(rows) > 0) {
+    inform("{length(rows)} row{?s} of {.arg info} match{?es/} no sample: {.val {first_few(rows)}}.")
+  }
+}

@@ -1,0 +1,150 @@
+#' Is any sample broken?
+#'
+#' Looks at each sample before any analysis, and flags it if:
+#'
+#' * It is far from the rest: over 3 times as far from the typical sample as most are, beyond
+#'   what its [sampling noise][hybridwass-noise] allows, and not one of three or more that are
+#'   alike. So a sample is not flagged for being small, nor a group for being different. This
+#'   takes four samples.
+#' * A variable is constant in it, over at least 20 rows, but varies in three quarters of the
+#'   samples.
+#' * At least 2% of its rows, five times the usual share and more than chance allows, are piled at
+#'   a variable's highest or lowest value, as when a detector saturates.
+#' * A few of its values are [wild][hybrid_transform].
+#'
+#' The typical sample is the barycenter of all but the most unusual quarter. A transform keeps no
+#' rows, so it cannot show piles, its noise is rougher, and a variable that is over 5 times as
+#' spread out as usual stands in for wild values. Check data as you will analyse them, with the
+#' same `vars` and `prepare`.
+#'
+#' @inheritParams hybrid_dist
+#' @returns A data frame of the further class `hybrid_check`, with a row for each `sample`:
+#'   * `rows`, and its `noise` floor.
+#'   * `distance`: from the typical sample, with that noise taken off.
+#'   * `constant`: how many variables are.
+#'   * `piled`: the largest share of its rows at one limit of one variable, or `NA` for a
+#'     transform.
+#'   * `flag`, and the `reason` for it in words.
+#'
+#'   `plot()` and `autoplot()` draw each sample's distance and noise, in the samples' order.
+#' @examples
+#' set.seed(1)
+#' tubes <- lapply(c(40, rep(500, 11)), function(n) cbind(CD4 = rnorm(n), CD8 = rnorm(n)))
+#' tubes[[5]] <- tubes[[5]] + 3
+#' tubes[[9]] <- pmin(tubes[[9]], 1.5)
+#' check <- hybrid_check(tubes)
+#' check
+#' plot(check)
+#' @export
+hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
+  study <- as_study(x, ..., threads = threads)
+  runtime <- new_runtime(threads, "Checking")
+  x <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
+  samples <- prepared_samples(study, x)
+  place <- sample_places(x, sampling_noise(x, runtime, samples), runtime)
+  seen <- if (!is.null(samples)) over_samples(samples, inspect_batch, NULL, runtime)
+  constant <- seen$constant %||% is_flat(x)
+  reasons <- cbind(
+    ifelse(place$outlying, "far from the other samples", NA),
+    constant_reasons(constant, x), if (!is.null(seen)) pile_reasons(seen, x),
+    spread_reasons(seen$moments, x)
+  )
+  reason <- apply(reasons, 1, function(found) paste(found[!is.na(found)], collapse = "; "))
+  table <- data.frame(
+    sample = names(x), rows = row_counts(x), noise = place$noise, distance = place$distance,
+    constant = as.integer(colSums(constant)),
+    piled = if (is.null(seen)) NA_real_ else apply(seen$piles, 2, max),
+    flag = reason != "", reason = reason, row.names = NULL
+  )
+  structure(table, format = format_version, class = c("hybrid_check", "data.frame"))
+}
+
+# Each sample's `noise`, its `distance` from the typical one beyond that, and whether it is
+# `outlying`. Noise can be several times its floor, the more so in few variables.
+sample_places <- function(x, noise, runtime, unusual = 1 / 4, far = 3) {
+  options <- kmeans_options(nstart = 3, trim = unusual)
+  usual <- which(with_own_seed(run_kmeans(blocks_of(x), 1, options, runtime))$cluster > 0)
+  squared <- rowSums(scatter(x, runtime, barycenters(x, list(usual = usual), runtime)))
+  drift <- t(t(noise$drift) - colMeans(noise$drift[usual, , drop = FALSE], na.rm = TRUE))
+  floor <- rowSums(noise$floor)
+  chance <- rowSums(cbind(floor, drift^2, mean(floor[usual]) / length(usual)), na.rm = TRUE)
+  excess <- pmax(squared - chance, 0)
+  allowed <- far^2 * stats::median(excess) + sum(rounding_levels(x))
+  leeway <- 3 + 12 / dimension_of(x)
+  # A sample's own floor is no guide if its rows are few, or wild.
+  by_size <- stats::median(chance * row_counts(x)) / row_counts(x)
+  outlying <- length(x) >= 4 & squared > allowed + leeway * pmax(chance, by_size)
+  for (j in which(outlying)) {
+    outlying[j] <- sort(cross_distances(x[j], x, runtime))[3]^2 > squared[j] / 4
+  }
+  list(noise = sqrt(floor), distance = sqrt(excess), outlying = outlying)
+}
+
+# A task that gives the samples' `moments`, which variables are `constant`, and the share of rows
+# that are `tied` at each variable's lowest value and then at each one's highest. The `piles` are
+# those that far outnumber the rows at the next value. Counts and rounded values tie too, but
+# mostly thin out towards their limit.
+inspect_batch <- function(samples, bundle, runtime, shared, outnumber = 3) {
+  d <- ncol(samples[[1]])
+  found <- vapply(samples, USE.NAMES = FALSE, FUN.VALUE = matrix(0, 2, 2 * d), function(rows) {
+    shares <- row_shares(rows)
+    cbind(apply(-rows, 2, top_shares, shares), apply(rows, 2, top_shares, shares))
+  })
+  tied <- matrix(found[1, , ], 2 * d)
+  beside <- matrix(found[2, , ], 2 * d)
+  list(
+    moments = moments_and_reach(samples, runtime), tied = tied,
+    piles = tied * (beside > 0 & tied > outnumber * beside),
+    constant = beside[seq_len(d), , drop = FALSE] == 0
+  )
+}
+
+# The share of rows at the highest value, and that at the next.
+top_shares <- function(values, shares) {
+  top <- values == max(values)
+  c(sum(shares[top]), sum(shares[values == max(values[!top], -Inf)]))
+}
+
+# As variables by samples: whether a spread is no more than rounding leaves of a constant.
+is_flat <- function(x, rounding = 1e-6) {
+  spreads <- variable_spreads(x)
+  spreads <= rounding * rep(apply(spreads, 2, max), each = nrow(spreads))
+}
+
+# For each sample, words about the variables that are `found` in it, or NA.
+variable_reasons <- function(found, x, form) {
+  variables <- variable_labels(variables_in(x))
+  apply(found, 2, function(own) {
+    named <- first_few(variables[own], 3)
+    if (length(named) > 0) sprintf(form, cli::format_inline("{named}")) else NA
+  })
+}
+
+constant_reasons <- function(constant, x, fewest_rows = 20, rare = 1 / 4) {
+  unusual <- constant & rowMeans(constant) <= max(rare, 1 / length(x)) & length(x) > 1
+  variable_reasons(unusual & row_counts(x)[col(constant)] >= fewest_rows, x, "constant in %s")
+}
+
+pile_reasons <- function(seen, x, least = 0.02, unusual = 5, by_chance = 1e-4) {
+  usual <- row_medians(seen$tied)
+  n <- row_counts(x)[col(seen$piles)]
+  chance <- stats::pbinom(seen$piles * n - 1, n, pmin(pmax(usual, 1 / n), 1), lower.tail = FALSE)
+  found <- seen$piles >= least & seen$piles > unusual * usual & chance < by_chance
+  d <- dimension_of(x)
+  cbind(
+    variable_reasons(found[seq_len(d), , drop = FALSE], x, "rows piled at the lower limit of %s"),
+    variable_reasons(found[-seq_len(d), , drop = FALSE], x, "rows piled at the upper limit of %s")
+  )
+}
+
+spread_reasons <- function(moments, x) {
+  worst <- if (is.null(moments)) dwarfing(x) else wild_samples(moments)
+  found <- matrix(FALSE, dimension_of(x), length(x))
+  found[cbind(worst$variable, worst$sample)] <- TRUE
+  variable_reasons(found, x, if (is.null(moments)) "very spread out in %s" else "wild values in %s")
+}
+
+# A user may have picked some of its columns, as of any data frame.
+is_whole_check <- function(x) {
+  all(c("sample", "rows", "noise", "distance", "flag", "reason") %in% names(x))
+}

@@ -1,0 +1,121 @@
+# `obs` has the columns tube and dose, and `kinds` names how X and the categories are stored.
+write_anndata <- function(values, tube, x = "dense", categories = "group", name = "cells.h5ad") {
+  testthat::skip_if_not_installed("hdf5r")
+  path <- file.path(tempfile(), name)
+  dir.create(dirname(path))
+  file <- hdf5r::H5File$new(path, "w")
+  on.exit(file$close_all())
+  write_matrix(file, "X", values, x)
+  write_matrix(file$create_group("layers"), "doubled", 2 * values, x)
+  obsm <- file$create_group("obsm")
+  obsm[["X_pca"]] <- t(values[, 3:2])
+  write_frame(file, "var", list(index = colnames(values)))
+  cells <- list(index = paste0("c", seq_along(tube)), dose = 10 * as.integer(tube))
+  write_categories(write_frame(file, "obs", cells, "tube"), tube, categories)
+  path
+}
+
+write_frame <- function(file, name, columns, more = NULL) {
+  frame <- file$create_group(name)
+  for (column in names(columns)) frame[[column]] <- columns[[column]]
+  frame$create_attr("_index", "index")
+  if (length(more) > 0) frame$create_attr("column-order", c(names(columns)[-1], more))
+  frame
+}
+
+write_categories <- function(obs, tube, kind) {
+  codes <- replace(as.integer(tube) - 1L, is.na(tube), -1L)
+  if (kind == "group") {
+    node <- obs$create_group("tube")
+    node[["codes"]] <- codes
+    node[["categories"]] <- levels(tube)
+  } else {
+    obs$create_dataset("tube", codes)$create_attr("categories", "elsewhere")
+    obs$create_group("__categories")$create_dataset("tube", levels(tube))
+  }
+}
+
+write_matrix <- function(parent, name, values, kind) {
+  if (kind == "dense") {
+    return(parent$create_dataset(name, t(values)))
+  }
+  node <- parent$create_group(name)
+  node$create_attr("encoding-type", paste0(kind, "_matrix"))
+  node$create_attr("shape", dim(values))
+  if (kind == "csr") values <- t(values)
+  node[["data"]] <- values[values != 0]
+  node[["indices"]] <- row(values)[values != 0] - 1L
+  node[["indptr"]] <- c(0, cumsum(colSums(values != 0)))
+}
+
+counts <- withr::with_seed(1, matrix(rpois(150, 1) + 0, 30, dimnames = list(NULL, letters[1:5])))
+counts[, 4] <- counts[c(1, 7, 30), ] <- 0
+tube <- factor(rep(c("t\u00e9", "a", "z"), 10), c("z", "t\u00e9", "unused", "a"))
+by_tube <- function(values) split.data.frame(values, tube, drop = TRUE)
+
+test_that("dense and sparse matrices are read, with each layout of categories", {
+  for (x in c("dense", "csr", "csc")) {
+    for (categories in c("group", "listed")) {
+      path <- write_anndata(counts, tube, x, categories)
+      found <- read_quietly(path, "tube")
+      expect_identical(as.list(found), by_tube(counts))
+      expect_identical(sample_info(found)$dose, c(10, 20, 40))
+    }
+    genes <- c("e", "d", "a")
+    found <- read_quietly(path, "tube", genes, assay = "doubled")
+    expect_identical(as.list(found), by_tube(2 * counts[, genes]))
+    piecemeal <- with_hdf5(path, function(file) anndata_columns(file[["X"]], c(5, 1), 30, 7))
+    expect_identical(piecemeal, unname(counts[, c(5, 1)]))
+  }
+})
+
+test_that("an embedding is read by either name", {
+  path <- write_anndata(counts, tube)
+  for (dimred in c("X_pca", "pca")) {
+    found <- read_quietly(path, "tube", dimred = dimred)
+    expect_identical(lapply(found, unname), by_tube(unname(counts[, 3:2])))
+  }
+  expect_refusal(read_quietly(path, "tube", dimred = "umap"), "Choose \"X_pca\"")
+  expect_refusal(read_quietly(path, "tube", assay = "raw"), "\"X\" or \"doubled\"")
+})
+
+test_that("the oldest layout, of compound datasets, is read", {
+  skip_if_not_installed("hdf5r")
+  path <- tempfile(fileext = ".h5ad")
+  file <- hdf5r::H5File$new(path, "w")
+  file[["X"]] <- t(counts)
+  file[["obs"]] <- data.frame(index = paste(1:30), tube = as.integer(tube) - 1L)
+  file[["var"]] <- data.frame(index = colnames(counts))
+  file$create_group("uns")$create_dataset("tube_categories", levels(tube))
+  file$close_all()
+  expect_identical(as.list(read_quietly(path, "tube")), by_tube(counts))
+})
+
+test_that("several files are samples, or are stacked by their group", {
+  paths <- c(
+    write_anndata(counts, tube, name = "one.h5ad"),
+    write_anndata(counts[, 5:1] + 1, tube, "csr", name = "two.h5ad")
+  )
+  expect_identical(as.list(read_quietly(paths)), list(one = counts, two = counts + 1))
+  z <- by_tube(counts)$z
+  expect_identical(read_quietly(paths, "tube")$z, rbind(z, z + 1))
+})
+
+test_that("a gate sees the cells' metadata and other genes, but never a large matrix whole", {
+  gate <- function(x) x$dose > 10 & x$b > 0
+  found <- read_quietly(write_anndata(counts, tube, "csr"), vars = "a", gate = gate)
+  expect_identical(found[[1]], counts[tube != "z" & counts[, "b"] > 0, "a", drop = FALSE])
+  cells <- matrix_cells(counts, data.frame(tube))
+  expect_message(seen <- features_for_gate(cells, list(gate = gate), 100), "too large")
+  expect_identical(seen, "b")
+})
+
+test_that("what is not sound AnnData is refused", {
+  path <- write_anndata(counts, replace(tube, 2, NA))
+  expect_refusal(read_quietly(path, "tube"), "1 row belongs to no sample")
+  expect_refusal(read_quietly(path, "patient"), "no column \"patient\"")
+  writeBin(readBin(path, "raw", 2000), path)
+  expect_refusal(read_quietly(path), "cells.h5ad.*cut short")
+  hdf5r::H5File$new(other <- tempfile(fileext = ".h5"), "w")$close_all()
+  expect_refusal(read_quietly(other), "not AnnData")
+})

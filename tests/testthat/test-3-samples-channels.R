@@ -1,0 +1,91 @@
+spill <- rbind(c(1, 0.25), c(0.5, 1))
+dimnames(spill) <- rep(list(c("FL1-A", "FL2-A")), 2)
+
+# What the instrument sees of these true values.
+spilled <- function(events) {
+  events[, colnames(spill)] <- events[, colnames(spill)] %*% spill
+  events
+}
+
+test_that("compensation gives back the true values, by the file's matrix or the user's", {
+  withr::local_seed(1)
+  truth <- some_events()
+  for (keyword in list(
+    c(SPILL = "2,FL1-A,FL2-A,1,0.25,0.5,1"), c("$SPILLOVER" = "2,3,2,1,0.5,0.25,1")
+  )) {
+    path <- fcs_file(spilled(truth), keyword)
+    expect_match(told_by(read_samples(path, vars = 1:3)), "spillover matrix.*compensate = TRUE")
+    expect_equal(read_quietly(path, compensate = TRUE)[[1]], truth)
+    expect_equal(read_quietly(path, vars = "FL2-A", compensate = TRUE)[[1]][, 1], truth[, 3])
+  }
+  bare <- fcs_file(spilled(truth))
+  table <- write_samples(list(a = spilled(truth)))
+  for (given in list(spill, spill[2:1, ], spill[2:1, 2:1], data.frame(spill))) {
+    expect_equal(read_quietly(bare, compensate = given)[[1]], truth)
+    expect_equal(read_quietly(table, compensate = given)[[1]], truth)
+  }
+  expect_refusal(read_quietly(bare, compensate = TRUE), "no spillover matrix")
+  expect_refusal(read_quietly(bare, compensate = spill * 0), "no inverse")
+  expect_refusal(read_quietly(bare, compensate = unname(spill)), "names no channels")
+  expect_refusal(read_quietly(bare, compensate = cbind(FL9 = 1)), "lacks: \"FL9\"")
+  expect_refusal(read_quietly(bare, compensate = "yes"), "or a spillover matrix")
+})
+
+test_that("variables may be markers, from the file or from a sheet", {
+  withr::local_seed(1)
+  events <- some_events()
+  path <- fcs_file(events, marker_keywords(NA, "CD4", "CD8"))
+  expect_identical(read_quietly(path)[[1]], events)
+  wanted <- cbind(CD8 = events[, 3], `FSC-A` = events[, 1])
+  expect_identical(read_quietly(path, vars = c("CD8", "FSC-A"))[[1]], wanted)
+  sheet <- write_text(c("Marker,Channel", "CD3,fl2-a", ",FSC-A"))
+  for (markers in list(sheet, read.csv(sheet), c("FL2-A" = "CD3"))) {
+    found <- read_quietly(path, vars = c("CD3", "CD4"), markers = markers)[[1]]
+    expect_identical(found, cbind(CD3 = events[, 3], CD4 = events[, 2]))
+  }
+  expect_refusal(read_quietly(path, vars = "CD19"), "no channel or marker.*are \"CD4\" and")
+  expect_refusal(read_quietly(path, vars = c("CD4", "FL1-A")), "both")
+  expect_refusal(read_quietly(path, vars = "CD4", markers = c("FL2-A" = "CD4")), "on the channels")
+  expect_refusal(read_quietly(path, markers = c(FL9 = "CD4")), "none of its channels")
+})
+
+test_that("files whose markers are on other channels are matched by marker", {
+  withr::local_seed(1)
+  events <- some_events()
+  swapped <- structure(events[, c(1, 3, 2)], dimnames = dimnames(events))
+  folder <- tempfile()
+  fcs_file(events, marker_keywords(NA, "CD4", "CD8"), name = "a.fcs", folder = folder)
+  fcs_file(swapped, marker_keywords(NA, "CD8", "cd4"), name = "b.fcs", folder = folder)
+  for (vars in list(NULL, c("CD8", "CD4"), "FL1-A", 2:3)) {
+    x <- read_quietly(folder, vars = vars)
+    expect_identical(suppressMessages(x$b), x$a)
+  }
+  expect_match(told_by(read_quietly(folder)$b), "matched by marker")
+  narrowed <- as_samples(read_quietly(folder), vars = "CD8")
+  expect_identical(suppressMessages(narrowed$b), cbind(CD8 = events[, 3]))
+  fcs_file(events, marker_keywords(NA, "CD19", "CD8"), name = "c.fcs", folder = folder)
+  expect_match(told_by(read_quietly(folder)$c), "\"CD19\" where the first file has \"CD4\"")
+})
+
+test_that("a gate sees every column after compensation, in every format", {
+  withr::local_seed(1)
+  truth <- some_events(40)
+  limit <- 500.1
+  kept <- truth[truth[, 2] > limit, 1, drop = FALSE]
+  gate <- function(x) x$`FL1-A` > limit
+  path <- fcs_file(spilled(truth), marker_keywords(NA, "CD4"))
+  for (one in list(gate, function(x) x[["CD4"]] > limit)) {
+    expect_equal(read_quietly(path, vars = 1, compensate = spill, gate = one)[[1]], kept)
+  }
+  both <- list(a = truth, b = truth)
+  tables <- write_samples(both, ".csv", function(x, path) write.csv(x, path, row.names = FALSE))
+  for (files in c(tables, write_samples(both), write_samples(list(all = both)))) {
+    expect_equal(read_quietly(files, vars = "FSC-A", gate = gate)$b, kept)
+  }
+  lazy <- read_quietly(tables, vars = 1, gate = gate)
+  limit <- 0
+  expect_equal(lazy$b, kept)
+  expect_refusal(read_quietly(path, gate = function(x) x$CD9 > 0), "for each of the 40 rows")
+  expect_refusal(read_quietly(path, gate = function(x) x$CD4 < 0), "keeps none")
+  expect_refusal(read_quietly(path, gate = function(x) stop("oops")), "gate.*oops")
+})
