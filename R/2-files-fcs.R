@@ -14,6 +14,13 @@ read_fcs <- function(path, options) {
     ))
   }
   fcs <- parse(path, options$dataset %||% 1)
+  if (isTRUE(fcs$disputed) && is_news(options, "disputed")) {
+    warn(c(
+      "The header and the keywords of {.file {basename(options$path)}} disagree on where its events
+       start.",
+      i = "The header is believed if it has room for them all. Look at a plot of the values."
+    ))
+  }
   keywords <- tidy_keywords(fcs$keywords, options)
   check_fcs_layout(keywords)
   of_channels <- function(letter) unname(keywords[paste0("$P", seq_along(fcs$events), letter)])
@@ -26,7 +33,7 @@ read_fcs <- function(path, options) {
   if (isTRUE(options$linearize)) {
     events <- rlang::exec(Map, linearized, events, !!!amplifiers)
   }
-  note_unapplied(amplifiers, spillover, options)
+  note_unapplied(amplifiers, spillover, any(names(keywords) %in% spillover_keywords), options)
   structure(list2DF(events), markers = of_channels("S"), spillover = spillover)
 }
 
@@ -46,16 +53,57 @@ parse_with_ifc <- function(path, dataset) {
   Encoding(path) <- "unknown"
   keep_locale()
   Sys.setlocale("LC_CTYPE", "C")
-  found <- tryCatch(error = fail_fcs, suppressWarnings(IFC::readFCS(
-    path,
-    display_progress = FALSE, dataset = dataset, apply_scale = FALSE, text_empty = TRUE,
-    text_trim = "both"
-  )))
-  if (length(found) == 0) fail(c("It has no dataset {dataset}.", i = "Lower {.arg dataset}."))
-  if (nrow(found[[1]]$data) == 0) {
+  found <- tryCatch(run_ifc(path, dataset), error = function(error) {
+    copy <- with_whole_bytes(path) %||% fail_fcs(error)
+    on.exit(unlink(copy))
+    tryCatch(run_ifc(copy, dataset), error = fail_fcs)
+  })
+  if (is.null(found)) fail(c("It has no dataset {dataset}.", i = "Lower {.arg dataset}."))
+  if (nrow(found$data) == 0) {
     fail(c("It has no list of events.", i = "Remove the file, or export it again in list mode."))
   }
-  list(keywords = found[[1]]$text, events = found[[1]]$data)
+  span <- c(found$header$data_beg, found$header$data_end)
+  if (isTRUE(found$options$force_header) && all(span > 0)) {
+    found$text[c("$BEGINDATA", "$ENDDATA")] <- sprintf("%.0f", span)
+  }
+  list(keywords = found$text, events = found$data, disputed = found$disputed)
+}
+
+# A file says twice where its events are. Where the two differ IFC only warns, and believes the
+# keywords. In the instruments' files that do this, the header is right, unless it is too short.
+run_ifc <- function(path, dataset, by_header = NULL) {
+  on_warning <- function(warning) {
+    text <- conditionMessage(warning)
+    if (is.null(by_header) && startsWith(text, "discrepancies between HEADER")) {
+      invokeRestart("dispute", as.numeric(regmatches(text, gregexpr("[0-9]+", text))[[1]]))
+    }
+    invokeRestart("muffleWarning")
+  }
+  withRestarts(
+    withCallingHandlers(warning = on_warning, Find(is.list, IFC::readFCS(
+      path,
+      display_progress = FALSE, dataset = dataset, apply_scale = FALSE, text_empty = TRUE,
+      text_trim = "both", force_header = isTRUE(by_header)
+    ))),
+    dispute = function(offsets) {
+      by_header <- offsets[2] - offsets[1] >= offsets[4] - offsets[3] - 1
+      c(run_ifc(path, dataset, by_header), list(disputed = offsets[1] != offsets[3]))
+    }
+  )
+}
+
+# Beckman Coulter's CXP says 10 bits and writes 16. Returns the path of a copy that says 16, or
+# NULL if the file has no such width.
+with_whole_bytes <- function(path) {
+  start <- readBin(path, "raw", 1e5)
+  at <- grepRaw("[$]P[0-9]+B.1[0-5][^0-9]", start, all = TRUE)
+  if (length(at) > 0) {
+    sizes <- lengths(grepRaw("[$]P[0-9]+B.1[0-5]", start, all = TRUE, value = TRUE))
+    bytes <- readBin(path, "raw", file.size(path))
+    bytes[at + sizes - 1] <- charToRaw("6")
+    writeBin(bytes, copy <- tempfile())
+    copy
+  }
 }
 
 parse_with_flowcore <- function(path, dataset) {
@@ -80,7 +128,7 @@ check_flowcore_widths <- function(bits) {
 
 fail_fcs <- function(error) {
   fail(c(
-    "This FCS file is damaged or cut short.",
+    "This FCS file is damaged, cut short, or breaks the standard.",
     x = "{as_utf8(conditionMessage(error))}", i = "Copy or export it again."
   ))
 }
@@ -124,7 +172,7 @@ log_amplifier <- function(keyword) {
   if (isTRUE(parts[1] > 0)) c(parts[1], if (isTRUE(parts[2] > 0)) parts[2] else 1)
 }
 
-# Undoes one channel's amplifier. Fractions beyond the range have been through that already.
+# Undoes one channel's amplifier. Fractions far beyond the range have been through that already.
 linearized <- function(values, log, range, gain, whole) {
   amplifier <- log_amplifier(log)
   range <- suppressWarnings(as.numeric(range))
@@ -135,13 +183,16 @@ linearized <- function(values, log, range, gain, whole) {
   if (!isTRUE(range > 0)) {
     fail(c("A logarithmic channel has no range.", i = "Leave {.arg linearize} out."))
   }
-  done <- !whole && any(values > range, na.rm = TRUE)
+  done <- !whole && any(values > 2 * range, na.rm = TRUE)
+  if (done) inform("A logarithmic channel goes far beyond its range, so it is taken as linear.")
   if (done) values else amplifier[2] * 10^(amplifier[1] * values / range)
 }
 
+spillover_keywords <- c("$SPILLOVER", "SPILL", "$SPILL", "SPILLOVER")
+
 # The matrix, or NULL if the file has no sound one. It may name its channels by number.
 spillover_of <- function(keywords, channels) {
-  text <- stats::na.omit(keywords[c("$SPILLOVER", "SPILL", "$SPILL", "SPILLOVER")])[1]
+  text <- stats::na.omit(keywords[spillover_keywords])[1]
   fields <- trimws(strsplit(text, ",", fixed = TRUE)[[1]])
   numbers <- suppressWarnings(as.numeric(fields))
   count <- numbers[1]
@@ -155,10 +206,10 @@ spillover_of <- function(keywords, channels) {
   matrix(numbers[-seq_len(1 + count)], count, byrow = TRUE, dimnames = list(names, names))
 }
 
-note_unapplied <- function(amplifiers, spillover, options) {
+note_unapplied <- function(amplifiers, spillover, stated, options) {
   logs <- !isTRUE(options$linearize) && length(unlist(lapply(amplifiers$log, log_amplifier))) > 0
-  spills <- isFALSE(options$compensate %||% FALSE) &&
-    isTRUE(any(spillover != diag(NROW(spillover))))
+  idle <- !stated || identical(unname(spillover), diag(NROW(spillover)))
+  spills <- isFALSE(options$compensate %||% FALSE) && !idle
   left <- c("a spillover matrix", "log amplification")[c(spills, logs)]
   if (length(left) > 0 && is_news(options, "unapplied")) {
     inform(c(

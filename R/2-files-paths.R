@@ -51,7 +51,7 @@ folder_files <- function(folder, any_format, pattern, sheets) {
   paths <- paths[!startsWith(basename(paths), "~$") & !is_among(paths, sheets)]
   usable <- !dir.exists(paths)
   fcs <- usable & !any_format
-  fcs[fcs] <- file_format(paths[fcs]) == "fcs" | vapply(paths[fcs], is_fcs, TRUE)
+  fcs[fcs] <- file_format(paths[fcs]) %in% c("fcs", "lmd") | vapply(paths[fcs], is_fcs, TRUE)
   usable <- usable & (any_format | fcs | file_format(paths) %in% known_formats)
   if (!any(usable)) {
     fail(c(

@@ -1,15 +1,15 @@
 # Sheets that describe a study, such as its samples or its markers.
 
 # From a table or the path of one, a function that gives a data frame. A file's column `key`
-# stays text, and so does `everything` if asked.
-as_sheet <- function(x, arg) {
+# stays text, and so does `everything` if asked. The `clues` are words that it should hold.
+as_sheet <- function(x, arg, clues) {
   if (rlang::is_string(x)) {
     if (!file.exists(x) || dir.exists(x)) {
       fail(c("{.arg {arg}} is {.file {x}}, which is no file.", i = "Check the spelling."))
     }
-    told <- new.env(parent = emptyenv())
+    options <- list(header = TRUE, told = new.env(parent = emptyenv()), clues = clues)
     return(function(key = NULL, everything = FALSE) {
-      naming_file(x, read_sheet_file(x, key, everything, told))
+      naming_file(x, read_sheet_file(x, key, everything, options))
     })
   }
   if (!is.data.frame(x) && !is.matrix(x) && !inherits(x, "DataFrame")) {
@@ -18,8 +18,8 @@ as_sheet <- function(x, arg) {
   function(key = NULL, everything = FALSE) as.data.frame(x, optional = TRUE)
 }
 
-read_sheet_file <- function(path, key, everything, told) {
-  options <- list(header = TRUE, told = told, keep_row_names = TRUE, text = key)
+read_sheet_file <- function(path, key, everything, options) {
+  options$text <- key
   table <- read_table(path, options)
   if (true_format(path) == "rds") {
     return(table)

@@ -65,7 +65,7 @@ lacks_first_name <- function(cells, header, body, options) {
 find_header <- function(top, options) {
   filled <- top$filled
   if (!any(top$measured)) {
-    return(filled[1])
+    return(if (is.null(options$clues)) filled[1] else header_of_text(top))
   }
   words <- rowSums(top$words[, top$measured, drop = FALSE])
   data <- rowSums(top$numbers[, top$measured, drop = FALSE]) > words
@@ -86,6 +86,15 @@ find_header <- function(top, options) {
   rows <- prefer(rows, rowSums(top$numbers[rows, , drop = FALSE]) == 0)
   rows <- prefer(rows, names_wanted(top$cells, rows, options, fold = identity))
   choose_header(top, rows, options)
+}
+
+# In a table with no numbers, the first row that is no narrow title. A header that is just one
+# cell short may stand over row names.
+header_of_text <- function(top) {
+  sizes <- rowSums(top$cells != "")
+  widths <- attr(top$cells, "widths") %||% Inf
+  over_names <- top$cells[, 1] == "" | (widths == sizes & c(sizes[-1], 0) > 0)
+  match(TRUE, sizes > max(sizes) / 2 | (sizes == max(sizes) - 1 & sizes > 0 & over_names))
 }
 
 # Whether each row has a column name that the user gave, once `fold` has changed both.
@@ -117,7 +126,7 @@ names_every_column <- function(top, row) {
 # Of `rows` that are equally fit, those above the header are titles, and those below it
 # describe its columns or are data.
 choose_header <- function(top, rows, options) {
-  if (!is.null(options$skip)) rows <- rows[1]
+  if (!is.null(c(options$skip, options$clues))) rows <- rows[1]
   is_below <- function(row) {
     row > rows[1] && (is_subhead(top, row, rows[rows < row]) || lacks_measurements(top, row))
   }
@@ -160,7 +169,7 @@ name_columns <- function(columns, header, options) {
   empty <- vapply(columns, function(column) is.character(column) && all(column == ""), TRUE)
   columns <- columns[!(empty & (names(columns) == "" | !header))]
   if (length(columns) > 1 && names(columns)[1] %in% c("", "Unnamed: 0")) {
-    dropped <- are_row_names(columns[[1]]) && !isTRUE(options$keep_row_names)
+    dropped <- are_row_names(columns[[1]]) && is.null(options$clues)
     if (dropped) columns <- columns[-1] else names(columns)[1] <- "V1"
   }
   unnamed <- which(names(columns) == "")[1]

@@ -38,7 +38,7 @@ read_sheet <- function(path, sheet, rows = NA) {
   )
 }
 
-# The one sheet that has anything in it, or else the one that has numbers.
+# The one sheet that has anything in it, or most of the `clues`, or else numbers.
 only_sheet <- function(path, options) {
   sheets <- readxl::excel_sheets(path)
   if (length(sheets) == 1) {
@@ -47,12 +47,16 @@ only_sheet <- function(path, options) {
   tops <- lapply(sheets, function(sheet) {
     unlist(lapply(read_sheet(path, sheet, sniffed_lines), cell_text))
   })
-  filled <- prefer(seq_along(sheets), lengths(tops) > 0)
+  found <- vapply(tops, function(cells) {
+    sum(!is.na(match_names(as.character(options$clues), unique(as.character(cells)))))
+  }, 1)
+  filled <- prefer(seq_along(sheets), lengths(tops) > 0 & found == max(found))
   numeric <- vapply(tops[filled], function(cells) any(looks_numeric(cells)), TRUE)
   notes <- sheets[setdiff(filled, prefer(filled, numeric))]
   sheets <- sheets[prefer(filled, numeric)]
   if (length(sheets) > 1) {
-    fail(c("It has data in the sheets {.val {sheets}}.", i = "Choose one with {.arg sheet}."))
+    remedy <- if (is.null(options$clues)) "Choose one with {.arg sheet}." else "Pass one's table."
+    fail(c("It has data in the sheets {.val {sheets}}.", i = remedy))
   }
   if (length(notes) > 0 && is_news(options, "sheets", notes)) {
     inform("Reading the sheet {.val {sheets}}, since {.val {notes}} ha{?s/ve} no numbers.")

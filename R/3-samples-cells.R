@@ -101,23 +101,38 @@ seurat_values <- function(assay, name) {
     if (sum(kinds == layer) > 1) assay <- seurat$JoinLayers(assay, layers = layer, new = layer)
     values <- seurat$LayerData(assay, layer = layer)
   }
+  if (ncol(values) < ncol(assay)) {
+    fail(c(
+      "Only {ncol(values)} of the {ncol(assay)} cells have a {.val {layer}} layer.",
+      i = "Normalize the whole object, or take a subset."
+    ))
+  }
   inform("Using the {.val {layer}} layer of the assay {.val {name}}.")
   values
 }
 
-# Whether `group` has a value for each row of `x`, and does not name its columns.
+# Whether `group` has a value for each row or cell of `x`, and does not name its columns.
 is_row_group <- function(x, group) {
   tabular <- any(is.matrix(x), is.data.frame(x), is_sparse(x))
-  tabular && is.atomic(group) && length(group) == max(nrow(x), 2) &&
+  count <- if (tabular) nrow(x) else if (has_cells(x)) ncol(x)
+  is.atomic(group) && isTRUE(length(group) == count & count > 1) &&
     !all(is.character(group), !anyDuplicated(group), group %in% colnames(x))
 }
+
+has_cells <- function(x) isS4(x) && inherits(x, c("Seurat", "SummarizedExperiment"))
 
 is_sparse <- function(x) isS4(x) && inherits(x, "Matrix")
 
 is_from <- function(x, package) isS4(x) && identical(attr(class(x), "package"), package)
 
-# `x` with the values of `group` as one more column, called "group".
+# `x` with the values of `group` as one more column, called "group". They may go by name.
 with_row_group <- function(x, group) {
-  about <- list2DF(list(group = if (is.factor(group)) group else unname(c(group))))
+  rows <- if (has_cells(x)) colnames(x) else rownames(x)
+  if (length(rows) > 0 && !anyDuplicated(rows) && all(rows %in% names(group))) group <- group[rows]
+  about <- list2DF(list(group = unname(c(group))))
+  if (has_cells(x)) {
+    x$group <- about$group
+    return(x)
+  }
   if (is.data.frame(x)) list2DF(c(x[names(x) != "group"], about)) else matrix_cells(x, about)
 }

@@ -12,7 +12,7 @@ as_events <- function(contents, input, options, first = NULL) {
   } else if (!is.null(c(input$assay, input$dimred))) {
     fail("{.arg assay} and {.arg dimred} need an AnnData file or a single-cell object.")
   }
-  panel <- panel_of(plain$x, options$markers)
+  panel <- panel_of(plain$x, options)
   table <- gated(compensated(plain$x, panel, options$compensate %||% FALSE), panel, options$gate)
   if (!is.null(first)) names(table) <- channels_by_marker(panel, first, input$vars, options)
   names(table) <- name_by_marker(names(table), panel, input$vars)
@@ -25,13 +25,23 @@ read_events <- function(path, input, options, first = NULL) {
 }
 
 # The user's markers count for more than the file's.
-panel_of <- function(table, markers) {
+panel_of <- function(table, options) {
+  markers <- options$markers
   panel <- attr(table, "markers") %||% rep(NA_character_, length(table))
   given <- match_names(names(table), names(markers), paths = FALSE)
   if (length(markers) > 0 && all(is.na(given))) {
     fail(c(
       "{.arg markers} names none of its channels.",
       i = "Its channels are {.val {first_few(names(table), 12)}}."
+    ))
+  }
+  own <- match(plain_name(panel), plain_name(markers), incomparables = NA)
+  moved <- which(plain_name(markers[own]) != plain_name(markers[given]))
+  if (length(moved) > 0 && is_news(options, "overruled", moved)) {
+    warn(c(
+      "{.file {basename(options$path)}} has {.val {panel[moved]}} on other channels than
+       {.arg markers} says, which is believed.",
+      i = "If the file is right, leave {.arg markers} out."
     ))
   }
   panel[!is.na(given)] <- markers[given[!is.na(given)]]
@@ -43,10 +53,14 @@ read_markers <- function(markers) {
   if (is.null(markers) || (is.character(markers) && !is.null(names(markers)))) {
     return(markers)
   }
-  table <- as_sheet(markers, "markers")(everything = TRUE)
+  table <- as_sheet(markers, "markers", c("channel", "marker", "antigen"))(everything = TRUE)
   find <- function(words) match(TRUE, grepl(words, plain_name(names(table))))
-  columns <- c(find("^(channel|fcs_?colname|name$)"), find("^(marker|antigen|desc)"))
-  if (length(table) == 2 && anyNA(columns)) columns <- if (isTRUE(columns[1] == 2)) 2:1 else 1:2
+  columns <- c(
+    find("^(channel|fcs_?colname|name$)"), find("^(marker|antigen|desc(ription)?)[ _.]?(s|name)?$")
+  )
+  if (length(table) == 2 && anyNA(columns)) {
+    columns <- if (any(columns == 2:1, na.rm = TRUE)) 2:1 else 1:2
+  }
   if (anyNA(columns)) {
     fail(c(
       "{.arg markers} must have the columns {.val channel} and {.val marker}.",
@@ -132,7 +146,7 @@ check_compensate <- function(compensate) {
   }
   spillover <- check_matrix(compensate)
   if (nrow(spillover) != ncol(spillover)) fail("{.arg compensate} must be a square matrix.")
-  rows <- match_names(colnames(spillover), rownames(spillover), paths = FALSE)
+  rows <- match(tolower(make.names(colnames(spillover))), tolower(make.names(rownames(spillover))))
   if (length(rows) > 0 && !anyNA(rows)) spillover[rows, , drop = FALSE] else spillover
 }
 
@@ -151,6 +165,8 @@ compensated <- function(table, panel, compensate) {
     ))
   }
   columns <- spillover_columns(channels, panel)
+  # Some programs give percentages.
+  if (isTRUE(all(diag(spillover) == 100))) spillover <- spillover / 100
   inverse <- tryCatch(solve(spillover), error = function(error) NA)
   if (anyNA(inverse)) {
     fail(c("The spillover matrix has no inverse.", i = "Give {.arg compensate} a sound one."))
@@ -176,8 +192,12 @@ spillover_columns <- function(channels, panel) {
 }
 
 # The names and strings in a gate's code, and in the variables that it uses.
-gate_words <- function(gate) {
-  c(words_in(body(gate)), unlist(Filter(is.character, as.list(environment(gate)))))
+gate_words <- function(gate, depth = 3) {
+  if (!is.function(gate)) {
+    return(c(names(gate), if (is.character(gate)) gate))
+  }
+  used <- if (depth > 0 && !isNamespace(environment(gate))) as.list(environment(gate))
+  c(words_in(list(formals(gate), body(gate))), unlist(lapply(used, gate_words, depth - 1)))
 }
 
 # All of the cells' features, unless they would be more than the `most` numbers when dense.
@@ -195,14 +215,16 @@ features_for_gate <- function(cells, options, most = 1e7) {
   intersect(gate_words(options$gate), cells$features)
 }
 
-# The rows that the `gate` keeps. Any marker that its code mentions is a column too.
+# The rows that the `gate` keeps. Each marker is a column too.
 gated <- function(table, panel, gate) {
   if (is.null(gate)) {
     return(table)
   }
   taken <- c(names(table), panel[duplicated(panel)])
-  mentioned <- which(panel %in% setdiff(gate_words(gate), taken))
-  shown <- list2DF(c(table, stats::setNames(table[mentioned], panel[mentioned])))
+  marked <- which(!panel %in% c(taken, NA))
+  shown <- list2DF(c(table, stats::setNames(table[marked], panel[marked])))
+  # Or x$CD4 would silently be CD44, in a file that lacks it.
+  rlang::local_options(warnPartialMatchDollar = TRUE)
   keep <- withCallingHandlers(gate(shown), error = function(error) {
     fail("{.arg gate} failed.", parent = error)
   })
@@ -214,4 +236,26 @@ gated <- function(table, panel, gate) {
     fail(c("{.arg gate} keeps none of its rows.", i = "Widen the gate, or leave the file out."))
   }
   list2DF(lapply(table, `[`, which(keep)))
+}
+
+# The panel of samples that were read from files, or NULL if it has no marker.
+panel_in <- function(samples) {
+  panel <- attr(samples, "source")$panel %||% attr(samples, "panel")
+  if (!all(is.na(panel))) panel
+}
+
+# Samples that were read on their own, with their markers on the channels of the `first` panel.
+follow_panel <- function(samples, first) {
+  own <- panel_in(samples)
+  if (is.null(own) || is.null(first)) {
+    return(samples)
+  }
+  if (is_lazy(samples)) {
+    attr(samples, "source")$panel <- first
+    return(samples)
+  }
+  columns <- colnames(samples[[1]])
+  own <- stats::setNames(own[columns], columns)
+  channels <- channels_by_marker(own, first, columns, list(path = names(samples)[1]))
+  new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels"))
 }

@@ -57,9 +57,14 @@ locate <- function(i, names) {
     if (length(flagged) > 0 && !anyNA(flagged)) i <- i[flagged]
     positions <- if (is.character(i) || is.factor(i)) match_names(paste(i), names) else positions[i]
   }
+  check_positions_exist(positions, names, gaps = !missing(i) && anyNA(i))
+}
+
+check_positions_exist <- function(positions, names, gaps) {
   if (anyNA(positions) || length(positions) == 0) {
     fail(c(
       "The subscript must pick at least one sample, and only ones that exist.",
+      i = if (gaps) "It has {.code NA}, which {.fn which} would drop.",
       i = "The {length(names)} sample{?s} {?is/are} {.val {first_few(names)}}."
     ))
   }

@@ -36,7 +36,7 @@
 #'   * the result of [read_samples()];
 #'   * one matrix, data frame or vector, which is a single sample.
 #' @param group Character: the column or columns of a long data frame that tell
-#'   its samples apart. For a matrix or data frame, also a vector with a value for each row.
+#'   its samples apart. Or a vector with a value for each row or cell.
 #' @param vars Character names or integer positions of the columns to use.
 #'   `NULL` takes them all. Positions count in the first sample or file, and mean the
 #'   columns of those names in the others.
@@ -119,7 +119,9 @@ check_not_result <- function(x) {
 
 #' @export
 c.hybrid_samples <- function(...) {
-  parts <- lapply(unname(list(...)), as_sample_list)
+  parts <- lapply(unname(list(...)), function(part) {
+    as_sample_list(follow_panel(part, panel_in(..1)))
+  })
   info <- Map(list(...), parts, f = function(given, part) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })

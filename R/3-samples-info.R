@@ -9,10 +9,10 @@
 #'
 #' # The key
 #'
-#' The key of a table is the column, or the row names, that match most of the samples' names,
-#' as [as_samples()] describes. A sample with no row gets `NA`, with a warning. A row with no
-#' sample is dropped, with a message. A repeated key is an error. A table with no key and a row
-#' for each sample goes by position, with a warning.
+#' The key of a table is the column, or the row names, that match the samples' names as
+#' [as_samples()] describes, or but for leading zeros. A sample with no row gets `NA`, with a
+#' warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
+#' with no key and a row for each sample goes by position, with a warning.
 #'
 #' @param x Samples, a transform, a clustering, a tree, an elbow or principal components.
 #' @param value A data frame with a row for each sample, the path of a sheet that holds one, or
@@ -78,16 +78,24 @@ add_info <- function(samples, info) {
   samples
 }
 
-# One table from those of several sets of samples. Columns that some lack are NA there.
+# One table from those of several sets of samples. Columns that some lack are NA there, and those
+# of several types become text.
 join_info <- function(parts) {
   columns <- do.call(c, lapply(unname(parts), as.list))
-  columns <- columns[!duplicated(names(columns))]
   if (length(columns) == 0) {
     return(NULL)
   }
+  known <- Filter(function(column) !all(is.na(column)), columns)
+  kinds <- vapply(known, function(column) class(column)[1], "")
+  kinds <- sub("integer", "numeric", sub("factor", "character", kinds))
+  mixed <- names(Filter(function(own) any(own != own[1]), split(kinds, names(known))))
+  columns <- c(known, columns)[unique(names(columns))]
   stored_info(do.call(rbind, lapply(unname(parts), function(part) {
     filled <- lapply(columns, `[`, rep(NA_integer_, nrow(part)))
-    list2DF(replace(filled, names(part), part))
+    given <- Filter(function(column) !all(is.na(column)), part)
+    filled[names(given)] <- given
+    filled[mixed] <- lapply(filled[mixed], as.character)
+    list2DF(filled)
   })))
 }
 
@@ -96,7 +104,7 @@ match_info <- function(info, names, files = NULL) {
   if (is.null(info)) {
     return(NULL)
   }
-  sheet <- as_sheet(info, "info")
+  sheet <- as_sheet(info, "info", names)
   key <- find_key(sheet(everything = TRUE), names, files)
   table <- sheet(key$column)
   if (is.null(key)) {
@@ -114,11 +122,14 @@ match_info <- function(info, names, files = NULL) {
       i = "Keep one row for each sample."
     ))
   }
+  if (all(reads_as_number(names)) && !is_called_key(key)) {
+    inform("{.arg info} is matched to the samples' numbers by its column {.val {key$column}}.")
+  }
   report_unmatched(names[is.na(key$rows)], spare)
   stored_info(table[key$rows, , drop = FALSE])
 }
 
-# The `column` that matches most samples, which is NULL for the row names, with its `values` as
+# The `column` that matches the samples, which is NULL for the row names, with its `values` as
 # text and each sample's `rows`. NULL if nothing matches.
 find_key <- function(table, names, files) {
   if (identical(attr(table, "row.names"), make.unique(names))) {
@@ -126,23 +137,50 @@ find_key <- function(table, names, files) {
   }
   named <- is.character(attr(table, "row.names"))
   candidates <- c(if (named) list(rownames(table)), Filter(is.atomic, table))
-  keys <- Map(candidates, rlang::names2(candidates), f = function(values, column) {
-    values <- replace(key_text(values), is.na(values), NA)
-    distinct <- unique(values)
-    found <- match_names(names, distinct)
-    open <- is.na(found)
-    if (any(open) && !is.null(files)) found[open] <- match_names(files, distinct)[open]
-    rows <- match(distinct, values)[found]
-    list(column = if (column != "") column, values = values, rows = rows)
-  })
-  matched <- vapply(keys, function(key) sum(!is.na(key$rows)), 1)
-  if (any(matched > 0)) best_key(unname(keys[matched == max(matched)]))
+  keys <- unname(Map(as_key, candidates, rlang::names2(candidates), list(names), list(files)))
+  keys <- Filter(function(key) key$matched > 0, keys)
+  if (length(keys) == 0) keys <- paired_keys(Filter(is.atomic, table), names)
+  if (length(keys) > 0) best_key(keys)
 }
 
-# Of keys that match equally many samples, one that repeats no value.
+# A spreadsheet drops the zeros of 001, and people those of A01.
+as_key <- function(values, column, names, files = NULL) {
+  values <- replace(key_text(values), is.na(values), NA)
+  distinct <- unique(values)
+  unpadded <- function(text) gsub("(?<![0-9.])0+(?=[0-9])", "", as_utf8(text), perl = TRUE)
+  found <- match_names(names, distinct)
+  fill <- function(more) ifelse(is.na(found) & !more %in% found, more, found)
+  if (anyNA(found) && !is.null(files)) found <- fill(match_names(files, distinct))
+  if (anyNA(found) && !anyDuplicated(unpadded(names)) && !anyDuplicated(unpadded(distinct))) {
+    found <- fill(match_names(unpadded(names), unpadded(distinct)))
+  }
+  rows <- match(distinct, values)[found]
+  list(column = if (column != "") column, values = values, rows = rows, matched = sum(!is.na(rows)))
+}
+
+# The samples of a long table may be named after two of its columns.
+paired_keys <- function(table, names) {
+  starts <- which(vapply(table, function(column) {
+    any(outer(names, paste0(unique(key_text(column)), "_"), startsWith))
+  }, TRUE))
+  pairs <- expand.grid(starts, seq_along(table))
+  keys <- lapply(asplit(as.matrix(pairs), 1), function(pair) {
+    as_key(paste(key_text(table[[pair[1]]]), key_text(table[[pair[2]]]), sep = "_"), "", names)
+  })
+  Filter(function(key) key$matched > 0, unname(keys))
+}
+
+# Numbers match by chance, so a key that matches most is not always the right one. Of those that
+# match nearly as many, this takes one that is called a key, repeats nothing and is no row number.
 best_key <- function(keys) {
-  keys <- prefer(keys, !vapply(keys, function(key) anyDuplicated(key$values, NA) > 0, TRUE))
-  if (length(unique(lapply(keys, `[[`, "rows"))) > 1) {
+  matched <- vapply(keys, `[[`, 1, "matched")
+  keys <- keys[order(-matched)][seq_len(sum(matched > max(matched) / 2))]
+  favour <- function(test) prefer(keys, vapply(keys, test, TRUE))
+  keys <- favour(function(key) !anyDuplicated(key$values, NA))
+  keys <- favour(Negate(is_row_number))
+  disagrees <- function(key) any(key$rows != keys[[1]]$rows, na.rm = TRUE)
+  if (any(vapply(keys, disagrees, TRUE))) keys <- favour(is_called_key)
+  if (any(vapply(keys, disagrees, TRUE))) {
     fail(c(
       "{.arg info} has several columns that match the samples' names, in different ways:
        {.val {unlist(lapply(keys, `[[`, 'column'))}}.",
@@ -150,6 +188,13 @@ best_key <- function(keys) {
     ))
   }
   keys[[1]]
+}
+
+is_called_key <- function(key) grepl("id$|name|sample|file", plain_name(key$column %||% "name"))
+
+is_row_number <- function(key) {
+  identical(key$values, paste(seq_along(key$values))) &&
+    grepl("^(v1|x|no[.]?|#|row|)$", plain_name(key$column %||% ""))
 }
 
 check_keyless <- function(table, names) {

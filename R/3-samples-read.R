@@ -36,11 +36,12 @@
 #'
 #' `vars` may name channels or markers, and the columns are named as it names them. Markers come
 #' from the file's `$PnS` keywords, or from `markers`. If a marker is on another channel than in
-#' the first file, columns are matched by marker, with a message.
+#' the first file, columns are matched by marker, with a message. So do `c()` and `predict()`.
 #'
 #' In a folder with FCS files, other files are left out, with a message. Values that are stored
 #' as text or in several types are refused. So are widths that flowCore misreads, if it is the
-#' reader. Only `$SPILLOVER` and `SPILL` count as a spillover matrix.
+#' reader. Only `$SPILLOVER` and `SPILL` count as a spillover matrix. If the header and the
+#' keywords disagree on where the events start, the header is believed, with a warning.
 #'
 #' # AnnData files
 #'
@@ -91,7 +92,7 @@
 #' @param linearize `TRUE` to undo the logarithmic amplifiers (`$PnE`) and the gains (`$PnG`) of
 #'   FCS files.
 #' @param gate A function that takes a file's rows as a data frame, and returns `TRUE` for each
-#'   row to keep. It sees every column, and may call a channel by its marker. Of an AnnData matrix
+#'   row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
 #'   of over 10 million entries it sees only the genes that it or `vars` names.
 #' @param dataset Whole number: which dataset to read, of an FCS file that has several.
 #' @param assay,dimred Character: the layer of an AnnData file to use in place of `X`, or its
@@ -133,7 +134,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   samples <- if (length(files) == 1) {
     naming_file(files, read_whole(files, input, options))
   } else if (is.null(group)) {
-    open_sound_files(files, input, options, skipping)
+    with_cell_labels(open_sound_files(files, input, options, skipping), options)
   } else {
     read_long_files(files, input, options, skipping)
   }
@@ -149,10 +150,13 @@ named_columns <- function(input) {
 read_whole <- function(file, input, options) {
   contents <- unwrap_flow_frame(read_file(file, options))
   if (is.matrix(contents)) contents <- as.data.frame(contents)
+  if (has_cells(contents)) contents <- as_cells(contents, input)
+  options$path <- unname(file)
   if (is.data.frame(contents) || is_cells(contents)) {
     events <- as_events(contents, input, options)
     if (is.null(input$group)) {
-      return(whole_table(events$x, names(file), events$input))
+      samples <- whole_table(events$x, names(file), events$input)
+      return(structure(samples, panel = if (!all(is.na(events$panel))) events$panel))
     }
     return(split_table(events$x, events$input))
   }
@@ -186,21 +190,38 @@ for_each_file <- function(files, skipping, read) {
   replace(results, broken, list(NULL))
 }
 
-# To know which files are sound, each must be read once now.
+# To know which files are sound, each must be read once now. The first may itself be the odd one,
+# so the standard is the commonest set of variables.
 open_sound_files <- function(files, input, options, skipping) {
   if (!skipping) {
     return(open_files(files, input, options))
   }
-  opened <- NULL
-  sound <- for_each_file(files, skipping, function(j) {
-    if (is.null(opened)) {
-      opened <<- open_files(files[j:length(files)], input, options)
-    } else {
-      load_sample(opened, j - length(files) + length(opened))
-    }
-    TRUE
+  found <- lapply(seq_along(files), function(j) {
+    tryCatch(hybridwass_error = identity, {
+      toString(sort(colnames(read_sample_file(files[j], c(input, quiet = TRUE), options)$rows)))
+    })
   })
-  opened[utils::tail(lengths(sound) > 0, length(opened))]
+  kinds <- vapply(found, function(one) if (is.character(one)) one else NA_character_, "")
+  usual <- which.max(tabulate(match(kinds, kinds, incomparables = NA)))
+  model <- if (!is.na(kinds[usual])) open_files(c(files[usual], files), input, options)
+  sound <- for_each_file(files, skipping, function(j) {
+    if (is.null(model)) stop(found[[j]])
+    identical(kinds[j], kinds[usual]) || is.matrix(load_sample(model, j + 1))
+  })
+  model[1 + which(lengths(sound) > 0)]
+}
+
+# Lazy samples with those columns of each AnnData file's `obs` that have one value.
+with_cell_labels <- function(samples, options) {
+  paths <- file_paths(samples)
+  if (!is.null(options$reader) || !all(file_format(paths) == "h5ad")) {
+    return(samples)
+  }
+  labels <- lapply(paths, function(path) {
+    about <- naming_file(path, read_anndata(path, options)$about)
+    about[1, vapply(about, is_constant_within, TRUE, list(seq_len(nrow(about)))), drop = FALSE]
+  })
+  structure(samples, labels = join_info(labels))
 }
 
 read_long_files <- function(files, input, options, skipping) {

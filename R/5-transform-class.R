@@ -9,6 +9,7 @@
 #   deflation  what deflate_shape() has multiplied the weight of shape by
 #   input      the options that predict() reads new data with
 #   info       the samples' annotations, absent if there are none
+#   panel      the markers of the first file's channels, absent if there are none
 #   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
 
 # The three terms of the distance.

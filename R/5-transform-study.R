@@ -95,7 +95,8 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   }
   study <- c(study, list(
     shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
-    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...)
+    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...),
+    panel = panel_in(x)
   ))
   # These describe the samples at hand, and no others.
   study$input[c("info", if (is_row_group(x, study$input$group)) "group")] <- NULL
@@ -119,6 +120,7 @@ transform_study <- function(study) {
     triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
     weights <- study$weights %||% check_component_weights(c(1, 1, 1))
     x <- new_transform(triples, fit$space, weights, study$input)
+    x$panel <- study$panel
     return(with_triples(x, triples, sample_info(study$x)))
   }
   if (!is.null(study$weights)) {
@@ -190,6 +192,7 @@ read_like <- function(x, model, given) {
   if (is_transform(x)) {
     return(x)
   }
+  x <- follow_panel(x, model$panel)
   original <- as.list(model$input)
   original$vars <- pin_vars(original$vars, model$space$preparation$variables)
   # Samples may still have columns to spare, among them that of the mass.

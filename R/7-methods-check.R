@@ -6,8 +6,7 @@
 #'   what its [sampling noise][hybridwass-noise] allows, and not one of three or more that are
 #'   alike. So a sample is not flagged for being small, nor a group for being different. This
 #'   takes four samples.
-#' * A variable is constant in it, over at least 20 rows, but varies in three quarters of the
-#'   samples.
+#' * A variable is constant in it, over at least 20 rows, but varies in half of the samples.
 #' * At least 2% of its rows, five times the usual share and more than chance allows, are piled at
 #'   a variable's highest or lowest value, as when a detector saturates.
 #' * A few of its values are [wild][hybrid_transform].
@@ -120,16 +119,19 @@ variable_reasons <- function(found, x, form) {
   })
 }
 
-constant_reasons <- function(constant, x, fewest_rows = 20, rare = 1 / 4) {
+constant_reasons <- function(constant, x, fewest_rows = 20, rare = 1 / 2) {
   unusual <- constant & rowMeans(constant) <= max(rare, 1 / length(x)) & length(x) > 1
   variable_reasons(unusual & row_counts(x)[col(constant)] >= fewest_rows, x, "constant in %s")
 }
 
-pile_reasons <- function(seen, x, least = 0.02, unusual = 5, by_chance = 1e-4) {
+# A smaller share of rows at a limit hardly moves a distance.
+least_pile <- 0.02
+
+pile_reasons <- function(seen, x, unusual = 5, by_chance = 1e-4) {
   usual <- row_medians(seen$tied)
   n <- row_counts(x)[col(seen$piles)]
   chance <- stats::pbinom(seen$piles * n - 1, n, pmin(pmax(usual, 1 / n), 1), lower.tail = FALSE)
-  found <- seen$piles >= least & seen$piles > unusual * usual & chance < by_chance
+  found <- seen$piles >= least_pile & seen$piles > unusual * usual & chance < by_chance
   d <- dimension_of(x)
   cbind(
     variable_reasons(found[seq_len(d), , drop = FALSE], x, "rows piled at the lower limit of %s"),

@@ -233,6 +233,8 @@ print.hybrid_check <- function(x, ...) {
   if (is_whole_check(x)) {
     say("{count_samples(nrow(x))}, {if (any(x$flag)) sum(x$flag) else 'none'} flagged")
     for (j in which(x$flag)) say("! {x$sample[j]}: {x$reason[j]}")
+    piled <- sum(x$piled >= least_pile & !x$flag, na.rm = TRUE)
+    if (piled > 0) say("Rows are piled at a limit in {piled} more, as is usual in this study.")
     writeLines("")
     table$reason <- NULL
   }

@@ -49,6 +49,18 @@ cpp_monomial_moments <- function(samples, chain, degree, settings) {
     .Call(`_hybridwass_cpp_monomial_moments`, samples, chain, degree, settings)
 }
 
+cpp_landmark_shares <- function(samples, places, softness, settings) {
+    .Call(`_hybridwass_cpp_landmark_shares`, samples, places, softness, settings)
+}
+
+cpp_landmark_scores <- function(rows, places, softness, values, settings) {
+    .Call(`_hybridwass_cpp_landmark_scores`, rows, places, softness, values, settings)
+}
+
+cpp_nearest_landmarks <- function(rows, places, settings) {
+    .Call(`_hybridwass_cpp_nearest_landmarks`, rows, places, settings)
+}
+
 cpp_moments <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments`, samples, settings)
 }

@@ -34,7 +34,7 @@ columns of its metadata or \code{colData()}. Only the features in \code{vars} ar
 }}
 
 \item{group}{Character: the column or columns of a long data frame that tell
-its samples apart. For a matrix or data frame, also a vector with a value for each row.}
+its samples apart. Or a vector with a value for each row or cell.}
 
 \item{vars}{Character names or integer positions of the columns to use.
 \code{NULL} takes them all. Positions count in the first sample or file, and mean the

@@ -42,8 +42,7 @@ Looks at each sample before any analysis, and flags it if:
 what its \link[=hybridwass-noise]{sampling noise} allows, and not one of three or more that are
 alike. So a sample is not flagged for being small, nor a group for being different. This
 takes four samples.
-\item A variable is constant in it, over at least 20 rows, but varies in three quarters of the
-samples.
+\item A variable is constant in it, over at least 20 rows, but varies in half of the samples.
 \item At least 2\% of its rows, five times the usual share and more than chance allows, are piled at
 a variable's highest or lowest value, as when a detector saturates.
 \item A few of its values are \link[=hybrid_transform]{wild}.

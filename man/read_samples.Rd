@@ -33,7 +33,7 @@ read_samples(
 order of name. Samples are named after their files, or by \code{names(files)}.}
 
 \item{group}{Character: the column or columns of a long data frame that tell
-its samples apart. For a matrix or data frame, also a vector with a value for each row.}
+its samples apart. Or a vector with a value for each row or cell.}
 
 \item{vars}{Character names or integer positions of the columns to use.
 \code{NULL} takes them all. Positions count in the first sample or file, and mean the
@@ -72,7 +72,7 @@ Either also linearizes.}
 FCS files.}
 
 \item{gate}{A function that takes a file's rows as a data frame, and returns \code{TRUE} for each
-row to keep. It sees every column, and may call a channel by its marker. Of an AnnData matrix
+row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
 of over 10 million entries it sees only the genes that it or \code{vars} names.}
 
 \item{dataset}{Whole number: which dataset to read, of an FCS file that has several.}
@@ -125,11 +125,12 @@ leaves a spillover matrix or a logarithmic amplifier unapplied. The order of wor
 
 \code{vars} may name channels or markers, and the columns are named as it names them. Markers come
 from the file's \verb{$PnS} keywords, or from \code{markers}. If a marker is on another channel than in
-the first file, columns are matched by marker, with a message.
+the first file, columns are matched by marker, with a message. So do \code{c()} and \code{predict()}.
 
 In a folder with FCS files, other files are left out, with a message. Values that are stored
 as text or in several types are refused. So are widths that flowCore misreads, if it is the
-reader. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix.
+reader. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix. If the header and the
+keywords disagree on where the events start, the header is believed, with a warning.
 }
 
 \section{AnnData files}{

@@ -28,10 +28,10 @@ They come from the \code{info} of \code{\link[=as_samples]{as_samples()}} or \co
 long table or of a single-cell object's metadata that have one value in each sample.
 }
 \section{The key}{
-The key of a table is the column, or the row names, that match most of the samples' names,
-as \code{\link[=as_samples]{as_samples()}} describes. A sample with no row gets \code{NA}, with a warning. A row with no
-sample is dropped, with a message. A repeated key is an error. A table with no key and a row
-for each sample goes by position, with a warning.
+The key of a table is the column, or the row names, that match the samples' names as
+\code{\link[=as_samples]{as_samples()}} describes, or but for leading zeros. A sample with no row gets \code{NA}, with a
+warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
+with no key and a row for each sample goes by position, with a warning.
 }
 
 \examples{

@@ -97,6 +97,8 @@ test_that("several files are samples, or are stacked by their group", {
     write_anndata(counts[, 5:1] + 1, tube, "csr", name = "two.h5ad")
   )
   expect_identical(as.list(read_quietly(paths)), list(one = counts, two = counts + 1))
+  tubes <- sapply(c("x", "y"), function(name) write_anndata(counts, factor(rep(name, 30))))
+  expect_identical(sample_info(read_quietly(tubes))$tube, factor(c("x", "y")))
   z <- by_tube(counts)$z
   expect_identical(read_quietly(paths, "tube")$z, rbind(z, z + 1))
 })

@@ -100,3 +100,42 @@ test_that("flowCore's files and objects are read", {
   expect_identical(as.list(as_samples(frames)), values)
   expect_identical(as.list(as_samples(flowCore::flowSet(frames))), values)
 })
+
+test_that("where header and keywords disagree, the header is believed if it has room", {
+  withr::local_seed(1)
+  events <- some_events()
+  path <- fcs_file(events)
+  bytes <- readBin(path, "raw", 1e5)
+  move <- function(at, width, by) {
+    place <- at + seq_len(width)
+    number <- as.numeric(rawToChar(bytes[place])) + by
+    bytes[place] <<- charToRaw(formatC(number, width = width, flag = "0", format = "d"))
+    writeBin(bytes, path)
+  }
+  move(26, 8, 8)
+  expect_warning(expect_identical(read_quietly(path)[[1]], events), "disagree")
+  move(26, 8, -8)
+  for (key in c("$BEGINDATA/", "$ENDDATA/")) {
+    move(grepRaw(key, bytes, fixed = TRUE) + nchar(key) - 1, 12, -4)
+  }
+  expect_warning(expect_identical(read_quietly(path)[[1]], events), "disagree")
+})
+
+test_that("ten bits that take two bytes are read, but not ten that are packed", {
+  events <- cbind(a = c(1, 1000, 30, 7), b = c(512, 2, 3, 4))
+  keywords <- c("$P1B" = 10, "$P2B" = 10, "$P1R" = 1024, "$P2R" = 1024)
+  path <- fcs_file(events, keywords, 16)
+  copy <- with_whole_bytes(path)
+  expect_identical(unname(read_quietly(copy)[[1]]), unname(events))
+  expect_identical(read_quietly(path)[[1]], events)
+  expect_refusal(read_quietly(fcs_file(events, keywords, 8)), "tube.fcs")
+})
+
+test_that("floats that a logarithmic channel has already linearized are left, with a message", {
+  keywords <- c("$P1E" = "4,0", "$P1R" = 1024)
+  read <- function(values) {
+    c(read_samples(fcs_file(cbind(a = values), keywords), vars = 1, linearize = TRUE)[[1]])
+  }
+  expect_equal(read(c(256, 1025)), 10^c(1, 1025 / 256))
+  expect_message(expect_equal(read(c(256, 9000)), c(256, 9000)), "taken as linear")
+})

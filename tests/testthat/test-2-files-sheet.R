@@ -31,3 +31,19 @@ test_that("a sheet may be a workbook or an rds file, hold only text, or have row
   expect_refusal(as_samples(x, info = "absent.csv"), "no file")
   expect_refusal(as_samples(x, info = 1:3), "data frame or the path")
 })
+
+test_that("a sheet's header is found without numbers to go by, and its page by the names", {
+  skip_if_not_installed("data.table")
+  skip_if_not_installed("readxl")
+  skip_if_not_installed("writexl")
+  x <- setNames(three, c("s1", "s2", "s3"))
+  rows <- c("file,arm", "s3,c", "s1,a", "s2,b")
+  book <- tempfile(fileext = ".xlsx")
+  writexl::write_xlsx(list(panel = cars, samples = read.csv(text = rows), more = cars), book)
+  for (path in c(
+    book, write_text(c("Our study,", rows)), write_text(c("Our study", "", rows)),
+    write_text(c("file,arm,dose", "s1,a,none", "s2,b,1", "s3,c,2"))
+  )) {
+    expect_identical(sample_info(as_samples(x, info = path))$arm, c("a", "b", "c"))
+  }
+})

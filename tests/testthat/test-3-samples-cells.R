@@ -14,6 +14,8 @@ test_that("a dense or sparse matrix is split by a vector", {
     expect_identical(unnamed_rows(as_samples(x, cells$tube)), by_tube(counts))
     expect_identical(unnamed_rows(as_samples(x, cells$tube, 3:2)), by_tube(counts[, 3:2]))
   }
+  by_name <- rev(setNames(cells$tube, rownames(counts)))
+  expect_identical(unnamed_rows(as_samples(sparse, by_name)), by_tube(counts))
   expect_refusal(as_samples(Matrix::t(sparse), cells$tube), "Rows must be cells")
   expect_refusal(as_samples(counts, 1:39), "group")
 })
@@ -37,6 +39,9 @@ test_that("a Seurat object gives an assay or a reduction, with its metadata", {
   places <- structure(counts[, 1:2] / 2, dimnames = list(rownames(counts), c("PC_1", "PC_2")))
   object[["pca"]] <- SeuratObject::CreateDimReducObject(places, key = "PC_", assay = "RNA")
   expect_identical(unnamed_rows(as_samples(object, "tube", dimred = "pca")), by_tube(places))
+  expect_identical(unnamed_rows(as_samples(object, object$tube, dimred = 1)), by_tube(places))
+  saveRDS(object, path <- tempfile(fileext = ".rds"))
+  expect_named(read_quietly(path, "tube", "g1", gate = function(x) x$age > 40), "a")
   expect_refusal(as_samples(object), "metadata.*\"tube\"")
   expect_refusal(as_samples(object, "tube", assay = "ADT"), "Choose \"RNA\"")
 })

@@ -20,7 +20,7 @@ test_that("compensation gives back the true values, by the file's matrix or the 
   }
   bare <- fcs_file(spilled(truth))
   table <- write_samples(list(a = spilled(truth)))
-  for (given in list(spill, spill[2:1, ], spill[2:1, 2:1], data.frame(spill))) {
+  for (given in list(spill, spill[2:1, ], spill[2:1, 2:1], data.frame(spill)[2:1, ], 100 * spill)) {
     expect_equal(read_quietly(bare, compensate = given)[[1]], truth)
     expect_equal(read_quietly(table, compensate = given)[[1]], truth)
   }
@@ -45,7 +45,8 @@ test_that("variables may be markers, from the file or from a sheet", {
   }
   expect_refusal(read_quietly(path, vars = "CD19"), "no channel or marker.*are \"CD4\" and")
   expect_refusal(read_quietly(path, vars = c("CD4", "FL1-A")), "both")
-  expect_refusal(read_quietly(path, vars = "CD4", markers = c("FL2-A" = "CD4")), "on the channels")
+  twice <- c("FL1-A" = "CD4", "FL2-A" = "CD4")
+  expect_refusal(read_quietly(path, vars = "CD4", markers = twice), "on the channels")
   expect_refusal(read_quietly(path, markers = c(FL9 = "CD4")), "none of its channels")
 })
 
@@ -61,6 +62,15 @@ test_that("files whose markers are on other channels are matched by marker", {
     expect_identical(suppressMessages(x$b), x$a)
   }
   expect_match(told_by(read_quietly(folder)$b), "matched by marker")
+  apart <- lapply(file.path(folder, c("a.fcs", "b.fcs")), read_quietly)
+  twice <- read_quietly(c(b = file.path(folder, "b.fcs"), again = file.path(folder, "b.fcs")))
+  first <- hybrid_transform(apart[[1]], "gaussian")
+  for (later in list(apart[[2]], twice)) {
+    expect_identical(suppressMessages(c(apart[[1]], later))$b, events)
+    expect_equal(suppressMessages(predict(first, later))[[1]], first[[1]])
+  }
+  sheet <- data.frame(Marker = c("CD4", "CD8"), Dye = c("FL1-A", "FL2-A"))
+  expect_warning(read_quietly(folder, vars = "CD4", markers = sheet)$b, "other channels than")
   narrowed <- as_samples(read_quietly(folder), vars = "CD8")
   expect_identical(suppressMessages(narrowed$b), cbind(CD8 = events[, 3]))
   fcs_file(events, marker_keywords(NA, "CD19", "CD8"), name = "c.fcs", folder = folder)
@@ -74,7 +84,9 @@ test_that("a gate sees every column after compensation, in every format", {
   kept <- truth[truth[, 2] > limit, 1, drop = FALSE]
   gate <- function(x) x$`FL1-A` > limit
   path <- fcs_file(spilled(truth), marker_keywords(NA, "CD4"))
-  for (one in list(gate, function(x) x[["CD4"]] > limit)) {
+  by_marker <- function(x) x$CD4 > limit
+  by_pattern <- function(x) rowSums(x[grep("^CD", names(x))]) > limit
+  for (one in list(gate, function(x) by_marker(x), by_pattern)) {
     expect_equal(read_quietly(path, vars = 1, compensate = spill, gate = one)[[1]], kept)
   }
   both <- list(a = truth, b = truth)

@@ -25,7 +25,7 @@ test_that("rows that are missing, spare, repeated or unnamed are told of", {
   }
   expect_warning(as_samples(tubes, info = plain[-1]), "by position")
   expect_refusal(as_samples(tubes, info = plain[1:3, -1]), "No column")
-  expect_refusal(as_samples(tubes, info = cbind(plain, mate = rev(plain$name))), "different ways")
+  expect_refusal(as_samples(tubes, info = cbind(plain, file = rev(plain$name))), "different ways")
 })
 
 test_that("annotations survive every step", {
@@ -78,4 +78,29 @@ test_that("tests and plots take a column's name, and a test leaves out missing l
   expect_draws(plot_boxplots(annotated, "arm"))
   expect_draws(plot_contrast(x, "arm", c("x", "y")))
   expect_draws(autoplot(hybrid_pca(x), cluster = "arm"))
+})
+
+test_that("a key of numbers is not taken for the row numbers, and may have lost its zeros", {
+  x <- setNames(tubes[1:4], 1:4)
+  table <- data.frame(No = 1:4, id = c(4, 2, 1, 5), arm = c("d", "b", "a", "e"))
+  expect_match(told_by(found <- as_samples(x, info = table))[1], "no row for \"3\"")
+  expect_identical(sample_info(found)$arm, c("a", "b", NA, "d"))
+  table <- data.frame(dose = c(2, 1, 4, 3), arm = c("b", "a", "d", "c"))
+  expect_message(as_samples(x, info = table), "by its column \"dose\"")
+  for (names in list(c("001", "002", "003", "004"), c("A01", "A02", "A03", "A04"))) {
+    table$dose <- sub("0+", "", names)[c(2, 1, 4, 3)]
+    found <- suppressMessages(as_samples(setNames(x, names), info = table))
+    expect_identical(sample_info(found)$arm, letters[1:4])
+  }
+  long <- data.frame(p = rep(c("u", "v"), each = 4), t = rep(1:2, each = 2), value = 1:8)
+  table <- data.frame(t = 2:1, p = rep(c("v", "u"), each = 2), arm = letters[4:1])
+  found <- as_samples(long, c("p", "t"), "value", info = table)
+  expect_identical(sample_info(found)$arm, letters[1:4])
+})
+
+test_that("joined annotations of different types lose nothing", {
+  one <- function(j, ...) as_samples(tubes[j], info = data.frame(name = names(tubes)[j], ...))
+  joined <- c(one(1, a = factor("x"), b = NA), one(2, a = 5, b = about$day[1]), one(3, a = NA))
+  expect_identical(sample_info(joined)$a, c("x", "5", NA))
+  expect_identical(sample_info(joined)$b, about$day[c(NA, 1, NA)])
 })

@@ -127,5 +127,8 @@ test_that("broken files can be skipped, and are then all reported", {
   expect_equal(as.list(x), samples[c(2, 3, 5)])
   expect_warning(long <- read_quietly(folder, "id", on_error = "skip"), "Skipped 2")
   expect_identical(sum(summary(long)$rows), 60L)
+  saveRDS(cars, file.path(folder, "beads.rds"))
+  expect_match(told_by(x <- read_quietly(folder, on_error = "skip")), "Skipped 3.*beads")
+  expect_equal(as.list(x), samples[c(2, 3, 5)])
   expect_refusal(read_quietly(folder, pattern = "[14]", on_error = "skip"), "None of the files")
 })
