@@ -6,7 +6,7 @@ reference:
     contents: [as_samples, read_samples, sample_info, hybrid_check, paper_example]
   - title: The transform
     contents:
-      [hybrid_transform, shape_tangent, shape_marginal, shape_polynomial,
+      [hybrid_transform, shape_tangent, shape_abundance, shape_marginal, shape_polynomial,
        hybrid_dist, hybrid_barycenter, hybrid_points]
   - title: Clustering
     contents:

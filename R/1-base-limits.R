@@ -7,6 +7,7 @@
 #' |---|---|---|
 #' | Variables | 1,000 | Each Bures distance costs \eqn{d^3} operations. |
 #' | Atoms, `m` | 5,000 | Each thread holds \eqn{16 m^2} bytes. |
+#' | Landmarks, `k` | 5,000 | Each is found from ten pooled rows or more. |
 #' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
 #' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
 #' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The same. |
@@ -29,6 +30,7 @@ NULL
 limits <- list(
   variables = 1000,
   atoms = 5000,
+  landmarks = 5000,
   transform = 1e9,
   dist = 40000,
   table = 8e8,

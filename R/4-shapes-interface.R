@@ -3,8 +3,8 @@
 # A shape turns a sample into one or more blocks, so nothing outside its own file asks which
 # shape it is. It has a format() method, and one for each generic below.
 
-new_shape <- function(kind, ...) {
-  structure(list(...), class = c(paste0("shape_", kind), "hybrid_shape"))
+new_shape <- function(.kind, ...) {
+  structure(list(...), class = c(paste0("shape_", .kind), "hybrid_shape"))
 }
 
 # What the shape needs for data with these variables: `fit`, whether it is
@@ -13,11 +13,19 @@ new_shape <- function(kind, ...) {
 # many features there are. Fails if the shape cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
+# Whether the shape reads rows where they lie. By default it standardizes them first, and so
+# knows nothing of a sample's location and scale. One that is in place pools equally from the
+# samples, and is shielded from wild ones.
+shape_is_in_place <- function(shape) UseMethod("shape_is_in_place")
+
+#' @export
+shape_is_in_place.hybrid_shape <- function(shape) FALSE
+
 # Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`, and
 # is shielded from wild samples. One with `tangents` needs that many samples. If a shape
 # needs a fit, the `survey` has the `samples`, their `moments`, those that are `heard`, the `pool`
-# with each row's `owner`, the share to `trim`, and pass(members, task, bundle, shared), which
-# runs a task on some of the samples' rows, wherever they are.
+# with each row's `owner`, the share to `trim`, any `spreads` that rescaled the rows, and
+# pass(members, task, bundle, shared), which runs a task on some samples' rows, wherever they are.
 shape_fit <- function(shape, survey, variables, runtime) UseMethod("shape_fit")
 
 # Whether a fitted shape that was stored is still fit for use.
@@ -30,6 +38,20 @@ shape_layout <- function(shape, d) UseMethod("shape_layout")
 # and optionally which samples were `skipped`.
 shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
+# What the shape learns from the features of the `heard` samples, once all have theirs. Returns
+# the `shape` and all the `values` as it now gives them. It may be called again on those. If
+# that makes the samples' noise larger than resampling shows, the factor is its `overfit`.
+shape_settle <- function(shape, values, heard) UseMethod("shape_settle")
+
+#' @export
+shape_settle.hybrid_shape <- function(shape, values, heard) list(shape = shape, values = values)
+
+# A matrix with a row for each landmark, or by default NULL.
+shape_landmarks <- function(shape, variables) UseMethod("shape_landmarks")
+
+#' @export
+shape_landmarks.hybrid_shape <- function(shape, variables) NULL
+
 # One sample's features, as `[[` shows them.
 shape_show <- function(shape, features, variables) UseMethod("shape_show")
 
@@ -37,7 +59,8 @@ shape_show <- function(shape, features, variables) UseMethod("shape_show")
 shape_points <- function(shape, triple, runtime) UseMethod("shape_points")
 
 # A function that draws a number of rows of mean zero and identity covariance, shaped like the
-# triple as far as the shape can tell. By default they are normal.
+# triple as far as the shape can tell. By default they are normal. A shape that is in place draws
+# them where the triple's rows lie.
 shape_simulator <- function(shape, triple, runtime) UseMethod("shape_simulator")
 
 #' @export

@@ -10,8 +10,11 @@ fit_space <- function(study, runtime) {
   needs <- shape_needs(study$shape, variables)
   check_transform_size(length(samples), needs, variables)
   check_k(study$shape$tangents %||% 1, length(samples), "tangents")
-  screened <- !is.null(study$shape$units) || study$rescale
-  survey <- if (needs$fit || study$rescale) survey_samples(samples, needs$pool, screened, runtime)
+  in_place <- shape_is_in_place(study$shape)
+  screened <- any(!is.null(study$shape$units), in_place, study$rescale)
+  survey <- if (needs$fit || study$rescale) {
+    survey_samples(samples, if (in_place) even_pool else sized_pool, needs$pool, screened, runtime)
+  }
   if (study$rescale) {
     preparation$spreads <- pooled_spreads(take_bundle(survey$moments, survey$heard), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
@@ -46,6 +49,14 @@ place_samples <- function(samples, space, runtime, moments = NULL) {
   over_samples(samples, place_batch, bundle, runtime, space)
 }
 
+# The transform once its shape has learnt from the features of the `heard` samples.
+settle <- function(x, heard = seq_len(length(x))) {
+  settled <- shape_settle(x$space$shape, x$triples$values[-(1:2)], heard)
+  x$space$shape <- settled$shape
+  x$triples$values <- c(x$triples$values[1:2], settled$values)
+  x
+}
+
 # The transform, in the space of `x`, of matrices that this package resampled or simulated.
 place_prepared <- function(x, samples, runtime) {
   names(samples) <- seq_along(samples)
@@ -75,10 +86,11 @@ triples_of <- function(samples, bundle, runtime, space) {
   )
 }
 
-# The transform, in the space of `x`, of a random `size` of each prepared sample's rows.
+# The transform, in the space of `x`, of a random `size` of each prepared sample's rows. The
+# shape is settled anew, or it would remember the noise of the samples that were small.
 place_thinned <- function(x, samples, size, runtime) {
   bundle <- list(size = size, seed = draw_seeds(length(x)), draws = shape_draws(x$space, length(x)))
-  with_triples(x, over_samples(samples, place_thinned_batch, bundle, runtime, x$space))
+  settle(with_triples(x, over_samples(samples, place_thinned_batch, bundle, runtime, x$space)))
 }
 
 place_thinned_batch <- function(samples, bundle, runtime, space) {

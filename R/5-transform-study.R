@@ -32,8 +32,8 @@
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
-#'   `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
-#'   of [shape_tangent()], [shape_marginal()] or [shape_polynomial()].
+#'   `"abundance"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
+#'   of [shape_tangent()], [shape_abundance()], [shape_marginal()] or [shape_polynomial()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
 #'   can be changed on a ready transform.
@@ -119,9 +119,9 @@ transform_study <- function(study) {
     fit <- fit_space(study, runtime)
     triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
     weights <- study$weights %||% check_component_weights(c(1, 1, 1))
-    x <- new_transform(triples, fit$space, weights, study$input)
+    x <- settle(new_transform(triples, fit$space, weights, study$input))
     x$panel <- study$panel
-    return(with_triples(x, triples, sample_info(study$x)))
+    return(with_triples(x, x$triples, sample_info(study$x)))
   }
   if (!is.null(study$weights)) {
     x$weights <- study$weights
@@ -210,8 +210,9 @@ as_shape <- function(shape) {
   if (inherits(shape, "hybrid_shape")) {
     return(shape)
   }
-  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian")
+  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian", "abundance")
   switch(check_choice(shape, kinds),
+    abundance = shape_abundance(),
     marginal = shape_marginal(),
     polynomial = shape_polynomial(),
     tangent = shape_tangent(),

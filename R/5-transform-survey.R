@@ -1,16 +1,12 @@
 # The first pass over the samples: what a space is fitted to.
 
 # The samples' `moments`, the positions of those that are `heard` in fitting the space, and a
-# `pool` of their random rows, with each row's `owner`. Unless `screened`, all are heard.
-survey_samples <- function(samples, pool, screened, runtime) {
-  positions <- stats::runif(pool)
-  # Owners are drawn by size, which files tell only when read. So that none is read
-  # again, each gives its rows at all the positions.
-  moments <- if (is_lazy(samples)) {
-    over_samples(samples, sketch_batch, NULL, runtime, positions)
-  } else {
-    moments_and_reach(samples, runtime)
-  }
+# `pool` of about `size` of their random rows, with each row's `owner`. Unless `screened`, all are
+# heard. The `pooling` is sized_pool() or even_pool().
+survey_samples <- function(samples, pooling, size, screened, runtime) {
+  pass <- pooling(samples, size, runtime)
+  moments <- pass$moments
+  moments$sketch <- NULL
   heard <- seq_along(samples)
   wild <- if (screened) wild_samples(moments)
   if (NROW(wild) > 0) {
@@ -18,18 +14,61 @@ survey_samples <- function(samples, pool, screened, runtime) {
     culprits <- name_variables(wild, names(samples), variables_of(first_rows(samples)))
     warn_of_wild(culprits, left_out = length(heard) < length(samples))
   }
-  owner <- heard[sample.int(length(heard), pool, replace = TRUE, prob = moments$n[heard])]
-  rows <- if (is_lazy(samples)) {
-    starts <- (seq_len(nrow(moments$mean)) - 1) * pool
-    lapply(seq_len(pool), function(s) moments$sketch[s + starts, owner[s]])
-  } else if (pool > 0) {
-    draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
+  c(list(samples = samples, moments = moments, heard = heard), pass$draw(heard))
+}
+
+# Reads the samples once. Returns their `moments`, and draw(heard), which gives the `pool` and
+# each row's `owner`. Samples give rows in proportion to their sizes.
+sized_pool <- function(samples, size, runtime) {
+  positions <- stats::runif(size)
+  # Files tell their sizes only when read. So that none is read again, each gives its rows at
+  # all the positions.
+  moments <- if (is_lazy(samples)) {
+    over_samples(samples, sketch_batch, NULL, runtime, positions)
+  } else {
+    moments_and_reach(samples, runtime)
   }
-  moments$sketch <- NULL
-  list(
-    samples = samples, moments = moments, heard = heard, owner = owner,
-    pool = do.call(rbind, as.list(rows))
-  )
+  list(moments = moments, draw = function(heard) {
+    owner <- heard[sample.int(length(heard), size, replace = TRUE, prob = moments$n[heard])]
+    rows <- if (is_lazy(samples)) {
+      starts <- (seq_len(nrow(moments$mean)) - 1) * size
+      lapply(seq_len(size), function(s) moments$sketch[s + starts, owner[s]])
+    } else if (size > 0) {
+      draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
+    }
+    list(owner = owner, pool = do.call(rbind, as.list(rows)))
+  })
+}
+
+# The same, with as many rows from each sample, or all that it has.
+even_pool <- function(samples, size, runtime) {
+  each <- ceiling(size / length(samples))
+  draws <- matrix(stats::runif(each * length(samples)), each)
+  moments <- if (is_lazy(samples)) {
+    over_samples(samples, even_batch, draws, runtime)
+  } else {
+    even_batch(samples, draws, runtime)
+  }
+  list(moments = moments, draw = function(heard) {
+    rows <- t(matrix(moments$sketch[, heard], nrow(moments$mean)))
+    real <- which(!is.na(rows[, 1]))
+    if (each == 1) real <- real[sort(sample.int(length(real), min(size, length(real))))]
+    list(owner = rep(heard, each = each)[real], pool = rows[real, , drop = FALSE])
+  })
+}
+
+# A task that adds to the moments a `sketch`: a row for each draw, one after another in a column.
+# A sample with too few rows gives each once, and then NA.
+even_batch <- function(samples, draws, runtime, shared = NULL) {
+  drawn <- draw_rows(samples, draws, distinct = TRUE, runtime)
+  sketch <- Map(unclass(samples), drawn, f = function(rows, drawn) {
+    if (nrow(rows) >= nrow(drawn) || !is.null(attr(rows, "mass"))) {
+      return(t(drawn))
+    }
+    c(t(rows), rep(NA, length(drawn) - length(rows)))
+  })
+  sketch <- matrix(unlist(sketch, use.names = FALSE), ncol = length(samples))
+  c(moments_and_reach(samples, runtime), list(sketch = sketch))
 }
 
 # A task that adds to the moments a `sketch`: the rows at the `positions`, in one column.
@@ -62,5 +101,6 @@ rescale_survey <- function(survey, spreads, runtime) {
   moments$covariance <- moments$covariance / as.vector(outer(spreads, spreads))
   survey$moments <- utils::modifyList(moments, cpp_roots(moments$covariance, runtime))
   if (!is.null(survey$pool)) survey$pool <- t(t(survey$pool) / spreads)
+  survey$spreads <- spreads
   survey
 }

@@ -67,7 +67,8 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #' are a rough picture. The Gaussian shape gives 100 evenly spread normal
 #' points, or four for each variable if that is more.
 #'
-#' The marginal shape gives 200 quantiles if there is one variable. With more,
+#' The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
+#' same way. The marginal shape gives 200 quantiles if there is one variable. With more,
 #' it has no inverse, and the polynomial shape never has.
 #'
 #' @inheritParams hybrid_dist
@@ -91,7 +92,7 @@ hybrid_points <- function(x, ...,
     warn(c(
       "The points of {.val {first_few(flat)}} span too few directions to have
        the full covariance.",
-      i = "Use a shape with more atoms."
+      i = "Use a shape with more atoms or landmarks."
     ))
   }
   points

@@ -23,7 +23,8 @@
 #'
 #' A transform keeps no rows, so its floors in scale and shape come from simulation. Samples
 #' of several sizes are drawn from a smoothed barycenter of the largest samples, or from a
-#' normal law for the Gaussian and polynomial shapes, and transformed. Past 2,000 rows the
+#' normal law for the Gaussian and polynomial shapes, and transformed. For the abundance shape
+#' they are drawn from the shares of a dozen samples. Past 2,000 rows the
 #' noise is taken to fall as \eqn{1 / n}. This is rough, and too low for very heavy tails.
 #' It does not use or change the random seed.
 #'
@@ -66,6 +67,7 @@ sampling_noise <- function(x, runtime, samples = NULL, steps = c(quick = 6, care
     measured <- fall * t(over_samples(samples, halves_noise, draw_seeds(length(x)), runtime, x[1]))
     floor <- ifelse(is.finite(measured), measured, floor)
   }
+  floor[, "shape"] <- floor[, "shape"] * (shape_of(x)$overfit %||% 1)
   floor[, "location"] <- weights_of(x)[["location"]] * variances / n
   drift <- simulated$drift[own, , drop = FALSE]
   drift[, "location"] <- 0
@@ -153,27 +155,44 @@ simulated_noise <- function(x, n, steps, runtime) {
   runtime <- without_progress(runtime)
   sizes <- unique(sort(round(clamp_sizes(n))))
   if (length(sizes) > steps) sizes <- simulated_sizes(n, steps)
-  copies <- with_own_seed(simulated_copies(x, sizes, runtime))
-  floors <- vapply(copies, function(same) {
-    mean_squared_gap(same, same[c(2:length(same), 1)], runtime) / 2
-  }, double(3))
+  source <- if (shape_is_in_place(shape_of(x))) own_laws(x, runtime) else typical_law(x, runtime)
+  copies <- with_own_seed(lapply(sizes, function(size) {
+    place_prepared(x, lapply(source$draws, function(draw) draw(size)), runtime)
+  }))
   last <- length(sizes)
-  across <- vapply(copies, mean_squared_gap, double(3), copies[[last]], runtime)
+  variance <- source$variance %||% mean(total_variances(copies[[last]]))
+  gap <- function(a, b) {
+    mean_squared_gap(a, b, runtime) / c(1, max(variance, .Machine$double.xmin), 1)
+  }
+  floors <- vapply(copies, function(same) gap(same, same[source$mates]) / 2, double(3))
+  across <- vapply(copies, gap, double(3), copies[[last]])
   drifts <- sqrt(pmax(across - floors - floors[, last], 0))
   list(floor = interpolate_errors(floors, sizes, n), drift = interpolate(drifts, sizes, n))
 }
 
-# For each size, a transform of samples that are drawn like the typical one of `x`.
-simulated_copies <- function(x, sizes, runtime, copies_in_one = 40) {
+# What copies are simulated from: for each, a function that `draws` some rows, and which of the
+# others, its `mates`, has the same law. Here all are like the typical sample, of `variance` one.
+typical_law <- function(x, runtime, copies_in_one = 40) {
   typical <- typical_triple(x, runtime)
   root <- matrix_roots(typical$covariance, runtime)$root
   root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
   draw <- shape_simulator(shape_of(x), typical, runtime)
   # Noise is spread over more directions the more variables there are, and so is steadier.
   count <- 2 + ceiling(copies_in_one / ncol(root))
-  lapply(sizes, function(size) {
-    place_prepared(x, replicate(count, draw(size) %*% root, simplify = FALSE), runtime)
-  })
+  draws <- rep(c(function(size) draw(size) %*% root), count)
+  list(draws = draws, mates = c(2:count, 1), variance = 1)
+}
+
+# The same, in pairs that each lie halfway from the barycenter to one sample. In place, the
+# barycenter is spread over too many landmarks to be as quiet as a sample, and a sample over
+# too few.
+own_laws <- function(x, runtime, most_donors = 12) {
+  donors <- x[rep_len(thinned(length(x), most_donors), most_donors)]
+  pairs <- lapply(stats::setNames(nm = seq_len(most_donors)), c, most_donors + 1L)
+  middle <- suppressWarnings(barycenter_of_all(donors, runtime))
+  halfway <- suppressWarnings(barycenters(c(donors, middle), pairs, runtime))
+  draws <- lapply(halfway, shape_simulator, shape = shape_of(x), runtime = runtime)
+  list(draws = c(draws, draws), mates = c(seq_along(draws) + most_donors, seq_along(draws)))
 }
 
 # The barycenter of the largest samples, leaving out those of wild spread.

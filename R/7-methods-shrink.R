@@ -108,6 +108,9 @@ check_shrunk <- function(x) {
   check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
 }
 
+# Enough that the largest simulated sample seldom repeats a row.
+simulated_rows <- 2e4
+
 # Expected squared errors, as samples by components. So many `copies` of each size fix them to
 # about a tenth.
 expected_errors <- function(x, runtime, widest = 1.5, copies = 100) {
@@ -115,7 +118,11 @@ expected_errors <- function(x, runtime, widest = 1.5, copies = 100) {
   variances <- moderated_variances(x)
   center <- barycenter_of_all(x, runtime)
   root <- matrix(roots_of(center), dimension_of(x))
-  pool <- standard_pool(x, runtime) %*% root
+  pool <- if (shape_is_in_place(shape_of(x))) {
+    shape_simulator(shape_of(x), center[[1]], runtime)(simulated_rows)
+  } else {
+    standard_pool(x, runtime) %*% root
+  }
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
   relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), widest)
   sizes <- simulated_sizes(n, steps = 5)
@@ -140,12 +147,12 @@ moderated_variances <- function(x, prior_rows = 4) {
 }
 
 # Rows with the samples' shapes, mean zero and unit covariance. The largest are taken.
-standard_pool <- function(x, runtime, most_donors = 200, normal_rows = 2e4) {
+standard_pool <- function(x, runtime, most_donors = 200) {
   donors <- x[order(-row_counts(x))[seq_len(min(length(x), most_donors))]]
   points <- tryCatch(
     lapply(donors, shape_points, shape = shape_of(x), runtime = runtime),
     hybridwass_no_inverse = function(error) {
-      list(matrix(stats::rnorm(normal_rows * dimension_of(x)), normal_rows))
+      list(matrix(stats::rnorm(simulated_rows * dimension_of(x)), simulated_rows))
     }
   )
   standard <- standardizers(sample_moments(points, runtime), diag(ncol(points[[1]])))

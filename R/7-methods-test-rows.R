@@ -14,6 +14,11 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     standard = do.call(rbind, with_full_rank(white, moments$rank)) %*% common,
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
+  if (shape_is_in_place(shape_of(x))) {
+    # It must not have learnt from how the rows are split among the samples.
+    x <- settle(place_prepared(x, c(list(raw), samples), runtime), heard = 1)[-1]
+    rows$held_out <- raw
+  }
   rounding <- rounding_levels(x)
   batches <- lapply(in_chunks(replicates, numbers_at_once / length(rows$raw)), function(batch) {
     runtime$report(batch[1] / replicates)

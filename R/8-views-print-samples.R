@@ -69,6 +69,7 @@ summary.hybrid_transform <- function(object, ...) {
     list(
       samples = samples, variables = variables_in(object),
       preparation = preparation_of(object), shape = format(shape_of(object)),
+      landmarks = shape_landmarks(shape_of(object), variables_in(object)),
       weights = weights_of(object),
       totss = colSums(squared), cautions = cautions(object, noise)
     ),

@@ -23,8 +23,8 @@ hybrid_transform(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
-\code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or the result
-of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_marginal]{shape_marginal()}} or \code{\link[=shape_polynomial]{shape_polynomial()}}.}
+\code{"abundance"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or the result
+of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_marginal]{shape_marginal()}} or \code{\link[=shape_polynomial]{shape_polynomial()}}.}
 
 \item{component_weights}{Numeric: what the squared location, scale and shape
 terms are multiplied by. Give all three in that order, or any by name. They

@@ -28,7 +28,8 @@ In location, the squared floor is the sample's total variance over \eqn{n - 1}.
 
 A transform keeps no rows, so its floors in scale and shape come from simulation. Samples
 of several sizes are drawn from a smoothed barycenter of the largest samples, or from a
-normal law for the Gaussian and polynomial shapes, and transformed. Past 2,000 rows the
+normal law for the Gaussian and polynomial shapes, and transformed. For the abundance shape
+they are drawn from the shares of a dozen samples. Past 2,000 rows the
 noise is taken to fall as \eqn{1 / n}. This is rough, and too low for very heavy tails.
 It does not use or change the random seed.
 

@@ -26,8 +26,8 @@ A ggplot object. Its \verb{$data} holds the numbers.
 Splits the squared distance between two clusters' barycenters into location,
 scale and shape, and each of those by variable. A variable's part is the mean
 squared movement along it when one barycenter is moved onto the other, so the
-bars add up to the whole. The polynomial shape has no such split, and gets a
-bar of its own. Past 25 variables, the smallest are added together.
+bars add up to the whole. The polynomial and abundance shapes have no such split,
+and get a bar of their own. Past 25 variables, the smallest are added together.
 }
 \examples{
 plot_contrast(iris, levels(iris$Species), c("versicolor", "virginica"), group = "Species")

@@ -55,6 +55,7 @@ distance and fast distribution clustering. arXiv:1812.11026.
 }
 \seealso{
 Other shapes: 
+\code{\link{shape_abundance}()},
 \code{\link{shape_polynomial}()},
 \code{\link{shape_tangent}()}
 }

@@ -128,6 +128,7 @@ Journal on Scientific Computing} 39, A1793-A1810.
 }
 \seealso{
 Other shapes: 
+\code{\link{shape_abundance}()},
 \code{\link{shape_marginal}()},
 \code{\link{shape_polynomial}()}
 }

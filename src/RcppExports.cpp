@@ -160,6 +160,45 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_landmark_shares
+SEXP cpp_landmark_shares(const Rcpp::List& samples, SEXP places, double softness, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_landmark_shares(SEXP samplesSEXP, SEXP placesSEXP, SEXP softnessSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< double >::type softness(softnessSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_landmark_shares(samples, places, softness, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_landmark_scores
+SEXP cpp_landmark_scores(SEXP rows, SEXP places, double softness, const std::vector<double>& values, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_landmark_scores(SEXP rowsSEXP, SEXP placesSEXP, SEXP softnessSEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< double >::type softness(softnessSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_landmark_scores(rows, places, softness, values, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_nearest_landmarks
+Rcpp::List cpp_nearest_landmarks(SEXP rows, SEXP places, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_nearest_landmarks(SEXP rowsSEXP, SEXP placesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_nearest_landmarks(rows, places, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_moments
 Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_moments(SEXP samplesSEXP, SEXP settingsSEXP) {
@@ -304,6 +343,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
     {"_hybridwass_cpp_monomial_moments", (DL_FUNC) &_hybridwass_cpp_monomial_moments, 4},
+    {"_hybridwass_cpp_landmark_shares", (DL_FUNC) &_hybridwass_cpp_landmark_shares, 4},
+    {"_hybridwass_cpp_landmark_scores", (DL_FUNC) &_hybridwass_cpp_landmark_scores, 5},
+    {"_hybridwass_cpp_nearest_landmarks", (DL_FUNC) &_hybridwass_cpp_nearest_landmarks, 3},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
     {"_hybridwass_cpp_reaches", (DL_FUNC) &_hybridwass_cpp_reaches, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},

@@ -1,5 +1,6 @@
 // Bindings: the features of each shape.
 #include "convert.h"
+#include "core/landmarks.h"
 #include "core/polynomial.h"
 #include "core/tangent_map.h"
 
@@ -23,6 +24,13 @@ SEXP tangent_maps(const Rcpp::List& samples, const Rcpp::List& standardizers,
     maps.set(j, estimate(views[j], standardizer[j], points, runtime));
   });
   return maps.matrix();
+}
+
+MatrixView view_places(SEXP places, const MatrixView& rows) {
+  const MatrixView view = view_matrix(places);
+  require(view.rows() == rows.cols() && view.cols() > 0,
+          "landmarks as wide as the samples");
+  return view;
 }
 
 }  // namespace
@@ -88,4 +96,47 @@ Rcpp::List cpp_monomial_moments(const Rcpp::List& samples,
     moments.set(j, monomial_moments(views[j], own, degree, runtime));
   });
   return moments.list();
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_landmark_shares(const Rcpp::List& samples, SEXP places,
+                         double softness, const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Landmarks landmarks{view_places(places, views[0].rows), softness};
+  const Columns shares(landmarks.places.cols(), size_of(views));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    shares.set(j, landmark_shares(views[j], landmarks, runtime));
+  });
+  return shares.matrix();
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_landmark_scores(SEXP rows, SEXP places, double softness,
+                         const std::vector<double>& values,
+                         const Rcpp::List& settings) {
+  const MatrixView view = view_matrix(rows);
+  const Landmarks landmarks{view_places(places, view), softness};
+  require(size_of(values) == landmarks.places.cols(), "a value a landmark");
+  const Columns scores(view.rows(), 1);
+  Runtime runtime = to_runtime(settings);
+  scores.set(0, landmark_scores(view, landmarks,
+                                {values.data(), size_of(values)}, runtime));
+  return scores.vector();
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_nearest_landmarks(SEXP rows, SEXP places,
+                                 const Rcpp::List& settings) {
+  const MatrixView view = view_matrix(rows);
+  Runtime runtime = to_runtime(settings);
+  Indices nearest;
+  std::vector<double> margins;
+  for (const Choice& choice :
+       nearest_landmarks(view, view_places(places, view), runtime)) {
+    nearest.push_back(choice.atom);
+    margins.push_back(choice.margin);
+  }
+  return Rcpp::List::create(Rcpp::Named("nearest") = to_positions(nearest),
+                            Rcpp::Named("margin") = margins);
 }

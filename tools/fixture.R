@@ -7,7 +7,7 @@ data$x <- data$x + 5 * (data$id > "c")
 
 shapes <- list(
   shape_tangent(4), shape_tangent(4, tangents = 2, precondition = TRUE), "gaussian",
-  shape_marginal(grid = 4), shape_polynomial(2)
+  shape_marginal(grid = 4), shape_polynomial(2), shape_abundance(5)
 )
 transforms <- lapply(shapes, function(shape) {
   transform <- hybrid_transform(data, shape, group = "id", prepare = asinh, rescale = TRUE)

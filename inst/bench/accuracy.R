@@ -1,4 +1,4 @@
-# Error against the exact distance, and label accuracy, on real collections.
+# Error against the exact distance on real collections.
 # From the package's root: Rscript inst/bench/accuracy.R FOLDER
 source("inst/bench/common.R")
 
@@ -17,17 +17,16 @@ measure <- function(name) {
   set.seed(1)
   data <- read_collection(data_folder(), name)
   pairs <- utils::combn(length(data$samples), 2)
-  pairs <- t(pairs[, sample.int(ncol(pairs), min(200, ncol(pairs)))])
+  pairs <- t(pairs[, sample.int(ncol(pairs), min(100, ncol(pairs)))])
   exact <- apply(pairs, 1, function(i) exact_distance(data$samples[[i[1]]], data$samples[[i[2]]]))
   vapply(shapes, function(shape) {
     runs <- replicate(5, {
       time <- seconds(triples <- hybrid_transform(data$samples, shape, threads = 1))
       table <- as.matrix(hybrid_dist(triples))
-      nearest <- max.col(-table - diag(Inf, nrow(table)), "first")
-      c(median(abs(table[pairs] / exact - 1)), mean(data$label[nearest] == data$label), time)
+      c(median(abs(table[pairs] / exact - 1)), time)
     })
     apply(runs, 1, median)
-  }, double(3))
+  }, double(2))
 }
 
 results <- simplify2array(lapply(setNames(nm = names(collections)), measure))
@@ -37,5 +36,4 @@ show <- function(title, row, format, unit) {
   print_table(data.frame(data = names(collections), cells))
 }
 show("Median error against the exact distance:", 1, "%.1f%%", 100)
-show("Share of samples whose nearest neighbour has their label:", 2, "%.3f", 1)
-show("Milliseconds for the transform:", 3, "%.0f", 1000)
+show("Milliseconds for the transform:", 2, "%.0f", 1000)

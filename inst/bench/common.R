@@ -59,3 +59,35 @@ data_folder <- function() {
   if (!dir.exists(folder)) stop("Give the folder of the real collections.", call. = FALSE)
   folder
 }
+
+# Rows from normal cell types of unit variance, whose means are the rows of `types`.
+mixture_rows <- function(n, types, shares) {
+  types[sample.int(nrow(types), n, TRUE, shares), ] + matrix(stats::rnorm(n * ncol(types)), n)
+}
+
+# Samples of 12 cell types, in shares that follow one of five groups.
+single_cell_study <- function(count = 300, n = 2000, d = 50) {
+  types <- matrix(stats::rnorm(12 * d, sd = 2), 12)
+  groups <- matrix(stats::rgamma(12 * 5, 2), 12)
+  lapply(rep_len(1:5, count), function(group) {
+    mixture_rows(n, types, groups[, group] * exp(stats::rnorm(12, sd = 0.2)))
+  })
+}
+
+# The usual baseline: k-means on 10,000 pooled rows, and each sample's count in each cluster.
+cluster_counts <- function(x, k) {
+  each <- ceiling(1e4 / length(x))
+  pool <- unique(do.call(rbind, lapply(x, function(rows) {
+    rows[sample.int(nrow(rows), min(each, nrow(rows))), , drop = FALSE]
+  })))
+  centers <- suppressWarnings(stats::kmeans(pool, min(k, nrow(pool) %/% 3)))$centers
+  scorer <- rbind(t(centers), -rowSums(centers^2) / 2)
+  t(vapply(x, FUN.VALUE = integer(nrow(centers)), function(rows) {
+    tabulate(max.col(cbind(rows, 1) %*% scorer, "first"), nrow(centers))
+  }))
+}
+
+log_shares <- function(x, k) {
+  logs <- log(cluster_counts(x, k) + 0.5)
+  logs - rowMeans(logs)
+}

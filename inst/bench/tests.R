@@ -97,6 +97,18 @@ designs <- list(
   ),
   "labels, bcrxl: 5 of 300 cells, 15 of 400" = design(
     NULL, of_sizes(rep(c(300, 400), c(5, 15)), bcrxl), rep(1:2, c(5, 15))
+  ),
+  "abundance, hd: 100 and 1,000 cells" = design(
+    NULL, of_sizes(c(100, 1000), hd),
+    shape = "abundance", share = 0.6
+  ),
+  "abundance, labels: 8 of 50 rows, 8 of 1,000" = design(
+    NULL, of_sizes(c(50, 1000)[halves(8)], skewed, 4), halves(8),
+    shape = "abundance", share = 0.6
+  ),
+  "abundance, labels, bcrxl: 8 of 100 cells, 8 of 1,500" = design(
+    NULL, of_sizes(c(100, 1500)[halves(8)], bcrxl), halves(8),
+    shape = "abundance", share = 0.6
   )
 )
 designs <- designs[grepl(pattern, names(designs))]

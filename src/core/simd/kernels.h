@@ -68,6 +68,9 @@ constexpr Index root_scratch_size(Index dim) {
   return 3 * dim * dim * kMaxLanes;
 }
 
+// A tile holds this many rows, one coordinate or landmark after another.
+constexpr Index kTileRows = 2 * kMaxLanes;
+
 struct Kernels {
   const char* name;
 
@@ -101,6 +104,13 @@ struct Kernels {
   // sum += weight * (point - origin).
   void (*add_offset)(const double* point, const double* origin, Index dim,
                      double weight, double* sum);
+
+  // Writes a tile of the rows' squared distances from each landmark.
+  void (*tile_distances)(const double* tile, const PointList& landmarks,
+                         double* out);
+
+  // Replaces each row's `count` values by softmax(-sharpness * value).
+  void (*soften_tile)(double* tile, Index count, double sharpness);
 
   // out[i] += weight * B^2(root, others[chosen[i]]), for 2 x 2 roots.
   void (*add_squared_bures_2d)(const double* root, const double* others,

@@ -6,6 +6,7 @@
 
 #include "core/simd/bures_kernels.h"
 #include "core/simd/euclidean_kernels.h"
+#include "core/simd/membership_kernels.h"
 #include "core/simd/transport_kernels.h"
 
 namespace hybridwass {
@@ -20,6 +21,8 @@ constexpr Kernels kernel_table(const char* name) {
           take_roots,
           sum_distances,
           add_offset,
+          tile_distances,
+          soften_tile,
           add_squared_bures_2d,
           nuclear_norms,
           add_aligned_roots};

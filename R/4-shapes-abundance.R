@@ -1,0 +1,182 @@
+#' The abundance shape
+#'
+#' Compares how common each kind of row is: in cytometry, each kind of cell. Transport charges a
+#' change by the mass that moves, so a rare population that grows tenfold costs almost nothing.
+#' This shape charges it by the ratio. It is no approximation of the Wasserstein distance, but
+#' tells known groups of real samples apart better than the other shapes do.
+#'
+#' # Method
+#'
+#' 1. Up to 10,000 rows are pooled, equally from the samples, after `prepare`. Rows that lie ten
+#'    times further from the median than 95% do are left out.
+#' 2. *Landmarks* are the centers of k-means on the pool, after 10 steps.
+#' 3. A row belongs to each landmark in proportion to \eqn{\exp(-r^2 / h)}, where \eqn{r} is its
+#'    distance. \eqn{h} is half the pool's mean gap in \eqn{r^2} between the two nearest landmarks,
+#'    and at most four times a variable's variance about the nearest.
+#' 4. A sample's *share* \eqn{p_s} of landmark \eqn{s} is its rows' mean membership, and \eqn{q_s}
+#'    is the mean share over the samples. Then \eqn{L_s = \log(p_s / q_s + 0.1)}, centred under the
+#'    weights.
+#' 5. A landmark's weight \eqn{w_s} is in proportion to \eqn{q_s} times the variance of \eqn{L_s}
+#'    among the samples, so that landmarks whose changes are well above their counting noise
+#'    weigh most. In a small study the weights are drawn towards \eqn{\sqrt{q_s}}. No label is used.
+#' 6. The shape term is \eqn{3 V \sum_s w_s (L_{js} - L_{ks})^2}, where \eqn{V} is the pool's total
+#'    variance. So the distance keeps the data's unit.
+#'
+#' Rows are not standardized, so a sample that is shifted changes in shape as well as in location.
+#' `x[[j]]$shape` of a transform has the shares, and `summary(x)$landmarks` the landmarks.
+#' [hybrid_points()] gives rows of the pool in those shares, stretched to the triple's mean and
+#' covariance. For that, the transform keeps up to ten pooled rows for each landmark.
+#'
+#' @param k Whole number: how many landmarks. There are fewer if the pool has fewer distinct
+#'   rows, or under three rows for each.
+#' @param landmarks `NULL`, or your own: a numeric matrix or data frame with a row for each, such
+#'   as the mean of each cell type. They are in the units that `prepare` gives, before any
+#'   `rescale`. Columns are matched by name, and row names name the shares.
+#' @inherit shape_tangent return
+#' @family shapes
+#' @examples
+#' set.seed(1)
+#' tube <- function(rare) cbind(CD4 = rnorm(2000, 6 * (runif(2000) < rare)), CD8 = rnorm(2000))
+#' tubes <- lapply(rep(c(0.002, 0.02), each = 4), tube)
+#' hybrid_kmeans(tubes, 2, shape = "abundance")$cluster
+#'
+#' types <- rbind(common = c(CD4 = 0, CD8 = 0), rare = c(6, 0))
+#' hybrid_transform(tubes, shape_abundance(landmarks = types))[[8]]$shape
+#' @export
+shape_abundance <- function(k = 100, landmarks = NULL) {
+  if (!is.null(landmarks)) {
+    if (!missing(k)) fail("Give {.arg k} or {.arg landmarks}, and not both.")
+    if (is.numeric(landmarks) && is.null(dim(landmarks))) landmarks <- as.matrix(landmarks)
+    landmarks <- check_matrix(landmarks)
+    k <- nrow(landmarks)
+    if (k < 2 || anyDuplicated(landmarks)) {
+      fail("{.arg landmarks} must have a row for each of two or more different landmarks.")
+    }
+  }
+  new_shape("abundance", k = check_count(k, max = limits$landmarks), landmarks = landmarks)
+}
+
+#' @export
+format.shape_abundance <- function(x, ...) {
+  count <- ncol(x$places) %||% x$k
+  paste0("abundance, ", count, if (!is.null(x$landmarks)) " given", " landmark", if (count > 1) "s")
+}
+
+#' @export
+shape_needs.shape_abundance <- function(shape, variables) {
+  list(fit = TRUE, pool = max(1e4, 10 * shape$k), draws = 0, numbers = shape$k)
+}
+
+#' @export
+shape_is_in_place.shape_abundance <- function(shape) TRUE
+
+#' @export
+shape_fit.shape_abundance <- function(shape, survey, variables, runtime) {
+  pool <- without_far_rows(survey$pool[survey$owner %in% usual_samples(survey), , drop = FALSE])
+  shape$unit <- sum(sample_moments(list(pool), runtime)$root^2)
+  shape$places <- if (is.null(shape$landmarks)) {
+    find_landmarks(pool, shape$k, runtime)
+  } else {
+    given_landmarks(shape$landmarks, variables) / (survey$spreads %||% 1)
+  }
+  nearest <- cpp_nearest_landmarks(pool, shape$places, runtime)
+  residual <- sum((t(pool) - shape$places[, nearest$nearest])^2) / nrow(pool)
+  if (!is.null(shape$landmarks)) warn_of_far_landmarks(residual, shape$unit)
+  shape$softness <- softness_of(mean(nearest$margin), residual / ncol(pool))
+  shape[c("exemplars", "home")] <- exemplars_of(pool, nearest$nearest, shape$places)
+  shape
+}
+
+#' @export
+shape_is_sound.shape_abundance <- function(shape, d) {
+  count <- ncol(shape$places)
+  are_positive <- function(x, size) is.double(x) && length(x) == size && all(is.finite(x), x > 0)
+  all(
+    is_count(shape$k), is_stored_matrix(shape$places, d, count), are_positive(shape$softness, 1),
+    are_positive(shape$overfit, 1),
+    are_positive(shape$typical, count), are_positive(shape$weights, count),
+    is_stored_matrix(shape$exemplars, length(shape$home), d), setequal(shape$home, seq_len(count))
+  )
+}
+
+#' @export
+shape_layout.shape_abundance <- function(shape, d) {
+  list(block_layout(ncol(shape$places), weight = abundance_factor * shape$unit))
+}
+
+# On 13 real collections, factors from 1 to 100 and cushions from 0.03 to 0.3 told labels apart
+# about equally well. The cushion keeps an empty landmark's logarithm finite.
+abundance_factor <- 3
+cushion <- 0.1
+
+# Until the shape is settled, these are the shares themselves.
+#' @export
+shape_features.shape_abundance <- function(shape, samples, moments, draws, runtime) {
+  shares <- cpp_landmark_shares(samples, shape$places, shape$softness, runtime)
+  list(values = list(if (is.null(shape$typical)) shares else to_log_shares(shares, shape)))
+}
+
+to_log_shares <- function(shares, shape) {
+  logs <- log(shares / shape$typical + cushion)
+  sqrt(shape$weights) * (logs - rep(colSums(shape$weights * logs), each = nrow(logs)))
+}
+
+# The inverse. An average of features may ask for less than no share, and then gets none.
+from_log_shares <- function(features, shape) {
+  logs <- as.matrix(features) / sqrt(shape$weights)
+  padded <- shape$typical * exp(logs - rep(apply(logs, 2, max), each = nrow(logs)))
+  padding <- cushion * shape$typical
+  proportions(pmax(proportions(padded, 2) * (1 + sum(padding)) - padding, 0), 2)
+}
+
+# The weights of a small study would fit its noise, so some samples' worth of them are fixed.
+prior_samples <- 3
+
+# The typical share of a landmark that no row is near.
+least_share <- 1e-6
+
+#' @export
+shape_settle.shape_abundance <- function(shape, values, heard) {
+  shares <- if (is.null(shape$typical)) values[[1]] else from_log_shares(values[[1]], shape)
+  shape$typical <- pmax(rowMeans(shares[, heard, drop = FALSE]), least_share)
+  logs <- log(shares[, heard, drop = FALSE] / shape$typical + cushion)
+  learnt <- shape$typical * rowMeans((logs - rowMeans(logs))^2)
+  learnt <- if (sum(learnt) > .Machine$double.eps) proportions(learnt) else 0
+  fixed <- proportions(sqrt(shape$typical))
+  shape$weights <- proportions((length(heard) - 1) * learnt + prior_samples * fixed)
+  # Weights and landmarks follow the samples' own noise. Measured on 4 to 30 samples of one law.
+  shape$overfit <- 1 + 3 / max(length(heard), 3)
+  list(shape = shape, values = list(to_log_shares(shares, shape)))
+}
+
+#' @export
+shape_show.shape_abundance <- function(shape, features, variables) {
+  stats::setNames(c(from_log_shares(features[[1]], shape)), landmark_names(shape))
+}
+
+landmark_names <- function(shape) {
+  rownames(shape$landmarks) %||% paste0("L", seq_len(ncol(shape$places)))
+}
+
+#' @export
+shape_landmarks.shape_abundance <- function(shape, variables) {
+  structure(t(shape$places), dimnames = list(landmark_names(shape), variable_labels(variables)))
+}
+
+# Each exemplar's part of the triple's shares.
+exemplar_shares <- function(shape, triple) {
+  unname(triple$shape / tabulate(shape$home))[shape$home]
+}
+
+#' @export
+shape_points.shape_abundance <- function(shape, triple, runtime) {
+  count <- max(500, 4 * length(triple$mean))
+  picked <- findInterval((seq_len(count) - 0.5) / count, cumsum(exemplar_shares(shape, triple))) + 1
+  match_moments(shape$exemplars[picked, , drop = FALSE], triple, runtime)
+}
+
+#' @export
+shape_simulator.shape_abundance <- function(shape, triple, runtime) {
+  shares <- exemplar_shares(shape, triple)
+  function(count) shape$exemplars[sample.int(length(shares), count, TRUE, shares), , drop = FALSE]
+}

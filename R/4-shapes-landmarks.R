@@ -1,0 +1,78 @@
+# Landmarks: points among a pool of rows, to which the abundance shape assigns every row.
+# Their `places` are a column each.
+
+# The heard samples, less the share to trim: those whose rows lie farthest from the middle.
+usual_samples <- function(survey) {
+  moments <- take_bundle(survey$moments, survey$heard)
+  far <- colSums((moments$mean - row_medians(moments$mean))^2) + colSums(moments$root^2)
+  survey$heard[rank(-far, ties.method = "first") > trimmed_count(survey$trim, length(far))]
+}
+
+# A saturated event would claim a landmark, and set the unit. Unlike a wild sample, such events
+# may be in every sample.
+without_far_rows <- function(pool, bulk = 0.95, reach = 10) {
+  squared <- colSums((t(pool) - apply(pool, 2, stats::median))^2)
+  # If nearly all rows are equal, the others are the measure.
+  edge <- max(stats::quantile(squared, bulk), stats::median(squared[squared > 0]), na.rm = TRUE)
+  pool[squared <= reach^2 * edge, , drop = FALSE]
+}
+
+# The most common first.
+find_landmarks <- function(pool, k, runtime, rows_each = 3, steps = 10) {
+  blocks <- plain_blocks(t(pool))
+  options <- kmeans_options(nstart = 1, iter_max = steps)
+  k <- max(min(k, nrow(pool) %/% rows_each), 1)
+  found <- run_kmeans(blocks, k, options, runtime)
+  # The core stops at once if there are fewer distinct rows, and says how many.
+  while (found$clusters < k) {
+    k <- found$clusters
+    found <- run_kmeans(blocks, k, options, runtime)
+  }
+  found$centers[[1]][, order(-tabulate(found$cluster)), drop = FALSE]
+}
+
+given_landmarks <- function(landmarks, variables) {
+  if (!anyNA(variables) && !is.null(colnames(landmarks))) {
+    columns <- match_names(variables, colnames(landmarks), paths = FALSE)
+    if (anyNA(columns)) {
+      fail(c(
+        "{.arg landmarks} has no column {.val {first_few(variables[is.na(columns)])}}.",
+        i = "Give it every variable, or choose fewer with {.arg vars}."
+      ))
+    }
+    landmarks <- landmarks[, columns, drop = FALSE]
+  }
+  if (ncol(landmarks) != length(variables)) {
+    fail(c(
+      "{.arg landmarks} has {ncol(landmarks)} column{?s}, for {length(variables)} variable{?s}.",
+      i = "Give it a row for each landmark and a column for each variable."
+    ))
+  }
+  t(unname(check_values(landmarks, "landmarks")))
+}
+
+# The pool's mean alone would leave a `residual` variance of one `unit`.
+warn_of_far_landmarks <- function(residual, unit) {
+  if (residual > 2 * unit) {
+    warn(c(
+      "The {.arg landmarks} lie far from the rows, so their shares mean little.",
+      i = "Give them in the units that {.arg prepare} leaves."
+    ))
+  }
+}
+
+# Half the `gap` between the nearest two landmarks. Around landmarks that are far apart, as cell
+# types are, that would leak common types into rare ones, so the rows' `variance` limits it.
+softness_of <- function(gap, variance, hardest = 1 / 100) {
+  if (is.finite(gap) && gap > 0) max(min(gap / 2, 4 * variance), hardest * gap) else 1
+}
+
+# A few of each landmark's rows, or else the landmark itself, and each one's landmark, in order.
+exemplars_of <- function(pool, nearest, places, each = 10) {
+  members <- split(seq_along(nearest), factor(nearest, seq_len(ncol(places))))
+  rows <- lapply(seq_along(members), function(s) {
+    own <- members[[s]]
+    if (length(own) == 0) t(places[, s]) else pool[own[thinned(length(own), each)], , drop = FALSE]
+  })
+  list(unname(do.call(rbind, rows)), rep(seq_along(rows), vapply(rows, nrow, 1L)))
+}
