@@ -183,16 +183,21 @@ typical_law <- function(x, runtime, copies_in_one = 40) {
   list(draws = draws, mates = c(2:count, 1), variance = 1)
 }
 
-# The same, in pairs that each lie halfway from the barycenter to one sample. In place, the
-# barycenter is spread over too many landmarks to be as quiet as a sample, and a sample over
-# too few.
-own_laws <- function(x, runtime, most_donors = 12) {
-  donors <- x[rep_len(thinned(length(x), most_donors), most_donors)]
-  pairs <- lapply(stats::setNames(nm = seq_len(most_donors)), c, most_donors + 1L)
+# The same, in pairs that are each like one sample. In place, the barycenter of samples that lie
+# apart is spread over more landmarks than any of them, and so is noisier. A sample's own noise
+# leaves it too few, so it is moved towards the barycenter by the share that noise explains.
+own_laws <- function(x, runtime, count = 12) {
+  donors <- x[rep_len(thinned(length(x), count), count)]
+  simulators <- function(x) lapply(x, shape_simulator, shape = shape_of(x), runtime = runtime)
+  sizes <- rep(round(clamp_sizes(row_counts(donors))), 2)
+  copies <- with_own_seed(Map(function(draw, size) draw(size), simulators(donors), sizes))
+  copies <- place_prepared(x, copies, runtime)
   middle <- suppressWarnings(barycenter_of_all(donors, runtime))
-  halfway <- suppressWarnings(barycenters(c(donors, middle), pairs, runtime))
-  draws <- lapply(halfway, shape_simulator, shape = shape_of(x), runtime = runtime)
-  list(draws = c(draws, draws), mates = c(seq_along(draws) + most_donors, seq_along(draws)))
+  noise <- mean_squared_gap(copies[seq_len(count)], copies[-seq_len(count)], runtime)[["shape"]] / 2
+  share <- min(noise / mean(scatter(donors, runtime, middle)[, "shape"]), 1, na.rm = TRUE)
+  pairs <- lapply(stats::setNames(nm = seq_len(count)), c, count + 1L)
+  moved <- barycenters(c(donors, middle), pairs, runtime, rep(list(c(1 - share, share)), count))
+  list(draws = rep(simulators(moved), 2), mates = c(seq_len(count) + count, seq_len(count)))
 }
 
 # The barycenter of the largest samples, leaving out those of wild spread.

@@ -27,7 +27,7 @@ neighbour_divergence <- function(x, k = 5) {
 methods <- list(
   abundance = ours("abundance"), default = ours("tangent"), gaussian = ours("gaussian"),
   paper = ours("paper"), marginal = ours("marginal"),
-  polynomial = function(x) if (ncol(x[[1]]) <= 8) ours("polynomial")(x),
+  quadratic = function(x) if (ncol(x[[1]]) <= 8) ours(shape_polynomial(2))(x),
   means = function(x) dist(do.call(rbind, lapply(x, colMeans))),
   "log shares" = function(x) dist(log_shares(x, 30)),
   Hellinger = function(x) dist(sqrt(proportions(cluster_counts(x, 100), 1))),
