@@ -33,6 +33,10 @@ cpp_barycenters <- function(blocks, members, weights, settings) {
     .Call(`_hybridwass_cpp_barycenters`, blocks, members, weights, settings)
 }
 
+cpp_product <- function(a, transposed, b, settings) {
+    .Call(`_hybridwass_cpp_product`, a, transposed, b, settings)
+}
+
 cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
     .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
 }

@@ -107,6 +107,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_product
+SEXP cpp_product(SEXP a, bool transposed, SEXP b, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_product(SEXP aSEXP, SEXP transposedSEXP, SEXP bSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type a(aSEXP);
+    Rcpp::traits::input_parameter< bool >::type transposed(transposedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type b(bSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_product(a, transposed, b, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_transport_maps
 SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
@@ -339,6 +352,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_cross_distances", (DL_FUNC) &_hybridwass_cpp_cross_distances, 3},
     {"_hybridwass_cpp_distances_to_centers", (DL_FUNC) &_hybridwass_cpp_distances_to_centers, 4},
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},
+    {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "convert.h"
+#include "core/aligner.h"
 #include "core/linear_algebra.h"
 #include "core/reach.h"
 
@@ -73,8 +74,11 @@ SEXP cpp_turned_roots(SEXP roots, SEXP origin, const Rcpp::List& settings) {
   require(target.size() == 1 && target.dim() == sources.dim(),
           "one origin of the roots' size");
   const Columns result(sources.dim() * sources.dim(), sources.size());
-  to_runtime(settings).for_each(sources.size(), [&](Index j) {
-    result.set(j, turned(sources[j], target[0]));
+  Runtime runtime = to_runtime(settings);
+  const Aligner model(target[0], runtime);
+  runtime.for_each(sources.size(), [&](Index j) {
+    Aligner aligner = model;
+    result.set(j, turned(sources[j], target[0], aligner));
   });
   return result.matrix();
 }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "core/aligner.h"
 #include "core/anderson.h"
 #include "core/linear_algebra.h"
 
@@ -17,7 +18,7 @@ constexpr Index kMaxBatch = 64;
 template <typename Visit>
 void for_each_batch(const double* factor, const double* roots, Index dim,
                     Span<Index> chosen, Runtime& runtime, Visit visit) {
-  const Index step = dim <= 32 ? kMaxBatch : kMaxLanes;
+  const Index step = dim <= 128 ? kMaxBatch : kMaxLanes;
   Buffer scratch(root_scratch_size(dim));
   std::array<const double*, kMaxBatch> pointers{};
   for (Index first = 0; first < chosen.size(); first += step) {
@@ -31,8 +32,11 @@ void for_each_batch(const double* factor, const double* roots, Index dim,
 }
 
 // Slow, but free of cancellation.
-double squared_bures_nearby(const MatrixView& a, const MatrixView& b) {
-  return a == b ? 0 : (a - turned(b, a)).squaredNorm();
+double squared_bures_nearby(const MatrixView& a, const MatrixView& b,
+                            Runtime& runtime) {
+  if (a == b) return 0;
+  Aligner aligner(a, runtime);
+  return (a - turned(b, a, aligner)).squaredNorm();
 }
 
 Matrix root_from_factor(const Matrix& factor) {
@@ -47,11 +51,43 @@ class BarycenterStep {
   BarycenterStep(const WeightedRoots& members, Runtime& runtime)
       : members_(members),
         runtime_(runtime),
-        all_(index_range(0, members.chosen.size())),
-        turned_(members.chosen.size() * members.dim * members.dim) {}
+        all_(index_range(0, members.chosen.size())) {}
 
   Matrix operator()(const Matrix& factor) {
+    Matrix mean;
+    quick_ = quick_ && by_products(factor, mean);
+    return quick_ ? mean : by_rotations(factor);
+  }
+
+ private:
+  // The members are summed in fixed groups, so that threads change nothing.
+  bool by_products(const Matrix& factor, Matrix& mean) {
+    constexpr Index kGroups = 4;
+    const Aligner model(factor, runtime_);
+    if (!model.is_apt()) return false;
+    std::vector<Matrix> sums(kGroups, Matrix::Zero(members_.dim, members_.dim));
+    std::atomic<bool> settled{true};
+    runtime_.parallel_for(kGroups, [&](Index group) {
+      Aligner aligner = model;
+      Matrix root;
+      for (Index i = group; i < members_.chosen.size() && settled;
+           i += kGroups) {
+        if (aligner.turn(members_.roots + factor.size() * members_.chosen[i],
+                         root)) {
+          sums[group] += members_.weights[i] * root;
+        } else {
+          settled = false;
+        }
+      }
+    });
+    mean = sums[0];
+    for (Index group = 1; group < kGroups; ++group) mean += sums[group];
+    return settled;
+  }
+
+  Matrix by_rotations(const Matrix& factor) {
     Matrix mean = Matrix::Zero(members_.dim, members_.dim);
+    turned_.resize(all_.size() * mean.size());
     const auto add = [&](const RootBatch& batch, Index first) {
       runtime_.kernels().add_aligned_roots(
           batch, &members_.weights[first], mean.data(),
@@ -65,7 +101,7 @@ class BarycenterStep {
     return mean;
   }
 
- private:
+  bool quick_ = true;
   WeightedRoots members_;
   Runtime& runtime_;
   Indices all_;
@@ -99,7 +135,7 @@ void add_squared_bures(const double* root, const double* others, Index dim,
       const double squared = traces - 2 * norms[i];
       out[first + i] += weight * (squared > kCancellation * traces
                                       ? squared
-                                      : squared_bures_nearby(a, b));
+                                      : squared_bures_nearby(a, b, runtime));
     }
   };
   for_each_batch(root, others, dim, chosen, runtime, add);
@@ -160,8 +196,10 @@ Convergence bures_barycenter(const WeightedRoots& members, Runtime& runtime,
   if (members.chosen.size() > 2)
     return refine_barycenter(members, kTolerance, runtime, out);
   // Two covariances have a straight line between them.
-  result = root_from_factor(members.weights[0] * root(0) +
-                            members.weights[1] * turned(root(1), root(0)));
+  Aligner aligner(root(0), runtime);
+  result =
+      root_from_factor(members.weights[0] * root(0) +
+                       members.weights[1] * turned(root(1), root(0), aligner));
   return {};
 }
 

@@ -30,6 +30,12 @@ Roots symmetric_roots(const Matrix& covariance) {
   return {square(quarter), square(quarter.cwiseInverse()), rank};
 }
 
+double least_eigenvalue(const Matrix& symmetric) {
+  return Eigen::SelfAdjointEigenSolver<Matrix>(symmetric,
+                                               Eigen::EigenvaluesOnly)
+      .eigenvalues()[0];
+}
+
 // The roots are turned towards each other and then divided, since the textbook
 // formula squares the condition number.
 Matrix gaussian_map(const Matrix& from, const Matrix& to) {

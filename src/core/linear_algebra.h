@@ -19,6 +19,8 @@ struct Roots {
 
 Roots symmetric_roots(const Matrix& covariance);
 
+double least_eigenvalue(const Matrix& symmetric);
+
 // The matrix that moves a centred normal law with one covariance onto that with
 // another at the least cost.
 Matrix gaussian_map(const Matrix& from, const Matrix& to);

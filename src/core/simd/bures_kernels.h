@@ -175,8 +175,8 @@ HYBRIDWASS_TARGET inline LaneMatrix scratch_matrix(const RootBatch& batch,
   return {batch.scratch + slot * batch.dim * batch.dim * kLanes, batch.dim};
 }
 
-HYBRIDWASS_TARGET inline void nuclear_norms(const RootBatch& batch,
-                                            double* out) {
+HYBRIDWASS_TARGET inline void small_nuclear_norms(const RootBatch& batch,
+                                                  double* out) {
   // The sum of the column norms is off by the square of this.
   constexpr double kTolerance = 1e-8;
   const LaneMatrix roots = scratch_matrix(batch, 0);

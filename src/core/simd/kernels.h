@@ -68,6 +68,26 @@ constexpr Index root_scratch_size(Index dim) {
   return 3 * dim * dim * kMaxLanes;
 }
 
+// Entry (i, j) is data[i * down + j * across].
+struct Strided {
+  const double* data;
+  Index down;
+  Index across;
+};
+
+// out = left right. The columns of `left` and `out` are a padded `stride`
+// apart.
+struct Product {
+  const double* left;
+  Strided right;
+  double* out;
+  Index stride;
+  Index rows;
+  Index depth;
+  Index columns;
+  bool lower;  // whether entries above the diagonal may be left as they are
+};
+
 // A tile holds this many rows, one coordinate or landmark after another.
 constexpr Index kTileRows = 2 * kMaxLanes;
 
@@ -111,6 +131,8 @@ struct Kernels {
 
   // Replaces each row's `count` values by softmax(-sharpness * value).
   void (*soften_tile)(double* tile, Index count, double sharpness);
+
+  void (*multiply)(const Product& job);
 
   // out[i] += weight * B^2(root, others[chosen[i]]), for 2 x 2 roots.
   void (*add_squared_bures_2d)(const double* root, const double* others,

@@ -4,6 +4,7 @@
 // has internal linkage, so no wide instruction can leak into other code.
 #pragma once
 
+#include "core/simd/bidiagonal_kernels.h"
 #include "core/simd/bures_kernels.h"
 #include "core/simd/euclidean_kernels.h"
 #include "core/simd/membership_kernels.h"
@@ -23,6 +24,7 @@ constexpr Kernels kernel_table(const char* name) {
           add_offset,
           tile_distances,
           soften_tile,
+          multiply,
           add_squared_bures_2d,
           nuclear_norms,
           add_aligned_roots};
