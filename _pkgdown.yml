@@ -14,6 +14,8 @@ reference:
        hybrid_meanshift, hybrid_multilevel]
   - title: Tests, shrinkage and principal components
     contents: [hybrid_test, hybrid_shrink, hybrid_pca]
+  - title: Models
+    contents: [hybrid_lm, hybrid_effects, hybrid_adjust, as.matrix.hybrid_transform]
   - title: Plots and tables
     contents: [starts_with("plot_"), tidiers]
   - title: Methods to compare with
@@ -26,7 +28,7 @@ reference:
 articles:
   - title: Using the package
     navbar: ~
-    contents: [hybridwass, distance, large-studies, schools]
+    contents: [hybridwass, models, distance, large-studies, schools]
   - title: The paper's examples
     navbar: The paper's examples
     contents:

@@ -44,3 +44,9 @@ join_bundles <- function(parts) {
 prefer <- function(things, better) {
   if (any(better)) things[better] else things
 }
+
+# The lower of two middle values, so that one of two samples can stand out.
+row_medians <- function(x) {
+  sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
+  sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]
+}

@@ -100,17 +100,17 @@ join_info <- function(parts) {
 }
 
 # The rows of `info` in the order of the samples' `names`. They may go by their `files` too.
-match_info <- function(info, names, files = NULL) {
+match_info <- function(info, names, files = NULL, arg = "info") {
   if (is.null(info)) {
     return(NULL)
   }
-  sheet <- as_sheet(info, "info", names)
-  key <- find_key(sheet(everything = TRUE), names, files)
+  sheet <- as_sheet(info, arg, names)
+  key <- find_key(sheet(everything = TRUE), names, files, arg)
   table <- sheet(key$column)
   if (is.null(key)) {
-    return(stored_info(check_keyless(table, names)))
+    return(stored_info(check_keyless(table, names, arg)))
   }
-  key <- find_key(table, names, files)
+  key <- find_key(table, names, files, arg)
   spare <- key$values[-stats::na.omit(key$rows)]
   spare <- spare[!is.na(spare)]
   stem <- function(names) path_spellings(names, bold = FALSE)[[1]]
@@ -118,20 +118,20 @@ match_info <- function(info, names, files = NULL) {
   if (length(repeated) == 0) repeated <- unique(key$values[duplicated(key$values, NA)])
   if (length(repeated) > 0) {
     fail(c(
-      "{.arg info} has several rows for {.val {first_few(repeated)}}.",
+      "{.arg {arg}} has several rows for {.val {first_few(repeated)}}.",
       i = "Keep one row for each sample."
     ))
   }
   if (all(reads_as_number(names)) && !is_called_key(key)) {
-    inform("{.arg info} is matched to the samples' numbers by its column {.val {key$column}}.")
+    inform("{.arg {arg}} is matched to the samples' numbers by its column {.val {key$column}}.")
   }
-  report_unmatched(names[is.na(key$rows)], spare)
+  report_unmatched(names[is.na(key$rows)], spare, arg)
   stored_info(table[key$rows, , drop = FALSE])
 }
 
 # The `column` that matches the samples, which is NULL for the row names, with its `values` as
 # text and each sample's `rows`. NULL if nothing matches.
-find_key <- function(table, names, files) {
+find_key <- function(table, names, files, arg) {
   if (identical(attr(table, "row.names"), make.unique(names))) {
     return(list(values = make.unique(names), rows = seq_along(names)))
   }
@@ -140,7 +140,7 @@ find_key <- function(table, names, files) {
   keys <- unname(Map(as_key, candidates, rlang::names2(candidates), list(names), list(files)))
   keys <- Filter(function(key) key$matched > 0, keys)
   if (length(keys) == 0) keys <- paired_keys(Filter(is.atomic, table), names)
-  if (length(keys) > 0) best_key(keys)
+  if (length(keys) > 0) best_key(keys, arg)
 }
 
 # A spreadsheet drops the zeros of 001, and people those of A01.
@@ -172,7 +172,7 @@ paired_keys <- function(table, names) {
 
 # Numbers match by chance, so a key that matches most is not always the right one. Of those that
 # match nearly as many, this takes one that is called a key, repeats nothing and is no row number.
-best_key <- function(keys) {
+best_key <- function(keys, arg) {
   matched <- vapply(keys, `[[`, 1, "matched")
   keys <- keys[order(-matched)][seq_len(sum(matched > max(matched) / 2))]
   favour <- function(test) prefer(keys, vapply(keys, test, TRUE))
@@ -182,7 +182,7 @@ best_key <- function(keys) {
   if (any(vapply(keys, disagrees, TRUE))) keys <- favour(is_called_key)
   if (any(vapply(keys, disagrees, TRUE))) {
     fail(c(
-      "{.arg info} has several columns that match the samples' names, in different ways:
+      "{.arg {arg}} has several columns that match the samples' names, in different ways:
        {.val {unlist(lapply(keys, `[[`, 'column'))}}.",
       i = "Remove or recode all but the key."
     ))
@@ -197,31 +197,32 @@ is_row_number <- function(key) {
     grepl("^(v1|x|no[.]?|#|row|)$", plain_name(key$column %||% ""))
 }
 
-check_keyless <- function(table, names) {
+check_keyless <- function(table, names, arg) {
   if (nrow(table) != length(names)) {
     fail(c(
-      "No column of {.arg info} holds the samples' names.",
+      "No column of {.arg {arg}} holds the samples' names.",
       i = "Add one with names such as {.val {first_few(names, 3)}}."
     ))
   }
   if (!identical(names, as.character(seq_along(names)))) {
     warn(c(
-      "{.arg info} is matched to the samples by position, since no column holds their names.",
+      "{.arg {arg}} is matched to the samples by position, since no column holds their names.",
       i = "Add one with names such as {.val {first_few(names, 3)}}."
     ))
   }
   table
 }
 
-report_unmatched <- function(samples, rows) {
+report_unmatched <- function(samples, rows, arg) {
   if (length(samples) > 0) {
     warn(c(
-      "{.arg info} has no row for {.val {first_few(samples)}}, so {cli::qty(samples)}{?its/their}
-       annotations are {.code NA}.",
+      "{.arg {arg}} has no row for {.val {first_few(samples)}}, so
+       {cli::qty(samples)}{?its/their} annotations are {.code NA}.",
       i = "Add the missing rows, or mend their names."
     ))
   }
   if (length(rows) > 0) {
-    inform("{length(rows)} row{?s} of {.arg info} match{?es/} no sample: {.val {first_few(rows)}}.")
+    inform("{length(rows)} row{?s} of {.arg {arg}} {cli::qty(length(rows))}match{?es/} no sample:
+            {.val {first_few(rows)}}.")
   }
 }

@@ -101,7 +101,7 @@ shape_is_sound.shape_abundance <- function(shape, d) {
 
 #' @export
 shape_layout.shape_abundance <- function(shape, d) {
-  list(block_layout(ncol(shape$places), weight = abundance_factor * shape$unit))
+  list(block_layout(ncol(shape$places), abundance_factor * shape$unit, tie = sqrt(shape$weights)))
 }
 
 # On 13 real collections, factors from 1 to 100 and cushions from 0.03 to 0.3 told labels apart
@@ -161,6 +161,11 @@ landmark_names <- function(shape) {
 #' @export
 shape_landmarks.shape_abundance <- function(shape, variables) {
   structure(t(shape$places), dimnames = list(landmark_names(shape), variable_labels(variables)))
+}
+
+# For each row, the mean of the landmarks' `values` under its memberships.
+landmark_scores <- function(shape, rows, values, runtime) {
+  cpp_landmark_scores(rows, shape$places, shape$softness, values, runtime)
 }
 
 # Each exemplar's part of the triple's shares.

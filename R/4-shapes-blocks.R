@@ -1,9 +1,10 @@
 # Blocks: the numbers of many samples, a column each, as the core measures, averages and
 # clusters them. A block's geometry, "euclidean" or "bures", fixes its distance and its average.
 
-# `variable` says which one each feature belongs to, if features do.
-block_layout <- function(width, weight = 1, geometry = "euclidean", variable = NULL) {
-  list(width = width, weight = weight, geometry = geometry, variable = variable)
+# `variable` says which one each feature belongs to, if features do. If the features, or those of
+# each variable, sum to zero under some weights, those are the `tie`.
+block_layout <- function(width, weight = 1, geometry = "euclidean", variable = NULL, tie = NULL) {
+  list(width = width, weight = weight, geometry = geometry, variable = variable, tie = tie)
 }
 
 # A list of one block.

@@ -100,7 +100,8 @@ shape_is_sound.shape_marginal <- function(shape, d) {
 #' @export
 shape_layout.shape_marginal <- function(shape, d) {
   cells <- length(shape$edges) - 1
-  list(block_layout(cells * d, variable = rep(seq_len(d), each = cells)))
+  variable <- rep(seq_len(d), each = cells)
+  list(block_layout(cells * d, variable = variable, tie = sqrt(diff(shape$edges))))
 }
 
 # Whether `x` can cut the unit interval into cells.

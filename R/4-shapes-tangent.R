@@ -210,7 +210,8 @@ shape_is_sound.shape_tangent <- function(shape, d) {
 
 #' @export
 shape_layout.shape_tangent <- function(shape, d) {
-  list(block_layout(shape$m * d, weight = 1 / shape$m, variable = rep(seq_len(d), shape$m)))
+  tie <- if (shape$estimator == "transport" && is.null(shape$pretest)) rep(1, shape$m)
+  list(block_layout(shape$m * d, 1 / shape$m, variable = rep(seq_len(d), shape$m), tie = tie))
 }
 
 #' @export

@@ -11,6 +11,7 @@
 #   info       the samples' annotations, absent if there are none
 #   panel      the markers of the first file's channels, absent if there are none
 #   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
+#   adjusted   only from hybrid_adjust(): the terms to `remove`, and those to `keep`
 
 # The three terms of the distance.
 components <- c("location", "scale", "shape")
@@ -60,6 +61,15 @@ derived_transform <- function(x, values, names, n, runtime) {
   ))
 }
 
+# The same samples with the blocks' `values` that adjusting for some `terms` left.
+adjusted_transform <- function(x, values, terms, runtime) {
+  triples <- whole_triples(x)
+  triples$values <- values
+  triples$rank <- roots_of_factors(values[[2]], runtime)$rank
+  x$adjusted <- list(remove = union(x$adjusted$remove, terms$remove), keep = terms$keep)
+  with_triples(x, triples, x$info)
+}
+
 is_transform <- function(x) inherits(x, "hybrid_transform")
 
 # A matrix for each block, with a column for each sample, and the first two of those.
@@ -80,6 +90,7 @@ shape_of <- function(x) x$space$shape
 preparation_of <- function(x) x$space$preparation
 weights_of <- function(x) x$weights
 group_of <- function(x) x$input$group
+adjustment_of <- function(x) x$adjusted
 
 # How many independent rows each sample is worth, or NA if it was not read from rows. A
 # transform that does not say has its row counts, unless masses or shrinking spoil those.

@@ -87,6 +87,14 @@ c.hybrid_transform <- function(...) {
     }
     check_same_space(parts[[1]], check_transform(part))
   }
+  adjusted <- Filter(length, lapply(parts, adjustment_of))
+  if (length(adjusted) %in% seq_len(length(parts) - 1)) {
+    warn(c(
+      "Adjusted samples are joined to others that are not, and will differ for that alone.",
+      i = "Join them first, and then call {.fn hybrid_adjust}."
+    ))
+    parts[[1]]$adjusted <- adjusted[[1]]
+  }
   info <- join_info(lapply(parts, sample_info))
   with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)), info)
 }

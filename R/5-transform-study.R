@@ -169,7 +169,15 @@ predict.hybrid_transform <- function(object, newdata, ...,
 place_in <- function(model, x, runtime) {
   if (is_transform(x)) {
     check_same_space(model, check_transform(x))
+    model$adjusted <- x$adjusted
     return(with_triples(model, whole_triples(x), x$info))
+  }
+  if (!is.null(model$adjusted)) {
+    warn(c(
+      "The new samples are not adjusted for {.field {model$adjusted$remove}}, as the old ones are.",
+      i = "Transform them all together, and then call {.fn hybrid_adjust}."
+    ))
+    model$adjusted <- NULL
   }
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)

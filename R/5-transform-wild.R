@@ -41,12 +41,6 @@ warn_of_wild <- function(culprits, left_out) {
   ))
 }
 
-# The lower of two middle values, so that one of two samples can stand out.
-row_medians <- function(x) {
-  sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
-  sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]
-}
-
 # From ratios as variables by samples: each `sample` with one over `limit`, worst first, and
 # its worst `variable`.
 worst_variables <- function(ratios, limit) {

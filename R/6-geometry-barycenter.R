@@ -68,8 +68,8 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #' points, or four for each variable if that is more.
 #'
 #' The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-#' same way. The marginal shape gives 200 quantiles if there is one variable. With more,
-#' it has no inverse, and the polynomial shape never has.
+#' same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
+#' has no inverse, and the polynomial shape never has.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A named list with a numeric matrix for each triple.

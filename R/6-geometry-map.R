@@ -2,13 +2,13 @@
 
 # Past this many samples, the map is fitted to this many and the rest are placed
 # by their distances to those.
-most_landmarks <- 400
+most_anchors <- 400
 
 # An axis with under this share of the first one's variance is rounding error.
 negligible_axis <- 1e-12
 
-# From the distances among the landmarks: the `share` of variance on each axis,
-# and a function to `place` rows of distances to the landmarks.
+# From the distances among the anchors: the `share` of variance on each axis,
+# and a function to `place` rows of distances to the anchors.
 fit_map <- function(distances, dims = 2) {
   unit <- max(distances, .Machine$double.xmin)
   squared <- (distances / unit)^2
@@ -38,17 +38,17 @@ fix_sign <- function(vector) {
 # transform a function to `place` other triples.
 map_samples <- function(x, dims = 2, at_once = 5000) {
   if (inherits(x, "dist")) {
-    landmarks <- thinned(attr(x, "Size"), most_landmarks)
-    distances <- dist_columns(x, landmarks)
-    map <- fit_map(distances[landmarks, , drop = FALSE], dims)
+    anchors <- thinned(attr(x, "Size"), most_anchors)
+    distances <- dist_columns(x, anchors)
+    map <- fit_map(distances[anchors, , drop = FALSE], dims)
     return(list(points = map$place(distances), share = map$share))
   }
   runtime <- new_runtime(task = "Mapping")
-  landmarks <- x[thinned(length(x), most_landmarks)]
-  map <- fit_map(cross_distances(landmarks, landmarks, runtime), dims)
+  anchors <- x[thinned(length(x), most_anchors)]
+  map <- fit_map(cross_distances(anchors, anchors, runtime), dims)
   place <- function(triples) {
     do.call(rbind, lapply(in_chunks(length(triples), at_once), function(i) {
-      map$place(cross_distances(triples[i], landmarks, runtime))
+      map$place(cross_distances(triples[i], anchors, runtime))
     }))
   }
   list(points = place(x), share = map$share, place = place)

@@ -2,37 +2,37 @@
 # Neither holds an N x N matrix.
 
 # Mean distances are taken over so many samples, which fixes them to a few per cent.
-most_silhouette_landmarks <- 1000
+most_silhouette_anchors <- 1000
 
 # `clusters` has a column of cluster numbers for each clustering of `x`, and so has
 # the result.
 silhouette_widths <- function(x, clusters, runtime, at_once = 2000) {
-  # However small a cluster is, two of its members are among the landmarks.
+  # However small a cluster is, two of its members are among the anchors.
   firsts <- lapply(asplit(clusters, 2), function(cluster) {
     lapply(split(seq_along(cluster), cluster), utils::head, 2)
   })
-  landmarks <- union(thinned(length(x), most_silhouette_landmarks), unlist(firsts))
-  targets <- x[landmarks]
+  anchors <- union(thinned(length(x), most_silhouette_anchors), unlist(firsts))
+  targets <- x[anchors]
   widths <- array(NA_real_, dim(clusters), dimnames(clusters))
   divided <- which(apply(clusters, 2, max) > 1)
   for (chunk in in_chunks(length(x), at_once)) {
     distances <- cross_distances(targets, x[chunk], runtime)
     for (j in divided) {
       widths[chunk, j] <- widths_among(
-        distances, clusters[landmarks, j], clusters[chunk, j], chunk %in% landmarks
+        distances, clusters[anchors, j], clusters[chunk, j], chunk %in% anchors
       )
     }
   }
   widths
 }
 
-# `distances` has a row for each landmark, and a column for each sample.
-widths_among <- function(distances, landmark_cluster, cluster, is_landmark) {
-  sums <- rowsum(distances, landmark_cluster)
+# `distances` has a row for each anchor, and a column for each sample.
+widths_among <- function(distances, anchor_cluster, cluster, is_anchor) {
+  sums <- rowsum(distances, anchor_cluster)
   sums <- sums[rownames(sums) != "0", , drop = FALSE]
-  sizes <- tabulate(landmark_cluster)
+  sizes <- tabulate(anchor_cluster)
   own <- cbind(pmax(cluster, 1), seq_along(cluster))
-  peers <- sizes[own[, 1]] - is_landmark
+  peers <- sizes[own[, 1]] - is_anchor
   within <- sums[own] / peers
   means <- t(replace(sums / sizes, own, Inf))
   nearest <- means[cbind(seq_along(cluster), max.col(-means, "first"))]

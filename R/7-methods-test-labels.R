@@ -6,17 +6,16 @@ test_labels <- function(x, design, replicates, runtime) {
   strata <- design$strata
   vectors <- component_vectors(x, design$members, runtime)
   squares <- with_all(vapply(vectors, function(part) rowSums(part^2), double(length(x))))
-  dimension <- vapply(c(list(do.call(cbind, vectors)), vectors), effective_dimension, 1)
+  dimension <- vector_dimensions(vectors, runtime)
   rounding <- length(x) * drop(with_all(t(rounding_levels(x))))
   codes <- as.integer(labels)
-  stratum <- as.integer(strata %||% rep(1, length(x)))
+  stratum <- stratum_of(design$members)
   values <- vapply(0:replicates, function(replicate) {
     runtime$report(replicate / replicates)
-    if (replicate > 0) codes[order(stratum)] <- codes[order(stratum, stats::runif(length(x)))]
+    if (replicate > 0) codes <- shuffle_within(codes, stratum)
     sums <- group_sums(vectors, squares, codes)
     ratio <- studentize(sums$between, sums$chance, rounding)
-    freedom <- dimension * cbind(nlevels(labels) - 1, sums$freedom)
-    -stats::pf(ratio, freedom[, 1], freedom[, 2], lower.tail = FALSE, log.p = TRUE)
+    tail_value(ratio, nlevels(labels) - 1, sums$freedom, dimension)
   }, double(4))
   list(
     statistic = group_sums(vectors, squares, codes)$between[components] / length(x),
@@ -46,82 +45,18 @@ new_design <- function(labels, strata) {
   list(labels = labels, strata = strata, members = members)
 }
 
-# The study's transform `x`, with a `note` if the groups differ in their row counts. A small
-# sample's triple is biased as well as noisy, so such groups would differ for that alone.
-even_transform <- function(study, design, runtime) {
-  x <- transform_study(study)
-  sizes <- pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
-  # The rows of a table of proportions are no observations, so there is nothing to thin.
-  countless <- !is_transform(study$x) && anyNA(effective_sizes(x))
-  if (countless || !differ_in_size(sizes, design)) {
-    return(list(x = x))
-  }
-  medians <- round(tapply(sizes, design$labels, stats::median))
-  note <- paste0("The groups differ in their row counts (medians ", describe_range(medians), ")")
-  if (is_transform(study$x)) {
-    note <- paste0(note, ", which alone can make the p-values small.")
-    warn(c(note, i = "Pass the samples, and not their transform, to have the counts made even."))
-    return(list(x = x, note = paste("!", note)))
-  }
-  sizes <- even_sizes(sizes, design)
-  done <- paste(", so samples were thinned at random, to", describe_range(sizes), "rows.")
-  list(x = place_thinned(x, prepared_samples(study, x), sizes, runtime), note = paste0(note, done))
-}
-
-# Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would as
-# a rule. Bias goes with 1 / n, which can differ although the typical size does not. The `level`
-# is lenient since thinning costs little, and a gap is `material` from a few per cent.
-differ_in_size <- function(sizes, design, material = 0.005, level = 0.15) {
-  values <- cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
-  values <- centre_within(values, design$members)
-  between <- colSums(rowsum(values, design$labels)^2 / tabulate(design$labels))
-  chance <- colSums(values^2) / (length(sizes) - length(design$members))
-  usual <- stats::qchisq(1 - level, nlevels(design$labels) - 1)
-  any(between > pmax(material, usual * chance))
-}
-
-# Within a stratum, each sample gets the least size that any group has at its rank. So all groups
-# have much the same sizes, and one small sample does not cost all the others their rows.
-even_sizes <- function(sizes, design) {
-  for (stratum in design$members) {
-    groups <- split(stratum, design$labels[stratum], drop = TRUE)
-    sorted <- lapply(groups, function(i) sort(sizes[i]))
-    for (i in groups) {
-      share <- (rank(sizes[i], ties.method = "first") - 0.5) / length(i)
-      sizes[i] <- do.call(pmin, lapply(unname(sorted), function(n) n[ceiling(share * length(n))]))
-    }
-  }
-  sizes
-}
-
-# Takes from each group of rows its own mean.
-centre_within <- function(values, members) {
-  for (i in members) values[i, ] <- scale(values[i, , drop = FALSE], scale = FALSE)
-  values
-}
-
 # For each component, a row for each sample, centred within its stratum.
 component_vectors <- function(x, members, runtime) {
-  coordinates <- to_coordinates(x, barycenter_of_all(x, runtime), runtime)
-  lapply(stats::setNames(nm = components), function(component) {
-    parts <- coordinates[block_components(x) == component]
-    vectors <- if (length(parts) > 0) t(do.call(rbind, parts)) else matrix(0, length(x))
-    centre_within(vectors, members)
+  lapply(component_coordinates(x, runtime), function(coordinates) {
+    t(narrowed(t(centre_within(t(coordinates), members)), runtime))
   })
 }
 
-# Adds a column for the sum of the components.
-with_all <- function(parts) {
-  cbind(all = rowSums(parts), parts)
-}
-
-# How many equally variable directions the rows' spread is worth.
-effective_dimension <- function(vectors, most_rows = 500) {
-  if (all(vectors == 0)) {
-    return(1)
-  }
-  vectors <- vectors[thinned(nrow(vectors), most_rows), , drop = FALSE] / max(abs(vectors))
-  max(sum(vectors^2)^2 / sum(tcrossprod(vectors)^2), 1, na.rm = TRUE)
+# The effective dimension for each test, from at most so many samples.
+vector_dimensions <- function(vectors, runtime, most_samples = 500) {
+  chosen <- thinned(nrow(vectors[[1]]), most_samples)
+  grams <- lapply(vectors, function(part) gram_of(t(part[chosen, , drop = FALSE]), runtime))
+  vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
 }
 
 # For each test, the sum of squares `between` groups, its mean by `chance`, and the degrees

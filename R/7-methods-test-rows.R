@@ -133,9 +133,6 @@ moment_ratios <- function(x, samples, sizes, rounding, runtime) {
   )
 }
 
-# The core's rule: a direction with under this share of the largest variance has none.
-negligible_variance <- 1e-13
-
 # The expected squared errors of a sample's mean and, to first order, of its covariance.
 # In the covariance's own axes, B^2 = sum_ab E_ab^2 / (2 (l_a + l_b)) for a small error E.
 moment_errors <- function(rows) {

@@ -59,6 +59,7 @@
 #'   It is a list of the named vectors `statistic` and `p.value`, and of `observed` and
 #'   `null`, which hold the values that were compared, and any `note` on row counts. A
 #'   component that the transform lacks, or gives no weight, has a p-value of `NA`.
+#' @seealso [hybrid_lm()], for several terms or a number.
 #' @examples
 #' set.seed(1)
 #' x <- list(normal = rnorm(100), wide = rnorm(100, sd = 2))
@@ -100,35 +101,20 @@ test_study <- function(study, labels, blocks, replicates, runtime) {
   left_out <- note_left_out(names(study$x)[!known])
   design <- new_design(droplevels(labels[known]), if (!is.null(strata)) droplevels(strata[known]))
   study$x <- study$x[known]
-  even <- even_transform(study, design, runtime)
-  new_test(test_labels(even$x, design, replicates, runtime), even$x, c(left_out, even$note))
+  even <- even_transform(study, transform_study(study), design, runtime)
+  notes <- c(left_out, even$note, note_adjusted(even$x))
+  new_test(test_labels(even$x, design, replicates, runtime), even$x, notes)
 }
-
-# Tells of the samples whose label is missing, and returns the sentence.
-note_left_out <- function(names) {
-  if (length(names) > 0) {
-    note <- cli::format_inline("Left out, for a missing label: {.val {first_few(names)}}.")
-    inform("{note}")
-    note
-  }
-}
-
-# The tests, in the order of every result.
-tested <- c("all", "location", "scale", "shape")
 
 # `found$values` has a column for each test. The observed values are its first row.
-new_test <- function(found, x, note = NULL, rounding = 1e-9) {
-  colnames(found$values) <- tested
-  observed <- found$values[1, ]
-  null <- found$values[-1, , drop = FALSE]
-  # A value that equals the observed one but for rounding is a tie.
-  reached <- colSums(null >= rep(observed * (1 - rounding), each = nrow(null)))
-  p_value <- (1 + reached) / (1 + nrow(null))
-  p_value[components[weights_of(x) == 0 | !components %in% block_components(x)]] <- NA
+new_test <- function(found, x, note = NULL) {
+  values <- found$values
+  colnames(values) <- tested
   structure(
     list(
-      statistic = c(all = sum(found$statistic), found$statistic), p.value = p_value,
-      observed = observed, null = null, method = found$method, note = note, format = format_version
+      statistic = c(all = sum(found$statistic), found$statistic), p.value = p_values(values, x),
+      observed = values[1, ], null = values[-1, , drop = FALSE], method = found$method,
+      note = note, format = format_version
     ),
     class = "hybrid_test"
   )

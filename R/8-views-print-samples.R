@@ -138,8 +138,19 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
         "typical, so check for outliers: {first_few(wide)}."
       )
     },
-    noise_caution(noise$share)
+    noise_caution(noise$share), adjustment_caution(x)
   )
+}
+
+adjustment_caution <- function(x) {
+  terms <- adjustment_of(x)
+  if (!is.null(terms)) {
+    cli::format_inline(
+      "The samples are adjusted for {terms$remove}",
+      if (length(terms$keep) > 0) ", keeping {terms$keep}",
+      ". Use them for maps and clusters, and test with `hybrid_lm()` on the originals."
+    )
+  }
 }
 
 # A sentence if noise rules, and otherwise NULL.

@@ -9,7 +9,7 @@
 #' | Transform | sample and variable | sample, with its place on the [plot_map()] |
 #'
 #' `augment()` also adds the columns of [sample_info()]. `glance()` has one row.
-#' `tidy()` of a [hybrid_test()] has a row for each p-value.
+#' `tidy()` of a [hybrid_test()], a [hybrid_lm()] or [hybrid_effects()] has a row for each p-value.
 #'
 #' @param x A result of this package.
 #' @param data The long data frame that was clustered. It is returned with its

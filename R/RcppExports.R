@@ -37,6 +37,10 @@ cpp_product <- function(a, transposed, b, settings) {
     .Call(`_hybridwass_cpp_product`, a, transposed, b, settings)
 }
 
+cpp_permuted_fits <- function(gram, basis, tested, orders, settings) {
+    .Call(`_hybridwass_cpp_permuted_fits`, gram, basis, tested, orders, settings)
+}
+
 cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
     .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
 }

@@ -31,8 +31,8 @@ are a rough picture. The Gaussian shape gives 100 evenly spread normal
 points, or four for each variable if that is more.
 
 The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-same way. The marginal shape gives 200 quantiles if there is one variable. With more,
-it has no inverse, and the polynomial shape never has.
+same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
+has no inverse, and the polynomial shape never has.
 }
 \examples{
 set.seed(1)

@@ -101,3 +101,6 @@ plot(test)
 
 hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
 }
+\seealso{
+\code{\link[=hybrid_lm]{hybrid_lm()}}, for several terms or a number.
+}

@@ -29,9 +29,9 @@ In location, the squared floor is the sample's total variance over \eqn{n - 1}.
 A transform keeps no rows, so its floors in scale and shape come from simulation. Samples
 of several sizes are drawn from a smoothed barycenter of the largest samples, or from a
 normal law for the Gaussian and polynomial shapes, and transformed. For the abundance shape
-they are drawn from the shares of a dozen samples. Past 2,000 rows the
-noise is taken to fall as \eqn{1 / n}. This is rough, and too low for very heavy tails.
-It does not use or change the random seed.
+they are drawn from the shares of a dozen samples. Past 2,000 rows the noise is taken to fall
+as \eqn{1 / n}. This is rough: too low for very heavy tails, and too high for the abundance
+shape of samples that hardly overlap. It does not use or change the random seed.
 
 Given the rows, \code{hybrid_dist(debias = TRUE)} does better. It measures the distance
 between random halves of each sample, and the simulation only carries that over to the

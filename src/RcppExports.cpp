@@ -120,6 +120,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_permuted_fits
+Rcpp::List cpp_permuted_fits(SEXP gram, SEXP basis, int tested, const Rcpp::IntegerVector& orders, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_permuted_fits(SEXP gramSEXP, SEXP basisSEXP, SEXP testedSEXP, SEXP ordersSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type gram(gramSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type basis(basisSEXP);
+    Rcpp::traits::input_parameter< int >::type tested(testedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type orders(ordersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_permuted_fits(gram, basis, tested, orders, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_transport_maps
 SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
@@ -353,6 +367,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_distances_to_centers", (DL_FUNC) &_hybridwass_cpp_distances_to_centers, 4},
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
+    {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},

@@ -1,7 +1,6 @@
 // Bindings: distances and barycenters of triples.
 #include "convert.h"
 #include "core/pairwise.h"
-#include "core/product.h"
 
 using namespace hybridwass;
 
@@ -71,16 +70,4 @@ Rcpp::List cpp_barycenters(const Rcpp::List& blocks, const Rcpp::List& members,
       Rcpp::Named("values") = wrap_triples(centers.view()),
       Rcpp::Named("iterations") = iterations,
       Rcpp::Named("converged") = converged.load());
-}
-
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_product(SEXP a, bool transposed, SEXP b, const Rcpp::List& settings) {
-  const MatrixView left = view_matrix(a);
-  const MatrixView right = view_matrix(b);
-  require((transposed ? left.rows() : left.cols()) == right.rows(),
-          "matrices that conform");
-  const Columns result(transposed ? left.cols() : left.rows(), right.cols());
-  Runtime runtime = to_runtime(settings);
-  multiply(left, transposed, right, runtime, result[0]);
-  return result.matrix();
 }

@@ -16,13 +16,16 @@ transforms <- lapply(shapes, function(shape) {
 x <- transforms[[1]]$transform
 annotated <- x
 sample_info(annotated) <- data.frame(id = letters[1:6], arm = gl(2, 3), age = c(3, 1, 4, 1, 5, 9))
+model <- hybrid_lm(transforms[[6]]$transform ~ arm + age, sample_info(annotated), replicates = 9)
 results <- list(
   kmeans = hybrid_kmeans(x, 2, trim = 0.1), tree = hybrid_hclust(x), elbow = hybrid_elbow(x, 1:3),
   shift = hybrid_meanshift(x, 2), test = hybrid_test(x, rep(1:2, 3), 9), pca = hybrid_pca(x),
   shrunk = hybrid_shrink(x),
   stability = hybrid_stability(data, 2, 2, group = "id", shape = "gaussian"),
   multilevel = hybrid_multilevel(data, 2, 2, group = "id", shape = "gaussian"),
-  annotated = annotated, check = hybrid_check(annotated)
+  annotated = annotated, check = hybrid_check(annotated),
+  model = model, effects = hybrid_effects(model, "age"),
+  regions = hybrid_effects(model, "arm", "region"), adjusted = hybrid_adjust(annotated, ~arm, ~age)
 )
 
 stem <- paste0("tests/testthat/fixtures/format-", x$format)

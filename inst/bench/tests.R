@@ -1,4 +1,4 @@
-# Level and power of hybrid_test(), by simulation.
+# Level and power of hybrid_test(), hybrid_lm() and hybrid_effects(), by simulation.
 # From the package's root: Rscript inst/bench/tests.R [RUNS] [FOLDER] [PATTERN]
 # FOLDER holds the real collections, and PATTERN picks designs by name.
 source("inst/bench/common.R")
@@ -17,8 +17,9 @@ circle <- function(n = 100) {
 
 # Each design names the components that differ, and draws the arguments of one test.
 # A slow one gets only a `share` of the runs.
-design <- function(differ, ..., share = 1) {
-  list(differ = differ, arguments = substitute(list(...)), runs = ceiling(share * runs))
+design <- function(differ, ..., share = 1, test = hybrid_test) {
+  arguments <- substitute(list(...))
+  list(differ = differ, arguments = arguments, runs = ceiling(share * runs), test = test)
 }
 each <- function(count, law) lapply(seq_len(count), function(j) law())
 of_sizes <- function(sizes, law, ...) lapply(sizes, law, ...)
@@ -111,6 +112,56 @@ designs <- list(
     shape = "abundance", share = 0.6
   )
 )
+
+# The model's p-values for `arm`. Each sample is law() of its row of the sheet.
+arm_test <- function(sheet, model, law, ...) {
+  x <- lapply(split(sheet, seq_len(nrow(sheet))), law)
+  formula <- reformulate(labels(terms(model)), "x", env = list2env(list(x = x)))
+  table <- tidy(hybrid_lm(formula, sheet, ...))
+  list(p.value = setNames(table$p.value, table$component)[table$term == "arm"])
+}
+model <- function(differ, ...) design(differ, ..., test = arm_test)
+batches <- data.frame(batch = gl(2, 12), arm = factor(rep(c(1, 2, 1, 2), c(9, 3, 3, 9))))
+pairs <- function() data.frame(patient = gl(8, 2), arm = gl(2, 1, 16), own = rep(rexp(8), each = 2))
+uneven <- function() data.frame(arm = factor(rep(1:2, c(6, 18))), age = rnorm(24))
+in_batch <- function(s, n = 100) if (s$batch == 1) normal(n) else 2 * skewed(n) + 5
+
+designs <- c(designs, list(
+  "model: a strong batch that goes with the arm" = model(NULL, batches, ~ batch + arm, in_batch),
+  "model: the same, and the arm shifts" = model(
+    "location", batches, ~ batch + arm, function(s) in_batch(s) + 0.3 * (s$arm == 2)
+  ),
+  "model: a strong age that goes with the arm" = model(
+    NULL, transform(batches, age = runif(24) + (arm == 2) / 2), ~ age + arm,
+    function(s) (1 + s$age) * skewed() + 5 * s$age
+  ),
+  "model: 8 pairs, in blocks" = model(
+    NULL, pairs(), ~arm, function(s) (1 + s$own) * skewed() + 5 * s$own,
+    blocks = "patient"
+  ),
+  "model: 8 pairs, with a term for the patient" = model(
+    NULL, pairs(), ~ patient + arm, function(s) (1 + s$own) * skewed() + 5 * s$own
+  ),
+  "model: 6 samples vary 3 times as much as 18" = model(
+    NULL, uneven(), ~ age + arm, function(s) skewed() + s$age + rnorm(1, sd = c(3, 1)[s$arm])
+  ),
+  "model: 18 samples vary 3 times as much as 6" = model(
+    NULL, uneven(), ~ age + arm, function(s) skewed() + s$age + rnorm(1, sd = c(1, 3)[s$arm])
+  ),
+  "model: 50 or 1,000 rows by arm, beside a batch" = model(
+    NULL, batches, ~ batch + arm, function(s) in_batch(s, c(50, 1000)[s$arm])
+  ),
+  "model: 50 or 1,000 rows by batch" = model(
+    NULL, batches, ~ batch + arm, function(s) in_batch(s, c(50, 1000)[s$batch])
+  ),
+  "model: rows rise from 30 to 1,000 with a dose" = model(
+    NULL, data.frame(arm = runif(20)), ~arm, function(s) skewed(round(30 * 33^s$arm), 4)
+  ),
+  "model, abundance, bcrxl: 100 or 1,000 cells by arm, beside a batch" = model(
+    NULL, batches, ~ batch + arm, function(s) bcrxl(c(100, 1000)[s$arm]) + (s$batch == 2) / 2,
+    shape = "abundance", share = 0.6
+  )
+))
 designs <- designs[grepl(pattern, names(designs))]
 if (length(folder) == 0) designs <- designs[!grepl("hd:|bcrxl:", names(designs))]
 
@@ -119,14 +170,17 @@ rejections <- function(design) {
   rejected <- replicate(design$runs, {
     arguments <- c(eval(design$arguments), replicates = 99, threads = 1)
     # Heavy tails now and then bring a warning of far values.
-    test <- suppressWarnings(do.call(hybrid_test, arguments))
+    test <- suppressWarnings(do.call(design$test, arguments))
     test$p.value <= 0.05
   })
   true_null <- c(is.null(design$differ), !rownames(rejected)[-1] %in% design$differ)
   setNames(sprintf(ifelse(true_null, "**%.3f**", "%.3f"), rowMeans(rejected)), rownames(rejected))
 }
 
-writeLines(c("Share of runs with p <= 0.05; true hypotheses in bold:", ""))
-rates <- parallel::mclapply(designs, rejections, mc.preschedule = FALSE)
-counts <- vapply(designs, `[[`, 1, "runs")
-print_table(data.frame(samples = names(designs), runs = counts, do.call(rbind, rates)))
+if (length(designs) > 0) {
+  writeLines(c("Share of runs with p <= 0.05; true hypotheses in bold:", ""))
+  rates <- parallel::mclapply(designs, rejections, mc.preschedule = FALSE)
+  counts <- vapply(designs, `[[`, 1, "runs")
+  print_table(data.frame(samples = names(designs), runs = counts, do.call(rbind, rates)))
+}
+if (grepl(pattern, "cell types")) source("inst/bench/cell-types.R")

@@ -54,3 +54,23 @@ without_packages <- function(code) {
   assign("is_installed", function(...) FALSE, imports)
   code
 }
+
+# A sheet, and `samples` whose means follow its batch and whose spreads follow its dose.
+dosed_study <- function(count = 24, n = 60, d = 2) {
+  sheet <- data.frame(
+    batch = factor(rep_len(c("a", "b", "c"), count)), dose = runif(count, 0, 2),
+    arm = factor(sample(rep_len(c("placebo", "drug"), count)), c("placebo", "drug"))
+  )
+  samples <- lapply(seq_len(count), function(j) {
+    rows <- normal_rows(n, d) * (1 + sheet$dose[j] / 2) + as.numeric(sheet$batch[j])
+    colnames(rows) <- paste0("x", seq_len(d))
+    rows
+  })
+  list(sheet = sheet, samples = samples)
+}
+
+# One column of a model's table, for one component, under the terms' names.
+model_column <- function(fit, column, component = "all") {
+  rows <- tidy(fit)[tidy(fit)$component == component, ]
+  stats::setNames(rows[[column]], rows$term)
+}

@@ -8,7 +8,7 @@ test_that("the map is classical scaling", {
   }
 })
 
-test_that("landmarks place many samples exactly when a plane holds them", {
+test_that("anchors place many samples exactly when a plane holds them", {
   set.seed(2)
   means <- normal_rows(900, 2)
   x <- hybrid_transform(lapply(asplit(means, 1), rbind), "gaussian")

@@ -12,7 +12,7 @@ test_that("silhouette widths are those of the cluster package", {
   expect_equal(augment(elbow, k = 12)$.silhouette, expected)
 })
 
-test_that("past the landmarks they are near the exact ones, for a tiny cluster too", {
+test_that("past the anchors they are near the exact ones, for a tiny cluster too", {
   skip_if_not_installed("cluster")
   set.seed(2)
   x <- hybrid_transform(as.list(c(rnorm(1200), rnorm(1200, 6), 500, 501, 502)), "gaussian")

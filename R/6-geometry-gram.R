@@ -1,0 +1,49 @@
+# Gram matrices: the inner products of all pairs of samples. Work on them costs nothing in the
+# triples' width.
+
+# Vectors, a column each, with the same inner products and no more coordinates than there are
+# vectors.
+narrowed <- function(vectors, runtime) {
+  size <- max(abs(vectors))
+  if (nrow(vectors) <= ncol(vectors) || size == 0) {
+    return(vectors[seq_len(min(dim(vectors))), , drop = FALSE])
+  }
+  # It warns that the matrix is singular, as that of centred vectors always is.
+  factor <- suppressWarnings(chol(gram_of(vectors / size, runtime), pivot = TRUE))
+  size * factor[seq_len(attr(factor, "rank")), order(attr(factor, "pivot")), drop = FALSE]
+}
+
+gram_of <- function(vectors, runtime) cpp_product(vectors, TRUE, vectors, runtime)
+
+# For each component, the centred Gram matrix that gives its distances. Where Bures distances
+# would take over some tenths of a second, the coordinates stand in for them if they can.
+component_grams <- function(x, runtime, quick = 4e9) {
+  coordinates <- component_coordinates(x, runtime)
+  lapply(stats::setNames(nm = components), function(component) {
+    own <- coordinates[[component]]
+    blocks <- blocks_of(x, component)
+    work <- length(x)^2 * bures_work(blocks)
+    if (work == 0 || (work > quick && are_faithful(own, blocks, runtime))) {
+      return(gram_of(own - rowMeans(own), runtime))
+    }
+    squared <- matrix(0, length(x), length(x))
+    squared[lower.tri(squared)] <- cpp_pairwise_distances(blocks, list(), runtime)^2
+    squared <- squared + t(squared)
+    (outer(rowMeans(squared), rowMeans(squared), "+") - squared - mean(squared)) / 2
+  })
+}
+
+# In proportion to the cost of one distance's Bures terms.
+bures_work <- function(blocks) {
+  curved <- Filter(function(block) block$geometry == "bures" && block$weight > 0, blocks)
+  sum(vapply(curved, function(block) nrow(block$values)^1.5, 1))
+}
+
+# Whether the `vectors` give the blocks' squared distances to within `error`, on average, from a
+# few samples to all.
+are_faithful <- function(vectors, blocks, runtime, error = 0.005, probes = 4) {
+  chosen <- thinned(ncol(vectors), probes)
+  from <- with_values(blocks, take_bundle(lapply(blocks, `[[`, "values"), chosen))
+  exact <- sum(cpp_cross_distances(blocks, from, runtime)^2)
+  sum(vapply(chosen, function(j) sum((vectors - vectors[, j])^2), 1)) <= (1 + error) * exact
+}

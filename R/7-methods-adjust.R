@@ -1,0 +1,100 @@
+#' Take a batch effect out of the samples
+#'
+#' Fits the linear model of [hybrid_lm()] with the terms of `keep` and `remove`, and takes the
+#' fitted effect of the latter out of each sample's mean, covariance and shape. The samples' average
+#' stays where it was. Use the result for maps, clusters and trees.
+#'
+#' Name in `keep` whatever you care about that is not spread evenly over the batches, or part of it
+#' is removed too. That makes `keep` look clearer than it is, since the error of its fitted effect
+#' is kept with it. So do not test the result: [hybrid_lm()] allows for a batch properly.
+#'
+#' Covariances are moved along straight lines in the coordinates of
+#' [as.matrix()][as.matrix.hybrid_transform], and stay valid. The rows are not changed, and new
+#' samples that `predict()` places are not adjusted.
+#'
+#' @inheritParams hybrid_dist
+#' @inheritParams hybrid_lm
+#' @param remove,keep Formulas with no left side, such as `~ batch + age`, or the names of
+#'   annotations. A sample with a missing value is left out, with a message.
+#' @returns A `hybrid_transform` in the same space, whose `print()` says that it was adjusted.
+#' @family models
+#' @examples
+#' set.seed(1)
+#' sheet <- expand.grid(copy = 1:4, batch = c("May", "June"), arm = c("placebo", "drug"))
+#' tubes <- Map(function(shift, spread) rnorm(300, shift, spread), 3 * (sheet$batch == "June"),
+#'              1 + (sheet$arm == "drug"))
+#'
+#' adjusted <- hybrid_adjust(tubes, ~batch, keep = ~arm, data = sheet)
+#' adjusted
+#' table(hybrid_kmeans(adjusted, 2)$cluster, sheet$arm)
+#' @export
+hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
+                          threads = getOption("hybridwass.threads", 2L)) {
+  remove <- as_right_side(if (!missing(remove)) remove, "remove")
+  keep <- as_right_side(keep %||% ~1, "keep")
+  study <- as_study(x, ..., threads = threads)
+  check_several(study$x)
+  formula <- rlang::new_formula(NULL, call("+", keep[[2]], remove[[2]]), environment(remove))
+  data <- formula_data(formula, data, study$x)
+  known <- is_complete(data)
+  note_incomplete(names(study$x), known)
+  study$x <- study$x[known]
+  specification <- specify(formula, data, known)
+  inform_of_codes(specification)
+  removed <- removed_terms(specification, remove, keep)
+  members <- list(seq_len(sum(known)))
+  check_separable(specification, removed, members)
+
+  x <- transform_study(study)
+  runtime <- new_runtime(threads, "Adjusting")
+  own <- specification$owner %in% removed
+  columns <- centred_columns(specification, members)
+  # With `keep` first, it gets whatever the two have in common.
+  parts <- qr(cbind(columns[, !own], columns[, own]))
+  basis <- qr.Q(parts)
+  slopes <- utils::tail(qr.coef(parts, basis), sum(own))
+  slopes <- tcrossprod(basis, replace(slopes, is.na(slopes), 0))
+  values <- moved_values(x, runtime = runtime, function(coordinates) {
+    effects <- cpp_product(coordinates, FALSE, slopes, runtime)
+    coordinates - cpp_product(effects, FALSE, t(columns[, own, drop = FALSE]), runtime)
+  })
+  labels <- term_labels(specification)
+  adjusted_transform(x, values, list(remove = labels[removed], keep = labels[-removed]), runtime)
+}
+
+as_right_side <- function(x, arg) {
+  if (is.character(x) && length(x) > 0 && !anyNA(x) && all(x != "")) {
+    sum <- Reduce(function(a, b) call("+", a, b), rlang::syms(x))
+    return(rlang::new_formula(NULL, sum, globalenv()))
+  }
+  if (!rlang::is_formula(x, scoped = TRUE, lhs = FALSE) || "." %in% all.vars(x)) {
+    fail("{.arg {arg}} must be a formula that names its terms, such as {.code ~ batch}, or the
+          names of annotations, not {describe(x)}.")
+  }
+  x
+}
+
+# The positions of the model's terms that come from `remove`.
+removed_terms <- function(specification, remove, keep) {
+  # An interaction is spelt in the order in which a formula first meets its variables.
+  spelt <- function(terms) {
+    parts <- strsplit(attr(stats::terms(terms), "term.labels"), ":", fixed = TRUE)
+    vapply(parts, function(part) paste(sort(part), collapse = ":"), "")
+  }
+  both <- intersect(spelt(remove), spelt(keep))
+  if (length(both) > 0) {
+    fail(c("{.field {both}} {?is/are} in both {.arg remove} and {.arg keep}.", i = "Choose one."))
+  }
+  if (length(spelt(remove)) == 0) fail("{.arg remove} must name a term, such as {.code ~ batch}.")
+  which(spelt(specification$terms) %in% spelt(remove))
+}
+
+# Terms to remove may be confounded with each other, as plates within batches are, but not with
+# one to keep.
+check_separable <- function(specification, removed, members) {
+  labels <- term_labels(specification)
+  kept <- seq_along(labels)[-removed]
+  for (j in kept) check_confounding(specification, j, removed, ignored = kept)
+  for (j in removed) check_confounding(specification, j, kept, ignored = removed)
+  check_freedom(term_design(specification, 1, members), labels)
+}

@@ -1,0 +1,65 @@
+# What the permutation tests of labels and of models share. Samples are the units, and `members`
+# lists those of each stratum.
+
+# The tests, in the order of every result.
+tested <- c("all", "location", "scale", "shape")
+
+# Adds a column for the sum of the components.
+with_all <- function(parts) {
+  cbind(all = rowSums(parts), parts)
+}
+
+# Takes from each stratum's rows their own mean.
+centre_within <- function(values, members) {
+  stratum <- stratum_of(members)
+  values - (unname(rowsum(values, stratum)) / lengths(members))[stratum, , drop = FALSE]
+}
+
+stratum_of <- function(members) rep(seq_along(members), lengths(members))[order(unlist(members))]
+
+# The `values`, one for each sample, in a new order within each stratum.
+shuffle_within <- function(values, stratum) {
+  values[order(stratum)] <- values[order(stratum, stats::runif(length(stratum)))]
+  values
+}
+
+# How many equally variable directions the samples' spread is worth, from their Gram matrix.
+effective_dimension <- function(gram) {
+  gram <- gram / max(abs(gram))
+  max(sum(diag(gram))^2 / sum(gram^2), 1, na.rm = TRUE)
+}
+
+# The value by which replicates are compared: minus the log of an F law's upper tail.
+tail_value <- function(ratio, df, freedom, dimension) {
+  -stats::pf(ratio, dimension * df, dimension * freedom, lower.tail = FALSE, log.p = TRUE)
+}
+
+# `values` has a column for each test, and the observed ones in its first row. A value that equals
+# the observed one but for rounding is a tie. A component that `x` lacks gets NA.
+p_values <- function(values, x, rounding = 1e-9) {
+  reached <- colMeans(values >= rep(values[1, ] * (1 - rounding), each = nrow(values)))
+  absent <- weights_of(x) == 0 | !components %in% block_components(x)
+  stats::setNames(replace(reached, c(FALSE, absent), NA), tested)
+}
+
+# Tells of the samples for which something is missing, and returns the sentence.
+note_left_out <- function(names, what = "label") {
+  if (length(names) > 0) {
+    note <- cli::format_inline("Left out, for a missing {what}: {.val {first_few(names)}}.")
+    inform("{note}")
+    note
+  }
+}
+
+# Warns that an adjusted transform is being tested, and returns the sentence.
+note_adjusted <- function(x) {
+  if (!is.null(adjustment_of(x))) {
+    kept <- adjustment_of(x)$keep
+    note <- cli::format_inline(
+      "The samples were adjusted, so these p-values ",
+      if (length(kept) > 0) "overstate the evidence for {.field {kept}}." else "are not valid."
+    )
+    warn(c("{note}", i = "Give {.fn hybrid_lm} the samples as they were, and all the terms."))
+    paste("!", note)
+  }
+}

@@ -1,0 +1,137 @@
+test_that("sums of squares are those of vegan, in every component", {
+  skip_if_not_installed("vegan")
+  set.seed(1)
+  sheet <- dosed_study()$sheet
+  thin <- replicate(24, rnorm(30) %o% rnorm(3) + 0.05 * normal_rows(30, 3), FALSE)
+  for (x in list(varied_samples(24, 3, 40), thin)) {
+    triples <- hybrid_transform(x)
+    fit <- hybrid_lm(triples ~ batch + splines::ns(dose, 2) + arm, sheet, replicates = 1)
+    for (component in tested) {
+      distances <- hybrid_dist(triples, component = component)
+      formula <- distances ~ batch + splines::ns(dose, 2) + arm
+      peer <- vegan::adonis2(formula, sheet, 2, by = "margin")
+      ours <- sapply(c("df", "sumsq", "r.squared", "statistic"), model_column, fit = fit, component)
+      expect_equal(ours, as.matrix(peer[1:3, 1:4]), ignore_attr = TRUE)
+    }
+  }
+})
+
+test_that("the location of one variable is what lm() finds in the means", {
+  set.seed(1)
+  study <- dosed_study(30, d = 1)
+  sheet <- transform(study$sheet, mean = sapply(study$samples, mean))
+  fit <- hybrid_lm(study$samples ~ batch + dose * arm, sheet, replicates = 1999)
+  full <- lm(mean ~ batch + dose * arm, sheet)
+  additive <- drop1(lm(mean ~ batch + dose + arm, sheet))[c("dose", "arm"), "Sum of Sq"]
+  sumsq <- c(drop1(full)["batch", "Sum of Sq"], additive, drop1(full)["dose:arm", "Sum of Sq"])
+  f <- sumsq / c(2, 1, 1, 1) / sigma(full)^2
+  column <- function(name) unname(model_column(fit, name, "location"))
+  expect_equal(column("sumsq"), sumsq)
+  expect_equal(column("r.squared"), sumsq / sum((sheet$mean - mean(sheet$mean))^2))
+  expect_equal(column("statistic"), f)
+  expect_lt(max(abs(column("p.value") - pf(f, c(2, 1, 1, 1), 24, lower.tail = FALSE))), 0.1)
+  expect_equal(sapply(predict(fit), `[[`, "mean"), fitted(full), ignore_attr = TRUE)
+  new <- data.frame(batch = c("b", "a"), dose = c(0.5, 1), arm = "drug")
+  expect_equal(sapply(predict(fit, new), `[[`, "mean"), predict(full, new), ignore_attr = TRUE)
+  alone <- hybrid_lm(study$samples ~ batch + dose * arm, sheet, component_weights = c(1, 0, 0))
+  expect_equal(glance(alone)$r.squared, summary(full)$r.squared)
+  expect_identical(is.na(tidy(alone)$p.value), rep(c(FALSE, FALSE, TRUE, TRUE), 4))
+})
+
+test_that("permuted fits are least squares on the permuted design", {
+  set.seed(1)
+  y <- normal_rows(11, 4)
+  basis <- qr.Q(qr(normal_rows(11, 3)))
+  order <- sample(11)
+  for_each_kernel({
+    fits <- cpp_permuted_fits(tcrossprod(y), basis, 2, order, new_runtime())
+    expect_equal(fits$explained, sum(crossprod(basis[order, 1:2], y)^2))
+    expect_equal(fits$residuals[order], rowSums(lm.fit(basis[order, ], y)$residuals^2))
+  })
+})
+
+test_that("one factor gives the label test's p-values, but for chance", {
+  set.seed(1)
+  labels <- rep(c("a", "b", "c"), c(3, 5, 10))
+  triples <- hybrid_transform(lapply(c(a = 2, b = 1, c = 1)[labels], rnorm, n = 30, mean = 0))
+  model <- tidy(hybrid_lm(triples ~ unname(labels), replicates = 4999))
+  test <- hybrid_test(triples, labels, 4999)
+  expect_equal(model$sumsq, 18 * unname(test$statistic))
+  expect_lt(max(abs(model$p.value - test$p.value)), 0.04)
+})
+
+test_that("a batch that goes with the condition is not taken for it", {
+  set.seed(1)
+  sheet <- data.frame(batch = gl(2, 8), arm = factor(rep(c(1, 2, 1, 2), c(6, 2, 2, 6))))
+  p_values <- replicate(100, {
+    x <- lapply(as.numeric(sheet$batch), function(batch) normal_rows(30, 2) * batch + 5 * batch)
+    model_column(hybrid_lm(x ~ batch + arm, sheet, replicates = 39, shape = "gaussian"), "p.value")
+  })
+  expect_lte(max(p_values["batch", ]), 0.05)
+  expect_lte(sum(p_values["arm", ] <= 0.05), qbinom(0.999, 100, 0.05))
+  expect_gt(mean(p_values["arm", ] <= 0.5), 0.35)
+})
+
+test_that("blocks take out the patients", {
+  set.seed(1)
+  sheet <- data.frame(patient = gl(8, 2), arm = gl(2, 1, 16), sex = gl(2, 8))
+  x <- lapply(rnorm(8, sd = 5)[sheet$patient] + as.numeric(sheet$arm) / 2, rnorm, n = 100)
+  fit <- hybrid_lm(x ~ sex + arm, sheet, blocks = "patient")
+  paired <- t.test(diff(sapply(x, mean))[c(TRUE, FALSE)])
+  expect_equal(model_column(fit, "statistic", "location")[["arm"]], unname(paired$statistic^2))
+  expect_lt(model_column(fit, "p.value")[["arm"]], 0.02)
+  expect_gt(model_column(hybrid_lm(x ~ sex + arm, sheet), "p.value")[["arm"]], 0.5)
+  expect_identical(model_column(fit, "p.value")[["sex"]], NA_real_)
+  expect_output(print(fit), "sex is constant in each block")
+  expect_refusal(hybrid_lm(x ~ sex, sheet, sheet$patient), "sex is confounded with `blocks`")
+  few <- hybrid_lm(x[1:8] ~ arm, sheet[1:8, ], "patient")
+  expect_output(print(few), "too few permutations to give arm a p-value under 0.12")
+})
+
+test_that("row counts that go with a term are made even, for that term", {
+  set.seed(1)
+  sheet <- data.frame(arm = gl(2, 8), day = gl(2, 1, 16), dose = 1:16 / 4)
+  x <- lapply(c(30, 600)[sheet$arm], function(n) matrix(rexp(3 * n), n))
+  fit <- hybrid_lm(x ~ day + arm, sheet)
+  expect_identical(names(fit$note), "arm")
+  expect_match(fit$note, "thinned at random, to 30 rows")
+  expect_gt(model_column(fit, "p.value", "shape")[["arm"]], 0.01)
+  expect_match(hybrid_lm(x ~ dose, sheet)$note, "thinned at random, to 30 rows")
+  expect_warning(ready <- hybrid_lm(hybrid_transform(x) ~ arm, sheet), "row counts")
+  expect_lt(model_column(ready, "p.value", "shape"), 0.01)
+})
+
+test_that("the result depends on the seed alone, and not on units", {
+  set.seed(1)
+  study <- dosed_study(12)
+  run <- function(unit = 1, offset = 0, ...) {
+    x <- lapply(study$samples, function(rows) rows * unit + offset)
+    sheet <- transform(study$sheet, dose = dose * unit + offset)
+    withr::with_seed(2, tidy(hybrid_lm(x ~ batch + dose, sheet, replicates = 99, ...)))[-4]
+  }
+  expect_identical(run(threads = 1), run(threads = 2))
+  expect_equal(run(1e-40), run())
+  expect_equal(run(1e40), run())
+  expect_equal(run(offset = 1e7), run(), tolerance = 1e-6)
+  same <- tidy(hybrid_lm(rep(study$samples[1], 12) ~ batch, study$sheet))
+  expect_identical(same$p.value, rep(1, 4))
+})
+
+test_that("predict() gives the distribution at a dose", {
+  set.seed(1)
+  study <- dosed_study(30, 2000)
+  fit <- hybrid_lm(study$samples ~ batch + dose, study$sheet, replicates = 1)
+  fitted <- predict(fit, data.frame(Dose = c(0.5, 1.5)))
+  expect_identical(names(fitted), c("dose = 0.5", "dose = 1.5"))
+  expect_identical(sample_info(fitted)$dose, c(0.5, 1.5))
+  expect_equal(tidy(fitted)$sd, c(1.25, 1.25, 1.75, 1.75), tolerance = 0.01)
+  expect_equal(tidy(fitted)$mean, rep(2, 4), tolerance = 0.01)
+  expect_draws(plot_barycenters(fitted, "dose"))
+  expect_draws(plot_map(c(fit$transform, fitted)))
+  expect_warning(predict(fit, data.frame(dose = 9)), "outside the samples' range")
+  expect_refusal(predict(fit, data.frame(batch = "z")), "No sample has the batch \"z\"")
+  expect_refusal(predict(fit, data.frame(age = 1)), "values of batch or dose")
+  expect_refusal(predict(fit, data.frame(dose = "1")), "must be a number")
+  fit$table <- NULL
+  expect_refusal(predict(fit), "damaged")
+})
