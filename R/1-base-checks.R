@@ -24,18 +24,17 @@ without_int64 <- function(x, convert = as.double) {
 
 check_count <- function(x, min = 1, max = .Machine$integer.max,
                         arg = rlang::caller_arg(x)) {
-  force(arg)
-  x <- without_int64(x)
-  whole <- is_number(x) && is_whole(x)
-  if (whole && x >= min && x <= max) {
-    return(as.integer(x))
+  count <- without_int64(x)
+  whole <- is_number(count) && count == trunc(count)
+  if (whole && count >= min && count <= max) {
+    return(as.integer(count))
   }
-  range <- if (missing(max) && !(whole && x > max)) {
+  range <- if (missing(max) && !(whole && count > max)) {
     "of at least {min},"
   } else {
     "from {min} to {big_number(max)},"
   }
-  fail(paste("{.arg {arg}} must be a whole number", range, "not {describe(x)}."))
+  fail(paste("{.arg {arg}} must be a whole number", range, "not {describe(count)}."))
 }
 
 # From zero up to, but not including, `below`.

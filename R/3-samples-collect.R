@@ -108,8 +108,8 @@ check_not_result <- function(x) {
       i = "Pass the samples, or their {.fn hybrid_transform}."
     ))
   }
-  results <- c("hybrid_clustering", "hybrid_elbow", "hybrid_pca", "hybrid_test", "hclust")
-  if (inherits(x, results)) {
+  results <- paste0("hybrid_", c("clustering", "elbow", "pca", "test", "lm", "effects"))
+  if (inherits(x, c(results, "hclust"))) {
     fail(c(
       "{.arg x} is the result of an analysis, not a collection of samples.",
       i = "Pass the samples. A clustering goes in a plot's {.arg cluster}."

@@ -12,6 +12,7 @@
 #   panel      the markers of the first file's channels, absent if there are none
 #   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
 #   adjusted   only from hybrid_adjust(): the terms to `remove`, and those to `keep`
+#   fitted     only from predict() of a model: TRUE
 
 # The three terms of the distance.
 components <- c("location", "scale", "shape")
@@ -70,6 +71,11 @@ adjusted_transform <- function(x, values, terms, runtime) {
   with_triples(x, triples, x$info)
 }
 
+mark_fitted <- function(x) {
+  x$fitted <- TRUE
+  x
+}
+
 is_transform <- function(x) inherits(x, "hybrid_transform")
 
 # A matrix for each block, with a column for each sample, and the first two of those.
@@ -91,6 +97,7 @@ preparation_of <- function(x) x$space$preparation
 weights_of <- function(x) x$weights
 group_of <- function(x) x$input$group
 adjustment_of <- function(x) x$adjusted
+is_fitted <- function(x) isTRUE(x$fitted)
 
 # How many independent rows each sample is worth, or NA if it was not read from rows. A
 # transform that does not say has its row counts, unless masses or shrinking spoil those.

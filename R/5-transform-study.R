@@ -167,6 +167,7 @@ predict.hybrid_transform <- function(object, newdata, ...,
 
 # Samples, or a transform in the same space, as a transform like the `model`.
 place_in <- function(model, x, runtime) {
+  model$fitted <- if (is_transform(x)) x$fitted
   if (is_transform(x)) {
     check_same_space(model, check_transform(x))
     model$adjusted <- x$adjusted

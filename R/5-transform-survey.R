@@ -30,13 +30,16 @@ sized_pool <- function(samples, size, runtime) {
   }
   list(moments = moments, draw = function(heard) {
     owner <- heard[sample.int(length(heard), size, replace = TRUE, prob = moments$n[heard])]
-    rows <- if (is_lazy(samples)) {
-      starts <- (seq_len(nrow(moments$mean)) - 1) * size
-      lapply(seq_len(size), function(s) moments$sketch[s + starts, owner[s]])
-    } else if (size > 0) {
-      draw_rows(unclass(samples)[owner], t(positions), distinct = FALSE, runtime)
+    pool <- if (size > 0) matrix(0, size, nrow(moments$mean))
+    for (j in unique(owner)) {
+      own <- owner == j
+      pool[own, ] <- if (is_lazy(samples)) {
+        moments$sketch[rep(own, ncol(pool)), j]
+      } else {
+        draw_rows(list(samples[[j]]), cbind(positions[own]), distinct = FALSE, runtime)[[1]]
+      }
     }
-    list(owner = owner, pool = do.call(rbind, as.list(rows)))
+    list(owner = owner, pool = pool)
   })
 }
 

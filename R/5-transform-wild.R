@@ -8,6 +8,9 @@ wild_reach <- 20
 
 # Each wild `sample`, with its worst `variable`.
 wild_samples <- function(moments) {
+  if (all(moments$farthest <= wild_reach * moments$bulk)) {
+    return(list2DF(list(sample = integer(), variable = integer())))
+  }
   d <- nrow(moments$mean)
   spreads <- sqrt(moments$covariance[seq(1, d * d, by = d + 1), , drop = FALSE])
   typical <- row_medians(moments$bulk)

@@ -73,3 +73,11 @@ cross_table <- function(pair, wanted, debias, runtime) {
 cross_distances <- function(x, y, runtime, wanted = components) {
   cpp_cross_distances(blocks_of(x, wanted), blocks_of(y, wanted), runtime)
 }
+
+# The same as the `blocks` against themselves, at half the cost.
+distance_matrix <- function(blocks, runtime) {
+  count <- ncol(blocks[[1]]$values)
+  table <- matrix(0, count, count)
+  table[lower.tri(table)] <- cpp_pairwise_distances(blocks, list(), runtime)
+  table + t(table)
+}

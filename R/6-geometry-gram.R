@@ -26,9 +26,7 @@ component_grams <- function(x, runtime, quick = 4e9) {
     if (work == 0 || (work > quick && are_faithful(own, blocks, runtime))) {
       return(gram_of(own - rowMeans(own), runtime))
     }
-    squared <- matrix(0, length(x), length(x))
-    squared[lower.tri(squared)] <- cpp_pairwise_distances(blocks, list(), runtime)^2
-    squared <- squared + t(squared)
+    squared <- distance_matrix(blocks, runtime)^2
     (outer(rowMeans(squared), rowMeans(squared), "+") - squared - mean(squared)) / 2
   })
 }

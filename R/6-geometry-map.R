@@ -45,11 +45,13 @@ map_samples <- function(x, dims = 2, at_once = 5000) {
   }
   runtime <- new_runtime(task = "Mapping")
   anchors <- x[thinned(length(x), most_anchors)]
-  map <- fit_map(cross_distances(anchors, anchors, runtime), dims)
+  among <- distance_matrix(blocks_of(anchors), runtime)
+  map <- fit_map(among, dims)
   place <- function(triples) {
     do.call(rbind, lapply(in_chunks(length(triples), at_once), function(i) {
       map$place(cross_distances(triples[i], anchors, runtime))
     }))
   }
-  list(points = place(x), share = map$share, place = place)
+  points <- if (length(anchors) == length(x)) map$place(among) else place(x)
+  list(points = points, share = map$share, place = place)
 }

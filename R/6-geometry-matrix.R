@@ -4,7 +4,8 @@
 #' forest, UMAP. They say how the sample differs from the samples' average distribution, their
 #' [hybrid_barycenter()]. This flat view around the average is called the *tangent space*.
 #'
-#' The Euclidean distance between two rows is [hybrid_dist()] in location and shape. In scale it
+#' The Euclidean distance between two rows is [hybrid_dist()] in location and shape. In scale,
+#' and in the polynomial shape, it
 #' is as close as [hybrid_pca()] describes. So the columns are already in one unit, and should not
 #' be standardized.
 #'

@@ -34,8 +34,9 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   keep <- as_right_side(keep %||% ~1, "keep")
   study <- as_study(x, ..., threads = threads)
   check_several(study$x)
-  formula <- rlang::new_formula(NULL, call("+", keep[[2]], remove[[2]]), environment(remove))
-  data <- formula_data(formula, data, study$x)
+  home <- list2env(as.list(needed_environment(keep, NULL)), parent = environment(remove))
+  formula <- rlang::new_formula(NULL, call("+", keep[[2]], remove[[2]]), home)
+  data <- formula_data(formula, data, study)
   known <- is_complete(data)
   note_incomplete(names(study$x), known)
   study$x <- study$x[known]
@@ -76,11 +77,7 @@ as_right_side <- function(x, arg) {
 
 # The positions of the model's terms that come from `remove`.
 removed_terms <- function(specification, remove, keep) {
-  # An interaction is spelt in the order in which a formula first meets its variables.
-  spelt <- function(terms) {
-    parts <- strsplit(attr(stats::terms(terms), "term.labels"), ":", fixed = TRUE)
-    vapply(parts, function(part) paste(sort(part), collapse = ":"), "")
-  }
+  spelt <- function(terms) sorted_labels(attr(stats::terms(terms), "term.labels"))
   both <- intersect(spelt(remove), spelt(keep))
   if (length(both) > 0) {
     fail(c("{.field {both}} {?is/are} in both {.arg remove} and {.arg keep}.", i = "Choose one."))

@@ -26,6 +26,7 @@
 #' them too narrow. They then allow for that (HC2, with Satterthwaite's degrees of freedom). By
 #' region, the more cautious of the two is always taken. Half a typical sample's row is added to
 #' each share. P-values are adjusted over the whole table, by Benjamini and Hochberg's method.
+#' If [hybrid_lm()] thinned the samples for this term, the effects are those of the thinned ones.
 #'
 #' @param fit The result of [hybrid_lm()].
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
@@ -68,6 +69,7 @@ hybrid_effects <- function(fit, term = NULL, by = c("variable", "region"), level
   x <- check_transform(fit$thinned[[j]] %||% fit$transform)
   measures <- if (by == "variable") variable_measures(x) else region_measures(x)
   design <- term_design(specification, j, fit$members)
+  warn_of_shared_variable(specification, j)
   weights <- estimable_weights(specification, j, design)
   table <- do.call(rbind, lapply(colnames(weights), function(contrast) {
     found <- estimate_contrast(measures$values, weights[, contrast], design, level, by == "region")
@@ -94,7 +96,9 @@ find_term <- function(term, specification) {
   if (is.null(term) && length(labels) == 1) {
     return(1)
   }
-  j <- if (rlang::is_string(term)) match_names(term, labels, paths = FALSE)
+  j <- if (rlang::is_string(term)) {
+    match_names(sorted_labels(term), sorted_labels(labels), paths = FALSE)
+  }
   if (isTRUE(is.na(j))) {
     uses <- lapply(labels, annotations_in, specification$data)
     j <- which(vapply(uses, function(used) identical(plain_name(used), plain_name(term)), TRUE))
@@ -105,7 +109,18 @@ find_term <- function(term, specification) {
   j
 }
 
-annotations_in <- function(label, data) intersect(all.vars(str2lang(label)), names(data))
+warn_of_shared_variable <- function(specification, j) {
+  labels <- term_labels(specification)
+  uses <- lapply(labels, annotations_in, specification$data)
+  plain <- attr(specification$terms, "order") == 1 & lengths(uses) == 1
+  others <- setdiff(labels[plain & uses %in% uses[j]], labels[j])
+  if (plain[j] && length(others) > 0 && is.atomic(specification$data[[uses[[j]]]])) {
+    warn(c(
+      "This is the effect of {.field {labels[j]}} with {.field {others}} held fixed.",
+      i = "For the whole effect, make them one term, such as {.code poly({uses[[j]]}, 2)}."
+    ))
+  }
+}
 
 # Measures have their `values`, with a row for each sample and a column for each measure, and
 # tables of their `names` and of what else is known `about` them.
@@ -158,85 +173,6 @@ describe_landmarks <- function(places, shares, most = 3) {
   }))
 }
 
-# A named row of the model's columns for each change that the jth term stands for.
-term_contrasts <- function(specification, j) {
-  variable <- term_variables(specification, j)
-  if (length(variable) > 1) {
-    contrasts <- diag(length(specification$owner))[specification$owner == j, , drop = FALSE]
-    rownames(contrasts) <- colnames(specification$columns)[specification$owner == j]
-    return(contrasts)
-  }
-  frame <- specification$frame
-  values <- frame[[variable]]
-  columns_at <- function(value) {
-    frame[[variable]][] <- rep(value, each = nrow(frame))
-    colMeans(columns_for(specification, frame))
-  }
-  ends <- if (is.factor(values)) {
-    others <- stats::setNames(nm = levels(values)[-1])
-    stats::setNames(lapply(others, function(level) list(levels(values)[1], level)),
-                    paste(others, "vs", levels(values)[1]))
-  } else if (NCOL(values) == 1) {
-    frame[[variable]] <- as.double(values)
-    stats::setNames(list(list(0, 1)), paste("per unit of", names(frame)[variable]))
-  } else {
-    basis_ends(values, term_labels(specification)[j], specification$data)
-  }
-  do.call(rbind, lapply(ends, function(pair) columns_at(pair[[2]]) - columns_at(pair[[1]])))
-}
-
-# The rows of a spline's `basis` at a low and a high value of its variable.
-basis_ends <- function(basis, label, data) {
-  name <- annotations_in(label, data)
-  values <- if (length(name) == 1) data[[name]]
-  if (is.null(values) || is.matrix(values)) {
-    fail(c("{.field {label}} is no function of one variable.", i = "Give each its own term."))
-  }
-  at <- order(values)[ceiling(c(0.1, 0.9) * length(values))]
-  if (values[at[1]] == values[at[2]]) at <- order(values)[c(1, length(values))]
-  ends <- format(values[at], digits = 3, trim = TRUE)
-  stats::setNames(list(list(basis[at[1], ], basis[at[2], ])), paste(name, ends[2], "vs", ends[1]))
-}
-
-# The samples' weights in each of the term's contrasts that they determine.
-estimable_weights <- function(specification, j, design) {
-  contrasts <- term_contrasts(specification, j)
-  weights <- contrast_weights(specification, contrasts, design$members)
-  colnames(weights) <- rownames(contrasts)
-  lost <- is.na(weights[1, ])
-  if (all(lost)) {
-    fail(c(
-      "The samples do not determine the effect of {.field {term_labels(specification)[j]}}.",
-      i = if (design$df == 0) "It is constant in each block. Fit it on one sample from each.",
-      i = if (design$df > 0) "Some combinations with other terms are missing. Leave those out."
-    ))
-  }
-  if (any(lost)) inform("The samples do not determine {.val {first_few(names(which(lost)))}}.")
-  weights[, !lost, drop = FALSE]
-}
-
-# A row for each column of `values`. The usual variance gives way to one that allows unequal
-# spreads if that is larger: by anything if `cautious`, and otherwise by so many `deviations`.
-estimate_contrast <- function(values, weights, design, level, cautious, deviations = 2.5) {
-  rounding <- squared_rounding * colSums(values^2)
-  values <- centre_within(values, design$members)
-  estimate <- drop(crossprod(values, weights))
-  squares <- (values - design$basis %*% crossprod(design$basis, values))^2
-  usual <- sum(weights^2) * colSums(squares) / design$residual_df
-  robust <- chance_variation(squares, design, weights^2, new_runtime(1))
-  unevenness <- sqrt(2 * sum((proportions(weights^2) - design$room / design$residual_df)^2))
-  unequal <- robust$chance > usual * (1 + sqrt(.Machine$double.eps) +
-    if (cautious) 0 else deviations * unevenness)
-  error <- sqrt(ifelse(unequal, robust$chance, usual))
-  freedom <- ifelse(unequal, robust$freedom, design$residual_df)
-  statistic <- ifelse(estimate^2 <= rounding * sum(weights^2), 0, estimate / error)
-  margin <- error * stats::qt((1 + level) / 2, freedom)
-  data.frame(
-    estimate, std.error = error, conf.low = estimate - margin, conf.high = estimate + margin,
-    statistic, p.value = 2 * stats::pt(-abs(statistic), freedom), row.names = NULL
-  )
-}
-
 check_effects <- function(x) {
   check_stored(x, "table of effects", {
     check_transform(x$transform)
@@ -247,16 +183,16 @@ check_effects <- function(x) {
 #' @rdname hybrid_effects
 #' @param object A `hybrid_effects` object.
 #' @param newdata The rows of one sample, as they were before `prepare`: a matrix or a data frame.
-#' @param ... Must be empty.
+#' @param ... `na = "omit"` gives no score to rows with a missing value.
 #' @export
 predict.hybrid_effects <- function(object, newdata, ...) {
-  check_dots(...)
+  check_dots(..., .allowed = "na")
   if (check_effects(object)$by != "region") {
     fail(c("Only effects by region can score rows.", i = "Use {.code by = \"region\"}."))
   }
   if (missing(newdata)) fail("{.arg newdata} is missing. Give the rows of one sample.")
   x <- object$transform
-  rows <- prepared_rows(newdata, x)
+  rows <- prepared_rows(newdata, x, ...)
   landmarks <- rownames(shape_landmarks(shape_of(x), variables_in(x)))
   scores <- lapply(stats::setNames(nm = object$contrasts), function(contrast) {
     own <- object$table[object$table$contrast == contrast, ]
@@ -266,12 +202,13 @@ predict.hybrid_effects <- function(object, newdata, ...) {
 }
 
 # Every row of one sample, as the transform `x` reads it.
-prepared_rows <- function(rows, x) {
+prepared_rows <- function(rows, x, na = "fail") {
   check_not_transform(rows)
+  if (is.character(rows)) fail(c("{.arg newdata} must hold rows.", i = "Use {.fn read_samples}."))
   variables <- preparation_of(x)$variables
   if (is.data.frame(rows) || !is.list(rows)) rows <- list(newdata = rows)
   named <- !anyNA(variables) && (is_lazy(rows) || !is.null(colnames(rows[[1]])))
-  samples <- read_like(rows, x, list(vars = if (named) variables, mass = NULL, na = "fail"))
+  samples <- read_like(rows, x, list(vars = if (named) variables, mass = NULL, na = na))
   if (length(samples) != 1) {
     fail(c("{.arg newdata} must be one sample, not {length(samples)}.", i = "Score each in turn."))
   }

@@ -86,8 +86,9 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
 nested_kmeans <- function(x, ks, options, runtime, strict) {
   fits <- list()
   fit <- NULL
+  search <- kmeans_searcher(x, runtime)
   for (k in ks) {
-    fit <- run_kmeans(blocks_of(x), k, options, runtime, given = fit$centers)
+    fit <- search(k, options, before = fit)
     if (fit$clusters < k && strict) fail_too_few(max(ks), fit$clusters)
     if (fit$clusters < k) break
     fits <- c(fits, list(fit))

@@ -3,43 +3,73 @@
 # A `specification` has the `terms`, the `data` that they use, their model `frame`, the `columns`
 # of the model matrix less the intercept, and the term that is each column's `owner`.
 
-# The annotations that the formula uses, with a row for each sample of `x`. They come from `data`,
-# from the samples' own, or else from the formula's environment.
-formula_data <- function(formula, data, x) {
-  if (!goes_by_position(data, names(x))) data <- match_info(data, names(x), arg = "data")
-  columns <- c(as.list(data), sample_info(x))
-  columns <- columns[!duplicated(names(columns))]
+# The annotations that the formula uses, with a row for each sample of the `study`. They come from
+# `data`, from the samples' own, or else from the formula's environment. `terms` are the variables
+# of the whole model.
+formula_data <- function(formula, data, study, terms = all.vars(formula)) {
   used <- all.vars(formula)
-  loose <- mget(
-    setdiff(used, names(columns)), environment(formula),
-    inherits = TRUE, ifnotfound = list(NULL)
-  )
-  loose <- Filter(function(value) !is.function(value) && NROW(value) == length(x), loose)
-  names(columns) <- respell(names(columns), setdiff(used, names(loose)))
-  for (name in names(loose)) {
-    value <- loose[[name]]
-    columns[[name]] <- if (is.data.frame(value)) value else match_by_name(value, names(x), name)
+  if ("|" %in% all.names(formula)) {
+    fail(c("The formula cannot have random effects.", i = "Give the patients as {.arg blocks}."))
   }
-  table <- data.frame(row.names = seq_len(length(x)))
+  sheet <- in_sample_order(data, study, terms, "data")
+  columns <- c(as.list(sheet), sample_info(study$x))
+  columns <- columns[!duplicated(names(columns))]
+  names(columns) <- respell(names(columns), used)
+  for (name in setdiff(used, names(columns))) {
+    value <- get0(name, environment(formula))
+    if (is.function(value) || NROW(value) != length(study$x)) next
+    columns[[name]] <- if (is.data.frame(value)) {
+      in_sample_order(value, study, used, name)
+    } else {
+      match_by_name(check_not_in_rows(value, name, data, sheet), names(study$x), name)
+    }
+  }
+  table <- data.frame(row.names = seq_along(study$x))
   for (name in if ("." %in% used) names(columns) else intersect(used, names(columns))) {
-    table[[name]] <- merge_spaces(without_int64(columns[[name]]), name)
+    table[[name]] <- as_annotation(columns[[name]], name)
   }
   structure(table, available = names(columns))
 }
 
-# As in lm(), if the table has a row for each sample and nothing that could be their names.
-goes_by_position <- function(data, names) {
-  if (!is.data.frame(data) || nrow(data) != length(names)) {
-    return(FALSE)
+# An empty cell is missing, as it is in a sheet.
+as_annotation <- function(values, name) {
+  values <- merge_spaces(without_int64(values), name)
+  if (is.character(values) || is.factor(values)) values[trimws(values) %in% ""] <- NA
+  values
+}
+
+# A table goes by position, as in lm(), if it has a row for each sample and nothing that could be
+# their names. A number that is `used` as a term is no name, though it may match numbered samples.
+in_sample_order <- function(table, study, used, arg) {
+  names <- names(study$x)
+  if (is.data.frame(table) && nrow(table) == length(names)) {
+    is_name <- vapply(names(table), FUN.VALUE = TRUE, function(name) {
+      column <- table[[name]]
+      called_key <- is_called_key(list(column = name)) || name %in% study$input$group
+      is.atomic(column) && !anyDuplicated(column) &&
+        (called_key || (!name %in% used && could_be_names(column, names)))
+    })
+    if (!any(is_name) && !is.character(attr(table, "row.names"))) {
+      return(table)
+    }
   }
-  distinct <- Filter(function(column) is.atomic(column) && !anyDuplicated(column), data)
-  called_key <- vapply(names(distinct), function(name) is_called_key(list(column = name)), TRUE)
-  if (identical(names, as.character(seq_along(names)))) {
-    return(!any(called_key))
+  match_info(table, names, arg = arg)
+}
+
+could_be_names <- function(column, names) {
+  is.character(column) || is.factor(column) || !anyNA(as_key(column, "", names)$rows)
+}
+
+# Unnamed `values` might follow the rows of `data` or the samples, if that was put in their order.
+check_not_in_rows <- function(values, arg, data, sheet) {
+  moved <- is.data.frame(data) && !isTRUE(all.equal(as.list(data), as.list(sheet)))
+  if (moved && NROW(values) > 1 && is.null(names(values))) {
+    fail(c(
+      "The rows of {.arg data} are not in the samples' order, so that of {.arg {arg}} is unclear.",
+      i = "Make it a column of {.arg data}, or name its values after the samples."
+    ))
   }
-  could_be_key <- !vapply(distinct, is.numeric, TRUE) | called_key
-  !any(could_be_key) && !is.character(attr(data, "row.names")) &&
-    is.null(find_key(data, names, NULL, "data"))
+  values
 }
 
 # Whether each row of formula_data() has every value.
@@ -52,10 +82,7 @@ specify <- function(formula, data, rows) {
   available <- attr(data, "available")
   data <- data[rows, , drop = FALSE]
   environment(formula) <- needed_environment(formula, names(data))
-  frame <- withCallingHandlers(
-    stats::model.frame(formula, data, na.action = NULL, drop.unused.levels = TRUE),
-    error = function(error) fail_formula(error, available)
-  )
+  frame <- formula_frame(formula, data, available)
   check_frame(frame)
   words <- vapply(frame, function(column) is.character(column) || is.logical(column), TRUE)
   frame[words] <- lapply(frame[words], factor)
@@ -65,6 +92,11 @@ specify <- function(formula, data, rows) {
 }
 
 term_labels <- function(specification) attr(specification$terms, "term.labels")
+
+# An interaction is spelt in the order in which a formula first meets its variables. This sorts it.
+sorted_labels <- function(labels) {
+  vapply(strsplit(labels, ":", fixed = TRUE), function(part) paste(sort(part), collapse = ":"), "")
+}
 
 # The positions in the frame of the variables that make up the jth term.
 term_variables <- function(specification, j) which(attr(specification$terms, "factors")[, j] > 0)
@@ -99,6 +131,13 @@ needed_environment <- function(formula, known) {
     }
   }
   needed
+}
+
+formula_frame <- function(formula, data, available) {
+  withCallingHandlers(
+    stats::model.frame(formula, data, na.action = NULL, drop.unused.levels = TRUE),
+    error = function(error) fail_formula(error, available)
+  )
 }
 
 fail_formula <- function(error, available) {

@@ -9,6 +9,11 @@
 #' empties takes the sample farthest from its own center. The best start is
 #' returned.
 #'
+#' In a large study of ten or more variables, three times as many starts are first made in the
+#' coordinates of [as.matrix()][as.matrix.hybrid_transform]. The best is then iterated to a fixed
+#' point of the exact distance. If that changes its sum of squares by over 2%, as it can for thin
+#' ellipses, all the starts are made exactly.
+#'
 #' # Trimming
 #'
 #' With `trim`, that share of the samples (rounded up) is left out of the sum of
@@ -82,7 +87,7 @@ check_kmeans <- function(k, count, options) {
 
 # The user's result for a transform, with the warnings that run_kmeans() leaves out.
 fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
-  found <- run_kmeans(blocks_of(x), k, options, runtime)
+  found <- kmeans_searcher(x, runtime)(k, options)
   if (found$clusters < k) fail_too_few(k, found$clusters)
   warn_unconverged(found$centers_converged)
   if (!found$converged) {

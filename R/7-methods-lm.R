@@ -27,7 +27,6 @@
 #'
 #' With `blocks`, each block has an intercept of its own in the test and in [hybrid_effects()],
 #' and residuals stay in their block. `sumsq`, `r.squared` and `predict()` follow the formula alone.
-#' For pairs, that has more power than a term for the patient.
 #' A term that is constant in each block, such as a patient's sex, gets no p-value: test it on one
 #' sample from each block.
 #'
@@ -72,8 +71,8 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
   check_several(study$x)
   check_limit(length(study$x), "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
-  strata <- model_strata(blocks, data, study$x)
-  data <- formula_data(formula[-2], data, study$x)
+  strata <- model_strata(blocks, data, study, all.vars(formula[-2]))
+  data <- formula_data(formula[-2], data, study)
   known <- is_complete(data) & !is.na(strata)
   left_out <- note_incomplete(names(study$x), known)
   study$x <- study$x[known]
@@ -91,15 +90,19 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   )
 }
 
-# Each sample's stratum. The user's `blocks` may name a column of `data`.
-model_strata <- function(blocks, data, x) {
+# Each sample's stratum. The user's `blocks` may name a column of `data`, or be a formula.
+model_strata <- function(blocks, data, study, used) {
   if (is.null(blocks)) {
-    return(rep(1, length(x)))
+    return(rep(1, length(study$x)))
   }
-  if (rlang::is_formula(blocks, lhs = FALSE)) blocks <- paste(all.vars(blocks))
-  # Anything that matching `data` has to say is said when the formula is read.
-  columns <- suppressMessages(suppressWarnings(formula_data(~., data, x)))
-  match_labels(blocks, names(x), "blocks", columns)
+  # Anything that matching `data` has to say is said when the model's formula is read.
+  quietly <- function(code) suppressMessages(suppressWarnings(code))
+  if (rlang::is_formula(blocks, scoped = TRUE, lhs = FALSE)) {
+    columns <- quietly(formula_data(blocks, data, study, used))
+    return(interaction(formula_frame(blocks, columns, attr(columns, "available")), drop = TRUE))
+  }
+  check_not_in_rows(blocks, "blocks", data, quietly(in_sample_order(data, study, used, "data")))
+  match_labels(blocks, names(study$x), "blocks", quietly(formula_data(~., data, study, used)))
 }
 
 note_incomplete <- function(names, known) {
@@ -163,90 +166,6 @@ check_blocked <- function(designs, labels) {
   designs
 }
 
-# One term's rows of the `table`, and any `note`, with a %s for the term. Its design is `plain`,
-# and `blocked` once the strata have their intercepts.
-test_term <- function(grams, plain, blocked, x, replicates, runtime) {
-  sums <- term_sums(grams, plain, x, runtime)
-  table <- data.frame(
-    component = tested, df = plain$df, sumsq = sums$explained, r.squared = sums$share,
-    statistic = NA_real_, p.value = NA_real_, row.names = NULL
-  )
-  if (blocked$df == 0) {
-    return(list(table = table, note = "%s is constant in each block, so it has no p-value."))
-  }
-  reduced <- lapply(grams, without_nuisance, blocked, runtime)
-  rounding <- variation_rounding(grams, x)
-  values <- permuted_values(reduced, blocked, rounding, replicates, runtime)
-  sums <- term_sums(reduced, blocked, x, runtime)
-  table$p.value <- unname(p_values(values, x))
-  table$statistic <- studentize(
-    sums$explained, blocked$df * sums$residual / blocked$residual_df, rounding
-  )
-  table$statistic[is.na(table$p.value)] <- NA
-  list(table = table, note = coarseness_note(values[, 1]))
-}
-
-# For each test, the sums of squares that the term `explained` and that are `residual`, and the
-# term's `share` of the total.
-term_sums <- function(grams, design, x, runtime) {
-  sums <- with_all(vapply(grams, FUN.VALUE = double(3), function(gram) {
-    along <- colSums(design$basis * cpp_product(gram, FALSE, design$basis, runtime))
-    pmax(c(sum(along[seq_len(design$df)]), sum(diag(gram)) - sum(along), sum(diag(gram))), 0)
-  }))
-  varies <- sums[3, ] > variation_rounding(grams, x)
-  list(
-    explained = sums[1, ], residual = sums[2, ], share = ifelse(varies, sums[1, ] / sums[3, ], NA)
-  )
-}
-
-# For each test, the sum of squares that rounding alone can make: in the triples, or in taking
-# from a Gram matrix.
-variation_rounding <- function(grams, x, cancellation = 1e-13) {
-  totals <- vapply(grams, function(gram) sum(diag(gram)), 1)
-  drop(with_all(t(length(x) * rounding_levels(x) + cancellation * totals)))
-}
-
-# The Gram matrix of the residuals from the strata and the other terms.
-without_nuisance <- function(gram, design, runtime) {
-  others <- design$basis[, -seq_len(design$df), drop = FALSE]
-  one_side <- function(gram) {
-    gram <- centre_within(gram, design$members)
-    t(gram - cpp_product(others, FALSE, cpp_product(others, TRUE, gram, runtime), runtime))
-  }
-  one_side(one_side(gram))
-}
-
-# What p_values() takes.
-permuted_values <- function(grams, design, rounding, replicates, runtime, numbers_at_once = 2e5) {
-  stratum <- stratum_of(design$members)
-  reach <- rowSums(design$basis[, seq_len(design$df), drop = FALSE]^2)
-  dimension <- vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
-  quiet <- without_progress(runtime)
-  batches <- lapply(in_chunks(replicates + 1, numbers_at_once / length(stratum)), function(batch) {
-    runtime$report(batch[1] / replicates)
-    orders <- vapply(batch, FUN.VALUE = stratum, function(replicate) {
-      if (replicate == 1) seq_along(stratum) else shuffle_within(seq_along(stratum), stratum)
-    })
-    fits <- lapply(grams, cpp_permuted_fits, design$basis, design$df, orders, quiet)
-    fits <- c(list(Reduce(function(a, b) Map(`+`, a, b), fits)), fits)
-    do.call(cbind, Map(fits, rounding, dimension, f = function(fit, rounding, dimension) {
-      noise <- chance_variation(pmax(fit$residuals, 0), design, reach, quiet)
-      ratio <- studentize(fit$explained, pmax(noise$chance, rounding), rounding)
-      tail_value(ratio, design$df, noise$freedom, dimension)
-    }))
-  })
-  do.call(rbind, batches)
-}
-
-# A note if the permutations, each met several times, are too few to reach the usual `level`.
-coarseness_note <- function(values, level = 0.05, repeats = 5) {
-  distinct <- length(unique(signif(values, 6)))
-  if (distinct == 1 || distinct >= 1 / level || length(values) < repeats * distinct) {
-    return(character())
-  }
-  paste0("There are too few permutations to give %s a p-value under ", signif(1 / distinct, 2), ".")
-}
-
 check_lm <- function(x) {
   check_stored(x, "model", {
     count <- length(check_transform(x$transform))
@@ -257,84 +176,6 @@ check_lm <- function(x) {
       length(x$thinned) == length(labels)
     )
   })
-}
-
-#' @rdname hybrid_lm
-#' @param object A `hybrid_lm` object.
-#' @param newdata A data frame with a row for each distribution that is wanted. The fit is
-#'   averaged over the samples' values of any variables that it leaves out. Without it, each
-#'   sample's own fitted distribution is returned.
-#' @export
-predict.hybrid_lm <- function(object, newdata, ..., threads = getOption("hybridwass.threads", 2L)) {
-  check_dots(...)
-  x <- check_lm(object)$transform
-  runtime <- new_runtime(threads)
-  specification <- object$specification
-  if (missing(newdata)) {
-    columns <- specification$columns
-    info <- sample_info(x)
-  } else {
-    info <- check_newdata(newdata, specification$data)
-    columns <- averaged_columns(specification, info)
-  }
-  columns <- columns - rep(colMeans(specification$columns), each = nrow(columns))
-  weights <- contrast_weights(specification, columns, list(seq_len(length(x))))
-  names <- if (missing(newdata)) names(x) else rownames(info)
-  if (anyNA(weights)) {
-    fail(c(
-      "The samples do not determine the fit at {.val {first_few(names[is.na(weights[1, ])])}}.",
-      i = "Ask for combinations that occur, or fit a model without their interaction."
-    ))
-  }
-  values <- moved_values(x, function(own) cpp_product(own, FALSE, weights, runtime), runtime)
-  fitted <- derived_transform(x, values, names, rep(mean(row_counts(x)), length(names)), runtime)
-  sample_info(fitted) <- shown_info(info, names)
-  fitted
-}
-
-# `newdata` under the model's spellings, and with rows that have names.
-check_newdata <- function(newdata, data) {
-  if (is.list(newdata) && !is.data.frame(newdata)) newdata <- expand.grid(newdata)
-  if (is.data.frame(newdata)) names(newdata) <- respell(names(newdata), names(data))
-  used <- intersect(names(newdata), names(data))
-  if (length(used) == 0 || NROW(newdata) == 0 || anyNA(newdata[used])) {
-    fail("{.arg newdata} must be a data frame with values of {.or {.field {names(data)}}}, none of
-          them missing.")
-  }
-  for (name in used) check_within_range(newdata[[name]], data[[name]], name)
-  newdata <- as.data.frame(newdata)
-  if (!is.character(attr(newdata, "row.names"))) {
-    settings <- Map(paste, used, "=", lapply(newdata[used], format, trim = TRUE, justify = "none"))
-    rownames(newdata) <- make.unique(do.call(paste, c(unname(settings), sep = ", ")))
-  }
-  newdata
-}
-
-check_within_range <- function(values, known, name) {
-  if (!is.numeric(known)) {
-    return()
-  }
-  if (!is.numeric(values)) fail("{.field {name}} must be a number, as it is in the model.")
-  if (any(values < min(known) | values > max(known))) {
-    warn(c(
-      "{.field {name}} is outside the samples' range, {signif(min(known), 3)} to
-       {signif(max(known), 3)}.",
-      i = "The fit there is a guess."
-    ))
-  }
-}
-
-# For each row of `newdata`, the mean of the samples' columns if they all had its values.
-averaged_columns <- function(specification, newdata) {
-  used <- intersect(names(newdata), names(specification$data))
-  do.call(rbind, lapply(seq_len(nrow(newdata)), function(i) {
-    data <- specification$data
-    data[used] <- newdata[rep(i, nrow(data)), used, drop = FALSE]
-    frame <- stats::model.frame(specification$terms, data, na.action = NULL)
-    columns <- colMeans(columns_for(specification, frame))
-    if (!all(is.finite(columns))) fail("The formula is not finite at row {i} of {.arg newdata}.")
-    columns
-  }))
 }
 
 #' @export

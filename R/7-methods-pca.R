@@ -2,7 +2,7 @@
 #'
 #' Finds the few ways in which the distributions differ most. Each triple becomes a
 #' vector in the tangent space at the samples' [hybrid_barycenter()], and
-#' [stats::prcomp()] finds the axes of those vectors. Unlike an axis of [plot_map()],
+#' the components are the main axes of those vectors. Unlike an axis of [plot_map()],
 #' a component is itself a change of distribution, which can be drawn.
 #'
 #' Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
@@ -38,24 +38,44 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   runtime <- new_runtime(threads)
   center <- hybrid_barycenter(x, threads = threads)
   vectors <- t(do.call(rbind, to_coordinates(x, center, runtime)))
-  rownames(vectors) <- names(x)
-  found <- stats::prcomp(vectors, center = FALSE)
+  found <- principal_axes(vectors, runtime)
   rounding <- max(sqrt(sum(rounding_levels(x))), negligible_deviation * found$sdev[1])
   kept <- seq_len(min(sum(found$sdev > rounding), length(x) - 1))
   if (length(kept) == 0) {
     fail(c("Principal components need at least two distinct samples.", i = group_hint))
   }
   rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)
+  scores <- cpp_product(vectors, FALSE, rotation, runtime)
+  dimnames(scores) <- list(names(x), colnames(rotation))
   component <- factor(block_components(x)[coordinate_blocks(x)], components)
   structure(
     list(
-      scores = vectors %*% rotation, sdev = found$sdev[kept],
+      scores = scores, sdev = found$sdev[kept],
       parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
       rotation = rotation, center = center, info = stored_info(sample_info(x)),
       noise = noise_overview(x, runtime, sum(vectors^2))$share, format = format_version
     ),
     class = "hybrid_pca"
   )
+}
+
+# As stats::prcomp() of rows that are not centred. A large, wide table goes by its Gram matrix, if
+# that holds its `faintest` axis to six digits.
+principal_axes <- function(vectors, runtime, least_work = 1e8, faintest = 1e-10) {
+  count <- nrow(vectors)
+  size <- max(abs(vectors))
+  if (size > 0 && count < ncol(vectors) && count^2 * ncol(vectors) > least_work) {
+    columns <- t(vectors) / size
+    axes <- eigen(gram_of(columns, runtime), symmetric = TRUE)
+    used <- seq_len(count - 1)
+    if (axes$values[count - 1] > faintest * axes$values[1]) {
+      lengths <- sqrt(axes$values[used])
+      rotation <- cpp_product(columns, FALSE, t(t(axes$vectors[, used]) / lengths), runtime)
+      colnames(rotation) <- paste0("PC", used)
+      return(list(sdev = size * lengths / sqrt(count - 1), rotation = rotation))
+    }
+  }
+  stats::prcomp(vectors, center = FALSE, retx = FALSE)
 }
 
 # An axis with under this share of the first one's deviation is rounding error.

@@ -51,12 +51,12 @@ note_left_out <- function(names, what = "label") {
   }
 }
 
-# Warns that an adjusted transform is being tested, and returns the sentence.
+# Warns that an adjusted or fitted transform is being tested, and returns the sentence.
 note_adjusted <- function(x) {
-  if (!is.null(adjustment_of(x))) {
+  if (!is.null(adjustment_of(x)) || is_fitted(x)) {
     kept <- adjustment_of(x)$keep
     note <- cli::format_inline(
-      "The samples were adjusted, so these p-values ",
+      "The samples were {if (is_fitted(x)) 'fitted' else 'adjusted'}, so these p-values ",
       if (length(kept) > 0) "overstate the evidence for {.field {kept}}." else "are not valid."
     )
     warn(c("{note}", i = "Give {.fn hybrid_lm} the samples as they were, and all the terms."))

@@ -16,7 +16,11 @@ silhouette_widths <- function(x, clusters, runtime, at_once = 2000) {
   widths <- array(NA_real_, dim(clusters), dimnames(clusters))
   divided <- which(apply(clusters, 2, max) > 1)
   for (chunk in in_chunks(length(x), at_once)) {
-    distances <- cross_distances(targets, x[chunk], runtime)
+    distances <- if (identical(anchors, chunk)) {
+      distance_matrix(blocks_of(x), runtime)
+    } else {
+      cross_distances(targets, x[chunk], runtime)
+    }
     for (j in divided) {
       widths[chunk, j] <- widths_among(
         distances, clusters[anchors, j], clusters[chunk, j], chunk %in% anchors
@@ -55,7 +59,7 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
   vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime), runtime))
   vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
   if (noisy) vectors <- without_size(vectors, row_counts(x))
-  axes <- eigen(crossprod(vectors), symmetric = TRUE)
+  axes <- eigen(gram_of(vectors, runtime), symmetric = TRUE)
   used <- seq_len(min(most_axes, length(x) - 1))
   stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
   fits <- with_own_seed(replicate(clouds, {

@@ -42,7 +42,7 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
     rlang::local_options(hybridwass.progress = FALSE)
     study$x <- samples
     triples <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
-    same_cluster(fit$cluster, run_kmeans(blocks_of(triples), k, options, runtime)$cluster)
+    same_cluster(fit$cluster, kmeans_searcher(triples, runtime)(k, options)$cluster)
   }
   counts <- 0
   for (replicate in seq_len(replicates)) {

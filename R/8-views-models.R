@@ -114,11 +114,13 @@ tidy.hybrid_effects <- function(x, ...) {
 }
 
 #' @rdname hybrid_effects
-#' @param top Whole number: how many variables or landmarks to draw, the clearest.
+#' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
+#'   or 10 variables if there are several contrasts.
 #' @export
-autoplot.hybrid_effects <- function(object, top = 20, ...) {
+autoplot.hybrid_effects <- function(object, top = NULL, ...) {
   table <- tidy(object, ...)
   regions <- object$by == "region"
+  top <- top %||% if (regions || length(object$contrasts) == 1) 20 else 10
   table$verdict <- verdict(adjusted_p_values(object))
   table$name <- if (regions) paste0(table$landmark, ": ", table$description) else table$variable
   names <- unique(table$name)

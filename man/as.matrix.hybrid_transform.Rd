@@ -27,7 +27,8 @@ forest, UMAP. They say how the sample differs from the samples' average distribu
 \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}. This flat view around the average is called the \emph{tangent space}.
 }
 \details{
-The Euclidean distance between two rows is \code{\link[=hybrid_dist]{hybrid_dist()}} in location and shape. In scale it
+The Euclidean distance between two rows is \code{\link[=hybrid_dist]{hybrid_dist()}} in location and shape. In scale,
+and in the polynomial shape, it
 is as close as \code{\link[=hybrid_pca]{hybrid_pca()}} describes. So the columns are already in one unit, and should not
 be standardized.\tabular{lll}{
    Columns \tab How many \tab What they hold \cr

@@ -59,6 +59,6 @@ table(hybrid_kmeans(adjusted, 2)$cluster, sheet$arm)
 \seealso{
 Other models: 
 \code{\link{hybrid_effects}()},
-\code{\link{hybrid_lm}()}
+\code{\link{predict.hybrid_lm}()}
 }
 \concept{models}

@@ -10,7 +10,7 @@ hybrid_effects(fit, term = NULL, by = c("variable", "region"), level = 0.95)
 
 \method{predict}{hybrid_effects}(object, newdata, ...)
 
-\method{autoplot}{hybrid_effects}(object, top = 20, ...)
+\method{autoplot}{hybrid_effects}(object, top = NULL, ...)
 }
 \arguments{
 \item{fit}{The result of \code{\link[=hybrid_lm]{hybrid_lm()}}.}
@@ -26,9 +26,10 @@ only one.}
 
 \item{newdata}{The rows of one sample, as they were before \code{prepare}: a matrix or a data frame.}
 
-\item{...}{Must be empty.}
+\item{...}{\code{na = "omit"} gives no score to rows with a missing value.}
 
-\item{top}{Whole number: how many variables or landmarks to draw, the clearest.}
+\item{top}{Whole number: how many variables or landmarks to draw, the clearest. \code{NULL} takes 20,
+or 10 variables if there are several contrasts.}
 }
 \value{
 A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives
@@ -75,6 +76,7 @@ and p-values are those of \code{\link[=lm]{lm()}}, unless the residuals show cle
 them too narrow. They then allow for that (HC2, with Satterthwaite's degrees of freedom). By
 region, the more cautious of the two is always taken. Half a typical sample's row is added to
 each share. P-values are adjusted over the whole table, by Benjamini and Hochberg's method.
+If \code{\link[=hybrid_lm]{hybrid_lm()}} thinned the samples for this term, the effects are those of the thinned ones.
 }
 
 \examples{
@@ -93,6 +95,6 @@ plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
-\code{\link{hybrid_lm}()}
+\code{\link{predict.hybrid_lm}()}
 }
 \concept{models}

@@ -67,6 +67,11 @@ Each start is seeded by greedy k-means++, and then alternates between giving
 each sample to its nearest center and moving the centers. A cluster that
 empties takes the sample farthest from its own center. The best start is
 returned.
+
+In a large study of ten or more variables, three times as many starts are first made in the
+coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}. The best is then iterated to a fixed
+point of the exact distance. If that changes its sum of squares by over 2\%, as it can for thin
+ellipses, all the starts are made exactly.
 }
 \section{Trimming}{
 With \code{trim}, that share of the samples (rounded up) is left out of the sum of

@@ -54,7 +54,7 @@ A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}
 \description{
 Finds the few ways in which the distributions differ most. Each triple becomes a
 vector in the tangent space at the samples' \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}, and
-\code{\link[stats:prcomp]{stats::prcomp()}} finds the axes of those vectors. Unlike an axis of \code{\link[=plot_map]{plot_map()}},
+the components are the main axes of those vectors. Unlike an axis of \code{\link[=plot_map]{plot_map()}},
 a component is itself a change of distribution, which can be drawn.
 }
 \details{

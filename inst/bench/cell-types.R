@@ -12,8 +12,8 @@ changes <- list(
     law$shares[1:2] <- law$shares[1:2] + c(1, -1) * law$shares[1]
     law
   },
-  "one variable shifts by 0.3 in a type of 12%" = function(law) {
-    law$types[12, 1] <- law$types[12, 1] + 0.3
+  "one variable shifts by 1 in a type of 12%" = function(law) {
+    law$types[12, 1] <- law$types[12, 1] + 1
     law
   }
 )

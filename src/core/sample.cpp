@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/linear_algebra.h"
+#include "core/product.h"
 #include "core/reach.h"
 
 namespace hybridwass {
@@ -47,19 +48,39 @@ Moments sample_moments(const Sample& sample, Runtime& runtime) {
     }
   }
 
+  const auto centred = [&](Index k, Index first, Index count) {
+    return rows.col(k).segment(first, count).array() - origin[k] - offset[k];
+  };
+  constexpr Index kManyVariables = 12;
   Matrix lower = Matrix::Zero(d, d);
-  Matrix centred(std::min(kBlock, rows.rows()), d);
-  Vector weighted(centred.rows());
-  for (Index first = 0; first < rows.rows(); first += kBlock) {
+  if (d >= kManyVariables) {
+    constexpr Index kDepth = 64;
+    PaddedMatrix block(d, kDepth);
+    PaddedMatrix square(d, d);
+    for (Index first = 0; first < n; first += kDepth) {
+      runtime.checkpoint();
+      const Index count = std::min(kDepth, n - first);
+      const Vector roots = share(first, count).cwiseSqrt();
+      for (Index k = 0; k < d; ++k) {
+        block.view().row(k).head(count) =
+            centred(k, first, count) * roots.array();
+      }
+      square.set_square(block, count, runtime.kernels());
+      lower += square.view();
+    }
+    return {origin + offset, lower};
+  }
+  Matrix block(std::min(kBlock, n), d);
+  Vector weighted(block.rows());
+  for (Index first = 0; first < n; first += kBlock) {
     runtime.checkpoint();
-    const Index count = std::min(kBlock, rows.rows() - first);
+    const Index count = std::min(kBlock, n - first);
     for (Index k = 0; k < d; ++k) {
-      auto column = centred.col(k).head(count);
-      column =
-          rows.col(k).segment(first, count).array() - origin[k] - offset[k];
+      auto column = block.col(k).head(count);
+      column = centred(k, first, count);
       weighted.head(count) = column.cwiseProduct(share(first, count));
       for (Index j = 0; j <= k; ++j) {
-        lower(k, j) += weighted.head(count).dot(centred.col(j).head(count));
+        lower(k, j) += weighted.head(count).dot(block.col(j).head(count));
       }
     }
   }

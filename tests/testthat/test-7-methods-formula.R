@@ -66,3 +66,25 @@ test_that("bad formulas are refused", {
   expect_refusal(hybrid_lm(x ~ log(zero), sheet), "log\\(zero\\) is not finite")
   expect_message(hybrid_lm(x ~ plate, sheet), "factor\\(plate\\)")
 })
+
+test_that("numbered samples find their key, and the sheet's order cannot be mistaken", {
+  set.seed(1)
+  sheet <- data.frame(mouse = sample(12))
+  sheet <- transform(sheet, Dose = (mouse - 1) %/% 3, cage = mouse %% 3, note = "x")
+  long <- data.frame(mouse = rep(1:12, each = 50))
+  long$y <- rnorm(600, (long$mouse - 1) %/% 3)
+  x <- hybrid_transform(long, "gaussian", group = "mouse")
+  column <- function(name, ...) unname(model_column(suppressMessages(hybrid_lm(...)), name))
+  dose <- runif(12)
+  expect_gt(column("r.squared", x ~ dose, sheet), 0.95)
+  expect_gt(column("r.squared", x ~ sheet$Dose), 0.95)
+  expect_refusal(column("df", x ~ Dose, sheet, blocks = sheet$cage), "`blocks` is unclear")
+  cage <- sheet$cage
+  expect_refusal(column("df", x ~ Dose + cage, sheet[1:2]), "`cage` is unclear")
+  sheet$half <- sheet$cage > 0
+  expect_equal(
+    column("statistic", x ~ Dose, sheet, ~ I(cage > 0)),
+    column("statistic", x ~ Dose, sheet, "half")
+  )
+  expect_refusal(column("df", x ~ Dose + (1 | note), sheet), "random effects")
+})

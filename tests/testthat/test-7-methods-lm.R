@@ -116,22 +116,3 @@ test_that("the result depends on the seed alone, and not on units", {
   same <- tidy(hybrid_lm(rep(study$samples[1], 12) ~ batch, study$sheet))
   expect_identical(same$p.value, rep(1, 4))
 })
-
-test_that("predict() gives the distribution at a dose", {
-  set.seed(1)
-  study <- dosed_study(30, 2000)
-  fit <- hybrid_lm(study$samples ~ batch + dose, study$sheet, replicates = 1)
-  fitted <- predict(fit, data.frame(Dose = c(0.5, 1.5)))
-  expect_identical(names(fitted), c("dose = 0.5", "dose = 1.5"))
-  expect_identical(sample_info(fitted)$dose, c(0.5, 1.5))
-  expect_equal(tidy(fitted)$sd, c(1.25, 1.25, 1.75, 1.75), tolerance = 0.01)
-  expect_equal(tidy(fitted)$mean, rep(2, 4), tolerance = 0.01)
-  expect_draws(plot_barycenters(fitted, "dose"))
-  expect_draws(plot_map(c(fit$transform, fitted)))
-  expect_warning(predict(fit, data.frame(dose = 9)), "outside the samples' range")
-  expect_refusal(predict(fit, data.frame(batch = "z")), "No sample has the batch \"z\"")
-  expect_refusal(predict(fit, data.frame(age = 1)), "values of batch or dose")
-  expect_refusal(predict(fit, data.frame(dose = "1")), "must be a number")
-  fit$table <- NULL
-  expect_refusal(predict(fit), "damaged")
-})

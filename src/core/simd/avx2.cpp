@@ -29,6 +29,10 @@ HYBRIDWASS_TARGET bool any_greater(Lanes a, Lanes b) {
   return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)) != 0;
 }
 
+HYBRIDWASS_TARGET unsigned bits_at_most(Lanes a, Lanes b) {
+  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ));
+}
+
 }  // namespace
 }  // namespace hybridwass
 

@@ -91,6 +91,10 @@ struct Product {
 // A tile holds this many rows, one coordinate or landmark after another.
 constexpr Index kTileRows = 2 * kMaxLanes;
 
+// A rack holds this many atoms, one coordinate after another. An atom's slot is
+// its place in its rack.
+constexpr Index kRack = 8 * kMaxLanes;
+
 struct Kernels {
   const char* name;
 
@@ -109,6 +113,16 @@ struct Kernels {
   void (*lower_moves)(const PointList& rows, Span<Index> chosen,
                       const double* home, const CoordinateList& targets,
                       const Moves& moves);
+
+  // Writes price - <row, atom> for the atoms of some racks, and the `least` in
+  // each slot. Returns the `rank`th smallest of those.
+  double (*price_racks)(Span<double> row, const CoordinateList& racks,
+                        const double* prices, double* out, double* least,
+                        Index rank);
+
+  // Lists the places of the values, whole racks of them, that are at most
+  // `limit`. Returns how many are.
+  Index (*find_at_most)(Span<double> values, double limit, Index* found);
 
   // out[i] += weight * |point - others[chosen[i]]|^2.
   void (*add_squared_distances)(const double* point, const PointList& others,

@@ -18,6 +18,10 @@ double lowest(Lanes a) { return a[1] < a[0] ? a[1] : a[0]; }
 double total(Lanes a) { return a[0] + a[1]; }
 bool any_greater(Lanes a, Lanes b) { return a[0] > b[0] || a[1] > b[1]; }
 
+unsigned bits_at_most(Lanes a, Lanes b) {
+  return (a[0] <= b[0] ? 1U : 0U) | (a[1] <= b[1] ? 2U : 0U);
+}
+
 }  // namespace
 }  // namespace hybridwass
 

@@ -1,7 +1,8 @@
 // Gathers the kernels for one instruction set. The including file has defined
 // HYBRIDWASS_TARGET, the type Lanes, and its primitives: broadcast, min, max,
-// sqrt, lowest, total and any_greater. Everything here and in the headers below
-// has internal linkage, so no wide instruction can leak into other code.
+// sqrt, lowest, total, any_greater and bits_at_most. Everything here and in the
+// headers below has internal linkage, so no wide instruction can leak into
+// other code.
 #pragma once
 
 #include "core/simd/bidiagonal_kernels.h"
@@ -18,6 +19,8 @@ constexpr Kernels kernel_table(const char* name) {
           relax,
           choose_atoms,
           lower_moves,
+          price_racks,
+          find_at_most,
           add_squared_distances,
           take_roots,
           sum_distances,

@@ -1,6 +1,8 @@
 // The loops of matching and transport. See kernels.h for the contracts.
 #pragma once
 
+#include <cstdint>
+
 #include "core/simd/lanes.h"
 
 namespace hybridwass {
@@ -41,11 +43,39 @@ struct TopTwo {
   }
 };
 
+// The same among a run of atoms, at under half the cost: each cost's last seven
+// bits, which are hardly more than its rounding, hold the atom's place.
+struct TaggedTwo {
+  using Bits = decltype(Lanes{} < Lanes{});
+  static constexpr Index kRun = 128;
+
+  Lanes best, second;
+
+  HYBRIDWASS_TARGET void offer(Lanes cost, Index place) {
+    const auto tagged =
+        reinterpret_cast<Lanes>((reinterpret_cast<Bits>(cost) & -kRun) | place);
+    second = min(second, max(best, tagged));
+    best = min(best, tagged);
+  }
+
+  HYBRIDWASS_TARGET void report(Index first, TopTwo& top) const {
+    for (const Lanes tagged : {best, second}) {
+      const auto bits = reinterpret_cast<Bits>(tagged);
+      // Under the exponent of 2^52, a whole number's bits are its value.
+      const Lanes base = broadcast(0x1p52);
+      const auto place = reinterpret_cast<Lanes>((bits & (kRun - 1)) |
+                                                 reinterpret_cast<Bits>(base));
+      top.offer(reinterpret_cast<Lanes>(bits & -kRun),
+                place - base + broadcast_index(first));
+    }
+  }
+};
+
 // Offers kAtoms atoms to a tile of 2 * kLanes rows, stored by coordinate.
 template <Index kAtoms>
 HYBRIDWASS_TARGET inline __attribute__((always_inline)) void offer_atoms(
     const double* tile, const PointList& atoms, const double* prices,
-    Index first, TopTwo& left, TopTwo& right) {
+    Index first, TaggedTwo& left, TaggedTwo& right) {
   Lanes left_cost[kAtoms];
   Lanes right_cost[kAtoms];
   HYBRIDWASS_UNROLL
@@ -64,10 +94,28 @@ HYBRIDWASS_TARGET inline __attribute__((always_inline)) void offer_atoms(
   }
   HYBRIDWASS_UNROLL
   for (Index a = 0; a < kAtoms; ++a) {
-    const Lanes atom = broadcast_index(first + a);
-    left.offer(left_cost[a], atom);
-    right.offer(right_cost[a], atom);
+    const Index place = (first + a) & (TaggedTwo::kRun - 1);
+    left.offer(left_cost[a], place);
+    right.offer(right_cost[a], place);
   }
+}
+
+HYBRIDWASS_TARGET inline void offer_run(const double* tile,
+                                        const PointList& atoms,
+                                        const double* prices, Index first,
+                                        TopTwo& left, TopTwo& right) {
+  constexpr Index kAtOnce = 4;
+  const Index end = clamped(first + TaggedTwo::kRun, atoms.size + 1);
+  TaggedTwo left_run{broadcast(kInfinity), broadcast(kInfinity)};
+  TaggedTwo right_run = left_run;
+  Index a = first;
+  for (; a + kAtOnce <= end; a += kAtOnce) {
+    offer_atoms<kAtOnce>(tile, atoms, prices, a, left_run, right_run);
+  }
+  for (; a < end; ++a)
+    offer_atoms<1>(tile, atoms, prices, a, left_run, right_run);
+  left_run.report(first, left);
+  right_run.report(first, right);
 }
 
 HYBRIDWASS_TARGET inline void write_choices(TopTwo top, Index count,
@@ -86,7 +134,6 @@ HYBRIDWASS_TARGET inline void choose_atoms(const PointList& rows,
                                            double* scratch, Choice* out,
                                            double* costs) {
   constexpr Index kTile = 2 * kLanes;
-  constexpr Index kAtOnce = 4;
   for (Index first = 0; first < rows.size; first += kTile) {
     for (Index i = 0; i < kTile; ++i) {
       const double* row = rows.data + rows.dim * clamped(first + i, rows.size);
@@ -94,12 +141,8 @@ HYBRIDWASS_TARGET inline void choose_atoms(const PointList& rows,
     }
     TopTwo left{broadcast(kInfinity), broadcast(kInfinity), {}, {}};
     TopTwo right = left;
-    Index a = 0;
-    for (; a + kAtOnce <= atoms.size; a += kAtOnce) {
-      offer_atoms<kAtOnce>(scratch, atoms, prices, a, left, right);
-    }
-    for (; a < atoms.size; ++a) {
-      offer_atoms<1>(scratch, atoms, prices, a, left, right);
+    for (Index a = 0; a < atoms.size; a += TaggedTwo::kRun) {
+      offer_run(scratch, atoms, prices, a, left, right);
     }
     const Index remaining = rows.size - first;
     write_choices(left, remaining, out + first, costs + first);
@@ -163,6 +206,77 @@ HYBRIDWASS_TARGET inline void lower_moves(const PointList& rows,
   for (; next < chosen.end(); ++next) {
     lower_moves_by<1>(rows, next, home, targets, moves);
   }
+}
+
+// Counting takes more steps than sorting would, but has no branch.
+HYBRIDWASS_TARGET inline double ranked_in_rack(const double* values,
+                                               Index rank) {
+  constexpr Index kAtOnce = 4;
+  const Lanes zero = broadcast(0);
+  const Lanes one = broadcast(1);
+  Lanes ranked = broadcast(kInfinity);
+  for (Index first = 0; first < kRack; first += kAtOnce * kLanes) {
+    Lanes counts[kAtOnce] = {};
+    for (Index other = 0; other < kRack; ++other) {
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kAtOnce; ++i) {
+        counts[i] +=
+            values[other] <= load(values + first + i * kLanes) ? one : zero;
+      }
+    }
+    for (Index i = 0; i < kAtOnce; ++i) {
+      const Lanes lower = min(ranked, load(values + first + i * kLanes));
+      ranked = counts[i] >= broadcast_index(rank) ? lower : ranked;
+    }
+  }
+  return lowest(ranked);
+}
+
+HYBRIDWASS_TARGET inline double price_racks(Span<double> row,
+                                            const CoordinateList& racks,
+                                            const double* prices, double* out,
+                                            double* least, Index rank) {
+  constexpr Index kAtOnce = kRack / kMaxLanes;
+  for (Index slot = 0; slot < kRack; ++slot) least[slot] = kInfinity;
+  for (Index first = 0; first < racks.size; first += kAtOnce * kLanes) {
+    const Index slot = first % kRack;
+    const double* atoms = racks.data + (first - slot) * row.size() + slot;
+    Lanes priced[kAtOnce];
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kAtOnce; ++i)
+      priced[i] = load(prices + first + i * kLanes);
+    for (const double x : row) {
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kAtOnce; ++i)
+        priced[i] -= x * load(atoms + i * kLanes);
+      atoms += kRack;
+    }
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kAtOnce; ++i) {
+      store(out + first + i * kLanes, priced[i]);
+      double* lowest_yet = least + slot + i * kLanes;
+      store(lowest_yet, min(load(lowest_yet), priced[i]));
+    }
+  }
+  return ranked_in_rack(least, rank);
+}
+
+HYBRIDWASS_TARGET inline Index find_at_most(Span<double> values, double limit,
+                                            Index* found) {
+  const Lanes limits = broadcast(limit);
+  Index count = 0;
+  for (Index first = 0; first < values.size(); first += kRack) {
+    std::uint64_t bits = 0;
+    HYBRIDWASS_UNROLL
+    for (Index slot = 0; slot < kRack; slot += kLanes) {
+      const std::uint64_t some =
+          bits_at_most(load(&values[first + slot]), limits);
+      bits |= some << static_cast<unsigned>(slot);
+    }
+    for (; bits != 0; bits &= bits - 1)
+      found[count++] = first + __builtin_ctzll(bits);
+  }
+  return count;
 }
 
 }  // namespace

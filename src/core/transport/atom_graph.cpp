@@ -1,11 +1,10 @@
 #include "core/transport/atom_graph.h"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <utility>
 
 #include "core/transport/path_search.h"
+#include "core/transport/toll.h"
 
 namespace hybridwass {
 namespace {
@@ -23,41 +22,11 @@ Index slot_of(const Shipments& shipments, Index row) {
          shipments.rows.begin();
 }
 
-// Where costs tie, or rounding makes them, paths can pass one speck of mass
-// back and forth for ever, each carrying no more than that. A toll on every hop
-// ends it. The toll is zero until such paths abound, and then starts at the
-// rounding error of the prices.
-class Toll {
- public:
-  Toll(const Plan& plan, const Masses& capacity) : patience_(size_of(plan)) {
-    for (const Shipments& held : plan) patience_ += size_of(held.rows);
-    speck_ = total_mass(capacity) / patience_ / kSpecksInRow;
-    patience_ *= kSpecksForEachRow;
-  }
-
-  double value() const { return value_; }
-
-  void note_path(Mass amount, const std::vector<double>& prices) {
-    if (amount >= speck_ || ++specks_ % patience_ != 0) return;
-    double rounding = std::numeric_limits<double>::min();
-    for (const double price : prices) {
-      rounding = std::max(rounding, kEpsilon * std::abs(price));
-    }
-    value_ = kGrowth * std::max(value_, rounding);
-  }
-
- private:
-  static constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-  static constexpr Mass kSpecksInRow = 1000;
-  // Several times what rows that really are so light can take.
-  static constexpr Index kSpecksForEachRow = 20;
-  static constexpr double kGrowth = 8;
-
-  Index patience_;
-  Mass speck_ = 0;
-  Index specks_ = 0;
-  double value_ = 0;
-};
+Index count_points(const Plan& plan) {
+  Index count = size_of(plan);
+  for (const Shipments& held : plan) count += size_of(held.rows);
+  return count;
+}
 
 class AtomGraph {
  public:
@@ -75,7 +44,7 @@ class AtomGraph {
         fresh_cost_(padded(atoms_)),
         fresh_row_(padded(atoms_)),
         search_(atoms_, runtime.kernels()),
-        toll_(plan, capacity) {
+        toll_(count_points(plan), total_mass(capacity)) {
     for (Index a = 0; a < atoms_; ++a) {
       if (a % 16 == 0) runtime.checkpoint();
       excess_[a] = total_mass(plan[a].mass) + reserve.mass(a) - capacity[a];
@@ -101,7 +70,7 @@ class AtomGraph {
     }
     excess_[source] -= amount;
     excess_[sink] += amount;
-    toll_.note_path(amount, prices_);
+    if (toll_.is_due(amount)) toll_.raise(prices_);
   }
 
  private:

@@ -4,9 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "core/matrix.h"
 #include "core/transport/atom_graph.h"
+#include "core/transport/auction.h"
 #include "core/transport/line.h"
 #include "core/transport/market.h"
+#include "core/transport/sparse.h"
 
 namespace hybridwass {
 namespace {
@@ -95,9 +98,56 @@ Market balanced_market(const Cloud& rows, const Cloud& atoms,
   return market;
 }
 
+// The direction of a line that holds all the points but for rounding, if there
+// is one.
+std::optional<Vector> line_through(const Cloud& cloud) {
+  constexpr double kRounding = 1e-14;
+  const MatrixView points(cloud.coordinates.data(), cloud.dim, cloud.size());
+  const auto offset = [&](Index i) { return points.col(i) - points.col(0); };
+  Vector direction = Vector::Zero(cloud.dim);
+  double length = 0;
+  // A first look at a few points settles it for nearly every cloud.
+  for (const Index count : {std::min<Index>(cloud.size(), 4), cloud.size()}) {
+    for (Index i = 1; i < count; ++i) {
+      if (offset(i).norm() <= length) continue;
+      length = offset(i).norm();
+      direction = offset(i) / length;
+    }
+    const double slack = kRounding * (length + points.col(0).norm());
+    for (Index i = 1; i < count; ++i) {
+      if ((offset(i) - offset(i).dot(direction) * direction).norm() > slack) {
+        return std::nullopt;
+      }
+    }
+  }
+  return direction;
+}
+
+Cloud along(const Cloud& cloud, const Vector& direction) {
+  Cloud placed{1, std::vector<double>(cloud.size()), cloud.mass};
+  for (Index i = 0; i < cloud.size(); ++i) {
+    placed.coordinates[i] =
+        VectorView(cloud.point(i), cloud.dim).dot(direction);
+  }
+  return placed;
+}
+
 Transport transport_to_fewer(const Cloud& rows, const Cloud& atoms,
                              Runtime& runtime) {
-  Market market = balanced_market(rows, atoms, runtime);
+  // The graph of the atoms grows with their square, and Newton's method needs
+  // many rows for each.
+  constexpr Index kManyAtoms = 200;
+  constexpr Index kFewPerAtom = 6;
+  if (atoms.size() < kManyAtoms || rows.size() >= kFewPerAtom * atoms.size() ||
+      !suits_auction(atoms)) {
+    Market market = balanced_market(rows, atoms, runtime);
+    return clear_market(market, rows, atoms, runtime);
+  }
+  std::vector<double> prices = auction_prices(rows, atoms, runtime);
+  if (auto plan = transport_sparse(rows, atoms, prices, runtime)) {
+    return {std::move(*plan), {}};
+  }
+  Market market = open_market(rows, atoms, std::move(prices), runtime);
   return clear_market(market, rows, atoms, runtime);
 }
 
@@ -106,6 +156,12 @@ Transport transport_to_fewer(const Cloud& rows, const Cloud& atoms,
 Transport transport_quadratic(const Cloud& rows, const Cloud& atoms,
                               Runtime& runtime) {
   if (rows.dim == 1) return {transport_on_line(rows, atoms), {}};
+  // If either cloud lies on a line, only places along it enter <x, u>.
+  for (const Cloud* cloud : {&atoms, &rows}) {
+    if (const auto line = line_through(*cloud)) {
+      return {transport_on_line(along(rows, *line), along(atoms, *line)), {}};
+    }
+  }
   if (rows.size() >= atoms.size()) {
     return transport_to_fewer(rows, atoms, runtime);
   }

@@ -1,0 +1,58 @@
+# k-means where Bures distances are dear: the search is in coordinates, and the finish is exact.
+
+# A function of k, the options and any fit `before` at a smaller k, which gives what run_kmeans()
+# does. Under some `least_work`, in one distance and in all, the exact search is quick enough.
+kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
+  blocks <- blocks_of(x)
+  exact <- function(k, options, before = NULL) {
+    run_kmeans(blocks, k, options, runtime, before$centers)
+  }
+  if (any(bures_work(blocks) * c(1, length(x)) < least_work)) {
+    return(exact)
+  }
+  flat <- flat_view(x, runtime)
+  function(k, options, before = NULL) {
+    options$draws <- kmeans_draws(options$starts, k)
+    found <- search_flat(flat, blocks, k, options, runtime, before)
+    if (is.null(found)) exact(k, options, before) else found
+  }
+}
+
+# The `coordinates` about a `center`, and `points` with the same distances. Any central triple
+# will do, and the mean of the roots takes no iteration. Narrowing grows with the samples' cube.
+flat_view <- function(x, runtime, most_narrowed = 1000) {
+  means <- lapply(values_of(x), function(values) cbind(rowMeans(values)))
+  center <- derived_transform(x, means, "center", 1, runtime)
+  coordinates <- do.call(rbind, to_coordinates(x, center, runtime))
+  points <- if (length(x) <= most_narrowed) narrowed(coordinates, runtime) else coordinates
+  list(center = center, coordinates = coordinates, points = points)
+}
+
+# The exact fixed point from the best clusters of the points. It is NULL if their sum of squares
+# was off by over the `error`, as for thin ellipses, or is no better than that `before`. Starts are
+# cheap here, so there are `more` times as many.
+search_flat <- function(flat, blocks, k, options, runtime, before, error = 0.02, more = 3) {
+  wider <- options
+  wider$starts <- as.integer(more * options$starts)
+  seed <- floor(options$draws[1] * .Machine$integer.max)
+  extra <- with_own_seed(kmeans_draws(wider$starts - options$starts, k), seed)
+  wider$draws <- c(options$draws, extra)
+  given <- if (!is.null(before)) list(cluster_means(flat$points, before$cluster))
+  rough <- run_kmeans(plain_blocks(flat$points), k, wider, runtime, given)
+  if (rough$clusters < k) {
+    return(NULL)
+  }
+  centers <- coordinate_values(cluster_means(flat$coordinates, rough$cluster), flat$center, runtime)
+  options$starts <- 1L
+  found <- run_kmeans(blocks, k, options, runtime, centers)
+  found$iterations <- found$iterations + rough$iterations - 1L
+  sums <- c(sum(found$squared_distance), sum(rough$squared_distance))
+  lower <- is.null(before) || sums[1] <= sum(before$squared_distance)
+  if (lower && abs(diff(sums)) <= error * sums[1]) found
+}
+
+# A column for each cluster but the trimmed.
+cluster_means <- function(points, cluster) {
+  means <- lapply(seq_len(max(cluster)), function(k) rowMeans(points[, cluster == k, drop = FALSE]))
+  do.call(cbind, means)
+}
