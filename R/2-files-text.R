@@ -7,6 +7,7 @@ read_text <- function(path, options) {
   on.exit(unlink(scratch))
   source <- open_text(path, scratch, options)
   source$scratch <- scratch
+  source$threads <- options$threads %||% 1
   skip <- options$skip %||% 0
   if (has_odd_line_ends(source$path, skip + sniffed_lines)) {
     source$path <- mend_line_ends(source$path, scratch)
@@ -93,7 +94,7 @@ parse_body <- function(source, ...) {
     data.table::fread(
       file = source$path, sep = source$sep, skip = source$skip, header = FALSE, fill = TRUE,
       blank.lines.skip = TRUE, na.strings = NULL, integer64 = "double", data.table = FALSE,
-      nThread = 1, showProgress = FALSE, ...
+      nThread = source$threads, showProgress = FALSE, ...
     ),
     # Leaving fread() by an error would spoil its next call.
     warning = function(warning) {

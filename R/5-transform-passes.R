@@ -39,6 +39,7 @@ run_job <- function(job, runtime, advance = NULL) {
 load_batch <- function(samples, done, threads, most_samples = 50, most_numbers = 1e6) {
   batch <- list()
   numbers <- 0
+  attr(samples, "source")$options$threads <- threads
   for (j in seq(done + 1, min(done + max(threads, most_samples), length(samples)))) {
     batch[[j - done]] <- load_sample(samples, j)
     numbers <- numbers + length(batch[[j - done]])

@@ -16,7 +16,7 @@ plot_heatmap <- function(x, cluster = NULL, ...) {
   order <- order(subject$cluster, map_samples(subject$samples)$points[, 1])
   shown <- order[thinned(length(order), 400)]
   distances <- if (is_transform(subject$samples)) {
-    cross_distances(subject$samples[shown], subject$samples[shown], new_runtime())
+    distance_matrix(blocks_of(subject$samples[shown]), new_runtime())
   } else {
     dist_columns(subject$samples, shown, shown)
   }
