@@ -2,11 +2,14 @@
 # triples' width.
 
 # Vectors, a column each, with the same inner products and no more coordinates than there are
-# vectors.
-narrowed <- function(vectors, runtime) {
+# vectors. Over the `most` are left as they are, since the work grows with their cube.
+narrowed <- function(vectors, runtime, most = 1000) {
+  if (nrow(vectors) <= ncol(vectors) || ncol(vectors) > most) {
+    return(vectors)
+  }
   size <- max(abs(vectors))
-  if (nrow(vectors) <= ncol(vectors) || size == 0) {
-    return(vectors[seq_len(min(dim(vectors))), , drop = FALSE])
+  if (size == 0) {
+    return(vectors[1, , drop = FALSE])
   }
   # It warns that the matrix is singular, as that of centred vectors always is.
   factor <- suppressWarnings(chol(gram_of(vectors / size, runtime), pivot = TRUE))

@@ -11,7 +11,7 @@
 #'
 #' In a large study of ten or more variables, three times as many starts are first made in the
 #' coordinates of [as.matrix()][as.matrix.hybrid_transform]. The best is then iterated to a fixed
-#' point of the exact distance. If that changes its sum of squares by over 2%, as it can for thin
+#' point of the exact distance. If the coordinates' sums of squares are off by over 2%, as for thin
 #' ellipses, all the starts are made exactly.
 #'
 #' # Trimming

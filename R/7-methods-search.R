@@ -1,5 +1,9 @@
 # k-means where Bures distances are dear: the search is in coordinates, and the finish is exact.
 
+# Coordinates guide the search if their sums of squares are right to this share, both over all
+# samples and within the clusters. For thin ellipses they are not.
+tolerated_error <- 0.02
+
 # A function of k, the options and any fit `before` at a smaller k, which gives what run_kmeans()
 # does. Under some `least_work`, in one distance and in all, the exact search is quick enough.
 kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
@@ -11,6 +15,9 @@ kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
     return(exact)
   }
   flat <- flat_view(x, runtime)
+  if (!are_faithful(flat$points, blocks, runtime, tolerated_error)) {
+    return(exact)
+  }
   function(k, options, before = NULL) {
     options$draws <- kmeans_draws(options$starts, k)
     found <- search_flat(flat, blocks, k, options, runtime, before)
@@ -19,19 +26,18 @@ kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
 }
 
 # The `coordinates` about a `center`, and `points` with the same distances. Any central triple
-# will do, and the mean of the roots takes no iteration. Narrowing grows with the samples' cube.
-flat_view <- function(x, runtime, most_narrowed = 1000) {
+# will do, and the mean of the roots takes no iteration.
+flat_view <- function(x, runtime) {
   means <- lapply(values_of(x), function(values) cbind(rowMeans(values)))
   center <- derived_transform(x, means, "center", 1, runtime)
   coordinates <- do.call(rbind, to_coordinates(x, center, runtime))
-  points <- if (length(x) <= most_narrowed) narrowed(coordinates, runtime) else coordinates
-  list(center = center, coordinates = coordinates, points = points)
+  list(center = center, coordinates = coordinates, points = narrowed(coordinates, runtime))
 }
 
 # The exact fixed point from the best clusters of the points. It is NULL if their sum of squares
-# was off by over the `error`, as for thin ellipses, or is no better than that `before`. Starts are
-# cheap here, so there are `more` times as many.
-search_flat <- function(flat, blocks, k, options, runtime, before, error = 0.02, more = 3) {
+# was off, or is no better than that `before`. Starts are cheap here, so there are `more` times as
+# many.
+search_flat <- function(flat, blocks, k, options, runtime, before, more = 3) {
   wider <- options
   wider$starts <- as.integer(more * options$starts)
   seed <- floor(options$draws[1] * .Machine$integer.max)
@@ -48,7 +54,7 @@ search_flat <- function(flat, blocks, k, options, runtime, before, error = 0.02,
   found$iterations <- found$iterations + rough$iterations - 1L
   sums <- c(sum(found$squared_distance), sum(rough$squared_distance))
   lower <- is.null(before) || sums[1] <= sum(before$squared_distance)
-  if (lower && abs(diff(sums)) <= error * sums[1]) found
+  if (lower && abs(diff(sums)) <= tolerated_error * sums[1]) found
 }
 
 # A column for each cluster but the trimmed.

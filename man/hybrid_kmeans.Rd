@@ -70,7 +70,7 @@ returned.
 
 In a large study of ten or more variables, three times as many starts are first made in the
 coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}. The best is then iterated to a fixed
-point of the exact distance. If that changes its sum of squares by over 2\%, as it can for thin
+point of the exact distance. If the coordinates' sums of squares are off by over 2\%, as for thin
 ellipses, all the starts are made exactly.
 }
 \section{Trimming}{

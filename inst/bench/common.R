@@ -17,6 +17,11 @@ median_seconds <- function(run, repeats = 5) {
   stats::median(vapply(seq_len(repeats), function(i) seconds(run()), 1))
 }
 
+peak_megabytes <- function() {
+  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
+  as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
+}
+
 rand_index <- function(fit, truth) {
   mclust::adjustedRandIndex(if (is.list(fit)) fit$cluster else fit, truth)
 }

@@ -102,24 +102,65 @@ def kmeans(flat: Array, covariances: Array, table: Array, k: int) -> float:
     return best
 
 
-def whole(samples: Array, atoms: Array) -> Job:
-    """The transform, all distances, and k-means with k = 6."""
+def transform(samples: Array, atoms: Array) -> tuple[Array, Array]:
+    """Each sample's mean and map in one row, and its covariance."""
+    means = samples.mean(axis=1)
+    centred = samples - means[:, None, :]
+    covariances = centred.swapaxes(1, 2) @ centred / samples.shape[1]
+    standard = centred @ (power(covariances, -0.5) @ power(barycenter(covariances), 0.5))
+    maps = [len(atoms) * optimal_plan(ot.dist(x, atoms))[0].T @ x for x in standard]
+    return np.hstack([means, np.reshape(maps, (len(maps), -1)) / np.sqrt(len(atoms))]), covariances
+
+
+def squared_from(flat: Array, covariances: Array, j: int, others: NDArray[np.intp]) -> Array:
+    gaps = flat[others] - flat[j]
+    return (gaps**2).sum(axis=1) + squared_bures(power(covariances[j], 0.5), covariances[others])
+
+
+def squared_table(flat: Array, covariances: Array) -> Array:
+    table = np.zeros((len(flat), len(flat)))
+    for j in range(len(flat) - 1):
+        table[j, j + 1 :] = squared_from(flat, covariances, j, np.arange(j + 1, len(flat)))
+    return table + table.T
+
+
+def tree(flat: Array, covariances: Array, table: Array) -> float:
+    """The sum of the heights under barycenter linkage. It overwrites its arguments."""
+    sizes, heights = np.ones(len(flat)), 0.0
+    np.fill_diagonal(table, np.inf)
+    for _ in range(len(flat) - 1):
+        i, j = divmod(int(table.argmin()), len(table))
+        heights += np.sqrt(table[i, j])
+        share = sizes[j] / (sizes[i] + sizes[j])
+        root = power(covariances[i], 0.5)
+        image = np.linalg.solve(root, power(root @ covariances[j] @ root, 0.5))
+        half = (1 - share) * root + share * image
+        covariances[i], flat[i] = half @ half.T, (1 - share) * flat[i] + share * flat[j]
+        sizes[i], sizes[j] = sizes[i] + sizes[j], 0
+        table[j, :] = table[:, j] = np.inf
+        others = np.setdiff1d(np.flatnonzero(sizes), [i])
+        table[i, others] = table[others, i] = squared_from(flat, covariances, i, others)
+    return heights
+
+
+def whole(samples: Array, atoms: Array, k: int = 6, with_tree: bool = False) -> Job:
+    """The transform, all distances, k-means, and perhaps the tree."""
 
     def run() -> list[float]:
-        means = samples.mean(axis=1)
-        centred = samples - means[:, None, :]
-        covariances = centred.swapaxes(1, 2) @ centred / samples.shape[1]
-        standard = centred @ power(covariances, -0.5) @ power(barycenter(covariances), 0.5)
-        maps = [len(atoms) * optimal_plan(ot.dist(x, atoms))[0].T @ x for x in standard]
-        flat = np.hstack([means, np.reshape(maps, (len(maps), -1)) / np.sqrt(len(atoms))])
-        table = np.array([distances_to(flat, covariances, np.array([j])) for j in range(len(flat))])
-        return [np.sqrt(table[np.triu_indices(len(flat), 1)]).sum(), kmeans(flat, covariances, table, 6)]
+        flat, covariances = transform(samples, atoms)
+        table = squared_table(flat, covariances)
+        sums = [np.sqrt(table).sum() / 2, kmeans(flat, covariances, table, k)]
+        return sums + [tree(flat, covariances, table)] if with_tree else sums
 
     return run
 
 
+def cells(samples: Array, atoms: Array) -> Job:
+    return whole(samples, atoms, 5, with_tree=True)
+
+
 def main(name: str, repeats: str, *paths: str) -> None:
-    jobs: list[Callable[..., Job]] = [emd, match_pot, match_scipy, bures, whole]
+    jobs: list[Callable[..., Job]] = [emd, match_pot, match_scipy, bures, whole, cells]
     run = {job.__name__: job for job in jobs}[name](*map(load, paths))
     times = []
     for _ in range(int(repeats)):

@@ -2,17 +2,12 @@
 # From the package's root, on a quiet Linux machine: Rscript inst/bench/scale.R
 source("inst/bench/common.R")
 
-peak_megabytes <- function() {
-  line <- grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)
-  as.numeric(gsub("\\D", "", line)) * 1024 / 1e6
-}
-
 # Only `code` is timed, but the peak is that of the whole process. The time in reading is that
 # which this process spends in loading batches of files.
 measure <- function(job, setup, code) {
   script <- tempfile()
   writeLines(c(
-    "source('inst/bench/common.R')", "set.seed(1)", "peak_megabytes <-", deparse(peak_megabytes),
+    "source('inst/bench/common.R')", "set.seed(1)",
     deparse(bquote({
       .(substitute(setup))
       reading <- 0

@@ -3,7 +3,8 @@
 #
 #   Rscript inst/bench/speed.R [PATTERN]
 #
-# PATTERN picks sections by name. PYTHON names an interpreter with POT and SciPy.
+# PATTERN picks sections by name. PYTHON names an interpreter with POT and SciPy,
+# whose NumPy should be on OpenBLAS.
 source("inst/bench/common.R")
 options(hybridwass.threads = 1)
 
@@ -93,13 +94,24 @@ against_matchers <- function(m, d) {
   faster(sprintf("matching, m = %s, d = %d", big(m), d), times[["ours"]], best, times[[best]])
 }
 
-against_numpy <- function(d) {
-  triples <- hybrid_transform(study(2000, 50, d), "gaussian")
+against_numpy <- function(d, count) {
+  triples <- hybrid_transform(study(count, max(50, 4 * d), d), "gaussian")
   covariances <- simplify2array(lapply(triples, `[[`, "covariance"))
   numpy <- python("bures", 3, aperm(covariances, 3:1))
   agree(sum(hybrid_dist(triples, component = "scale")), numpy$answer)
   ours <- median_seconds(function() hybrid_dist(triples, component = "scale"))
-  faster(sprintf("Bures, 2,000 samples, d = %d", d), ours, "NumPy", numpy$seconds)
+  faster(sprintf("Bures, %s samples, d = %d", big(count), d), ours, "NumPy", numpy$seconds)
+}
+
+against_exact <- function(d) {
+  times <- replicate(3, {
+    x <- single_cell_study(2, 2000, d)
+    pot <- python("emd", 1, x[[1]], x[[2]])
+    agree(wasserstein_dist(x[[1]], x[[2]])^2, pot$answer)
+    c(median_seconds(function() wasserstein_dist(x[[1]], x[[2]]), 3), pot$seconds)
+  })
+  job <- sprintf("exact distance, 2,000 rows, d = %d", d)
+  faster(job, mean(times[1, ]), "POT", mean(times[2, ]))
 }
 
 sections <- list()
@@ -117,6 +129,7 @@ sections$rows <- function() {
     unusual("values rounded to whole numbers", round(x)),
     unusual("values -1 or 1", sign(x)),
     unusual("rows on a line", x[, 1] %o% 1:4),
+    unusual("rows in 10 nearly equal clumps", x[sample(10, 1e4, TRUE), ] + 1e-6 * x),
     unusual("rows sorted", x[order(x[, 1]), ]),
     longer("100,000 rows", large, "10,000 rows", plain),
     longer("1,000,000 rows", transform_seconds(normal(1e6, 4), 7), "100,000 rows", large)
@@ -128,7 +141,50 @@ sections$matching <- function() {
 }
 
 sections$bures <- function() {
-  do.call(rbind, lapply(c(2, 4, 10), against_numpy))
+  do.call(rbind, Map(
+    against_numpy, c(2, 4, 10, 20, 30, 50, 100), c(1000, 1000, 500, 250, 200, 120, 60)
+  ))
+}
+
+sections$exact <- function() {
+  do.call(rbind, lapply(c(2, 10, 30), against_exact))
+}
+
+# 300 samples of 2,000 x 50.
+sections$cells <- function() {
+  x <- single_cell_study()
+  times <- c(transform = seconds(triples <- hybrid_transform(x)))
+  times["distances"] <- seconds(distances <- hybrid_dist(triples))
+  times["k-means, k = 5"] <- seconds(fit <- hybrid_kmeans(triples, 5))
+  times["tree"] <- seconds(tree <- suppressWarnings(hybrid_hclust(triples, "barycenter")))
+  numpy <- python("cells", 1, aperm(simplify2array(x), c(3, 1, 2)), atoms_of(triples))
+  agree(c(sum(distances), sum(tree$height)), numpy$answer[c(1, 3)])
+  stopifnot(fit$tot.withinss < (1 + 1e-8) * numpy$answer[2])
+  job <- "cells: transform, distances, k-means and tree"
+  whole <- faster(job, sum(times), "NumPy and POT", numpy$seconds)
+  times["elbow, k to 8"] <- seconds(hybrid_elbow(triples, 1:8))
+  times["principal components"] <- seconds(hybrid_pca(triples))
+  times["label test"] <- seconds(hybrid_test(triples, rep_len(1:5, 300)))
+  rbind(
+    do.call(rbind, Map(longer, paste("cells:", names(times)), times, "transform", times[1])),
+    whole
+  )
+}
+
+sections$abundance <- function() {
+  x <- single_cell_study()
+  ours <- median_seconds(function() hybrid_transform(x, "abundance"), 3)
+  faster("cells: abundance transform", ours, "log shares in R", seconds(log_shares(x, 100)))
+}
+
+sections$model <- function() {
+  triples <- hybrid_transform(single_cell_study(500, 300), threads = 2)
+  sheet <- data.frame(group = gl(5, 1, 500), batch = gl(4, 125), age = runif(500))
+  distances <- hybrid_dist(triples, threads = 2)
+  ours <- seconds(fit <- hybrid_lm(triples ~ batch + age + group, sheet))
+  theirs <- seconds(peer <- vegan::adonis2(distances ~ batch + age + group, sheet, by = "margin"))
+  stopifnot(abs(tidy(fit)$r.squared[c(1, 5, 9)] / peer$R2[1:3] - 1) < 0.01)
+  faster("model of 500 samples, d = 50, three terms", ours, "adonis2 on a ready dist", theirs)
 }
 
 # The peers here solve a related problem, so their answers cannot be compared. Both

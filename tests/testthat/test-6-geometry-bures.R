@@ -103,3 +103,32 @@ test_that("the barycenter of many singular covariances is a fixed point, found i
   expect_equal(Reduce(`+`, images) / 12, center[, ], tolerance = 1e-6)
   expect_lt(attr(center, "iterations"), 100)
 })
+
+test_that("many variables keep their digits, however singular or ill-conditioned", {
+  set.seed(1)
+  for (d in c(5, 8, 13, 33, 70)) {
+    spectra <- list(rexp(d), 10^-seq(0, 10, length.out = d), c(1:2, double(d - 2)), rep(1, d), 0)
+    roots <- lapply(rep(spectra, 2), function(variances) {
+      axes <- qr.Q(qr(normal_rows(d, d)))
+      axes %*% (sqrt(variances) * t(axes))
+    })
+    expected <- pairwise(roots, function(a, b) sum(a^2 + b^2) - 2 * sum(svd(a %*% b)$d))
+    for_each_kernel({
+      found <- cpp_pairwise_distances(root_blocks(sapply(roots, c)), list(), new_runtime())
+      expect_lt(max(abs(found^2 - expected)), 1e-12 * d)
+    })
+  }
+})
+
+test_that("barycenters of many variables are fixed points, with or without a singular member", {
+  set.seed(1)
+  for (rank in c(60, 17, 3)) {
+    covariances <- lapply(c(rep(40, 5), rank), random_covariance, d = 17)
+    for_each_kernel({
+      center <- bures_barycenter(covariances)
+      half <- power_of(center, 1 / 2)
+      images <- lapply(covariances, function(x) power_of(half %*% x %*% half, 1 / 2))
+      expect_equal(Reduce(`+`, images) / 6, center, ignore_attr = TRUE)
+    })
+  }
+})

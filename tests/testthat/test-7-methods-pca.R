@@ -49,3 +49,15 @@ test_that("two samples have one component, and equal ones none", {
   expect_refusal(hybrid_pca(list(1:5, 1:5)), "two distinct samples")
   expect_refusal(autoplot(hybrid_pca(list(1:5, 3:7)), along = 2), "`along`")
 })
+
+test_that("a wide table's axes are those of prcomp()", {
+  set.seed(1)
+  for (rank in c(40, 3)) {
+    vectors <- scale(normal_rows(9, rank) %*% normal_rows(rank, 30), scale = FALSE)
+    found <- principal_axes(vectors, new_runtime(), least_work = 0)
+    peer <- prcomp(vectors)
+    used <- seq_len(min(rank, 8))
+    expect_equal(found$sdev[used], peer$sdev[used])
+    expect_equal(abs(found$rotation[, used]), abs(peer$rotation[, used]))
+  }
+})

@@ -121,3 +121,53 @@ test_that("many rows for each atom, with gaps and heavy tails, agree with CRAN's
     for_each_kernel(expect_equal(wasserstein_dist(rows, atoms), expected, tolerance = 1e-10))
   }
 })
+
+# Clouds that are hard in different ways.
+large_cloud <- function(kind, n, d) {
+  switch(kind,
+    normal = normal_rows(n, d),
+    heavy = exp(2 * normal_rows(n, d)),
+    grid = matrix(sample(20, n * d, replace = TRUE), n),
+    apart = normal_rows(n, d) + 50 * sample(3, n, replace = TRUE),
+    clumps = normal_rows(4, d)[sample(4, n, replace = TRUE), ] + 1e-7 * normal_rows(n, d),
+    half = normal_rows(n, d) * rep_len(c(1, 1e-9), n),
+    line = rnorm(n) %o% rnorm(d) + 3
+  )
+}
+
+test_that("two large clouds are as far apart as their best matching", {
+  set.seed(1)
+  for (kind in c("normal", "heavy", "grid", "apart", "clumps", "half", "line")) {
+    for (d in c(2, 9)) {
+      x <- large_cloud(kind, 300, d)
+      y <- large_cloud(sample(c(kind, "normal"), 1, prob = 3:2), 300, d)
+      best <- sqrt(solve_assignment(squared_gaps(x, y))$cost / 300)
+      for_each_kernel(expect_equal(wasserstein_dist(x, y), best, tolerance = 1e-11))
+      expect_equal(wasserstein_dist(1e-60 * x, 1e-60 * y) / 1e-60, best, tolerance = 1e-11)
+      expect_identical(wasserstein_dist(x, x[300:1, ]), 0)
+    }
+  }
+})
+
+test_that("so are large clouds of unequal sizes and masses", {
+  skip_if_not_installed("transport")
+  set.seed(1)
+  for (kind in c("normal", "heavy", "grid", "apart", "half")) {
+    clouds <- lapply(c(431, 257), large_cloud, kind = kind, d = 3)
+    for (masses in list(list(rep(1, 431), rep(1, 257)), list(rexp(431)^4, rexp(257)))) {
+      weighted <- Map(transport::wpp, clouds, lapply(masses, proportions))
+      best <- transport::wasserstein(weighted[[1]], weighted[[2]], 2)
+      expect_equal(c(wasserstein_dist(clouds, mass = masses)), best)
+    }
+  }
+})
+
+test_that("rows on a line, and more atoms than one run, get optimal maps", {
+  set.seed(1)
+  expect_optimal(lapply(c("line", "normal", "clumps"), function(kind) {
+    rows <- large_cloud(kind, 1040, 3)
+    atoms <- normal_rows(130, 3)
+    matched <- solve_assignment(-tcrossprod(rows, atoms[rep(1:130, 8), ]))$assignment
+    list(rows = rows, atoms = atoms, best = rowsum(rows, (matched - 1) %% 130) / 8)
+  }))
+})
