@@ -65,15 +65,20 @@ against_emd <- function(n, d) {
   triples <- hybrid_transform(list(x))
   atoms <- atoms_of(triples)
   cost <- mean(rowSums(x^2)) + mean(rowSums(atoms^2 - 2 * atoms * triples[[1]]$shape))
-  pot <- python("emd", 7, x, atoms)
-  agree(cost, pot$answer)
+  many <- replicate(1e5 / n, normal(n, d), FALSE)
+  # Taking turns evens out the machine's changes of speed.
+  times <- apply(MARGIN = 1, FUN = median, replicate(5, {
+    pot <- python("emd", 3, x, atoms)
+    agree(cost, pot$answer)
+    c(transform_seconds(x), seconds(hybrid_transform(many)) / length(many), pot$seconds)
+  }))
   job <- sprintf("transform, %s x %d", big(n), d)
-  ours <- transform_seconds(x)
   clouds <- lapply(list(x, atoms), function(p) transport::wpp(p, rep(1 / nrow(p), nrow(p))))
   run_cran <- function() agree(cost, transport::wasserstein(clouds[[1]], clouds[[2]], 2)^2)
   rbind(
-    faster(job, ours, "POT", pot$seconds),
-    faster(job, ours, "transport", median_seconds(run_cran, 3))
+    faster(job, times[1], "POT", times[3]),
+    faster(paste0(job, ", each of ", length(many)), times[2], "POT", times[3]),
+    faster(job, times[1], "transport", median_seconds(run_cran, 3))
   )
 }
 

@@ -32,10 +32,10 @@ HYBRIDWASS_TARGET inline Reflection reflect(double* x, Index size) {
 // One step's view of the rows that are left. The last reflection from the right
 // is still owed to each column j, as `pending` times row[j].
 struct Sweep {
+  Lanes scale, overlap;
   const double* left;  // the v of this step's reflection from the left
   const double* pending;
   double* gathered;  // the sum of the new columns, each times its top entry
-  Lanes scale, overlap;
   Index size;
 };
 
@@ -43,7 +43,7 @@ struct Sweep {
 template <Index kCount>
 HYBRIDWASS_TARGET inline void sweep_columns(const Sweep& sweep, double* first,
                                             Index stride, double* row) {
-  const auto [left, pending, gathered, scale, overlap, size] = sweep;
+  const auto [scale, overlap, left, pending, gathered, size] = sweep;
   Lanes even[kCount] = {};
   Lanes odd[kCount] = {};
   Index i = 0;
@@ -104,12 +104,9 @@ HYBRIDWASS_TARGET inline void bidiagonalize(const LaneMatrix& matrix,
     store(squares + 2 * from + kLanes, Lanes{});
     if (size == 1) break;
 
-    const Sweep sweep{column + from,
-                      pending + from,
-                      gathered + from,
-                      left.scale,
-                      dot(column + from, pending + from, size),
-                      size * kLanes};
+    const Sweep sweep{left.scale,      dot(column + from, pending + from, size),
+                      column + from,   pending + from,
+                      gathered + from, size * kLanes};
     Index j = k + 1;
     for (; j + kAtOnce <= matrix.dim; j += kAtOnce) {
       sweep_columns<kAtOnce>(sweep, matrix.at(k, j), stride, row + j * kLanes);
