@@ -134,7 +134,7 @@ check_values <- function(rows, name) {
       i = "Remove it, or check how it was made."
     ))
   }
-  largest <- max(max(rows), -min(rows))
+  largest <- cpp_magnitude(rows)
   if (largest == Inf) {
     fail_values(
       is.infinite(rows), "infinite", name,

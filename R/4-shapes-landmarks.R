@@ -11,7 +11,8 @@ usual_samples <- function(survey) {
 # A saturated event would claim a landmark, and set the unit. Unlike a wild sample, such events
 # may be in every sample.
 without_far_rows <- function(pool, bulk = 0.95, reach = 10) {
-  squared <- colSums((t(pool) - apply(pool, 2, stats::median))^2)
+  squared <- 0
+  for (k in seq_len(ncol(pool))) squared <- squared + (pool[, k] - stats::median(pool[, k]))^2
   # If nearly all rows are equal, the others are the measure.
   edge <- max(stats::quantile(squared, bulk), stats::median(squared[squared > 0]), na.rm = TRUE)
   pool[squared <= reach^2 * edge, , drop = FALSE]

@@ -93,6 +93,10 @@ cpp_draw_rows <- function(samples, draws, distinct, settings) {
     .Call(`_hybridwass_cpp_draw_rows`, samples, draws, distinct, settings)
 }
 
+cpp_magnitude <- function(x) {
+    .Call(`_hybridwass_cpp_magnitude`, x)
+}
+
 cpp_all_finite <- function(matrix) {
     .Call(`_hybridwass_cpp_all_finite`, matrix)
 }

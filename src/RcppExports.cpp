@@ -296,6 +296,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_magnitude
+double cpp_magnitude(SEXP x);
+RcppExport SEXP _hybridwass_cpp_magnitude(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_magnitude(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_all_finite
 bool cpp_all_finite(SEXP matrix);
 RcppExport SEXP _hybridwass_cpp_all_finite(SEXP matrixSEXP) {
@@ -381,6 +391,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
+    {"_hybridwass_cpp_magnitude", (DL_FUNC) &_hybridwass_cpp_magnitude, 1},
     {"_hybridwass_cpp_all_finite", (DL_FUNC) &_hybridwass_cpp_all_finite, 1},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},
     {"_hybridwass_cpp_wasserstein", (DL_FUNC) &_hybridwass_cpp_wasserstein, 5},

@@ -99,3 +99,10 @@ SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,
   });
   return positions.matrix();
 }
+
+// [[Rcpp::export(rng = false)]]
+double cpp_magnitude(SEXP x) {
+  const Span<double> values = view_vector(x);
+  require(values.size() > 0, "some values");
+  return VectorView(values.begin(), values.size()).cwiseAbs().maxCoeff();
+}

@@ -15,24 +15,73 @@ Index task_count(const MatrixView& rows) {
   return (rows.rows() + kTaskRows - 1) / kTaskRows;
 }
 
-// Calls use(first, count, distances) for each tile of rows, with their squared
-// distances from the landmarks. Only the top `count` rows of it are real.
-template <typename Use>
-void for_each_tile(const MatrixView& rows, const MatrixView& places,
-                   Runtime& runtime, Use use) {
+// Fills a tile with its rows' squared distances from the landmarks.
+class Distances {
+ public:
+  Distances(const MatrixView& places, const Kernels& kernels)
+      : places_(places), kernels_(kernels) {}
+
+  void operator()(Eigen::Map<Tile>& rows, double* out) const {
+    kernels_.tile_distances(
+        rows.data(), {places_.data(), places_.rows(), places_.cols()}, out);
+  }
+
+ private:
+  const MatrixView& places_;
+  const Kernels& kernels_;
+};
+
+// The same less a constant for each row, from inner products. That is quicker,
+// but rounds in proportion to the landmarks' radius. The tile's spare column
+// carries their squared lengths.
+class Products {
+ public:
+  Products(const MatrixView& places, const Kernels& kernels)
+      : centre_(places.rowwise().mean()),
+        factors_(places.rows() + 1, places.cols()),
+        kernels_(kernels) {
+    const Matrix centred = places.colwise() - centre_;
+    factors_ << -2 * centred, centred.colwise().squaredNorm();
+  }
+
+  double squared_radius() const { return factors_.bottomRows(1).maxCoeff(); }
+
+  void operator()(Eigen::Map<Tile>& rows, double* out) const {
+    for (Index k = 0; k < centre_.size(); ++k)
+      rows.col(k).array() -= centre_[k];
+    rows.col(centre_.size()).setOnes();
+    kernels_.multiply({rows.data(),
+                       {factors_.data(), 1, factors_.rows()},
+                       out,
+                       kTileRows,
+                       kTileRows,
+                       factors_.rows(),
+                       factors_.cols(),
+                       false});
+  }
+
+ private:
+  Vector centre_;
+  Matrix factors_;
+  const Kernels& kernels_;
+};
+
+// Calls use(first, count, distances) for each tile of rows, with what `measure`
+// gives for so many landmarks. Only the top `count` rows of it are real.
+template <typename Measure, typename Use>
+void for_each_tile(const MatrixView& rows, Index landmarks,
+                   const Measure& measure, Runtime& runtime, Use use) {
   runtime.parallel_for(task_count(rows), [&](Index task) {
-    Buffer buffer(kTileRows * (places.rows() + places.cols()));
-    Eigen::Map<Tile> tile(buffer.data(), kTileRows, places.rows());
+    Buffer buffer(kTileRows * (rows.cols() + 1 + landmarks));
+    Eigen::Map<Tile> tile(buffer.data(), kTileRows, rows.cols() + 1);
     Eigen::Map<Tile> distances(buffer.data() + tile.size(), kTileRows,
-                               places.cols());
+                               landmarks);
     const Index last = std::min((task + 1) * kTaskRows, rows.rows());
     for (Index first = task * kTaskRows; first < last; first += kTileRows) {
       runtime.checkpoint();
       const Index count = std::min(kTileRows, last - first);
-      tile.topRows(count) = rows.middleRows(first, count);
-      runtime.kernels().tile_distances(
-          tile.data(), {places.data(), places.rows(), places.cols()},
-          distances.data());
+      tile.topLeftCorner(count, rows.cols()) = rows.middleRows(first, count);
+      measure(tile, distances.data());
       use(first, count, distances);
     }
   });
@@ -42,12 +91,21 @@ void for_each_tile(const MatrixView& rows, const MatrixView& places,
 template <typename Use>
 void for_each_soft_tile(const MatrixView& rows, const Landmarks& landmarks,
                         Runtime& runtime, Use use) {
-  for_each_tile(rows, landmarks.places, runtime,
-                [&](Index first, Index count, Eigen::Map<Tile>& tile) {
-                  runtime.kernels().soften_tile(tile.data(), tile.cols(),
-                                                1 / landmarks.softness);
-                  use(first, count, tile);
-                });
+  // Up to this many times the softness, products leave a membership 12 digits.
+  constexpr double kWidest = 1e4;
+  const auto soften = [&](Index first, Index count, Eigen::Map<Tile>& tile) {
+    runtime.kernels().soften_tile(tile.data(), tile.cols(),
+                                  1 / landmarks.softness);
+    use(first, count, tile);
+  };
+  const MatrixView& places = landmarks.places;
+  const Products products(places, runtime.kernels());
+  if (products.squared_radius() <= kWidest * landmarks.softness) {
+    for_each_tile(rows, places.cols(), products, runtime, soften);
+  } else {
+    for_each_tile(rows, places.cols(), Distances(places, runtime.kernels()),
+                  runtime, soften);
+  }
 }
 
 }  // namespace
@@ -85,7 +143,7 @@ std::vector<Choice> nearest_landmarks(const MatrixView& rows,
                                       Runtime& runtime) {
   std::vector<Choice> choices(rows.rows());
   for_each_tile(
-      rows, places, runtime,
+      rows, places.cols(), Distances(places, runtime.kernels()), runtime,
       [&](Index first, Index count, Eigen::Map<Tile>& distances) {
         for (Index i = 0; i < count; ++i) {
           Choice& choice = choices[first + i];
