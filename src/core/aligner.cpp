@@ -2,16 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "core/linear_algebra.h"
 
 namespace hybridwass {
+namespace {
+
+// Eigen 3.3 has stableNorm() for vectors alone.
+template <typename Square>
+double norm_of(const Square& square) {
+  return VectorView(square.data(), square.size()).stableNorm();
+}
+
+}  // namespace
 
 Aligner::Aligner(const Matrix& factor, Runtime& runtime)
     : runtime_(runtime),
       dim_(factor.rows()),
-      factor_(factor.stableNormalized()),
+      factor_(factor /
+              std::max(norm_of(factor), std::numeric_limits<double>::min())),
       root_(dim_, dim_),
       turn_(dim_, dim_),
       square_(dim_, dim_),
@@ -28,7 +39,7 @@ Aligner::Aligner(const Matrix& factor, Runtime& runtime)
 
 bool Aligner::turn(const double* root, Matrix& out) {
   const MatrixView given(root, dim_, dim_);
-  const double norm = given.stableNorm();
+  const double norm = norm_of(given);
   if (!apt_ || !(norm > 0)) return false;
   root_.view() = given / norm;
   turn_.set_product(root_, {factor_.data(), 1, dim_}, dim_, runtime_.kernels());
