@@ -42,14 +42,7 @@ check_newdata <- function(newdata, data) {
     fail("{.arg newdata} must be a data frame with values of {.or {.field {names(data)}}}, none of
           them missing.")
   }
-  spare <- setdiff(names(newdata), used)
-  if (length(spare) > 0 && length(used) < length(data)) {
-    warn(c(
-      "The model does not use {.field {first_few(spare)}}, and is averaged over
-       {.field {setdiff(names(data), used)}}.",
-      i = "Check the names in {.arg newdata}."
-    ))
-  }
+  warn_of_misnamed(setdiff(names(newdata), used), setdiff(names(data), used))
   for (name in used) newdata[[name]] <- like_annotation(newdata[[name]], data[[name]], name)
   newdata <- as.data.frame(newdata)
   if (!is.character(attr(newdata, "row.names"))) {
@@ -57,6 +50,16 @@ check_newdata <- function(newdata, data) {
     rownames(newdata) <- make.unique(do.call(paste, c(unname(settings), sep = ", ")))
   }
   newdata
+}
+
+warn_of_misnamed <- function(spare, omitted) {
+  if (length(spare) > 0 && length(omitted) > 0) {
+    warn(c(
+      "The model does not use {.field {first_few(spare)}}, and is averaged over
+       {.field {omitted}}.",
+      i = "Check the names in {.arg newdata}."
+    ))
+  }
 }
 
 # New `values` of an annotation, of the kind that the `known` ones are.

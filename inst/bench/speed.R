@@ -188,7 +188,8 @@ sections$model <- function() {
   distances <- hybrid_dist(triples, threads = 2)
   ours <- seconds(fit <- hybrid_lm(triples ~ batch + age + group, sheet))
   theirs <- seconds(peer <- vegan::adonis2(distances ~ batch + age + group, sheet, by = "margin"))
-  stopifnot(abs(tidy(fit)$r.squared[c(1, 5, 9)] / peer$R2[1:3] - 1) < 0.01)
+  shares <- peer$SumOfSqs[1:3] / (sum(distances^2) / 500)
+  stopifnot(abs(tidy(fit)$r.squared[c(1, 5, 9)] / shares - 1) < 0.01)
   faster("model of 500 samples, d = 50, three terms", ours, "adonis2 on a ready dist", theirs)
 }
 
