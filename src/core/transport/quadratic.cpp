@@ -98,9 +98,9 @@ Market balanced_market(const Cloud& rows, const Cloud& atoms,
   return market;
 }
 
-// The direction of a line that holds all the points but for rounding, if there
-// is one.
-std::optional<Vector> line_through(const Cloud& cloud) {
+// The direction of a line that holds all the points but for rounding. It is
+// empty if there is none.
+Vector line_through(const Cloud& cloud) {
   constexpr double kRounding = 1e-14;
   const MatrixView points(cloud.coordinates.data(), cloud.dim, cloud.size());
   const auto offset = [&](Index i) { return points.col(i) - points.col(0); };
@@ -116,7 +116,7 @@ std::optional<Vector> line_through(const Cloud& cloud) {
     const double slack = kRounding * (length + points.col(0).norm());
     for (Index i = 1; i < count; ++i) {
       if ((offset(i) - offset(i).dot(direction) * direction).norm() > slack) {
-        return std::nullopt;
+        return {};
       }
     }
   }
@@ -158,8 +158,8 @@ Transport transport_quadratic(const Cloud& rows, const Cloud& atoms,
   if (rows.dim == 1) return {transport_on_line(rows, atoms), {}};
   // If either cloud lies on a line, only places along it enter <x, u>.
   for (const Cloud* cloud : {&atoms, &rows}) {
-    if (const auto line = line_through(*cloud)) {
-      return {transport_on_line(along(rows, *line), along(atoms, *line)), {}};
+    if (const Vector line = line_through(*cloud); line.size() > 0) {
+      return {transport_on_line(along(rows, line), along(atoms, line)), {}};
     }
   }
   if (rows.size() >= atoms.size()) {
