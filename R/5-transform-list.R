@@ -95,6 +95,7 @@ c.hybrid_transform <- function(...) {
     ))
     parts[[1]]$adjusted <- adjusted[[1]]
   }
+  if (any(vapply(parts, is_fitted, TRUE))) parts[[1]] <- mark_fitted(parts[[1]])
   info <- join_info(lapply(parts, sample_info))
   with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)), info)
 }
