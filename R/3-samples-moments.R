@@ -1,8 +1,7 @@
 # The means and covariances of samples, and linear maps that change them.
 
 # Each element has a column, or an entry, for each sample.
-sample_moments <- function(samples, runtime) {
-  moments <- cpp_moments(samples, runtime)
+sample_moments <- function(samples, runtime, moments = cpp_moments(samples, runtime)) {
   n <- as.double(sample_sizes(samples))
   weighted <- lengths(lapply(unname(samples), attr, "mass")) > 0
   effective <- replace(n, weighted, vapply(unclass(samples)[weighted], effective_size, 1))
@@ -14,7 +13,7 @@ sample_moments <- function(samples, runtime) {
 
 # Adds how far each sample's `bulk` and its `farthest` row lie out, and that `extreme` value.
 moments_and_reach <- function(samples, runtime) {
-  c(sample_moments(samples, runtime), cpp_reaches(samples, runtime))
+  sample_moments(samples, runtime, cpp_moments_and_reach(samples, runtime))
 }
 
 # The `root` and `inverse_root` of one covariance.

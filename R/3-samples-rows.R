@@ -20,10 +20,11 @@ as_sample <- function(table, name, mass, input) {
     mass <- if (is.matrix(table)) table[, column] else table[[column]]
   }
   rows <- numeric_columns(table, columns, name)
-  if (!is.null(mass) || anyNA(rows)) {
-    rows <- usable_rows(rows, mass, name, input$na)
+  largest <- cpp_magnitude(rows)
+  if (is.null(mass) && !is.na(largest)) {
+    return(check_values(rows, name, largest))
   }
-  check_values(rows, name)
+  check_values(usable_rows(rows, mass, name, input$na), name)
 }
 
 # A column with nothing in it is logical, but it is missing and not text.
@@ -126,7 +127,7 @@ fail_values <- function(bad, kind, name, remedy) {
 }
 
 # Returns the rows if there are any, all finite and within the limits.
-check_values <- function(rows, name) {
+check_values <- function(rows, name, largest = cpp_magnitude(rows)) {
   if (length(rows) == 0) {
     fail(c(
       "Sample {.val {name}} has no
@@ -134,7 +135,6 @@ check_values <- function(rows, name) {
       i = "Remove it, or check how it was made."
     ))
   }
-  largest <- cpp_magnitude(rows)
   if (largest == Inf) {
     fail_values(
       is.infinite(rows), "infinite", name,

@@ -73,8 +73,8 @@ cpp_moments <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments`, samples, settings)
 }
 
-cpp_reaches <- function(samples, settings) {
-    .Call(`_hybridwass_cpp_reaches`, samples, settings)
+cpp_moments_and_reach <- function(samples, settings) {
+    .Call(`_hybridwass_cpp_moments_and_reach`, samples, settings)
 }
 
 cpp_roots <- function(covariances, settings) {

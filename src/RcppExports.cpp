@@ -237,14 +237,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_reaches
-Rcpp::List cpp_reaches(const Rcpp::List& samples, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_reaches(SEXP samplesSEXP, SEXP settingsSEXP) {
+// cpp_moments_and_reach
+Rcpp::List cpp_moments_and_reach(const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_moments_and_reach(SEXP samplesSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_reaches(samples, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_moments_and_reach(samples, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -386,7 +386,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_landmark_scores", (DL_FUNC) &_hybridwass_cpp_landmark_scores, 5},
     {"_hybridwass_cpp_nearest_landmarks", (DL_FUNC) &_hybridwass_cpp_nearest_landmarks, 3},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
-    {"_hybridwass_cpp_reaches", (DL_FUNC) &_hybridwass_cpp_reaches, 2},
+    {"_hybridwass_cpp_moments_and_reach", (DL_FUNC) &_hybridwass_cpp_moments_and_reach, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},

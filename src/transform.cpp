@@ -1,5 +1,6 @@
 // Bindings: moments, roots and random rows.
 #include <algorithm>
+#include <cmath>
 
 #include "convert.h"
 #include "core/aligner.h"
@@ -19,21 +20,28 @@ Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings) {
   return moments.list();
 }
 
+// The same with each sample's reach, found while its rows are in the cache.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_reaches(const Rcpp::List& samples, const Rcpp::List& settings) {
+Rcpp::List cpp_moments_and_reach(const Rcpp::List& samples,
+                                 const Rcpp::List& settings) {
   const auto views = view_samples(samples);
+  const MomentColumns moments(views[0].rows.cols(), size_of(views));
   const Columns bulk(views[0].rows.cols(), size_of(views));
   const Columns farthest(views[0].rows.cols(), size_of(views));
   const Columns extreme(views[0].rows.cols(), size_of(views));
-  to_runtime(settings).for_each(size_of(views), [&](Index j) {
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    moments.set(j, sample_moments(views[j], runtime));
     const Reach reach = reach_of(views[j].rows);
     bulk.set(j, reach.bulk);
     farthest.set(j, reach.farthest);
     extreme.set(j, reach.extreme);
   });
-  return Rcpp::List::create(Rcpp::Named("bulk") = bulk.matrix(),
-                            Rcpp::Named("farthest") = farthest.matrix(),
-                            Rcpp::Named("extreme") = extreme.matrix());
+  Rcpp::List found = moments.list();
+  found["bulk"] = bulk.matrix();
+  found["farthest"] = farthest.matrix();
+  found["extreme"] = extreme.matrix();
+  return found;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -100,9 +108,17 @@ SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,
   return positions.matrix();
 }
 
+// The largest absolute value, or NA if any is missing.
 // [[Rcpp::export(rng = false)]]
 double cpp_magnitude(SEXP x) {
+  constexpr Index kBlock = 512;
   const Span<double> values = view_vector(x);
-  require(values.size() > 0, "some values");
-  return VectorView(values.begin(), values.size()).cwiseAbs().maxCoeff();
+  double largest = 0;
+  for (Index first = 0; first < values.size(); first += kBlock) {
+    const VectorView block(&values[first],
+                           std::min(kBlock, values.size() - first));
+    if (std::isnan(block.cwiseAbs().sum())) return NA_REAL;
+    largest = std::max(largest, block.cwiseAbs().maxCoeff());
+  }
+  return largest;
 }

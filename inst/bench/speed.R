@@ -178,8 +178,10 @@ sections$cells <- function() {
 
 sections$abundance <- function() {
   x <- single_cell_study()
-  ours <- median_seconds(function() hybrid_transform(x, "abundance"), 3)
-  faster("cells: abundance transform", ours, "log shares in R", seconds(log_shares(x, 100)))
+  times <- apply(MARGIN = 1, FUN = median, replicate(5, {
+    c(seconds(hybrid_transform(x, "abundance")), seconds(log_shares(x, 100)))
+  }))
+  faster("cells: abundance transform", times[1], "log shares in R", times[2])
 }
 
 sections$model <- function() {

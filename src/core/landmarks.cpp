@@ -8,22 +8,29 @@ namespace {
 using Tile = Eigen::Matrix<double, kTileRows, Eigen::Dynamic>;
 using TileColumn = Eigen::Matrix<double, kTileRows, 1>;
 
+// Tiles are filled several at a time, since memory is slow to give a few rows
+// of each of dozens of variables.
+constexpr Index kTilesAtOnce = 16;
+
 // A task's rows. The number is fixed, so that sums do not depend on threads.
-constexpr Index kTaskRows = 256 * kTileRows;
+constexpr Index kTaskRows = 16 * kTilesAtOnce * kTileRows;
 
 Index task_count(const MatrixView& rows) {
   return (rows.rows() + kTaskRows - 1) / kTaskRows;
 }
 
-// Fills a tile with its rows' squared distances from the landmarks.
+// Gives a tile's squared distances from the landmarks. Its rows are measured
+// from centre().
 class Distances {
  public:
   Distances(const MatrixView& places, const Kernels& kernels)
       : places_(places), kernels_(kernels) {}
 
-  void operator()(Eigen::Map<Tile>& rows, double* out) const {
+  Vector centre() const { return Vector::Zero(places_.rows()); }
+
+  void operator()(const double* tile, double* out) const {
     kernels_.tile_distances(
-        rows.data(), {places_.data(), places_.rows(), places_.cols()}, out);
+        tile, {places_.data(), places_.rows(), places_.cols()}, out);
   }
 
  private:
@@ -33,7 +40,7 @@ class Distances {
 
 // The same less a constant for each row, from inner products. That is quicker,
 // but rounds in proportion to the landmarks' radius. The tile's spare column
-// carries their squared lengths.
+// of ones carries their squared lengths.
 class Products {
  public:
   Products(const MatrixView& places, const Kernels& kernels)
@@ -46,11 +53,10 @@ class Products {
 
   double squared_radius() const { return factors_.bottomRows(1).maxCoeff(); }
 
-  void operator()(Eigen::Map<Tile>& rows, double* out) const {
-    for (Index k = 0; k < centre_.size(); ++k)
-      rows.col(k).array() -= centre_[k];
-    rows.col(centre_.size()).setOnes();
-    kernels_.multiply({rows.data(),
+  const Vector& centre() const { return centre_; }
+
+  void operator()(const double* tile, double* out) const {
+    kernels_.multiply({tile,
                        {factors_.data(), 1, factors_.rows()},
                        out,
                        kTileRows,
@@ -66,23 +72,44 @@ class Products {
   const Kernels& kernels_;
 };
 
+// Each tile has a spare column, which is left as it is.
+void fill_tiles(const MatrixView& rows, Index first, Index count,
+                const Vector& centre, Eigen::Map<Tile>& tiles) {
+  for (Index k = 0; k < rows.cols(); ++k) {
+    const auto values = rows.col(k).segment(first, count).array();
+    Index column = k;
+    Index i = 0;
+    for (; i + kTileRows <= count; i += kTileRows, column += rows.cols() + 1) {
+      tiles.col(column) = values.segment<kTileRows>(i) - centre[k];
+    }
+    if (i < count) {
+      tiles.col(column).head(count - i) = values.tail(count - i) - centre[k];
+    }
+  }
+}
+
 // Calls use(first, count, distances) for each tile of rows, with what `measure`
 // gives for so many landmarks. Only the top `count` rows of it are real.
 template <typename Measure, typename Use>
 void for_each_tile(const MatrixView& rows, Index landmarks,
                    const Measure& measure, Runtime& runtime, Use use) {
+  const Index width = rows.cols() + 1;
   runtime.parallel_for(task_count(rows), [&](Index task) {
-    Buffer buffer(kTileRows * (rows.cols() + 1 + landmarks));
-    Eigen::Map<Tile> tile(buffer.data(), kTileRows, rows.cols() + 1);
-    Eigen::Map<Tile> distances(buffer.data() + tile.size(), kTileRows,
+    Buffer buffer(kTileRows * (kTilesAtOnce * width + landmarks));
+    Eigen::Map<Tile> tiles(buffer.data(), kTileRows, kTilesAtOnce * width);
+    Eigen::Map<Tile> distances(buffer.data() + tiles.size(), kTileRows,
                                landmarks);
+    tiles.setOnes();
     const Index last = std::min((task + 1) * kTaskRows, rows.rows());
     for (Index first = task * kTaskRows; first < last; first += kTileRows) {
-      runtime.checkpoint();
-      const Index count = std::min(kTileRows, last - first);
-      tile.topLeftCorner(count, rows.cols()) = rows.middleRows(first, count);
-      measure(tile, distances.data());
-      use(first, count, distances);
+      const Index slot = first / kTileRows % kTilesAtOnce;
+      if (slot == 0) {
+        runtime.checkpoint();
+        const Index count = std::min(kTilesAtOnce * kTileRows, last - first);
+        fill_tiles(rows, first, count, measure.centre(), tiles);
+      }
+      measure(tiles.col(slot * width).data(), distances.data());
+      use(first, std::min(kTileRows, last - first), distances);
     }
   });
 }

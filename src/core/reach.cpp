@@ -2,13 +2,42 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 namespace hybridwass {
 namespace {
 
+// Moves the values that pass to the front, and returns where they end. Unlike
+// std::partition it has no branch to mispredict, which is most of the cost.
+template <typename Test>
+double* move_forward(double* first, const double* last, Test passes) {
+  for (double* next = first; next < last; ++next) {
+    const double value = std::exchange(*next, *first);
+    *first = value;
+    first += static_cast<Index>(passes(value));
+  }
+  return first;
+}
+
 double order_statistic(std::vector<double>& values, Index rank) {
-  std::nth_element(values.begin(), values.begin() + rank, values.end());
-  return values[rank];
+  double* first = values.data();
+  double* last = first + values.size();
+  const double* const wanted = first + rank;
+  while (true) {
+    const double pivot = *wanted;
+    double* end =
+        move_forward(first, last, [=](double x) { return x < pivot; });
+    if (wanted < end) {
+      last = end;
+      continue;
+    }
+    if (end == first) {
+      end = move_forward(first, last, [=](double x) { return x == pivot; });
+      if (wanted < end) return pivot;
+    }
+    first = end;
+  }
 }
 
 }  // namespace
@@ -22,13 +51,13 @@ Reach reach_of(const MatrixView& rows) {
   const Vector blank = Vector::Zero(rows.cols());
   Reach reach{blank, blank, blank, blank};
   std::vector<double> values(count);
+  Indices picked(count);
+  for (Index i = 0; i < count; ++i) picked[i] = i * rows.rows() / count;
   for (Index k = 0; k < rows.cols(); ++k) {
-    for (Index i = 0; i < count; ++i) {
-      values[i] = rows(i * rows.rows() / count, k);
-    }
-    const double median = order_statistic(values, count / 2);
     const double low = rows.col(k).minCoeff();
     const double high = rows.col(k).maxCoeff();
+    for (Index i = 0; i < count; ++i) values[i] = rows(picked[i], k);
+    const double median = order_statistic(values, count / 2);
     reach.median[k] = median;
     reach.extreme[k] = high - median >= median - low ? high : low;
     reach.farthest[k] = std::abs(reach.extreme[k] - median);
@@ -37,7 +66,9 @@ Reach reach_of(const MatrixView& rows) {
     const Index piled =
         std::count(values.begin(), values.end(), reach.farthest[k]);
     const Index outside = 4 * piled <= count ? std::max(strays, piled) : strays;
-    reach.bulk[k] = order_statistic(values, count - 1 - outside);
+    std::partial_sort(values.begin(), values.begin() + outside + 1,
+                      values.end(), std::greater<>());
+    reach.bulk[k] = values[outside];
   }
   return reach;
 }

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "core/linear_algebra.h"
-#include "core/product.h"
 #include "core/reach.h"
 
 namespace hybridwass {
@@ -19,70 +18,77 @@ Vector row_shares(const Sample& sample) {
   return scaled / scaled.sum();
 }
 
-Moments sample_moments(const Sample& sample, Runtime& runtime) {
-  // Summing block by block bounds the scratch memory and the rounding error.
-  constexpr Index kBlock = 512;
-  const MatrixView& rows = sample.rows;
-  const Index d = rows.cols();
-  const Index n = rows.rows();
-  const bool equal = sample.mass.size() == 0;
-  const Vector shares =
-      equal ? Vector::Constant(std::min(kBlock, n), 1 / static_cast<double>(n))
-            : row_shares(sample);
-  const auto share = [&](Index first, Index count) {
-    return shares.segment(equal ? 0 : first, count);
-  };
+namespace {
 
-  // Measured from one of the rows, a constant column has a variance of exactly
-  // zero, and data far from the origin keep their digits.
-  Index heaviest = 0;
-  if (!equal) shares.maxCoeff(&heaviest);
-  const Vector origin = rows.row(heaviest);
-  Vector offset = Vector::Zero(d);
-  for (Index first = 0; first < n; first += kBlock) {
-    const Index count = std::min(kBlock, n - first);
-    for (Index k = 0; k < d; ++k) {
+// Summing block by block bounds the scratch memory and the rounding error.
+constexpr Index kBlock = 256;
+
+// The rows' shares, without storing all of them if they are equal.
+class Shares {
+ public:
+  explicit Shares(const Sample& sample)
+      : equal_(sample.mass.size() == 0),
+        values_(equal_ ? Vector::Constant(
+                             std::min(kBlock, sample.rows.rows()),
+                             1 / static_cast<double>(sample.rows.rows()))
+                       : row_shares(sample)) {}
+
+  auto block(Index first, Index count) const {
+    return values_.segment(equal_ ? 0 : first, count).array();
+  }
+
+  Index heaviest() const {
+    Index row = 0;
+    if (!equal_) values_.maxCoeff(&row);
+    return row;
+  }
+
+ private:
+  bool equal_;
+  Vector values_;
+};
+
+Vector mean_offset(const MatrixView& rows, const Shares& shares,
+                   const Vector& origin) {
+  Vector offset = Vector::Zero(rows.cols());
+  for (Index k = 0; k < rows.cols(); ++k) {
+    for (Index first = 0; first < rows.rows(); first += kBlock) {
+      const Index count = std::min(kBlock, rows.rows() - first);
       offset[k] += ((rows.col(k).segment(first, count).array() - origin[k]) *
-                    share(first, count).array())
+                    shares.block(first, count))
                        .sum();
     }
   }
+  return offset;
+}
 
-  const auto centred = [&](Index k, Index first, Index count) {
-    return rows.col(k).segment(first, count).array() - origin[k] - offset[k];
-  };
-  constexpr Index kManyVariables = 12;
+}  // namespace
+
+Moments sample_moments(const Sample& sample, Runtime& runtime) {
+  const MatrixView& rows = sample.rows;
+  const Index d = rows.cols();
+  const Shares shares(sample);
+  // Measured from one of the rows, a constant column has a variance of exactly
+  // zero, and data far from the origin keep their digits.
+  const Vector origin = rows.row(shares.heaviest());
+  const Vector offset = mean_offset(rows, shares, origin);
+
+  // The padding also keeps columns from sharing a set of the cache.
+  const Index stride = padded(std::min(kBlock, rows.rows()) + 1);
+  Buffer buffer(stride * d);
+  Eigen::Map<Eigen::ArrayXXd> block(buffer.data(), stride, d);
   Matrix lower = Matrix::Zero(d, d);
-  if (d >= kManyVariables) {
-    constexpr Index kDepth = 64;
-    PaddedMatrix block(d, kDepth);
-    PaddedMatrix square(d, d);
-    for (Index first = 0; first < n; first += kDepth) {
-      runtime.checkpoint();
-      const Index count = std::min(kDepth, n - first);
-      const Vector roots = share(first, count).cwiseSqrt();
-      for (Index k = 0; k < d; ++k) {
-        block.view().row(k).head(count) =
-            centred(k, first, count) * roots.array();
-      }
-      square.set_square(block, count, runtime.kernels());
-      lower += square.view();
-    }
-    return {origin + offset, lower};
-  }
-  Matrix block(std::min(kBlock, n), d);
-  Vector weighted(block.rows());
-  for (Index first = 0; first < n; first += kBlock) {
+  for (Index first = 0; first < rows.rows(); first += kBlock) {
     runtime.checkpoint();
-    const Index count = std::min(kBlock, n - first);
+    const Index count = std::min(kBlock, rows.rows() - first);
+    const Eigen::ArrayXd roots = shares.block(first, count).sqrt();
+    if (count < kBlock) block.setZero();
     for (Index k = 0; k < d; ++k) {
-      auto column = block.col(k).head(count);
-      column = centred(k, first, count);
-      weighted.head(count) = column.cwiseProduct(share(first, count));
-      for (Index j = 0; j <= k; ++j) {
-        lower(k, j) += weighted.head(count).dot(block.col(j).head(count));
-      }
+      block.col(k).head(count) =
+          (rows.col(k).segment(first, count).array() - origin[k] - offset[k]) *
+          roots;
     }
+    runtime.kernels().add_gram({buffer.data(), stride}, d, lower.data());
   }
   return {origin + offset, lower.selfadjointView<Eigen::Lower>()};
 }

@@ -26,13 +26,11 @@ class Lloyd {
         members_(k_),
         converged_(k_, true),
         tracked_(k_, false),
-        upper_(triples.size),
+        upper_(std::move(seeds.squared_distance)),
         exact_(triples.size, true),
-        lower_(k_ * triples.size) {
-    for (Index i = 0; i < triples.size; ++i) {
-      upper_[i] = std::sqrt(seeds.squared_distance[i]);
-      for (Index c = 0; c < k_; ++c) lower(c, i) = upper_[i];
-    }
+        lower_(std::move(seeds.bounds)) {
+    runtime.kernels().take_roots(upper_.data(), size_of(upper_));
+    runtime.kernels().take_roots(lower_.data(), size_of(lower_));
     trim();
   }
 

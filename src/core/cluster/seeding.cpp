@@ -1,6 +1,7 @@
 #include "core/cluster/seeding.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace hybridwass {
@@ -8,18 +9,43 @@ namespace {
 
 using Distances = std::vector<double>;
 
+// A bound must clear a distance by more than the rounding in either.
+constexpr double kSafety = 1 + 1e-6;
+
 // The squared distances from each candidate to every triple, taking the triples
-// a cacheful at a time. Differences that are only rounding count as zero.
-std::vector<Distances> survey(const Triples& from, const Indices& candidates,
-                              const Triples& triples, Runtime& runtime) {
+// a cacheful at a time. Differences that are only rounding count as zero. If
+// the triangle inequality shows a triple to be nearer to its present center,
+// that lower bound stands in for the distance.
+std::vector<Distances> survey(const Seeds& seeds, const Triples& from,
+                              const Indices& candidates, const Triples& triples,
+                              Runtime& runtime) {
   constexpr Index kChunk = 128;
   std::vector<Distances> table(candidates.size(), Distances(triples.size));
+  std::vector<Distances> gaps;
+  for (const Index candidate : candidates) {
+    Distances& gap = gaps.emplace_back(std::max<Index>(seeds.count, 1));
+    squared_distances(from, candidate, seeds.centers.view(),
+                      index_range(0, seeds.count), runtime, gap.data());
+    runtime.kernels().take_roots(gap.data(), seeds.count);
+  }
+  std::array<Index, kChunk> open{};
+  std::array<double, kChunk> own{};
+  std::array<double, kChunk> measured{};
   for (Index first = 0; first < triples.size; first += kChunk) {
-    const Indices chunk =
-        index_range(first, std::min(first + kChunk, triples.size));
+    const Index size = std::min(kChunk, triples.size - first);
+    std::copy_n(&seeds.squared_distance[first], size, own.begin());
+    runtime.kernels().take_roots(own.data(), size);
     for (Index c = 0; c < size_of(candidates); ++c) {
-      squared_distances(from, candidates[c], triples, chunk, runtime,
-                        &table[c][first]);
+      Index count = 0;
+      for (Index i = 0; i < size; ++i) {
+        const double bound = gaps[c][seeds.nearest[first + i]] - own[i];
+        table[c][first + i] = bound * bound;
+        open[count] = first + i;
+        count += static_cast<Index>(bound <= kSafety * own[i]);
+      }
+      squared_distances(from, candidates[c], triples, {open.data(), count},
+                        runtime, measured.data());
+      for (Index i = 0; i < count; ++i) table[c][open[i]] = measured[i];
     }
   }
   for (Index c = 0; c < size_of(candidates); ++c) {
@@ -53,7 +79,7 @@ Indices draw_candidates(const Seeds& seeds, Index trimmed, Span<double> draws) {
 // Adds the candidate that leaves the least sum of squared distances.
 void add_best(Seeds& seeds, const Triples& from, const Indices& candidates,
               const Triples& triples, Index trimmed, Runtime& runtime) {
-  const auto table = survey(from, candidates, triples, runtime);
+  const auto table = survey(seeds, from, candidates, triples, runtime);
   Minimum best{kInfinity, 0};
   Distances left(triples.size);
   for (Index c = 0; c < size_of(candidates); ++c) {
@@ -70,6 +96,8 @@ void add_best(Seeds& seeds, const Triples& from, const Indices& candidates,
       seeds.nearest[i] = seeds.count;
     }
   }
+  seeds.bounds.insert(seeds.bounds.end(), table[best.index].begin(),
+                      table[best.index].end());
   seeds.centers.copy(seeds.count++, from, candidates[best.index]);
 }
 
@@ -89,8 +117,12 @@ Indices drop_largest(std::vector<double>& values, Index count) {
 
 Seeds seed_centers(const Triples& triples, const Triples& given, Index k,
                    Index trimmed, Span<double> draws, Runtime& runtime) {
-  Seeds seeds{TripleStore(triples, k), 0, Indices(triples.size),
-              Distances(triples.size, kInfinity)};
+  Seeds seeds{TripleStore(triples, k),
+              0,
+              Indices(triples.size),
+              Distances(triples.size, kInfinity),
+              {}};
+  seeds.bounds.reserve(k * triples.size);
   for (Index c = 0; c < given.size; ++c) {
     add_best(seeds, given, {c}, triples, trimmed, runtime);
   }

@@ -12,6 +12,8 @@ struct Seeds {
   Index count = 0;  // below k if there are too few distinct triples
   Indices nearest;
   std::vector<double> squared_distance;
+  // From below, on the squared distance of every triple from each center.
+  std::vector<double> bounds;
 };
 
 // Sets the `count` largest values to zero, and returns where they were.

@@ -25,10 +25,6 @@ HYBRIDWASS_TARGET double total(Lanes a) {
   return (a[0] + a[2]) + (a[1] + a[3]);
 }
 
-HYBRIDWASS_TARGET bool any_greater(Lanes a, Lanes b) {
-  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_GT_OQ)) != 0;
-}
-
 HYBRIDWASS_TARGET unsigned bits_at_most(Lanes a, Lanes b) {
   return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ));
 }

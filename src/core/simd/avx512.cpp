@@ -49,10 +49,6 @@ HYBRIDWASS_TARGET double total(Lanes a) {
   return a[0] + a[1];
 }
 
-HYBRIDWASS_TARGET bool any_greater(Lanes a, Lanes b) {
-  return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) != 0;
-}
-
 HYBRIDWASS_TARGET unsigned bits_at_most(Lanes a, Lanes b) {
   return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
 }

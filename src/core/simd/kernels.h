@@ -89,7 +89,7 @@ struct Product {
 };
 
 // A tile holds this many rows, one coordinate or landmark after another.
-constexpr Index kTileRows = 2 * kMaxLanes;
+constexpr Index kTileRows = 3 * kMaxLanes;
 
 // A rack holds this many atoms, one coordinate after another. An atom's slot is
 // its place in its rack.
@@ -143,10 +143,15 @@ struct Kernels {
   void (*tile_distances)(const double* tile, const PointList& landmarks,
                          double* out);
 
-  // Replaces each row's `count` values by softmax(-sharpness * value).
+  // Replaces each row's `count` values by softmax(-sharpness * value). Those
+  // that the largest would round away become zero.
   void (*soften_tile)(double* tile, Index count, double sharpness);
 
   void (*multiply)(const Product& job);
+
+  // Adds the inner products of `dim` coordinates to a dim x dim matrix. Entries
+  // above its diagonal are left undefined.
+  void (*add_gram)(const CoordinateList& points, Index dim, double* sums);
 
   // out[i] += weight * B^2(root, others[chosen[i]]), for 2 x 2 roots.
   void (*add_squared_bures_2d)(const double* root, const double* others,

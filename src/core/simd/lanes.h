@@ -32,6 +32,10 @@ HYBRIDWASS_TARGET inline Lanes lane_numbers() {
   return load(kNumbers);
 }
 
+HYBRIDWASS_TARGET inline bool any_greater(Lanes a, Lanes b) {
+  return bits_at_most(a, b) != (1U << static_cast<unsigned>(kLanes)) - 1;
+}
+
 // A batch that runs past the end repeats the last item.
 constexpr Index clamped(Index i, Index size) { return i < size ? i : size - 1; }
 

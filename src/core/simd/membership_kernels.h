@@ -10,8 +10,11 @@ namespace {
 
 using LaneBits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
 
-// exp(x) for x <= 0, to a few units in the last place. Below -200 it stays at
-// exp(-200), so that no product with it is subnormal and slow.
+// Beside one, the exponential of anything lower is lost in rounding.
+constexpr double kLeastExponent = -37;
+
+// exp(x) for x <= 0, to a few units in the last place, or zero where it is
+// lost.
 HYBRIDWASS_TARGET inline Lanes exp_of_negative(Lanes x) {
   constexpr double kLog2E = 1.4426950408889634;
   constexpr double kLn2High = 0.6931471803691238;
@@ -19,7 +22,6 @@ HYBRIDWASS_TARGET inline Lanes exp_of_negative(Lanes x) {
   // Adding this rounds to a whole number, which lands in the lowest bits.
   constexpr double kRounder = 0x1.8p52;
   constexpr int kMantissaBits = 52;
-  x = max(x, broadcast(-200));
   const Lanes rounded = x * kLog2E + kRounder;
   const Lanes twos = rounded - kRounder;
   const Lanes r = x - twos * kLn2High - twos * kLn2Low;
@@ -35,39 +37,44 @@ HYBRIDWASS_TARGET inline Lanes exp_of_negative(Lanes x) {
       1 + s * (1. / 6 +
                s * (1. / 120 +
                     s * (1. / 5040 + s * (1. / 362880 + s * (1. / 39916800)))));
-  return (Lanes)((LaneBits)(even + r * odd) +
-                 ((LaneBits)rounded << kMantissaBits));
+  const auto power = (Lanes)((LaneBits)(even + r * odd) +
+                             ((LaneBits)rounded << kMantissaBits));
+  return x > kLeastExponent ? power : Lanes{};
 }
 
-// The squared distances of 2 * kLanes rows of a tile from kCount landmarks.
+// The squared distances of some vectors of a tile's rows from kCount landmarks.
+constexpr Index kRowVectors = kTileRows / kMaxLanes;
+
 template <Index kCount>
 HYBRIDWASS_TARGET inline __attribute__((always_inline)) void measure_landmarks(
     const double* rows, const double* landmarks, Index dim, double* out) {
-  Lanes left[kCount] = {};
-  Lanes right[kCount] = {};
+  Lanes sums[kCount][kRowVectors] = {};
   for (Index k = 0; k < dim; ++k) {
-    const Lanes left_x = load(rows + k * kTileRows);
-    const Lanes right_x = load(rows + k * kTileRows + kLanes);
     HYBRIDWASS_UNROLL
     for (Index s = 0; s < kCount; ++s) {
       const Lanes u = broadcast(landmarks[s * dim + k]);
-      left[s] += (left_x - u) * (left_x - u);
-      right[s] += (right_x - u) * (right_x - u);
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kRowVectors; ++i) {
+        const Lanes gap = load(rows + k * kTileRows + i * kLanes) - u;
+        sums[s][i] += gap * gap;
+      }
     }
   }
   HYBRIDWASS_UNROLL
   for (Index s = 0; s < kCount; ++s) {
-    store(out + s * kTileRows, left[s]);
-    store(out + s * kTileRows + kLanes, right[s]);
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kRowVectors; ++i) {
+      store(out + s * kTileRows + i * kLanes, sums[s][i]);
+    }
   }
 }
 
 HYBRIDWASS_TARGET inline void tile_distances(const double* tile,
                                              const PointList& landmarks,
                                              double* out) {
-  constexpr Index kAtOnce = 4;
+  constexpr Index kAtOnce = 3;
   const auto [data, dim, size] = landmarks;
-  for (Index i = 0; i < kTileRows; i += 2 * kLanes) {
+  for (Index i = 0; i < kTileRows; i += kRowVectors * kLanes) {
     Index s = 0;
     for (; s + kAtOnce <= size; s += kAtOnce) {
       measure_landmarks<kAtOnce>(tile + i, data + s * dim, dim,
@@ -80,24 +87,56 @@ HYBRIDWASS_TARGET inline void tile_distances(const double* tile,
   }
 }
 
+// Replaces one vector of rows' values by their unscaled weights, and returns
+// the sum of those. Most landmarks are too far to count: they are found without
+// a branch, and keep their values, which become negative.
+HYBRIDWASS_TARGET inline Lanes weigh_landmarks(double* rows, Index count,
+                                               Lanes nearest,
+                                               double sharpness) {
+  constexpr Index kRun = 64;
+  Lanes sum = {};
+  for (Index first = 0; first < count; first += kRun) {
+    double* run = rows + first * kTileRows;
+    std::uint64_t near = 0;
+    for (Index s = std::min(kRun, count - first) - 1; s >= 0; --s) {
+      const Lanes x = (nearest - load(run + s * kTileRows)) * sharpness;
+      store(run + s * kTileRows, x);
+      near = 2 * near + (any_greater(x, broadcast(kLeastExponent)) ? 1 : 0);
+    }
+    for (; near != 0; near &= near - 1) {
+      double* place = run + __builtin_ctzll(near) * kTileRows;
+      const Lanes weight = exp_of_negative(load(place));
+      store(place, weight);
+      sum += weight;
+    }
+  }
+  return sum;
+}
+
 HYBRIDWASS_TARGET inline void soften_tile(double* tile, Index count,
                                           double sharpness) {
   const Index size = count * kTileRows;
-  for (double* rows = tile; rows < tile + kTileRows; rows += kLanes) {
-    Lanes nearest = load(rows);
+  for (double* rows = tile; rows < tile + kTileRows;
+       rows += kRowVectors * kLanes) {
+    Lanes nearest[kRowVectors];
+    for (Lanes& each : nearest) each = broadcast(kInfinity);
     for (Index s = 0; s < size; s += kTileRows) {
-      nearest = min(nearest, load(rows + s));
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kRowVectors; ++i) {
+        nearest[i] = min(nearest[i], load(rows + s + i * kLanes));
+      }
     }
-    Lanes sum = {};
-    for (Index s = 0; s < size; s += kTileRows) {
-      const Lanes weight =
-          exp_of_negative((nearest - load(rows + s)) * sharpness);
-      store(rows + s, weight);
-      sum += weight;
+    Lanes factor[kRowVectors];
+    for (Index i = 0; i < kRowVectors; ++i) {
+      factor[i] =
+          1 / weigh_landmarks(rows + i * kLanes, count, nearest[i], sharpness);
     }
-    const Lanes factor = 1 / sum;
     for (Index s = 0; s < size; s += kTileRows) {
-      store(rows + s, load(rows + s) * factor);
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kRowVectors; ++i) {
+        double* place = rows + s + i * kLanes;
+        store(place, max(load(place), Lanes{}) * factor[i]);
+      }
     }
   }
 }

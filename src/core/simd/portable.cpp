@@ -16,7 +16,6 @@ Lanes max(Lanes a, Lanes b) { return a > b ? a : b; }
 Lanes sqrt(Lanes a) { return Lanes{std::sqrt(a[0]), std::sqrt(a[1])}; }
 double lowest(Lanes a) { return a[1] < a[0] ? a[1] : a[0]; }
 double total(Lanes a) { return a[0] + a[1]; }
-bool any_greater(Lanes a, Lanes b) { return a[0] > b[0] || a[1] > b[1]; }
 
 unsigned bits_at_most(Lanes a, Lanes b) {
   return (a[0] <= b[0] ? 1U : 0U) | (a[1] <= b[1] ? 2U : 0U);

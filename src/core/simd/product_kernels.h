@@ -61,5 +61,50 @@ HYBRIDWASS_TARGET inline void multiply(const Product& job) {
   if (left == 1) multiply_band<1>(job, row);
 }
 
+// The inner products of three coordinates, from `row`, with three from
+// `column`.
+constexpr Index kGramSide = 3;
+
+HYBRIDWASS_TARGET inline void add_gram_patch(const CoordinateList& points,
+                                             Index dim, Index row, Index column,
+                                             double* sums) {
+  const double* left[kGramSide];
+  const double* right[kGramSide];
+  HYBRIDWASS_UNROLL
+  for (Index i = 0; i < kGramSide; ++i) {
+    left[i] = points.data + points.size * clamped(row + i, dim);
+    right[i] = points.data + points.size * clamped(column + i, dim);
+  }
+  Lanes patch[kGramSide][kGramSide] = {};
+  for (Index k = 0; k < points.size; k += kLanes) {
+    Lanes x[kGramSide];
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kGramSide; ++i) x[i] = load(left[i] + k);
+    HYBRIDWASS_UNROLL
+    for (Index j = 0; j < kGramSide; ++j) {
+      const Lanes y = load(right[j] + k);
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kGramSide; ++i) patch[j][i] += x[i] * y;
+    }
+  }
+  HYBRIDWASS_UNROLL
+  for (Index j = 0; j < kGramSide; ++j) {
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kGramSide; ++i) {
+      if (row + i >= dim || column + j >= dim) continue;
+      sums[(column + j) * dim + row + i] += total(patch[j][i]);
+    }
+  }
+}
+
+HYBRIDWASS_TARGET inline void add_gram(const CoordinateList& points, Index dim,
+                                       double* sums) {
+  for (Index column = 0; column < dim; column += kGramSide) {
+    for (Index row = column; row < dim; row += kGramSide) {
+      add_gram_patch(points, dim, row, column, sums);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace hybridwass

@@ -1,6 +1,6 @@
 // Gathers the kernels for one instruction set. The including file has defined
 // HYBRIDWASS_TARGET, the type Lanes, and its primitives: broadcast, min, max,
-// sqrt, lowest, total, any_greater and bits_at_most. Everything here and in the
+// sqrt, lowest, total and bits_at_most. Everything here and in the
 // headers below has internal linkage, so no wide instruction can leak into
 // other code.
 #pragma once
@@ -28,6 +28,7 @@ constexpr Kernels kernel_table(const char* name) {
           tile_distances,
           soften_tile,
           multiply,
+          add_gram,
           add_squared_bures_2d,
           nuclear_norms,
           add_aligned_roots};

@@ -43,8 +43,8 @@ struct TopTwo {
   }
 };
 
-// The same among a run of atoms, at under half the cost: each cost's last seven
-// bits, which are hardly more than its rounding, hold the atom's place.
+// The same among a run of atoms, with fewer instructions: each cost's last
+// seven bits, which are hardly more than its rounding, hold the atom's place.
 struct TaggedTwo {
   using Bits = decltype(Lanes{} < Lanes{});
   static constexpr Index kRun = 128;

@@ -4,7 +4,7 @@
 #include <deque>
 #include <utility>
 
-#include "core/matrix.h"
+#include "core/transport/columns.h"
 #include "core/transport/shortlists.h"
 #include "core/transport/summary.h"
 
@@ -113,10 +113,7 @@ std::vector<double> reverse_prices(const Cloud& rows, const Cloud& atoms,
 }
 
 double radius(const Cloud& cloud) {
-  return MatrixView(cloud.coordinates.data(), cloud.dim, cloud.size())
-      .colwise()
-      .norm()
-      .maxCoeff();
+  return columns(cloud).colwise().norm().maxCoeff();
 }
 
 }  // namespace
@@ -126,7 +123,7 @@ double radius(const Cloud& cloud) {
 bool suits_auction(const Cloud& atoms) {
   constexpr Index kProbes = 16;
   constexpr double kNearlyEqual = 1e-4;
-  const MatrixView points(atoms.coordinates.data(), atoms.dim, atoms.size());
+  const MatrixView points = columns(atoms);
   Index crowded = 0;
   for (Index i = 0; i < kProbes; ++i) {
     const auto point = points.col(i * atoms.size() / kProbes);

@@ -6,16 +6,13 @@
 #include <utility>
 
 #include "core/linear_algebra.h"
+#include "core/transport/columns.h"
 
 namespace hybridwass {
 namespace {
 
 // Past this, factoring the Hessian costs more than it saves.
 constexpr Index kMaxAtoms = 1000;
-
-MatrixView columns(const Cloud& cloud) {
-  return {cloud.coordinates.data(), cloud.dim, cloud.size()};
-}
 
 // Fills in the market at its prices.
 void trade(Market& market, const Cloud& rows, const Cloud& atoms,

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "core/matrix.h"
 #include "core/transport/atom_graph.h"
 #include "core/transport/auction.h"
+#include "core/transport/columns.h"
 #include "core/transport/line.h"
 #include "core/transport/market.h"
 #include "core/transport/sparse.h"
@@ -102,7 +102,7 @@ Market balanced_market(const Cloud& rows, const Cloud& atoms,
 // empty if there is none.
 Vector line_through(const Cloud& cloud) {
   constexpr double kRounding = 1e-14;
-  const MatrixView points(cloud.coordinates.data(), cloud.dim, cloud.size());
+  const MatrixView points = columns(cloud);
   const auto offset = [&](Index i) { return points.col(i) - points.col(0); };
   Vector direction = Vector::Zero(cloud.dim);
   double length = 0;

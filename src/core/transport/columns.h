@@ -1,0 +1,13 @@
+// A cloud as a matrix. It stands apart so that cloud.h needs no Eigen.
+#pragma once
+
+#include "core/matrix.h"
+#include "core/transport/cloud.h"
+
+namespace hybridwass {
+
+inline MatrixView columns(const Cloud& cloud) {
+  return {cloud.coordinates.data(), cloud.dim, cloud.size()};
+}
+
+}  // namespace hybridwass
