@@ -12,6 +12,9 @@ thinned <- function(count, most) {
   if (count <= most) seq_len(count) else unique(ceiling(evenly_spread(most) * count))
 }
 
+# Exactly so many, or all, for things in an order that has no period.
+evenly_spaced <- function(count, most) round(seq(1, count, length.out = min(count, most)))
+
 # 1, ..., count, in runs of at most `size`.
 in_chunks <- function(count, size) {
   unname(split(seq_len(count), (seq_len(count) - 1) %/% max(1, floor(size))))

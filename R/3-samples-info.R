@@ -14,7 +14,8 @@
 #' warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
 #' with no key and a row for each sample goes by position, with a warning.
 #'
-#' @param x Samples, a transform, a clustering, a tree, an elbow or principal components.
+#' @param x Samples, a transform, a clustering, a tree, an elbow, principal components or a model.
+#'   The result of [hybrid_check()] has annotations that can be read, and not set.
 #' @param value A data frame with a row for each sample, the path of a sheet that holds one, or
 #'   `NULL`. It replaces all annotations.
 #' @returns A data frame with a row for each sample, under its name.

@@ -38,13 +38,17 @@
 hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   study <- as_study(x, ..., threads = threads)
   runtime <- new_runtime(threads, "Checking")
-  x <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
+  check_study(study, suppressWarnings(transform_study(study), classes = "hybridwass_wild"), runtime)
+}
+
+# `x` is the study's transform.
+check_study <- function(study, x, runtime) {
   samples <- prepared_samples(study, x)
   place <- sample_places(x, sampling_noise(x, runtime, samples), runtime)
   seen <- if (!is.null(samples)) over_samples(samples, inspect_batch, NULL, runtime)
   constant <- seen$constant %||% is_flat(x)
   reasons <- cbind(
-    ifelse(place$outlying, "far from the other samples", NA),
+    ifelse(place$outlying, far_reason, NA),
     constant_reasons(constant, x), if (!is.null(seen)) pile_reasons(seen, x),
     spread_reasons(seen$moments, x)
   )
@@ -55,8 +59,21 @@ hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) 
     piled = if (is.null(seen)) NA_real_ else apply(seen$piles, 2, max),
     flag = reason != "", reason = reason, row.names = NULL
   )
-  structure(table, format = format_version, class = c("hybrid_check", "data.frame"))
+  structure(
+    table,
+    format = format_version, info = if (length(sample_info(x)) > 0) sample_info(x),
+    class = c("hybrid_check", "data.frame")
+  )
 }
+
+# The user may have sorted its rows, or dropped some.
+#' @export
+sample_info.hybrid_check <- function(x) {
+  info <- attr(x, "info")
+  shown_info(info[match(make.unique(x$sample), rownames(info)), , drop = FALSE], x$sample)
+}
+
+far_reason <- "far from the other samples"
 
 # Each sample's `noise`, its `distance` from the typical one beyond that, and whether it is
 # `outlying`. Noise can be several times its floor, the more so in few variables.

@@ -69,17 +69,23 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   }
   replicates <- check_count(replicates, max = 1e6)
   study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
+  fit_model(study, formula[-2], data, blocks, replicates)
+}
+
+# The `formula` has no left side. `x` is the study's transform, if that has been made.
+fit_model <- function(study, formula, data, blocks, replicates, x = NULL) {
   check_several(study$x)
   check_limit(length(study$x), "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
-  strata <- model_strata(blocks, data, study, all.vars(formula[-2]))
-  data <- formula_data(formula[-2], data, study)
+  strata <- model_strata(blocks, data, study, all.vars(formula))
+  data <- formula_data(formula, data, study)
   known <- is_complete(data) & !is.na(strata)
   left_out <- note_incomplete(names(study$x), known)
   study$x <- study$x[known]
-  specification <- specify(formula[-2], data, known)
+  specification <- specify(formula, data, known)
   inform_of_codes(specification)
   members <- unname(split(seq_len(sum(known)), strata[known], drop = TRUE))
-  fit <- fit_terms(study, specification, members, replicates, new_runtime(threads, "Permuting"))
+  runtime <- new_runtime(study$threads, "Permuting")
+  fit <- fit_terms(study, x[known], specification, members, replicates, runtime)
   fit$note <- c(left_out, note_adjusted(fit$transform), fit$note)
   structure(
     c(fit, list(
@@ -117,7 +123,7 @@ note_incomplete <- function(names, known) {
 
 # The parts of the result that take work. Each `note` is under its term's name, and each term has
 # the transform that was `thinned` for it, or NULL.
-fit_terms <- function(study, specification, members, replicates, runtime) {
+fit_terms <- function(study, x, specification, members, replicates, runtime) {
   labels <- term_labels(specification)
   designs_in <- function(members) {
     lapply(seq_along(labels), term_design, specification = specification, members = members)
@@ -125,7 +131,7 @@ fit_terms <- function(study, specification, members, replicates, runtime) {
   plain <- designs_in(list(seq_along(study$x)))
   check_designs(specification, plain)
   blocked <- if (length(members) > 1) check_blocked(designs_in(members), labels) else plain
-  x <- transform_study(study)
+  x <- x %||% transform_study(study)
   grams <- component_grams(x, runtime)
   found <- lapply(seq_along(labels), function(j) {
     groups <- paste("The groups of", labels[j])

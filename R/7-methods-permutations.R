@@ -34,6 +34,13 @@ tail_value <- function(ratio, df, freedom, dimension) {
   -stats::pf(ratio, dimension * df, dimension * freedom, lower.tail = FALSE, log.p = TRUE)
 }
 
+# The inverse.
+tail_ratio <- function(value, df, freedom, dimension) {
+  # stats::qf() is rough where the freedom is large, and this is not.
+  share <- stats::qbeta(-value, dimension * freedom / 2, dimension * df / 2, log.p = TRUE)
+  (1 / share - 1) * freedom / df
+}
+
 # `values` has a column for each test, and the observed ones in its first row. A value that equals
 # the observed one but for rounding is a tie. A component that `x` lacks gets NA.
 p_values <- function(values, x, rounding = 1e-9) {

@@ -57,6 +57,24 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
   structure(fit, class = c("hybrid_stability", class(fit)))
 }
 
+# The share of runs in which each sample stays in the cluster that `fit` gave it, when the clusters
+# are found from a random `share` of the samples. It needs no rows.
+subset_stability <- function(fit, runtime, replicates = 20, share = 0.8) {
+  x <- fit$transform
+  k <- length(fit$size)
+  quiet <- without_progress(runtime)
+  rowMeans(vapply(seq_len(replicates), FUN.VALUE = logical(length(x)), function(replicate) {
+    runtime$report((replicate - 1) / replicates)
+    some <- x[sample.int(length(x), max(floor(share * length(x)), k))]
+    found <- kmeans_searcher(some, quiet)(k, kmeans_options(nstart = 10, iter_max = 100))
+    if (found$clusters < k) {
+      return(logical(length(x)))
+    }
+    centers <- derived_transform(x, found$centers, seq_len(k), rep(1, k), quiet)
+    same_cluster(fit$cluster, max.col(-cross_distances(x, centers, quiet), "first"))
+  }))
+}
+
 # Whether each sample is in the cluster of `other` that best matches its own. Trimmed
 # matches trimmed. A run that found too few distinct samples has no clusters.
 same_cluster <- function(cluster, other) {

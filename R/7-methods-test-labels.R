@@ -17,9 +17,11 @@ test_labels <- function(x, design, replicates, runtime) {
     ratio <- studentize(sums$between, sums$chance, rounding)
     tail_value(ratio, nlevels(labels) - 1, sums$freedom, dimension)
   }, double(4))
+  sums <- group_sums(vectors, squares, codes)
+  ratios <- tail_ratio(values[, -1, drop = FALSE], nlevels(labels) - 1, sums$freedom, dimension)
   list(
-    statistic = group_sums(vectors, squares, codes)$between[components] / length(x),
-    values = t(values),
+    statistic = sums$between[components] / length(x), values = t(values),
+    equivalent = t(ratios * sums$chance / length(x)),
     method = paste0(
       "Hybrid test of ", nlevels(labels), " groups of ", count_samples(length(x)),
       if (!is.null(strata)) paste(" in", nlevels(strata), "blocks")

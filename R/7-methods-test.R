@@ -114,10 +114,17 @@ new_test <- function(found, x, note = NULL) {
     list(
       statistic = c(all = sum(found$statistic), found$statistic), p.value = p_values(values, x),
       observed = values[1, ], null = values[-1, , drop = FALSE], method = found$method,
-      note = note, format = format_version
+      equivalent = found$equivalent, note = note, format = format_version
     ),
     class = "hybrid_test"
   )
+}
+
+# The replicates on the scale of the statistic. The values of a test by rows are in proportion to it.
+equivalent_statistics <- function(x) {
+  values <- x$equivalent %||% t(t(x$null) * x$statistic / x$observed)
+  colnames(values) <- tested
+  values
 }
 
 check_test <- function(x) {

@@ -19,7 +19,9 @@
 #' before it: an *inversion*. No single height cuts such a tree, so
 #' `cutree(h =)` refuses it. `cutree(k =)` undoes the last merges and always
 #' works. To cut by height, choose a linkage without inversions, such as
-#' `"average"` or `"ward.D2"`.
+#' `"average"` or `"ward.D2"`. `autoplot()` draws a low merge level with the one before it or, if
+#' that would flatten most of the tree, draws the merges in their order.
+#' Its caption says so.
 #'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes, or their

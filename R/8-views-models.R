@@ -39,7 +39,11 @@ glance.hybrid_lm <- function(x, ...) {
 #' @rdname hybrid_lm
 #' @export
 autoplot.hybrid_lm <- function(object, ...) {
-  table <- tidy(object, ...)
+  draw_shares(tidy(object, ...), "Share of the variation, given the other terms")
+}
+
+# From a model's `table`. The `title` is that of the shares' axis.
+draw_shares <- function(table, title) {
   table <- table[!is.na(table$r.squared), ]
   if (nrow(table) == 0) fail("The samples do not differ, so there is nothing to draw.")
   table$term <- factor(table$term, rev(unique(table$term)))
@@ -56,10 +60,10 @@ autoplot.hybrid_lm <- function(object, ...) {
     ggplot2::facet_wrap("component") +
     verdict_scale("fill", c(cluster_colours[1], muted), "P-value") +
     ggplot2::scale_x_continuous(
-      "Share of the variation, given the other terms",
+      title,
       labels = percent, expand = ggplot2::expansion(c(0, 0.06))
     ) +
-    ggplot2::labs(y = NULL) +
+    ggplot2::scale_y_discrete(NULL, labels = shorten) +
     plot_theme() +
     ggplot2::theme(legend.position = "bottom", panel.spacing.x = ggplot2::unit(1, "lines"))
 }

@@ -18,7 +18,8 @@
 #' @export
 plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
   subject <- plot_subject(x, cluster, ...)
-  members <- split(seq_along(subject$cluster), subject$cluster)
+  groups <- grouped(subject$colour, most = Inf)
+  members <- split(seq_along(groups$values), groups$values)
   between <- as.character(between %||% utils::head(names(members), 2))
   between <- names(members)[match_names(between, names(members), paths = FALSE)]
   if (length(unique(between)) != 2 || length(between) != 2 || anyNA(between)) {
@@ -36,17 +37,15 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     variable = factor(rownames(parts), rev(rownames(parts))),
     component = factor(rep(components, each = nrow(parts)), components), squared = c(parts)
   )
+  titles <- group_titles(groups)[match(between, names(members))]
   ggplot2::ggplot(bars, ggplot2::aes(.data$squared, .data$variable, fill = .data$component)) +
     ggplot2::geom_col(width = 0.7, position = ggplot2::position_stack(reverse = TRUE)) +
-    cluster_scales(bars$component, "fill", NULL) +
+    marking_scales(new_marking(bars$component), "fill") +
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(c(0, 0.05))) +
     ggplot2::scale_y_discrete(labels = shorten) +
     ggplot2::labs(
       x = "Part of the squared distance", y = NULL,
-      subtitle = paste0(
-        if (identical(subject$title, "Cluster")) "Cluster ", shorten(between[1]), " against ",
-        shorten(between[2]), ": distance ", signif(sqrt(sum(parts)), 3)
-      )
+      subtitle = paste0(titles[1], " against ", titles[2], ": distance ", signif(sqrt(sum(parts)), 3))
     ) +
     plot_theme()
 }

@@ -1,60 +1,99 @@
 #' Draw all distances as a heat map
 #'
-#' Samples are sorted by cluster, and within one by their place on the
-#' [plot_map()]. Good clusters show as dark blocks on the diagonal. Of more than
-#' 400 samples, 400 evenly spaced ones are drawn.
+#' Samples are sorted by `cluster`, and then as in Ward's tree, or in `x` if that is a tree. Good
+#' clusters show as dark blocks on the diagonal. The colours span the distances between different
+#' samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named, where there is room. Of
+#' more than 500, 500 evenly spaced ones are drawn.
 #'
 #' @inheritParams plot_map
+#' @param cluster What to sort by and show in the first bar, in any form that [plot_map()] takes.
+#' @param annotation What to show in further bars: names of columns of [sample_info()], anything
+#'   that `cluster` takes, or a list of those, whose names are the bars' titles.
 #' @inherit plot_map return
 #' @family plots
 #' @examples
 #' set.seed(1)
-#' plot_heatmap(hybrid_kmeans(paper_example("normals")$samples, k = 3))
+#' fit <- hybrid_kmeans(ChickWeight, k = 3, group = "Chick", vars = "weight")
+#' plot_heatmap(fit, annotation = "Diet")
 #' @export
-plot_heatmap <- function(x, cluster = NULL, ...) {
-  subject <- plot_subject(x, cluster, ...)
-  order <- order(subject$cluster, map_samples(subject$samples)$points[, 1])
-  shown <- order[thinned(length(order), 400)]
+plot_heatmap <- function(x, cluster = NULL, ..., annotation = NULL) {
+  subject <- plot_subject(x, cluster, ..., annotation = annotation)
+  draw_heatmap(subject, if (inherits(x, "hybrid_hclust")) check_tree(x)$order)
+}
+
+# More would be under a pixel each.
+most_in_heatmap <- 500
+
+# The samples that are `shown`, in order, and their `distances`. `leaves` is a tree's order.
+heatmap_cells <- function(subject, leaves) {
+  groups <- subject$colour$values
+  place <- order(leaves %||% seq_along(groups))
+  shown <- order(groups, place)[evenly_spaced(length(groups), most_in_heatmap)]
   distances <- if (is_transform(subject$samples)) {
     distance_matrix(blocks_of(subject$samples[shown]), new_runtime())
   } else {
     dist_columns(subject$samples, shown, shown)
   }
-  cells <- data.frame(x = c(col(distances)), y = c(row(distances)), distance = c(distances))
-  axis <- function(scale) {
-    sample_axis(scale, subject$names[shown], subject$cluster[shown], 30, expand = c(0, 0))
+  within <- seq_along(shown)
+  if (is.null(leaves) && length(shown) > 1) {
+    within <- order(groups[shown], order(stats::hclust(stats::as.dist(distances), "ward.D2")$order))
   }
-  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_raster(ggplot2::aes(fill = .data$distance)) +
-    cluster_strip(subject$cluster[shown], subject$title) +
-    ggplot2::scale_fill_viridis_c("Distance", option = "cividis") +
-    axis(ggplot2::scale_x_continuous) +
-    axis(ggplot2::scale_y_reverse) +
-    ggplot2::coord_fixed() +
-    ggplot2::labs(caption = shown_of(length(shown), length(order), "samples")) +
-    plot_theme() +
-    upright_labels() +
-    ggplot2::theme(panel.grid.major.y = ggplot2::element_blank()) +
-    (if (nlevels(subject$cluster) > 5) ggplot2::theme(legend.box = "horizontal"))
+  list(shown = shown[within], distances = distances[within, within, drop = FALSE])
 }
 
-# A bar above each cluster's columns.
-cluster_strip <- function(cluster, title) {
-  if (nlevels(cluster) == 1) {
-    return(NULL)
+draw_heatmap <- function(subject, leaves) {
+  found <- heatmap_cells(subject, leaves)
+  distances <- found$distances
+  count <- nrow(distances)
+  markings <- lapply(drawn_markings(subject), take_marking, found$shown)
+  bars <- marking_bars(markings, 0.5 - 0.012 * count, -0.04 * count)
+  axis <- function(scale, ...) {
+    sample_axis(scale, subject$names[found$shown], subject$colour$values[found$shown], ...)
   }
-  ends <- cumsum(tabulate(cluster, nlevels(cluster))) + 0.5
-  bars <- data.frame(
-    x = c(0.5, ends[-length(ends)]), xend = ends, y = 0.5 - 0.03 * length(cluster),
-    cluster = factor(levels(cluster), levels(cluster))
-  )
-  list(
-    ggplot2::geom_segment(
-      ggplot2::aes(xend = .data$xend, yend = .data$y, colour = .data$cluster), bars,
-      linewidth = 2.5
-    ),
-    ggplot2::expand_limits(y = 0.5 - 0.06 * length(cluster)),
-    cluster_scales(cluster, title = title)
+  span <- usual_span(distances[lower.tri(distances)])
+  cells <- data.frame(x = c(col(distances)), y = c(row(distances)), distance = c(distances))
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_raster(ggplot2::aes(fill = .data$distance)) +
+    bars$layers +
+    distance_scale(span) +
+    (if (count <= 12) {
+      axis(ggplot2::scale_x_continuous, expand = c(0, 0))
+    } else {
+      ggplot2::scale_x_continuous(NULL, breaks = NULL, expand = c(0, 0))
+    }) +
+    axis(ggplot2::scale_y_reverse, expand = c(0, 0), sec.axis = bars$axis) +
+    ggplot2::coord_fixed() +
+    caption_of(
+      shown_of(count, length(subject$names), "samples"), missing_amounts(markings),
+      if (any(distances > span[2])) {
+        paste0("Distances from ", signif(span[2], 2), " to ", signif(max(distances), 2), " have one colour.")
+      }
+    ) +
+    plot_theme() +
+    upright_labels(1) +
+    legend_layout(markings, lines = 30) +
+    ggplot2::theme(
+      panel.grid.major.y = ggplot2::element_blank(), panel.border = ggplot2::element_blank(),
+      axis.text.y.left = ggplot2::element_text(size = name_size(min(count, most_on_axis)))
+    )
+}
+
+# The range of the distances, but for those past Tukey's outer fence, or NULL if it is none. In many
+# variables no two samples are near, so a scale from zero would give all pairs one colour. So would
+# one that reaches an outlier.
+usual_span <- function(between) {
+  if (length(unique(between)) > 1) {
+    quartiles <- stats::quantile(between, c(1, 3) / 4, names = FALSE)
+    fence <- if (diff(quartiles) > 0) quartiles[2] + 3 * diff(quartiles) else Inf
+    c(min(between), min(max(between), fence))
+  }
+}
+
+distance_scale <- function(span) {
+  ggplot2::scale_fill_viridis_c(
+    "Distance",
+    option = "cividis", limits = span, n.breaks = 4, guide = ggplot2::guide_colourbar(order = 99),
+    oob = function(values, range) pmin(pmax(values, range[1]), range[2])
   )
 }
 

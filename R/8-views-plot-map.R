@@ -9,94 +9,147 @@
 #' through the list, and the others are placed by their distances to those. It is not
 #' fitted to trimmed samples, and any that lie far outside it are drawn at its edge.
 #'
-#' @param x A clustering, a `hybrid_transform`, a [dist] object, or samples in a
+#' @param x A clustering, a tree, a `hybrid_transform`, a [dist] object, or samples in a
 #'   form that [as_samples()] takes.
-#' @param cluster A clustering, the name of a column of [sample_info()], or a vector with a
-#'   label for each sample, which is matched by name if it has the samples' names. Missing
-#'   labels are drawn in grey. The default is `x`, if that is a clustering.
-#' @param labels `TRUE` to write the samples' names, leaving out any that would
-#'   overlap. `NULL` writes them for up to 20 samples.
+#' @param cluster What the colours show: a clustering, the name of a column of [sample_info()], or
+#'   a vector with a value for each sample, which is matched by name if it has the samples' names.
+#'   The default is `x`, if that is a clustering. See [hybridwass-plots] for numbers and missing
+#'   values.
+#' @param labels `TRUE` to write the samples' names, or for over 100 those of the 40 farthest out.
+#'   `NULL` writes them for up to 20 samples.
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples.
+#' @param annotation A second thing to show, in any form that `cluster` takes. Groups are drawn as
+#'   symbols, and amounts as sizes.
 #' @returns A ggplot object.
 #' @family plots
 #' @examples
 #' set.seed(1)
 #' chicks <- hybrid_transform(ChickWeight, group = "Chick", vars = "weight")
-#' diet <- with(ChickWeight, tapply(Diet, Chick, unique))
-#' plot_map(chicks, cluster = diet)
+#' plot_map(chicks, cluster = "Diet")
+#'
+#' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
 #' @export
-plot_map <- function(x, cluster = NULL, labels = NULL, ...) {
-  subject <- plot_subject(x, cluster, ...)
-  kept <- !is_trimmed(subject$cluster, subject$title)
-  trimmed <- is_transform(subject$samples) && !all(kept) && sum(kept) > 2
-  map <- if (trimmed) map_of_kept(subject$samples, kept) else map_samples(subject$samples)
+plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL) {
+  subject <- plot_subject(x, cluster, ..., annotation = annotation)
+  map <- map_without(subject$samples, is_trimmed(subject$colour))
   draw_map(subject, map, labels, "MDS", map_layers(x, map))
 }
 
-# One wild sample would otherwise shrink all the clusters to a dot.
-map_of_kept <- function(x, kept) {
-  map <- map_samples(x[kept])
+# The map, fitted without the samples that are set `aside`. One wild sample would otherwise shrink
+# all the clusters to a dot. Those that lie far outside are `pulled` in to its edge from their
+# `true_points`.
+map_without <- function(x, aside) {
+  if (!is_transform(x) || !any(aside) || sum(!aside) <= 2) {
+    return(map_samples(x))
+  }
+  map <- map_samples(x[!aside])
   reach <- 1.4 * max(abs(map$points))
   points <- map$place(x)
   excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / reach
-  excess[kept | is.na(excess)] <- 1
+  excess[!aside | !is.finite(excess)] <- 1
+  map$true_points <- points
   map$points <- points / pmax(excess, 1)
-  if (any(excess > 1)) map$caption <- "Trimmed samples at the edge lie further out."
+  map$pulled <- excess > 1
   map
 }
 
 # The plot of a map's `points`. `axis` is the word for its axes.
 draw_map <- function(subject, map, labels, axis, layers = NULL) {
+  if (length(subject$annotations) > 1) {
+    fail(c("A map takes one {.arg annotation}.", i = "{.fn plot_heatmap} can show more."))
+  }
+  second <- unlist(subject$annotations, recursive = FALSE)
   points <- data.frame(
-    x = map$points[, 1], y = map$points[, 2],
-    sample = subject$names, cluster = subject$cluster
+    x = map$points[, 1], y = map$points[, 2], sample = subject$names, cluster = subject$colour$values
   )
+  points$annotation <- second$values
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
   axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
-  ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$y)) +
+  ggplot2::ggplot(beside_annotations(points, subject$info), ggplot2::aes(.data$x, .data$y)) +
     layers$under +
-    ggplot2::geom_point(
-      ggplot2::aes(colour = .data$cluster, shape = .data$cluster),
-      size = point_size(nrow(points)), alpha = 0.85
-    ) +
-    cluster_scales(points$cluster, c("colour", "shape"), subject$title) +
-    bold_legend(points$cluster, size = 2.6, alpha = 1) +
-    (layers$over %||% cluster_names(points, labels)) +
-    (if (labels) sample_names(points)) +
+    map_points(subject$colour, second, point_size(nrow(points))) +
+    layers$over +
+    map_names(points, labels, !fits_legend(subject$colour, is.null(second))) +
     map_frame(points) +
-    ggplot2::labs(x = axes[1], y = axes[2], caption = map$caption) +
+    ggplot2::labs(x = axes[1], y = axes[2]) +
+    caption_of(
+      if (any(map$pulled)) "Trimmed samples at the edge lie further out.", layers$caption,
+      if (labels) shown_of(named_count(nrow(points)), nrow(points), "samples", "named"),
+      missing_amounts(subject["colour"]),
+      if (anyNA(second$values)) "Crosses mark a missing value."
+    ) +
     plot_theme()
 }
 
-# Layers that a method draws on its map, `under` and `over` the samples.
+# Symbols show the `second` marking, or else repeat the colours.
+map_points <- function(colour, second, size) {
+  key <- list(size = 2.6, alpha = 1)
+  if (!is.null(second) && nlevels(colour$values) + nlevels(second$values) > 22) {
+    colour$rows <- second$rows <- shared_rows
+  }
+  points <- function(mapping = NULL, ...) {
+    ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, !!!mapping), alpha = 0.85, ...)
+  }
+  if (is.null(second)) {
+    shape <- if (is.factor(colour$values)) ggplot2::aes(shape = .data$cluster)
+    return(list(points(shape, size = size), marking_scales(colour, c("colour", "shape"), key)))
+  }
+  if (!is.factor(second$values)) {
+    return(list(
+      points(ggplot2::aes(size = .data$annotation), na.rm = TRUE),
+      points(data = function(all) all[is.na(all$annotation), ], size = size, shape = cross),
+      marking_scales(colour, key = key), size_scale(second, size)
+    ))
+  }
+  if (nlevels(second$values) > length(symbols)) {
+    fail(c(
+      "{.arg annotation} has {nlevels(second$values)} groups, and there are only {length(symbols)}
+       symbols.",
+      i = "Give it as {.arg cluster}, or use {.fn plot_heatmap}."
+    ))
+  }
+  list(
+    points(ggplot2::aes(shape = .data$annotation), size = size),
+    marking_scales(colour, key = key), marking_scales(second, "shape", key, order = 2)
+  )
+}
+
+size_scale <- function(marking, size) {
+  stops <- amount_stops(marking$values)
+  scale <- ggplot2::scale_radius(
+    scale_title(marking), stops %||% ggplot2::waiver(), amount_labels,
+    range = size * c(0.45, 1.7), guide = legend_guide(marking, order = 2)
+  )
+  if (length(stops) > 1) {
+    evenly <- stats::approxfun(stops, seq(0, 1, length.out = length(stops)), rule = 2)
+    scale$rescaler <- function(x, ...) evenly(x)
+  }
+  scale
+}
+
+# The samples' names or, if the clusters are too `crowded` for a legend, theirs.
+map_names <- function(points, labels, crowded) {
+  if (labels) {
+    points$label <- outermost_names(points$sample, points$x, points$y)
+    if (crowded) {
+      named <- points$label != ""
+      points$label[named] <- paste0(points$label, " (", shorten(points$cluster), ")")[named]
+    }
+    return(repelled_names(points))
+  }
+  if (crowded) {
+    middles <- stats::aggregate(points[c("x", "y")], points["cluster"], stats::median)
+    middles$label <- outermost_names(middles$cluster, middles$x, middles$y)
+    repelled_names(middles, size = 3.2, fontface = "bold")
+  }
+}
+
+# Layers that a method draws on its map, `under` and `over` the samples, and its `caption`.
 map_layers <- function(x, map) UseMethod("map_layers")
 
 #' @export
 map_layers.default <- function(x, map) {
   NULL
-}
-
-sample_names <- function(points) {
-  ggplot2::geom_text(
-    ggplot2::aes(label = shorten(.data$sample)),
-    size = 2.8, vjust = -0.9, hjust = inward(points$x), colour = "grey25", check_overlap = TRUE
-  )
-}
-
-# For clusters too many for a legend. They go `below` if samples are named above.
-cluster_names <- function(points, below) {
-  if (nlevels(points$cluster) > most_in_legend) {
-    ggplot2::geom_text(
-      ggplot2::aes(label = shorten(.data$cluster)),
-      stats::aggregate(points[c("x", "y")], points["cluster"], stats::median),
-      size = 3.4, vjust = if (below) 1.8 else -0.8, fontface = "bold", check_overlap = TRUE
-    )
-  }
-}
-
-# Text at the left edge starts at its point, and text at the right ends there.
-inward <- function(x) {
-  if (max(x) == min(x)) 0.5 else (x - min(x)) / (max(x) - min(x))
 }
 
 # Both axes have one scale, so the map is padded to 4 by 3 and not stretched.
@@ -137,10 +190,8 @@ map_layers.hybrid_shift <- function(x, map) {
       ggplot2::aes(xend = .data$xend, yend = .data$yend), segments,
       colour = muted, linewidth = 0.3
     ),
-    over = list(
-      ggplot2::geom_point(data = modes, shape = 23, size = 2.6, fill = "white", stroke = 0.9),
-      ggplot2::labs(caption = "Lines are paths, and white diamonds are modes.")
-    )
+    over = ggplot2::geom_point(data = modes, shape = 23, size = 2.6, fill = "white", stroke = 0.9),
+    caption = "Lines are paths, and white diamonds are modes."
   )
 }
 
@@ -154,7 +205,7 @@ map_layers.hybrid_shift <- function(x, map) {
 #' @inheritParams plot_map
 #' @export
 autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = NULL, show = NULL,
-                                ...) {
+                                ..., annotation = NULL) {
   check_dots(...)
   shares <- percent(summary(object)$share)
   if (!is.null(along)) {
@@ -162,18 +213,14 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
     title <- paste0("Along component ", along, " (", shares[along], " of the variance)")
     return(plot_along(object, along, show) + ggplot2::labs(subtitle = title))
   }
-  names <- rownames(object$scores)
-  info <- sample_info(object)
-  subject <- list(
-    names = names, cluster = plot_groups(cluster, names, info), title = legend_title(cluster, info)
-  )
+  subject <- marked_subject(rownames(object$scores), sample_info(object), cluster, annotation)
   map <- list(points = cbind(object$scores, 0), share = c(summary(object)$share, 0)[1:2])
   draw_map(subject, map, labels, "Component")
 }
 
 # The distribution at five scores on one principal axis.
 plot_along <- function(pca, along, show) {
-  show <- shown_variables(show, pca$center)
+  show <- shown_variables(show, variables_in(pca$center))
   ends <- stats::quantile(pca$scores[, along], c(0.05, 0.95), names = FALSE)
   scores <- seq(ends[1], ends[2], length.out = 5)
   titles <- make.unique(paste("Score", signif(scores, 2)))
@@ -182,6 +229,7 @@ plot_along <- function(pca, along, show) {
     members = stats::setNames(rep(list(hybrid_points(pca$center)), 5), titles),
     centers = lapply(hybrid_points(steps), list)
   )
+  if (length(show) == 1) layers <- rapply(layers, function(rows) slices_of(rows, show), how = "list")
   distribution_panels(layers, show) +
     ggplot2::facet_wrap("cluster", nrow = 1) +
     ggplot2::scale_colour_manual(values = rep(cluster_colours[1], 5), guide = "none") +

@@ -28,98 +28,41 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
       y = if (inverse) "1 / sum of squares" else "Sum of squares",
-      subtitle = if (!is.na(object$best_k)) paste("Elbow at k =", object$best_k)
+      subtitle = if (!is.na(object$best_k)) paste("Elbow at k =", object$best_k),
+      caption = if (!is.null(cloud_caution(object))) "The samples may not form clear clusters."
     ) +
     plot_theme()
 }
 
-#' @rdname hybrid_hclust
-#' @param object A `hybrid_hclust` object.
-#' @param k Whole number: how many clusters to colour, or `NULL` for none.
-#' @export
-autoplot.hybrid_hclust <- function(object, k = NULL, ...) {
-  check_dots(...)
-  check_tree(object)
-  count <- length(object$order)
-  cluster <- stats::cutree(object, check_k(k %||% 1, count))
-  branches <- tree_branches(object, cluster)
-  names <- leaf_names(object)
-  ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
-  width <- if (count > 200) 0.25 else 0.5
-  inside <- !is.na(branches$cluster)
-  ggplot2::ggplot(branches[inside, ], ends) +
-    ggplot2::geom_segment(
-      data = branches[!inside, ], colour = muted, linewidth = width
-    ) +
-    ggplot2::geom_segment(
-      ggplot2::aes(colour = .data$cluster),
-      linewidth = width, lineend = "square"
-    ) +
-    cluster_scales(branches$cluster) +
-    bold_legend(branches$cluster, linewidth = 1.5) +
-    sample_axis(
-      ggplot2::scale_x_continuous, names[object$order], factor(cluster[object$order]),
-      most = 50, expand = ggplot2::expansion(0.01, 0.5)
-    ) +
-    ggplot2::scale_y_continuous(
-      "Merge height",
-      expand = ggplot2::expansion(c(0, 0.04))
-    ) +
-    plot_theme() +
-    upright_labels(size = if (count > 30 && count <= 50) 7)
-}
-
-# Each merge is two risers and two half bars. A branch has the cluster of its
-# leaves, or NA if they are in several.
-tree_branches <- function(tree, cluster) {
-  count <- length(tree$order)
-  children <- ifelse(tree$merge < 0, -tree$merge, tree$merge + count)
-  x <- c(order(tree$order), double(count - 1))
-  y <- c(double(count), tree$height)
-  cluster <- c(unname(cluster), rep(NA, count - 1))
-  for (step in seq_len(count - 1)) {
-    pair <- children[step, ]
-    x[count + step] <- mean(x[pair])
-    if (identical(cluster[pair[1]], cluster[pair[2]])) {
-      cluster[count + step] <- cluster[pair[1]]
-    }
-  }
-  child <- as.vector(children)
-  parent <- count + as.vector(row(children))
-  data.frame(
-    x = x[c(child, child)], xend = x[c(child, parent)],
-    y = y[c(child, parent)], yend = y[c(parent, parent)],
-    cluster = factor(cluster[c(child, parent)])
-  )
-}
-
 #' @rdname hybrid_stability
 #' @param object A `hybrid_stability` object.
+#' @param cluster What to sort and colour the samples by, in any form that [plot_map()] takes. The
+#'   default is their clusters.
 #' @export
-autoplot.hybrid_stability <- function(object, ...) {
+autoplot.hybrid_stability <- function(object, ..., cluster = NULL) {
   check_dots(...)
   stability <- stability_of(check_clustering(object))
-  cluster <- cluster_factor(object)
-  order <- order(cluster, -stability[, "rows"], -stability[, "silhouette"])
+  subject <- marked_subject(rownames(stability), sample_info(object), cluster %||% object)
+  order <- order(subject$colour$values, -stability[, "rows"], -stability[, "silhouette"])
+  groups <- subject$colour$values[order]
   titles <- c("Fresh references", "Resampled rows", "Silhouette width")
   points <- data.frame(
-    position = seq_along(order), cluster = cluster[order], value = as.vector(stability[order, ]),
+    position = seq_along(order), cluster = groups, value = as.vector(stability[order, ]),
     measure = rep(factor(titles, titles), each = length(order))
   )
+  points <- beside_annotations(points, subject$info, rep(order, 3))
   ggplot2::ggplot(points[!is.na(points$value), ], ggplot2::aes(.data$position, .data$value)) +
     ggplot2::geom_col(
       ggplot2::aes(fill = .data$cluster), width = if (length(order) > 100) 1 else 0.8
     ) +
     ggplot2::facet_wrap("measure", ncol = 1, scales = "free_y") +
-    sample_axis(
-      ggplot2::scale_x_continuous, rownames(stability)[order], cluster[order], 50,
-      expand = c(0.01, 0)
-    ) +
+    sample_axis(ggplot2::scale_x_continuous, subject$names[order], groups, expand = c(0.01, 0)) +
     ggplot2::scale_y_continuous(NULL, breaks = c(-1, -0.5, 0, 0.5, 1)) +
     ggplot2::expand_limits(y = 0:1) +
-    cluster_scales(cluster, "fill") +
+    marking_scales(subject$colour, "fill") +
+    caption_of(missing_amounts(subject["colour"])) +
     plot_theme() +
-    upright_labels(7)
+    upright_labels(length(order))
 }
 
 #' @rdname hybrid_multilevel
@@ -129,7 +72,7 @@ autoplot.hybrid_stability <- function(object, ...) {
 #' @export
 autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
   check_dots(...)
-  show <- shown_variables(show, check_multilevel(object)$transform)
+  show <- shown_variables(show, variables_in(check_multilevel(object)$transform))
   members <- split(seq_along(object$cluster), factor(object$cluster, seq_along(object$size)))
   drawn <- unlist(lapply(members, function(i) i[thinned(length(i), 30)]))
   own <- mixture_outlines(object$mixtures[drawn], object$cluster[drawn], show)
@@ -139,7 +82,7 @@ autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
     ggplot2::geom_path(data = own, linewidth = 0.25, alpha = 0.45) +
     ggplot2::geom_path(linewidth = 1) +
     ggplot2::facet_wrap("cluster") +
-    cluster_scales(common$component, title = "Component") +
+    marking_scales(new_marking(common$component, "Component")) +
     ggplot2::labs(
       x = names(show)[1], y = c(names(show), "Density")[2],
       caption = shown_of(length(drawn), length(object$cluster), "samples")
@@ -175,8 +118,9 @@ population_outline <- function(mixture, g, show) {
 }
 
 #' @rdname hybrid_test
-#' @param object A `hybrid_test` object. Its plot shows each observed value as a line, over
-#'   a histogram of the replicates.
+#' @param object A `hybrid_test` object. Its plot shows each `statistic` as a line, over a
+#'   histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme
+#'   in the observed samples, so the share that reaches the line is the p-value.
 #' @export
 autoplot.hybrid_test <- function(object, ...) {
   check_dots(...)
@@ -185,67 +129,83 @@ autoplot.hybrid_test <- function(object, ...) {
   frame <- function(values) {
     data.frame(value = as.vector(values), test = factor(titles, titles)[col(values)])
   }
-  null <- frame(object$null[, shown, drop = FALSE])
+  null <- frame(equivalent_statistics(object)[, shown, drop = FALSE])
   ggplot2::ggplot(null[is.finite(null$value), ], ggplot2::aes(.data$value)) +
     ggplot2::geom_histogram(bins = 40, fill = muted) +
     ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$value), frame(t(object$observed[shown])),
+      ggplot2::aes(xintercept = .data$value), frame(t(object$statistic[shown])),
       colour = cluster_colours[2], linewidth = 0.9
     ) +
     ggplot2::facet_wrap("test", ncol = 2, scales = "free") +
-    ggplot2::labs(x = "Test value (the line is the observed one)", y = "Replicates") +
+    ggplot2::scale_x_continuous(n.breaks = 4) +
+    ggplot2::labs(x = "Statistic (the line is the observed one)", y = "Replicates") +
     plot_theme() +
     ggplot2::theme(plot.margin = ggplot2::margin(6, 16, 6, 6))
 }
 
 #' @rdname hybrid_shrink
 #' @param object The result of `hybrid_shrink()`.
+#' @param cluster What to colour the samples by, in any form that [plot_map()] takes.
 #' @export
-autoplot.hybrid_shrink <- function(object, ...) {
+autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
   check_dots(...)
   amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
+  subject <- marked_subject(names(object), sample_info(object), cluster)
   points <- data.frame(
-    rows = row_counts(object), amount = as.vector(amounts), component = components[col(amounts)]
+    rows = row_counts(object), amount = as.vector(amounts), component = components[col(amounts)],
+    cluster = subject$colour$values
   )
-  ggplot2::ggplot(points, ggplot2::aes(.data$rows, .data$amount)) +
-    ggplot2::geom_point(
-      colour = cluster_colours[1], size = point_size(4 * length(object)), alpha = 0.7
-    ) +
+  points <- beside_annotations(points, subject$info, c(row(amounts)))
+  ggplot2::ggplot(points, ggplot2::aes(.data$rows, .data$amount, colour = .data$cluster)) +
+    ggplot2::geom_point(size = point_size(4 * length(object)), alpha = 0.7) +
+    marking_scales(subject$colour, key = list(size = 2.6, alpha = 1)) +
     ggplot2::facet_wrap("component") +
-    ggplot2::scale_x_log10("Rows in the sample", labels = big_number) +
+    ggplot2::scale_x_log10("Rows in the sample", n.breaks = 3, labels = big_number) +
     ggplot2::scale_y_continuous("Moved towards the barycenter", limits = 0:1, labels = percent) +
-    plot_theme()
+    caption_of(missing_amounts(subject["colour"])) +
+    plot_theme() +
+    ggplot2::theme(panel.spacing.x = ggplot2::unit(1, "lines"))
 }
 
 #' @rdname hybrid_check
 #' @param object The result of `hybrid_check()`.
+#' @param cluster What to colour the samples by, in any form that [plot_map()] takes. The default
+#'   is whether they are flagged.
 #' @export
-autoplot.hybrid_check <- function(object, ...) {
+autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
   check_dots(...)
   if (!is_whole_check(object)) fail_damaged("check")
   table <- as.data.frame(object)
   table$verdict <- factor(table$flag, c(FALSE, TRUE), c("sound", "flagged"))
   table$place <- seq_len(nrow(table))
-  ggplot2::ggplot(table, ggplot2::aes(.data$place, .data$distance)) +
+  subject <- marked_subject(table$sample, sample_info(object), cluster %||% table$verdict)
+  table$cluster <- if (is.null(cluster)) table$verdict else subject$colour$values
+  verdict <- new_marking(if (any(table$flag)) table$verdict else droplevels(table$verdict))
+  key <- list(size = 2.6)
+  names <- data.frame(x = table$place, y = table$distance, label = shorten(table$sample))
+  names$label[!table$flag | cumsum(table$flag) > most_repelled] <- ""
+  size <- point_size(nrow(table))
+  ggplot2::ggplot(beside_annotations(table, subject$info), ggplot2::aes(.data$place, .data$distance)) +
     ggplot2::geom_point(
       ggplot2::aes(y = .data$noise),
-      colour = muted, shape = 95, size = 2 * point_size(nrow(table)), na.rm = TRUE
+      colour = muted, shape = 95, size = 2 * size, na.rm = TRUE
     ) +
-    ggplot2::geom_point(
-      ggplot2::aes(colour = .data$verdict, shape = .data$verdict),
-      size = point_size(nrow(table))
-    ) +
-    ggplot2::geom_text(
-      ggplot2::aes(label = shorten(.data$sample)), table[table$flag, ],
-      size = 3, vjust = -0.9, hjust = "inward", check_overlap = TRUE
-    ) +
-    cluster_scales(table$verdict, c("colour", "shape"), NULL) +
-    sample_axis(ggplot2::scale_x_continuous, table$sample, factor(1), most = 40) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$cluster, shape = .data$verdict), size = size) +
+    (if (any(table$flag)) repelled_names(names, size = 3)) +
+    (if (is.null(cluster)) {
+      marking_scales(verdict, c("colour", "shape"), key)
+    } else {
+      list(marking_scales(subject$colour, key = key), marking_scales(verdict, "shape", key, 2))
+    }) +
+    sample_axis(ggplot2::scale_x_continuous, table$sample, expand = c(0.01, 0.5)) +
     ggplot2::scale_y_continuous(
       "Distance from the typical sample",
       limits = c(0, NA), expand = ggplot2::expansion(c(0.03, 0.1))
     ) +
-    ggplot2::labs(caption = "Grey dashes are the noise floors, which the distances exclude.") +
+    caption_of(
+      "Grey dashes are the noise floors, which the distances exclude.",
+      missing_amounts(subject["colour"])
+    ) +
     plot_theme() +
-    upright_labels()
+    upright_labels(nrow(table))
 }

@@ -1,8 +1,8 @@
 # The samples and clusters that a plot is given, in whatever form.
 
-# What a plot is about: `samples`, as a transform or a dist, with their `names`,
-# their `cluster` as a factor, and a `title` for its legend.
-plot_subject <- function(x, cluster, ...) {
+# What a plot is about: `samples`, as a transform or a dist, with their `names` and `info`, the
+# marking of their `colour`, and any further `annotations`.
+plot_subject <- function(x, cluster, ..., annotation = NULL) {
   if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
   fitted <- inherits(x, "hybrid_clustering")
   if (fitted || inherits(x, "dist")) check_dots(...)
@@ -10,33 +10,25 @@ plot_subject <- function(x, cluster, ...) {
   samples <- if (fitted) check_clustering(x)$dissimilarity %||% x$transform else study$x
   if (inherits(x, "dist")) samples <- check_dist(x)
   names <- if (inherits(samples, "dist")) dist_labels(samples) else names(samples)
-  info <- known_info(study$x %||% x)
+  info <- if (!inherits(x, "dist")) sample_info(study$x %||% x)
+  subject <- marked_subject(names, info, cluster %||% if (fitted) x, annotation)
+  c(subject, list(samples = if (is.null(study)) samples else transform_study(study)))
+}
+
+# A clustering lends its annotations to samples that have none, such as a table of distances.
+marked_subject <- function(names, info, cluster, annotation = NULL) {
+  if (length(info) == 0 && inherits(cluster, "hybrid_clustering")) {
+    info <- if (identical(names(cluster$cluster), names)) sample_info(cluster)
+  }
   list(
-    names = names, cluster = plot_groups(cluster %||% if (fitted) x, names, info),
-    title = legend_title(cluster %||% x, info),
-    samples = if (is.null(study)) samples else transform_study(study)
+    names = names, info = info, colour = as_marking(cluster, names, info),
+    annotations = as_markings(annotation, names, info)
   )
 }
 
-known_info <- function(x) if (!inherits(x, "dist")) sample_info(x)
-
-# A factor with each sample's cluster or label.
-plot_groups <- function(cluster, names, info) {
-  if (inherits(cluster, "hybrid_clustering")) {
-    fit <- check_clustering(cluster)
-    cluster <- stats::setNames(cluster_factor(fit), names(fit$cluster))
-  }
-  labels <- match_labels(cluster %||% rep(1, length(names)), names, "cluster", info)
-  levels(labels) <- union(levels(labels), if (anyNA(labels)) no_label)
-  replace(labels, is.na(labels), no_label[anyNA(labels)])
-}
-
-# A column's name is marked, in case it is "Cluster" too.
-legend_title <- function(cluster, info) {
-  if (inherits(cluster, "hybrid_clustering")) {
-    return("Cluster")
-  }
-  if (rlang::is_string(cluster) && plain_name(cluster) %in% plain_name(names(info))) I(cluster)
+# Those that have a bar. A colour that is one for all has none.
+drawn_markings <- function(subject) {
+  c(if (nlevels(subject$colour$values) != 1) list(subject$colour), subject$annotations)
 }
 
 # The subject's samples, if they are a transform.
@@ -50,13 +42,18 @@ subject_transform <- function(subject) {
   subject$samples
 }
 
-# The rows to draw, read and prepared as they were for the clustering, if it says how.
-plot_samples <- function(x, cluster, ...) {
+# The rows to draw. They are read and prepared as they were for a clustering, unless the user says
+# how.
+plot_samples <- function(x, cluster, ..., prepare = NULL, rescale = FALSE) {
   check_dots(..., .allowed = input_arguments)
   check_not_transform(x)
   given <- list(...)
   model <- if (inherits(cluster, "hybrid_clustering")) check_clustering(cluster)$transform
   preparation <- preparation_of(model)
+  if (!is.null(prepare) || !isFALSE(rescale)) {
+    study <- as_study(read_like(x, model, given), "gaussian", prepare = prepare, rescale = rescale)
+    return(fit_space(study, new_runtime(task = "Reading"))$samples)
+  }
   if (is.null(c(preparation$fun, preparation$spreads))) {
     return(read_like(x, model, given))
   }

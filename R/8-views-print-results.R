@@ -138,11 +138,12 @@ print.hybrid_elbow <- function(x, ...) {
   invisible(x)
 }
 
-# Noisy samples must beat every cloud. An elbow that was stored without a p-value has only its
-# bends to go by.
+# Noisy samples must beat every cloud.
+cloud_level <- function(elbow) if (is_noisy(elbow$noise)) 0.005 else 0.05
+
+# An elbow that was stored without a p-value has only its bends to go by.
 cloud_caution <- function(x, slight = 1.25) {
-  level <- if (is_noisy(x$noise)) 0.005 else 0.05
-  if (isTRUE(x$p.value > level)) {
+  if (isTRUE(x$p.value > cloud_level(x))) {
     paste0(
       "The samples may not form clear clusters: the bend is slight beside those of even clouds ",
       "(p = ", signif(x$p.value, 2), ")."

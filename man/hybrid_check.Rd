@@ -7,7 +7,7 @@
 \usage{
 hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
 
-\method{autoplot}{hybrid_check}(object, ...)
+\method{autoplot}{hybrid_check}(object, ..., cluster = NULL)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
@@ -19,6 +19,9 @@ hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
 result.}
 
 \item{object}{The result of \code{hybrid_check()}.}
+
+\item{cluster}{What to colour the samples by, in any form that \code{\link[=plot_map]{plot_map()}} takes. The default
+is whether they are flagged.}
 }
 \value{
 A data frame of the further class \code{hybrid_check}, with a row for each \code{sample}:

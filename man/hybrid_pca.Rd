@@ -10,7 +10,15 @@ hybrid_pca(x, ..., threads = getOption("hybridwass.threads", 2L))
 
 \method{predict}{hybrid_pca}(object, newdata, ...)
 
-\method{autoplot}{hybrid_pca}(object, along = NULL, cluster = NULL, labels = NULL, show = NULL, ...)
+\method{autoplot}{hybrid_pca}(
+  object,
+  along = NULL,
+  cluster = NULL,
+  labels = NULL,
+  show = NULL,
+  ...,
+  annotation = NULL
+)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
@@ -32,11 +40,14 @@ of its scores, over the barycenter in grey. That needs a shape that
 
 \item{cluster}{What to colour the scores by, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
-\item{labels}{\code{TRUE} to write the samples' names, leaving out any that would
-overlap. \code{NULL} writes them for up to 20 samples.}
+\item{labels}{\code{TRUE} to write the samples' names, or for over 100 those of the 40 farthest out.
+\code{NULL} writes them for up to 20 samples.}
 
 \item{show}{The names or positions of one or two variables. The default is the
 first two.}
+
+\item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
+symbols, and amounts as sizes.}
 }
 \value{
 A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}, \code{autoplot()},

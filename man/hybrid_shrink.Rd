@@ -7,7 +7,7 @@
 \usage{
 hybrid_shrink(x, ..., threads = getOption("hybridwass.threads", 2L))
 
-\method{autoplot}{hybrid_shrink}(object, ...)
+\method{autoplot}{hybrid_shrink}(object, ..., cluster = NULL)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
@@ -19,6 +19,8 @@ hybrid_shrink(x, ..., threads = getOption("hybridwass.threads", 2L))
 result.}
 
 \item{object}{The result of \code{hybrid_shrink()}.}
+
+\item{cluster}{What to colour the samples by, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 }
 \value{
 A \code{hybrid_transform} in the same space. Its \code{shrinkage} is a matrix of samples

@@ -16,7 +16,7 @@ hybrid_stability(
   threads = getOption("hybridwass.threads", 2L)
 )
 
-\method{autoplot}{hybrid_stability}(object, ...)
+\method{autoplot}{hybrid_stability}(object, ..., cluster = NULL)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes.}
@@ -37,6 +37,9 @@ hybrid_stability(
 result.}
 
 \item{object}{A \code{hybrid_stability} object.}
+
+\item{cluster}{What to sort and colour the samples by, in any form that \code{\link[=plot_map]{plot_map()}} takes. The
+default is their clusters.}
 }
 \value{
 A \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} result of the further class \code{hybrid_stability}. Its

@@ -34,8 +34,9 @@ a form that \code{labels} takes.}
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
-\item{object}{A \code{hybrid_test} object. Its plot shows each observed value as a line, over
-a histogram of the replicates.}
+\item{object}{A \code{hybrid_test} object. Its plot shows each \code{statistic} as a line, over a
+histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme
+in the observed samples, so the share that reaches the line is the p-value.}
 }
 \value{
 A \code{hybrid_test} object, with \code{print()}, \code{plot()}, \code{autoplot()} and \link{tidiers}.

@@ -8,23 +8,28 @@ plot_barycenters(x, cluster = NULL, show = NULL, ...)
 }
 \arguments{
 \item{x}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. Or a clustering or a
-transform, whose \code{\link[=hybrid_points]{hybrid_points()}} then stand for the members.}
+transform, whose \code{\link[=hybrid_points]{hybrid_points()}} then stand for the members, and lack their far tails.}
 
-\item{cluster}{A clustering of them, a vector with a label for each, or the name of a column
-of their \code{\link[=sample_info]{sample_info()}}.}
+\item{cluster}{Their groups, in any form that \code{\link[=plot_map]{plot_map()}} takes. A clustering also brings its
+\code{vars}, \code{prepare} and \code{rescale}. Over 12 different numbers are cut at their quartiles.}
 
 \item{show}{The names or positions of one or two variables. The default is the
 first two.}
 
-\item{...}{Passed to \code{\link[=as_samples]{as_samples()}}, if \code{x} holds samples.}
+\item{...}{For samples, \code{prepare} and \code{rescale} as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and the arguments of
+\code{\link[=as_samples]{as_samples()}}, such as \code{vars}.}
 }
 \value{
 A ggplot object.
 }
 \description{
-A panel for each cluster shows its members in grey and their
-\code{\link[=hybrid_barycenter]{hybrid_barycenter()}} in colour: as density curves for one variable, and as
-points for two. Up to 30 members and 3,000 of their rows are drawn in a panel.
+A panel for each cluster shows its members in grey, and their average distribution (barycenter)
+in colour. Up to 30 members are drawn in a panel.
+}
+\details{
+For one variable the curves are densities, all smoothed alike. The barycenter is that of this
+variable alone: each of its quantiles is the mean of the members'. For two variables, 3,000 of the
+members' rows are drawn under the \code{\link[=hybrid_points]{hybrid_points()}} of their \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}.
 }
 \examples{
 set.seed(1)

@@ -10,9 +10,10 @@ plot_contrast(x, cluster = NULL, between = NULL, ...)
 \item{x}{A clustering, a \code{hybrid_transform}, or samples in a form that
 \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{A clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or a vector with a
-label for each sample, which is matched by name if it has the samples' names. Missing
-labels are drawn in grey. The default is \code{x}, if that is a clustering.}
+\item{cluster}{What the colours show: a clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or
+a vector with a value for each sample, which is matched by name if it has the samples' names.
+The default is \code{x}, if that is a clustering. See \link{hybridwass-plots} for numbers and missing
+values.}
 
 \item{between}{Two of the clusters' numbers or labels. The default is the first
 two.}

@@ -4,29 +4,32 @@
 \alias{plot_heatmap}
 \title{Draw all distances as a heat map}
 \usage{
-plot_heatmap(x, cluster = NULL, ...)
+plot_heatmap(x, cluster = NULL, ..., annotation = NULL)
 }
 \arguments{
-\item{x}{A clustering, a \code{hybrid_transform}, a \link{dist} object, or samples in a
+\item{x}{A clustering, a tree, a \code{hybrid_transform}, a \link{dist} object, or samples in a
 form that \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{A clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or a vector with a
-label for each sample, which is matched by name if it has the samples' names. Missing
-labels are drawn in grey. The default is \code{x}, if that is a clustering.}
+\item{cluster}{What to sort by and show in the first bar, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples.}
+
+\item{annotation}{What to show in further bars: names of columns of \code{\link[=sample_info]{sample_info()}}, anything
+that \code{cluster} takes, or a list of those, whose names are the bars' titles.}
 }
 \value{
 A ggplot object.
 }
 \description{
-Samples are sorted by cluster, and within one by their place on the
-\code{\link[=plot_map]{plot_map()}}. Good clusters show as dark blocks on the diagonal. Of more than
-400 samples, 400 evenly spaced ones are drawn.
+Samples are sorted by \code{cluster}, and then as in Ward's tree, or in \code{x} if that is a tree. Good
+clusters show as dark blocks on the diagonal. The colours span the distances between different
+samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named, where there is room. Of
+more than 500, 500 evenly spaced ones are drawn.
 }
 \examples{
 set.seed(1)
-plot_heatmap(hybrid_kmeans(paper_example("normals")$samples, k = 3))
+fit <- hybrid_kmeans(ChickWeight, k = 3, group = "Chick", vars = "weight")
+plot_heatmap(fit, annotation = "Diet")
 }
 \seealso{
 Other plots: 

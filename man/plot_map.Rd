@@ -4,20 +4,24 @@
 \alias{plot_map}
 \title{Draw the samples as points on a map}
 \usage{
-plot_map(x, cluster = NULL, labels = NULL, ...)
+plot_map(x, cluster = NULL, labels = NULL, ..., annotation = NULL)
 }
 \arguments{
-\item{x}{A clustering, a \code{hybrid_transform}, a \link{dist} object, or samples in a
+\item{x}{A clustering, a tree, a \code{hybrid_transform}, a \link{dist} object, or samples in a
 form that \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{A clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or a vector with a
-label for each sample, which is matched by name if it has the samples' names. Missing
-labels are drawn in grey. The default is \code{x}, if that is a clustering.}
+\item{cluster}{What the colours show: a clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or
+a vector with a value for each sample, which is matched by name if it has the samples' names.
+The default is \code{x}, if that is a clustering. See \link{hybridwass-plots} for numbers and missing
+values.}
 
-\item{labels}{\code{TRUE} to write the samples' names, leaving out any that would
-overlap. \code{NULL} writes them for up to 20 samples.}
+\item{labels}{\code{TRUE} to write the samples' names, or for over 100 those of the 40 farthest out.
+\code{NULL} writes them for up to 20 samples.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples.}
+
+\item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
+symbols, and amounts as sizes.}
 }
 \value{
 A ggplot object.
@@ -36,8 +40,9 @@ fitted to trimmed samples, and any that lie far outside it are drawn at its edge
 \examples{
 set.seed(1)
 chicks <- hybrid_transform(ChickWeight, group = "Chick", vars = "weight")
-diet <- with(ChickWeight, tapply(Diet, Chick, unique))
-plot_map(chicks, cluster = diet)
+plot_map(chicks, cluster = "Diet")
+
+plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
 }
 \seealso{
 Other plots: 

@@ -10,7 +10,8 @@ sample_info(x)
 sample_info(x) <- value
 }
 \arguments{
-\item{x}{Samples, a transform, a clustering, a tree, an elbow or principal components.}
+\item{x}{Samples, a transform, a clustering, a tree, an elbow, principal components or a model.
+The result of \code{\link[=hybrid_check]{hybrid_check()}} has annotations that can be read, and not set.}
 
 \item{value}{A data frame with a row for each sample, the path of a sheet that holds one, or
 \code{NULL}. It replaces all annotations.}

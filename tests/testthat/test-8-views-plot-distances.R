@@ -5,7 +5,7 @@ test_that("the heat map holds the distances in cluster order", {
     expect_equal(sort(plot$data$distance[1:3]), c(0, 9, 10))
     expect_draws(plot)
   }
-  expect_identical(nrow(plot_heatmap(dist(1:1000))$data), 160000L)
+  expect_identical(nrow(plot_heatmap(dist(1:1000))$data), 250000L)
 })
 
 test_that("distances are drawn pair against pair", {

@@ -1,0 +1,99 @@
+# A marking is what a plot shows of each sample: its cluster, a label or an amount.
+#
+# It has `values`, which are a factor or numbers, a `title` or NULL, and says whether it is `fitted`,
+# and so may have trimmed samples. It may say how many `rows` its legend has.
+
+no_label <- "(missing)"
+no_cluster <- "(set aside)"
+
+new_marking <- function(values, title = NULL, fitted = FALSE) {
+  list(values = values, title = title, fitted = fitted)
+}
+
+# From a clustering, the name of a column of `info`, a vector, or NULL for one group.
+as_marking <- function(given, names, info, arg = "cluster") {
+  if (inherits(given, "hybrid_clustering")) {
+    k <- seq_along(check_clustering(given)$size)
+    cluster <- stats::setNames(factor(given$cluster, c(k, 0), c(k, "trimmed")), names(given$cluster))
+    return(new_marking(match_labels(cluster, names, arg), "Cluster", fitted = TRUE))
+  }
+  labels <- match_labels(given %||% rep(1, length(names)), names, arg, info)
+  column <- if (rlang::is_string(given)) match_names(given, names(info), paths = FALSE) else NA
+  if (is.na(column)) {
+    return(new_marking(marking_values(labels, given, are_codes(given))))
+  }
+  new_marking(marking_values(labels, info[[column]], FALSE), names(info)[column])
+}
+
+# The `labels` as the `original` values would have them drawn.
+marking_values <- function(labels, original, coded) {
+  amounts <- is.numeric(original) && !is.object(original) && !any(is.infinite(original))
+  if (amounts && !coded && nlevels(labels) > 1) {
+    return(as.numeric(levels(labels))[labels])
+  }
+  with_missing(if (inherits(original, c("Date", "POSIXt"))) as.ordered(labels) else labels)
+}
+
+# Whether numbers count up from zero or one, as those of cutree() do.
+are_codes <- function(values) {
+  distinct <- if (is.numeric(values)) sort(unique(c(values)))
+  length(distinct) > 0 && distinct[1] %in% 0:1 && all(diff(distinct) == 1)
+}
+
+with_missing <- function(labels, label = no_label) {
+  levels(labels) <- union(levels(labels), if (anyNA(labels)) label)
+  replace(labels, is.na(labels), label[anyNA(labels)])
+}
+
+# A list of them, from the user's `annotation`. Its names are titles.
+as_markings <- function(annotation, names, info) {
+  one_each <- length(annotation) == length(names) &&
+    (!is.character(annotation) || anyNA(match_names(annotation, names(info), paths = FALSE)))
+  if (is.data.frame(annotation)) annotation <- as.list(match_info(annotation, names))
+  single <- inherits(annotation, "hybrid_clustering") ||
+    (!is.list(annotation) && (one_each || !is.character(annotation)))
+  parts <- if (single && !is.null(annotation)) list(annotation) else as.list(annotation)
+  unname(Map(parts, rlang::names2(parts), f = function(part, title) {
+    marking <- as_marking(part, names, info, "annotation")
+    if (title != "") marking$title <- title
+    marking
+  }))
+}
+
+take_marking <- function(marking, i) {
+  marking$values <- if (is.factor(marking$values)) marking$values[i, drop = TRUE] else marking$values[i]
+  marking
+}
+
+# The marking with a factor for its values. Over the `most` amounts are cut at their quartiles.
+grouped <- function(marking, most = 12) {
+  values <- marking$values
+  if (is.factor(values)) {
+    return(marking)
+  }
+  groups <- factor(values, ordered = TRUE)
+  if (nlevels(groups) > most) {
+    bins <- findInterval(values, stats::quantile(values, 1:3 / 4, na.rm = TRUE), left.open = TRUE)
+    spans <- tapply(values, bins, function(own) paste(unique(signif(range(own), 4)), collapse = " to "))
+    groups <- factor(bins, names(spans), make.unique(c(spans)), ordered = TRUE)
+  }
+  marking$values <- with_missing(groups)
+  marking
+}
+
+# A user's own label "trimmed" is like any other.
+is_trimmed <- function(marking, values = marking$values) marking$fitted & values %in% "trimmed"
+
+# "Cluster 2" for a fit's clusters, and "dose 0.5" for a column of numbers.
+group_titles <- function(marking) {
+  groups <- levels(marking$values)
+  bare <- grepl("^[-0-9.e+]+( to [-0-9.e+]+)?$", groups) & !is.null(marking$title)
+  paste0(ifelse(bare, paste0(shorten(marking$title %||% ""), " "), ""), shorten(groups))
+}
+
+# The `table` of a plot with the annotations that it lacks, for the user's own layers and facets.
+beside_annotations <- function(table, info, rows = seq_len(nrow(table))) {
+  spare <- setdiff(names(Filter(rlang::is_vector, info)), c(names(table), ""))
+  table[spare] <- info[rows, spare, drop = FALSE]
+  table
+}

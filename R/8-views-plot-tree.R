@@ -1,0 +1,89 @@
+# The dendrogram.
+
+#' @rdname hybrid_hclust
+#' @param object A `hybrid_hclust` object.
+#' @param k Whole number: how many clusters to colour, or `NULL` for none.
+#' @param annotation What to show in bars under the leaves, in any form that [plot_heatmap()] takes.
+#' @export
+autoplot.hybrid_hclust <- function(object, k = NULL, ..., annotation = NULL) {
+  check_dots(...)
+  k <- check_k(k %||% 1, length(check_tree(object)$order))
+  draw_tree(object, k, as_markings(annotation, leaf_names(object), sample_info(object)))
+}
+
+draw_tree <- function(tree, k, markings) {
+  leaves <- tree$order
+  cluster <- stats::cutree(tree, k)
+  markings <- lapply(markings, take_marking, leaves)
+  branches <- tree_branches(tree, cluster)
+  colour <- new_marking(branches$cluster, "Cluster")
+  top <- max(branches$yend, .Machine$double.xmin)
+  bars <- marking_bars(markings, -0.02 * top, -0.06 * top, taken = if (k > 1) k else 0)
+  width <- if (length(leaves) > 200) 0.25 else 0.5
+  inside <- !is.na(branches$cluster)
+  ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
+  ggplot2::ggplot(branches[inside, ], ends) +
+    ggplot2::geom_segment(data = branches[!inside, ], colour = muted, linewidth = width) +
+    ggplot2::geom_segment(
+      ggplot2::aes(colour = .data$cluster),
+      linewidth = width, lineend = "square"
+    ) +
+    bars$layers +
+    marking_scales(colour, key = list(linewidth = 1.5), order = length(markings) + 1) +
+    sample_axis(
+      ggplot2::scale_x_continuous, leaf_names(tree)[leaves], factor(cluster[leaves]),
+      expand = ggplot2::expansion(0.01, 0.5 * (length(markings) == 0))
+    ) +
+    ggplot2::scale_y_continuous(
+      if (is_tangled(tree)) "Order of merging" else "Merge height",
+      breaks = pretty(c(0, top)), expand = ggplot2::expansion(c(0, 0.04)), sec.axis = bars$axis
+    ) +
+    caption_of(inversion_caption(tree), missing_amounts(markings)) +
+    plot_theme() +
+    upright_labels(length(leaves)) +
+    legend_layout(c(markings, if (k > 1) list(colour)))
+}
+
+# Heights that never fall, so that no branch hangs down through another, and a level line cuts the
+# tree as cutree() does.
+drawn_heights <- function(tree) {
+  if (is_tangled(tree)) seq_along(tree$height) else cummax(tree$height)
+}
+
+# Whether raising the low merges would flatten most of the tree into one comb.
+is_tangled <- function(tree) {
+  levels <- cummax(tree$height)
+  max(0, table(levels[levels > tree$height])) > max(length(levels) / 2, 2)
+}
+
+inversion_caption <- function(tree) {
+  if (is_tangled(tree)) {
+    "Most merges are lower than an earlier one (inversions), so heights are not drawn."
+  } else if (is.unsorted(tree$height)) {
+    "Merges that are lower than an earlier one (inversions) are drawn level with it."
+  }
+}
+
+# Each merge is two risers and two half bars. A branch has the cluster of its
+# leaves, or NA if they are in several.
+tree_branches <- function(tree, cluster) {
+  count <- length(tree$order)
+  children <- ifelse(tree$merge < 0, -tree$merge, tree$merge + count)
+  x <- c(order(tree$order), double(count - 1))
+  y <- c(double(count), drawn_heights(tree))
+  cluster <- c(unname(cluster), rep(NA, count - 1))
+  for (step in seq_len(count - 1)) {
+    pair <- children[step, ]
+    x[count + step] <- mean(x[pair])
+    if (identical(cluster[pair[1]], cluster[pair[2]])) {
+      cluster[count + step] <- cluster[pair[1]]
+    }
+  }
+  child <- as.vector(children)
+  parent <- count + as.vector(row(children))
+  data.frame(
+    x = x[c(child, child)], xend = x[c(child, parent)],
+    y = y[c(child, parent)], yend = y[c(parent, parent)],
+    cluster = factor(cluster[c(child, parent)])
+  )
+}

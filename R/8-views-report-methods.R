@@ -1,0 +1,117 @@
+# The sentences of a report on what was done.
+
+reading_sentences <- function(study) {
+  if (is_transform(study$x)) {
+    return("The report was made from summaries of the samples, which do not say how they were read.")
+  }
+  if (!is_lazy(study$x)) {
+    return(NULL)
+  }
+  files <- basename(file_paths(study$x))
+  options <- attr(study$x, "source")$options
+  is_cytometry <- file_format(file_paths(study$x)[1]) == "fcs"
+  c(
+    paste0("They were read from ", counted(length(files), "file"), ": ", listed(files, 3), "."),
+    if (isTRUE(options$compensate)) "Each was compensated by its own spillover matrix.",
+    if (is.matrix(options$compensate)) "All were compensated by one given spillover matrix.",
+    if (is_cytometry && isFALSE(options$compensate)) "No compensation was applied in reading them.",
+    if (isTRUE(options$linearize)) "Any logarithmic amplifiers and gains were undone.",
+    if (!is.null(options$gate)) paste0("Rows were kept if they passed the gate ", code_of(options$gate), "."),
+    if (is_cytometry && is.null(options$gate)) "No gate was applied."
+  )
+}
+
+preparation_sentences <- function(x) {
+  preparation <- preparation_of(x)
+  adjusted <- adjustment_of(x)
+  c(
+    if (is.null(preparation$fun)) {
+      "The values were not transformed."
+    } else {
+      paste0("The values were transformed by ", code_of(preparation$fun), ".")
+    },
+    if (!is.null(preparation$spreads)) "For distances, each variable was divided by its overall SD.",
+    if (!is.null(adjusted)) {
+      paste0("The samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")
+    },
+    if (is_fitted(x)) "Some samples are a model's predictions, so p-values are not valid."
+  )
+}
+
+# A frozen function on one line, with the small values that it carries.
+code_of <- function(fun, most = 400) {
+  if (is.primitive(fun)) {
+    return(sub("^.*Primitive[(]\"(.*)\"[)]$", "\\1(x)", paste(deparse(fun), collapse = "")))
+  }
+  one_line <- function(value) {
+    lines <- trimws(deparse(value, 500))
+    gsub("; }", " }", gsub("([{,)] ?); (?=[{])|([{,]); ", "\\1\\2 ", paste(lines, collapse = "; "), perl = TRUE), fixed = TRUE)
+  }
+  head <- paste0("function(", toString(names(formals(fun))), ") ")
+  carried <- if (!isNamespace(environment(fun))) as.list(environment(fun))
+  defaults <- Filter(Negate(rlang::is_missing), as.list(formals(fun)))
+  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, c(defaults, carried))
+  settings <- paste(names(values), "=", vapply(values, one_line, ""))
+  text <- paste0(head, one_line(body(fun)), if (length(values) > 0) paste(", with", listed(settings)))
+  if (nchar(text) > most) paste(substr(text, 1, most), "...") else text
+}
+
+methods_lead <- function(found) {
+  paste0(
+    "This report was made by hybridwass ", getNamespaceVersion(topenv()), " in R ", getRversion(),
+    ", with the random seed ", found$request$seed, "."
+  )
+}
+
+methods_paragraph <- function(found) {
+  x <- found$x
+  weights <- weights_of(x)
+  request <- found$request
+  sentences <- c(
+    preparation_sentences(x),
+    paste0(
+      "Each sample was summarized by its mean, its covariance and its shape (", format(shape_of(x)),
+      "), and samples were compared by the hybrid Wasserstein distance (Verdinelli and Wasserman, ",
+      "2018, arXiv:1812.11026), with ", listed(paste(components, "weighted", signif(weights, 3))), "."
+    ),
+    if (found$study$trim > 0) {
+      paste("The most unusual", percent(found$study$trim), "had no say in what all samples share.")
+    },
+    if (is.null(found$map$why)) "The map is by classical scaling, and the tree by Ward's linkage.",
+    if (is.null(found$clusters$why)) cluster_methods(found$clusters, request),
+    if (is.null(found$annotations$why)) {
+      paste(
+        "Each annotation was tested alone in a linear model of the distances, by",
+        big_number(request$replicates), "permutations, with Benjamini and Hochberg's adjustment."
+      )
+    },
+    if (!is.null(found$model)) model_methods(found$model$fit)
+  )
+  paste(sentences, collapse = " ")
+}
+
+cluster_methods <- function(clusters, request) {
+  paste(c(
+    paste0(
+      "Clusters were sought by k-means for k up to ", max(clusters$elbow$k), ", and compared with ",
+      "those of 199 even clouds."
+    ),
+    if (!is.null(clusters$fit)) {
+      paste0(
+        "Their number, ", length(clusters$fit$size), ", was ",
+        if (is.null(request$k)) "taken from the elbow" else "given",
+        ", and their stability measured on 20 random subsets of 80% of the samples."
+      )
+    }
+  ), collapse = " ")
+}
+
+model_methods <- function(fit) {
+  paste0(
+    "The model had the terms ", listed(term_labels(fit$specification), Inf), ", each tested by ",
+    big_number(fit$replicates), " permutations of residuals (Freedman and Lane)",
+    if (length(fit$members) > 1) paste(" within", length(fit$members), "blocks"),
+    ". Its effects are from a linear model of each measure, at a false discovery rate of ",
+    percent(usual_level), "."
+  )
+}
