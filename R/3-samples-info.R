@@ -107,6 +107,7 @@ match_info <- function(info, names, files = NULL, arg = "info") {
   }
   sheet <- as_sheet(info, arg, names)
   key <- find_key(sheet(everything = TRUE), names, files, arg)
+  if (!is.null(key) && matches_by_chance(key, names)) key <- NULL
   table <- sheet(key$column)
   if (is.null(key)) {
     return(stored_info(check_keyless(table, names, arg)))
@@ -189,6 +190,12 @@ best_key <- function(keys, arg) {
     ))
   }
   keys[[1]]
+}
+
+# Samples without names are numbered, and so are batches.
+matches_by_chance <- function(key, names) {
+  identical(names, paste(seq_along(key$values))) && !is_called_key(key) &&
+    key$matched <= length(names) / 2 && anyDuplicated(key$values, NA) > 0
 }
 
 is_called_key <- function(key) grepl("id$|name|sample|file", plain_name(key$column %||% "name"))

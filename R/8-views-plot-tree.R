@@ -25,11 +25,11 @@ draw_tree <- function(tree, k, markings) {
   ggplot2::ggplot(branches[inside, ], ends) +
     ggplot2::geom_segment(data = branches[!inside, ], colour = muted, linewidth = width) +
     ggplot2::geom_segment(
-      ggplot2::aes(colour = .data$cluster),
+      if (k > 1) ggplot2::aes(colour = .data$cluster),
       linewidth = width, lineend = "square"
     ) +
     bars$layers +
-    marking_scales(colour, key = list(linewidth = 1.5), order = length(markings) + 1) +
+    (if (k > 1) marking_scales(colour, key = list(linewidth = 1.5), order = length(markings) + 1)) +
     sample_axis(
       ggplot2::scale_x_continuous, leaf_names(tree)[leaves], factor(cluster[leaves]),
       expand = ggplot2::expansion(0.01, 0.5 * (length(markings) == 0))

@@ -1,6 +1,6 @@
 # A report as one HTML page. Users' text reaches it only through htmltools, which escapes it.
 
-tag <- function(name, ...) htmltools::tag(name, rlang::list2(...), .noWS = "inside")
+tag <- function(.name, ...) htmltools::tag(.name, list(...), .noWS = c("inside", "outside"))
 
 report_asset <- function(name) {
   htmltools::HTML(paste(readLines(system.file("report", name, package = "hybridwass")), collapse = "\n"))
@@ -60,7 +60,7 @@ page_section <- function(section, id, samples) {
   )
 }
 
-page_figure <- function(part, width = 7, dots = 160) {
+page_figure <- function(part, width = 7.5, dots = 160) {
   path <- tempfile(fileext = ".png")
   on.exit(unlink(path))
   ggplot2::ggsave(path, part$draw(), width = width, height = part$height, dpi = dots, limitsize = FALSE)
@@ -106,14 +106,14 @@ table_tag <- function(table, caption = NULL) {
 }
 
 cell_text <- function(column) {
-  text <- if (isTRUE(attr(column, "share"))) {
+  text <- if (identical(attr(column, "form"), "share")) {
     percent(column)
   } else if (is.logical(column)) {
     ifelse(column, "yes", "no")
-  } else if (is.double(column) && !is.object(column)) {
+  } else if (is.double(column) && is.null(attributes(column))) {
     vapply(column, function(x) format(x, digits = 3, big.mark = ",", scientific = 3), "")
   } else {
-    as.character(column)
+    key_text(column)
   }
   replace(text, is.na(column), "")
 }

@@ -176,6 +176,12 @@ sections$cells <- function() {
   )
 }
 
+sections$wide <- function() {
+  x <- single_cell_study(10, 1000, 200)
+  times <- c(seconds(triples <- hybrid_transform(x)), seconds(hybrid_kmeans(triples, 3)))
+  longer("k-means of 10 samples, d = 200", times[2], "transform", times[1])
+}
+
 sections$abundance <- function() {
   x <- single_cell_study()
   times <- apply(MARGIN = 1, FUN = median, replicate(5, {

@@ -104,3 +104,9 @@ test_that("joined annotations of different types lose nothing", {
   expect_identical(sample_info(joined)$a, c("x", "5", NA))
   expect_identical(sample_info(joined)$b, about$day[c(NA, 1, NA)])
 })
+
+test_that("numbered batches are no key to samples without names", {
+  x <- as_samples(as.list(1:6), info = data.frame(batch = c(2, 2, 2, 1, 1, 1)))
+  expect_identical(sample_info(x)$batch, c(2, 2, 2, 1, 1, 1))
+  expect_refusal(as_samples(as.list(1:6), info = data.frame(id = rep(1:2, 3))), "several rows")
+})

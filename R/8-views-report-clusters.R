@@ -1,0 +1,172 @@
+# A report's clusters: how they are found, and what is said of them.
+
+# The `elbow` and whether it is `clear`. If it is, or `k` is given, also the `fit`, and each
+# sample's `stability` and `silhouette` width.
+find_clusters <- function(x, k, runtime, most = 8) {
+  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
+  heard <- overheard({
+    elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
+    clear <- !is.na(elbow$best_k) && is.null(cloud_caution(elbow))
+    k <- k %||% if (clear) elbow$best_k
+    fit <- if (!is.null(k)) hybrid_kmeans(x, k, nstart = 30)
+    list(elbow = elbow, clear = clear, fit = if (isTRUE(k > 1)) fit)
+  })
+  found <- c(heard$value, list(notes = heard$said))
+  if (!is.null(found$fit)) {
+    found$stability <- subset_stability(found$fit, runtime)
+    found$silhouette <- c(silhouette_widths(x, cbind(found$fit$cluster), runtime))
+  }
+  found
+}
+
+# A row for each cluster and variable: its `part` of the squared distance between the cluster's
+# barycenter and that of the other samples, and the mean and standard deviation in each.
+cluster_contrasts <- function(fit, runtime) {
+  x <- fit$transform
+  measures <- variable_measures(x)
+  is_mean <- measures$names$measure == "mean"
+  do.call(rbind, lapply(seq_along(fit$size), function(k) {
+    own <- fit$cluster == k
+    parts <- contrast(barycenters(x, list(own = which(own), others = which(!own)), runtime), runtime)
+    inside <- colMeans(measures$values[own, , drop = FALSE])
+    outside <- colMeans(measures$values[!own, , drop = FALSE])
+    shares <- rowSums(parts)[seq_len(dimension_of(x))] / sum(parts)
+    table <- data.frame(
+      cluster = k, variable = measures$names$variable[is_mean], part = unname(shares),
+      mean = inside[is_mean], other_mean = outside[is_mean],
+      sd = inside[!is_mean], other_sd = outside[!is_mean], row.names = NULL
+    )
+    table[order(-table$part), ]
+  }))
+}
+
+cluster_section <- function(found) {
+  clusters <- found$clusters
+  elbow <- clusters$elbow
+  choice <- list(
+    figure_part(autoplot(elbow), "The variation left within clusters, by their number.", 3),
+    table_part("Number of clusters", elbow_table(elbow), integer())
+  )
+  if (is.null(clusters$fit)) {
+    lead <- if (clusters$clear) "As asked, the samples are not divided." else cloud_sentence(elbow)
+    return(list(lead = lead, notes = clusters$notes, parts = choice))
+  }
+  contrasts <- cluster_contrasts(clusters$fit, new_runtime())
+  several <- dimension_of(found$x) > 1
+  leading <- which(sequence(table(contrasts$cluster)) <= 3)
+  list(
+    lead = cluster_lead(clusters, chosen = !is.null(found$request$k)),
+    notes = c(
+      clusters$notes, doubt_sentence(clusters),
+      if (!several) "Which variables set the clusters apart is left out: there is only one."
+    ),
+    guide = paste(
+      "Stability is how often samples keep their cluster when a fifth of the study is left out. A",
+      "silhouette near 1 is a well separated cluster, and one near 0 touches another."
+    ),
+    parts = c(
+      list(table_part("Clusters", membership_table(clusters, contrasts))),
+      if (several) {
+        list(
+          contrast_figure(contrasts),
+          table_part("Variables by cluster", contrast_table(contrasts), leading)
+        )
+      },
+      choice
+    )
+  )
+}
+
+cloud_sentence <- function(elbow) {
+  paste0(
+    "The samples form no clear clusters",
+    if (!is.na(elbow$p.value)) {
+      paste0(": an even cloud of samples could be divided as well (p = ", rounded(elbow$p.value), ")")
+    },
+    "."
+  )
+}
+
+cluster_lead <- function(clusters, chosen, touching = 0.25) {
+  fit <- clusters$fit
+  stability <- mean(clusters$stability)
+  paste0(
+    if (chosen) "As asked, the samples are divided into " else "The samples fall into ",
+    length(fit$size), " clusters, of ", listed(fit$size, 12), " samples, which explain ",
+    percent(1 - fit$tot.withinss / fit$totss), " of the variation. They are ",
+    if (stability >= 0.9) "stable" else if (stability >= stable_share) "fairly stable" else "unstable",
+    ": samples keep their cluster in ", percent(stability), " of runs.",
+    if (!clusters$clear) {
+      paste("", cloud_sentence(clusters$elbow))
+    } else if (mean(clusters$silhouette) < touching) {
+      " But they are not well separated, and may be parts of one continuum."
+    }
+  )
+}
+
+doubt_sentence <- function(clusters) {
+  doubtful <- names(clusters$fit$cluster)[clusters$stability < stable_share]
+  if (length(doubtful) > 0) {
+    paste0("Keeping their cluster in under ", percent(stable_share), " of runs: ", listed(doubtful), ".")
+  }
+}
+
+# Each cluster's mean less the others', in the variables that matter most.
+contrast_figure <- function(contrasts, most = 15) {
+  ranked <- names(sort(tapply(contrasts$part, contrasts$variable, max), decreasing = TRUE))
+  cells <- contrasts[contrasts$variable %in% utils::head(ranked, most), ]
+  cells$variable <- factor(cells$variable, rev(intersect(ranked, cells$variable)))
+  cells$change <- cells$mean - cells$other_mean
+  plot <- ggplot2::ggplot(cells, ggplot2::aes(factor(.data$cluster), .data$variable)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$change), colour = "grey90") +
+    ggplot2::geom_text(ggplot2::aes(label = sprintf("%+.2g", .data$change)), size = 3) +
+    ggplot2::scale_fill_gradient2(
+      "Mean, less that\nof the others", n.breaks = 4, low = cluster_colours[6], high = cluster_colours[4]
+    ) +
+    ggplot2::scale_x_discrete("Cluster", expand = c(0, 0)) +
+    ggplot2::scale_y_discrete(NULL, labels = shorten, expand = c(0, 0)) +
+    caption_of(shown_of(nlevels(cells$variable), length(ranked), "variables")) +
+    plot_theme()
+  figure_part(plot, "Each cluster's means against the others'.", 1.2 + 0.22 * nlevels(cells$variable))
+}
+
+elbow_table <- function(elbow) {
+  reader_table(
+    Clusters = elbow$k, Explained = as_shares(1 - elbow$tot.withinss / elbow$tot.withinss[1]),
+    Bend = replace(elbow$bend, is.infinite(elbow$bend), NA), Silhouette = unname(elbow$silhouette)
+  )
+}
+
+membership_table <- function(clusters, contrasts) {
+  cluster <- clusters$fit$cluster
+  by_cluster <- function(values, summary) c(tapply(values, cluster, summary), use.names = FALSE)
+  reader_table(
+    Cluster = seq_along(clusters$fit$size), Samples = clusters$fit$size,
+    Stability = as_shares(by_cluster(clusters$stability, mean)),
+    Silhouette = by_cluster(clusters$silhouette, mean),
+    "Set apart by" = vapply(unname(split(contrasts, contrasts$cluster)), describe_contrast, ""),
+    Members = by_cluster(names(cluster), listed)
+  )
+}
+
+# Words such as "CD69 higher, CD4 more spread out", for the rows of one cluster.
+describe_contrast <- function(rows, most = 3) {
+  rows <- utils::head(rows[rows$part >= rows$part[1] / 3, ], most)
+  shift <- rows$mean - rows$other_mean
+  widening <- rows$sd - rows$other_sd
+  words <- ifelse(
+    abs(shift) >= abs(widening), ifelse(shift > 0, "higher", "lower"),
+    ifelse(widening > 0, "more spread out", "less spread out")
+  )
+  slight <- pmax(abs(shift), abs(widening)) <= rows$other_sd / 20
+  toString(paste(rows$variable, ifelse(slight, "differently shaped", words)))
+}
+
+contrast_table <- function(contrasts) {
+  reader_table(
+    Cluster = contrasts$cluster, Variable = contrasts$variable,
+    "Part of the difference" = as_shares(contrasts$part),
+    Mean = contrasts$mean, "Mean in others" = contrasts$other_mean,
+    SD = contrasts$sd, "SD in others" = contrasts$other_sd
+  )
+}

@@ -1,0 +1,55 @@
+# The analyses of a report, and its sections in order. An analysis that does not apply has only the
+# reason `why`.
+
+# The `study`, its transform `x`, the `request`, the `check`, which samples are set `aside`, the
+# `noise` in the rest, and the `model`, `map`, `clusters` and `annotations`.
+study_findings <- function(study, request, runtime) {
+  if (!is.null(request$k)) check_k(request$k, length(study$x))
+  advance <- new_progress(6, runtime)
+  step <- function(result) {
+    force(result)
+    advance(1)
+    result
+  }
+  working <- new_runtime()
+  x <- step(suppressWarnings(transform_study(study), classes = "hybridwass_wild"))
+  model <- step(if (!is.null(request$formula)) find_model(study, x, request))
+  check <- step(check_study(study, x, working))
+  aside <- startsWith(check$reason, far_reason)
+  if (sum(!aside) < max(3, request$k)) aside[] <- FALSE
+  usual <- study
+  usual$x <- study$x[!aside]
+  differ <- sum(scatter(x[!aside], working)) > length(x) * sum(rounding_levels(x))
+  unless_alike <- function(fewest, code) {
+    if (sum(!aside) < fewest) {
+      return(list(why = paste("it takes at least", fewest, "samples")))
+    }
+    if (differ) code else list(why = "the samples do not differ")
+  }
+  list(
+    study = study, x = x, request = request, check = check, aside = aside, model = model,
+    noise = noise_overview(x[!aside], working)$share,
+    map = step(unless_alike(3, map_without(x, aside))),
+    clusters = step(unless_alike(4, find_clusters(x[!aside], request$k, working))),
+    annotations = step(unless_alike(4, find_annotations(usual, x[!aside], request$replicates)))
+  )
+}
+
+report_sections <- function(found) {
+  sections <- list(
+    data = data_section(found), checks = check_section(found),
+    map = section_unless(found$map$why, "Map", map_section(found)),
+    distances = section_unless(found$map$why, "Distances", distance_section(found)),
+    clusters = section_unless(found$clusters$why, "Clusters", cluster_section(found)),
+    annotations = section_unless(
+      found$annotations$why, "Annotations (exploratory)", annotation_section(found)
+    ),
+    model = if (!is.null(found$model)) model_section(found),
+    methods = list(title = "Methods", lead = methods_lead(found), notes = methods_paragraph(found))
+  )
+  Filter(length, sections)
+}
+
+section_unless <- function(why, title, section) {
+  c(list(title = title), if (is.null(why)) section else list(lead = paste0("Left out: ", why, ".")))
+}

@@ -1,0 +1,236 @@
+# A report's models: that of each annotation alone, and that of the user's formula.
+
+# The `fit`, each term's `effects`, and `notes`.
+find_model <- function(study, x, request) {
+  heard <- overheard({
+    fit <- fit_model(study, request$formula, request$data, request$blocks, request$replicates, x)
+    kinds <- c("variable", if (!is.null(shape_landmarks(shape_of(x), variables_in(x)))) "region")
+    wanted <- expand.grid(by = kinds, term = term_labels(fit$specification), stringsAsFactors = FALSE)
+    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), wanted$term, wanted$by)))
+  })
+  effects <- heard$value$effects
+  failed <- vapply(effects, is.character, TRUE)
+  notes <- c(heard$said, plain_notes(heard$value$fit), unlist(effects[failed]))
+  list(fit = heard$value$fit, effects = effects[!failed], notes = unique(notes))
+}
+
+effects_or_reason <- function(fit, term, by) {
+  tryCatch(hybrid_effects(fit, term, by), hybridwass_error = function(error) {
+    paste0("The effects of ", term, " are left out. ", first_sentence(error))
+  })
+}
+
+plain_notes <- function(fit) sub("^! ", "", cli::ansi_strip(unname(fit$note)))
+
+# A `table` with the rows of each annotation's own model, best first, and `notes`.
+find_annotations <- function(study, x, replicates, most = 30) {
+  info <- readable_info(x)
+  if (length(x) > limits$model) {
+    return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
+  }
+  if (length(info) == 0) {
+    return(list(why = "the samples have no annotations"))
+  }
+  terms <- lapply(info, as_term)
+  reasons <- vapply(terms, function(term) if (is.null(term$why)) "" else term$why, "")
+  reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("only the first", most, "are tried")
+  untested <- vapply(split(names(reasons), reasons), toString, "")
+  untested <- sprintf("%s (%s)", untested, names(untested))[names(untested) != ""]
+  if (all(reasons != "")) {
+    return(list(why = paste("no annotation can be tested:", paste(untested, collapse = "; "))))
+  }
+  tried <- terms[reasons == ""]
+  fits <- unname(Map(fit_annotation, tried, names(tried), MoreArgs = list(study, x, replicates)))
+  table <- do.call(rbind, lapply(fits, `[[`, "table"))
+  whole <- table[table$component == "all", ]
+  table$fdr <- stats::ave(table$p.value, table$component, FUN = function(p) stats::p.adjust(p, "BH"))
+  ranked <- whole$term[order(whole$chance - whole$r.squared)]
+  list(
+    table = table[order(match(table$term, ranked)), ],
+    notes = c(
+      if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), "."),
+      unique(unlist(lapply(fits, `[[`, "notes")))
+    )
+  )
+}
+
+# An annotation's `values` for a model, and their `form` in words.
+as_term <- function(values, few = 6) {
+  values <- suppressMessages(as_annotation(values, "annotation"))
+  if (inherits(values, c("Date", "POSIXt", "difftime"))) values <- as.numeric(values)
+  if (is.numeric(values)) values[is.infinite(values)] <- NA
+  counts <- table(as.vector(values))
+  is_line <- is.numeric(values) && (length(counts) > few || any(counts < 2))
+  if (length(counts) < 2) {
+    return(list(why = "the same for all samples"))
+  }
+  if (sum(counts) < 2 + if (is_line) 2 else length(counts)) {
+    return(list(why = "too few samples share a value"))
+  }
+  if (is_line) {
+    return(list(values = values, form = "a straight line"))
+  }
+  list(values = factor(values), form = paste(length(counts), "groups"))
+}
+
+# The model knows the annotation by a fixed name, since its own need not be valid in a formula.
+fit_annotation <- function(term, name, study, x, replicates) {
+  known <- !is.na(term$values)
+  study$x <- study$x[known]
+  data <- data.frame(.annotation = term$values[known])
+  fit <- overheard(fit_model(study, ~.annotation, data, NULL, replicates, x[known]), TRUE)$value
+  table <- fit$table
+  list(
+    table = data.frame(
+      term = name, form = term$form, samples = sum(known), chance = table$df / (sum(known) - 1),
+      table[c("component", "r.squared", "p.value")]
+    ),
+    notes = vapply(strsplit(plain_notes(fit), ".annotation", TRUE), paste, "", collapse = name)
+  )
+}
+
+component_guide <- paste(
+  "Samples can differ in location (their means), in scale (their spreads and correlations) and in",
+  "shape (all that is left, such as a second peak)."
+)
+
+annotation_section <- function(found) {
+  table <- found$annotations$table
+  whole <- table[table$component == "all", ]
+  clear <- whole[which(whole$fdr <= usual_level), ]
+  drawn <- table[table$term %in% utils::head(whole$term, 10), ]
+  drawn$p.value <- drawn$fdr
+  shares <- paste0(clear$term, " (", percent(clear$r.squared), " of the variation, where chance gives ", percent(clear$chance), ")")
+  list(
+    lead = if (nrow(clear) == 0) {
+      paste0(
+        "No annotation explains clearly more of the variation than chance would. The nearest to it ",
+        "is ", whole$term[1], " (", percent(whole$r.squared[1]), ", adjusted p = ",
+        signif(whole$fdr[1], 2), ")."
+      )
+    } else {
+      paste0("The samples differ by ", listed(shares, 4), ".")
+    },
+    notes = c(
+      paste(
+        "This is exploratory. Each annotation is taken alone, so one may stand in for another, and",
+        "samples from one subject are taken as independent."
+      ),
+      found$annotations$notes
+    ),
+    guide = paste(component_guide, "P-values are adjusted for the number of annotations."),
+    parts = list(
+      table_part("Annotations", annotation_table(table)),
+      share_figure(drawn, "Share of the variation, taken alone")
+    )
+  )
+}
+
+share_figure <- function(table, title) {
+  height <- 2 + 0.55 * length(unique(table$term))
+  figure_part(draw_shares(table, title), paste0(title, ", by component."), height)
+}
+
+model_section <- function(found) {
+  model <- found$model
+  whole <- tidy(model$fit)[tidy(model$fit)$component == "all", ]
+  included <- intersect(names(found$x)[found$check$flag], names(model$fit$transform))
+  kinds <- vapply(model$effects, `[[`, "", "by")
+  titles <- c(variable = "Effects by variable", region = "Effects by region")
+  tables <- lapply(intersect(names(titles), kinds), function(by) {
+    table <- effects_table(model$effects[kinds == by])
+    clear <- which(table$`Adjusted p` <= usual_level)
+    table_part(titles[[by]], table, sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12)))
+  })
+  list(
+    title = "Model", lead = model_lead(whole),
+    notes = c(
+      vapply(model$effects, effects_sentence, ""), model$notes,
+      if (length(included) > 0) paste0("The model includes flagged samples: ", listed(included), ".")
+    ),
+    guide = paste(
+      "Each term is judged with the others allowed for.", component_guide, "From and To bound a 95%",
+      "confidence interval.",
+      if ("region" %in% kinds) "A region's change is the log2 ratio of the shares of rows in it."
+    ),
+    parts = c(
+      list(table_part("Model", model_table(model$fit))),
+      if (!all(is.na(whole$r.squared))) {
+        list(share_figure(tidy(model$fit), "Share of the variation, given the other terms"))
+      },
+      lapply(model$effects, effects_figure), tables
+    )
+  )
+}
+
+model_lead <- function(whole) {
+  clear <- which(whole$p.value <= usual_level)
+  others <- whole$term[setdiff(which(!is.na(whole$p.value)), clear)]
+  if (length(clear) == 0) {
+    return("No term of the model explains clearly more than chance would.")
+  }
+  shares <- paste0(whole$term, " explains ", percent(whole$r.squared), " of the variation (p = ", signif(whole$p.value, 2), ")")
+  paste0(
+    "In the model, ", listed(shares[clear]), ".",
+    if (length(others) > 0) paste0(" There is no clear effect of ", listed(others), ".")
+  )
+}
+
+effects_sentence <- function(effects) {
+  clear <- effects$table[which(adjusted_p_values(effects) <= usual_level), ]
+  changed <- if (nrow(clear) == 0) {
+    paste("no single", effects$by)
+  } else if (effects$by == "region") {
+    paste("the share of rows in", counted(length(unique(clear$landmark)), "region"))
+  } else {
+    listed(unique(clear$variable))
+  }
+  paste0(effects$term, " goes with a clear change in ", changed, ".")
+}
+
+effects_figure <- function(effects, top = 10) {
+  regions <- effects$by == "region"
+  rows <- min(top, length(unique(effects$table[[if (regions) "landmark" else "variable"]])))
+  panels <- if (!regions && length(effects$contrasts) > 1) 2 else 1
+  figure_part(
+    autoplot(effects, top = top), paste("The effects of", effects$term, "by", effects$by),
+    2.2 + 0.4 * regions + 0.19 * rows * panels
+  )
+}
+
+annotation_table <- function(table) {
+  of <- function(component) table[table$component == component, ]
+  whole <- of("all")
+  shares <- function(component) {
+    if (!all(is.na(of(component)$r.squared))) as_shares(of(component)$r.squared)
+  }
+  reader_table(
+    Annotation = whole$term, Explained = shares("all"), "By chance" = as_shares(whole$chance),
+    "Adjusted p" = whole$fdr, Location = shares("location"), Scale = shares("scale"),
+    Shape = shares("shape"), "Taken as" = whole$form, Samples = whole$samples
+  )
+}
+
+model_table <- function(fit) {
+  table <- tidy(fit)
+  table <- table[!is.na(table$r.squared), ]
+  reader_table(
+    Term = table$term, Component = table$component, Explained = as_shares(table$r.squared),
+    p = table$p.value, "F" = table$statistic, "Degrees of freedom" = table$df
+  )
+}
+
+# One table for all the terms' `effects` of one kind.
+effects_table <- function(effects) {
+  do.call(rbind, lapply(effects, function(one) {
+    table <- one$table
+    regions <- one$by == "region"
+    reader_table(
+      Term = table$term, Contrast = table$contrast,
+      Variable = if (!regions) table$variable, Measure = if (!regions) table$measure,
+      Landmark = if (regions) table$landmark, Description = if (regions) table$description,
+      Change = table$estimate, From = table$conf.low, To = table$conf.high,
+      "Adjusted p" = adjusted_p_values(one)
+    )
+  }))
+}
