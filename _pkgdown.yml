@@ -2,35 +2,37 @@ template:
   bootstrap: 3
 
 reference:
-  - title: Data
-    contents: [as_samples, read_samples, sample_info, hybrid_check, paper_example]
-  - title: The transform
+  - title: How do I read my study?
+    contents: [read_samples, as_samples, sample_info]
+  - title: Is any sample broken?
+    contents: [hybrid_check, hybridwass-noise]
+  - title: Which samples are alike?
     contents:
-      [hybrid_transform, shape_tangent, shape_abundance, shape_marginal, shape_polynomial,
-       hybrid_dist, hybrid_barycenter, hybrid_points]
-  - title: Clustering
+      [hybrid_transform, hybrid_dist, plot_map, plot_heatmap, hybrid_pca,
+       shape_tangent, shape_abundance]
+  - title: Do they form clusters?
     contents:
-      [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust,
-       hybrid_meanshift, hybrid_multilevel]
-  - title: Tests, shrinkage and principal components
-    contents: [hybrid_test, hybrid_shrink, hybrid_pca]
-  - title: Models
-    contents: [hybrid_lm, hybrid_effects, hybrid_adjust, as.matrix.hybrid_transform]
-  - title: Plots and tables
-    contents: [starts_with("plot_"), tidiers]
-  - title: Methods to compare with
+      [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust, hybrid_meanshift,
+       hybrid_multilevel]
+  - title: Does my condition matter?
+    contents: [hybrid_lm, hybrid_test, hybrid_adjust, hybrid_shrink]
+  - title: Which cells and markers differ?
     contents:
-      [wasserstein_dist, wasserstein_kmeans, mds_kmeans, energy_dist,
-       energy_kmedoids, crossmatch_test]
+      [hybrid_effects, plot_contrast, plot_boxplots, plot_barycenters, hybrid_barycenter,
+       hybrid_points]
+  - title: What do I send to a colleague?
+    contents: [hybrid_report, hybridwass-plots, tidiers, as.matrix.hybrid_transform]
+  - title: Replicating the paper
+    contents:
+      [paper_example, shape_marginal, shape_polynomial, wasserstein_dist, wasserstein_kmeans,
+       mds_kmeans, energy_dist, energy_kmedoids, crossmatch_test, plot_distances]
   - title: Building blocks and limits
-    contents: [bures_dist, solve_assignment, hybridwass-limits, hybridwass-noise]
+    contents: [bures_dist, solve_assignment, hybridwass-limits]
 
 articles:
   - title: Using the package
     navbar: ~
-    contents: [hybridwass, models, distance, large-studies, schools]
-  - title: The paper's examples
-    navbar: The paper's examples
-    contents:
-      [one-dimension, two-dimensions, cytometry, choosing-k, other-methods,
-       other-shapes]
+    contents: [hybridwass, cytometry, models, large-studies, schools, distance]
+  - title: Replicating the paper
+    navbar: Replicating the paper
+    contents: [one-dimension, two-dimensions, choosing-k, other-methods, other-shapes]

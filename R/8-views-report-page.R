@@ -96,7 +96,7 @@ table_tag <- function(table, caption = NULL) {
     paste0("<", name, class, ">", htmltools::htmlEscape(as_utf8(text)), "</", name, ">")
   }
   head <- paste(cells("th", names(table), classes), collapse = "")
-  columns <- Map(cells, "td", lapply(table, cell_text), classes, USE.NAMES = FALSE)
+  columns <- Map(cells, "td", lapply(table, shown_text), classes, USE.NAMES = FALSE)
   rows <- paste0("<tr>", do.call(paste0, columns), "</tr>", collapse = "\n")
   tag("div", class = "table", tabindex = 0, tag(
     "table",
@@ -105,7 +105,7 @@ table_tag <- function(table, caption = NULL) {
   ))
 }
 
-cell_text <- function(column) {
+shown_text <- function(column) {
   text <- if (identical(attr(column, "form"), "share")) {
     percent(column)
   } else if (is.logical(column)) {
@@ -162,7 +162,7 @@ css_colours <- function(colours) grDevices::rgb(t(grDevices::col2rgb(colours)), 
 point_titles <- function(samples) {
   facts <- samples[setdiff(names(samples), c("Sample", "Flagged", "Map 1", "Map 2"))]
   lines <- Map(facts, names(facts), USE.NAMES = FALSE, f = function(column, name) {
-    text <- as_utf8(cell_text(column))
+    text <- as_utf8(shown_text(column))
     ifelse(text == "", "", paste0("\n", name, ": ", text))
   })
   do.call(paste0, c(list(as_utf8(samples$Sample)), lines))

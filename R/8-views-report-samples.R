@@ -144,7 +144,7 @@ distance_section <- function(found, bars = 3) {
   )
 }
 
-sample_table <- function(found) {
+report_table <- function(found) {
   check <- found$check
   clusters <- found$clusters
   table <- reader_table(

@@ -66,7 +66,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   steps <- new_runtime(task = "Reporting")
   with_own_seed(seed = request$seed, {
     found <- study_findings(as_study(x, ..., threads = threads), request, within_step(steps, 1, 1:2))
-    report <- list(title = title, sections = report_sections(found), samples = sample_table(found))
+    report <- list(title = title, sections = report_sections(found), samples = report_table(found))
     write_whole(target, function(path) write(report, path, within_step(steps, 2, 1:2)))
   })
   invisible(file)

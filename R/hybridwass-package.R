@@ -3,6 +3,16 @@
 #' `vignette("hybridwass")` walks through an analysis. To ask several questions
 #' of the same data, call [hybrid_transform()] once and pass its result around.
 #'
+#' [hybrid_report()] runs a whole analysis and writes it up.
+#'
+#' @section Words:
+#' * A *sample* is one dataset: a table of rows, such as the cells of one tube.
+#' * Its *triple* is what is kept of it: its mean (location), covariance (scale) and shape.
+#' * A *barycenter* is the average of some distributions. It looks like one of them, where their
+#'   pooled rows would be a blur.
+#' * *Atoms* are reference points that all samples share. The default shape, the *tangent* one,
+#'   records how far each atom must move to fit a sample.
+#'
 #' @section Options:
 #' * `hybridwass.threads`: the default number of threads, 2 unless set. It never
 #'   changes a result.

@@ -13,6 +13,20 @@ Compares and clusters whole datasets, such as one cytometry tube for each patien
 \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} clusters a list of datasets in one call, and
 \code{vignette("hybridwass")} walks through an analysis. To ask several questions
 of the same data, call \code{\link[=hybrid_transform]{hybrid_transform()}} once and pass its result around.
+
+\code{\link[=hybrid_report]{hybrid_report()}} runs a whole analysis and writes it up.
+}
+
+\section{Words}{
+
+\itemize{
+\item A \emph{sample} is one dataset: a table of rows, such as the cells of one tube.
+\item Its \emph{triple} is what is kept of it: its mean (location), covariance (scale) and shape.
+\item A \emph{barycenter} is the average of some distributions. It looks like one of them, where their
+pooled rows would be a blur.
+\item \emph{Atoms} are reference points that all samples share. The default shape, the \emph{tangent} one,
+records how far each atom must move to fit a sample.
+}
 }
 
 \section{Options}{

@@ -38,6 +38,7 @@ plot_barycenters(x, hybrid_kmeans(x, k = 4))
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_boxplots}()},
 \code{\link{plot_contrast}()},
 \code{\link{plot_distances}()},

@@ -33,6 +33,7 @@ plot_boxplots(x, hybrid_kmeans(x, k = 3))
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_barycenters}()},
 \code{\link{plot_contrast}()},
 \code{\link{plot_distances}()},

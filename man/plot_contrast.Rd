@@ -35,6 +35,7 @@ plot_contrast(iris, levels(iris$Species), c("versicolor", "virginica"), group = 
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_barycenters}()},
 \code{\link{plot_boxplots}()},
 \code{\link{plot_distances}()},

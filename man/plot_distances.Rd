@@ -29,6 +29,7 @@ plot_distances(
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_barycenters}()},
 \code{\link{plot_boxplots}()},
 \code{\link{plot_contrast}()},

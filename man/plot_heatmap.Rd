@@ -33,6 +33,7 @@ plot_heatmap(fit, annotation = "Diet")
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_barycenters}()},
 \code{\link{plot_boxplots}()},
 \code{\link{plot_contrast}()},

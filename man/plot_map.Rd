@@ -46,6 +46,7 @@ plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
 }
 \seealso{
 Other plots: 
+\code{\link{hybridwass-plots}},
 \code{\link{plot_barycenters}()},
 \code{\link{plot_boxplots}()},
 \code{\link{plot_contrast}()},

@@ -74,3 +74,25 @@ model_column <- function(fit, column, component = "all") {
   rows <- tidy(fit)[tidy(fit)$component == component, ]
   stats::setNames(rows[[column]], rows$term)
 }
+
+# Samples with a name, an `arm`, a `dose` and an `age`. They use no random number.
+annotated_points <- function(count, rows = 3) {
+  j <- seq_len(count)
+  info <- data.frame(
+    arm = rep_len(c("drug", "placebo", "none"), count), age = 20 + (37 * j) %% 61,
+    dose = rep_len(c(0, 0.005, 0.05, 0.5), count), row.names = paste0("s", j)
+  )
+  samples <- lapply(j, function(j) cbind(a = sin(j * 1:rows) + j %% 3, b = cos(j + 1:rows) * j / 9))
+  as_samples(stats::setNames(samples, rownames(info)), info = info)
+}
+
+expect_same_groups <- function(a, b) testthat::expect_identical(match(a, a), match(b, b))
+
+# Every piece of text on a drawn plot.
+drawn_text <- function(plot) {
+  withr::local_pdf(NULL)
+  print(plot)
+  grid::grid.force()
+  labels <- function(grob) c(grob$label, unlist(lapply(grob$children, labels)))
+  unname(labels(grid::grid.get("layout")))
+}

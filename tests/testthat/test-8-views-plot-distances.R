@@ -16,3 +16,10 @@ test_that("distances are drawn pair against pair", {
   expect_refusal(plot_distances(dist(1:3), dist(1:4)), "different samples")
   expect_refusal(plot_distances(dist(1:3), 1:3), "finite distance")
 })
+
+test_that("an outlier does not take the heat map's colours from the others", {
+  plot <- plot_heatmap(dist(c(1:20, 1000)))
+  cells <- ggplot2::layer_data(plot)
+  expect_length(unique(cells$fill[plot$data$distance %in% 1:19]), 19)
+  expect_match(plot$labels$caption, "have one colour")
+})

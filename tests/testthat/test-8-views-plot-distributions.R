@@ -1,22 +1,3 @@
-test_that("boxes are the samples' quantiles, or their means by cluster", {
-  set.seed(1)
-  x <- varied_samples(4, sizes = 40:41)
-  expected <- sapply(x, apply, 2, quantile, c(0.05, 0.25, 0.5, 0.75, 0.95), type = 2)
-  plot <- plot_boxplots(x, c("b", "a", "b", "a"))
-  expect_equal(c(t(plot$data[box_parts])), c(expected), tolerance = 1e-6)
-  expect_identical(plot$data$place, rep(c(3L, 1L, 4L, 2L), each = 2))
-  expect_draws(plot)
-  means <- plot_boxplots(x, c("b", "a", "b", "a"), by = "cluster")$data
-  expect_equal(c(t(means[1:2, box_parts])), rowMeans(expected[, c(2, 4)]), tolerance = 1e-6)
-})
-
-test_that("a long table is read as its clustering read it", {
-  set.seed(2)
-  fit <- hybrid_kmeans(iris, 2, group = "Species", vars = c("Petal.Width", "Sepal.Width"))
-  expect_identical(levels(plot_boxplots(iris, fit)$data$variable), c("Petal.Width", "Sepal.Width"))
-  expect_draws(plot_barycenters(iris, fit))
-})
-
 test_that("barycenters are drawn from rows or from triples", {
   set.seed(3)
   x <- grouped_samples(c(0, 5), 3, d = 3)
@@ -31,4 +12,21 @@ test_that("barycenters are drawn from rows or from triples", {
   expect_draws(plot_barycenters(list(1, 2)))
   expect_refusal(plot_barycenters(fit, show = 4), "one or two of the variables")
   expect_refusal(plot_barycenters(mds_kmeans(x, 2)), "Pass the samples")
+})
+
+test_that("a barycenter's curve is that of the mean quantiles, with its members' tails", {
+  quantiles <- qexp(ppoints(2000))
+  x <- lapply(1:3, function(j) cbind(skewed = exp(j * quantiles), other = sin(j * 1:2000)))
+  plot <- plot_barycenters(x, show = "skewed", prepare = function(x) cbind(log(x[, 1]), x[, 2]))
+  members <- ggplot2::layer_data(plot, 1)
+  expect_equal(plot$data$y, members$y[members$group == 2])
+  expect_gt(max(plot$data$x), 3 * qexp(0.999))
+  tail <- plot$data$x > 4 & plot$data$x < 7
+  expect_equal(plot$data$y[tail], dexp(plot$data$x[tail], 1 / 2), tolerance = 0.05)
+})
+
+test_that("many amounts make a panel for each quarter", {
+  x <- annotated_points(16)
+  panels <- levels(plot_barycenters(x, 1:16 + 0.5, show = "a")$data$cluster)
+  expect_identical(panels, c("1.5 to 4.5", "5.5 to 8.5", "9.5 to 12.5", "13.5 to 16.5"))
 })

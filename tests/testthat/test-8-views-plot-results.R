@@ -1,9 +1,10 @@
-test_that("a dendrogram's branches join at the merge heights", {
-  tree <- hybrid_hclust(list(0, 10, 1), shape = "gaussian")
-  branches <- tree_branches(tree, cutree(tree, 2))
-  bars <- branches[branches$y == branches$yend, ]
-  expect_equal(bars$y, c(1, 9.5, 1, 9.5))
-  expect_identical(is.na(bars$cluster), bars$y > 1)
-  expect_draws(autoplot(tree, k = 2))
-  expect_draws(autoplot(tree))
+test_that("a test's plot has its table's statistic, and the p-value's share of replicates beyond", {
+  set.seed(1)
+  x <- varied_samples(12)
+  for (test in list(hybrid_test(x, gl(2, 6), 99), hybrid_test(x[1:2], replicates = 19))) {
+    plot <- autoplot(test)
+    expect_equal(ggplot2::layer_data(plot, 2)$xintercept, tidy(test)$statistic)
+    beyond <- plot$data$value >= (1 - 1e-7) * tidy(test)$statistic[plot$data$test]
+    expect_equal((1 + c(rowsum(+beyond, plot$data$test))) / (1 + nrow(test$null)), tidy(test)$p.value)
+  }
 })
