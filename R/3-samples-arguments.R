@@ -143,7 +143,9 @@ match_labels <- function(labels, names, arg, columns = NULL) {
     fail(c(
       "{.arg {arg}} must have a label for each of the {length(names)} sample{?s}.",
       x = "It is {describe(labels)}{if (all(is.na(labels))) ', all NA' else ''}.",
-      i = if (length(columns) > 0) {
+      i = if (isTRUE(column > 0)) {
+        "Fill in that column, or choose another."
+      } else if (length(columns) > 0) {
         "It may also name a column with one value in each sample, and not in {.arg vars}:
          {.or {.val {names(columns)}}}."
       } else if (rlang::is_string(labels)) {

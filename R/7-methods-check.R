@@ -48,7 +48,7 @@ check_study <- function(study, x, runtime) {
   seen <- if (!is.null(samples)) over_samples(samples, inspect_batch, NULL, runtime)
   constant <- seen$constant %||% is_flat(x)
   reasons <- cbind(
-    ifelse(place$outlying, far_reason, NA),
+    ifelse(place$outlying, ruling_reasons[["far"]], NA),
     constant_reasons(constant, x), if (!is.null(seen)) pile_reasons(seen, x),
     spread_reasons(seen$moments, x)
   )
@@ -73,7 +73,10 @@ sample_info.hybrid_check <- function(x) {
   shown_info(info[match(make.unique(x$sample), rownames(info)), , drop = FALSE], x$sample)
 }
 
-far_reason <- "far from the other samples"
+# The words for what makes a sample's distances dwarf those among the others.
+ruling_reasons <- c(
+  far = "far from the other samples", wide = "very spread out in", wild = "wild values in"
+)
 
 # Each sample's `noise`, its `distance` from the typical one beyond that, and whether it is
 # `outlying`. Noise can be several times its floor, the more so in few variables.
@@ -160,7 +163,7 @@ spread_reasons <- function(moments, x) {
   worst <- if (is.null(moments)) dwarfing(x) else wild_samples(moments)
   found <- matrix(FALSE, dimension_of(x), length(x))
   found[cbind(worst$variable, worst$sample)] <- TRUE
-  variable_reasons(found, x, if (is.null(moments)) "very spread out in %s" else "wild values in %s")
+  variable_reasons(found, x, paste(ruling_reasons[[if (is.null(moments)) "wide" else "wild"]], "%s"))
 }
 
 # A user may have picked some of its columns, as of any data frame.

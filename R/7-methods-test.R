@@ -120,7 +120,7 @@ new_test <- function(found, x, note = NULL) {
   )
 }
 
-# The replicates on the scale of the statistic. The values of a test by rows are in proportion to it.
+# The replicates on the scale of the statistic. Those of a test by rows are in proportion to it.
 equivalent_statistics <- function(x) {
   values <- x$equivalent %||% t(t(x$null) * x$statistic / x$observed)
   colnames(values) <- tested

@@ -146,8 +146,13 @@ autoplot.hybrid_effects <- function(object, top = NULL, ...) {
     ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
 }
 
+# A contrast's name on two lines, if it is long.
+wrapped <- function(names) ifelse(nchar(names) > 16, sub(" vs ", "\nvs ", names), names)
+
 variable_layers <- function(contrasts) {
-  titles <- ggplot2::labeller(measure = c(mean = "Mean", sd = "Standard deviation"))
+  titles <- ggplot2::labeller(
+    measure = c(mean = "Mean", sd = "Standard deviation"), contrast = wrapped
+  )
   list(
     ggplot2::geom_point(ggplot2::aes(shape = .data$verdict), size = 2),
     if (contrasts == 1) {
@@ -155,6 +160,7 @@ variable_layers <- function(contrasts) {
     } else {
       ggplot2::facet_grid(measure ~ contrast, labeller = titles)
     },
+    ggplot2::scale_y_discrete(labels = shorten),
     ggplot2::labs(x = "Change, in the variables' units")
   )
 }
@@ -166,7 +172,7 @@ region_layers <- function() {
       "Share of rows",
       max_size = 4, labels = function(share) paste0(signif(100 * share, 2), "%")
     ),
-    ggplot2::facet_wrap("contrast", nrow = 1),
+    ggplot2::facet_wrap("contrast", nrow = 1, labeller = ggplot2::labeller(contrast = wrapped)),
     ggplot2::labs(x = "Log2 fold change in the share of rows")
   )
 }

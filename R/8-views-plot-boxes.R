@@ -45,7 +45,9 @@ plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
   if (by == "sample") boxes <- beside_annotations(boxes, subject$info, box)
   draw_boxes(boxes[!is.na(boxes$variable), ], rownames(quantiles)[order], groups[order], by) +
     marking_scales(colour, c("colour", "fill")) +
-    caption_of(shown_of(length(shown), length(variables), "variables", "drawn: those that differ most"))
+    caption_of(
+      shown_of(length(shown), length(variables), "variables", "drawn: those that differ most")
+    )
 }
 
 # The positions, in order, of up to the `most` variables whose quantiles vary most between the rows.

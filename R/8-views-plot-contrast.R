@@ -38,6 +38,7 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     component = factor(rep(components, each = nrow(parts)), components), squared = c(parts)
   )
   titles <- group_titles(groups)[match(between, names(members))]
+  distance <- sqrt(sum(parts))
   ggplot2::ggplot(bars, ggplot2::aes(.data$squared, .data$variable, fill = .data$component)) +
     ggplot2::geom_col(width = 0.7, position = ggplot2::position_stack(reverse = TRUE)) +
     marking_scales(new_marking(bars$component), "fill") +
@@ -45,7 +46,7 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     ggplot2::scale_y_discrete(labels = shorten) +
     ggplot2::labs(
       x = "Part of the squared distance", y = NULL,
-      subtitle = paste0(titles[1], " against ", titles[2], ": distance ", signif(sqrt(sum(parts)), 3))
+      subtitle = paste0(paste(titles, collapse = " against "), ": distance ", signif(distance, 3))
     ) +
     plot_theme()
 }

@@ -2,8 +2,8 @@
 #'
 #' Samples are sorted by `cluster`, and then as in Ward's tree, or in `x` if that is a tree. Good
 #' clusters show as dark blocks on the diagonal. The colours span the distances between different
-#' samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named, where there is room. Of
-#' more than 500, 500 evenly spaced ones are drawn.
+#' samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named,
+#' where there is room. Of more than 500, 500 evenly spaced ones are drawn.
 #'
 #' @inheritParams plot_map
 #' @param cluster What to sort by and show in the first bar, in any form that [plot_map()] takes.
@@ -66,12 +66,12 @@ draw_heatmap <- function(subject, leaves) {
     caption_of(
       shown_of(count, length(subject$names), "samples"), missing_amounts(markings),
       if (any(distances > span[2])) {
-        paste0("Distances from ", signif(span[2], 2), " to ", signif(max(distances), 2), " have one colour.")
+        paste("Distances from", signif(span[2], 2), "to", signif(max(distances), 2), "look alike.")
       }
     ) +
     plot_theme() +
     upright_labels(1) +
-    legend_layout(markings, lines = 30) +
+    legend_layout(markings, lines = 28) +
     ggplot2::theme(
       panel.grid.major.y = ggplot2::element_blank(), panel.border = ggplot2::element_blank(),
       axis.text.y.left = ggplot2::element_text(size = name_size(min(count, most_on_axis)))

@@ -4,8 +4,8 @@
 #' in colour. Up to 30 members are drawn in a panel.
 #'
 #' For one variable the curves are densities, all smoothed alike. The barycenter is that of this
-#' variable alone: each of its quantiles is the mean of the members'. For two variables, 3,000 of the
-#' members' rows are drawn under the [hybrid_points()] of their [hybrid_barycenter()].
+#' variable alone: each of its quantiles is the mean of the members'. For two variables, 3,000 of
+#' the members' rows are drawn under the [hybrid_points()] of their [hybrid_barycenter()].
 #'
 #' @inheritParams plot_boxplots
 #' @param x Samples, in any form that [as_samples()] takes. Or a clustering or a

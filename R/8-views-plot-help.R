@@ -1,7 +1,7 @@
 #' How plots show annotations
 #'
-#' A plot's `cluster` and `annotation` take a clustering, the name of a column of [sample_info()], or
-#' a vector with a value for each sample.
+#' A plot's `cluster` and `annotation` take a clustering, the name of a column of [sample_info()],
+#' or a vector with a value for each sample.
 #'
 #' | The values are | They are drawn |
 #' |---|---|
@@ -9,7 +9,7 @@
 #' | An ordered factor, or dates | As groups, from dark to light. |
 #' | Numbers | As amounts, from dark to light. |
 #' | A vector of the numbers 1 to k, or 0 to k | As groups, so [cutree()] works. |
-#' | Missing | In grey. |
+#' | Missing, empty or infinite | In grey. |
 #'
 #' A column of numbers is always an amount, so make one of batch numbers a factor. Up to eight
 #' different amounts, such as doses, are evenly spaced in colour whatever their ratios. So are the

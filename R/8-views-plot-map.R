@@ -60,7 +60,8 @@ draw_map <- function(subject, map, labels, axis, layers = NULL) {
   }
   second <- unlist(subject$annotations, recursive = FALSE)
   points <- data.frame(
-    x = map$points[, 1], y = map$points[, 2], sample = subject$names, cluster = subject$colour$values
+    x = map$points[, 1], y = map$points[, 2],
+    sample = subject$names, cluster = subject$colour$values
   )
   points$annotation <- second$values
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
@@ -229,7 +230,7 @@ plot_along <- function(pca, along, show) {
     members = stats::setNames(rep(list(hybrid_points(pca$center)), 5), titles),
     centers = lapply(hybrid_points(steps), list)
   )
-  if (length(show) == 1) layers <- rapply(layers, function(rows) slices_of(rows, show), how = "list")
+  if (length(show) == 1) layers <- rapply(layers, slices_of, how = "list", variable = show)
   distribution_panels(layers, show) +
     ggplot2::facet_wrap("cluster", nrow = 1) +
     ggplot2::scale_colour_manual(values = rep(cluster_colours[1], 5), guide = "none") +

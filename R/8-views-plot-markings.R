@@ -1,7 +1,7 @@
 # A marking is what a plot shows of each sample: its cluster, a label or an amount.
 #
-# It has `values`, which are a factor or numbers, a `title` or NULL, and says whether it is `fitted`,
-# and so may have trimmed samples. It may say how many `rows` its legend has.
+# It has `values`, which are a factor or numbers, a `title` or NULL, and says whether it is
+# `fitted`, and so may have trimmed samples. It may say how many `rows` its legend has.
 
 no_label <- "(missing)"
 no_cluster <- "(set aside)"
@@ -14,24 +14,29 @@ new_marking <- function(values, title = NULL, fitted = FALSE) {
 as_marking <- function(given, names, info, arg = "cluster") {
   if (inherits(given, "hybrid_clustering")) {
     k <- seq_along(check_clustering(given)$size)
-    cluster <- stats::setNames(factor(given$cluster, c(k, 0), c(k, "trimmed")), names(given$cluster))
+    cluster <- factor(given$cluster, c(k, 0), c(k, "trimmed"))
     return(new_marking(match_labels(cluster, names, arg), "Cluster", fitted = TRUE))
   }
   labels <- match_labels(given %||% rep(1, length(names)), names, arg, info)
   column <- if (rlang::is_string(given)) match_names(given, names(info), paths = FALSE) else NA
-  if (is.na(column)) {
-    return(new_marking(marking_values(labels, given, are_codes(given))))
+  if (!is.na(column)) {
+    return(new_marking(marking_values(labels, info[[column]], FALSE), names(info)[column]))
   }
-  new_marking(marking_values(labels, info[[column]], FALSE), names(info)[column])
+  # Any warning on its order came with the labels.
+  given <- suppressWarnings(match_by_name(given, names, arg))
+  new_marking(marking_values(labels, given, are_codes(given)))
 }
 
 # The `labels` as the `original` values would have them drawn.
 marking_values <- function(labels, original, coded) {
-  amounts <- is.numeric(original) && !is.object(original) && !any(is.infinite(original))
-  if (amounts && !coded && nlevels(labels) > 1) {
-    return(as.numeric(levels(labels))[labels])
+  if (inherits(original, "difftime")) original <- as.numeric(original)
+  amounts <- is.numeric(original) && !inherits(original, "integer64")
+  if (amounts && !coded && length(unique(original[is.finite(original)])) > 1) {
+    return(replace(as.vector(unclass(original)), is.infinite(original), NA))
   }
-  with_missing(if (inherits(original, c("Date", "POSIXt"))) as.ordered(labels) else labels)
+  if (inherits(original, c("Date", "POSIXt"))) labels <- as.ordered(labels)
+  levels(labels)[trimws(as_utf8(levels(labels))) == ""] <- NA
+  with_missing(labels)
 }
 
 # Whether numbers count up from zero or one, as those of cutree() do.
@@ -61,7 +66,7 @@ as_markings <- function(annotation, names, info) {
 }
 
 take_marking <- function(marking, i) {
-  marking$values <- if (is.factor(marking$values)) marking$values[i, drop = TRUE] else marking$values[i]
+  marking$values <- marking$values[i, drop = TRUE]
   marking
 }
 
@@ -74,11 +79,19 @@ grouped <- function(marking, most = 12) {
   groups <- factor(values, ordered = TRUE)
   if (nlevels(groups) > most) {
     bins <- findInterval(values, stats::quantile(values, 1:3 / 4, na.rm = TRUE), left.open = TRUE)
-    spans <- tapply(values, bins, function(own) paste(unique(signif(range(own), 4)), collapse = " to "))
+    spans <- tapply(values, bins, function(own) {
+      paste(amount_labels(unique(range(own))), collapse = " to ")
+    })
     groups <- factor(bins, names(spans), make.unique(c(spans)), ordered = TRUE)
   }
   marking$values <- with_missing(groups)
   marking
+}
+
+# Rounded, unless that would hide a difference or turn a whole number into another.
+amount_labels <- function(amounts) {
+  labels <- paste(signif(amounts, 3))
+  if (anyDuplicated(labels) || is_whole(amounts[!is.na(amounts)])) key_text(amounts) else labels
 }
 
 # A user's own label "trimmed" is like any other.
@@ -87,7 +100,7 @@ is_trimmed <- function(marking, values = marking$values) marking$fitted & values
 # "Cluster 2" for a fit's clusters, and "dose 0.5" for a column of numbers.
 group_titles <- function(marking) {
   groups <- levels(marking$values)
-  bare <- grepl("^[-0-9.e+]+( to [-0-9.e+]+)?$", groups) & !is.null(marking$title)
+  bare <- grepl("^[-0-9.,e+]+( to [-0-9.,e+]+)?$", groups) & !is.null(marking$title)
   paste0(ifelse(bare, paste0(shorten(marking$title %||% ""), " "), ""), shorten(groups))
 }
 

@@ -8,11 +8,11 @@ shorten <- function(names, width = 24, tolerated = width) {
   if (all(nchar(distinct) <= tolerated)) {
     return(names)
   }
-  own <- without_shared(distinct)
+  own <- without_shared(distinct, tolerated)
   short <- without_middle(own, width)
   for (alike in Filter(function(i) length(i) > 1, split(seq_along(short), short))) {
     start <- substr(own[alike], 1, width %/% 3)
-    rest <- without_shared(substring(own[alike], width %/% 3 + 1))
+    rest <- without_shared(substring(own[alike], width %/% 3 + 1), 0)
     short[alike] <- paste0(start, "..", without_middle(rest, width - width %/% 3 - 2))
   }
   clash <- short %in% short[duplicated(short)] | short == ""
@@ -27,27 +27,51 @@ without_middle <- function(names, width) {
 }
 
 # Words that every name has in the same place, counted from either end, are dropped at the ends
-# and become dots within. A word stays whole, so that "day12" is not cut to "12".
-without_shared <- function(names) {
+# and become dots within. The word before a difference stays if there is `room`, as in "CD4+" and
+# "1e-05". That after it stays too if a name would otherwise be left with no word.
+without_shared <- function(names, room) {
   if (length(names) < 2) {
     return(names)
   }
-  words <- regmatches(names, gregexpr("(?s)[\\p{L}\\p{N}]+(?:[.][0-9]+)?|.", names, perl = TRUE))
-  if (all(lengths(words) == 1)) {
-    words <- regmatches(names, gregexpr("[0-9]+|\\p{Lu}?\\p{Ll}+|.", names, perl = TRUE))
+  tokens <- regmatches(names, gregexpr("(?s)[\\p{L}\\p{N}]+(?:[.][0-9]+)?|.", names, perl = TRUE))
+  if (all(lengths(tokens) == 1)) {
+    tokens <- regmatches(names, gregexpr("[0-9]+|\\p{Lu}?\\p{Ll}+|.", names, perl = TRUE))
   }
-  places <- seq_len(min(lengths(words)))
-  agree <- function(words) {
-    vapply(places, function(i) length(unique(vapply(words, `[`, "", i))) == 1, TRUE)
+  agree <- function(tokens) {
+    is_shared <- function(i) length(unique(vapply(tokens, `[`, "", i))) == 1
+    Filter(is_shared, seq_len(min(lengths(tokens))))
   }
-  from_start <- which(agree(words))
-  from_end <- which(agree(lapply(words, rev)))
-  vapply(words, function(own) {
-    runs <- rle(seq_along(own) %in% c(from_start, length(own) + 1 - from_end))
-    parts <- vapply(split(own, rep(seq_along(runs$values), runs$lengths)), paste, "", collapse = "")
-    parts[runs$values & nchar(parts) > 2] <- ".."
-    paste(parts[!runs$values | !seq_along(parts) %in% c(1, length(parts))], collapse = "")
-  }, "")
+  from_start <- agree(tokens)
+  from_end <- agree(lapply(tokens, rev))
+  keeping <- function(...) {
+    vapply(tokens, FUN.VALUE = "", function(own) {
+      differs <- !seq_along(own) %in% c(from_start, length(own) + 1 - from_end)
+      fork <- sum(from_start == seq_along(from_start)) + 0.5
+      join_kept(own, differs | beside_places(own, c(fork, which(differs)), ...))
+    })
+  }
+  if (!all(has_word(keeping()))) {
+    return(keeping(before = TRUE, after = TRUE))
+  }
+  keeping(before = all(nchar(keeping(before = TRUE)) <= room))
+}
+
+has_word <- function(text) grepl("[\\p{L}\\p{N}]", text, perl = TRUE)
+
+# Whether each token is no further than one word `before` or `after` any of the `places`.
+beside_places <- function(tokens, places, before = FALSE, after = FALSE) {
+  words <- which(has_word(tokens))
+  starts <- if (before) c(1, words)[findInterval(places, words, left.open = TRUE) + 1] else places
+  ends <- if (after) c(words, length(tokens))[findInterval(places, words) + 1] else places
+  vapply(seq_along(tokens), function(i) any(starts <= i & i <= ends), TRUE)
+}
+
+join_kept <- function(tokens, kept) {
+  runs <- rle(kept)
+  run <- rep(seq_along(runs$values), runs$lengths)
+  parts <- vapply(split(tokens, run), paste, "", collapse = "")
+  parts[!runs$values & nchar(parts) > 2] <- ".."
+  paste(parts[runs$values | !seq_along(parts) %in% c(1, length(parts))], collapse = "")
 }
 
 short_labels <- function(labels) {
@@ -68,7 +92,7 @@ repelled_names <- function(points, size = 2.8, ...) {
     if (nrow(points) > 5 * most_repelled) points[points$label != "", ] else points,
     inherit.aes = FALSE, size = size * min(1, (30 / count)^0.25), colour = "grey20",
     segment.colour = "grey65", segment.size = 0.25, min.segment.length = 0.4, box.padding = 0.2,
-    max.overlaps = Inf, max.time = 10, force = 2, seed = 1, ...
+    point.size = 2, max.overlaps = Inf, max.time = 10, force = 8, force_pull = 0.5, seed = 1, ...
   )
 }
 

@@ -160,7 +160,10 @@ autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
     ggplot2::geom_point(size = point_size(4 * length(object)), alpha = 0.7) +
     marking_scales(subject$colour, key = list(size = 2.6, alpha = 1)) +
     ggplot2::facet_wrap("component") +
-    ggplot2::scale_x_log10("Rows in the sample", n.breaks = 3, labels = big_number) +
+    ggplot2::scale_x_log10(
+      "Rows in the sample",
+      labels = big_number, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
     ggplot2::scale_y_continuous("Moved towards the barycenter", limits = 0:1, labels = percent) +
     caption_of(missing_amounts(subject["colour"])) +
     plot_theme() +
@@ -185,7 +188,8 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
   names <- data.frame(x = table$place, y = table$distance, label = shorten(table$sample))
   names$label[!table$flag | cumsum(table$flag) > most_repelled] <- ""
   size <- point_size(nrow(table))
-  ggplot2::ggplot(beside_annotations(table, subject$info), ggplot2::aes(.data$place, .data$distance)) +
+  table <- beside_annotations(table, subject$info)
+  ggplot2::ggplot(table, ggplot2::aes(.data$place, .data$distance)) +
     ggplot2::geom_point(
       ggplot2::aes(y = .data$noise),
       colour = muted, shape = 95, size = 2 * size, na.rm = TRUE

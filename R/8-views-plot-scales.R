@@ -82,11 +82,6 @@ amount_stops <- function(values, few = 8, skewed = 0.1) {
   if (abs((quartiles[3] - distinct[1]) / diff(range(distinct)) - 0.5) > 0.5 - skewed) quartiles
 }
 
-amount_labels <- function(amounts) {
-  labels <- paste(signif(amounts, 3))
-  if (anyDuplicated(labels)) paste(amounts) else labels
-}
-
 amount_scale <- function(marking, aesthetics, key, order, palette) {
   stops <- amount_stops(marking$values)
   scale <- function(...) {
@@ -173,7 +168,8 @@ bar_layer <- function(values, aesthetic, span) {
 legend_layout <- function(markings, lines = 36) {
   heights <- vapply(markings, FUN.VALUE = 1, function(marking) {
     keys <- if (is.factor(marking$values)) levels(marking$values) else amount_stops(marking$values)
-    2 + if (length(keys) == 0) 5 else ceiling(length(keys) / legend_columns(length(keys), shared_rows))
+    count <- length(keys)
+    2 + if (count == 0) 5 else ceiling(count / legend_columns(count, shared_rows))
   })
   ggplot2::theme(
     legend.box = if (sum(heights) > lines) "horizontal" else "vertical",

@@ -4,15 +4,19 @@
 # marking of their `colour`, and any further `annotations`.
 plot_subject <- function(x, cluster, ..., annotation = NULL) {
   if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
-  fitted <- inherits(x, "hybrid_clustering")
-  if (fitted || inherits(x, "dist")) check_dots(...)
-  study <- if (!fitted && !inherits(x, "dist")) as_study(x, ...)
-  samples <- if (fitted) check_clustering(x)$dissimilarity %||% x$transform else study$x
-  if (inherits(x, "dist")) samples <- check_dist(x)
-  names <- if (inherits(samples, "dist")) dist_labels(samples) else names(samples)
-  info <- if (!inherits(x, "dist")) sample_info(study$x %||% x)
-  subject <- marked_subject(names, info, cluster %||% if (fitted) x, annotation)
-  c(subject, list(samples = if (is.null(study)) samples else transform_study(study)))
+  if (inherits(x, c("hybrid_clustering", "dist"))) check_dots(...)
+  if (inherits(x, "hybrid_clustering")) {
+    check_clustering(x)
+    subject <- marked_subject(names(x$cluster), sample_info(x), cluster %||% x, annotation)
+    return(c(subject, list(samples = x$dissimilarity %||% x$transform)))
+  }
+  if (inherits(x, "dist")) {
+    subject <- marked_subject(dist_labels(check_dist(x)), NULL, cluster, annotation)
+    return(c(subject, list(samples = x)))
+  }
+  study <- as_study(x, ...)
+  subject <- marked_subject(names(study$x), sample_info(study$x), cluster, annotation)
+  c(subject, list(samples = transform_study(study)))
 }
 
 # A clustering lends its annotations to samples that have none, such as a table of distances.

@@ -3,12 +3,13 @@
 #' @rdname hybrid_hclust
 #' @param object A `hybrid_hclust` object.
 #' @param k Whole number: how many clusters to colour, or `NULL` for none.
-#' @param annotation What to show in bars under the leaves, in any form that [plot_heatmap()] takes.
+#' @param cluster,annotation What to show in bars under the leaves, as in [plot_heatmap()].
 #' @export
-autoplot.hybrid_hclust <- function(object, k = NULL, ..., annotation = NULL) {
+autoplot.hybrid_hclust <- function(object, k = NULL, ..., cluster = NULL, annotation = NULL) {
   check_dots(...)
   k <- check_k(k %||% 1, length(check_tree(object)$order))
-  draw_tree(object, k, as_markings(annotation, leaf_names(object), sample_info(object)))
+  subject <- marked_subject(leaf_names(object), sample_info(object), cluster, annotation)
+  draw_tree(object, k, drawn_markings(subject))
 }
 
 draw_tree <- function(tree, k, markings) {

@@ -1,15 +1,15 @@
 # A report's clusters: how they are found, and what is said of them.
 
-# The `elbow` and whether it is `clear`. If it is, or `k` is given, also the `fit`, and each
-# sample's `stability` and `silhouette` width.
-find_clusters <- function(x, k, runtime, most = 8) {
-  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
+# For the samples that are `kept`, the `elbow` and any `doubt` that there are clusters. If there is
+# none, or `k` is given, also the `fit`, and each sample's `stability` and `silhouette` width.
+find_clusters <- function(study, x, kept, k, runtime) {
+  study$x <- study$x[kept]
+  x <- x[kept]
   heard <- overheard({
-    elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
-    clear <- !is.na(elbow$best_k) && is.null(cloud_caution(elbow))
-    k <- k %||% if (clear) elbow$best_k
-    fit <- if (!is.null(k)) hybrid_kmeans(x, k, nstart = 30)
-    list(elbow = elbow, clear = clear, fit = if (isTRUE(k > 1)) fit)
+    elbow <- report_elbow(x)
+    doubt <- cloud_sentence(elbow) %||% size_sentence(study, x, elbow, runtime)
+    k <- k %||% if (is.null(doubt)) elbow$best_k
+    list(elbow = elbow, doubt = doubt, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k, nstart = 30))
   })
   found <- c(heard$value, list(notes = heard$said))
   if (!is.null(found$fit)) {
@@ -17,6 +17,37 @@ find_clusters <- function(x, k, runtime, most = 8) {
     found$silhouette <- c(silhouette_widths(x, cbind(found$fit$cluster), runtime))
   }
   found
+}
+
+report_elbow <- function(x, most = 8) {
+  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
+  hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
+}
+
+cloud_sentence <- function(elbow) {
+  if (!is.null(cloud_caution(elbow))) {
+    paste0(
+      "The samples form no clear clusters: an even cloud could be divided as well (p = ",
+      signif(elbow$p.value, 2), ")."
+    )
+  } else if (is.na(elbow$best_k)) {
+    "The samples form no clear clusters."
+  }
+}
+
+# Where noise rules, the smallest samples can look like clusters of their own.
+size_sentence <- function(study, x, elbow, runtime) {
+  sizes <- pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
+  if (!is_noisy(elbow$noise) || max(sizes) <= 2 * min(sizes)) {
+    return(NULL)
+  }
+  if (is_transform(study$x)) {
+    return("No clusters can be trusted: the samples are noisy, and differ in their row counts.")
+  }
+  even <- place_thinned(x, prepared_samples(study, x), rep(min(sizes), length(x)), runtime)
+  if (!is.null(cloud_sentence(report_elbow(even)))) {
+    "The samples form no clear clusters once their row counts are made even."
+  }
 }
 
 # A row for each cluster and variable: its `part` of the squared distance between the cluster's
@@ -27,7 +58,8 @@ cluster_contrasts <- function(fit, runtime) {
   is_mean <- measures$names$measure == "mean"
   do.call(rbind, lapply(seq_along(fit$size), function(k) {
     own <- fit$cluster == k
-    parts <- contrast(barycenters(x, list(own = which(own), others = which(!own)), runtime), runtime)
+    sides <- barycenters(x, list(own = which(own), others = which(!own)), runtime)
+    parts <- contrast(sides, runtime)
     inside <- colMeans(measures$values[own, , drop = FALSE])
     outside <- colMeans(measures$values[!own, , drop = FALSE])
     shares <- rowSums(parts)[seq_len(dimension_of(x))] / sum(parts)
@@ -48,14 +80,14 @@ cluster_section <- function(found) {
     table_part("Number of clusters", elbow_table(elbow), integer())
   )
   if (is.null(clusters$fit)) {
-    lead <- if (clusters$clear) "As asked, the samples are not divided." else cloud_sentence(elbow)
-    return(list(lead = lead, notes = clusters$notes, parts = choice))
+    lead <- clusters$doubt %||% "As asked, the samples are not divided."
+    return(list(lead = paste0(lead, aside_sentence(found)), notes = clusters$notes, parts = choice))
   }
   contrasts <- cluster_contrasts(clusters$fit, new_runtime())
   several <- dimension_of(found$x) > 1
   leading <- which(sequence(table(contrasts$cluster)) <= 3)
   list(
-    lead = cluster_lead(clusters, chosen = !is.null(found$request$k)),
+    lead = paste0(cluster_lead(clusters, !is.null(found$request$k)), aside_sentence(found)),
     notes = c(
       clusters$notes, doubt_sentence(clusters),
       if (!several) "Which variables set the clusters apart is left out: there is only one."
@@ -77,16 +109,6 @@ cluster_section <- function(found) {
   )
 }
 
-cloud_sentence <- function(elbow) {
-  paste0(
-    "The samples form no clear clusters",
-    if (!is.na(elbow$p.value)) {
-      paste0(": an even cloud of samples could be divided as well (p = ", rounded(elbow$p.value), ")")
-    },
-    "."
-  )
-}
-
 cluster_lead <- function(clusters, chosen, touching = 0.25) {
   fit <- clusters$fit
   stability <- mean(clusters$stability)
@@ -94,10 +116,11 @@ cluster_lead <- function(clusters, chosen, touching = 0.25) {
     if (chosen) "As asked, the samples are divided into " else "The samples fall into ",
     length(fit$size), " clusters, of ", listed(fit$size, 12), " samples, which explain ",
     percent(1 - fit$tot.withinss / fit$totss), " of the variation. They are ",
-    if (stability >= 0.9) "stable" else if (stability >= stable_share) "fairly stable" else "unstable",
+    c("unstable", "fairly stable", "stable")[1 + findInterval(stability, c(stable_share, 0.9))],
     ": samples keep their cluster in ", percent(stability), " of runs.",
-    if (!clusters$clear) {
-      paste("", cloud_sentence(clusters$elbow))
+    if (any(fit$size == 1)) " A cluster of one sample is an outlier, and not a group.",
+    if (!is.null(clusters$doubt)) {
+      paste("", clusters$doubt)
     } else if (mean(clusters$silhouette) < touching) {
       " But they are not well separated, and may be parts of one continuum."
     }
@@ -107,7 +130,7 @@ cluster_lead <- function(clusters, chosen, touching = 0.25) {
 doubt_sentence <- function(clusters) {
   doubtful <- names(clusters$fit$cluster)[clusters$stability < stable_share]
   if (length(doubtful) > 0) {
-    paste0("Keeping their cluster in under ", percent(stable_share), " of runs: ", listed(doubtful), ".")
+    paste0("Under ", percent(stable_share), " stable: ", listed(doubtful), ".")
   }
 }
 
@@ -121,13 +144,15 @@ contrast_figure <- function(contrasts, most = 15) {
     ggplot2::geom_tile(ggplot2::aes(fill = .data$change), colour = "grey90") +
     ggplot2::geom_text(ggplot2::aes(label = sprintf("%+.2g", .data$change)), size = 3) +
     ggplot2::scale_fill_gradient2(
-      "Mean, less that\nof the others", n.breaks = 4, low = cluster_colours[6], high = cluster_colours[4]
+      "Mean, less that\nof the others",
+      n.breaks = 4, low = cluster_colours[6], high = cluster_colours[4]
     ) +
     ggplot2::scale_x_discrete("Cluster", expand = c(0, 0)) +
     ggplot2::scale_y_discrete(NULL, labels = shorten, expand = c(0, 0)) +
     caption_of(shown_of(nlevels(cells$variable), length(ranked), "variables")) +
     plot_theme()
-  figure_part(plot, "Each cluster's means against the others'.", 1.2 + 0.22 * nlevels(cells$variable))
+  height <- 1.2 + 0.22 * nlevels(cells$variable)
+  figure_part(plot, "Each cluster's means against the others'.", height)
 }
 
 elbow_table <- function(elbow) {

@@ -15,24 +15,29 @@ study_findings <- function(study, request, runtime) {
   x <- step(suppressWarnings(transform_study(study), classes = "hybridwass_wild"))
   model <- step(if (!is.null(request$formula)) find_model(study, x, request))
   check <- step(check_study(study, x, working))
-  aside <- startsWith(check$reason, far_reason)
-  if (sum(!aside) < max(3, request$k)) aside[] <- FALSE
-  usual <- study
-  usual$x <- study$x[!aside]
-  differ <- sum(scatter(x[!aside], working)) > length(x) * sum(rounding_levels(x))
-  unless_alike <- function(fewest, code) {
-    if (sum(!aside) < fewest) {
+  aside <- set_aside(check, x, request$k, working)
+  noise <- noise_overview(x[!aside], working)$share
+  differ <- do_differ(x, working)
+  given <- function(fewest, code) {
+    if (length(x) < fewest) {
       return(list(why = paste("it takes at least", fewest, "samples")))
     }
     if (differ) code else list(why = "the samples do not differ")
   }
   list(
     study = study, x = x, request = request, check = check, aside = aside, model = model,
-    noise = noise_overview(x[!aside], working)$share,
-    map = step(unless_alike(3, map_without(x, aside))),
-    clusters = step(unless_alike(4, find_clusters(x[!aside], request$k, working))),
-    annotations = step(unless_alike(4, find_annotations(usual, x[!aside], request$replicates)))
+    noise = noise, map = step(given(3, map_without(x, aside))),
+    clusters = step(given(4, find_clusters(study, x, !aside, request$k, working))),
+    annotations = step(given(4, find_annotations(study, x, request$replicates)))
   )
+}
+
+do_differ <- function(x, runtime) sum(scatter(x, runtime)) > length(x) * sum(rounding_levels(x))
+
+# Whether each sample would rule the others. None is, if too little would be left.
+set_aside <- function(check, x, k, runtime) {
+  aside <- grepl(paste0("(^|; )(", paste(ruling_reasons, collapse = "|"), ")"), check$reason)
+  aside & (sum(!aside) >= max(4, k) && do_differ(x[!aside], runtime))
 }
 
 report_sections <- function(found) {

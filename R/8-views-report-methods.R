@@ -2,7 +2,7 @@
 
 reading_sentences <- function(study) {
   if (is_transform(study$x)) {
-    return("The report was made from summaries of the samples, which do not say how they were read.")
+    return("The report is from summaries of the samples, which do not say how they were read.")
   }
   if (!is_lazy(study$x)) {
     return(NULL)
@@ -16,7 +16,7 @@ reading_sentences <- function(study) {
     if (is.matrix(options$compensate)) "All were compensated by one given spillover matrix.",
     if (is_cytometry && isFALSE(options$compensate)) "No compensation was applied in reading them.",
     if (isTRUE(options$linearize)) "Any logarithmic amplifiers and gains were undone.",
-    if (!is.null(options$gate)) paste0("Rows were kept if they passed the gate ", code_of(options$gate), "."),
+    if (!is.null(options$gate)) paste0("Rows were gated by ", code_of(options$gate), "."),
     if (is_cytometry && is.null(options$gate)) "No gate was applied."
   )
 }
@@ -30,29 +30,25 @@ preparation_sentences <- function(x) {
     } else {
       paste0("The values were transformed by ", code_of(preparation$fun), ".")
     },
-    if (!is.null(preparation$spreads)) "For distances, each variable was divided by its overall SD.",
+    if (!is.null(preparation$spreads)) "For distances, each variable was divided by its SD.",
     if (!is.null(adjusted)) {
-      paste0("The samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")
+      paste0("Samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")
     },
     if (is_fitted(x)) "Some samples are a model's predictions, so p-values are not valid."
   )
 }
 
-# A frozen function on one line, with the small values that it carries.
+# A frozen function as text, with the small values that it carries.
 code_of <- function(fun, most = 400) {
   if (is.primitive(fun)) {
     return(sub("^.*Primitive[(]\"(.*)\"[)]$", "\\1(x)", paste(deparse(fun), collapse = "")))
   }
-  one_line <- function(value) {
-    lines <- trimws(deparse(value, 500))
-    gsub("; }", " }", gsub("([{,)] ?); (?=[{])|([{,]); ", "\\1\\2 ", paste(lines, collapse = "; "), perl = TRUE), fixed = TRUE)
-  }
-  head <- paste0("function(", toString(names(formals(fun))), ") ")
+  as_code <- function(value) paste(deparse(value, 500), collapse = "\n")
   carried <- if (!isNamespace(environment(fun))) as.list(environment(fun))
-  defaults <- Filter(Negate(rlang::is_missing), as.list(formals(fun)))
-  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, c(defaults, carried))
-  settings <- paste(names(values), "=", vapply(values, one_line, ""))
-  text <- paste0(head, one_line(body(fun)), if (length(values) > 0) paste(", with", listed(settings)))
+  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, carried)
+  settings <- paste(names(values), "=", vapply(values, as_code, ""))
+  text <- as_code(call("function", formals(fun), body(fun)))
+  if (length(values) > 0) text <- paste0(text, ", with ", listed(settings))
   if (nchar(text) > most) paste(substr(text, 1, most), "...") else text
 }
 
@@ -72,7 +68,8 @@ methods_paragraph <- function(found) {
     paste0(
       "Each sample was summarized by its mean, its covariance and its shape (", format(shape_of(x)),
       "), and samples were compared by the hybrid Wasserstein distance (Verdinelli and Wasserman, ",
-      "2018, arXiv:1812.11026), with ", listed(paste(components, "weighted", signif(weights, 3))), "."
+      "2018, arXiv:1812.11026), with weights of ", listed(signif(weights, 3)), " for location, ",
+      "scale and shape."
     ),
     if (found$study$trim > 0) {
       paste("The most unusual", percent(found$study$trim), "had no say in what all samples share.")

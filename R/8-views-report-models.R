@@ -5,8 +5,8 @@ find_model <- function(study, x, request) {
   heard <- overheard({
     fit <- fit_model(study, request$formula, request$data, request$blocks, request$replicates, x)
     kinds <- c("variable", if (!is.null(shape_landmarks(shape_of(x), variables_in(x)))) "region")
-    wanted <- expand.grid(by = kinds, term = term_labels(fit$specification), stringsAsFactors = FALSE)
-    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), wanted$term, wanted$by)))
+    terms <- rep(term_labels(fit$specification), each = length(kinds))
+    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
   })
   effects <- heard$value$effects
   failed <- vapply(effects, is.character, TRUE)
@@ -22,31 +22,35 @@ effects_or_reason <- function(fit, term, by) {
 
 plain_notes <- function(fit) sub("^! ", "", cli::ansi_strip(unname(fit$note)))
 
-# A `table` with the rows of each annotation's own model, best first, and `notes`.
+# A `table` with the rows of each annotation's own model, best first, the samples that were `used`,
+# and `notes`.
 find_annotations <- function(study, x, replicates, most = 30) {
   info <- readable_info(x)
   if (length(x) > limits$model) {
     return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
   }
   if (length(info) == 0) {
-    return(list(why = "the samples have no annotations"))
+    return(list(why = "the samples have no annotations of their own"))
   }
   terms <- lapply(info, as_term)
   reasons <- vapply(terms, function(term) if (is.null(term$why)) "" else term$why, "")
-  reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("only the first", most, "are tried")
+  reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("past the first", most)
   untested <- vapply(split(names(reasons), reasons), toString, "")
   untested <- sprintf("%s (%s)", untested, names(untested))[names(untested) != ""]
   if (all(reasons != "")) {
-    return(list(why = paste("no annotation can be tested:", paste(untested, collapse = "; "))))
+    return(list(why = paste("nothing can be tested in", listed(untested))))
   }
   tried <- terms[reasons == ""]
   fits <- unname(Map(fit_annotation, tried, names(tried), MoreArgs = list(study, x, replicates)))
   table <- do.call(rbind, lapply(fits, `[[`, "table"))
   whole <- table[table$component == "all", ]
-  table$fdr <- stats::ave(table$p.value, table$component, FUN = function(p) stats::p.adjust(p, "BH"))
+  table$fdr <- stats::ave(table$p.value, table$component, FUN = function(p_values) {
+    stats::p.adjust(p_values, "BH")
+  })
   ranked <- whole$term[order(whole$chance - whole$r.squared)]
   list(
     table = table[order(match(table$term, ranked)), ],
+    used = names(x)[Reduce(`|`, lapply(tried, function(term) !is.na(term$values)))],
     notes = c(
       if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), "."),
       unique(unlist(lapply(fits, `[[`, "notes")))
@@ -62,7 +66,7 @@ as_term <- function(values, few = 6) {
   counts <- table(as.vector(values))
   is_line <- is.numeric(values) && (length(counts) > few || any(counts < 2))
   if (length(counts) < 2) {
-    return(list(why = "the same for all samples"))
+    return(list(why = if (anyNA(values)) "no two values differ" else "the same for all samples"))
   }
   if (sum(counts) < 2 + if (is_line) 2 else length(counts)) {
     return(list(why = "too few samples share a value"))
@@ -100,13 +104,16 @@ annotation_section <- function(found) {
   clear <- whole[which(whole$fdr <= usual_level), ]
   drawn <- table[table$term %in% utils::head(whole$term, 10), ]
   drawn$p.value <- drawn$fdr
-  shares <- paste0(clear$term, " (", percent(clear$r.squared), " of the variation, where chance gives ", percent(clear$chance), ")")
+  shares <- sprintf(
+    "%s (%s of the variation, where chance gives %s)",
+    clear$term, percent(clear$r.squared), percent(clear$chance)
+  )
   list(
     lead = if (nrow(clear) == 0) {
       paste0(
-        "No annotation explains clearly more of the variation than chance would. The nearest to it ",
+        "No annotation explains clearly more of the variation than chance would. The nearest ",
         "is ", whole$term[1], " (", percent(whole$r.squared[1]), ", adjusted p = ",
-        signif(whole$fdr[1], 2), ")."
+        signif(whole$fdr[1], 2), ").", coarse_sentence(found$annotations$notes)
       )
     } else {
       paste0("The samples differ by ", listed(shares, 4), ".")
@@ -116,7 +123,7 @@ annotation_section <- function(found) {
         "This is exploratory. Each annotation is taken alone, so one may stand in for another, and",
         "samples from one subject are taken as independent."
       ),
-      found$annotations$notes
+      flagged_sentence(found, found$annotations$used), found$annotations$notes
     ),
     guide = paste(component_guide, "P-values are adjusted for the number of annotations."),
     parts = list(
@@ -124,6 +131,17 @@ annotation_section <- function(found) {
       share_figure(drawn, "Share of the variation, taken alone")
     )
   )
+}
+
+coarse_sentence <- function(notes) {
+  if (any(startsWith(paste(notes), "There are too few permutations"))) {
+    " The study is too small for some of these tests to find even a large effect."
+  }
+}
+
+flagged_sentence <- function(found, used) {
+  included <- intersect(names(found$x)[found$check$flag], used)
+  if (length(included) > 0) paste0("Flagged, but not left out: ", listed(included), ".")
 }
 
 share_figure <- function(table, title) {
@@ -134,7 +152,6 @@ share_figure <- function(table, title) {
 model_section <- function(found) {
   model <- found$model
   whole <- tidy(model$fit)[tidy(model$fit)$component == "all", ]
-  included <- intersect(names(found$x)[found$check$flag], names(model$fit$transform))
   kinds <- vapply(model$effects, `[[`, "", "by")
   titles <- c(variable = "Effects by variable", region = "Effects by region")
   tables <- lapply(intersect(names(titles), kinds), function(by) {
@@ -143,14 +160,14 @@ model_section <- function(found) {
     table_part(titles[[by]], table, sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12)))
   })
   list(
-    title = "Model", lead = model_lead(whole),
+    title = "Model", lead = paste0(model_lead(whole), coarse_sentence(model$notes)),
     notes = c(
       vapply(model$effects, effects_sentence, ""), model$notes,
-      if (length(included) > 0) paste0("The model includes flagged samples: ", listed(included), ".")
+      flagged_sentence(found, names(model$fit$transform))
     ),
     guide = paste(
-      "Each term is judged with the others allowed for.", component_guide, "From and To bound a 95%",
-      "confidence interval.",
+      "Each term is judged with the others allowed for.", component_guide,
+      "From and To bound a 95% confidence interval.",
       if ("region" %in% kinds) "A region's change is the log2 ratio of the shares of rows in it."
     ),
     parts = c(
@@ -169,23 +186,27 @@ model_lead <- function(whole) {
   if (length(clear) == 0) {
     return("No term of the model explains clearly more than chance would.")
   }
-  shares <- paste0(whole$term, " explains ", percent(whole$r.squared), " of the variation (p = ", signif(whole$p.value, 2), ")")
+  shares <- sprintf(
+    "%s explains %s of the variation (p = %s)",
+    whole$term, percent(whole$r.squared), signif(whole$p.value, 2)
+  )
   paste0(
     "In the model, ", listed(shares[clear]), ".",
-    if (length(others) > 0) paste0(" There is no clear effect of ", listed(others), ".")
+    if (length(others) > 0) paste0(" There is no clear effect of ", listed(others, and = "or"), ".")
   )
 }
 
 effects_sentence <- function(effects) {
   clear <- effects$table[which(adjusted_p_values(effects) <= usual_level), ]
-  changed <- if (nrow(clear) == 0) {
-    paste("no single", effects$by)
-  } else if (effects$by == "region") {
-    paste("the share of rows in", counted(length(unique(clear$landmark)), "region"))
+  if (nrow(clear) == 0) {
+    return(paste0("No single ", effects$by, " changes clearly with ", effects$term, "."))
+  }
+  changed <- if (effects$by == "region") {
+    paste("the shares of rows in", counted(length(unique(clear$landmark)), "region"))
   } else {
     listed(unique(clear$variable))
   }
-  paste0(effects$term, " goes with a clear change in ", changed, ".")
+  paste0("Taken one by one, these change clearly with ", effects$term, ": ", changed, ".")
 }
 
 effects_figure <- function(effects, top = 10) {

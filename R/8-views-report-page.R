@@ -3,7 +3,8 @@
 tag <- function(.name, ...) htmltools::tag(.name, list(...), .noWS = c("inside", "outside"))
 
 report_asset <- function(name) {
-  htmltools::HTML(paste(readLines(system.file("report", name, package = "hybridwass")), collapse = "\n"))
+  lines <- readLines(system.file("report", name, package = "hybridwass"))
+  htmltools::HTML(paste(lines, collapse = "\n"))
 }
 
 write_page <- function(report, path, runtime) {
@@ -32,21 +33,25 @@ write_page <- function(report, path, runtime) {
     tag("title", as_utf8(report$title)), tag("style", report_asset("report.css"))
   )
   render <- function(tags) htmltools::doRenderTags(tags, indent = FALSE)
-  page <- c("<!DOCTYPE html>", "<html lang=\"en\">", "<head>", render(head), "</head>", render(body), "</html>")
+  page <- c(
+    "<!DOCTYPE html>", "<html lang=\"en\">", "<head>", render(head), "</head>", render(body),
+    "</html>"
+  )
   bytes <- charToRaw(enc2utf8(paste0(page, "\n", collapse = "")))
   suppressWarnings(writeBin(bytes, path))
-  if (!isTRUE(file.size(path) == length(bytes))) fail("Only a part was stored. The disk may be full.")
+  if (!isTRUE(file.size(path) == length(bytes))) fail("Only a part fitted on the disk.")
 }
 
 page_summary <- function(sections) {
   sections$methods <- NULL
   tag("nav", tag("dl", unname(Map(sections, names(sections), f = function(section, id) {
-    list(tag("dt", tag("a", href = paste0("#", id), section$title)), tag("dd", as_utf8(section$lead)))
+    link <- tag("a", href = paste0("#", id), section$title)
+    list(tag("dt", link), tag("dd", as_utf8(section$lead)))
   }))))
 }
 
 page_section <- function(section, id, samples) {
-  paragraphs <- function(text, class) lapply(as_utf8(text), function(one) tag("p", class = class, one))
+  paragraphs <- function(text, class) lapply(as_utf8(text), tag, .name = "p", class = class)
   parts <- lapply(section$parts, function(part) {
     if (!is.null(part$table)) {
       return(page_table(part))
@@ -63,11 +68,12 @@ page_section <- function(section, id, samples) {
 page_figure <- function(part, width = 7.5, dots = 160) {
   path <- tempfile(fileext = ".png")
   on.exit(unlink(path))
-  ggplot2::ggsave(path, part$draw(), width = width, height = part$height, dpi = dots, limitsize = FALSE)
+  height <- min(part$height, 3 * width)
+  ggplot2::ggsave(path, part$draw(), width = width, height = height, dpi = dots)
   tag("figure", tag(
     "img",
     src = base64enc::dataURI(file = path, mime = "image/png"), alt = as_utf8(part$description),
-    width = width * dots, height = round(part$height * dots)
+    width = width * dots, height = round(height * dots)
   ))
 }
 
@@ -84,7 +90,8 @@ page_table <- function(part) {
     } else {
       paste("all", counted(count, "row"))
     }
-    tag("details", tag("summary", paste0(part$name, ": ", label)), table_tag(take_rows(part$table, all)))
+    summary <- tag("summary", paste0(part$name, ": ", label))
+    tag("details", summary, table_tag(take_rows(part$table, all)))
   }
   list(if (length(shown) > 0) table_tag(take_rows(part$table, shown), part$name), folded)
 }
@@ -130,9 +137,10 @@ page_map <- function(map, markings, samples, size = c(640, 480), most = 5000) {
   colours <- lapply(markings, function(marking) css_colours(sample_colours(marking)[shown]))
   if (length(colours) == 0) colours <- list(cluster_colours[1])
   circles <- sprintf(
-    "<circle cx=\"%s\" cy=\"%s\" fill=\"%s\" data-colours=\"%s\" r=\"%s\"%s><title>%s</title></circle>",
+    "<circle cx='%s' cy='%s' fill='%s' data-colours='%s' r='%s'%s><title>%s</title></circle>",
     decimal(place(1, 1)), decimal(place(2, -1)), colours[[1]], do.call(paste, colours),
-    decimal(2.8 * point_size(length(shown))), ifelse(samples$Flagged[shown], " class=\"flagged\"", ""),
+    decimal(2.8 * point_size(length(shown))),
+    ifelse(samples$Flagged[shown], " class='flagged'", ""),
     htmltools::htmlEscape(point_titles(samples)[shown])
   )
   titles <- lapply(markings, function(marking) tag("option", as_utf8(marking$title)))
@@ -142,7 +150,8 @@ page_map <- function(map, markings, samples, size = c(640, 480), most = 5000) {
     unname(Map(page_legend, markings, seq_along(markings) > 1)),
     tag("div", class = "frame",
       tag("svg",
-        viewBox = paste(0, 0, size[1], size[2]), role = "img", "aria-label" = "A map of the samples",
+        viewBox = paste(0, 0, size[1], size[2]), role = "img",
+        "aria-label" = "A map of the samples",
         htmltools::HTML(paste(circles, collapse = "\n"))
       ),
       tag("div", class = "tip", hidden = NA)
@@ -173,7 +182,8 @@ page_legend <- function(marking, hidden) {
   keys <- if (is.factor(values)) {
     list(label = levels(values), colour = group_colours(marking))
   } else {
-    stops <- amount_stops(values) %||% seq(min(values, na.rm = TRUE), max(values, na.rm = TRUE), length.out = 5)
+    ends <- range(values, na.rm = TRUE)
+    stops <- amount_stops(values) %||% seq(ends[1], ends[2], length.out = 5)
     list(
       label = c(amount_labels(stops), if (anyNA(values)) no_label),
       colour = sample_colours(marking, c(stops, if (anyNA(values)) NA))

@@ -30,10 +30,16 @@ among_all <- function(values, found) {
 }
 
 # "a, b and c", or the first few "and 4 more". Unlike cli, it leaves the words as they were typed.
-listed <- function(words, most = 6) {
-  if (length(words) > most) words <- c(words[seq_len(most - 1)], paste(length(words) - most + 1, "more"))
+listed <- function(words, most = 6, and = "and") {
+  if (length(words) > most) {
+    words <- c(words[seq_len(most - 1)], paste(length(words) - most + 1, "more"))
+  }
   last <- length(words)
-  if (last < 2) paste(words) else paste(toString(words[-last]), "and", words[last])
+  if (last < 2) paste(words) else paste(toString(words[-last]), and, words[last])
+}
+
+aside_sentence <- function(found) {
+  if (any(found$aside)) paste0(" This leaves out ", listed(names(found$x)[found$aside], 3), ".")
 }
 
 counted <- function(count, noun) paste0(big_number(count), " ", noun, if (count != 1) "s")

@@ -10,11 +10,15 @@ data_section <- function(found) {
     title = "The data",
     lead = paste0(
       "The study has ", counted(length(x), "sample"), " of ", describe_range(round(row_counts(x))),
-      if (any(row_counts(x) != 1)) " rows, in " else " row, in ", counted(length(variables), "variable"), ": ", listed(variables, 12), "."
+      if (any(row_counts(x) != 1)) " rows, in " else " row, in ",
+      counted(length(variables), "variable"), ": ", listed(variables, 12), "."
     ),
     notes = c(
       reading_sentences(found$study), preparation_sentences(x),
-      if (length(annotations) > 0) paste0("The annotations are ", listed(annotations, 12), "."),
+      if (length(annotations) > 0) paste0("They are annotated with ", listed(annotations, 12), "."),
+      if (anyDuplicated(names(x))) {
+        paste0("Several samples are called ", listed(unique(names(x)[duplicated(names(x))])), ".")
+      },
       if (ruling) {
         paste(
           variables[which.max(spreads)], "varies so much more than the other variables that it may",
@@ -22,7 +26,7 @@ data_section <- function(found) {
         )
       }
     ),
-    guide = "A sample is one whole dataset, such as a tube. A row is one observation, such as a cell.",
+    guide = "A sample is a dataset, such as a tube. A row is one observation, such as a cell.",
     parts = list(table_part("Variables", variable_table(x)))
   )
 }
@@ -35,7 +39,8 @@ check_section <- function(found) {
     lead = if (flagged == 0) {
       "No sample is flagged."
     } else {
-      reasons <- paste0(check$sample, " (", check$reason, ")")[check$flag]
+      reasons <- paste0(check$sample, " (", check$reason, ")")
+      reasons <- reasons[order(!found$aside, !check$flag)][seq_len(flagged)]
       paste0(
         flagged, " of ", counted(nrow(check), "sample"), if (flagged == 1) " is" else " are",
         " flagged: ", listed(reasons, 4), "."
@@ -43,9 +48,9 @@ check_section <- function(found) {
     },
     notes = c(
       if (any(found$aside)) {
-        paste(
-          "Samples that are far from the others would rule the comparison, so the map's axes, the",
-          "clusters and the tests of annotations are found without them."
+        paste0(
+          listed(check$sample[found$aside], 12), " would rule the comparison, so the map's axes ",
+          "and the clusters are found from the others. The tests use all samples."
         )
       },
       if (nrow(check) < 4) "With under four samples, none can be judged to be far from the others.",
@@ -53,7 +58,7 @@ check_section <- function(found) {
     ),
     guide = paste(
       "A sample is flagged if it is far from the others, has a constant variable or a few wild",
-      "values, or has rows piled at a limit. Noise is how far a sample of its size strays by chance."
+      "values, or has rows piled at a limit. Noise is how far a sample strays by chance alone."
     ),
     parts = c(
       list(table_part("Checks", check_table(check), seq_len(min(max(flagged, 5), nrow(check))))),
@@ -99,10 +104,11 @@ map_section <- function(found) {
     lead = paste0(
       "The map shows ", percent(kept), " of the variation between samples",
       if (kept < 1 / 2) ", so samples that are close on it may still differ", ". ",
-      noise_sentence(found$noise)
+      noise_sentence(found$noise), aside_sentence(found)
     ),
     notes = if (any(found$map$pulled)) {
-      paste0("Drawn at the edge, but lying further out: ", listed(names(found$x)[found$map$pulled]), ".")
+      pulled <- listed(names(found$x)[found$map$pulled])
+      paste0("Drawn at the edge, but lying further out: ", pulled, ".")
     },
     guide = paste(
       "Each point is a sample, and samples that are alike lie close together. Point at one, or tap",

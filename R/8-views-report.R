@@ -20,12 +20,15 @@
 #' | Model | With a `formula`, its [hybrid_lm()] and each term's [hybrid_effects()]. |
 #' | Methods | The settings, the seed and the version. |
 #'
-#' Samples that are flagged as far from the others would rule everything else. So they are set aside
-#' from the clusters and the annotations, and are placed on a map that is fitted to the rest. A
-#' `formula` uses all samples, as [hybrid_lm()] does.
+#' Samples that are far from the others, or have wild values, would rule the clusters. So they are
+#' set aside from those, and are placed on a map that is fitted to the rest. They may be a true
+#' group, such as positive controls, so the annotations and the model are tested on all samples.
 #'
 #' A sample's *stability* is the share of 20 runs in which it keeps its cluster, when the clusters
-#' are found again from a random 80% of the samples. [hybrid_stability()] resamples the rows instead.
+#' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
+#'
+#' Small samples stray far, and can look like a cluster. If noise is over half of the variation and
+#' the row counts differ, clusters are suggested only if they show in even counts too.
 #'
 #' An annotation of numbers is taken as groups if it has up to six values, each in two samples or
 #' more, and otherwise as a straight line.
@@ -43,7 +46,7 @@
 #' @param k Whole number: how many clusters. `NULL` takes the elbow's, or none if it is no clearer
 #'   than that of an even cloud.
 #' @param title Character: the page's heading.
-#' @param seed Whole number: it fixes the whole report. Your own random numbers are left as they were.
+#' @param seed Whole number: it fixes the whole report. Your own random numbers are untouched.
 #' @returns The path of the file, invisibly.
 #' @examplesIf requireNamespace("htmltools", quietly = TRUE)
 #' file <- tempfile(fileext = ".html")
@@ -62,10 +65,12 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
     seed = check_count(seed, min = 0)
   )
-  rlang::local_options(hybridwass.threads = check_count(threads))
+  study <- as_study(x, ..., threads = threads)
+  # The report is in English, numbers and all.
+  rlang::local_options(hybridwass.threads = study$threads, OutDec = ".")
   steps <- new_runtime(task = "Reporting")
   with_own_seed(seed = request$seed, {
-    found <- study_findings(as_study(x, ..., threads = threads), request, within_step(steps, 1, 1:2))
+    found <- study_findings(study, request, within_step(steps, 1, 1:2))
     report <- list(title = title, sections = report_sections(found), samples = report_table(found))
     write_whole(target, function(path) write(report, path, within_step(steps, 2, 1:2)))
   })
@@ -92,7 +97,8 @@ check_report_formula <- function(formula, data, blocks) {
 report_writer <- function(file) {
   ending <- if (rlang::is_string(file)) tolower(tools::file_ext(file))
   if (!isTRUE(ending %in% c("html", "htm", "xlsx"))) {
-    fail("{.arg file} must be a path that ends in {.val .html} or {.val .xlsx}, not {describe(file)}.")
+    fail("{.arg file} must be a path that ends in {.val .html} or {.val .xlsx},
+          not {describe(file)}.")
   }
   if (ending == "xlsx") {
     need_package("writexl", "to write a workbook")
@@ -143,13 +149,16 @@ write_workbook <- function(report, path, runtime) {
     data.frame(Section = section$title, Finding = c(section$lead, section$notes))
   })
   title <- data.frame(Section = "Title", Finding = report$title)
-  sheets <- c(list(Samples = report$samples, Summary = do.call(rbind, c(list(title), sentences))), tables)
+  summary <- do.call(rbind, c(list(title), sentences))
+  sheets <- c(list(Samples = report$samples, Summary = summary), tables)
   writexl::write_xlsx(lapply(sheets, workbook_cells), path)
 }
 
-# Spreadsheets read _x0041_ as an escape, and have no infinity or cell of over 32,767 characters.
+# Spreadsheets read _x0041_ as an escape, and have no cell of over 32,767 characters.
 workbook_cells <- function(table) {
-  text <- function(values) substr(gsub("_(?=x[0-9a-fA-F]{4}_)", "_x005F_", as_utf8(values), perl = TRUE), 1, 32767)
+  text <- function(values) {
+    substr(gsub("_(?=x[0-9a-fA-F]{4}_)", "_x005F_", as_utf8(values), perl = TRUE), 1, 32767)
+  }
   cells <- lapply(table, function(column) {
     if (is.character(column) || is.factor(column)) text(column) else column
   })

@@ -12,7 +12,7 @@ hybrid_hclust(
   threads = getOption("hybridwass.threads", 2L)
 )
 
-\method{autoplot}{hybrid_hclust}(object, k = NULL, ..., annotation = NULL)
+\method{autoplot}{hybrid_hclust}(object, k = NULL, ..., cluster = NULL, annotation = NULL)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or their
@@ -30,7 +30,7 @@ result.}
 
 \item{k}{Whole number: how many clusters to colour, or \code{NULL} for none.}
 
-\item{annotation}{What to show in bars under the leaves, in any form that \code{\link[=plot_heatmap]{plot_heatmap()}} takes.}
+\item{cluster, annotation}{What to show in bars under the leaves, as in \code{\link[=plot_heatmap]{plot_heatmap()}}.}
 }
 \value{
 An \link{hclust} object, so \code{\link[=cutree]{cutree()}}, \code{\link[=as.dendrogram]{as.dendrogram()}} and \code{plot()}

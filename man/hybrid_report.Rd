@@ -37,7 +37,7 @@ than that of an even cloud.}
 
 \item{title}{Character: the page's heading.}
 
-\item{seed}{Whole number: it fixes the whole report. Your own random numbers are left as they were.}
+\item{seed}{Whole number: it fixes the whole report. Your own random numbers are untouched.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -65,12 +65,15 @@ apply says why.\tabular{ll}{
 }
 
 
-Samples that are flagged as far from the others would rule everything else. So they are set aside
-from the clusters and the annotations, and are placed on a map that is fitted to the rest. A
-\code{formula} uses all samples, as \code{\link[=hybrid_lm]{hybrid_lm()}} does.
+Samples that are far from the others, or have wild values, would rule the clusters. So they are
+set aside from those, and are placed on a map that is fitted to the rest. They may be a true
+group, such as positive controls, so the annotations and the model are tested on all samples.
 
 A sample's \emph{stability} is the share of 20 runs in which it keeps its cluster, when the clusters
-are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples the rows instead.
+are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
+
+Small samples stray far, and can look like a cluster. If noise is over half of the variation and
+the row counts differ, clusters are suggested only if they show in even counts too.
 
 An annotation of numbers is taken as groups if it has up to six values, each in two samples or
 more, and otherwise as a straight line.

@@ -4,8 +4,8 @@
 \alias{hybridwass-plots}
 \title{How plots show annotations}
 \description{
-A plot's \code{cluster} and \code{annotation} take a clustering, the name of a column of \code{\link[=sample_info]{sample_info()}}, or
-a vector with a value for each sample.
+A plot's \code{cluster} and \code{annotation} take a clustering, the name of a column of \code{\link[=sample_info]{sample_info()}},
+or a vector with a value for each sample.
 }
 \details{
 \tabular{ll}{
@@ -14,7 +14,7 @@ a vector with a value for each sample.
    An ordered factor, or dates \tab As groups, from dark to light. \cr
    Numbers \tab As amounts, from dark to light. \cr
    A vector of the numbers 1 to k, or 0 to k \tab As groups, so \code{\link[=cutree]{cutree()}} works. \cr
-   Missing \tab In grey. \cr
+   Missing, empty or infinite \tab In grey. \cr
 }
 
 

@@ -28,8 +28,8 @@ in colour. Up to 30 members are drawn in a panel.
 }
 \details{
 For one variable the curves are densities, all smoothed alike. The barycenter is that of this
-variable alone: each of its quantiles is the mean of the members'. For two variables, 3,000 of the
-members' rows are drawn under the \code{\link[=hybrid_points]{hybrid_points()}} of their \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}.
+variable alone: each of its quantiles is the mean of the members'. For two variables, 3,000 of
+the members' rows are drawn under the \code{\link[=hybrid_points]{hybrid_points()}} of their \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}.
 }
 \examples{
 set.seed(1)

@@ -23,8 +23,8 @@ A ggplot object.
 \description{
 Samples are sorted by \code{cluster}, and then as in Ward's tree, or in \code{x} if that is a tree. Good
 clusters show as dark blocks on the diagonal. The colours span the distances between different
-samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named, where there is room. Of
-more than 500, 500 evenly spaced ones are drawn.
+samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named,
+where there is room. Of more than 500, 500 evenly spaced ones are drawn.
 }
 \examples{
 set.seed(1)

@@ -50,7 +50,8 @@ in_browser <- function(page, width, probe) {
   writeLines(con = file.path(folder, "frame.html"), c(
     "<!DOCTYPE html><meta charset='utf-8'><pre></pre><script>function probe(window, document) {",
     probe, "} function run(frame) { const view = frame.contentWindow;",
-    "document.querySelector('pre').textContent = probe(view, view.document).join('\\n'); }</script>",
+    "document.querySelector('pre').textContent = probe(view, view.document).join('\\n');",
+    "}</script>",
     sprintf("<iframe src='page.html' width='%d' height='700' onload='run(this)'></iframe>", width)
   ))
   log <- file.path(folder, c("dom", "console", "net.json"))

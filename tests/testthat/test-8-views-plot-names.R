@@ -1,12 +1,19 @@
 test_that("long names keep the part that tells them apart", {
   long <- function(...) paste0("2024-03-11_LSRII_Specimen_", ..., "_compensated_live_singlets.fcs")
-  expect_identical(shorten(long(c("p01", "p02", "p11"))), c("p01", "p02", "p11"))
+  expect_identical(shorten(long(c("p01", "p11"))), c("Specimen_p01", "Specimen_p11"))
+  expect_identical(shorten(long(c("p01", "p11")), tolerated = 8), c("p01", "p11"))
   expect_identical(
-    shorten(long(c("p1", "p2"), "_stained_with_panel_B_", c("day0", "day7"))),
+    shorten(long(c("p1", "p2"), "_stained_with_panel_B_", c("day0", "day7")), tolerated = 8),
     c("p1..day0", "p2..day7")
   )
-  expect_identical(shorten(long(c("0.5", "0.05"))), c("0.5", "0.05"))
-  expect_identical(shorten(paste0("AVeryLongNameOfPatient", 8:9, "InOneWord")), c("8", "9"))
+  expect_identical(shorten(long(c("0.5", "0.05")), tolerated = 8), c("0.5", "0.05"))
+  expect_identical(shorten(long(c("1e-05", "1e-06"))), c("1e-05", "1e-06"))
+  expect_identical(shorten(long("CD4", c("+", ""), "_stim")), c("CD4+_stim", "CD4_stim"))
+  expect_identical(
+    shorten(paste0("Peripheral blood, ", c("", "not "), "stimulated")),
+    c("blood, stimulated", "blood, not stimulated")
+  )
+  expect_identical(shorten(paste0("AVeryLongNameOfPatient", 8:9, "Here")), paste0("Patient", 8:9))
   expect_identical(shorten(c("tube_1", NA, "tube_2")), c("tube_1", NA, "tube_2"))
 })
 

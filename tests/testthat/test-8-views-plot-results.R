@@ -5,6 +5,7 @@ test_that("a test's plot has its table's statistic, and the p-value's share of r
     plot <- autoplot(test)
     expect_equal(ggplot2::layer_data(plot, 2)$xintercept, tidy(test)$statistic)
     beyond <- plot$data$value >= (1 - 1e-7) * tidy(test)$statistic[plot$data$test]
-    expect_equal((1 + c(rowsum(+beyond, plot$data$test))) / (1 + nrow(test$null)), tidy(test)$p.value)
+    counts <- c(rowsum(+beyond, plot$data$test))
+    expect_equal((1 + counts) / (1 + nrow(test$null)), tidy(test)$p.value)
   }
 })

@@ -24,17 +24,28 @@ test_that("amounts run from dark to light, and doses are told apart", {
   expect_match(plot_map(x, c(NA, 1:11 / 2))$labels$caption, "missing")
 })
 
+test_that("amounts are the values given, whatever their type and the decimal mark", {
+  withr::local_options(OutDec = ",")
+  x <- annotated_points(4)
+  drawn <- function(values) plot_map(x, values)$data$cluster
+  expect_identical(drawn("dose"), c(0, 0.005, 0.05, 0.5))
+  expect_identical(drawn(c(s2 = 1 / 3, s1 = 2, s4 = Inf, s3 = 7)), c(2, 1 / 3, 7, NA))
+  expect_identical(drawn(as.difftime(c(2, 4, 8, 9), units = "days")), c(2, 4, 8, 9))
+  expect_identical(paste(drawn(c("a", "", "a", " "))), rep(c("a", "(missing)"), 2))
+})
+
 test_that("many groups keep a legend, and each has a mark of its own", {
   x <- annotated_points(40)
-  for (count in c(16, 40)) {
+  for (count in c(16L, 40L)) {
     groups <- rep_len(paste("group", seq_len(count)), 40)
     plot <- plot_map(x, groups)
-    expect_identical(nrow(unique(ggplot2::layer_data(plot)[c("colour", "shape")])), as.integer(count))
+    expect_identical(nrow(unique(ggplot2::layer_data(plot)[c("colour", "shape")])), count)
     expect_true(all(groups %in% drawn_text(plot)))
   }
   groups <- rep_len(paste("group", 1:16), 40)
   expect_true(all(groups %in% drawn_text(plot_heatmap(x, groups))))
-  expect_true(all(paste("g", 1:50) %in% drawn_text(plot_map(annotated_points(50), paste("g", 1:50)))))
+  groups <- paste("g", 1:50)
+  expect_true(all(groups %in% drawn_text(plot_map(annotated_points(50), groups))))
 })
 
 test_that("a second annotation is drawn as symbols or sizes", {
@@ -61,7 +72,7 @@ test_that("bars show each sample's annotation, beside its name", {
   tree <- hybrid_hclust(x, "average")
   plots <- list(
     y = plot_heatmap(x, "arm", annotation = list(Dose = "dose")),
-    x = autoplot(tree, k = 2, annotation = c("arm", "dose"))
+    x = autoplot(tree, k = 2, cluster = "arm", annotation = "dose")
   )
   for (axis in names(plots)) {
     built <- ggplot2::ggplot_build(plots[[axis]])
@@ -87,7 +98,7 @@ test_that("every plot of samples takes an annotation's name, and can be added to
   )
   for (plot in plots) {
     expect_identical(paste(plot$data$cluster), plot$data$arm)
-    expect_draws(plot + ggplot2::facet_grid(ggplot2::vars(!!!plot$facet$params$facets), ggplot2::vars(dose)))
+    expect_draws(plot + ggplot2::facet_wrap(c(names(plot$facet$params$facets), "dose")))
   }
   check <- plots[[4]]$data
   expect_identical(check$age, sample_info(x)[check$sample, "age"])

@@ -4,7 +4,8 @@ test_that("a report finds the broken sample, the clusters and what they differ i
   expect_message(sheets <- report_sheets(x, formula = ~ batch + arm), "Left out")
   leads <- leads_of(sheets)
   expect_identical(names(sheets)[1], "Samples")
-  expect_identical(sheets$Samples[c("Sample", "arm")], data.frame(Sample = names(x), arm = sample_info(x)$arm))
+  expect_identical(sheets$Samples$Sample, names(x))
+  expect_identical(sheets$Samples$arm, sample_info(x)$arm)
   expect_identical(sheets$Checks$Sample[1], "broken")
   expect_match(leads$Checks, "1 of 17 samples is flagged: broken")
 
@@ -25,7 +26,8 @@ test_that("a report finds the broken sample, the clusters and what they differ i
 
 test_that("a report of noise says so, and suggests no clusters unless it is asked to", {
   set.seed(1)
-  x <- as_samples(grouped_samples(0, 20, d = 4), info = data.frame(arm = gl(2, 10), age = runif(20)))
+  x <- as_samples(grouped_samples(0, 20, d = 4))
+  sample_info(x) <- data.frame(arm = gl(2, 10), age = runif(20))
   sheets <- report_sheets(x, formula = ~arm)
   leads <- leads_of(sheets)
   expect_match(leads$Map, "noise (could make all|makes about .*mean little)")
@@ -34,6 +36,24 @@ test_that("a report of noise says so, and suggests no clusters unless it is aske
   expect_match(leads$Model, "^No term")
   expect_null(sheets$Samples$Cluster)
   expect_match(leads_of(report_sheets(x, k = 3))$Clusters, "^As asked.*unstable.*no clear clusters")
+})
+
+test_that("small samples of one law are no cluster", {
+  set.seed(1)
+  x <- lapply(rep(c(15, 500), each = 8), normal_rows, d = 6)
+  expect_match(leads_of(report_sheets(x))$Clusters, "no clear clusters")
+  expect_null(report_sheets(hybrid_transform(x))$Samples$Cluster)
+})
+
+test_that("a group that is set aside is still tested, and a study that is too small says so", {
+  set.seed(1)
+  arm <- rep(c("control", "stimulated"), c(14, 2))
+  x <- as_samples(lapply(9 * (arm != "control"), rnorm, n = 200), info = data.frame(arm))
+  leads <- leads_of(report_sheets(x))
+  expect_match(leads$Clusters, "leaves out 15 and 16")
+  expect_match(leads$Annotations, "arm [(](99|100)%")
+  leads <- leads_of(report_sheets(x[13:16], formula = ~arm))
+  expect_match(c(leads$Annotations, leads$Model), "too small")
 })
 
 test_that("what does not apply is left out, with the reason", {
@@ -45,7 +65,7 @@ test_that("what does not apply is left out, with the reason", {
   expect_match(leads_of(sheets)$Annotations, "have no annotations")
   expect_match(sheets$Summary$Finding, "there is only one", all = FALSE)
   x <- as_samples(varied_samples(5), info = data.frame(note = letters[1:5], site = "a", gap = NA))
-  expect_match(leads_of(report_sheets(x))$Annotations, "site, gap .the same for all.*note .too few")
+  expect_match(leads_of(report_sheets(x))$Annotations, "gap .no two.*site .the same.*note .too few")
 })
 
 test_that("a report tells how the files were read and prepared", {
@@ -56,7 +76,7 @@ test_that("a report tells how the files were read and prepared", {
   x <- read_samples(folder, vars = 1:2, gate = function(x) x$speed > 4)
   said <- report_sheets(x, prepare = function(x) asinh(x / cofactor))$Summary$Finding
   expect_match(said, "2 files: 1.csv and 2.csv", all = FALSE)
-  expect_match(said, "gate function(x) x$speed > 4", fixed = TRUE, all = FALSE)
+  expect_match(said, "gated by function(x) x$speed > 4", fixed = TRUE, all = FALSE)
   expect_match(said, "asinh(x/cofactor), with cofactor = 150", fixed = TRUE, all = FALSE)
 })
 
