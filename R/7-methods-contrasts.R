@@ -27,7 +27,10 @@ term_contrasts <- function(specification, j) {
   } else {
     basis_ends(values, term_labels(specification)[j], specification$data)
   }
-  do.call(rbind, lapply(ends, function(pair) columns_at(pair[[2]]) - columns_at(pair[[1]])))
+  rows <- lapply(unname(ends), function(pair) columns_at(pair[[2]]) - columns_at(pair[[1]]))
+  rows <- do.call(rbind, rows)
+  rownames(rows) <- names(ends)
+  rows
 }
 
 # The rows of a spline's `basis` at a low and a high value of its variable.

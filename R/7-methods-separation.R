@@ -74,15 +74,15 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
   mean(scores >= scores[1])
 }
 
-# Where noise rules, small samples lie to one side and far out. This takes their drift from the
-# columns of `vectors`, evens out their noise, and draws the outer half in.
+# Where noise rules, small samples lie to one side and far out. This draws the outer half of the
+# columns of `vectors` in. If the sizes differ, it takes out their drift and gives all one length,
+# since noise does not fall with the rows at any one rate.
 without_size <- function(vectors, n) {
-  if (max(n) > 2 * min(n)) {
-    vectors <- t(sqrt(n) * stats::lm.wfit(cbind(1, n^-0.5), t(vectors), n)$residuals)
-  }
+  uneven <- max(n) > 2 * min(n)
+  if (uneven) vectors <- t(stats::lm.wfit(cbind(1, n^-0.5), t(vectors), n)$residuals)
   lengths <- sqrt(colSums(vectors^2))
-  pull <- pmin(stats::median(lengths) / lengths, 1, na.rm = TRUE)
-  vectors <- vectors * rep(pull, each = nrow(vectors))
+  pull <- replace(stats::median(lengths) / lengths, lengths == 0, 1)
+  vectors <- vectors * rep(if (uneven) pull else pmin(pull, 1), each = nrow(vectors))
   vectors - rowMeans(vectors)
 }
 

@@ -119,7 +119,7 @@ tidy.hybrid_effects <- function(x, ...) {
 
 #' @rdname hybrid_effects
 #' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
-#'   or 10 variables if there are several contrasts.
+#'   or 10 variables if there are several contrasts. Of over five contrasts, the clearest are drawn.
 #' @export
 autoplot.hybrid_effects <- function(object, top = NULL, ...) {
   table <- tidy(object, ...)
@@ -127,6 +127,8 @@ autoplot.hybrid_effects <- function(object, top = NULL, ...) {
   top <- top %||% if (regions || length(object$contrasts) == 1) 20 else 10
   table$verdict <- verdict(adjusted_p_values(object))
   table$name <- if (regions) paste0(table$landmark, ": ", table$description) else table$variable
+  clearest <- intersect(object$contrasts, utils::head(unique(table$contrast), most_contrasts))
+  table <- table[table$contrast %in% clearest, ]
   names <- unique(table$name)
   table <- table[table$name %in% utils::head(names, check_count(top)), ]
   table$contrast <- factor(table$contrast, object$contrasts)
@@ -140,11 +142,15 @@ autoplot.hybrid_effects <- function(object, top = NULL, ...) {
     (if (regions) region_layers() else variable_layers(length(object$contrasts))) +
     ggplot2::labs(y = NULL, subtitle = paste("Effect of", object$term), caption = paste(
       "Lines are", percent(object$level), "intervals.",
-      shown_of(nlevels(table$name), length(names), if (regions) "landmarks" else "variables")
+      shown_of(nlevels(table$name), length(names), if (regions) "landmarks" else "variables"),
+      shown_of(length(clearest), length(object$contrasts), "contrasts")
     )) +
     plot_theme() +
     ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
 }
+
+# More panels would be too narrow for their titles.
+most_contrasts <- 5
 
 # A contrast's name on two lines, if it is long.
 wrapped <- function(names) ifelse(nchar(names) > 16, sub(" vs ", "\nvs ", names), names)

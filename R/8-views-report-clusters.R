@@ -1,13 +1,12 @@
 # A report's clusters: how they are found, and what is said of them.
 
-# For the samples that are `kept`, the `elbow` and any `doubt` that there are clusters. If there is
-# none, or `k` is given, also the `fit`, and each sample's `stability` and `silhouette` width.
-find_clusters <- function(study, x, kept, k, runtime) {
-  study$x <- study$x[kept]
-  x <- x[kept]
+# The `elbow`, and any `doubt` that there are clusters. If there is none, or `k` is given, also the
+# `fit`, and each sample's `stability` and `silhouette` width.
+find_clusters <- function(x, k, runtime, most = 8) {
+  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
   heard <- overheard({
-    elbow <- report_elbow(x)
-    doubt <- cloud_sentence(elbow) %||% size_sentence(study, x, elbow, runtime)
+    elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
+    doubt <- cloud_sentence(elbow)
     k <- k %||% if (is.null(doubt)) elbow$best_k
     list(elbow = elbow, doubt = doubt, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k, nstart = 30))
   })
@@ -19,11 +18,6 @@ find_clusters <- function(study, x, kept, k, runtime) {
   found
 }
 
-report_elbow <- function(x, most = 8) {
-  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
-  hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
-}
-
 cloud_sentence <- function(elbow) {
   if (!is.null(cloud_caution(elbow))) {
     paste0(
@@ -32,21 +26,6 @@ cloud_sentence <- function(elbow) {
     )
   } else if (is.na(elbow$best_k)) {
     "The samples form no clear clusters."
-  }
-}
-
-# Where noise rules, the smallest samples can look like clusters of their own.
-size_sentence <- function(study, x, elbow, runtime) {
-  sizes <- pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
-  if (!is_noisy(elbow$noise) || max(sizes) <= 2 * min(sizes)) {
-    return(NULL)
-  }
-  if (is_transform(study$x)) {
-    return("No clusters can be trusted: the samples are noisy, and differ in their row counts.")
-  }
-  even <- place_thinned(x, prepared_samples(study, x), rep(min(sizes), length(x)), runtime)
-  if (!is.null(cloud_sentence(report_elbow(even)))) {
-    "The samples form no clear clusters once their row counts are made even."
   }
 }
 
@@ -167,9 +146,9 @@ membership_table <- function(clusters, contrasts) {
   by_cluster <- function(values, summary) c(tapply(values, cluster, summary), use.names = FALSE)
   reader_table(
     Cluster = seq_along(clusters$fit$size), Samples = clusters$fit$size,
+    "Set apart by" = vapply(unname(split(contrasts, contrasts$cluster)), describe_contrast, ""),
     Stability = as_shares(by_cluster(clusters$stability, mean)),
     Silhouette = by_cluster(clusters$silhouette, mean),
-    "Set apart by" = vapply(unname(split(contrasts, contrasts$cluster)), describe_contrast, ""),
     Members = by_cluster(names(cluster), listed)
   )
 }

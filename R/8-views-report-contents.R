@@ -27,7 +27,7 @@ study_findings <- function(study, request, runtime) {
   list(
     study = study, x = x, request = request, check = check, aside = aside, model = model,
     noise = noise, map = step(given(3, map_without(x, aside))),
-    clusters = step(given(4, find_clusters(study, x, !aside, request$k, working))),
+    clusters = step(given(4, find_clusters(x[!aside], request$k, working))),
     annotations = step(given(4, find_annotations(study, x, request$replicates)))
   )
 }

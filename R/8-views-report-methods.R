@@ -11,7 +11,7 @@ reading_sentences <- function(study) {
   options <- attr(study$x, "source")$options
   is_cytometry <- file_format(file_paths(study$x)[1]) == "fcs"
   c(
-    paste0("They were read from ", counted(length(files), "file"), ": ", listed(files, 3), "."),
+    paste0("The samples are from ", counted(length(files), "file"), ": ", listed(files, 3), "."),
     if (isTRUE(options$compensate)) "Each was compensated by its own spillover matrix.",
     if (is.matrix(options$compensate)) "All were compensated by one given spillover matrix.",
     if (is_cytometry && isFALSE(options$compensate)) "No compensation was applied in reading them.",
@@ -64,13 +64,16 @@ methods_paragraph <- function(found) {
   weights <- weights_of(x)
   request <- found$request
   sentences <- c(
-    preparation_sentences(x),
+    reading_sentences(found$study), preparation_sentences(x),
     paste0(
       "Each sample was summarized by its mean, its covariance and its shape (", format(shape_of(x)),
       "), and samples were compared by the hybrid Wasserstein distance (Verdinelli and Wasserman, ",
       "2018, arXiv:1812.11026), with weights of ", listed(signif(weights, 3)), " for location, ",
       "scale and shape."
     ),
+    if (grepl("atoms|landmark", format(shape_of(x)))) {
+      "The shape's atoms or landmarks are reference points that all samples share."
+    },
     if (found$study$trim > 0) {
       paste("The most unusual", percent(found$study$trim), "had no say in what all samples share.")
     },

@@ -27,9 +27,6 @@
 #' A sample's *stability* is the share of 20 runs in which it keeps its cluster, when the clusters
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
-#' Small samples stray far, and can look like a cluster. If noise is over half of the variation and
-#' the row counts differ, clusters are suggested only if they show in even counts too.
-#'
 #' An annotation of numbers is taken as groups if it has up to six values, each in two samples or
 #' more, and otherwise as a straight line.
 #'

@@ -29,7 +29,7 @@ only one.}
 \item{...}{\code{na = "omit"} gives no score to rows with a missing value.}
 
 \item{top}{Whole number: how many variables or landmarks to draw, the clearest. \code{NULL} takes 20,
-or 10 variables if there are several contrasts.}
+or 10 variables if there are several contrasts. Of over five contrasts, the clearest are drawn.}
 }
 \value{
 A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives

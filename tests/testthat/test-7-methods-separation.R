@@ -20,3 +20,10 @@ test_that("past the anchors they are near the exact ones, for a tiny cluster too
   expected <- cluster::silhouette(elbow$cluster[, 1], hybrid_dist(x))[, "sil_width"]
   expect_lt(max(abs(elbow$widths - expected)), 0.1)
 })
+
+test_that("samples of one law and very different sizes are no clusters", {
+  set.seed(1)
+  for (sizes in list(rep(c(15, 500), each = 8), round(exp(seq(3, 6.5, length.out = 24))))) {
+    expect_output(print(hybrid_elbow(lapply(sizes, normal_rows, d = 6), 1:4)), "may not form")
+  }
+})

@@ -22,3 +22,12 @@ test_that("effects draw their clearest estimates, with intervals", {
     }
   }
 })
+
+test_that("of many contrasts, the clearest are drawn", {
+  set.seed(1)
+  arm <- gl(8, 3, labels = letters[1:8])
+  x <- lapply(c(0, 0, 9, 0, 9, 9, 9, 9)[arm], rnorm, n = 50)
+  plot <- autoplot(hybrid_effects(hybrid_lm(x ~ arm, replicates = 9)))
+  expect_setequal(paste(plot$data$contrast), paste(letters[c(3, 5:8)], "vs a"))
+  expect_match(plot$labels$caption, "5 of 7 contrasts")
+})

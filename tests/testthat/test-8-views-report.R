@@ -38,13 +38,6 @@ test_that("a report of noise says so, and suggests no clusters unless it is aske
   expect_match(leads_of(report_sheets(x, k = 3))$Clusters, "^As asked.*unstable.*no clear clusters")
 })
 
-test_that("small samples of one law are no cluster", {
-  set.seed(1)
-  x <- lapply(rep(c(15, 500), each = 8), normal_rows, d = 6)
-  expect_match(leads_of(report_sheets(x))$Clusters, "no clear clusters")
-  expect_null(report_sheets(hybrid_transform(x))$Samples$Cluster)
-})
-
 test_that("a group that is set aside is still tested, and a study that is too small says so", {
   set.seed(1)
   arm <- rep(c("control", "stimulated"), c(14, 2))
