@@ -8,7 +8,7 @@ find_clusters <- function(x, k, runtime, most = 8) {
     elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
     doubt <- cloud_sentence(elbow)
     k <- k %||% if (is.null(doubt)) elbow$best_k
-    list(elbow = elbow, doubt = doubt, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k, nstart = 30))
+    list(elbow = elbow, doubt = doubt, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k))
   })
   found <- c(heard$value, list(notes = heard$said))
   if (!is.null(found$fit)) {

@@ -106,7 +106,8 @@ annotation_section <- function(found) {
   drawn$p.value <- drawn$fdr
   shares <- sprintf(
     "%s (%s of the variation, where chance gives %s)",
-    clear$term, percent(clear$r.squared), percent(clear$chance)
+    clear$term, percent(clear$r.squared),
+    ifelse(clear$chance < 0.01, "under 1%", percent(clear$chance))
   )
   list(
     lead = if (nrow(clear) == 0) {
