@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <cstring>
+#include <limits>
+#include <numeric>
 #include <utility>
 
 namespace hybridwass {
@@ -47,6 +49,32 @@ Masses round_shares(const Weights& weights, Mass sum) {
   const Mass error = sum - total_mass(shares);
   *std::max_element(shares.begin(), shares.end()) += error;
   return shares;
+}
+
+// The points in order of their strip, of many across one oblique direction.
+// Points of one clump then stand together, at far less cost than by sorting.
+Indices strip_order(const Cloud& cloud) {
+  constexpr Index kStrips = 1024;
+  constexpr double kTilt = 0.7548776662466927;
+  std::vector<double> places(cloud.size());
+  for (Index i = 0; i < cloud.size(); ++i) {
+    for (Index k = 0; k < cloud.dim; ++k) {
+      places[i] = cloud.point(i)[k] - kTilt * places[i];
+    }
+  }
+  const auto [least, most] = std::minmax_element(places.begin(), places.end());
+  const double low = *least;
+  const double width =
+      std::max(*most - low, std::numeric_limits<double>::min());
+  const auto strip = [&](Index i) {
+    return static_cast<Index>((places[i] - low) / width * (kStrips - 1));
+  };
+  Indices next(kStrips + 1);
+  for (Index i = 0; i < cloud.size(); ++i) ++next[strip(i) + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Indices order(cloud.size());
+  for (Index i = 0; i < cloud.size(); ++i) order[next[strip(i)]++] = i;
+  return order;
 }
 
 }  // namespace
@@ -123,23 +151,25 @@ void merge_equal_points(Cloud& cloud) {
 }
 
 Cloud thin(const Cloud& cloud, Index draws) {
+  const Indices order = strip_order(cloud);
   const double slice =
       static_cast<double>(total_mass(cloud.mass)) / static_cast<double>(draws);
   Cloud thinned{cloud.dim, {}, {}};
   reserve_large(thinned.coordinates, draws * cloud.dim);
   thinned.mass.reserve(draws);
-  Index row = 0;
+  Index rank = 0;
   Index last_drawn = kNone;
-  Mass passed = cloud.mass[0];
+  Mass passed = cloud.mass[order[0]];
   for (Index draw = 0; draw < draws; ++draw) {
     // A fixed offset would resonate with periodic rows, such as a pixel grid.
     const double jitter =
         static_cast<double>(mix(mix(draw + 1)) >> 11U) * 0x1p-53;
     const auto position =
         static_cast<Mass>((static_cast<double>(draw) + jitter) * slice);
-    while (passed <= position && row + 1 < cloud.size()) {
-      passed += cloud.mass[++row];
+    while (passed <= position && rank + 1 < cloud.size()) {
+      passed += cloud.mass[order[++rank]];
     }
+    const Index row = order[rank];
     if (row != last_drawn) {
       thinned.coordinates.insert(thinned.coordinates.end(), cloud.point(row),
                                  cloud.point(row + 1));

@@ -61,7 +61,7 @@ void balance(Masses& a, Masses& b);
 void merge_equal_points(Cloud& cloud);
 
 // `draws` units of mass, one from each of `draws` equal slices of the cloud, so
-// that sorted rows and heavy rows are both fairly represented.
+// that clumps of rows and heavy rows are both fairly represented.
 Cloud thin(const Cloud& cloud, Index draws);
 
 }  // namespace hybridwass
