@@ -163,7 +163,8 @@ spread_reasons <- function(moments, x) {
   worst <- if (is.null(moments)) dwarfing(x) else wild_samples(moments)
   found <- matrix(FALSE, dimension_of(x), length(x))
   found[cbind(worst$variable, worst$sample)] <- TRUE
-  variable_reasons(found, x, paste(ruling_reasons[[if (is.null(moments)) "wide" else "wild"]], "%s"))
+  words <- ruling_reasons[[if (is.null(moments)) "wide" else "wild"]]
+  variable_reasons(found, x, paste(words, "%s"))
 }
 
 # A user may have picked some of its columns, as of any data frame.

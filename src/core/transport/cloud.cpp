@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstring>
-#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -54,20 +53,23 @@ Masses round_shares(const Weights& weights, Mass sum) {
 // The points in order of their strip, of many across one oblique direction.
 // Points of one clump then stand together, at far less cost than by sorting.
 Indices strip_order(const Cloud& cloud) {
-  constexpr Index kStrips = 1024;
+  constexpr Index kStrips = 256;
+  constexpr double kNarrowest = 1e-300;
   constexpr double kTilt = 0.7548776662466927;
   std::vector<double> places(cloud.size());
+  double low = kInfinity;
+  double high = -kInfinity;
   for (Index i = 0; i < cloud.size(); ++i) {
-    for (Index k = 0; k < cloud.dim; ++k) {
-      places[i] = cloud.point(i)[k] - kTilt * places[i];
-    }
+    const double place =
+        std::accumulate(cloud.point(i), cloud.point(i + 1), 0.0,
+                        [](double sum, double x) { return x - kTilt * sum; });
+    places[i] = place;
+    low = std::min(low, place);
+    high = std::max(high, place);
   }
-  const auto [least, most] = std::minmax_element(places.begin(), places.end());
-  const double low = *least;
-  const double width =
-      std::max(*most - low, std::numeric_limits<double>::min());
+  const double density = (kStrips - 1) / std::max(high - low, kNarrowest);
   const auto strip = [&](Index i) {
-    return static_cast<Index>((places[i] - low) / width * (kStrips - 1));
+    return static_cast<Index>((places[i] - low) * density);
   };
   Indices next(kStrips + 1);
   for (Index i = 0; i < cloud.size(); ++i) ++next[strip(i) + 1];
