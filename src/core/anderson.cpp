@@ -1,6 +1,6 @@
 #include "core/anderson.h"
 
-#include "core/linear_algebra.h"
+#include "core/cholesky.h"
 
 namespace hybridwass {
 

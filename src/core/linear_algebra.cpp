@@ -1,10 +1,8 @@
 #include "core/linear_algebra.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/SVD>
 #include <stdexcept>
-#include <utility>
 
 namespace hybridwass {
 
@@ -53,19 +51,6 @@ Matrix orthogonal_factor(const Matrix& square) {
 
 Matrix turned(const Matrix& b, const Matrix& a) {
   return product(b, orthogonal_factor(product(b, a)));
-}
-
-Cholesky::Cholesky(Matrix matrix) : lower_(std::move(matrix)) {
-  const Eigen::LLT<Eigen::Ref<Matrix>> in_place(lower_);
-  if (in_place.info() != Eigen::Success) {
-    lower_.setConstant(std::numeric_limits<double>::quiet_NaN());
-  }
-}
-
-Vector Cholesky::solve(Vector right) const {
-  lower_.triangularView<Eigen::Lower>().solveInPlace(right);
-  lower_.transpose().triangularView<Eigen::Upper>().solveInPlace(right);
-  return right;
 }
 
 }  // namespace hybridwass

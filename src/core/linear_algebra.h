@@ -31,17 +31,4 @@ Matrix orthogonal_factor(const Matrix& square);
 // B Q, for the orthogonal Q that brings the symmetric B closest to A.
 Matrix turned(const Matrix& b, const Matrix& a);
 
-// Solves systems in one positive definite matrix. If the matrix is not, the
-// solutions are NaN.
-class Cholesky {
- public:
-  Cholesky() = default;
-  explicit Cholesky(Matrix matrix);
-
-  Vector solve(Vector right) const;
-
- private:
-  Matrix lower_;
-};
-
 }  // namespace hybridwass

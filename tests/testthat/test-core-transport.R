@@ -84,7 +84,7 @@ test_that("row order, units and the form of masses change no map", {
   map <- kernel_map(rows, atoms)
   expect_equal(kernel_map(rows[5003:1, ], atoms), map, tolerance = 1e-12)
   expect_equal(kernel_map(rows[order(rows[, 1]), ], atoms), map, tolerance = 1e-12)
-  for (unit in c(1e-90, 1e-8, 1e90)) {
+  for (unit in c(1e-90, 1e-22, 1e-8, 1e19, 1e90)) {
     expect_equal(kernel_map(rows * unit, atoms * unit) / unit, map, tolerance = 1e-12)
   }
   copies <- sample(3, 5003, replace = TRUE)
@@ -93,6 +93,23 @@ test_that("row order, units and the form of masses change no map", {
     kernel_map(rows[rep(1:5003, copies), ], atoms),
     tolerance = 1e-12
   )
+})
+
+test_that("costs that single precision cannot tell apart still decide the map", {
+  set.seed(8)
+  matching <- function(cost) solve_assignment(cost)$assignment
+  for (gap in 10^-(2:6)) {
+    for (m in c(12, 150)) {
+      rows <- normal_rows(600, 3)
+      twins <- normal_rows(m / 2, 3)[rep(seq_len(m / 2), 2), ] + gap * normal_rows(m, 3)
+      expected <- oracle_map(rows, twins, matching = matching)
+      for_each_kernel({
+        expect_equal(kernel_map(rows, twins), expected, tolerance = 1e-10)
+        expect_equal(kernel_map(rows + 300, twins) - 300, expected, tolerance = 1e-10)
+        expect_equal(kernel_map(rows / 1e43, twins * 1e37) * 1e43, expected, tolerance = 1e-10)
+      })
+    }
+  }
 })
 
 test_that("masses that span many magnitudes still balance", {

@@ -10,11 +10,20 @@ namespace hybridwass {
 namespace {
 
 using Lanes = double __attribute__((vector_size(32)));
+using Singles = float __attribute__((vector_size(32)));
 
 HYBRIDWASS_TARGET Lanes broadcast(double x) { return _mm256_set1_pd(x); }
 HYBRIDWASS_TARGET Lanes min(Lanes a, Lanes b) { return _mm256_min_pd(a, b); }
 HYBRIDWASS_TARGET Lanes max(Lanes a, Lanes b) { return _mm256_max_pd(a, b); }
 HYBRIDWASS_TARGET Lanes sqrt(Lanes a) { return _mm256_sqrt_pd(a); }
+
+HYBRIDWASS_TARGET Singles min(Singles a, Singles b) {
+  return _mm256_min_ps(a, b);
+}
+
+HYBRIDWASS_TARGET Singles max(Singles a, Singles b) {
+  return _mm256_max_ps(a, b);
+}
 
 HYBRIDWASS_TARGET double lowest(Lanes a) {
   a = min(a, _mm256_permute2f128_pd(a, a, 1));

@@ -10,9 +10,11 @@ namespace hybridwass {
 namespace {
 
 using Lanes = double __attribute__((vector_size(64)));
+using Singles = float __attribute__((vector_size(64)));
 
 // The unmasked intrinsics draw a false -Wuninitialized from GCC 12's headers.
 constexpr __mmask8 kAll = 0xFF;
+constexpr __mmask16 kAllSingles = 0xFFFF;
 
 HYBRIDWASS_TARGET Lanes broadcast(double x) { return _mm512_set1_pd(x); }
 HYBRIDWASS_TARGET Lanes sqrt(Lanes a) { return _mm512_maskz_sqrt_pd(kAll, a); }
@@ -23,6 +25,14 @@ HYBRIDWASS_TARGET Lanes min(Lanes a, Lanes b) {
 
 HYBRIDWASS_TARGET Lanes max(Lanes a, Lanes b) {
   return _mm512_maskz_max_pd(kAll, a, b);
+}
+
+HYBRIDWASS_TARGET Singles min(Singles a, Singles b) {
+  return _mm512_maskz_min_ps(kAllSingles, a, b);
+}
+
+HYBRIDWASS_TARGET Singles max(Singles a, Singles b) {
+  return _mm512_maskz_max_ps(kAllSingles, a, b);
 }
 
 HYBRIDWASS_TARGET Lanes swap_halves(Lanes a) {

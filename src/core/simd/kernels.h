@@ -49,6 +49,24 @@ struct Choice {
   int runner_up;
 };
 
+// Atoms, one after another, with their prices.
+template <typename Real>
+struct Offers {
+  const Real* atoms;
+  const Real* prices;
+  Index dim;
+  Index size;
+};
+
+// Offers in single precision, with what bounds their rounding errors.
+struct RoughOffers : Offers<float> {
+  const float* extents;  // each coordinate's largest magnitude
+  float dearest;         // the largest magnitude of a price
+};
+
+// Whatever underflows in single precision is far smaller than this.
+constexpr float kTinySingle = 0x1p-60F;
+
 // For each target atom, the cheapest move there and the row that makes it.
 struct Moves {
   double* cost;
@@ -103,11 +121,16 @@ struct Kernels {
   Minimum (*relax)(const Frontier& frontier, const double* cost, double offset,
                    Index from);
 
-  // Writes one Choice for each row, and its cost into a padded array. `scratch`
-  // holds 2 * kMaxLanes * dim doubles.
-  void (*choose_atoms)(const PointList& rows, const PointList& atoms,
-                       const double* prices, double* scratch, Choice* out,
-                       double* costs);
+  // Writes one Choice for each row. `scratch` holds 2 * kMaxLanes * dim
+  // doubles.
+  void (*choose_atoms)(const PointList& rows, const Offers<double>& offers,
+                       double* scratch, Choice* out);
+
+  // The same at twice the speed, with twice as many floats for `scratch`. Each
+  // margin is lowered by all that rounding could have added. Unless it is still
+  // positive, the choice means nothing.
+  void (*screen_atoms)(const PointList& rows, const RoughOffers& offers,
+                       float* scratch, Choice* out);
 
   // Lowers `moves` by <row, home - target> for each of the `chosen` rows.
   void (*lower_moves)(const PointList& rows, Span<Index> chosen,

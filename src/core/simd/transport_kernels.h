@@ -30,167 +30,71 @@ HYBRIDWASS_TARGET inline Minimum relax(const Frontier& frontier,
   return {value, static_cast<Index>(index)};
 }
 
-// The two cheapest atoms so far, for one row in each lane.
-struct TopTwo {
-  Lanes best, second, best_atom, second_atom;
-
-  HYBRIDWASS_TARGET void offer(Lanes cost, Lanes atom) {
-    const Lanes displaced = cost < best ? best_atom : atom;
-    second_atom = cost < second ? displaced : second_atom;
-    second = min(second, max(best, cost));
-    best_atom = cost < best ? atom : best_atom;
-    best = min(best, cost);
-  }
+// A few rows that may leave one atom.
+template <Index kRows>
+struct Movers {
+  const double* row[kRows];
+  const Index* name;
+  double at_home[kRows];  // <row, home>
+  Index dim;
 };
 
-// The same among a run of atoms, with fewer instructions: each cost's last
-// seven bits, which are hardly more than its rounding, hold the atom's place.
-struct TaggedTwo {
-  using Bits = decltype(Lanes{} < Lanes{});
-  static constexpr Index kRun = 128;
-
-  Lanes best, second;
-
-  HYBRIDWASS_TARGET void offer(Lanes cost, Index place) {
-    const auto tagged =
-        reinterpret_cast<Lanes>((reinterpret_cast<Bits>(cost) & -kRun) | place);
-    second = min(second, max(best, tagged));
-    best = min(best, tagged);
-  }
-
-  HYBRIDWASS_TARGET void report(Index first, TopTwo& top) const {
-    for (const Lanes tagged : {best, second}) {
-      const auto bits = reinterpret_cast<Bits>(tagged);
-      // Under the exponent of 2^52, a whole number's bits are its value.
-      const Lanes base = broadcast(0x1p52);
-      const auto place = reinterpret_cast<Lanes>((bits & (kRun - 1)) |
-                                                 reinterpret_cast<Bits>(base));
-      top.offer(reinterpret_cast<Lanes>(bits & -kRun),
-                place - base + broadcast_index(first));
-    }
-  }
-};
-
-// Offers kAtoms atoms to a tile of 2 * kLanes rows, stored by coordinate.
-template <Index kAtoms>
-HYBRIDWASS_TARGET inline __attribute__((always_inline)) void offer_atoms(
-    const double* tile, const PointList& atoms, const double* prices,
-    Index first, TaggedTwo& left, TaggedTwo& right) {
-  Lanes left_cost[kAtoms];
-  Lanes right_cost[kAtoms];
+// Lowers the moves to kPacks vectors of targets, from `first` on.
+template <Index kPacks, Index kRows>
+HYBRIDWASS_TARGET inline __attribute__((always_inline)) void lower_block(
+    const Movers<kRows>& movers, CoordinateList targets, Index first,
+    Moves moves) {
+  Lanes cost[kPacks][kRows];
   HYBRIDWASS_UNROLL
-  for (Index a = 0; a < kAtoms; ++a) {
-    left_cost[a] = right_cost[a] = broadcast(prices[first + a]);
+  for (Index j = 0; j < kPacks * kRows; ++j) {
+    cost[j / kRows][j % kRows] = broadcast(movers.at_home[j % kRows]);
   }
-  for (Index k = 0; k < atoms.dim; ++k) {
-    const Lanes left_x = load(tile + 2 * k * kLanes);
-    const Lanes right_x = load(tile + (2 * k + 1) * kLanes);
+  for (Index k = 0; k < movers.dim; ++k) {
+    const double* coordinates = targets.data + k * targets.size + first;
     HYBRIDWASS_UNROLL
-    for (Index a = 0; a < kAtoms; ++a) {
-      const double u = atoms.data[(first + a) * atoms.dim + k];
-      left_cost[a] -= left_x * u;
-      right_cost[a] -= right_x * u;
+    for (Index j = 0; j < kPacks * kRows; ++j) {
+      cost[j / kRows][j % kRows] -=
+          load(coordinates + j / kRows * kLanes) * movers.row[j % kRows][k];
     }
   }
   HYBRIDWASS_UNROLL
-  for (Index a = 0; a < kAtoms; ++a) {
-    const Index place = (first + a) & (TaggedTwo::kRun - 1);
-    left.offer(left_cost[a], place);
-    right.offer(right_cost[a], place);
-  }
-}
-
-HYBRIDWASS_TARGET inline void offer_run(const double* tile,
-                                        const PointList& atoms,
-                                        const double* prices, Index first,
-                                        TopTwo& left, TopTwo& right) {
-  constexpr Index kAtOnce = 4;
-  const Index end = clamped(first + TaggedTwo::kRun, atoms.size + 1);
-  TaggedTwo left_run{broadcast(kInfinity), broadcast(kInfinity)};
-  TaggedTwo right_run = left_run;
-  Index a = first;
-  for (; a + kAtOnce <= end; a += kAtOnce) {
-    offer_atoms<kAtOnce>(tile, atoms, prices, a, left_run, right_run);
-  }
-  for (; a < end; ++a)
-    offer_atoms<1>(tile, atoms, prices, a, left_run, right_run);
-  left_run.report(first, left);
-  right_run.report(first, right);
-}
-
-HYBRIDWASS_TARGET inline void write_choices(TopTwo top, Index count,
-                                            Choice* out, double* costs) {
-  store(costs, top.best);
-  const Lanes margin = top.second - top.best;
-  for (Index i = 0; i < kLanes && i < count; ++i) {
-    out[i] = {margin[i], static_cast<int>(top.best_atom[i]),
-              static_cast<int>(top.second_atom[i])};
-  }
-}
-
-HYBRIDWASS_TARGET inline void choose_atoms(const PointList& rows,
-                                           const PointList& atoms,
-                                           const double* prices,
-                                           double* scratch, Choice* out,
-                                           double* costs) {
-  constexpr Index kTile = 2 * kLanes;
-  for (Index first = 0; first < rows.size; first += kTile) {
-    for (Index i = 0; i < kTile; ++i) {
-      const double* row = rows.data + rows.dim * clamped(first + i, rows.size);
-      for (Index k = 0; k < rows.dim; ++k) scratch[k * kTile + i] = row[k];
+  for (Index p = 0; p < kPacks; ++p) {
+    const Index b = first + p * kLanes;
+    Lanes cheapest = load(moves.cost + b);
+    Lanes mover = load(moves.row + b);
+    HYBRIDWASS_UNROLL
+    for (Index i = 0; i < kRows; ++i) {
+      mover = cost[p][i] < cheapest ? broadcast_index(movers.name[i]) : mover;
+      cheapest = min(cost[p][i], cheapest);
     }
-    TopTwo left{broadcast(kInfinity), broadcast(kInfinity), {}, {}};
-    TopTwo right = left;
-    for (Index a = 0; a < atoms.size; a += TaggedTwo::kRun) {
-      offer_run(scratch, atoms, prices, a, left, right);
-    }
-    const Index remaining = rows.size - first;
-    write_choices(left, remaining, out + first, costs + first);
-    if (remaining > kLanes) {
-      write_choices(right, remaining - kLanes, out + first + kLanes,
-                    costs + first + kLanes);
-    }
+    store(moves.cost + b, cheapest);
+    store(moves.row + b, mover);
   }
 }
 
+// Eight sums at once hide the time that each must wait for its last term.
 template <Index kRows>
 HYBRIDWASS_TARGET inline void lower_moves_by(const PointList& rows,
                                              const Index* chosen,
                                              const double* home,
                                              CoordinateList targets,
                                              Moves moves) {
-  const Index dim = rows.dim;
-  const double* row[kRows];
-  Lanes name[kRows];
-  double at_home[kRows] = {};
+  constexpr Index kPacks = 8 / kRows;
+  Movers<kRows> movers{{}, chosen, {}, rows.dim};
   HYBRIDWASS_UNROLL
-  for (Index i = 0; i < kRows; ++i) {
-    row[i] = rows.data + dim * chosen[i];
-    name[i] = broadcast_index(chosen[i]);
-  }
-  for (Index k = 0; k < dim; ++k) {
+  for (Index i = 0; i < kRows; ++i)
+    movers.row[i] = rows.data + rows.dim * chosen[i];
+  for (Index k = 0; k < rows.dim; ++k) {
     HYBRIDWASS_UNROLL
-    for (Index i = 0; i < kRows; ++i) at_home[i] += row[i][k] * home[k];
+    for (Index i = 0; i < kRows; ++i)
+      movers.at_home[i] += movers.row[i][k] * home[k];
   }
-  for (Index b = 0; b < targets.size; b += kLanes) {
-    Lanes cost[kRows];
-    HYBRIDWASS_UNROLL
-    for (Index i = 0; i < kRows; ++i) cost[i] = broadcast(at_home[i]);
-    for (Index k = 0; k < dim; ++k) {
-      const Lanes target = load(targets.data + k * targets.size + b);
-      HYBRIDWASS_UNROLL
-      for (Index i = 0; i < kRows; ++i) cost[i] -= target * row[i][k];
-    }
-    Lanes cheapest = load(moves.cost + b);
-    Lanes mover = load(moves.row + b);
-    HYBRIDWASS_UNROLL
-    for (Index i = 0; i < kRows; ++i) {
-      mover = cost[i] < cheapest ? name[i] : mover;
-      cheapest = min(cost[i], cheapest);
-    }
-    store(moves.cost + b, cheapest);
-    store(moves.row + b, mover);
+  Index b = 0;
+  for (; b + kPacks * kLanes <= targets.size; b += kPacks * kLanes) {
+    lower_block<kPacks>(movers, targets, b, moves);
   }
+  for (; b < targets.size; b += kLanes)
+    lower_block<1>(movers, targets, b, moves);
 }
 
 HYBRIDWASS_TARGET inline void lower_moves(const PointList& rows,

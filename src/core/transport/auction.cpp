@@ -4,6 +4,7 @@
 #include <deque>
 #include <utility>
 
+#include "core/transport/chooser.h"
 #include "core/transport/columns.h"
 #include "core/transport/shortlists.h"
 #include "core/transport/summary.h"
@@ -96,20 +97,19 @@ class Auction {
 std::vector<double> reverse_prices(const Cloud& rows, const Cloud& atoms,
                                    const std::vector<double>& prices,
                                    Runtime& runtime) {
-  constexpr Index kChunk = 256;
-  Buffer scratch(2 * kMaxLanes * rows.dim);
+  constexpr Index kChunk = Chooser::kChunk;
+  Chooser chooser(atoms, prices, runtime.kernels());
   std::vector<Choice> choices(kChunk);
-  std::vector<double> least(rows.size() + kChunk);
+  std::vector<double> reverse;
   for (Index first = 0; first < rows.size(); first += kChunk) {
     runtime.checkpoint();
     const Index count = std::min(kChunk, rows.size() - first);
-    runtime.kernels().choose_atoms(
-        {rows.point(first), rows.dim, count}, atoms.points(), prices.data(),
-        scratch.data(), choices.data(), &least[first]);
+    chooser.choose({rows.point(first), rows.dim, count}, choices.data());
+    for (Index i = 0; i < count; ++i) {
+      reverse.push_back(-chooser.cost(rows.point(first + i), choices[i].atom));
+    }
   }
-  least.resize(rows.size());
-  for (double& cost : least) cost = -cost;
-  return least;
+  return reverse;
 }
 
 double radius(const Cloud& cloud) {

@@ -1,11 +1,12 @@
 #include "core/transport/market.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
+#include "core/cholesky.h"
 #include "core/linear_algebra.h"
+#include "core/transport/chooser.h"
 #include "core/transport/columns.h"
 
 namespace hybridwass {
@@ -17,9 +18,8 @@ constexpr Index kMaxAtoms = 1000;
 // Fills in the market at its prices.
 void trade(Market& market, const Cloud& rows, const Cloud& atoms,
            Runtime& runtime) {
-  constexpr Index kChunk = 1024;
-  Buffer scratch(2 * kMaxLanes * rows.dim);
-  std::array<double, kChunk> costs{};
+  constexpr Index kChunk = Chooser::kChunk;
+  Chooser chooser(atoms, market.prices, runtime.kernels());
   Masses load(atoms.size());
   double dual = 0;
   reserve_large(market.choices, rows.size());
@@ -27,13 +27,13 @@ void trade(Market& market, const Cloud& rows, const Cloud& atoms,
   for (Index first = 0; first < rows.size(); first += kChunk) {
     runtime.checkpoint();
     const Index count = std::min(kChunk, rows.size() - first);
-    runtime.kernels().choose_atoms({rows.point(first), rows.dim, count},
-                                   atoms.points(), market.prices.data(),
-                                   scratch.data(), &market.choices[first],
-                                   costs.data());
+    chooser.choose({rows.point(first), rows.dim, count},
+                   &market.choices[first]);
     for (Index i = first; i < first + count; ++i) {
-      load[market.choices[i].atom] += rows.mass[i];
-      dual += static_cast<double>(rows.mass[i]) * costs[i - first];
+      const Index atom = market.choices[i].atom;
+      load[atom] += rows.mass[i];
+      dual +=
+          static_cast<double>(rows.mass[i]) * chooser.cost(rows.point(i), atom);
     }
   }
   market.excess.resize(atoms.size());
@@ -104,8 +104,11 @@ Matrix second_moment(const Cloud& cloud, double extent) {
   return product(points, points.transpose());
 }
 
+// Whether paths will finish sooner than steps. Even the right response leaves
+// some rows misplaced, and a step takes longer among more rows.
 bool is_settled(const Market& market) {
-  return market.misplaced <= static_cast<double>(market.prices.size());
+  return market.misplaced <= 0.7 * static_cast<double>(market.prices.size()) +
+                                 std::sqrt(market.choices.size());
 }
 
 Vector newton_step(const Market& market, const Cholesky& response) {
@@ -125,8 +128,10 @@ void take_steps(Market& market, const Cloud& rows, const Cloud& atoms,
   double length = 1;
   for (int step = 0, setbacks = 0; step < kMaxSteps && !is_settled(market);
        ++step) {
-    if (outdated)
-      response = Cholesky(load_response(market, rows, boundary_widths(market)));
+    if (outdated) {
+      response = Cholesky(load_response(market, rows, boundary_widths(market)),
+                          runtime.kernels());
+    }
     const Vector change = newton_step(market, response);
     if (!change.allFinite()) return;
     trial.prices = market.prices;
@@ -215,7 +220,8 @@ void improve_prices(Market& market, const Cloud& rows, const Cloud& atoms,
   if (atoms.size() < 2 || atoms.size() > kMaxAtoms || is_settled(market))
     return;
   const Vector widths = boundary_widths(market);
-  const Cholesky response(load_response(market, rows, widths));
+  const Cholesky response(load_response(market, rows, widths),
+                          runtime.kernels());
   if (rows.size() >= kManyPerAtom * atoms.size()) {
     step_on_boundaries(market, rows, atoms, response, widths, runtime);
   }
