@@ -18,10 +18,11 @@ grouped_by <- function(mark) {
 # The decimal mark that the cells prove, or NA if they allow both or neither.
 evident_mark <- function(cells, sep) {
   numbers <- cells[looks_numeric(cells)]
-  last_mark <- sub("^.*([.,])[^.,]*$|^.*$", "\\1", numbers)
-  unsure <- grepl(grouped_by("."), numbers) | grepl(grouped_by(","), numbers)
+  last_mark <- sub("^.*([.,])[^.,]*$|^.*$", "\\1", numbers, perl = TRUE)
+  unsure <- grepl(paste0(grouped_by("."), "|", grouped_by(",")), numbers, perl = TRUE)
   # A date such as 01.02.2024 repeats its mark, and proves nothing.
-  repeated <- grepl("([.,]).*\\1", numbers, perl = TRUE) & !grepl("[.].*,|,.*[.]", numbers)
+  repeated <- grepl("([.,]).*\\1", numbers, perl = TRUE) &
+    !grepl("[.].*,|,.*[.]", numbers, perl = TRUE)
   proven <- setdiff(last_mark[!unsure & !repeated], "")
   if (length(proven) == 0) {
     # Commas are decimal among semicolons, and points anywhere else.

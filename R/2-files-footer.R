@@ -31,7 +31,7 @@ drop_footer <- function(columns, options, sep) {
 # is `described` if it has other words of its own, as observations do.
 find_suspects <- function(columns) {
   text <- unname(Filter(is.character, columns))
-  last <- utils::tail(seq_along(columns[[1]])[-1], footer_rows)
+  last <- setdiff(utils::tail(seq_along(columns[[1]]), footer_rows), 1)
   cells <- matrix(as.character(unlist(lapply(text, `[`, last))), length(last), length(text))
   words <- grepl("[[:alpha:]]", cells) & !looks_numeric(cells) & !is_missing_text(cells)
   if (!any(words)) {

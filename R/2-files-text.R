@@ -43,7 +43,11 @@ sniff_separator <- function(lines, judged = 50, nearly_all = 0.9) {
 
 # A matrix of cells with a row for each line, blank ones included.
 split_lines <- function(lines, sep) {
-  cells <- lapply(lines, function(line) {
+  plain <- sep != " " & lines != "" & !grepl("\"", lines, fixed = TRUE)
+  cells <- vector("list", length(lines))
+  # This is far quicker than scan(), but drops the last cell if it is empty.
+  cells[plain] <- strsplit(paste0(lines, sep)[plain], sep, fixed = TRUE)
+  cells[!plain] <- lapply(lines[!plain], function(line) {
     # An open quote is a cell that runs on to the next line, which is no matter here.
     suppressWarnings(scan(
       text = line, what = "", sep = if (sep == " ") "" else sep, quote = "\"",

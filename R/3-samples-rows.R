@@ -40,7 +40,7 @@ numeric_columns <- function(table, columns, name) {
     text <- which(!vapply(table, is_measurement, TRUE))
     if (length(text) > 0) fail_text(table[[text[1]]], names(text)[1], name)
     table <- as.matrix(table, rownames.force = FALSE)
-  } else if (!is.null(columns)) {
+  } else if (!is.null(columns) && !identical(columns, seq_len(ncol(table)))) {
     table <- table[, columns, drop = FALSE]
   }
   if (!is_measurement(table)) {
