@@ -39,44 +39,55 @@ struct Sweep {
   Index size;
 };
 
-// Applies both reflections to some columns, while they are in the cache.
+// Applies both reflections to some columns, given their inner `products` with
+// `left`. Those become the products of the `next` columns, which so reach the
+// cache while the processor is busy.
 template <Index kCount>
-HYBRIDWASS_TARGET inline void sweep_columns(const Sweep& sweep, double* first,
-                                            Index stride, double* row) {
+HYBRIDWASS_TARGET inline __attribute__((always_inline)) void sweep_columns(
+    const Sweep& sweep, double* first, const double* next, Index stride,
+    double* row, Lanes* products) {
   const auto [scale, overlap, left, pending, gathered, size] = sweep;
-  Lanes even[kCount] = {};
-  Lanes odd[kCount] = {};
-  Index i = 0;
-  for (; i + kLanes < size; i += 2 * kLanes) {
-    HYBRIDWASS_UNROLL
-    for (Index j = 0; j < kCount; ++j) {
-      even[j] += load(left + i) * load(first + j * stride + i);
-      odd[j] += load(left + i + kLanes) * load(first + j * stride + i + kLanes);
-    }
-  }
   Lanes owed[kCount];
   Lanes along[kCount];
   Lanes top[kCount];
   HYBRIDWASS_UNROLL
   for (Index j = 0; j < kCount; ++j) {
-    if (i < size) even[j] += load(left + i) * load(first + j * stride + i);
     owed[j] = load(row + j * kLanes);
-    along[j] = scale * (even[j] + odd[j] - overlap * owed[j]);
+    along[j] = scale * (products[j] - overlap * owed[j]);
     top[j] = load(first + j * stride) - load(pending) * owed[j] -
              load(left) * along[j];
     store(row + j * kLanes, top[j]);
+    products[j] = load(left) * load(next + j * stride);
   }
-  for (i = kLanes; i < size; i += kLanes) {
+  for (Index i = kLanes; i < size; i += kLanes) {
     const Lanes y = load(pending + i);
     const Lanes u = load(left + i);
     Lanes sum = load(gathered + i);
     HYBRIDWASS_UNROLL
     for (Index j = 0; j < kCount; ++j) {
+      products[j] += u * load(next + j * stride + i);
       const Lanes x = load(first + j * stride + i) - y * owed[j] - u * along[j];
       store(first + j * stride + i, x);
       sum += x * top[j];
     }
     store(gathered + i, sum);
+  }
+}
+
+// Sweeps `count` columns, which is a multiple of kCount.
+template <Index kCount>
+HYBRIDWASS_TARGET inline void sweep_all(const Sweep& sweep, double* first,
+                                        Index count, Index stride,
+                                        double* row) {
+  if (count == 0) return;
+  Lanes products[kCount];
+  HYBRIDWASS_UNROLL
+  for (Index j = 0; j < kCount; ++j)
+    products[j] = dot(sweep.left, first + j * stride, sweep.size / kLanes);
+  for (Index j = 0; j < count; j += kCount) {
+    const Index next = j + kCount < count ? j + kCount : j;
+    sweep_columns<kCount>(sweep, first + j * stride, first + next * stride,
+                          stride, row + j * kLanes, products);
   }
 }
 
@@ -107,13 +118,10 @@ HYBRIDWASS_TARGET inline void bidiagonalize(const LaneMatrix& matrix,
     const Sweep sweep{left.scale,      dot(column + from, pending + from, size),
                       column + from,   pending + from,
                       gathered + from, size * kLanes};
-    Index j = k + 1;
-    for (; j + kAtOnce <= matrix.dim; j += kAtOnce) {
-      sweep_columns<kAtOnce>(sweep, matrix.at(k, j), stride, row + j * kLanes);
-    }
-    for (; j < matrix.dim; ++j) {
-      sweep_columns<1>(sweep, matrix.at(k, j), stride, row + j * kLanes);
-    }
+    const Index odd = (size - 1) % kAtOnce;
+    sweep_all<1>(sweep, matrix.at(k, k + 1), odd, stride, row + from + kLanes);
+    sweep_all<kAtOnce>(sweep, matrix.at(k, k + 1 + odd), size - 1 - odd, stride,
+                       row + from + (1 + odd) * kLanes);
     const Reflection right = reflect(row + from + kLanes, size - 1);
     store(squares + 2 * from + kLanes, right.image * right.image);
     const double* next = matrix.column(k + 1);
