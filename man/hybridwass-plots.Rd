@@ -18,6 +18,9 @@ or a vector with a value for each sample.
 }
 
 
+Text is sorted with its numbers by value, so "day 2" comes before "day 10". For another order,
+give a factor.
+
 A column of numbers is always an amount, so make one of batch numbers a factor. Up to eight
 different amounts, such as doses, are evenly spaced in colour whatever their ratios. So are the
 quartiles of very skewed ones.

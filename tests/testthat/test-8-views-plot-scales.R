@@ -31,7 +31,20 @@ test_that("amounts are the values given, whatever their type and the decimal mar
   expect_identical(drawn("dose"), c(0, 0.005, 0.05, 0.5))
   expect_identical(drawn(c(s2 = 1 / 3, s1 = 2, s4 = Inf, s3 = 7)), c(2, 1 / 3, 7, NA))
   expect_identical(drawn(as.difftime(c(2, 4, 8, 9), units = "days")), c(2, 4, 8, 9))
-  expect_identical(paste(drawn(c("a", "", "a", " "))), rep(c("a", "(missing)"), 2))
+  expect_message(blanks <- drawn(c("a", "", "a", " ")), "spaces")
+  expect_identical(paste(blanks), rep(c("a", "(missing)"), 2))
+})
+
+test_that("text is sorted by its numbers, and a factor keeps its order", {
+  x <- annotated_points(4)
+  for (sorted in list(
+    c("donor1", "donor2", "donor10", "donor100"), c("0.25 mg", "0.5 mg", "2 mg", "10 mg"),
+    c("p2 d7", "p2 d14", "p10 d1", "q1")
+  )) {
+    groups <- sorted[c(3, 1, 4, 2)]
+    expect_identical(plot_map(x, groups)$data$cluster, factor(groups, sorted))
+    expect_identical(levels(plot_map(x, factor(groups, groups))$data$cluster), groups)
+  }
 })
 
 test_that("many groups keep a legend, and each has a mark of its own", {
