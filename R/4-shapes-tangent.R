@@ -37,10 +37,10 @@
 #' from similar samples that were not skipped. `print()` and `summary()` of the
 #' transform say which were.
 #'
-#' At `m = 100`, a test takes as long as the transport of some 70,000 rows of two
+#' At `m = 100`, a test takes as long as the transport of some 80,000 rows of two
 #' variables. So it saves time only on samples larger than that, most of which pass. It
-#' makes the transform of normal samples 10 times faster at a million rows, 4 times slower
-#' at 10,000, and 75 times slower at 100.
+#' makes the transform of normal samples 8 times faster at a million rows, 5 times slower
+#' at 10,000, and 40 times slower at 100.
 #'
 #' # Local tangents
 #'

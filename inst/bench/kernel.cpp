@@ -6,6 +6,7 @@
 #include <random>
 #include <string>
 
+#include "core/matrix.h"
 #include "core/transport/market.h"
 #include "core/transport/quadratic.h"
 
@@ -13,10 +14,13 @@ using namespace hybridwass;
 
 namespace {
 
+// Centred, as the transform's are.
 Cloud normal_cloud(Index size, Index dim, double sd, std::mt19937_64& engine) {
   std::normal_distribution<double> normal(0, sd);
   Cloud cloud{dim, std::vector<double>(size * dim), Masses(size, 1)};
   for (double& coordinate : cloud.coordinates) coordinate = normal(engine);
+  Eigen::Map<Matrix> points(cloud.coordinates.data(), dim, size);
+  points.colwise() -= Vector(points.rowwise().mean());
   return cloud;
 }
 

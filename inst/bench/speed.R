@@ -24,6 +24,11 @@ python <- function(job, repeats, ...) {
   list(seconds = numbers[1], answer = numbers[-1])
 }
 
+# The median of each time that `round` gives. Taking turns evens out the machine's changes of speed.
+in_turns <- function(round, rounds = 5) {
+  apply(replicate(rounds, round()), 1, median)
+}
+
 agree <- function(ours, theirs) {
   stopifnot(all(abs(ours / theirs - 1) < 1e-8))
 }
@@ -66,12 +71,11 @@ against_emd <- function(n, d) {
   atoms <- atoms_of(triples)
   cost <- mean(rowSums(x^2)) + mean(rowSums(atoms^2 - 2 * atoms * triples[[1]]$shape))
   many <- replicate(1e5 / n, normal(n, d), FALSE)
-  # Taking turns evens out the machine's changes of speed.
-  times <- apply(MARGIN = 1, FUN = median, replicate(5, {
+  times <- in_turns(rounds = 15, function() {
     pot <- python("emd", 3, x, atoms)
     agree(cost, pot$answer)
     c(transform_seconds(x), seconds(hybrid_transform(many)) / length(many), pot$seconds)
-  }))
+  })
   job <- sprintf("transform, %s x %d", big(n), d)
   clouds <- lapply(list(x, atoms), function(p) transport::wpp(p, rep(1 / nrow(p), nrow(p))))
   run_cran <- function() agree(cost, transport::wasserstein(clouds[[1]], clouds[[2]], 2)^2)
@@ -84,7 +88,7 @@ against_emd <- function(n, d) {
 
 against_matchers <- function(m, d) {
   # A matching's time varies much from one problem to the next.
-  times <- replicate(if (m > 100) 3 else 7, {
+  times <- in_turns(rounds = if (m > 100) 3 else 7, function() {
     cost <- squared_costs(normal(m, d), normal(m, d))
     peers <- lapply(c("match_scipy", "match_pot"), python, if (m > 100) 3 else 51, cost)
     agree(solve_assignment(cost)$cost, sapply(peers, `[[`, "answer"))
@@ -94,7 +98,6 @@ against_matchers <- function(m, d) {
       clue = if (m <= 100) median_seconds(function() clue::solve_LSAP(cost - min(cost))) else Inf
     )
   })
-  times <- apply(times, 1, median)
   best <- names(which.min(times[-1]))
   faster(sprintf("matching, m = %s, d = %d", big(m), d), times[["ours"]], best, times[[best]])
 }
@@ -102,10 +105,13 @@ against_matchers <- function(m, d) {
 against_numpy <- function(d, count) {
   triples <- hybrid_transform(study(count, max(50, 4 * d), d), "gaussian")
   covariances <- simplify2array(lapply(triples, `[[`, "covariance"))
-  numpy <- python("bures", 3, aperm(covariances, 3:1))
-  agree(sum(hybrid_dist(triples, component = "scale")), numpy$answer)
-  ours <- median_seconds(function() hybrid_dist(triples, component = "scale"))
-  faster(sprintf("Bures, %s samples, d = %d", big(count), d), ours, "NumPy", numpy$seconds)
+  times <- in_turns(rounds = 9, function() {
+    numpy <- python("bures", 1, aperm(covariances, 3:1))
+    ours <- seconds(distances <- hybrid_dist(triples, component = "scale"))
+    agree(sum(distances), numpy$answer)
+    c(ours, numpy$seconds)
+  })
+  faster(sprintf("Bures, %s samples, d = %d", big(count), d), times[1], "NumPy", times[2])
 }
 
 against_exact <- function(d) {
@@ -184,9 +190,9 @@ sections$wide <- function() {
 
 sections$abundance <- function() {
   x <- single_cell_study()
-  times <- apply(MARGIN = 1, FUN = median, replicate(5, {
+  times <- in_turns(function() {
     c(seconds(hybrid_transform(x, "abundance")), seconds(log_shares(x, 100)))
-  }))
+  })
   faster("cells: abundance transform", times[1], "log shares in R", times[2])
 }
 
@@ -235,7 +241,7 @@ sections$threads <- function() {
   x <- study(100, 10000, 4)
   triples <- hybrid_transform(study(4000, 100, 4))
   gain <- function(job, run) {
-    times <- apply(replicate(7, c(seconds(run(2)), seconds(run(1)))), 1, median)
+    times <- in_turns(function() c(seconds(run(2)), seconds(run(1))), rounds = 7)
     faster(job, times[1], "1 thread", times[2])
   }
   rbind(
