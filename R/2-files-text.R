@@ -30,7 +30,11 @@ read_text <- function(path, options) {
 # decimal mark. One that splits `nearly_all` lines beats one that splits half, and a space needs
 # that many.
 sniff_separator <- function(lines, judged = 50, nearly_all = 0.9) {
-  lines <- utils::tail(lines[grepl("[^[:space:],;]", lines)], judged)
+  lines <- lines[grepl("[^[:space:],;]", lines)]
+  if (has_spaced_decimals(lines)) {
+    return(" ")
+  }
+  lines <- utils::tail(lines, judged)
   for (needed in c(nearly_all, 1 / 2)) {
     for (sep in c("\t", ";", "|", ",")) {
       if (isTRUE(mean(count_fields(lines, sep) > 1) >= needed)) {
@@ -39,6 +43,13 @@ sniff_separator <- function(lines, judged = 50, nearly_all = 0.9) {
     }
   }
   if (isTRUE(mean(count_fields(lines, " ") > 1) >= nearly_all)) " " else ","
+}
+
+# Whether spaces split all lines alike, and commas are only ever inside numbers under a header.
+has_spaced_decimals <- function(lines) {
+  widths <- unique(count_fields(lines, " "))
+  bare <- gsub("(?<![^ ])-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?(?![^ ])", "", lines, perl = TRUE)
+  length(widths) == 1 && widths > 1 && bare[1] == lines[1] && !any(grepl("[\t;|,]", bare))
 }
 
 # A matrix of cells with a row for each line, blank ones included.

@@ -38,10 +38,23 @@ test_that("separators and decimal marks are found", {
   expect_reads_clean(write_text(chartr(",", "\t", clean), "data.tsv"))
   expect_reads_clean(write_text(chartr(";", "\t", european), "data.txt"))
   expect_reads_clean(write_text(chartr(",", " ", clean), "data.txt"))
+  expect_reads_clean(write_text(chartr(";", " ", european), "data.txt"))
   expect_reads_clean(write_text(paste0("\"", gsub(";", "\",\"", european), "\"")))
   expect_reads_clean(write_text(sub("1200", "1.200", european)))
   expect_reads_clean(write_text(sub("1200.5", "\"1,200.5\"", clean)))
   expect_reads_clean(write_text(sub("-", "\u2212", clean)))
+})
+
+test_that("spaces split numbers with decimal commas, but not names before a comma", {
+  read <- function(lines, ...) lapply(read_quietly(write_text(lines, "data.txt"), ...), unname)
+  expect_identical(
+    read(c("a b", rep(c("1,5 -2,25", "3 4,5e-1"), 200)))[[1]],
+    cbind(rep(c(1.5, 3), 200), rep(c(-2.25, 0.45), 200))
+  )
+  expect_identical(
+    read(c("tube id,size", rep(c("A 1,5", "A 2,7"), 200)), "tube id", "size"),
+    list("A 1" = matrix(5, 200), "A 2" = matrix(7, 200))
+  )
 })
 
 test_that("titles, blank rows and padding are passed over", {
