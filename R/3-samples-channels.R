@@ -15,6 +15,7 @@ as_events <- function(contents, input, options, first = NULL) {
   panel <- panel_of(plain$x, options)
   table <- gated(compensated(plain$x, panel, options$compensate %||% FALSE), panel, options$gate)
   if (!is.null(first)) names(table) <- channels_by_marker(panel, first, input$vars, options)
+  if (!is.null(attr(plain$x, "markers"))) check_channels_suffice(panel, input$vars)
   names(table) <- name_by_marker(names(table), panel, input$vars)
   list(x = table, input = plain$input, panel = panel)
 }
@@ -77,6 +78,18 @@ read_markers <- function(markers) {
     ))
   }
   markers
+}
+
+# Many instruments' files leave the markers to a sheet.
+check_channels_suffice <- function(panel, wanted) {
+  absent <- if (is.character(wanted)) setdiff(wanted, respell(names(panel), wanted))
+  if (length(absent) > 0 && all(is.na(panel))) {
+    fail(c(
+      "It has no channel {.val {first_few(absent)}}, and names no markers.",
+      i = "Give each channel's marker in {.arg markers}, or choose among its channels:
+           {.val {first_few(names(panel), 50)}}."
+    ))
+  }
 }
 
 # The column `names`, with each that is `wanted` as a marker, and not as a channel, so called.

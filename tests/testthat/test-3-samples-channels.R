@@ -50,6 +50,13 @@ test_that("variables may be markers, from the file or from a sheet", {
   expect_refusal(read_quietly(path, markers = c(FL9 = "CD4")), "none of its channels")
 })
 
+test_that("a marker that a file does not name draws a hint to give the markers", {
+  withr::local_seed(1)
+  path <- fcs_file(some_events())
+  expect_refusal(read_quietly(path, vars = c("FL1-A", "CD4")), "no channel \"CD4\".*`markers`")
+  expect_identical(ncol(read_quietly(path, vars = "fl1-a")[[1]]), 1L)
+})
+
 test_that("files whose markers are on other channels are matched by marker", {
   withr::local_seed(1)
   events <- some_events()
