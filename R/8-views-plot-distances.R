@@ -46,7 +46,8 @@ draw_heatmap <- function(subject, leaves) {
   distances <- found$distances
   count <- nrow(distances)
   markings <- lapply(drawn_markings(subject), take_marking, found$shown)
-  bars <- marking_bars(markings, 0.5 - 0.012 * count, -0.04 * count)
+  legends <- legend_layout(markings, lines = 24)
+  bars <- marking_bars(markings, 0.5 - 0.012 * count, -0.04 * count, legends$rows)
   axis <- function(scale, ...) {
     sample_axis(scale, subject$names[found$shown], subject$colour$values[found$shown], ...)
   }
@@ -65,13 +66,13 @@ draw_heatmap <- function(subject, leaves) {
     ggplot2::coord_fixed() +
     caption_of(
       shown_of(count, length(subject$names), "samples"), missing_amounts(markings),
-      if (any(distances > span[2])) {
+      if (isTRUE(signif(max(distances), 2) > signif(span[2] %||% Inf, 2))) {
         paste("Distances from", signif(span[2], 2), "to", signif(max(distances), 2), "look alike.")
       }
     ) +
     plot_theme() +
     upright_labels(1) +
-    legend_layout(markings, lines = 28) +
+    legends$theme +
     ggplot2::theme(
       panel.grid.major.y = ggplot2::element_blank(), panel.border = ggplot2::element_blank(),
       axis.text.y.left = ggplot2::element_text(size = name_size(min(count, most_on_axis)))

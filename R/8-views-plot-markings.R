@@ -40,13 +40,6 @@ marking_values <- function(labels, original, coded) {
   with_missing(labels)
 }
 
-# "day 2" comes before "day 10", and "0.25 mg" before "0.5 mg".
-sort_by_numbers <- function(text, digits = 20) {
-  whole <- "(?<![0-9]|[0-9][.,])([0-9]+)"
-  padded <- gsub(whole, paste0(strrep("0", digits), "\\1"), as_utf8(text), perl = TRUE)
-  text[order(gsub(sprintf("0+([0-9]{%d})(?![0-9])", digits), "\\1", padded, perl = TRUE))]
-}
-
 # Whether numbers count up from zero or one, as those of cutree() do.
 are_codes <- function(values) {
   distinct <- if (is.numeric(values)) sort(unique(c(values)))

@@ -11,6 +11,8 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
   curve <- data.frame(k = object$k, y = if (check_flag(inverse)) 1 / sums else sums)
   curve <- curve[is.finite(curve$y), ]
   breaks <- curve$k[seq_along(curve$k) %% ceiling(nrow(curve) / 12) == 0]
+  slight <- !is.null(cloud_caution(object))
+  bend <- if (slight) "Slight bend" else "Elbow"
   widths <- object$silhouette[match(breaks, object$k)]
   ggplot2::ggplot(curve, ggplot2::aes(.data$k, .data$y)) +
     (if (nrow(curve) > 1) ggplot2::geom_line(colour = cluster_colours[1])) +
@@ -28,8 +30,8 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
       y = if (inverse) "1 / sum of squares" else "Sum of squares",
-      subtitle = if (!is.na(object$best_k)) paste("Elbow at k =", object$best_k),
-      caption = if (!is.null(cloud_caution(object))) "The samples may not form clear clusters."
+      subtitle = if (!is.na(object$best_k)) paste(bend, "at k =", object$best_k),
+      caption = if (slight) "The samples may not form clear clusters."
     ) +
     plot_theme()
 }

@@ -40,11 +40,16 @@ fits_legend <- function(marking, with_symbols = FALSE) {
 
 # The `key` sets how its marks are drawn, since those of the plot may be too fine to see.
 legend_guide <- function(marking, key = list(), order = 1) {
-  columns <- legend_columns(nlevels(marking$values), marking$rows %||% 20)
+  columns <- legend_columns(count_keys(marking), marking$rows %||% 20)
   ggplot2::guide_legend(ncol = columns, override.aes = key, order = order)
 }
 
-legend_columns <- function(keys, rows) max(1, ceiling(keys / rows))
+# A colour bar has none.
+count_keys <- function(marking) {
+  length(if (is.factor(marking$values)) levels(marking$values) else amount_stops(marking$values))
+}
+
+legend_columns <- function(keys, rows) pmax(1, ceiling(keys / rows))
 
 scale_title <- function(marking) if (!is.null(marking$title)) shorten(marking$title)
 
@@ -120,15 +125,16 @@ missing_amounts <- function(markings) {
 shared_rows <- 10
 
 # A bar for each marking, along samples at 1, 2, ... The first starts at y = `from`, and each takes
-# up a `step`. Some colours may be `taken`. Returns the `layers`, and an `axis` that names the bars.
-marking_bars <- function(markings, from, step, taken = 0) {
-  counts <- vapply(markings, function(marking) nlevels(marking$values), 1)
+# up a `step`. Legends have up to so many `rows`, and some colours may be `taken`. Returns the
+# `layers`, and an `axis` that names the bars.
+marking_bars <- function(markings, from, step, rows, taken = 0) {
+  counts <- vapply(markings, function(marking) sum(!is_aside(marking)), 1)
   ramped <- vapply(markings, function(one) !is.factor(one$values) || is.ordered(one$values), TRUE)
   taken <- taken + cumsum(counts * !ramped) - counts * !ramped
   palettes <- c("viridis", "rocket", "mako")[(cumsum(ramped) - 1) %% 3 + 1]
   layers <- lapply(seq_along(markings), function(b) {
     aesthetic <- paste0("bar", b)
-    markings[[b]]$rows <- shared_rows
+    markings[[b]]$rows <- rows
     list(
       bar_layer(markings[[b]]$values, aesthetic, from + step * (b - c(1, 0.15))),
       marking_scales(markings[[b]], aesthetic, order = b, taken = taken[b], palette = palettes[b])
@@ -136,7 +142,10 @@ marking_bars <- function(markings, from, step, taken = 0) {
   })
   titles <- vapply(markings, function(marking) scale_title(marking) %||% "", "")
   middles <- from + step * (seq_along(markings) - 0.575)
-  axis <- if (any(titles != "")) ggplot2::dup_axis(name = NULL, breaks = middles, labels = titles)
+  named <- titles != ""
+  axis <- if (any(named)) {
+    ggplot2::dup_axis(name = NULL, breaks = middles[named], labels = titles[named], guide = "axis")
+  }
   list(layers = layers, axis = axis %||% ggplot2::waiver())
 }
 
@@ -164,17 +173,17 @@ bar_layer <- function(values, aesthetic, span) {
   )
 }
 
-# Legends that would not fit one above another, in so many `lines`, go side by side.
-legend_layout <- function(markings, lines = 36) {
-  heights <- vapply(markings, FUN.VALUE = 1, function(marking) {
-    keys <- if (is.factor(marking$values)) levels(marking$values) else amount_stops(marking$values)
-    count <- length(keys)
-    2 + if (count == 0) 5 else ceiling(count / legend_columns(count, shared_rows))
-  })
-  ggplot2::theme(
-    legend.box = if (sum(heights) > lines) "horizontal" else "vertical",
-    legend.box.just = if (sum(heights) > lines) "top" else "left",
+# The most `rows` that let all the legends stand one above another in so many `lines`, and the
+# `theme` for them. If even the `fewest` do not, they go side by side. Five inches hold 31 lines.
+legend_layout <- function(markings, lines = 31, fewest = 3) {
+  keys <- vapply(markings, count_keys, 1)
+  height <- function(rows) sum(2 + ifelse(keys == 0, 5, ceiling(keys / legend_columns(keys, rows))))
+  rows <- Find(function(rows) height(rows) <= lines, shared_rows:fewest)
+  theme <- ggplot2::theme(
+    legend.box = if (is.null(rows)) "horizontal" else "vertical",
+    legend.box.just = if (is.null(rows)) "top" else "left",
     axis.ticks.y.right = ggplot2::element_blank(),
     axis.text.y.right = ggplot2::element_text(size = 8)
   )
+  list(rows = rows %||% shared_rows, theme = theme)
 }

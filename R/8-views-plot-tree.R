@@ -19,7 +19,8 @@ draw_tree <- function(tree, k, markings) {
   branches <- tree_branches(tree, cluster)
   colour <- new_marking(branches$cluster, "Cluster")
   top <- max(branches$yend, .Machine$double.xmin)
-  bars <- marking_bars(markings, -0.02 * top, -0.06 * top, taken = if (k > 1) k else 0)
+  legends <- legend_layout(c(markings, if (k > 1) list(colour)))
+  bars <- marking_bars(markings, -0.02 * top, -0.06 * top, legends$rows, taken = if (k > 1) k else 0)
   width <- if (length(leaves) > 200) 0.25 else 0.5
   inside <- !is.na(branches$cluster)
   ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
@@ -42,7 +43,8 @@ draw_tree <- function(tree, k, markings) {
     caption_of(inversion_caption(tree), missing_amounts(markings)) +
     plot_theme() +
     upright_labels(length(leaves)) +
-    legend_layout(c(markings, if (k > 1) list(colour)))
+    legends$theme +
+    ggplot2::theme(legend.justification = "top")
 }
 
 # Heights that never fall, so that no branch hangs down through another, and a level line cuts the

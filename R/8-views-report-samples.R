@@ -50,7 +50,7 @@ check_section <- function(found) {
       if (any(found$aside)) {
         paste0(
           listed(check$sample[found$aside], 12), " would rule the comparison, so the map's axes ",
-          "and the clusters are found from the others. The tests set no sample aside."
+          "and the clusters are found from the others. A flag keeps no sample out of the tests."
         )
       },
       if (nrow(check) < 4) "With under four samples, none can be judged to be far from the others.",

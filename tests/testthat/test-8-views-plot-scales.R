@@ -39,7 +39,10 @@ test_that("text is sorted by its numbers, and a factor keeps its order", {
   x <- annotated_points(4)
   for (sorted in list(
     c("donor1", "donor2", "donor10", "donor100"), c("0.25 mg", "0.5 mg", "2 mg", "10 mg"),
-    c("p2 d7", "p2 d14", "p10 d1", "q1")
+    c("p2 d7", "p2 d14", "p10 d1", "q1"), c("0uM", "0.05uM", "0.5uM", "5uM"),
+    c("1mg", "1,5mg", "2mg", "2,25mg"), c("day -7", "day -1", "day 0", "day 14"),
+    c("500 U", "1,000 U", "2,000 U", "10,000 U"), c("0", "1e-04", "0.001", "0.01"),
+    c("tube", "tube-1", "tube-2", "tube-10"), c("1E2", "1E12", "2E1", "2F1")
   )) {
     groups <- sorted[c(3, 1, 4, 2)]
     expect_identical(plot_map(x, groups)$data$cluster, factor(groups, sorted))
@@ -99,6 +102,15 @@ test_that("bars show each sample's annotation, beside its name", {
     expect_draws(plots[[axis]])
   }
   expect_true(all(c("arm", "Dose", "0.005") %in% drawn_text(plots$y)))
+})
+
+test_that("a bar beside an unnamed one keeps its name, and many legends stay in one column", {
+  x <- annotated_points(20)
+  plot <- plot_heatmap(x, rep(c("a", "b"), 10), annotation = "arm")
+  expect_identical(ggplot2::ggplot_build(plot)$layout$panel_params[[1]]$y.sec$get_labels(), "arm")
+  many <- list(a = gl(10, 2), b = gl(10, 1, 20), c = gl(4, 5), d = gl(5, 4))
+  expect_identical(plot_heatmap(x, annotation = many)$theme$legend.box, "vertical")
+  expect_identical(plot_heatmap(x, annotation = c(many, many))$theme$legend.box, "horizontal")
 })
 
 test_that("every plot of samples takes an annotation's name, and can be added to", {
