@@ -20,7 +20,7 @@ draw_tree <- function(tree, k, markings) {
   colour <- new_marking(branches$cluster, "Cluster")
   top <- max(branches$yend, .Machine$double.xmin)
   legends <- legend_layout(c(markings, if (k > 1) list(colour)))
-  bars <- marking_bars(markings, -0.02 * top, -0.06 * top, legends$rows, taken = if (k > 1) k else 0)
+  bars <- marking_bars(markings, -0.02 * top, -0.06 * top, legends$rows, if (k > 1) k else 0)
   width <- if (length(leaves) > 200) 0.25 else 0.5
   inside <- !is.na(branches$cluster)
   ends <- ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend)
