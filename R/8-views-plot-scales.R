@@ -144,7 +144,9 @@ marking_bars <- function(markings, from, step, rows, taken = 0) {
   middles <- from + step * (seq_along(markings) - 0.575)
   named <- titles != ""
   axis <- if (any(named)) {
-    ggplot2::dup_axis(name = NULL, breaks = middles[named], labels = titles[named], guide = "axis")
+    ggplot2::dup_axis(
+      name = NULL, breaks = middles[named], labels = titles[named], guide = ggplot2::guide_axis()
+    )
   }
   list(layers = layers, axis = axis %||% ggplot2::waiver())
 }
