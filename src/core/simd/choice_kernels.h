@@ -55,7 +55,7 @@ struct TopTwo {
 
 // The same among a run of atoms, with fewer instructions: each cost's last
 // seven bits hold the atom's place.
-constexpr int kRun = 128;
+constexpr int kTaggedRun = 128;
 
 template <typename Real>
 struct TaggedTwo {
@@ -65,7 +65,7 @@ struct TaggedTwo {
 
   HYBRIDWASS_TARGET void offer(Pack<Real> cost, Bits place) {
     const auto tagged = reinterpret_cast<Pack<Real>>(
-        (reinterpret_cast<Bits>(cost) & -kRun) | place);
+        (reinterpret_cast<Bits>(cost) & -kTaggedRun) | place);
     second = min(second, max(best, tagged));
     best = min(best, tagged);
   }
@@ -76,8 +76,8 @@ struct TaggedTwo {
     for (const Pack<Real> tagged : {best, second}) {
       const auto bits = reinterpret_cast<Bits>(tagged);
       const auto place = reinterpret_cast<Pack<Real>>(
-          (bits & (kRun - 1)) | reinterpret_cast<Bits>(base));
-      top.offer(reinterpret_cast<Pack<Real>>(bits & -kRun),
+          (bits & (kTaggedRun - 1)) | reinterpret_cast<Bits>(base));
+      top.offer(reinterpret_cast<Pack<Real>>(bits & -kTaggedRun),
                 place - base + static_cast<Real>(first));
     }
   }
@@ -104,8 +104,8 @@ HYBRIDWASS_TARGET inline __attribute__((always_inline)) void offer_atoms(
       right_cost[a] -= right_x * u;
     }
   }
-  auto place =
-      typename TaggedTwo<Real>::Bits{} + static_cast<int>(first & (kRun - 1));
+  auto place = typename TaggedTwo<Real>::Bits{} +
+               static_cast<int>(first & (kTaggedRun - 1));
   HYBRIDWASS_UNROLL
   for (Index a = 0; a < kAtoms; ++a, place += 1) {
     left.offer(left_cost[a], place);
@@ -128,8 +128,8 @@ HYBRIDWASS_TARGET inline void choose_in_tile(const PointList& rows, Index first,
   }
   const Pack<Real> none = repeated(std::numeric_limits<Real>::infinity());
   halves[0] = halves[1] = {none, none, Pack<Real>{}, Pack<Real>{}};
-  for (Index start = 0; start < offers.size; start += kRun) {
-    const Index end = clamped(start + kRun, offers.size + 1);
+  for (Index start = 0; start < offers.size; start += kTaggedRun) {
+    const Index end = clamped(start + kTaggedRun, offers.size + 1);
     TaggedTwo<Real> left{none, none};
     TaggedTwo<Real> right = left;
     Index a = start;
@@ -180,8 +180,9 @@ HYBRIDWASS_TARGET inline Singles margin_error(const float* half,
     terms += (magnitude(load(half + 2 * k * kPack<float>)) + kTinySingle) *
              offers.extents[k];
   }
-  return kUnit * (2 * static_cast<float>(offers.dim + 3) * terms +
-                  2 * kRun * (magnitude(top.best) + magnitude(top.second)));
+  return kUnit *
+         (2 * static_cast<float>(offers.dim + 3) * terms +
+          2 * kTaggedRun * (magnitude(top.best) + magnitude(top.second)));
 }
 
 HYBRIDWASS_TARGET inline void screen_atoms(const PointList& rows,
