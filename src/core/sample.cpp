@@ -26,12 +26,14 @@ constexpr Index kBlock = 256;
 // The rows' shares, without storing all of them if they are equal.
 class Shares {
  public:
-  explicit Shares(const Sample& sample)
-      : equal_(sample.mass.size() == 0),
-        values_(equal_ ? Vector::Constant(
-                             std::min(kBlock, sample.rows.rows()),
-                             1 / static_cast<double>(sample.rows.rows()))
-                       : row_shares(sample)) {}
+  explicit Shares(const Sample& sample) : equal_(sample.mass.size() == 0) {
+    const Index n = sample.rows.rows();
+    if (equal_) {
+      values_.setConstant(std::min(kBlock, n), 1 / static_cast<double>(n));
+    } else {
+      values_ = row_shares(sample);
+    }
+  }
 
   auto block(Index first, Index count) const {
     return values_.segment(equal_ ? 0 : first, count).array();
