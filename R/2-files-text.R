@@ -47,6 +47,10 @@ sniff_separator <- function(lines, judged = 50, nearly_all = 0.9) {
 
 # Whether spaces split all lines alike, and commas are only ever inside numbers under a header.
 has_spaced_decimals <- function(lines) {
+  # Lines such as "1 234,5" may each be one number.
+  if (all(grepl(grouped_by(" "), sub(",[0-9]+$", "", trimws(lines[-1]))))) {
+    return(FALSE)
+  }
   widths <- unique(count_fields(lines, " "))
   bare <- gsub("(?<![^ ])-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?(?![^ ])", "", lines, perl = TRUE)
   length(widths) == 1 && widths > 1 && bare[1] == lines[1] && !any(grepl("[\t;|,]", bare))

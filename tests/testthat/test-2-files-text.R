@@ -55,6 +55,7 @@ test_that("spaces split numbers with decimal commas, but not names before a comm
     read(c("tube id,size", rep(c("A 1,5", "A 2,7"), 200)), "tube id", "size"),
     list("A 1" = matrix(5, 200), "A 2" = matrix(7, 200))
   )
+  expect_refusal(read(c("CD4 level", "1 234,5", "2 345,6", "3 456,7", "4 567,8")), "no name")
 })
 
 test_that("titles, blank rows and padding are passed over", {
