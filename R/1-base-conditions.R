@@ -11,8 +11,8 @@ warn <- function(message, class = NULL, .envir = parent.frame()) {
   cli::cli_warn(message, class = c(class, "hybridwass_warning"), .envir = .envir)
 }
 
-inform <- function(message, .envir = parent.frame()) {
-  cli::cli_inform(message, class = "hybridwass_message", .envir = .envir)
+inform <- function(message, class = NULL, .envir = parent.frame()) {
+  cli::cli_inform(message, class = c(class, "hybridwass_message"), .envir = .envir)
 }
 
 # Writes to standard output, where print() methods belong.
@@ -76,3 +76,5 @@ need_package <- function(package, purpose, bioconductor = FALSE) {
 describe_range <- function(x) {
   paste(big_number(unique(range(x))), collapse = " to ")
 }
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))

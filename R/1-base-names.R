@@ -28,9 +28,13 @@ by_value <- function(text, fun) {
   fun(distinct)[match(text, distinct)]
 }
 
-# Text from R may be in any encoding, or in none.
+# Text from R may be in any encoding, or in none. In the C locale, file names are bytes that R
+# cannot translate, and nearly always UTF-8.
 as_utf8 <- function(text) {
-  iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+  text <- as.character(text)
+  unmarked <- Encoding(text) == "unknown" & validUTF8(text)
+  if (any(unmarked)) Encoding(text[unmarked]) <- "UTF-8"
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
 # Text or a factor, in which values that differ in their spaces alone are one.
@@ -50,21 +54,43 @@ merge_spaces <- function(values, arg) {
   if (is.factor(values)) factor(values, distinct, merged) else merged[match(values, distinct)]
 }
 
+# "Ctrl" and "ctrl" are probably one group, but the genotypes "Aa" and "aa" are two.
+warn_of_lookalikes <- function(values, arg) {
+  distinct <- as.character(if (is.character(values) || is.factor(values)) unique(values))
+  plain <- gsub("_", "", plain_name(distinct))
+  alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]
+  if (length(alike) > 0) {
+    sets <- vapply(alike, function(own) cli::format_inline("{.val {own}}"), "")
+    warn(c(
+      "Values of {.arg {arg}} that differ only in letter case or spacing count as different:
+       {paste(utils::head(sets, 5), collapse = '; ')}.",
+      i = "If they mean the same, spell them the same."
+    ))
+  }
+}
+
 # In lower case, and with no spaces.
 plain_name <- function(names) {
   tolower(gsub("\\s", "", tidy_text(as_utf8(names))))
 }
 
-# Ever looser spellings of names that may be paths: without a file's ending, with only the last
-# folder, and with none. A name without a known ending is taken for a path only if `bold`. An
-# ending that is not known must be that of all the names.
+# Ever looser spellings of names that may be paths: without a file's ending, and with ever fewer
+# folders. A name without a known ending is taken for a path only if `bold`. An ending that is not
+# known must be that of all the names.
 path_spellings <- function(names, bold) {
   whole <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
   shared <- unique(sub("^.*[.]([a-z][a-z0-9]*)$|^.*$", "\\1", whole))
   endings <- c(file_endings, if (bold && length(names) > 1 && length(shared) == 1) shared)
   paths <- sub(paste0("[.](", paste(endings, collapse = "|"), ")$"), "", whole)
   keep <- function(end) ifelse(bold | paths != whole, sub(end, "\\1", paths), paths)
-  list(paths, keep(".*/([^/]*/[^/]*)$"), keep(".*/(.)"))
+  c(list(paths), lapply(c(sprintf(".*/(([^/]*/){%d}[^/]*)$", 3:1), ".*/(.)"), keep))
+}
+
+# The last folder of each name that is a path, and otherwise NA.
+last_folder <- function(names) {
+  paths <- chartr("\\", "/", plain_name(names))
+  folders <- sub("^(.*/)?([^/]+)/+[^/]+$|^.*$", "\\2", paths)
+  replace(folders, folders %in% c("", ".", ".."), NA)
 }
 
 file_endings <- c("csv", "tsv", "txt", "tab", "dat", "xls", "xlsx", "rds", "fcs", "lmd", "h5ad")
@@ -89,6 +115,7 @@ match_names <- function(wanted, names, paths = TRUE) {
   found <- match(distinct, names)
   for (pair in spellings(distinct, names, paths)[-1]) {
     open <- which(is.na(found))
+    if (length(open) == 0) break
     free <- setdiff(seq_along(names), found)
     a <- pair[[1]][open]
     b <- pair[[2]][free]

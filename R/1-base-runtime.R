@@ -12,14 +12,14 @@ new_runtime <- function(threads = getOption("hybridwass.threads", 2L),
       cli::cli_progress_update(set = min(floor(100 * done), 99), id = bar)
     }
   }
-  kernels <- cpp_kernel_names()
-  list(
-    threads = check_count(threads),
-    kernels = check_choice(
-      getOption("hybridwass.kernels", kernels), kernels, "hybridwass.kernels"
-    ),
-    report = report
-  )
+  list(threads = check_count(threads), kernels = chosen_kernels(), report = report)
+}
+
+# The fastest that the processor runs, unless the user chooses. The AVX-512 kernels have never run
+# on a real processor, so they must be asked for.
+chosen_kernels <- function(supported = cpp_kernel_names()) {
+  chosen <- getOption("hybridwass.kernels", setdiff(supported, "avx512")[1])
+  check_choice(chosen, supported, "hybridwass.kernels")
 }
 
 # For the small steps of a job that reports its own progress.

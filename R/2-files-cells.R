@@ -24,13 +24,12 @@ evident_mark <- function(cells, sep) {
   repeated <- grepl("([.,]).*\\1", numbers, perl = TRUE) &
     !grepl("[.].*,|,.*[.]", numbers, perl = TRUE)
   proven <- setdiff(last_mark[!unsure & !repeated], "")
-  if (length(proven) == 0) {
-    # Commas are decimal among semicolons, and points anywhere else.
-    usual <- if (sep == ";") "," else "."
-    proven <- if (all(last_mark[unsure] == usual)) usual
-  }
+  if (length(proven) == 0 && all(last_mark[unsure] == usual_mark(sep))) proven <- usual_mark(sep)
   if (length(proven) == 1) proven else NA
 }
+
+# Commas are decimal among semicolons, and points anywhere else.
+usual_mark <- function(sep) if (sep == ";") "," else "."
 
 # Text columns, of which those that hold only numbers become numeric. `dec` is
 # judged on the columns that are mostly numbers.

@@ -1,10 +1,10 @@
 # What the user is told of a file.
 
-# Any error in `code` is reported as this file's.
-naming_file <- function(path, code) {
+# Any error in `code` is reported as this file's, with any `hint`.
+naming_file <- function(path, code, hint = NULL) {
   withCallingHandlers(code, error = function(error) {
     if (inherits(error, "hybridwass_error")) error$call <- NULL
-    fail("Can't read {.file {basename(path)}}.", parent = error, path = unname(path))
+    fail(c("Can't read {.file {basename(path)}}.", i = hint), parent = error, path = unname(path))
   })
 }
 

@@ -148,7 +148,12 @@ are_row_names <- function(column) {
   whole && !anyDuplicated(column)
 }
 
-# The `columns` that are text may still be numbers.
+# Whether the columns of these `names` stay text: those that tell samples apart, and all of a sheet.
+stays_text <- function(names, options) {
+  isTRUE(options$untyped) | tolower(names) %in% tolower(options$text)
+}
+
+# The `columns` that are text may still be numbers. An untyped table remembers its `sep`.
 build_table <- function(columns, layout, options, sep) {
   names(columns) <- c(layout$names, character(length(columns)))[seq_along(columns)]
   if (all(vapply(columns, is.character, TRUE))) {
@@ -156,12 +161,12 @@ build_table <- function(columns, layout, options, sep) {
     columns <- lapply(columns, `[`, !blank)
   }
   columns <- name_columns(drop_footer(columns, options, sep), layout$header, options)
-  text <- tolower(names(columns)) %in% tolower(options$text)
+  text <- stays_text(names(columns), options)
   columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
   columns[unread] <- parse_columns(columns[unread], options$dec, sep)
   warn_of_unlabelled_totals(columns, options)
-  list2DF(columns)
+  structure(list2DF(columns), sep = if (isTRUE(options$untyped)) sep)
 }
 
 # Drops the unnamed columns that are empty or row names, and refuses others.
@@ -174,11 +179,12 @@ name_columns <- function(columns, header, options) {
   }
   unnamed <- which(names(columns) == "")[1]
   if (!is.na(unnamed)) {
+    row <- which(columns[[unnamed]] != "")[1]
     fail(c(
-      "Column {unnamed} has no name in the header, but has a value in data row
-       {which(columns[[unnamed]] != '')[1]}.",
+      "Column {unnamed} has no name in the header, but has a value in data row {row}.",
       i = "Name the column, or mend that row. If commas are decimal marks, set
-           {.code sep = \";\"}."
+           {.code sep = \";\"}.",
+      i = if (isTRUE(row > 1)) "If the table only starts there, set {.arg skip} to the lines above."
     ))
   }
   columns

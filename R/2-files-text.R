@@ -8,9 +8,10 @@ read_text <- function(path, options) {
   source <- open_text(path, scratch, options)
   source$scratch <- scratch
   source$threads <- options$threads %||% 1
-  skip <- options$skip %||% 0
+  skip <- options$skip %||% count_keyword_lines(source$path)
   if (has_odd_line_ends(source$path, skip + sniffed_lines)) {
     source$path <- mend_line_ends(source$path, scratch)
+    skip <- options$skip %||% count_keyword_lines(source$path)
   }
   lines <- source$decode(readLines(source$path, skip + sniffed_lines, warn = FALSE))
   lines <- sub("^\ufeff", "", replace(lines, seq_along(lines) <= skip, ""))
@@ -20,10 +21,25 @@ read_text <- function(path, options) {
   top <- split_lines(lines, source$sep)
   layout <- find_layout(top, options)
   source$skip <- layout$body - 1
-  text <- which(tolower(layout$names) %in% tolower(options$text))
+  text <- which(stays_text(layout$names, options))
   dec <- options$dec %||% evident_mark(top[layout$body:nrow(top), ], source$sep)
-  columns <- read_quickly(source, dec, text) %||% read_as_text(source)
-  build_table(columns, layout, options, source$sep)
+  columns <- if (!isTRUE(options$untyped)) read_quickly(source, dec, text)
+  build_table(columns %||% read_as_text(source), layout, options, source$sep)
+}
+
+# FlowJo can write a file's keywords above its events: hundreds of lines of a name and a value.
+# The block ends with the last blank line or standard keyword that is near enough to another.
+count_keyword_lines <- function(path, most = 1e4) {
+  find <- function(lines) grep("^\"?[$][A-Z][A-Z0-9]+\"?[,;\t]", lines, useBytes = TRUE)
+  if (length(find(readLines(path, sniffed_lines, warn = FALSE))) < 2) {
+    return(0)
+  }
+  lines <- readLines(path, most, warn = FALSE)
+  last <- max(find(lines))
+  filled <- grepl("[^[:space:],;]", lines, useBytes = TRUE)
+  numbers <- grepl("^[-+0-9.,;eE[:space:]\"]+$", lines, useBytes = TRUE) & filled
+  events <- match(TRUE, numbers & seq_along(lines) > last)
+  if (is.na(events)) 0 else max(last, which(!filled[seq_len(max(which(filled[1:(events - 1)])))]))
 }
 
 # The separator that splits the last lines most evenly. A comma comes late, since it may be a

@@ -9,24 +9,68 @@ read_workbook <- function(path, format, options) {
     file.copy(path, renamed, copy.mode = FALSE)
     path <- renamed
   }
-  cells <- read_sheet(path, options$sheet %||% only_sheet(path, options))
+  sheet <- options$sheet %||% only_sheet(path, options)
+  cells <- read_sheet(path, sheet)
   if (length(cells) == 0) fail_empty()
   skip <- options$skip %||% 0
   text <- lapply(cells, function(column) replace(cell_text(column), seq_along(column) <= skip, ""))
   top <- utils::head(do.call(cbind, text), skip + sniffed_lines)
   layout <- find_layout(top, options)
   body <- layout$body:nrow(cells)
+  has_blanks <- any(vapply(text, function(column) any(column[body] == ""), TRUE))
+  merges <- if (format == "xlsx" && has_blanks) merged_ranges(path, sheet)
   columns <- lapply(seq_along(cells), function(k) {
-    column <- cells[[k]][body]
-    if (tolower(layout$names[k]) %in% tolower(options$text)) {
+    rows <- rows_with_merges(body, merges[merges$column == k, ], layout$names[k], options)
+    column <- cells[[k]][rows]
+    if (stays_text(layout$names[k], options)) {
       cell_text(column, padded = FALSE)
     } else if (all(vapply(column, is.numeric, TRUE))) {
       unlist(column)
     } else {
-      text[[k]][body]
+      text[[k]][rows]
     }
   })
   build_table(columns, layout, options, sep = "")
+}
+
+# The `column`, and the `first` and `last` row, of each merged cell of an xlsx sheet. readxl does
+# not tell of them.
+merged_ranges <- function(path, sheet) {
+  folder <- tempfile()
+  on.exit(unlink(folder, recursive = TRUE))
+  parts <- utils::unzip(path, list = TRUE)$Name
+  tags_in <- function(part, tag) {
+    file <- utils::unzip(path, parts[endsWith(parts, part)][1], exdir = folder, junkpaths = TRUE)
+    xml <- readChar(file, file.size(file), useBytes = TRUE)
+    found <- gregexpr(sprintf("<(\\w+:)?%s\\s[^>]*", tag), xml, perl = TRUE, useBytes = TRUE)
+    regmatches(xml, found)[[1]]
+  }
+  value_of <- function(tags, name) {
+    sub(sprintf("(?s).*[\\s:]%s=[\"']([^\"']*).*", name), "\\1", tags, perl = TRUE, useBytes = TRUE)
+  }
+  book <- basename(grep("workbook[0-9]*[.]xml$", parts, value = TRUE)[1])
+  if (is.character(sheet)) sheet <- match(sheet, readxl::excel_sheets(path))
+  links <- tags_in(paste0(book, ".rels"), "Relationship")
+  link <- links[value_of(links, "Id") == value_of(tags_in(book, "sheet")[sheet], "id")]
+  ranges <- value_of(tags_in(sub("^/", "", value_of(link, "Target")), "mergeCell"), "ref")
+  ends <- list(column = "", first = 1L, last = 1L)
+  ranges <- utils::strcapture("^([A-Z]+)([0-9]+):[A-Z]+([0-9]+)$", ranges, ends)
+  ranges$column <- vapply(strsplit(ranges$column, ""), FUN.VALUE = 1, function(letters) {
+    sum(match(letters, LETTERS) * 26^(rev(seq_along(letters)) - 1))
+  })
+  stats::na.omit(ranges)
+}
+
+# For each row of the `body`, the row that holds its value in a column with these `merges`.
+rows_with_merges <- function(body, merges, name, options) {
+  rows <- body
+  for (m in which(merges$first %in% body)) {
+    rows[body > merges$first[m] & body <= merges$last[m]] <- merges$first[m]
+  }
+  if (any(rows != body) && is_news(options, "merged", name)) {
+    inform("Each merged cell of {.field {name}} is taken to hold for all of its rows.")
+  }
+  rows
 }
 
 # Every cell from A1 on, in its own type.

@@ -1,10 +1,10 @@
 # Arguments that concern samples: how to read them, how many there must be, and values
 # that are given for each.
 
-input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred", "info")
+input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred", "info", "weighting")
 
 # Returns the options that say how tables become samples, as a list: the `input`.
-check_input <- function(group, vars, mass, na) {
+check_input <- function(group, vars, mass, na, weighting = NULL) {
   if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
     fail("{.arg group} must name one or more columns, not {describe(group)}.")
   }
@@ -16,9 +16,10 @@ check_input <- function(group, vars, mass, na) {
     fail("{.arg mass} must be a column's name, or a list with a vector for each
           sample, not {describe(mass)}.")
   }
+  if (!is.null(weighting)) check_choice(weighting[1], c("frequency", "sampling"), "weighting")
   list(
     group = group, vars = vars, mass = mass,
-    na = check_choice(na, c("fail", "omit"))
+    na = check_choice(na, c("fail", "omit")), weighting = weighting[1]
   )
 }
 
@@ -104,10 +105,24 @@ match_by_name <- function(values, names, arg) {
   found <- match_names(names, given)
   unmatched <- is.na(found) | given[found] %in% given[duplicated(given)]
   if (!any(unmatched)) {
+    warn_of_other_folder(given[found], names, arg)
     return(values[found])
   }
   check_positions(given, names, names[unmatched], arg)
   values
+}
+
+# The `given` names were matched to the samples' `paths`, perhaps by their files' names alone.
+warn_of_other_folder <- function(given, paths, arg) {
+  moved <- which(last_folder(given) != last_folder(paths))
+  if (length(moved) > 0) {
+    warn(c(
+      "{.arg {arg}} puts {length(moved)} file{?s} in another folder, so only {?its name is/their
+       names are} matched.",
+      x = "It has {.val {given[moved[1]]}} for {.file {paths[moved[1]]}}.",
+      i = "If the files were not moved, it describes other samples."
+    ))
+  }
 }
 
 # Before values go by position: refuses `given` names that contradict it, and warns of others.
@@ -131,30 +146,6 @@ warn_of_position <- function(given, names, arg) {
     x = if (length(given) > 0) "It has {.val {given[1]}} for sample {.val {names[1]}}.",
     i = "Name it after the samples or, if its order is right, {.fn unname} it."
   ))
-}
-
-# A label for each sample, as a factor in which some may be NA. A string may name one of the
-# `columns`.
-match_labels <- function(labels, names, arg, columns = NULL) {
-  column <- if (rlang::is_string(labels)) match_names(labels, names(columns), paths = FALSE)
-  if (isTRUE(column > 0)) labels <- columns[[column]]
-  labels <- match_by_name(without_int64(labels, as.character), names, arg)
-  if (!is.atomic(labels) || length(labels) != length(names) || all(is.na(labels))) {
-    fail(c(
-      "{.arg {arg}} must have a label for each of the {length(names)} sample{?s}.",
-      x = "It is {describe(labels)}{if (all(is.na(labels))) ', all NA' else ''}.",
-      i = if (isTRUE(column > 0)) {
-        "Fill in that column, or choose another."
-      } else if (length(columns) > 0) {
-        "It may also name a column with one value in each sample, and not in {.arg vars}:
-         {.or {.val {names(columns)}}}."
-      } else if (rlang::is_string(labels)) {
-        "Give the labels themselves, or add them with {.fn sample_info}: {.arg x} keeps no such
-         column."
-      }
-    ))
-  }
-  factor(merge_spaces(unname(c(labels)), arg))
 }
 
 # One element for each sample: its weights, its weight column's name, or NULL.

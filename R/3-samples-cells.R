@@ -40,7 +40,7 @@ cells_table <- function(cells, input, spare = NULL) {
   names(table) <- cells$features[read]
   about <- cells$about[!names(cells$about) %in% setdiff(names(table), input$group)]
   input$vars <- seq_along(chosen)
-  list(x = list2DF(c(table, Filter(function(column) is.null(dim(column)), about))), input = input)
+  list(x = new_table(c(table, Filter(Negate(is.data.frame), about))), input = input)
 }
 
 check_cell_group <- function(about, input, where) {
@@ -134,5 +134,5 @@ with_row_group <- function(x, group) {
     x$group <- about$group
     return(x)
   }
-  if (is.data.frame(x)) list2DF(c(x[names(x) != "group"], about)) else matrix_cells(x, about)
+  if (is.data.frame(x)) new_table(c(x[names(x) != "group"], about)) else matrix_cells(x, about)
 }

@@ -54,7 +54,7 @@ read_markers <- function(markers) {
   if (is.null(markers) || (is.character(markers) && !is.null(names(markers)))) {
     return(markers)
   }
-  table <- as_sheet(markers, "markers", c("channel", "marker", "antigen"))(everything = TRUE)
+  table <- as_sheet(markers, "markers", c("channel", "marker", "antigen"))
   find <- function(words) match(TRUE, grepl(words, plain_name(names(table))))
   columns <- c(
     find("^(channel|fcs_?colname|name$)"), find("^(marker|antigen|desc(ription)?)[ _.]?(s|name)?$")

@@ -11,6 +11,7 @@ collect_samples <- function(tables, input, labels = NULL) {
   named <- if (is.numeric(input$vars)) Find(function(x) length(colnames(x)) > 0, tables)
   if (!is.null(named)) input$vars <- pin_vars(input$vars, variables_of(named)[input$vars])
   samples <- Map(as_sample, tables, names, masses, MoreArgs = list(input))
+  inform_of_weights(samples, input)
   new_samples(align_samples(stats::setNames(samples, names)), labels)
 }
 
@@ -22,17 +23,12 @@ sample_sizes <- function(samples) {
   vapply(samples, nrow, 1L, USE.NAMES = FALSE)
 }
 
-# The row weights of one sample, summing to one.
-row_shares <- function(sample) {
-  check_weights(attr(sample, "mass"), nrow(sample))
-}
-
 #' @export
 `[.hybrid_samples` <- function(x, i) {
   i <- locate(i, names(x))
   kept <- attributes(x)
   kept$names <- names(x)[i]
-  kept$labels <- kept$labels[i, , drop = FALSE]
+  kept$labels <- table_rows(kept$labels, i)
   x <- unclass(x)[i]
   attributes(x) <- kept
   x

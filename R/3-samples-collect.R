@@ -42,7 +42,12 @@
 #'   columns of those names in the others.
 #' @param mass Row weights: the name of a column, or a list with a numeric
 #'   vector for each sample. They need not sum to one. Rows of zero mass are
-#'   dropped.
+#'   dropped, and masses that are all equal are ignored. Whole numbers count as observations, so
+#'   a row of mass 40 is as precise as 40 rows. For survey weights, set `weighting`.
+#' @param weighting What whole-number masses are: `"frequency"` for counts of observations, or
+#'   `"sampling"` for survey weights, whose rows are one observation each. It changes the
+#'   [sampling noise][hybridwass-noise], and no distance. `NULL` means `"frequency"`, with a message
+#'   if no mass is small. Fractional masses are always sampling weights.
 #' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
 #' @param assay,dimred The name or position of an experiment's assay, or of a
 #'   reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
@@ -57,11 +62,13 @@
 #' as_samples(list(a = rnorm(10), b = rexp(20)))
 #' @export
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
-                       na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL) {
+                       na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL,
+                       weighting = NULL) {
   if (is_row_group(x, group)) {
-    return(as_samples(with_row_group(x, group), "group", vars, mass, na, assay, dimred, info))
+    x <- with_row_group(x, group)
+    group <- "group"
   }
-  input <- c(check_input(group, vars, mass, na), list(assay = assay, dimred = dimred))
+  input <- c(check_input(group, vars, mass, na, weighting), list(assay = assay, dimred = dimred))
   check_not_transform(x)
   add_info(if (is_lazy(x)) reopen(x, input) else plain_samples(x, input), info)
 }

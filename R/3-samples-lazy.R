@@ -31,6 +31,33 @@ fail_listed_mass <- function() {
 
 file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
 
+# The same, or NULL for samples that are not in files.
+paths_of <- function(samples) if (is_lazy(samples)) file_paths(samples)
+
+# The samples with the size and times that their files have now, for check_unchanged().
+with_stamps <- function(samples) {
+  if (is_lazy(samples)) attr(samples, "source")$stamps <- file_stamps(file_paths(samples))
+  samples
+}
+
+file_stamps <- function(paths) {
+  info <- file.info(paths, extra_cols = FALSE)
+  stats::setNames(sprintf("%.0f %.9f %.9f", info$size, info$mtime, info$ctime), paths)
+}
+
+# What one pass learnt of a file must still hold in the next.
+check_unchanged <- function(samples) {
+  stamps <- attr(samples, "source")$stamps
+  paths <- intersect(file_paths(samples), as.character(names(stamps)))
+  changed <- paths[file_stamps(paths) != stamps[paths]]
+  if (length(changed) > 0) {
+    fail(c(
+      "{.file {first_few(changed)}} changed while the samples were being analysed.",
+      i = "Wait until nothing writes to {cli::qty(length(changed))}{?it/them}, and try again."
+    ))
+  }
+}
+
 in_memory <- function(samples) {
   if (is_lazy(samples)) new_samples(as.list(samples), attr(samples, "labels")) else samples
 }
@@ -50,6 +77,7 @@ reopen <- function(samples, input) {
   if (is.list(input$mass)) fail_listed_mass()
   source <- attr(samples, "source")
   if (input$na == "omit") source$input$na <- "omit"
+  source$input$weighting <- input$weighting %||% source$input$weighting
   if (!is.null(c(input$vars, input$mass))) {
     if (!is.null(source$panel)) {
       channels <- colnames(source$head)

@@ -65,7 +65,6 @@ check_frozen <- function(copy, original, rows, most = 1000) {
   }
   rows <- rows[seq_len(min(nrow(rows), most)), , drop = FALSE]
   outcome <- function(fun) {
-    quietly <- function(code) suppressMessages(suppressWarnings(code))
     with_own_seed(tryCatch(quietly(fun(rows)), error = function(error) NULL))
   }
   # A second copy is tried, since a function may change its own variables.

@@ -75,7 +75,7 @@
 #'   order of name. Samples are named after their files, or by `names(files)`.
 #' @param reader A function that takes a path and returns a data frame or matrix,
 #'   for any other format.
-#' @param ... `mass`, a column's name, and `na`, as in [as_samples()].
+#' @param ... `mass`, a column's name, `weighting` and `na`, as in [as_samples()].
 #' @param sep,dec Character: the separator, and the decimal mark.
 #' @param encoding Character: the text's encoding, as [iconv()] names it.
 #' @param skip Whole number: how many lines stand above the header.
@@ -116,9 +116,10 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
                          header = NULL, sheet = NULL, info = NULL, pattern = NULL, markers = NULL,
                          compensate = FALSE, linearize = FALSE, gate = NULL, dataset = 1,
                          dimred = NULL, on_error = c("fail", "skip"), assay = NULL) {
-  check_dots(..., .allowed = c("mass", "na"))
+  check_dots(..., .allowed = c("mass", "na", "weighting"))
   skipping <- check_choice(on_error, c("fail", "skip")) == "skip"
-  input <- check_input(group, vars, list(...)[["mass"]], list(...)[["na"]] %||% "fail")
+  given <- list(...)
+  input <- check_input(group, vars, given[["mass"]], given[["na"]] %||% "fail", given$weighting)
   input <- c(input, list(from_files = TRUE, assay = assay, dimred = dimred))
   options <- check_file_options(list(
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet,
@@ -166,7 +167,7 @@ read_whole <- function(file, input, options) {
       as_events(as.data.frame(cbind(table, deparse.level = 0)), input, options)$x
     })
   }
-  as_samples(contents, input$group, input$vars, input$mass, input$na, input$assay, input$dimred)
+  rlang::inject(as_samples(contents, !!!input[intersect(input_arguments, names(input))]))
 }
 
 # Calls read(j) for each file, and returns its results. If `skipping`, that of a broken file is

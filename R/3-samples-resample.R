@@ -15,16 +15,32 @@ effective_size <- function(rows) {
   if (is.null(attr(rows, "mass")) || has_counts(rows)) {
     return(count_draws(rows))
   }
-  if (is.null(attr(attr(rows, "mass"), "tallied"))) 1 / sum(row_shares(rows)^2) else NA_real_
+  if (has_plain_mass(rows)) 1 / sum(row_shares(rows)^2) else NA_real_
 }
 
-# Two samples: a random `size` of the observations, and the rest.
-split_sample <- function(rows, size) {
+# The samples' `lowest` and `highest` values, and the `inflation` of each one's sampling variance by
+# autocorrelation. A table of counts has no order.
+range_and_order <- function(samples, runtime) {
+  found <- cpp_range_and_order(samples, runtime)
+  serial <- which(found$inflation > 1)
+  found$inflation[serial[vapply(unclass(samples)[serial], has_counts, TRUE)]] <- 1
+  found
+}
+
+# Positions of `count` of `n` rows, in runs of a given `length` that start at random and wrap round.
+draw_runs <- function(n, count, length) {
+  starts <- sample.int(n, ceiling(count / length), replace = TRUE)
+  (c(outer(seq_len(length), starts, "+")) %% n + 1)[seq_len(count)]
+}
+
+# Two samples: a random `size` of the observations, and the rest. Rows that are `serial` stay
+# together.
+split_sample <- function(rows, size, serial = FALSE) {
   mass <- attr(rows, "mass")
   if (has_counts(rows)) {
     taken <- draw_counts(mass, size)
   } else {
-    drawn <- sample.int(nrow(rows), size)
+    drawn <- if (serial) draw_runs(nrow(rows), size, size) else sample.int(nrow(rows), size)
     if (is.null(mass)) {
       return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
     }
@@ -45,8 +61,13 @@ draw_counts <- function(counts, size) {
   counts
 }
 
-# As many observations, drawn with replacement.
-resample_rows <- function(rows) {
+# As many observations, drawn with replacement. Autocorrelated rows are drawn in runs of twice
+# their `inflation`, which is the circular block bootstrap.
+resample_rows <- function(rows, inflation = 1) {
+  if (inflation > 1) {
+    drawn <- draw_runs(nrow(rows), nrow(rows), ceiling(min(2 * inflation, nrow(rows) / 4)))
+    return(structure(rows[drawn, , drop = FALSE], mass = attr(rows, "mass")[drawn]))
+  }
   counts <- drop(stats::rmultinom(1, count_draws(rows), row_shares(rows)))
   if (is.null(attr(rows, "mass"))) {
     return(rows[rep(seq_along(counts), counts), , drop = FALSE])

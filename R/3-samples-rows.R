@@ -24,12 +24,41 @@ as_sample <- function(table, name, mass, input) {
   if (is.null(mass) && !is.na(largest)) {
     return(check_values(rows, name, largest))
   }
-  check_values(usable_rows(rows, mass, name, input$na), name)
+  rows <- check_values(usable_rows(rows, mass, name, input$na), name)
+  # Shares are no whole numbers, so nothing takes them for counts.
+  if (identical(input$weighting, "sampling") && has_plain_mass(rows)) {
+    attr(rows, "mass") <- row_shares(rows)
+  }
+  rows
+}
+
+# Whether the rows have masses that are not those of a table or a histogram.
+has_plain_mass <- function(rows) {
+  !is.null(attr(rows, "mass")) && is.null(attr(attr(rows, "mass"), "tallied"))
+}
+
+# The row weights of one sample, summing to one.
+row_shares <- function(sample) {
+  check_weights(attr(sample, "mass"), nrow(sample))
+}
+
+# Counts of observations thin out in the tails, and survey weights do not.
+inform_of_weights <- function(samples, input, least = 10) {
+  is_heavy <- function(rows) {
+    has_plain_mass(rows) && is_whole(attr(rows, "mass")) && min(attr(rows, "mass")) >= least
+  }
+  undeclared <- !is.null(input$mass) && is.null(input$weighting) && !isTRUE(input$quiet)
+  if (undeclared && is.null(Find(Negate(is_heavy), samples))) {
+    inform(c(
+      "The masses are whole numbers, so each is taken as a count of observations.",
+      i = "If they are survey weights, set {.code weighting = \"sampling\"}."
+    ))
+  }
 }
 
 # A column with nothing in it is logical, but it is missing and not text.
 is_measurement <- function(column) {
-  is.numeric(column) || (is.logical(column) && all(is.na(column)))
+  (is.numeric(column) && !inherits(column, "Surv")) || (is.logical(column) && all(is.na(column)))
 }
 
 # The chosen columns, or all if NULL, as a double matrix.

@@ -5,6 +5,7 @@ split_table <- function(x, input) {
   table <- as.data.frame(x)
   members <- group_rows(table[find_columns(table, input$group)], input$na)
   if (isTRUE(input$from_files)) warn_of_totals(members, input)
+  warn_of_single_rows(members, input$group)
   split_members(table, members, input)
 }
 
@@ -32,6 +33,17 @@ warn_of_totals <- function(members, input) {
   }
 }
 
+warn_of_single_rows <- function(members, group, fewest = 5, nearly_all = 0.9) {
+  single <- sum(lengths(members) == 1)
+  if (single >= fewest && single >= nearly_all * length(members)) {
+    warn(c(
+      "Grouping by {.field {group}} leaves one row in {big_number(single)} of
+       {count_samples(length(members))}, and one row has no distribution.",
+      i = "Group by what tells whole datasets apart, such as the tube or the patient."
+    ))
+  }
+}
+
 # `members` holds each sample's rows, under its name.
 split_members <- function(table, members, input) {
   if (length(members) == 0) fail_no_samples()
@@ -42,17 +54,14 @@ split_members <- function(table, members, input) {
   roles <- assign_roles(table, members, input)
   columns <- as.list(table)[c(roles$variables, roles$mass)]
   input$vars <- seq_along(roles$variables)
-  labels <- table[vapply(members, `[`, 1L, 1), roles$labels, drop = FALSE]
+  labels <- table_rows(as.list(table)[roles$labels], vapply(members, `[`, 1L, 1))
   collect_samples(split_columns(columns, members), input, labels)
 }
 
 # Small matrices are cut far faster than small data frames. Text stays in data
 # frames, for as_sample() to report.
 split_columns <- function(columns, members) {
-  table <- structure(
-    columns,
-    class = "data.frame", row.names = c(NA, -NROW(columns[[1]]))
-  )
+  table <- new_table(columns)
   if (all(vapply(columns, is_measurement, TRUE))) {
     table <- as.matrix(table, rownames.force = FALSE)
   }
@@ -65,6 +74,7 @@ split_columns <- function(columns, members) {
 group_rows <- function(keys, na) {
   keys <- without_int64(keys, as.character)
   keys[] <- Map(merge_spaces, keys, names(keys))
+  Map(warn_of_lookalikes, keys, names(keys))
   complete <- stats::complete.cases(keys)
   if (!all(complete) && na == "fail") {
     fail(c(
@@ -97,7 +107,7 @@ key_text <- function(key) {
 assign_roles <- function(table, members, input) {
   mass <- if (is.character(input$mass)) find_columns(table, input$mass)
   chosen <- if (!is.null(input$vars)) find_columns(table, input$vars)
-  others <- setdiff(seq_along(table), c(mass, chosen))
+  others <- setdiff(which(!is_copy(table)), c(mass, chosen))
   constant <- others[vapply(table[others], is_constant_within, TRUE, members)]
   if (!is.null(chosen)) {
     return(list(variables = chosen, mass = mass, labels = constant))
@@ -123,10 +133,13 @@ assign_roles <- function(table, members, input) {
 }
 
 is_constant_within <- function(column, members) {
-  if (!is.atomic(column) || !is.null(dim(column))) {
+  if (!is.atomic(column)) {
     return(FALSE)
   }
   column <- unclass(column)
+  if (!is.null(dim(column))) {
+    return(is.matrix(column) && all(apply(column, 2, is_constant_within, members)))
+  }
   for (rows in members) {
     ends <- column[rows[c(1, length(rows))]]
     if (length(unique(ends)) > 1 || length(unique(column[rows])) > 1) {

@@ -8,6 +8,9 @@ find_columns <- function(table, wanted, name = NULL) {
   if (is.character(wanted)) known <- respell(known, wanted)
   absent <- setdiff(wanted, known)
   repeated <- intersect(wanted, known[duplicated(known)])
+  if (length(repeated) > 0 && is.data.frame(table)) {
+    repeated <- intersect(repeated, known[duplicated(known) & !is_copy(table)])
+  }
   owner <- if (is.null(name)) "The table" else "Sample {.val {name}}"
   if (length(absent) > 0) {
     fail(c(

@@ -168,6 +168,15 @@ landmark_scores <- function(shape, rows, values, runtime) {
   cpp_landmark_scores(rows, shape$places, shape$softness, values, runtime)
 }
 
+# For each landmark, the mean membership in it of the rows that are nearest to it. It is no less
+# than is typical of all the rows that count towards it.
+typical_memberships <- function(shape, runtime) {
+  own <- lapply(split(seq_along(shape$home), shape$home), function(rows) {
+    shape$exemplars[rows, , drop = FALSE]
+  })
+  diag(cpp_landmark_shares(own, shape$places, shape$softness, runtime))
+}
+
 # Each exemplar's part of the triple's shares.
 exemplar_shares <- function(shape, triple) {
   unname(triple$shape / tabulate(shape$home))[shape$home]

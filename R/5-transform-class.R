@@ -1,9 +1,11 @@
 # The stored form of a transform. Later layers reach it only through the functions here.
 #
 #   format     the version of this layout
-#   triples    a bundle of `name`, `n`, `effective`, `rank`, `skipped` and `values`.
-#              `effective` may be absent: see effective_sizes(). `values` holds the means, the
-#              symmetric roots of the covariances, and then the shape's blocks.
+#   triples    a bundle of `name`, `n`, `effective`, `inflation`, `rank`, `skipped` and `values`.
+#              `effective` and `inflation` may be absent: see effective_sizes() and inflations_of().
+#              `values` holds the means, the symmetric roots of the covariances, and then the
+#              shape's blocks.
+#   range      each variable's lowest and highest value in any sample, a column each; may be absent
 #   space      the `preparation`, the `variables` that it leaves, and the fitted `shape`
 #   weights    the component weights
 #   deflation  what deflate_shape() has multiplied the weight of shape by
@@ -98,12 +100,26 @@ weights_of <- function(x) x$weights
 group_of <- function(x) x$input$group
 adjustment_of <- function(x) x$adjusted
 is_fitted <- function(x) isTRUE(x$fitted)
+range_of <- function(x) x$range
 
-# How many independent rows each sample is worth, or NA if it was not read from rows. A
+# How many equally heavy rows each sample is worth, or NA if it was not read from rows. A
 # transform that does not say has its row counts, unless masses or shrinking spoil those.
 effective_sizes <- function(x) {
   plain <- is.null(x$input$mass) && is.null(x$shrinkage)
   x$triples$effective %||% if (plain) x$triples$n else rep(NA_real_, length(x))
+}
+
+# How many observations each sample holds: its rows, or the sum of its counts.
+observation_counts <- function(x) pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
+
+# By how much autocorrelation multiplies the variance of each sample's mean.
+inflations_of <- function(x) x$triples$inflation %||% rep(1, length(x))
+
+# The transform `x`, with a range that also covers the columns of `values`.
+widen_range <- function(x, values) {
+  values <- cbind(x$range, values)
+  if (!is.null(values)) x$range <- cbind(apply(values, 1, min), apply(values, 1, max))
+  x
 }
 
 # Standard deviations, as variables by samples.
@@ -115,7 +131,8 @@ variable_spreads <- function(x) {
 whole_triples <- function(x) {
   triples <- x$triples
   triples$effective <- effective_sizes(x)
-  triples[c("name", "n", "effective", "rank", "skipped", "values")]
+  triples$inflation <- inflations_of(x)
+  triples[c("name", "n", "effective", "inflation", "rank", "skipped", "values")]
 }
 
 # A block_layout() for each block: the mean, the root, and then those of the shape.
@@ -159,6 +176,7 @@ check_transform <- function(x, values = TRUE) {
       identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
       is_number(x$deflation), is_sound_preparation(x$space$preparation, d),
       shape_is_sound(x$space$shape, d),
+      is.null(x$range) || is_stored_matrix(x$range, d, 2),
       is.null(x$info) || (is.data.frame(x$info) && nrow(x$info) == length(x)),
       are_sound_triples(x$triples, space_layout(x$space), values)
     )
@@ -177,6 +195,7 @@ are_sound_triples <- function(triples, layout, values) {
     is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
     is.logical(triples$skipped), is.double(triples$effective %||% 1),
     is.na(triples$effective) | triples$effective > 0,
+    is.finite(triples$inflation), triples$inflation >= 1,
     length(triples$values) == length(layout),
     mapply(is_sound, triples$values, layout)
   )

@@ -25,7 +25,7 @@ names.hybrid_transform <- function(x) {
 `[.hybrid_transform` <- function(x, i) {
   check_transform(x, values = FALSE)
   i <- locate(i, names(x))
-  with_triples(x, take_bundle(whole_triples(x), i), x$info[i, , drop = FALSE])
+  with_triples(x, take_bundle(whole_triples(x), i), table_rows(x$info, i))
 }
 
 #' @export
@@ -97,6 +97,7 @@ c.hybrid_transform <- function(...) {
   }
   if (any(vapply(parts, is_fitted, TRUE))) parts[[1]] <- mark_fitted(parts[[1]])
   info <- join_info(lapply(parts, sample_info))
+  parts[[1]] <- widen_range(parts[[1]], do.call(cbind, lapply(parts, range_of)))
   with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)), info)
 }
 

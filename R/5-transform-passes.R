@@ -8,10 +8,13 @@
 # The bundle that `task` gives for all the samples.
 over_samples <- function(samples, task, bundle, runtime, shared = NULL) {
   job <- list(samples = samples, task = task, bundle = bundle, shared = shared)
-  if (has_workers() && length(samples) > 1 && is_large(samples)) {
-    return(run_on_workers(c(job, run = run_portion), runtime))
+  found <- if (has_workers() && length(samples) > 1 && is_large(samples)) {
+    run_on_workers(c(job, run = run_portion), runtime)
+  } else {
+    run_job(job, runtime, if (is_lazy(samples)) new_progress(length(samples), runtime))
   }
-  run_job(job, runtime, if (is_lazy(samples)) new_progress(length(samples), runtime))
+  if (is_lazy(samples)) check_unchanged(samples)
+  found
 }
 
 # `advance` is told how many more samples are done. A job is dropped once its `stop` file exists.

@@ -43,10 +43,11 @@ check_transform_size <- function(count, needs, variables) {
   )
 }
 
-# The triples of prepared samples.
-place_samples <- function(samples, space, runtime, moments = NULL) {
-  bundle <- list(draws = shape_draws(space, length(samples)), moments = moments)
-  over_samples(samples, place_batch, bundle, runtime, space)
+# The transform, in the space of `x`, of prepared samples.
+place_samples <- function(x, samples, runtime, moments = NULL) {
+  bundle <- list(draws = shape_draws(x$space, length(samples)), moments = moments)
+  found <- over_samples(samples, place_batch, bundle, runtime, x$space)
+  widen_range(with_triples(x, found$triples), cbind(found$lowest, found$highest))
 }
 
 # The transform once its shape has learnt from the features of the `heard` samples.
@@ -70,34 +71,23 @@ shape_draws <- function(space, count) {
   matrix(stats::runif(each * count), each, count)
 }
 
-# A task that gives the samples' triples.
+# A task that gives the samples' `triples`, and their `lowest` and `highest` values.
 place_batch <- function(samples, bundle, runtime, space) {
-  triples_of(align_to(as.list(samples), space$variables, "the transform"), bundle, runtime, space)
+  samples <- align_to(as.list(samples), space$variables, "the transform")
+  seen <- range_and_order(samples, runtime)
+  triples <- triples_of(samples, bundle, runtime, space, seen$inflation)
+  c(list(triples = triples), seen[c("lowest", "highest")])
 }
 
 # The triples of samples that are already aligned.
-triples_of <- function(samples, bundle, runtime, space) {
+triples_of <- function(samples, bundle, runtime, space, inflation = rep(1, length(samples))) {
   moments <- bundle$moments %||% sample_moments(samples, runtime)
   features <- shape_features(space$shape, samples, moments, bundle$draws, runtime)
   list(
-    name = names(samples), n = moments$n, effective = moments$effective, rank = moments$rank,
-    skipped = features$skipped %||% logical(length(samples)),
+    name = names(samples), n = moments$n, effective = moments$effective, inflation = inflation,
+    rank = moments$rank, skipped = features$skipped %||% logical(length(samples)),
     values = c(list(moments$mean, moments$root), features$values)
   )
-}
-
-# The transform, in the space of `x`, of a random `size` of each prepared sample's rows. The
-# shape is settled anew, or it would remember the noise of the samples that were small.
-place_thinned <- function(x, samples, size, runtime) {
-  bundle <- list(size = size, seed = draw_seeds(length(x)), draws = shape_draws(x$space, length(x)))
-  settle(with_triples(x, over_samples(samples, place_thinned_batch, bundle, runtime, x$space)))
-}
-
-place_thinned_batch <- function(samples, bundle, runtime, space) {
-  thinned <- Map(as.list(samples), bundle$size, bundle$seed, f = function(rows, size, seed) {
-    if (size < count_draws(rows)) with_own_seed(split_sample(rows, size)[[1]], seed) else rows
-  })
-  place_batch(thinned, bundle, runtime, space)
 }
 
 # As place_prepared(), with no shape.

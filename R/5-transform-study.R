@@ -95,8 +95,8 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   }
   study <- c(study, list(
     shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
-    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)), x = as_samples(x, ...),
-    panel = panel_in(x)
+    rescale = check_flag(rescale), input = Filter(is.atomic, list(...)),
+    x = with_stamps(as_samples(x, ...)), panel = panel_in(x)
   ))
   # These describe the samples at hand, and no others.
   study$input[c("info", if (is_row_group(x, study$input$group)) "group")] <- NULL
@@ -117,9 +117,9 @@ transform_study <- function(study) {
   x <- study$x
   if (!is_transform(x)) {
     fit <- fit_space(study, runtime)
-    triples <- place_samples(fit$samples, fit$space, runtime, fit$moments)
     weights <- study$weights %||% check_component_weights(c(1, 1, 1))
-    x <- settle(new_transform(triples, fit$space, weights, study$input))
+    x <- new_transform(list(), fit$space, weights, study$input)
+    x <- settle(place_samples(x, fit$samples, runtime, fit$moments))
     x$panel <- study$panel
     return(with_triples(x, x$triples, sample_info(study$x)))
   }
@@ -171,7 +171,7 @@ place_in <- function(model, x, runtime) {
   if (is_transform(x)) {
     check_same_space(model, check_transform(x))
     model$adjusted <- x$adjusted
-    return(with_triples(model, whole_triples(x), x$info))
+    return(with_triples(widen_range(model, x$range), whole_triples(x), x$info))
   }
   if (!is.null(model$adjusted)) {
     warn(c(
@@ -182,8 +182,8 @@ place_in <- function(model, x, runtime) {
   }
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
-  triples <- place_samples(prepare_samples(x, space$preparation), space, runtime)
-  with_triples(model, triples, with_known_key(sample_info(x), model))
+  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime)
+  with_triples(placed, placed$triples, with_known_key(sample_info(x), model))
 }
 
 # Samples that the `model` knows by name have the value of its one `group` column.
@@ -207,7 +207,7 @@ read_like <- function(x, model, given) {
   # Samples may still have columns to spare, among them that of the mass.
   if (inherits(x, "hybrid_samples")) {
     unused <- isTRUE(plain_name(original$mass) %in% plain_name(colnames(first_rows(x))))
-    original <- Filter(is.character, original[c("vars", if (unused) "mass")])
+    original <- Filter(is.character, original[c("vars", if (unused) c("mass", "weighting"))])
   }
   if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
   if (!isS4(x)) original[c("assay", "dimred")] <- NULL

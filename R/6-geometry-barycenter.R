@@ -71,6 +71,10 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #' same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
 #' has no inverse, and the polynomial shape never has.
 #'
+#' Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
+#' have negative values. A message says when points clearly leave the range of the data. To keep
+#' them within it, analyse logarithms.
+#'
 #' @inheritParams hybrid_dist
 #' @returns A named list with a numeric matrix for each triple.
 #' @examples
@@ -87,6 +91,7 @@ hybrid_points <- function(x, ...,
   x <- hybrid_transform(x, ..., threads = threads)
   runtime <- new_runtime(threads, "Inverting")
   points <- lapply(x, shape_points, shape = shape_of(x), runtime = runtime)
+  inform_of_range(points, x)
   flat <- names(x)[sample_moments(points, runtime)$rank < ranks_of(x)]
   if (length(flat) > 0) {
     warn(c(
@@ -96,4 +101,28 @@ hybrid_points <- function(x, ...,
     ))
   }
   points
+}
+
+# Matching the moments moves any point a little, so it may lie beyond the range by some `slack`, in
+# standard deviations. There is none for changing sign.
+inform_of_range <- function(points, x, slack = 0.5, rounding = 1e-8) {
+  range <- range_of(x)
+  if (is.null(range)) {
+    return()
+  }
+  spreads <- apply(variable_spreads(x), 1, max)
+  reached <- t(apply(do.call(rbind, points), 2, base::range))
+  outward <- rep(c(-1, 1), each = nrow(range))
+  beyond <- outward * (reached - range) - rounding * (spreads + abs(range))
+  flipped <- outward * range <= 0 & outward * reached > 0
+  found <- which(beyond > slack * spreads * !flipped, arr.ind = TRUE)
+  if (nrow(found) > 0) {
+    variables <- variable_labels(variables_in(x))[found[, 1]]
+    inform(c(
+      "Some points lie outside the range of the data in {.field {first_few(unique(variables))}}.",
+      x = "{.field {variables[1]}} goes to {signif(reached[found][1], 3)}, and the data only to
+           {signif(range[found][1], 3)}.",
+      i = "Read the tails with caution, or make skewed data more symmetric with {.arg prepare}."
+    ), class = "hybridwass_range")
+  }
 }

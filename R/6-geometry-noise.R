@@ -32,11 +32,27 @@
 #' between random halves of each sample, and the simulation only carries that over to the
 #' full size. Use [set.seed()] to fix the halves.
 #'
-#' Rows are taken to be independent draws, and masses that are whole numbers to be counts
-#' of them. Other masses are weights, which make \eqn{n} the effective
+#' Masses that are whole numbers count observations, unless `weighting` in [as_samples()] says
+#' otherwise. Other masses are sampling weights, which make \eqn{n} the effective
 #' \eqn{(\sum w)^2 / \sum w^2}. The floor is `NA` for barycenters, shrunk samples,
 #' densities and tables of proportions.
 #'
+#' # Rows in time order
+#'
+#' Rows that follow each other in time, or along a path, carry less information than their number
+#' says. Each sample of 20 rows or more is tested for such *autocorrelation*. Where it is found,
+#' \eqn{n} is the effective sample size of Geyer's initial positive sequence, random halves and
+#' thinned samples are unbroken runs of rows, and [hybrid_stability()] resamples in blocks.
+#' `print()` and the report say so. Tests that take rows as their units give a warning.
+#'
+#' Sorting also makes neighbours alike, but is no dependence. It is told apart by a variable that
+#' only rises or falls, or by rows that are no nearer to the next one than to one a few places on.
+#' Two things are missed: a slow drift under noise as large as itself, and dependence in the spread
+#' alone. Rows sorted into groups of under about ten may be taken for a time series. If the order
+#' of your rows means nothing, shuffling them is always safe.
+#'
+#' @references Geyer, C. J. (1992). Practical Markov chain Monte Carlo. *Statistical Science* 7,
+#'   473-483.
 #' @examples
 #' set.seed(1)
 #' x <- lapply(c(a = 50, b = 50, c = 2000, d = 2000), function(n) matrix(rnorm(5 * n), n))
@@ -48,31 +64,57 @@ NULL
 
 # The noise in a transform's triples, as matrices of samples by components: the squared `floor`,
 # and the `drift`, by which a sample's mean triple differs from that of the largest. With the
-# prepared `samples`, floors are measured between each one's halves. print() takes few `steps`
-# between sizes, since it must be quick.
-sampling_noise <- function(x, runtime, samples = NULL, steps = c(quick = 6, careful = 16)) {
-  n <- effective_sizes(x)
-  own <- seq_along(n)
-  simulated <- if (is.null(samples)) {
-    simulated_noise(x, n, steps[["quick"]], runtime)
-  } else {
-    simulated_noise(x, c(n, n / 2), steps[["careful"]], runtime)
-  }
-  variances <- total_variances(x) * ifelse(n > 1, n / (n - 1), 0)
+# prepared `samples`, floors are measured between each one's halves. Noise grows with the samples'
+# `variances`. Being `careful` takes more steps between sizes than print() has time for.
+sampling_noise <- function(x, runtime, samples = NULL, variances = unbiased_variances(x),
+                           careful = !is.null(samples)) {
+  n <- independent_sizes(x)
+  sizes <- rbind(n, if (!is.null(samples)) n / 2)
+  own <- seq_len(length(x))
+  simulated <- simulated_noise(x, sizes, if (careful) 16 else 6, runtime)
   typical <- simulated$floor[own, , drop = FALSE]
   floor <- typical * cbind(variances, variances, variances > 0)
   if (!is.null(samples)) {
     # Twice the rows at best halve the noise.
     fall <- pmax(typical / simulated$floor[-own, , drop = FALSE], 0.5)
-    measured <- fall * t(over_samples(samples, halves_noise, draw_seeds(length(x)), runtime, x[1]))
+    bundle <- list(seed = draw_seeds(length(x)), serial = inflations_of(x) > 1)
+    measured <- fall * t(over_samples(samples, halves_noise, bundle, runtime, x[1]))
     floor <- ifelse(is.finite(measured), measured, floor)
   }
   floor[, "shape"] <- floor[, "shape"] * (shape_of(x)$overfit %||% 1)
-  floor[, "location"] <- weights_of(x)[["location"]] * variances / n
+  floor[, "location"] <- weights_of(x)[["location"]] * variances / n[, "location"]
   drift <- simulated$drift[own, , drop = FALSE]
   drift[, "location"] <- 0
   drift[, "scale"] <- drift[, "scale"] * sqrt(stats::median(variances, na.rm = TRUE))
   list(floor = floor, drift = drift)
+}
+
+# How many independent rows each sample is worth, as samples by components. In a normal
+# autoregression with correlation r, a polynomial of degree m has correlation r^m, so scale and
+# shape lose less than the mean does. These `degrees` stand for them.
+independent_sizes <- function(x, degrees = c(location = 1, scale = 2, shape = 4)) {
+  correlations <- outer((inflations_of(x) - 1) / (inflations_of(x) + 1), degrees, "^")
+  n <- effective_sizes(x)
+  pmax(n * (1 - correlations) / (1 + correlations), pmin(n, 2))
+}
+
+# Each sample's total variance, with the divisor that makes it unbiased.
+unbiased_variances <- function(x) {
+  n <- independent_sizes(x)[, "location"]
+  total_variances(x) * ifelse(n > 1, n / (n - 1), 0)
+}
+
+# A sentence if the rows of a good `share` of the samples are autocorrelated, and otherwise NULL.
+serial_caution <- function(x, share = 1 / 4) {
+  serial <- inflations_of(x) > 1
+  if (mean(serial) >= share) {
+    paste0(
+      "Rows are autocorrelated in ", big_number(sum(serial)), " of ", count_samples(length(x)),
+      ", as in a time series. Each is typically worth ",
+      big_number(signif(stats::median(independent_sizes(x)[serial, "location"]), 2)),
+      " independent rows, which the estimates of sampling noise allow for."
+    )
+  }
 }
 
 # As sampling_noise(), but refuses where it is unknown and says where it is rough.
@@ -91,6 +133,7 @@ noise_to_remove <- function(x, samples, runtime) {
       i = "Pass the samples to have it measured."
     ))
   }
+  for (caution in serial_caution(x)) inform("{caution}")
   sampling_noise(x, runtime, samples)
 }
 
@@ -122,7 +165,7 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
 
 # A column for each sample: half the squared distance between its random halves, by
 # component. With few variables one split is too noisy, so there are several.
-halves_noise <- function(samples, seeds, runtime, like, splits_in_one = 12) {
+halves_noise <- function(samples, bundle, runtime, like, splits_in_one = 12) {
   splits <- ceiling(splits_in_one / dimension_of(like))
   runtime <- without_progress(runtime)
   by_sample <- vapply(seq_along(samples), FUN.VALUE = double(3), function(j) {
@@ -130,107 +173,14 @@ halves_noise <- function(samples, seeds, runtime, like, splits_in_one = 12) {
     if (size < 2) {
       return(rep(NA_real_, 3))
     }
-    halves <- with_own_seed(seed = seeds[j], {
-      parts <- replicate(splits, split_sample(samples[[j]], size), simplify = FALSE)
+    halves <- with_own_seed(seed = bundle$seed[j], {
+      parts <- replicate(splits, split_sample(samples[[j]], size, bundle$serial[j]), simplify = FALSE)
       place_prepared(like, unlist(parts, recursive = FALSE), runtime)
     })
     first <- seq(1, length(halves), by = 2)
     mean_squared_gap(halves[first], halves[-first], runtime) / 2
   })
   matrix(by_sample, 3, dimnames = list(components, NULL))
-}
-
-# By component, between each triple of `x` and that in the same place in `y`.
-mean_squared_gap <- function(x, y, runtime) {
-  colMeans(scatter(x, runtime, y, seq_len(length(x))))
-}
-
-# The `floor` and `drift` of typical samples of `n` rows, whose total variance is one. At most
-# `steps` sizes are simulated.
-simulated_noise <- function(x, n, steps, runtime) {
-  unknown <- matrix(NA_real_, length(n), 3, dimnames = list(NULL, components))
-  if (all(is.na(n))) {
-    return(list(floor = unknown, drift = unknown))
-  }
-  runtime <- without_progress(runtime)
-  sizes <- unique(sort(round(clamp_sizes(n))))
-  if (length(sizes) > steps) sizes <- simulated_sizes(n, steps)
-  source <- if (shape_is_in_place(shape_of(x))) own_laws(x, runtime) else typical_law(x, runtime)
-  copies <- with_own_seed(lapply(sizes, function(size) {
-    place_prepared(x, lapply(source$draws, function(draw) draw(size)), runtime)
-  }))
-  last <- length(sizes)
-  variance <- source$variance %||% mean(total_variances(copies[[last]]))
-  gap <- function(a, b) {
-    mean_squared_gap(a, b, runtime) / c(1, max(variance, .Machine$double.xmin), 1)
-  }
-  floors <- vapply(copies, function(same) gap(same, same[source$mates]) / 2, double(3))
-  across <- vapply(copies, gap, double(3), copies[[last]])
-  drifts <- sqrt(pmax(across - floors - floors[, last], 0))
-  list(floor = interpolate_errors(floors, sizes, n), drift = interpolate(drifts, sizes, n))
-}
-
-# What copies are simulated from: for each, a function that `draws` some rows, and which of the
-# others, its `mates`, has the same law. Here all are like the typical sample, of `variance` one.
-typical_law <- function(x, runtime, copies_in_one = 40) {
-  typical <- typical_triple(x, runtime)
-  root <- matrix_roots(typical$covariance, runtime)$root
-  root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
-  draw <- shape_simulator(shape_of(x), typical, runtime)
-  # Noise is spread over more directions the more variables there are, and so is steadier.
-  count <- 2 + ceiling(copies_in_one / ncol(root))
-  draws <- rep(c(function(size) draw(size) %*% root), count)
-  list(draws = draws, mates = c(2:count, 1), variance = 1)
-}
-
-# The same, in pairs that are each like one sample. In place, the barycenter of samples that lie
-# apart is spread over more landmarks than any of them, and so is noisier. A sample's own noise
-# leaves it too few, so it is moved towards the barycenter by the share that noise explains.
-own_laws <- function(x, runtime, count = 12) {
-  donors <- x[rep_len(thinned(length(x), count), count)]
-  simulators <- function(x) lapply(x, shape_simulator, shape = shape_of(x), runtime = runtime)
-  sizes <- rep(round(clamp_sizes(row_counts(donors))), 2)
-  copies <- with_own_seed(Map(function(draw, size) draw(size), simulators(donors), sizes))
-  copies <- place_prepared(x, copies, runtime)
-  middle <- suppressWarnings(barycenter_of_all(donors, runtime))
-  noise <- mean_squared_gap(copies[seq_len(count)], copies[-seq_len(count)], runtime)[["shape"]] / 2
-  share <- min(noise / mean(scatter(donors, runtime, middle)[, "shape"]), 1, na.rm = TRUE)
-  pairs <- lapply(stats::setNames(nm = seq_len(count)), c, count + 1L)
-  moved <- barycenters(c(donors, middle), pairs, runtime, rep(list(c(1 - share, share)), count))
-  list(draws = rep(simulators(moved), 2), mates = c(seq_len(count) + count, seq_len(count)))
-}
-
-# The barycenter of the largest samples, leaving out those of wild spread.
-typical_triple <- function(x, runtime, most_donors = 50) {
-  donors <- setdiff(order(-effective_sizes(x)), dwarfing(x)$sample)
-  donors <- utils::head(if (length(donors) > 0) donors else seq_len(length(x)), most_donors)
-  weights <- list(check_weights(row_counts(x)[donors], length(donors)))
-  suppressWarnings(barycenters(x, list(typical = donors), runtime, weights))[[1]]
-}
-
-# One row has no spread to vary, and past the `most` rows errors are taken to fall as 1 / n.
-clamp_sizes <- function(n, fewest = 3, most = 2000) {
-  pmin(pmax(n, fewest), most)
-}
-
-# Up to `steps` sizes that span `n`.
-simulated_sizes <- function(n, steps) {
-  ends <- log(range(clamp_sizes(n), na.rm = TRUE))
-  unique(round(exp(seq(ends[1], ends[2], length.out = steps))))
-}
-
-# From a column of `values` for each of the `sizes`, a row for each of `n`.
-interpolate <- function(values, sizes, n, blend = function(a, b, t) a + t * (b - a)) {
-  at <- ifelse(is.na(n), NA_real_, 1)
-  if (length(sizes) > 1) {
-    at <- stats::approx(log(sizes), seq_along(sizes), log(clamp_sizes(n)), rule = 2)$y
-  }
-  blend(t(values[, floor(at), drop = FALSE]), t(values[, ceiling(at), drop = FALSE]), at %% 1)
-}
-
-# As interpolate(), on a log scale, and falling as 1 / n past the sizes that are simulated.
-interpolate_errors <- function(errors, sizes, n) {
-  interpolate(errors, sizes, n, function(a, b, t) a^(1 - t) * b^t) * clamp_sizes(n) / n
 }
 
 # Variation over what chance would give. Any under `rounding` counts as none.

@@ -15,7 +15,8 @@
 #' @inheritParams hybrid_dist
 #' @inheritParams hybrid_lm
 #' @param remove,keep Formulas with no left side, such as `~ batch + age`, or the names of
-#'   annotations. A sample with a missing value is left out, with a message.
+#'   annotations. Names are taken as groups or amounts as [sample_info()] describes, and a formula
+#'   as in [lm()]. A sample with a missing value is left out, with a message.
 #' @returns A `hybrid_transform` in the same space, whose `print()` says that it was adjusted.
 #' @family models
 #' @examples
@@ -30,18 +31,21 @@
 #' @export
 hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
                           threads = getOption("hybridwass.threads", 2L)) {
+  named <- unlist(Filter(is.character, list(if (!missing(remove)) remove, keep)))
   remove <- as_right_side(if (!missing(remove)) remove, "remove")
   keep <- as_right_side(keep %||% ~1, "keep")
   study <- as_study(x, ..., threads = threads)
   check_several(study$x)
   home <- list2env(as.list(needed_environment(keep, NULL)), parent = environment(remove))
   formula <- rlang::new_formula(NULL, call("+", keep[[2]], remove[[2]]), home)
-  data <- formula_data(formula, data, study)
+  data <- formula_data(formula, model_annotations(data, study, all.vars(formula)), study)
+  for (name in intersect(named, names(Filter(is_plain_column, data)))) {
+    data[[name]] <- as_its_kind(data[[name]], name)
+  }
   known <- is_complete(data)
   note_incomplete(names(study$x), known)
   study$x <- study$x[known]
   specification <- specify(formula, data, known)
-  inform_of_codes(specification)
   removed <- removed_terms(specification, remove, keep)
   members <- list(seq_len(sum(known)))
   check_separable(specification, removed, members)

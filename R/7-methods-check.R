@@ -4,8 +4,10 @@
 #'
 #' * It is far from the rest: over 3 times as far from the typical sample as most are, beyond
 #'   what its [sampling noise][hybridwass-noise] allows, and not one of three or more that are
-#'   alike. So a sample is not flagged for being small, nor a group for being different. This
+#'   alike. So a sample is not far for being small, nor a group for being different. This
 #'   takes four samples.
+#' * It has too few rows to describe: under 5, or no more than it has variables, where the typical
+#'   sample has over ten times as many.
 #' * A variable is constant in it, over at least 20 rows, but varies in half of the samples.
 #' * At least 2% of its rows, five times the usual share and more than chance allows, are piled at
 #'   a variable's highest or lowest value, as when a detector saturates.
@@ -49,6 +51,7 @@ check_study <- function(study, x, runtime) {
   constant <- seen$constant %||% is_flat(x)
   reasons <- cbind(
     ifelse(place$outlying, ruling_reasons[["far"]], NA),
+    ifelse(has_few_rows(x), ruling_reasons[["few"]], NA),
     constant_reasons(constant, x), if (!is.null(seen)) pile_reasons(seen, x),
     spread_reasons(seen$moments, x)
   )
@@ -70,13 +73,19 @@ check_study <- function(study, x, runtime) {
 #' @export
 sample_info.hybrid_check <- function(x) {
   info <- attr(x, "info")
-  shown_info(info[match(make.unique(x$sample), rownames(info)), , drop = FALSE], x$sample)
+  shown_info(table_rows(info, match(make.unique(x$sample), rownames(info))), x$sample)
 }
 
 # The words for what makes a sample's distances dwarf those among the others.
 ruling_reasons <- c(
-  far = "far from the other samples", wide = "very spread out in", wild = "wild values in"
+  far = "far from the other samples", wide = "very spread out in", wild = "wild values in",
+  few = "too few rows"
 )
+
+has_few_rows <- function(x, fewest = 5, unusual = 10) {
+  n <- observation_counts(x)
+  n < max(fewest, dimension_of(x) + 1) & unusual * n < stats::median(n) & !is.na(effective_sizes(x))
+}
 
 # Each sample's `noise`, its `distance` from the typical one beyond that, and whether it is
 # `outlying`. Noise can be several times its floor, the more so in few variables.
@@ -91,7 +100,8 @@ sample_places <- function(x, noise, runtime, unusual = 1 / 4, far = 3) {
   allowed <- far^2 * stats::median(excess) + sum(rounding_levels(x))
   leeway <- 3 + 12 / dimension_of(x)
   # A sample's own floor is no guide if its rows are few, or wild.
-  by_size <- stats::median(chance * row_counts(x)) / row_counts(x)
+  n <- observation_counts(x) / inflations_of(x)
+  by_size <- stats::median(chance * n) / n
   outlying <- length(x) >= 4 & squared > allowed + leeway * pmax(chance, by_size)
   for (j in which(outlying)) {
     outlying[j] <- sort(cross_distances(x[j], x, runtime))[3]^2 > squared[j] / 4
@@ -141,7 +151,7 @@ variable_reasons <- function(found, x, form) {
 
 constant_reasons <- function(constant, x, fewest_rows = 20, rare = 1 / 2) {
   unusual <- constant & rowMeans(constant) <= max(rare, 1 / length(x)) & length(x) > 1
-  variable_reasons(unusual & row_counts(x)[col(constant)] >= fewest_rows, x, "constant in %s")
+  variable_reasons(unusual & observation_counts(x)[col(constant)] >= fewest_rows, x, "constant in %s")
 }
 
 # A smaller share of rows at a limit hardly moves a distance.
@@ -149,7 +159,7 @@ least_pile <- 0.02
 
 pile_reasons <- function(seen, x, unusual = 5, by_chance = 1e-4) {
   usual <- row_medians(seen$tied)
-  n <- row_counts(x)[col(seen$piles)]
+  n <- observation_counts(x)[col(seen$piles)]
   chance <- stats::pbinom(seen$piles * n - 1, n, pmin(pmax(usual, 1 / n), 1), lower.tail = FALSE)
   found <- seen$piles >= least_pile & seen$piles > unusual * usual & chance < by_chance
   d <- dimension_of(x)

@@ -64,24 +64,30 @@ estimable_weights <- function(specification, j, design) {
   weights[, !lost, drop = FALSE]
 }
 
-# A row for each column of `values`. The usual variance gives way to one that allows unequal
-# spreads if that is larger: by anything if `cautious`, and otherwise by so many `deviations`.
-estimate_contrast <- function(values, weights, design, level, cautious, deviations = 2.5) {
-  rounding <- squared_rounding * colSums(values^2)
-  values <- centre_within(values, design$members)
+# A row for each of the `measures`. Standard errors allow for unequal variances (HC2), and are
+# moderated if the measures have a `trend`. No interval is narrower, and no p-value smaller, than
+# the measures' counting `noise` alone would make it.
+estimate_contrast <- function(measures, weights, design, level) {
+  runtime <- new_runtime(1)
+  rounding <- squared_rounding * colSums(measures$values^2)
+  values <- centre_within(measures$values, design$members)
   estimate <- drop(crossprod(values, weights))
   squares <- (values - design$basis %*% crossprod(design$basis, values))^2
-  usual <- sum(weights^2) * colSums(squares) / design$residual_df
-  robust <- chance_variation(squares, design, weights^2, new_runtime(1))
-  unevenness <- sqrt(2 * sum((proportions(weights^2) - design$room / design$residual_df)^2))
-  unequal <- robust$chance > usual * (1 + sqrt(.Machine$double.eps) +
-    if (cautious) 0 else deviations * unevenness)
-  error <- sqrt(ifelse(unequal, robust$chance, usual))
-  freedom <- ifelse(unequal, robust$freedom, design$residual_df)
-  statistic <- ifelse(estimate^2 <= rounding * sum(weights^2), 0, estimate / error)
-  margin <- error * stats::qt((1 + level) / 2, freedom)
+  robust <- chance_variation(squares, design, weights^2, runtime)
+  if (!is.null(measures$trend)) {
+    # Those of equal variances, since moderation needs the same for all measures.
+    freedom <- chance_variation(cbind(design$room), design, weights^2, runtime)$freedom
+    robust <- moderate_variances(robust$chance, freedom, measures$trend)
+  }
+  errors <- sqrt(cbind(robust$chance, drop(crossprod(measures$noise, weights^2))))
+  freedoms <- cbind(rep_len(robust$freedom, length(estimate)), Inf)
+  ratios <- abs(estimate) / errors
+  ratios[estimate^2 <= rounding * sum(weights^2), ] <- 0
+  larger <- function(both) pmax(both[, 1], both[, 2])
+  margin <- larger(errors * stats::qt((1 + level) / 2, freedoms))
   data.frame(
-    estimate, std.error = error, conf.low = estimate - margin, conf.high = estimate + margin,
-    statistic, p.value = 2 * stats::pt(-abs(statistic), freedom), row.names = NULL
+    estimate, std.error = larger(errors), conf.low = estimate - margin,
+    conf.high = estimate + margin, statistic = -sign(estimate) * larger(-ratios),
+    p.value = larger(2 * stats::pt(-ratios, freedoms)), row.names = NULL
   )
 }

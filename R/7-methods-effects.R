@@ -21,13 +21,29 @@
 #'
 #' # Uncertainty
 #'
-#' Each measure gets its own linear model, with samples as the units. By variable, the intervals
-#' and p-values are those of [lm()], unless the residuals show clearly that unequal spreads make
-#' them too narrow. They then allow for that (HC2, with Satterthwaite's degrees of freedom). By
-#' region, the more cautious of the two is always taken. Half a typical sample's row is added to
-#' each share. P-values are adjusted over the whole table, by Benjamini and Hochberg's method.
-#' If [hybrid_lm()] thinned the samples for this term, the effects are those of the thinned ones.
+#' Each measure gets its own linear model, with samples as the units. Its standard error always
+#' allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
+#' groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
+#' table, by Benjamini and Hochberg's method.
 #'
+#' By region, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
+#' trend on the share: each is drawn towards those of regions of a like size. In a balanced design
+#' the statistics are those of `limma::eBayes(trend = TRUE)`.
+#'
+#' Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
+#' and no p-value smaller, than the sampling of rows alone would make it.
+#'
+#' # Unequal row counts
+#'
+#' Means always use every row. A standard deviation, and the logarithm of a small count, are biased
+#' in small samples. So if the groups that a contrast compares differ in their row counts, those
+#' groups alone are brought to like counts, and the result says so. Standard deviations then come
+#' from random subsets of rows, unless the fit had `thin = FALSE`. Shares use every row: each log
+#' share is the one that its sample is expected to give at the smaller count.
+#'
+#' @references Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
+#'   differential expression in microarray experiments. *Statistical Applications in Genetics and
+#'   Molecular Biology* 3, article 3.
 #' @param fit The result of [hybrid_lm()].
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
@@ -66,25 +82,34 @@ hybrid_effects <- function(fit, term = NULL, by = c("variable", "region"), level
   specification <- check_lm(fit)$specification
   j <- find_term(term, specification)
   term <- term_labels(specification)[j]
-  x <- check_transform(fit$thinned[[j]] %||% fit$transform)
-  measures <- if (by == "variable") variable_measures(x) else region_measures(x)
+  x <- fit$transform
+  measure <- if (by == "variable") variable_measurer(fit, j) else region_measurer(x)
   design <- term_design(specification, j, fit$members)
   warn_of_shared_variable(specification, j)
+  note_replication(fit$replicated[intersect(term, names(fit$replicated))])
   weights <- estimable_weights(specification, j, design)
-  table <- do.call(rbind, lapply(colnames(weights), function(contrast) {
-    found <- estimate_contrast(measures$values, weights[, contrast], design, level, by == "region")
-    data.frame(term, contrast, measures$names, found)
-  }))
+  found <- lapply(colnames(weights), function(contrast) {
+    even <- contrast_sizes(observation_counts(x), specification, j, design, weights[, contrast])
+    measures <- measure(even)
+    estimates <- estimate_contrast(measures, weights[, contrast], design, level)
+    list(
+      table = data.frame(term, contrast, measures$names, estimates), about = measures$about,
+      note = if (!is.null(measures$note)) paste0("For ", contrast, ", ", measures$note)
+    )
+  })
+  table <- do.call(rbind, lapply(found, `[[`, "table"))
   table[[if (by == "variable") "adj.p.value" else "fdr"]] <- stats::p.adjust(table$p.value, "BH")
-  for (name in names(measures$about)) {
-    table[[make.unique(c(names(table), name))[ncol(table) + 1]]] <- measures$about[[name]]
+  about <- found[[1]]$about
+  for (k in seq_along(about)) {
+    table[[make.unique(c(names(table), names(about)[k]))[ncol(table) + 1]]] <- about[[k]]
   }
+  notes <- setdiff(fit$note[rlang::names2(fit$note) %in% c("", term)], fit$evened[[j]]$note)
   table <- table[order(table$p.value, -abs(table$estimate)), ]
   rownames(table) <- NULL
   structure(
     list(
       table = table, term = term, by = by, level = level, contrasts = colnames(weights),
-      note = unname(fit$note[rlang::names2(fit$note) %in% c("", term)]), transform = x[1],
+      note = c(notes, unlist(lapply(found, `[[`, "note"))), transform = x[1],
       format = format_version
     ),
     class = "hybrid_effects"
@@ -120,57 +145,6 @@ warn_of_shared_variable <- function(specification, j) {
       i = "For the whole effect, make them one term, such as {.code poly({uses[[j]]}, 2)}."
     ))
   }
-}
-
-# Measures have their `values`, with a row for each sample and a column for each measure, and
-# tables of their `names` and of what else is known `about` them.
-variable_measures <- function(x) {
-  n <- effective_sizes(x)
-  # The transform's divisor would make small samples narrower.
-  unbiased <- ifelse(is.na(n) | n <= 1, 1, sqrt(n / (n - 1)))
-  units <- preparation_of(x)$spreads %||% 1
-  list(
-    values = cbind(t(units * means_of(x)), unbiased * t(units * variable_spreads(x))),
-    names = data.frame(
-      variable = variable_labels(variables_in(x)),
-      measure = rep(c("mean", "sd"), each = dimension_of(x))
-    )
-  )
-}
-
-region_measures <- function(x) {
-  places <- shape_landmarks(shape_of(x), variables_in(x))
-  if (is.null(places)) {
-    fail(c(
-      "Effects by region need the abundance shape, and this model's is {format(shape_of(x))}.",
-      i = "Fit it to the samples with {.code shape = \"abundance\"}, or use
-           {.code by = \"variable\"}."
-    ))
-  }
-  places <- t(t(places) * (preparation_of(x)$spreads %||% 1))
-  shares <- matrix(vapply(x, `[[`, double(nrow(places)), "shape"), nrow(places))
-  typical <- rowMeans(shares)
-  rows <- stats::median(pmax(row_counts(x), effective_sizes(x), na.rm = TRUE))
-  list(
-    values = t(log2(shares + 0.5 / rows)), names = data.frame(landmark = rownames(places)),
-    about = c(
-      list(share = typical, description = describe_landmarks(places, typical)),
-      as.data.frame(places)
-    )
-  )
-}
-
-# Words such as "CD4 high, CD8 low". A variable ranks by how far the landmark lies from the
-# others, both in their spread and in its own unit, so that one that hardly varies is passed over.
-describe_landmarks <- function(places, shares, most = 3) {
-  offsets <- t(places) - colSums(shares * places)
-  spreads <- pmax(sqrt(colSums(shares * t(offsets)^2)), .Machine$double.xmin)
-  unname(apply(offsets, 2, function(offset) {
-    chosen <- order(-offset^2 / spreads)
-    chosen <- utils::head(chosen[abs(offset[chosen]) > spreads[chosen] / 2], most)
-    words <- paste(colnames(places)[chosen], ifelse(offset[chosen] > 0, "high", "low"))
-    if (length(chosen) > 0) toString(words) else "average"
-  }))
 }
 
 check_effects <- function(x) {

@@ -3,92 +3,31 @@
 # A `specification` has the `terms`, the `data` that they use, their model `frame`, the `columns`
 # of the model matrix less the intercept, and the term that is each column's `owner`.
 
-# The annotations that the formula uses, with a row for each sample of the `study`. They come from
-# `data`, from the samples' own, or else from the formula's environment. `terms` are the variables
-# of the whole model.
-formula_data <- function(formula, data, study, terms = all.vars(formula)) {
-  used <- all.vars(formula)
-  if ("|" %in% all.names(formula)) {
-    fail(c("The formula cannot have random effects.", i = "Give the patients as {.arg blocks}."))
-  }
-  sheet <- in_sample_order(data, study, terms, "data")
-  columns <- c(as.list(sheet), sample_info(study$x))
-  columns <- columns[!duplicated(names(columns))]
-  names(columns) <- respell(names(columns), used)
-  for (name in setdiff(used, names(columns))) {
-    value <- get0(name, environment(formula))
-    if (is.function(value) || NROW(value) != length(study$x)) next
-    columns[[name]] <- if (is.data.frame(value)) {
-      in_sample_order(value, study, used, name)
-    } else {
-      match_by_name(check_not_in_rows(value, name, data, sheet), names(study$x), name)
-    }
-  }
-  table <- data.frame(row.names = seq_along(study$x))
-  for (name in if ("." %in% used) names(columns) else intersect(used, names(columns))) {
-    table[[name]] <- as_annotation(columns[[name]], name)
-  }
-  structure(table, available = names(columns))
-}
-
-# An empty cell is missing, as it is in a sheet.
-as_annotation <- function(values, name) {
-  values <- merge_spaces(without_int64(values), name)
-  if (is.character(values) || is.factor(values)) values[trimws(values) %in% ""] <- NA
-  values
-}
-
-# A table goes by position, as in lm(), if it has a row for each sample and nothing that could be
-# their names. A number that is `used` as a term is no name, though it may match numbered samples.
-in_sample_order <- function(table, study, used, arg) {
-  names <- names(study$x)
-  if (is.data.frame(table) && nrow(table) == length(names)) {
-    is_name <- vapply(names(table), FUN.VALUE = TRUE, function(name) {
-      column <- table[[name]]
-      called_key <- is_called_key(list(column = name)) || name %in% study$input$group
-      is.atomic(column) && !anyDuplicated(column) &&
-        (called_key || (!name %in% used && could_be_names(column, names)))
-    })
-    if (!any(is_name) && !is.character(attr(table, "row.names"))) {
-      return(table)
-    }
-  }
-  match_info(table, names, arg = arg)
-}
-
-could_be_names <- function(column, names) {
-  is.character(column) || is.factor(column) || !anyNA(as_key(column, "", names)$rows)
-}
-
-# Unnamed `values` might follow the rows of `data` or the samples, if that was put in their order.
-check_not_in_rows <- function(values, arg, data, sheet) {
-  moved <- is.data.frame(data) && !isTRUE(all.equal(as.list(data), as.list(sheet)))
-  if (moved && NROW(values) > 1 && is.null(names(values))) {
-    fail(c(
-      "The rows of {.arg data} are not in the samples' order, so that of {.arg {arg}} is unclear.",
-      i = "Make it a column of {.arg data}, or name its values after the samples."
-    ))
-  }
-  values
-}
-
-# Whether each row of formula_data() has every value.
-is_complete <- function(data) {
-  Reduce(`&`, lapply(Filter(is.atomic, data), stats::complete.cases), rep(TRUE, nrow(data)))
-}
-
 # From a formula with no left side, and the `rows` of formula_data() that are complete.
 specify <- function(formula, data, rows) {
   available <- attr(data, "available")
-  data <- data[rows, , drop = FALSE]
+  data <- new_table(lapply(data, column_rows, rows), sum(rows))
   environment(formula) <- needed_environment(formula, names(data))
   frame <- formula_frame(formula, data, available)
   check_frame(frame)
+  variables <- as.list(attr(stats::terms(frame), "variables"))[-1]
+  for (k in which(vapply(variables, is_bare, TRUE) & vapply(frame, is_plain_column, TRUE))) {
+    inform_of_meaning(frame[[k]], names(frame)[k])
+  }
   words <- vapply(frame, function(column) is.character(column) || is.logical(column), TRUE)
   frame[words] <- lapply(frame[words], factor)
   specification <- list(terms = stats::terms(frame), data = data, frame = frame)
   columns <- stats::model.matrix(specification$terms, frame)
   c(specification, list(columns = columns[, -1, drop = FALSE], owner = attr(columns, "assign")[-1]))
+}
+
+# Whether a formula's variable is an annotation as it stands, and no function of one.
+is_bare <- function(variable) is.symbol(variable) || rlang::is_call(variable, c("$", "[["))
+
+# The names that a formula uses only as they stand.
+bare_names <- function(formula) {
+  variables <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1]
+  setdiff(all.vars(formula), unlist(lapply(Filter(is.call, variables), all.vars)))
 }
 
 term_labels <- function(specification) attr(specification$terms, "term.labels")
@@ -130,23 +69,32 @@ needed_environment <- function(formula, known) {
       needed[[name]] <- value
     }
   }
+  if (identical(get0("relevel", needed), stats::relevel) && "relevel" %in% all.names(formula)) {
+    needed$relevel <- relevel_any
+  }
   needed
 }
+
+# A sheet's groups are text, which R's own function refuses.
+relevel_any <- function(x, ...) stats::relevel(if (is.factor(x)) x else factor(x), ...)
 
 formula_frame <- function(formula, data, available) {
   withCallingHandlers(
     stats::model.frame(formula, data, na.action = NULL, drop.unused.levels = TRUE),
-    error = function(error) fail_formula(error, available)
+    error = function(error) fail_formula(error, available, names(Filter(is.character, data)))
   )
 }
 
-fail_formula <- function(error, available) {
+fail_formula <- function(error, available, text) {
   fail(parent = error, c(
     "The formula cannot be evaluated on the samples' annotations.",
     i = if (length(available) > 0) {
       "They are {.val {first_few(available, 12)}}."
     } else {
       "There are none. Give {.arg data}, or add them with {.fn sample_info}."
+    },
+    i = if (length(text) > 0) {
+      "{.field {text}} {?is/are} text. Where a factor is needed, write {.code factor({text[1]})}."
     }
   ))
 }
@@ -164,28 +112,15 @@ check_frame <- function(frame) {
 }
 
 check_variable <- function(values, name) {
+  if (inherits(values, "Surv")) fail_survival(name)
   if (anyNA(values) || any(is.infinite(values))) {
     fail(c(
       "{.field {name}} is not finite for every sample.",
-      i = "If it is a logarithm of zero, add a small constant, or use {.fn rank} or {.fn factor}."
+      i = "If it is a logarithm of zero, add a small constant, or use {.fn rank} or {.fn factor}.",
+      i = "To leave out samples with a missing value, give the annotation in {.arg data}."
     ))
   }
   if (NROW(unique(values)) < 2) {
     fail(c("{.field {name}} is the same for all samples.", i = "Leave it out of the formula."))
-  }
-}
-
-# Says which variables look like codes, and yet are taken as amounts.
-inform_of_codes <- function(specification) {
-  is_code <- function(values) {
-    count <- length(unique(values))
-    is.numeric(values) && count >= 3 && count <= length(values) / 2 && setequal(values, 1:count)
-  }
-  codes <- intersect(names(Filter(is_code, specification$frame)), names(specification$data))
-  if (length(codes) > 0) {
-    inform(c(
-      "{.field {codes}} {?is/are} taken as {?an amount/amounts}, with a straight-line effect.",
-      i = "If the numbers stand for groups, write {.code factor({codes[1]})}."
-    ))
   }
 }

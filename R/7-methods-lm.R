@@ -30,12 +30,15 @@
 #' A term that is constant in each block, such as a patient's sex, gets no p-value: test it on one
 #' sample from each block.
 #'
-#' If the row counts differ along a term, the samples are thinned for that term's rows of the
-#' table, as [hybrid_test()] describes. A ready transform cannot be, and gives a warning.
+#' If the row counts differ along a term, the samples are thinned for its scale and shape, as
+#' [hybrid_test()] describes. A ready transform cannot be, and gives a warning.
 #'
+#' @inheritSection hybrid_test Several samples from one subject
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,
 #'   or their transform. Its right side is as in [lm()], with an intercept: factors, numbers,
 #'   interactions, `splines::ns()`. A sample with a missing value is left out, with a message.
+#'   Numbers and dates have a straight-line effect, and a message says where they look like
+#'   [groups][sample_info]. A survival time cannot be a term.
 #' @param data A data frame or the path of a sheet, with a row for each sample. It is matched to
 #'   the samples as in [sample_info()], or by position if it has no names. Variables that it lacks
 #'   are taken from the samples' own annotations.
@@ -63,12 +66,13 @@
 #' plot_barycenters(fitted, names(fitted), show = "CD69")
 #' @export
 hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
-                      threads = getOption("hybridwass.threads", 2L)) {
+                      threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
   if (!rlang::is_formula(formula, scoped = TRUE, lhs = TRUE)) {
     fail("{.arg formula} must have the samples on its left, as in {.code x ~ batch + condition}.")
   }
   replicates <- check_count(replicates, max = 1e6)
   study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
+  study$thin <- check_flag(thin)
   fit_model(study, formula[-2], data, blocks, replicates)
 }
 
@@ -76,39 +80,29 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
 fit_model <- function(study, formula, data, blocks, replicates, x = NULL) {
   check_several(study$x)
   check_limit(length(study$x), "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
-  strata <- model_strata(blocks, data, study, all.vars(formula))
-  data <- formula_data(formula, data, study)
+  annotations <- model_annotations(data, study, all.vars(formula))
+  strata <- model_strata(blocks, annotations, study)
+  data <- formula_data(formula, annotations, study)
+  data <- with_strata_as_groups(data, strata, bare_names(formula))
   known <- is_complete(data) & !is.na(strata)
   left_out <- note_incomplete(names(study$x), known)
   study$x <- study$x[known]
   specification <- specify(formula, data, known)
-  inform_of_codes(specification)
   members <- unname(split(seq_len(sum(known)), strata[known], drop = TRUE))
   runtime <- new_runtime(study$threads, "Permuting")
   fit <- fit_terms(study, x[known], specification, members, replicates, runtime)
-  fit$note <- c(left_out, note_adjusted(fit$transform), fit$note)
+  others <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
+  fit$replicated <- model_replication(fit$transform, specification, others, members, runtime)
+  fit$note <- c(
+    left_out, note_adjusted(fit$transform), note_replication(fit$replicated), fit$note
+  )
   structure(
     c(fit, list(
-      specification = specification, members = members, replicates = replicates,
+      specification = specification, members = members, strata = strata, replicates = replicates,
       format = format_version
     )),
     class = "hybrid_lm"
   )
-}
-
-# Each sample's stratum. The user's `blocks` may name a column of `data`, or be a formula.
-model_strata <- function(blocks, data, study, used) {
-  if (is.null(blocks)) {
-    return(rep(1, length(study$x)))
-  }
-  # Anything that matching `data` has to say is said when the model's formula is read.
-  quietly <- function(code) suppressMessages(suppressWarnings(code))
-  if (rlang::is_formula(blocks, scoped = TRUE, lhs = FALSE)) {
-    columns <- quietly(formula_data(blocks, data, study, used))
-    return(interaction(formula_frame(blocks, columns, attr(columns, "available")), drop = TRUE))
-  }
-  check_not_in_rows(blocks, "blocks", data, quietly(in_sample_order(data, study, used, "data")))
-  match_labels(blocks, names(study$x), "blocks", quietly(formula_data(~., data, study, used)))
 }
 
 note_incomplete <- function(names, known) {
@@ -121,8 +115,8 @@ note_incomplete <- function(names, known) {
   note_left_out(names[!known], "annotation")
 }
 
-# The parts of the result that take work. Each `note` is under its term's name, and each term has
-# the transform that was `thinned` for it, or NULL.
+# The parts of the result that take work. Each `note` is under its term's name. Each term has the
+# transform that was `thinned` for it, or NULL, and under `evened` the rest of even_transform().
 fit_terms <- function(study, x, specification, members, replicates, runtime) {
   labels <- term_labels(specification)
   designs_in <- function(members) {
@@ -141,7 +135,7 @@ fit_terms <- function(study, x, specification, members, replicates, runtime) {
     test <- test_term(own, plain[[j]], blocked[[j]], x, replicates, within_step(runtime, j, labels))
     list(
       table = data.frame(term = labels[j], test$table), thinned = thinned,
-      note = c(even$note, sprintf(test$note, labels[j]))
+      evened = even[c("note", "halvings")], note = c(even$note, sprintf(test$note, labels[j]))
     )
   })
   notes <- lapply(found, `[[`, "note")
@@ -150,7 +144,7 @@ fit_terms <- function(study, x, specification, members, replicates, runtime) {
     table = do.call(rbind, lapply(found, `[[`, "table")),
     note = stats::setNames(as.character(unlist(notes)), rep(labels, lengths(notes))),
     r.squared = term_sums(grams, whole, x, runtime)$share[[1]], df.residual = whole$residual_df,
-    transform = x, thinned = lapply(found, `[[`, "thinned")
+    transform = x, thinned = lapply(found, `[[`, "thinned"), evened = lapply(found, `[[`, "evened")
   )
 }
 

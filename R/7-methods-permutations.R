@@ -66,7 +66,28 @@ note_adjusted <- function(x) {
       "The samples were {if (is_fitted(x)) 'fitted' else 'adjusted'}, so these p-values ",
       if (length(kept) > 0) "overstate the evidence for {.field {kept}}." else "are not valid."
     )
-    warn(c("{note}", i = "Give {.fn hybrid_lm} the samples as they were, and all the terms."))
-    paste("!", note)
+    warning_note(note, "Give `hybrid_lm()` the samples as they were, and all the terms.")
   }
+}
+
+# Warns that a test of rows has autocorrelated ones, and returns the sentence.
+note_serial <- function(names, inflations) {
+  if (any(inflations > 1)) {
+    warning_note(
+      cli::format_inline(
+        "The rows of {.val {first_few(names[inflations > 1])}} are autocorrelated, as in a time ",
+        "series. The test takes them as independent, so its p-values are too small."
+      ),
+      paste(
+        "Compare groups of several samples, with `labels` in `hybrid_test()`, or keep only one row",
+        "in", ceiling(2 * max(inflations)), "and test again."
+      )
+    )
+  }
+}
+
+# Gives a sentence as a warning with its `remedy`, and returns it as a result's note.
+warning_note <- function(note, remedy, class = NULL) {
+  warn(c("{note}", i = "{remedy}"), class)
+  paste("!", note)
 }

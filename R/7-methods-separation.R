@@ -58,7 +58,7 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
   x <- x[thinned(length(x), most_samples)]
   vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime), runtime))
   vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
-  if (noisy) vectors <- without_size(vectors, row_counts(x))
+  if (noisy) vectors <- without_size(vectors, observation_counts(x) / inflations_of(x))
   axes <- eigen(gram_of(vectors, runtime), symmetric = TRUE)
   used <- seq_len(min(most_axes, length(x) - 1))
   stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))

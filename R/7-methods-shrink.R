@@ -12,14 +12,13 @@
 #' share of the way that the sample moves is
 #' \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 #'
-#' \eqn{v_j} is found by simulation: samples of that size are drawn from the pooled,
-#' standardized [hybrid_points()], or from a normal law if the shape has no inverse. For
-#' location and scale it is then adjusted to the sample's own spread.
+#' \eqn{v_j} is the square of the sample's [noise floor][hybridwass-noise], so it allows for counts,
+#' weights and autocorrelation. It is found from the sample's variance, drawn a little towards the
+#' typical one. A sample whose noise is not known, such as a density, is not moved.
 #'
 #' # Limits
 #'
-#' Rows are taken to be independent, and to count once each whatever their `mass`. There
-#' is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
+#' There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 #' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
 #'
 #' One amount serves all variables, and those with large numbers choose it. A clear
@@ -108,53 +107,27 @@ check_shrunk <- function(x) {
   check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
 }
 
-# Enough that the largest simulated sample seldom repeats a row.
-simulated_rows <- 2e4
-
-# Expected squared errors, as samples by components. So many `copies` of each size fix them to
-# about a tenth.
-expected_errors <- function(x, runtime, widest = 1.5, copies = 100) {
-  n <- row_counts(x)
-  variances <- moderated_variances(x)
-  center <- barycenter_of_all(x, runtime)
-  root <- matrix(roots_of(center), dimension_of(x))
-  pool <- if (shape_is_in_place(shape_of(x))) {
-    shape_simulator(shape_of(x), center[[1]], runtime)(simulated_rows)
-  } else {
-    standard_pool(x, runtime) %*% root
+# Expected squared errors, as samples by components.
+expected_errors <- function(x, runtime, widest = 1.5) {
+  unknown <- is.na(effective_sizes(x))
+  if (any(unknown)) {
+    inform("The sampling noise of {.val {first_few(names(x)[unknown])}} is not known, so
+            {cli::qty(sum(unknown))}{?it is/they are} not moved.")
   }
+  variances <- moderated_variances(x)
+  errors <- sampling_noise(x, runtime, variances = variances, careful = TRUE)$floor
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
-  relative <- pmin(variances / max(sum(root^2), .Machine$double.xmin), widest)
-  sizes <- simulated_sizes(n, steps = 5)
-  errors <- vapply(sizes, FUN.VALUE = double(3), function(size) {
-    samples <- replicate(copies, pool[sample.int(nrow(pool), size, TRUE), , drop = FALSE], FALSE)
-    colSums(scatter(place_prepared(x, samples, runtime), runtime)) / (copies - 1)
-  })
-  simulated <- interpolate_errors(errors, sizes, n)
-  cbind(
-    location = variances / n, scale = relative * simulated[, "scale"], shape = simulated[, "shape"]
-  )
+  usual <- total_variances(barycenter_of_all(x, runtime))
+  errors[, "scale"] <- errors[, "scale"] * pmin(1, widest * usual / variances, na.rm = TRUE)
+  replace(errors, is.na(errors), 0)
 }
 
 # Each sample's total variance, drawn a little towards the typical one, since a sample
 # that is narrow by chance is no more precise for it.
 moderated_variances <- function(x, prior_rows = 4) {
-  freedom <- pmax(row_counts(x) - 1, 0)
-  own <- total_variances(x) * row_counts(x) / pmax(freedom, 1)
-  typical <- if (any(own > 0)) stats::median(own[own > 0]) else 0
+  freedom <- pmax(independent_sizes(x)[, "location"] - 1, 0)
+  own <- unbiased_variances(x)
+  typical <- max(stats::median(own[which(own > 0)]), 0, na.rm = TRUE)
   share <- freedom / (freedom + prior_rows)
   own^share * typical^(1 - share)
-}
-
-# Rows with the samples' shapes, mean zero and unit covariance. The largest are taken.
-standard_pool <- function(x, runtime, most_donors = 200) {
-  donors <- x[order(-row_counts(x))[seq_len(min(length(x), most_donors))]]
-  points <- tryCatch(
-    lapply(donors, shape_points, shape = shape_of(x), runtime = runtime),
-    hybridwass_no_inverse = function(error) {
-      list(matrix(stats::rnorm(simulated_rows * dimension_of(x)), simulated_rows))
-    }
-  )
-  standard <- standardizers(sample_moments(points, runtime), diag(ncol(points[[1]])))
-  do.call(rbind, Map(standardize, points, list(standard), seq_along(points)))
 }

@@ -8,7 +8,8 @@
 #'   in [shape_tangent()], or `nstart`.
 #' * `rows`: each sample's rows are also resampled with replacement. If only this is low,
 #'   the sample is too small to place, or lies between clusters. Masses that are whole
-#'   numbers are taken as counts of rows.
+#'   numbers are taken as counts of rows. [Autocorrelated][hybridwass-noise] rows are resampled
+#'   in blocks.
 #'
 #' Stable clusters need not be well separated: large samples along one continuum are cut
 #' at the same place every time. So look also at the silhouette widths of
@@ -48,7 +49,8 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
   for (replicate in seq_len(replicates)) {
     runtime$report((replicate - 1) / replicates)
     counts <- counts + cbind(
-      reference = stays(study$x), rows = stays(as_samples(lapply(study$x, resample_rows)))
+      reference = stays(study$x),
+      rows = stays(as_samples(Map(resample_rows, study$x, inflations_of(fit$transform))))
     )
   }
   widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)

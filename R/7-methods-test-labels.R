@@ -54,9 +54,12 @@ component_vectors <- function(x, members, runtime) {
   })
 }
 
-# The effective dimension for each test, from at most so many samples.
-vector_dimensions <- function(vectors, runtime, most_samples = 500) {
-  chosen <- thinned(nrow(vectors[[1]]), most_samples)
+# An effective dimension is estimated from at most so many samples.
+most_for_dimension <- 500
+
+# The effective dimension for each test.
+vector_dimensions <- function(vectors, runtime) {
+  chosen <- thinned(nrow(vectors[[1]]), most_for_dimension)
   grams <- lapply(vectors, function(part) gram_of(t(part[chosen, , drop = FALSE]), runtime))
   vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
 }

@@ -15,7 +15,7 @@
 #' # Without labels: are these samples from one law?
 #'
 #' Rows are the units, so they must be independent and have no `mass`, and all are held
-#' in memory.
+#' in memory. [Autocorrelated][hybridwass-noise] rows give a warning.
 #'
 #' * All: rows are permuted among the samples.
 #' * Location and scale: each sample is moved to a common mean, or to a common covariance. The
@@ -41,10 +41,18 @@
 #' difference between the groups' barycenters. A small design limits its p-value: six pairs
 #' can give no less than about 0.03.
 #'
-#' Few rows bias a triple, so groups would differ if their row counts did. When those differ
-#' by over a few per cent, and by more than chance, samples are first thinned at random until all
-#' groups have much the same counts, and the result says so.
+#' Few rows bias a sample's scale and shape, so groups would differ if their row counts did. When
+#' those differ by over a few per cent, and by more than chance, samples are thinned at random until
+#' all groups have much the same counts, and the result says so. Location always uses every row.
 #' A ready transform cannot be thinned: that gives a warning, so pass the samples.
+#'
+#' # Several samples from one subject
+#'
+#' Samples from one patient or batch often resemble each other. If they also share their label, a
+#' test counts the same evidence several times, which is called pseudo-replication. So each
+#' annotation within whose levels a tested term is constant is itself tested, as in a nested
+#' analysis of variance. If samples of one level are more alike than chance allows at 5%, a warning
+#' names it. That test can miss a weak resemblance, and knows only the annotations that you give.
 #'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
@@ -55,9 +63,11 @@
 #' @param replicates Whole number: how many resamples or permutations.
 #' @param blocks `NULL`, or each sample's block, such as its patient in a paired design, in
 #'   a form that `labels` takes.
+#' @param thin `FALSE` to use all rows even if the groups' row counts differ. The tests of scale,
+#'   shape and the whole may then find a difference that is only one of row counts.
 #' @returns A `hybrid_test` object, with `print()`, `plot()`, `autoplot()` and [tidiers].
 #'   It is a list of the named vectors `statistic` and `p.value`, and of `observed` and
-#'   `null`, which hold the values that were compared, and any `note` on row counts. A
+#'   `null`, which hold the values that were compared, and any `note` that qualifies them. A
 #'   component that the transform lacks, or gives no weight, has a p-value of `NA`.
 #' @seealso [hybrid_lm()], for several terms or a number.
 #' @examples
@@ -70,7 +80,7 @@
 #' hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
 #' @export
 hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
-                        threads = getOption("hybridwass.threads", 2L)) {
+                        threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
   replicates <- check_count(replicates, max = 1e6)
   runtime <- new_runtime(threads, "Resampling")
   if (is.null(labels)) {
@@ -81,28 +91,33 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
   }
   for (name in if (is.data.frame(x)) Filter(rlang::is_string, list(labels, blocks))) {
     j <- match_names(name, names(x), paths = FALSE)
-    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- factor(without_int64(x[[j]], as.character))
+    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- as_groups(as_annotation(x[[j]], name))
   }
   study <- as_study(x, ..., threads = threads)
+  study$thin <- check_flag(thin)
   if (is.null(labels)) {
     study$x <- check_resamplable(in_memory(study$x))
     x <- transform_study(study)
-    return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x))
+    note <- note_serial(names(x), inflations_of(x))
+    return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x, note))
   }
   test_study(study, labels, blocks, replicates, runtime)
 }
 
 # The test of labels, on the samples that have them.
 test_study <- function(study, labels, blocks, replicates, runtime) {
-  label <- function(values, arg) match_labels(values, names(study$x), arg, sample_info(study$x))
-  labels <- label(labels, "labels")
-  strata <- if (!is.null(blocks)) label(blocks, "blocks")
+  info <- sample_info(study$x)
+  given <- match_annotation(labels, names(study$x), "labels", info)
+  labels <- as_groups(given$values)
+  strata <- if (!is.null(blocks)) match_labels(blocks, names(study$x), "blocks", info)
   known <- stats::complete.cases(labels, strata %||% labels)
   left_out <- note_left_out(names(study$x)[!known])
   design <- new_design(droplevels(labels[known]), if (!is.null(strata)) droplevels(strata[known]))
   study$x <- study$x[known]
-  even <- even_transform(study, transform_study(study), design, runtime)
-  notes <- c(left_out, even$note, note_adjusted(even$x))
+  x <- transform_study(study)
+  replicated <- label_replication(x, design, given$name, runtime)
+  even <- even_transform(study, x, design, runtime)
+  notes <- c(left_out, unname(note_replication(replicated)), even$note, note_adjusted(x))
   new_test(test_labels(even$x, design, replicates, runtime), even$x, notes)
 }
 

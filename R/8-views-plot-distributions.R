@@ -41,10 +41,13 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
     caption_of(shown_of(length(unlist(drawn)), length(x), "samples"))
 }
 
+# Points that only set the scene, and need no caution on their range.
+rough_points <- function(x) suppressMessages(hybrid_points(x), classes = "hybridwass_range")
+
 # Layers have `members` and `centers`, each with a list of sets for each cluster. Here a set is
 # some points.
 point_layers <- function(x, members, drawn, show) {
-  points <- function(i) if (is_transform(x)) hybrid_points(x[i]) else as.list(x[i])
+  points <- function(i) if (is_transform(x)) rough_points(x[i]) else as.list(x[i])
   centers <- hybrid_points(barycenters(hybrid_transform(x), members, new_runtime()))
   list(members = lapply(drawn, points), centers = lapply(centers, list))
 }

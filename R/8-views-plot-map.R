@@ -227,7 +227,7 @@ plot_along <- function(pca, along, show) {
   titles <- make.unique(paste("Score", signif(scores, 2)))
   steps <- from_coordinates(pca$rotation[, along] %o% scores, pca$center, titles, new_runtime())
   layers <- list(
-    members = stats::setNames(rep(list(hybrid_points(pca$center)), 5), titles),
+    members = stats::setNames(rep(list(rough_points(pca$center)), 5), titles),
     centers = lapply(hybrid_points(steps), list)
   )
   if (length(show) == 1) layers <- rapply(layers, slices_of, how = "list", variable = show)

@@ -17,33 +17,16 @@ as_marking <- function(given, names, info, arg = "cluster") {
     cluster <- factor(given$cluster, c(k, 0), c(k, "trimmed"))
     return(new_marking(match_labels(cluster, names, arg), "Cluster", fitted = TRUE))
   }
-  labels <- match_labels(given %||% rep(1, length(names)), names, arg, info)
-  column <- if (rlang::is_string(given)) match_names(given, names(info), paths = FALSE) else NA
-  if (!is.na(column)) {
-    return(new_marking(marking_values(labels, info[[column]], FALSE), names(info)[column]))
-  }
-  # Any warning on its order came with the labels.
-  given <- suppressWarnings(match_by_name(given, names, arg))
-  new_marking(marking_values(labels, given, are_codes(given)))
+  found <- match_annotation(given %||% rep(1, length(names)), names, arg, info)
+  new_marking(drawn_values(as_its_kind(found$values, found$name)), found$name)
 }
 
-# The `labels` as the `original` values would have them drawn.
-marking_values <- function(labels, original, coded) {
-  if (inherits(original, "difftime")) original <- as.numeric(original)
-  amounts <- is.numeric(original) && !inherits(original, "integer64")
-  if (amounts && !coded && length(unique(original[is.finite(original)])) > 1) {
-    return(replace(as.vector(unclass(original)), is.infinite(original), NA))
+# The result of as_its_kind() as it is drawn: a factor, or numbers.
+drawn_values <- function(values) {
+  if (is.numeric(values) && length(unique(values[is.finite(values)])) > 1) {
+    return(replace(values, is.infinite(values), NA))
   }
-  if (inherits(original, c("Date", "POSIXt"))) labels <- as.ordered(labels)
-  if (is.character(original)) labels <- factor(labels, sort_by_numbers(levels(labels)))
-  levels(labels)[trimws(as_utf8(levels(labels))) == ""] <- NA
-  with_missing(labels)
-}
-
-# Whether numbers count up from zero or one, as those of cutree() do.
-are_codes <- function(values) {
-  distinct <- if (is.numeric(values)) sort(unique(c(values)))
-  length(distinct) > 0 && distinct[1] %in% 0:1 && all(diff(distinct) == 1)
+  with_missing(as_groups(values))
 }
 
 with_missing <- function(labels, label = no_label) {
@@ -107,7 +90,7 @@ group_titles <- function(marking) {
 
 # The `table` of a plot with the annotations that it lacks, for the user's own layers and facets.
 beside_annotations <- function(table, info, rows = seq_len(nrow(table))) {
-  spare <- setdiff(names(Filter(rlang::is_vector, info)), c(names(table), ""))
+  spare <- setdiff(names(Filter(is_plain_column, info)), c(names(table), ""))
   table[spare] <- info[rows, spare, drop = FALSE]
   table
 }

@@ -135,23 +135,3 @@ upright_labels <- function(count) {
     panel.grid.major.x = ggplot2::element_blank()
   )
 }
-
-# A number within a label. A hyphen after a letter is no minus, and the well "1E12" has no exponent.
-number_in_label <- paste0(
-  "((?<![^ (=])-)?", "([1-9][0-9]{0,2}(,[0-9]{3})+(?![0-9])|[0-9]+([.,][0-9]+)?)", "(e[-+][0-9]+)?"
-)
-
-# Labels in the order of their words and of their numbers' values: "day 2" before "day 10".
-sort_by_numbers <- function(labels) {
-  text <- as_utf8(labels)
-  found <- gregexpr(number_in_label, text, perl = TRUE)
-  words <- regmatches(text, found, invert = TRUE)
-  written <- unlist(regmatches(text, found))
-  thousands <- grepl(grouped_by(","), written)
-  values <- as.numeric(ifelse(thousands, gsub(",", "", written), chartr(",", ".", written)))
-  numbers <- split(values, rep(factor(seq_along(text)), lengths(words) - 1))
-  keys <- lapply(seq_len(max(lengths(words))), function(k) {
-    list(vapply(words, `[`, "", k), vapply(numbers, `[`, 1, k))
-  })
-  labels[do.call(order, c(unlist(keys, recursive = FALSE), na.last = FALSE))]
-}

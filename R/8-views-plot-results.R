@@ -154,7 +154,7 @@ autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
   amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
   subject <- marked_subject(names(object), sample_info(object), cluster)
   points <- data.frame(
-    rows = row_counts(object), amount = as.vector(amounts), component = components[col(amounts)],
+    rows = observation_counts(object), amount = as.vector(amounts), component = components[col(amounts)],
     cluster = subject$colour$values
   )
   points <- beside_annotations(points, subject$info, c(row(amounts)))

@@ -15,7 +15,7 @@ summary.hybrid_samples <- function(object, ...) {
 
 beside_info <- function(table, x) {
   info <- sample_info(x)
-  list2DF(c(table, info[setdiff(names(info), names(table))]))
+  new_table(c(table, info[setdiff(names(info), names(table))]))
 }
 
 #' @export
@@ -138,7 +138,7 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
         "typical, so check for outliers: {first_few(wide)}."
       )
     },
-    noise_caution(noise$share), adjustment_caution(x)
+    serial_caution(x), noise_caution(noise$share), adjustment_caution(x)
   )
 }
 

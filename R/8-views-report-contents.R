@@ -2,7 +2,8 @@
 # reason `why`.
 
 # The `study`, its transform `x`, the `request`, the `check`, which samples are set `aside`, the
-# `noise` in the rest, and the `model`, `map`, `clusters` and `annotations`.
+# `noise` in the rest, the `info` as it is taken, and the `model`, `map`, `clusters` and
+# `annotations`.
 study_findings <- function(study, request, runtime) {
   if (!is.null(request$k)) check_k(request$k, length(study$x))
   advance <- new_progress(6, runtime)
@@ -17,6 +18,7 @@ study_findings <- function(study, request, runtime) {
   check <- step(check_study(study, x, working))
   aside <- set_aside(check, x, request$k, working)
   noise <- noise_overview(x[!aside], working)$share
+  info <- overheard(typed_info(x, model$strata), muffled = TRUE)
   differ <- do_differ(x, working)
   given <- function(fewest, code) {
     if (length(x) < fewest) {
@@ -26,10 +28,19 @@ study_findings <- function(study, request, runtime) {
   }
   list(
     study = study, x = x, request = request, check = check, aside = aside, model = model,
-    noise = noise, map = step(given(3, map_without(x, aside))),
+    info = info$value, noise = noise, map = step(given(3, map_without(x, aside))),
     clusters = step(given(4, find_clusters(x[!aside], request$k, working))),
-    annotations = step(given(4, find_annotations(study, x, request$replicates)))
+    annotations = step(given(4, find_annotations(study, x, info, request$replicates)))
   )
+}
+
+# The annotations as groups, amounts or dates. Those that the model's `strata` came from are groups.
+typed_info <- function(x, strata) {
+  info <- readable_info(x)
+  info[] <- Map(info, names(info), f = function(values, name) {
+    as_its_kind(as_annotation(values, name), name)
+  })
+  if (is.null(strata)) info else with_strata_as_groups(info, strata)
 }
 
 do_differ <- function(x, runtime) sum(scatter(x, runtime)) > length(x) * sum(rounding_levels(x))

@@ -111,7 +111,7 @@ model_methods <- function(fit) {
     "The model had the terms ", listed(term_labels(fit$specification), Inf), ", each tested by ",
     big_number(fit$replicates), " permutations of residuals (Freedman and Lane)",
     if (length(fit$members) > 1) paste(" within", length(fit$members), "blocks"),
-    ". Its effects are from a linear model of each measure, at a false discovery rate of ",
-    percent(usual_level), "."
+    ". Its effects are from a linear model of each measure, with standard errors that allow for ",
+    "unequal variances (HC2), at a false discovery rate of ", percent(usual_level), "."
   )
 }

@@ -1,6 +1,6 @@
 # A report's models: that of each annotation alone, and that of the user's formula.
 
-# The `fit`, each term's `effects`, and `notes`.
+# The `fit`, each term's `effects`, `notes`, and each sample's stratum in `strata`.
 find_model <- function(study, x, request) {
   heard <- overheard({
     fit <- fit_model(study, request$formula, request$data, request$blocks, request$replicates, x)
@@ -10,12 +10,17 @@ find_model <- function(study, x, request) {
   })
   effects <- heard$value$effects
   failed <- vapply(effects, is.character, TRUE)
-  notes <- c(heard$said, plain_notes(heard$value$fit), unlist(effects[failed]))
-  list(fit = heard$value$fit, effects = effects[!failed], notes = unique(notes))
+  fit <- heard$value$fit
+  notes <- c(
+    heard$said, unlist(lapply(c(list(fit), effects[!failed]), plain_notes)), unlist(effects[failed])
+  )
+  list(fit = fit, effects = effects[!failed], notes = unique(notes), strata = fit$strata)
 }
 
 effects_or_reason <- function(fit, term, by) {
-  tryCatch(hybrid_effects(fit, term, by), hybridwass_error = function(error) {
+  # The fit has given this warning.
+  once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
+  tryCatch(once(hybrid_effects(fit, term, by)), hybridwass_error = function(error) {
     paste0("The effects of ", term, " are left out. ", first_sentence(error))
   })
 }
@@ -23,9 +28,9 @@ effects_or_reason <- function(fit, term, by) {
 plain_notes <- function(fit) sub("^! ", "", cli::ansi_strip(unname(fit$note)))
 
 # A `table` with the rows of each annotation's own model, best first, the samples that were `used`,
-# and `notes`.
-find_annotations <- function(study, x, replicates, most = 30) {
-  info <- readable_info(x)
+# the annotations that are `replicated`, and `notes`. What was `typed` is typed_info(), overheard.
+find_annotations <- function(study, x, typed, replicates, most = 30) {
+  info <- typed$value
   if (length(x) > limits$model) {
     return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
   }
@@ -51,7 +56,9 @@ find_annotations <- function(study, x, replicates, most = 30) {
   list(
     table = table[order(match(table$term, ranked)), ],
     used = names(x)[Reduce(`|`, lapply(tried, function(term) !is.na(term$values)))],
+    replicated = do.call(c, lapply(fits, `[[`, "replicated")),
     notes = c(
+      typed$said,
       if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), "."),
       unique(unlist(lapply(fits, `[[`, "notes")))
     )
@@ -59,12 +66,10 @@ find_annotations <- function(study, x, replicates, most = 30) {
 }
 
 # An annotation's `values` for a model, and their `form` in words.
-as_term <- function(values, few = 6) {
-  values <- suppressMessages(as_annotation(values, "annotation"))
-  if (inherits(values, c("Date", "POSIXt", "difftime"))) values <- as.numeric(values)
-  if (is.numeric(values)) values[is.infinite(values)] <- NA
+as_term <- function(values) {
+  is_line <- !is.factor(values)
+  if (is_line) values <- replace(as.numeric(values), is.infinite(values), NA)
   counts <- table(as.vector(values))
-  is_line <- is.numeric(values) && (length(counts) > few || any(counts < 2))
   if (length(counts) < 2) {
     return(list(why = if (anyNA(values)) "no two values differ" else "the same for all samples"))
   }
@@ -74,23 +79,40 @@ as_term <- function(values, few = 6) {
   if (is_line) {
     return(list(values = values, form = "a straight line"))
   }
-  list(values = factor(values), form = paste(length(counts), "groups"))
+  list(values = factor(values, ordered = FALSE), form = paste(length(counts), "groups"))
 }
 
-# The model knows the annotation by a fixed name, since its own need not be valid in a formula.
+# The model knows the annotation by another name, since its own need not be valid in a formula.
 fit_annotation <- function(term, name, study, x, replicates) {
   known <- !is.na(term$values)
   study$x <- study$x[known]
-  data <- data.frame(.annotation = term$values[known])
-  fit <- overheard(fit_model(study, ~.annotation, data, NULL, replicates, x[known]), TRUE)$value
+  own <- names(sample_info(study$x)) == name
+  sample_info(study$x) <- sample_info(study$x)[!own]
+  alias <- paste0(".", gsub("[^A-Za-z]+", "_", name), ".")
+  data <- data.frame(row.names = make.unique(names(study$x)))
+  data[[alias]] <- term$values[known]
+  formula <- stats::reformulate(alias, env = baseenv())
+  fit <- overheard(fit_model(study, formula, data, NULL, replicates, x[known]), TRUE)$value
   table <- fit$table
   list(
     table = data.frame(
       term = name, form = term$form, samples = sum(known), chance = table$df / (sum(known) - 1),
       table[c("component", "r.squared", "p.value")]
     ),
-    notes = vapply(strsplit(plain_notes(fit), ".annotation", TRUE), paste, "", collapse = name)
+    replicated = stats::setNames(fit$replicated, rep(name, length(fit$replicated))),
+    notes = vapply(strsplit(plain_notes(fit), alias, TRUE), paste, "", collapse = name)
   )
+}
+
+# A sentence on those of the `clear` terms that are `replicated`.
+replication_sentence <- function(replicated, clear) {
+  doubted <- replicated[intersect(clear, names(replicated))]
+  if (length(doubted) > 0) {
+    paste0(
+      " The evidence for ", listed(names(doubted)), " is overstated, since samples that share a ",
+      listed(unique(unlist(doubted)), and = "or"), " are not independent."
+    )
+  }
 }
 
 component_guide <- paste(
@@ -117,7 +139,8 @@ annotation_section <- function(found) {
         signif(whole$fdr[1], 2), ").", coarse_sentence(found$annotations$notes)
       )
     } else {
-      paste0("The samples differ by ", listed(shares, 4), ".")
+      doubts <- replication_sentence(found$annotations$replicated, clear$term)
+      paste0("The samples differ by ", listed(shares, 4), ".", doubts)
     },
     notes = c(
       paste(
@@ -161,7 +184,7 @@ model_section <- function(found) {
     table_part(titles[[by]], table, sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12)))
   })
   list(
-    title = "Model", lead = paste0(model_lead(whole), coarse_sentence(model$notes)),
+    title = "Model", lead = paste0(model_lead(whole, model$fit), coarse_sentence(model$notes)),
     notes = c(
       vapply(model$effects, effects_sentence, ""), model$notes,
       flagged_sentence(found, names(model$fit$transform))
@@ -181,7 +204,7 @@ model_section <- function(found) {
   )
 }
 
-model_lead <- function(whole) {
+model_lead <- function(whole, fit) {
   clear <- which(whole$p.value <= usual_level)
   others <- whole$term[setdiff(which(!is.na(whole$p.value)), clear)]
   if (length(clear) == 0) {
@@ -193,6 +216,7 @@ model_lead <- function(whole) {
   )
   paste0(
     "In the model, ", listed(shares[clear]), ".",
+    replication_sentence(fit$replicated, whole$term[clear]),
     if (length(others) > 0) paste0(" There is no clear effect of ", listed(others, and = "or"), ".")
   )
 }

@@ -65,7 +65,7 @@ first_sentence <- function(condition) {
 
 # The annotations that have one value for each sample, under distinct names.
 readable_info <- function(x) {
-  info <- Filter(function(column) is.atomic(column) && is.null(dim(column)), sample_info(x))
+  info <- Filter(is_plain_column, sample_info(x))
   names <- replace(as_utf8(names(info)), names(info) == "", "(unnamed)")
   stats::setNames(without_int64(info, as.character), make.unique(names))
 }

@@ -14,7 +14,7 @@ data_section <- function(found) {
       counted(length(variables), "variable"), ": ", listed(variables, 12), "."
     ),
     notes = c(
-      reading_sentences(found$study), preparation_sentences(x),
+      reading_sentences(found$study), preparation_sentences(x), serial_caution(x),
       if (length(annotations) > 0) paste0("They are annotated with ", listed(annotations, 12), "."),
       if (anyDuplicated(names(x))) {
         paste0("Several samples are called ", listed(unique(names(x)[duplicated(names(x))])), ".")
@@ -57,8 +57,9 @@ check_section <- function(found) {
       if (is_transform(found$study$x)) "Without the rows, saturated detectors cannot be seen."
     ),
     guide = paste(
-      "A sample is flagged if it is far from the others, has a constant variable or a few wild",
-      "values, or has rows piled at a limit. Noise is how far a sample strays by chance alone."
+      "A sample is flagged if it is far from the others, has too few rows, a constant variable or",
+      "a few wild values, or has rows piled at a limit. Noise is how far a sample strays by chance",
+      "alone."
     ),
     parts = c(
       list(table_part("Checks", check_table(check), seq_len(min(max(flagged, 5), nrow(check))))),
@@ -90,9 +91,9 @@ report_markings <- function(found) {
   cluster <- if (!is.null(fit)) {
     list(new_marking(with_missing(factor(among_all(fit$cluster, found)), no_cluster), "Cluster"))
   }
-  info <- readable_info(found$x)
+  info <- found$info
   markings <- lapply(unique(found$annotations$table$term %||% names(info)), function(name) {
-    if (!all(is.na(info[[name]]))) suppressMessages(as_marking(name, names(found$x), info))
+    if (!all(is.na(info[[name]]))) new_marking(drawn_values(info[[name]]), name)
   })
   useful <- function(marking) length(unique(marking$values)) > 1 && fits_legend(marking)
   Filter(useful, c(cluster, markings))

@@ -27,8 +27,8 @@
 #' A sample's *stability* is the share of 20 runs in which it keeps its cluster, when the clusters
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
-#' An annotation of numbers is taken as groups if it has up to six values, each in two samples or
-#' more, and otherwise as a straight line.
+#' Each annotation is taken as groups or as a straight line, as [sample_info()] describes. Whatever
+#' is given as `blocks` is groups.
 #'
 #' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 #' unequal row counts cannot be evened out.
@@ -39,7 +39,7 @@
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples: `prepare`, `shape` and others.
 #' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition`. A left side is
 #'   ignored.
-#' @param data,blocks,replicates As in [hybrid_lm()].
+#' @param data,blocks,replicates,thin As in [hybrid_lm()].
 #' @param k Whole number: how many clusters. `NULL` takes the elbow's, or none if it is no clearer
 #'   than that of an even cloud.
 #' @param title Character: the page's heading.
@@ -52,7 +52,7 @@
 #' @export
 hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NULL,
                           replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
-                          threads = getOption("hybridwass.threads", 2L)) {
+                          threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
   if (missing(file)) fail("{.arg file} is missing. Give a path such as {.val report.html}.")
   write <- report_writer(file)
   target <- check_destination(file)
@@ -63,6 +63,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     seed = check_count(seed, min = 0)
   )
   study <- as_study(x, ..., threads = threads)
+  study$thin <- check_flag(thin)
   # The report is in English, numbers and all.
   rlang::local_options(hybridwass.threads = study$threads, OutDec = ".")
   steps <- new_runtime(task = "Reporting")

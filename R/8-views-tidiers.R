@@ -225,15 +225,16 @@ dotted_columns <- function(table) {
 # Adds per-sample `columns` to each row of `data`, or without it makes a row for each sample.
 # The annotations of the result `x` come last, but for any that say nothing new.
 add_columns <- function(columns, x, names, data, group) {
-  info <- Filter(function(column) !identical(key_text(column), names), sample_info(x))
+  is_names <- function(column) is_plain_column(column) && identical(key_text(column), names)
+  info <- Filter(Negate(is_names), sample_info(x))
   columns <- c(columns, info[setdiff(names(info), c("sample", names(columns), names(data)))])
   if (is.null(data)) {
-    return(list2DF(c(list(sample = names), columns)))
+    return(new_table(c(list(sample = names), columns)))
   }
   members <- rows_of_samples(data, group, names)
   sample <- rep(NA_integer_, nrow(data))
   sample[unlist(members)] <- rep(match(names(members), names), lengths(members))
-  data[names(columns)] <- lapply(columns, `[`, sample)
+  data[names(columns)] <- lapply(columns, column_rows, sample)
   data
 }
 

@@ -77,6 +77,10 @@ cpp_moments_and_reach <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments_and_reach`, samples, settings)
 }
 
+cpp_range_and_order <- function(samples, settings) {
+    .Call(`_hybridwass_cpp_range_and_order`, samples, settings)
+}
+
 cpp_roots <- function(covariances, settings) {
     .Call(`_hybridwass_cpp_roots`, covariances, settings)
 }

@@ -20,8 +20,9 @@
 #'   is `interactive()`.
 #' * `hybridwass.local_bytes`: under a [future::plan()], data of up to this size, 2e7 unless
 #'   set, are not worth sending to the workers. Lower it if your `prepare` is slow.
-#' * `hybridwass.kernels`: `"avx512"`, `"avx2"` or `"portable"`. The default is
-#'   the fastest that the processor runs. They agree to rounding.
+#' * `hybridwass.kernels`: the vector instructions to use. The default is `"avx2"` where the
+#'   processor has them, and otherwise `"portable"`. They agree to rounding. `"avx512"` is used
+#'   only if you ask for it, since it has been compiled but never run.
 #'
 #' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 #'   distance and fast distribution clustering. arXiv:1812.11026.

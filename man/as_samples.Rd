@@ -12,7 +12,8 @@ as_samples(
   na = c("fail", "omit"),
   assay = NULL,
   dimred = NULL,
-  info = NULL
+  info = NULL,
+  weighting = NULL
 )
 }
 \arguments{
@@ -42,7 +43,8 @@ columns of those names in the others.}
 
 \item{mass}{Row weights: the name of a column, or a list with a numeric
 vector for each sample. They need not sum to one. Rows of zero mass are
-dropped.}
+dropped, and masses that are all equal are ignored. Whole numbers count as observations, so
+a row of mass 40 is as precise as 40 rows. For survey weights, set \code{weighting}.}
 
 \item{na}{\code{"fail"} to stop at a missing value, or \code{"omit"} to drop its row.}
 
@@ -52,6 +54,11 @@ object, the default assay's normalized data are used, or its counts if it has no
 
 \item{info}{What is known of each sample: a data frame with a row for each, or the path of a
 sheet. See \code{\link[=sample_info]{sample_info()}}.}
+
+\item{weighting}{What whole-number masses are: \code{"frequency"} for counts of observations, or
+\code{"sampling"} for survey weights, whose rows are one observation each. It changes the
+\link[=hybridwass-noise]{sampling noise}, and no distance. \code{NULL} means \code{"frequency"}, with a message
+if no mass is small. Fractional masses are always sampling weights.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its

@@ -21,7 +21,8 @@ and paired off so that the Euclidean distances within pairs have the least
 sum. Few pairs with a row from each sample are evidence that the two differ.
 }
 \details{
-The p-value is exact, for any distribution. With \eqn{n} of the \eqn{2I} rows
+The p-value is exact, for independent rows of any distribution.
+With \eqn{n} of the \eqn{2I} rows
 from the first sample, the chance of \eqn{a_1} mixed pairs is
 \deqn{2^{a_1} I! / (\binom{2I}{n} a_0! \, a_1! \, a_2!),}
 where \eqn{a_2 = (n - a_1) / 2} and \eqn{a_0 = I - a_1 - a_2}.

@@ -18,7 +18,8 @@ hybrid_adjust(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{remove, keep}{Formulas with no left side, such as \code{~ batch + age}, or the names of
-annotations. A sample with a missing value is left out, with a message.}
+annotations. Names are taken as groups or amounts as \code{\link[=sample_info]{sample_info()}} describes, and a formula
+as in \code{\link[=lm]{lm()}}. A sample with a missing value is left out, with a message.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks

@@ -71,12 +71,25 @@ The first three are averaged over the samples' values of any variable that they 
 }
 
 \section{Uncertainty}{
-Each measure gets its own linear model, with samples as the units. By variable, the intervals
-and p-values are those of \code{\link[=lm]{lm()}}, unless the residuals show clearly that unequal spreads make
-them too narrow. They then allow for that (HC2, with Satterthwaite's degrees of freedom). By
-region, the more cautious of the two is always taken. Half a typical sample's row is added to
-each share. P-values are adjusted over the whole table, by Benjamini and Hochberg's method.
-If \code{\link[=hybrid_lm]{hybrid_lm()}} thinned the samples for this term, the effects are those of the thinned ones.
+Each measure gets its own linear model, with samples as the units. Its standard error always
+allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
+groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
+table, by Benjamini and Hochberg's method.
+
+By region, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
+trend on the share: each is drawn towards those of regions of a like size. In a balanced design
+the statistics are those of \code{limma::eBayes(trend = TRUE)}.
+
+Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
+and no p-value smaller, than the sampling of rows alone would make it.
+}
+
+\section{Unequal row counts}{
+Means always use every row. A standard deviation, and the logarithm of a small count, are biased
+in small samples. So if the groups that a contrast compares differ in their row counts, those
+groups alone are brought to like counts, and the result says so. Standard deviations then come
+from random subsets of rows, unless the fit had \code{thin = FALSE}. Shares use every row: each log
+share is the one that its sample is expected to give at the smaller count.
 }
 
 \examples{
@@ -91,6 +104,11 @@ hybrid_effects(fit, "arm")
 regions <- hybrid_effects(fit, "arm", by = "region")
 plot(regions)
 plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "Score")
+}
+\references{
+Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
+differential expression in microarray experiments. \emph{Statistical Applications in Genetics and
+Molecular Biology} 3, article 3.
 }
 \seealso{
 Other models: 

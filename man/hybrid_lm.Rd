@@ -15,7 +15,8 @@ hybrid_lm(
   blocks = NULL,
   replicates = 999,
   ...,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  thin = TRUE
 )
 
 \method{autoplot}{hybrid_lm}(object, ...)
@@ -34,7 +35,9 @@ result.}
 
 \item{formula}{A formula. Its left side is the samples, in any form that \code{\link[=as_samples]{as_samples()}} takes,
 or their transform. Its right side is as in \code{\link[=lm]{lm()}}, with an intercept: factors, numbers,
-interactions, \code{splines::ns()}. A sample with a missing value is left out, with a message.}
+interactions, \code{splines::ns()}. A sample with a missing value is left out, with a message.
+Numbers and dates have a straight-line effect, and a message says where they look like
+\link[=sample_info]{groups}. A survival time cannot be a term.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
@@ -44,6 +47,9 @@ are taken from the samples' own annotations.}
 a form that \code{labels} takes.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
+
+\item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
+shape and the whole may then find a difference that is only one of row counts.}
 }
 \value{
 A \code{hybrid_lm} object, with \code{print()}, \code{plot()}, \code{autoplot()}, \code{predict()} and
@@ -83,8 +89,16 @@ and residuals stay in their block. \code{sumsq}, \code{r.squared} and \code{pred
 A term that is constant in each block, such as a patient's sex, gets no p-value: test it on one
 sample from each block.
 
-If the row counts differ along a term, the samples are thinned for that term's rows of the
-table, as \code{\link[=hybrid_test]{hybrid_test()}} describes. A ready transform cannot be, and gives a warning.
+If the row counts differ along a term, the samples are thinned for its scale and shape, as
+\code{\link[=hybrid_test]{hybrid_test()}} describes. A ready transform cannot be, and gives a warning.
+}
+
+\section{Several samples from one subject}{
+Samples from one patient or batch often resemble each other. If they also share their label, a
+test counts the same evidence several times, which is called pseudo-replication. So each
+annotation within whose levels a tested term is constant is itself tested, as in a nested
+analysis of variance. If samples of one level are more alike than chance allows at 5\%, a warning
+names it. That test can miss a weak resemblance, and knows only the annotations that you give.
 }
 
 \examples{

@@ -33,6 +33,10 @@ points, or four for each variable if that is more.
 The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
 same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
 has no inverse, and the polynomial shape never has.
+
+Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
+have negative values. A message says when points clearly leave the range of the data. To keep
+them within it, analyse logarithms.
 }
 \examples{
 set.seed(1)

@@ -15,7 +15,8 @@ hybrid_report(
   k = NULL,
   title = "Comparison of samples",
   seed = 1,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  thin = TRUE
 )
 }
 \arguments{
@@ -30,7 +31,7 @@ hybrid_report(
 \item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition}. A left side is
 ignored.}
 
-\item{data, blocks, replicates}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{data, blocks, replicates, thin}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 
 \item{k}{Whole number: how many clusters. \code{NULL} takes the elbow's, or none if it is no clearer
 than that of an even cloud.}
@@ -72,8 +73,8 @@ group, such as positive controls, so the annotations and the model are tested on
 A sample's \emph{stability} is the share of 20 runs in which it keeps its cluster, when the clusters
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
 
-An annotation of numbers is taken as groups if it has up to six values, each in two samples or
-more, and otherwise as a straight line.
+Each annotation is taken as groups or as a straight line, as \code{\link[=sample_info]{sample_info()}} describes. Whatever
+is given as \code{blocks} is groups.
 
 Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 unequal row counts cannot be evened out.

@@ -41,13 +41,12 @@ so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
 share of the way that the sample moves is
 \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 
-\eqn{v_j} is found by simulation: samples of that size are drawn from the pooled,
-standardized \code{\link[=hybrid_points]{hybrid_points()}}, or from a normal law if the shape has no inverse. For
-location and scale it is then adjusted to the sample's own spread.
+\eqn{v_j} is the square of the sample's \link[=hybridwass-noise]{noise floor}, so it allows for counts,
+weights and autocorrelation. It is found from the sample's variance, drawn a little towards the
+typical one. A sample whose noise is not known, such as a density, is not moved.
 }
 \section{Limits}{
-Rows are taken to be independent, and to count once each whatever their \code{mass}. There
-is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
+There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 on its own. The results depend on each other, so do not pass them to \code{\link[=hybrid_test]{hybrid_test()}}.
 
 One amount serves all variables, and those with large numbers choose it. A clear

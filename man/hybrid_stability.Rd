@@ -57,7 +57,8 @@ cluster, once each run's clusters are matched to the first's by their overlap.
 in \code{\link[=shape_tangent]{shape_tangent()}}, or \code{nstart}.
 \item \code{rows}: each sample's rows are also resampled with replacement. If only this is low,
 the sample is too small to place, or lies between clusters. Masses that are whole
-numbers are taken as counts of rows.
+numbers are taken as counts of rows. \link[=hybridwass-noise]{Autocorrelated} rows are resampled
+in blocks.
 }
 
 Stable clusters need not be well separated: large samples along one continuum are cut

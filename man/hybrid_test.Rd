@@ -11,7 +11,8 @@ hybrid_test(
   replicates = 999,
   ...,
   blocks = NULL,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  thin = TRUE
 )
 
 \method{autoplot}{hybrid_test}(object, ...)
@@ -34,6 +35,9 @@ a form that \code{labels} takes.}
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
+\item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
+shape and the whole may then find a difference that is only one of row counts.}
+
 \item{object}{A \code{hybrid_test} object. Its plot shows each \code{statistic} as a line, over a
 histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme
 in the observed samples, so the share that reaches the line is the p-value.}
@@ -41,7 +45,7 @@ in the observed samples, so the share that reaches the line is the p-value.}
 \value{
 A \code{hybrid_test} object, with \code{print()}, \code{plot()}, \code{autoplot()} and \link{tidiers}.
 It is a list of the named vectors \code{statistic} and \code{p.value}, and of \code{observed} and
-\code{null}, which hold the values that were compared, and any \code{note} on row counts. A
+\code{null}, which hold the values that were compared, and any \code{note} that qualifies them. A
 component that the transform lacks, or gives no weight, has a p-value of \code{NA}.
 }
 \description{
@@ -60,7 +64,7 @@ of \code{"all"}.
 }
 \section{Without labels: are these samples from one law?}{
 Rows are the units, so they must be independent and have no \code{mass}, and all are held
-in memory.
+in memory. \link[=hybridwass-noise]{Autocorrelated} rows give a warning.
 \itemize{
 \item All: rows are permuted among the samples.
 \item Location and scale: each sample is moved to a common mean, or to a common covariance. The
@@ -87,10 +91,18 @@ Covariances are compared in the tangent space of \code{\link[=hybrid_pca]{hybrid
 difference between the groups' barycenters. A small design limits its p-value: six pairs
 can give no less than about 0.03.
 
-Few rows bias a triple, so groups would differ if their row counts did. When those differ
-by over a few per cent, and by more than chance, samples are first thinned at random until all
-groups have much the same counts, and the result says so.
+Few rows bias a sample's scale and shape, so groups would differ if their row counts did. When
+those differ by over a few per cent, and by more than chance, samples are thinned at random until
+all groups have much the same counts, and the result says so. Location always uses every row.
 A ready transform cannot be thinned: that gives a warning, so pass the samples.
+}
+
+\section{Several samples from one subject}{
+Samples from one patient or batch often resemble each other. If they also share their label, a
+test counts the same evidence several times, which is called pseudo-replication. So each
+annotation within whose levels a tested term is constant is itself tested, as in a nested
+analysis of variance. If samples of one level are more alike than chance allows at 5\%, a warning
+names it. That test can miss a weak resemblance, and knows only the annotations that you give.
 }
 
 \examples{

@@ -37,10 +37,24 @@ Given the rows, \code{hybrid_dist(debias = TRUE)} does better. It measures the d
 between random halves of each sample, and the simulation only carries that over to the
 full size. Use \code{\link[=set.seed]{set.seed()}} to fix the halves.
 
-Rows are taken to be independent draws, and masses that are whole numbers to be counts
-of them. Other masses are weights, which make \eqn{n} the effective
+Masses that are whole numbers count observations, unless \code{weighting} in \code{\link[=as_samples]{as_samples()}} says
+otherwise. Other masses are sampling weights, which make \eqn{n} the effective
 \eqn{(\sum w)^2 / \sum w^2}. The floor is \code{NA} for barycenters, shrunk samples,
 densities and tables of proportions.
+}
+
+\section{Rows in time order}{
+Rows that follow each other in time, or along a path, carry less information than their number
+says. Each sample of 20 rows or more is tested for such \emph{autocorrelation}. Where it is found,
+\eqn{n} is the effective sample size of Geyer's initial positive sequence, random halves and
+thinned samples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hybrid_stability()}} resamples in blocks.
+\code{print()} and the report say so. Tests that take rows as their units give a warning.
+
+Sorting also makes neighbours alike, but is no dependence. It is told apart by a variable that
+only rises or falls, or by rows that are no nearer to the next one than to one a few places on.
+Two things are missed: a slow drift under noise as large as itself, and dependence in the spread
+alone. Rows sorted into groups of under about ten may be taken for a time series. If the order
+of your rows means nothing, shuffling them is always safe.
 }
 
 \examples{
@@ -49,4 +63,8 @@ x <- lapply(c(a = 50, b = 50, c = 2000, d = 2000), function(n) matrix(rnorm(5 * 
 summary(hybrid_transform(x))
 hybrid_dist(x)
 hybrid_dist(x, debias = TRUE)
+}
+\references{
+Geyer, C. J. (1992). Practical Markov chain Monte Carlo. \emph{Statistical Science} 7,
+473-483.
 }

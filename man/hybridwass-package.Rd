@@ -38,8 +38,9 @@ changes a result.
 is \code{interactive()}.
 \item \code{hybridwass.local_bytes}: under a \code{\link[future:plan]{future::plan()}}, data of up to this size, 2e7 unless
 set, are not worth sending to the workers. Lower it if your \code{prepare} is slow.
-\item \code{hybridwass.kernels}: \code{"avx512"}, \code{"avx2"} or \code{"portable"}. The default is
-the fastest that the processor runs. They agree to rounding.
+\item \code{hybridwass.kernels}: the vector instructions to use. The default is \code{"avx2"} where the
+processor has them, and otherwise \code{"portable"}. They agree to rounding. \code{"avx512"} is used
+only if you ask for it, since it has been compiled but never run.
 }
 }
 

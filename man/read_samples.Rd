@@ -42,7 +42,7 @@ columns of those names in the others.}
 \item{reader}{A function that takes a path and returns a data frame or matrix,
 for any other format.}
 
-\item{...}{\code{mass}, a column's name, and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{mass}, a column's name, \code{weighting} and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
 
 \item{sep, dec}{Character: the separator, and the decimal mark.}
 

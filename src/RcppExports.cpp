@@ -248,6 +248,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_range_and_order
+Rcpp::List cpp_range_and_order(const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_range_and_order(SEXP samplesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_range_and_order(samples, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_roots
 Rcpp::List cpp_roots(SEXP covariances, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_roots(SEXP covariancesSEXP, SEXP settingsSEXP) {
@@ -387,6 +398,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_nearest_landmarks", (DL_FUNC) &_hybridwass_cpp_nearest_landmarks, 3},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
     {"_hybridwass_cpp_moments_and_reach", (DL_FUNC) &_hybridwass_cpp_moments_and_reach, 2},
+    {"_hybridwass_cpp_range_and_order", (DL_FUNC) &_hybridwass_cpp_range_and_order, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},

@@ -6,6 +6,7 @@
 #include "core/aligner.h"
 #include "core/linear_algebra.h"
 #include "core/reach.h"
+#include "core/serial.h"
 
 using namespace hybridwass;
 
@@ -42,6 +43,27 @@ Rcpp::List cpp_moments_and_reach(const Rcpp::List& samples,
   found["farthest"] = farthest.matrix();
   found["extreme"] = extreme.matrix();
   return found;
+}
+
+// Each sample's `lowest` and `highest` values, and its serial `inflation`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_range_and_order(const Rcpp::List& samples,
+                               const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Columns lowest(views[0].rows.cols(), size_of(views));
+  const Columns highest(views[0].rows.cols(), size_of(views));
+  std::vector<double> inflation(views.size());
+  to_runtime(settings).for_each(size_of(views), [&](Index j) {
+    const MatrixView& rows = views[j].rows;
+    for (Index k = 0; k < rows.cols(); ++k) {
+      lowest[j][k] = rows.col(k).minCoeff();
+      highest[j][k] = rows.col(k).maxCoeff();
+    }
+    inflation[j] = serial_inflation(rows);
+  });
+  return Rcpp::List::create(Rcpp::Named("lowest") = lowest.matrix(),
+                            Rcpp::Named("highest") = highest.matrix(),
+                            Rcpp::Named("inflation") = inflation);
 }
 
 // [[Rcpp::export(rng = false)]]

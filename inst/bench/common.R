@@ -27,8 +27,8 @@ rand_index <- function(fit, truth) {
 }
 
 # The real collections: long tables of `sample`, some labels, and the variables. Columns that
-# start with "info_" or "row_" are no variables.
-collections <- list(
+# start with "info_" or "row_" are no variables. The abundance shape was tuned on these.
+tuned <- list(
   digits = list(labels = "digit"),
   aml = list(labels = "diagnosis", cofactor = 5),
   bcrxl = list(labels = c("condition", "patient"), cofactor = 5),
@@ -43,8 +43,15 @@ collections <- list(
   ddpr_all = list(labels = "label"),
   neurons3d = list(labels = "label")
 )
+untuned <- c(
+  "cord_dnt", "hipc_tcell", "wnv_marrow", "gbm", "ki67_breast", "eeg_alcohol", "glucose_days",
+  "parkinson_voice"
+)
+collections <- c(tuned, lapply(stats::setNames(nm = untuned), function(name) {
+  list(labels = "label")
+}))
 
-# The `samples`, cut at random to `most` rows, and the first `label` of each.
+# The `samples`, cut at random to `most` rows, the first `label` of each, and all its `info`.
 read_collection <- function(folder, name, most = 1000) {
   about <- collections[[name]]
   path <- file.path(folder, paste0(name, ".csv.gz"))
@@ -56,7 +63,9 @@ read_collection <- function(folder, name, most = 1000) {
     x <- x[sort(sample.int(nrow(x), min(most, nrow(x)))), , drop = FALSE]
     if (is.null(about$cofactor)) x else asinh(x / about$cofactor)
   })
-  list(samples = rows, label = table[[about$labels[1]]][match(names(rows), table$sample)])
+  info <- sample_info(samples)
+  info <- info[!startsWith(names(info), "row_")]
+  list(samples = rows, label = info[[about$labels[1]]], info = info)
 }
 
 data_folder <- function() {

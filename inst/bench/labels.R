@@ -66,7 +66,12 @@ results <- simplify2array(parallel::mclapply(
   mc.preschedule = FALSE
 ))
 for (kind in rownames(results)) {
-  table <- rbind(t(results[kind, , ]), mean = rowMeans(results[kind, , ]))
+  table <- t(results[kind, , ])
+  table <- rbind(
+    table[names(tuned), ],
+    "mean, tuned" = colMeans(table[names(tuned), ]), table[untuned, ],
+    "mean, not tuned" = colMeans(table[untuned, ])
+  )
   cells <- ifelse(is.na(table), "", sprintf("%.3f", table))
   best <- which(round(table, 3) == apply(round(table, 3), 1, max, na.rm = TRUE))
   cells[best] <- paste0("**", cells[best], "**")

@@ -1,0 +1,139 @@
+# The annotations that a model draws on, in the order of its samples.
+
+# The `columns` of `data` and the samples' own annotations, with a row for each sample of the
+# `study`, and whether the rows of `data` were `moved` for that. The model's variables are `used`.
+model_annotations <- function(data, study, used) {
+  sheet <- in_sample_order(data, study, used, "data")
+  columns <- c(as.list(sheet), sample_info(study$x))
+  own <- if (is.data.frame(data)) as.list(quietly(as_sheet(data, "data")))
+  list(
+    columns = columns[!duplicated(names(columns))],
+    moved = !is.null(own) && !isTRUE(all.equal(own, as.list(sheet)))
+  )
+}
+
+# The annotations that the formula uses, as a table. They come from the model's `annotations`, or
+# else from the formula's environment.
+formula_data <- function(formula, annotations, study) {
+  used <- all.vars(formula)
+  if ("|" %in% all.names(formula)) {
+    fail(c("The formula cannot have random effects.", i = "Give the patients as {.arg blocks}."))
+  }
+  columns <- annotations$columns
+  names(columns) <- respell(names(columns), used)
+  for (name in setdiff(used, names(columns))) {
+    value <- get0(name, environment(formula))
+    if (is.function(value) || NROW(value) != length(study$x)) next
+    columns[[name]] <- if (is.data.frame(value)) {
+      in_sample_order(value, study, used, name)
+    } else {
+      match_by_name(check_not_in_rows(value, name, annotations), names(study$x), name)
+    }
+  }
+  chosen <- if ("." %in% used) names(columns) else intersect(used, names(columns))
+  structure(
+    new_table(as_annotations(columns, chosen, used)[chosen], length(study$x)),
+    available = names(columns)
+  )
+}
+
+# Reads the `chosen` columns as annotations, and those `used` of any that is a table, as in
+# `sheet$arm`.
+as_annotations <- function(columns, chosen, used) {
+  for (name in chosen) {
+    values <- columns[[name]]
+    if (is.data.frame(values)) {
+      columns[[name]] <- as_annotations(values, intersect(used, names(values)), used)
+    } else if (is_plain_column(values)) {
+      columns[[name]] <- as_annotation(values, name)
+    }
+  }
+  columns
+}
+
+# A table goes by position, as in lm(), if it has a row for each sample and nothing that could be
+# their names.
+in_sample_order <- function(table, study, used, arg) {
+  names <- names(study$x)
+  if (is.data.frame(table) && nrow(table) == length(names)) {
+    columns <- Filter(is_plain_column, as.list(table))
+    keyed <- Map(could_be_key, columns, names(columns), MoreArgs = list(study, used))
+    if (!any(unlist(keyed)) && !is.character(attr(table, "row.names"))) {
+      warn_of_near_key(columns[!names(columns) %in% used], names, arg)
+      return(table)
+    }
+  }
+  match_info(table, names, paths_of(study$x), arg)
+}
+
+# One mistyped or repeated value does not stop a column from being the key. But any small numbers
+# match samples that are merely numbered, so for those it must match all, and be no term.
+could_be_key <- function(column, name, study, used) {
+  names <- names(study$x)
+  distinct <- !anyDuplicated(column)
+  matched <- as_key(column, "", names)$matched / length(names)
+  called <- is_called_key(list(column = name)) || name %in% study$input$group
+  if (called || !identical(names, paste(seq_along(names)))) {
+    if (matched > 1 / 2 || (called && distinct)) {
+      return(TRUE)
+    }
+  }
+  distinct && !name %in% used && (is.character(column) || is.factor(column) || matched == 1)
+}
+
+# Before rows go by position: warns of a column that has most of the numbers in the samples'
+# `names`, in another order.
+warn_of_near_key <- function(columns, names, arg, most = 3 / 4) {
+  number_in <- function(text) suppressWarnings(as.numeric(sub("^\\D*(\\d+)\\D*$", "\\1", text)))
+  numbers <- number_in(as_utf8(names))
+  for (name in if (!anyNA(numbers) && !anyDuplicated(numbers)) names(columns)) {
+    rows <- match(numbers, number_in(as_utf8(key_text(columns[[name]]))))
+    if (mean(!is.na(rows)) >= most && is.unsorted(rows, na.rm = TRUE)) {
+      warn(c(
+        "{.arg {arg}} is matched to the samples by position, but its column {.val {name}} nearly
+         matches their names, in another order.",
+        i = "If it is the key, make its values the samples' names: {.val {first_few(names, 3)}}."
+      ))
+    }
+  }
+}
+
+# Unnamed `values` might follow the rows of `data` or the samples, if that was put in their order.
+check_not_in_rows <- function(values, arg, annotations) {
+  if (annotations$moved && NROW(values) > 1 && is.null(names(values))) {
+    fail(c(
+      "The rows of {.arg data} are not in the samples' order, so that of {.arg {arg}} is unclear.",
+      i = "Make it a column of {.arg data}, or name its values after the samples."
+    ))
+  }
+  values
+}
+
+# Whether each row of formula_data() has every value.
+is_complete <- function(data) {
+  Reduce(`&`, lapply(Filter(is.atomic, data), stats::complete.cases), rep(TRUE, nrow(data)))
+}
+
+# Each sample's stratum. The user's `blocks` may name an annotation, or be a formula.
+model_strata <- function(blocks, annotations, study) {
+  if (is.null(blocks)) {
+    return(factor(rep(1, length(study$x))))
+  }
+  if (rlang::is_formula(blocks, scoped = TRUE, lhs = FALSE)) {
+    columns <- formula_data(blocks, annotations, study)
+    frame <- formula_frame(blocks, columns, attr(columns, "available"))
+    return(interaction(lapply(frame, as_groups), drop = TRUE))
+  }
+  check_not_in_rows(blocks, "blocks", annotations)
+  match_labels(blocks, names(study$x), "blocks", annotations$columns)
+}
+
+# The table, with a factor in place of any of its `columns` of numbers or dates that the `strata`
+# came from. Whatever is given as blocks is groups.
+with_strata_as_groups <- function(table, strata, columns = names(table)) {
+  for (name in intersect(columns, names(Filter(is_plain_column, table)))) {
+    groups <- if (!is.character(table[[name]])) factor(as_groups(table[[name]]), ordered = FALSE)
+    if (nlevels(strata) > 1 && identical(paste(groups), paste(strata))) table[[name]] <- groups
+  }
+  table
+}

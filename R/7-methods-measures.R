@@ -1,0 +1,118 @@
+# What effects are estimated on: some numbers for each sample.
+#
+# Measures have their `values` and the variance that counting `noise` alone gives those, each with a
+# row for each sample and a column for each measure. They have tables of their `names` and of what
+# else is known `about` them, and perhaps a `trend` that their variances follow and a `note`.
+#
+# A measurer gives the measures for one contrast, from the result of contrast_sizes().
+
+# Each variable's mean and standard deviation. The `spreads` may come from fewer rows, `n`.
+variable_measures <- function(x, spreads = NULL, n = effective_sizes(x)) {
+  units <- preparation_of(x)$spreads %||% 1
+  whole <- sqrt(bessel_factor(effective_sizes(x))) * t(units * variable_spreads(x))
+  spreads <- if (is.null(spreads)) whole else t(units * spreads)
+  noise <- cbind(whole^2 / effective_sizes(x), spreads^2 / (2 * n))
+  list(
+    values = cbind(t(units * means_of(x)), spreads), noise = replace(noise, is.na(noise), 0),
+    names = data.frame(
+      variable = variable_labels(variables_in(x)),
+      measure = rep(c("mean", "sd"), each = dimension_of(x))
+    )
+  )
+}
+
+# For the jth term of a model. One that kept no halvings has only the term's thinned transform.
+variable_measurer <- function(fit, j) {
+  x <- fit$transform
+  halvings <- fit$evened[[j]]$halvings
+  function(even) {
+    uneven <- !is.null(fit$evened[[j]]$note) || !is.null(fit$thinned[[j]])
+    if (!uneven || all(even$sizes == observation_counts(x))) {
+      return(variable_measures(x))
+    }
+    if (is.null(fit$thinned[[j]])) {
+      note <- "the row counts differ, which alone can make the standard deviations differ."
+      return(c(variable_measures(x), note = note))
+    }
+    if (is.null(halvings)) {
+      thinned <- check_transform(fit$thinned[[j]])
+      even$sizes <- observation_counts(thinned)
+      spreads <- t(sqrt(bessel_factor(effective_sizes(thinned))) * t(variable_spreads(thinned)))
+    } else {
+      spreads <- spreads_at(x, halvings, even$sizes)
+    }
+    rows <- describe_range(even$sizes[even$compared])
+    note <- paste("standard deviations are those of", rows, "random rows from each sample.")
+    c(variable_measures(x, spreads, pmin(even$sizes, effective_sizes(x))), note = note)
+  }
+}
+
+# Each landmark's log2 share.
+region_measurer <- function(x) {
+  places <- shape_landmarks(shape_of(x), variables_in(x))
+  if (is.null(places)) {
+    fail(c(
+      "Effects by region need the abundance shape, and this model's is {format(shape_of(x))}.",
+      i = "Fit it to the samples with {.code shape = \"abundance\"}, or use
+           {.code by = \"variable\"}."
+    ))
+  }
+  places <- t(t(places) * (preparation_of(x)$spreads %||% 1))
+  shares <- t(matrix(vapply(x, `[[`, double(nrow(places)), "shape"), nrow(places)))
+  typical <- colMeans(shares)
+  membership <- typical_memberships(shape_of(x), new_runtime())
+  described <- list(
+    names = data.frame(landmark = rownames(places)),
+    about = c(
+      list(share = typical, description = describe_landmarks(places, typical)),
+      as.data.frame(places)
+    )
+  )
+  function(even) c(described, log_shares(x, shares, membership, even))
+}
+
+# The measures' numbers, from `shares` as samples by regions. A row that counts in a region
+# typically adds its `membership`, which is 1 if rows are not shared between regions.
+log_shares <- function(x, shares, membership, even, pseudocount = 0.5) {
+  counted <- !is.na(effective_sizes(x))
+  kept <- ifelse(counted, even$sizes / observation_counts(x), 1)
+  added <- pseudocount / stats::median(even$sizes[even$compared])
+  values <- log2(shares + added)
+  for (j in which(kept < 1)) {
+    n <- effective_sizes(x)[j]
+    logs <- expected_log(n * shares[j, ] / membership, kept[j], added * n * kept[j] / membership)
+    values[j, ] <- (logs + log(membership / (n * kept[j]))) / log(2)
+  }
+  typical <- colMeans(shares[even$compared, , drop = FALSE])
+  # The delta method, for a binomial count.
+  per_row <- pmax(typical * (membership - typical), 0) / ((typical + added) * log(2))^2
+  list(
+    values = values, noise = outer(ifelse(counted, 1 / effective_sizes(x), 0), per_row),
+    trend = colMeans(values[even$compared, , drop = FALSE]),
+    note = if (any(kept < 1)) {
+      rows <- describe_range(even$sizes[even$compared])
+      paste("log shares are those expected of", rows, "rows, since the row counts differ.")
+    }
+  )
+}
+
+# The mean of log(K + offset), where K is binomial with so many `trials`, which need not be whole.
+# It is Frullani's integral of the logarithm, by the trapezoidal rule in log(t).
+expected_log <- function(trials, probability, offset, step = 0.4) {
+  t <- exp(seq(log(1e-9 / max(trials, 1)), log(25 / min(offset)), by = step))
+  missed <- -expm1(outer(trials, log1p(probability * expm1(-t))))
+  log(offset) + step * rowSums(exp(-outer(offset, t)) * missed)
+}
+
+# Words such as "CD4 high, CD8 low". A variable ranks by how far the landmark lies from the
+# others, both in their spread and in its own unit, so that one that hardly varies is passed over.
+describe_landmarks <- function(places, shares, most = 3) {
+  offsets <- t(places) - colSums(shares * places)
+  spreads <- pmax(sqrt(colSums(shares * t(offsets)^2)), .Machine$double.xmin)
+  unname(apply(offsets, 2, function(offset) {
+    chosen <- order(-offset^2 / spreads)
+    chosen <- utils::head(chosen[abs(offset[chosen]) > spreads[chosen] / 2], most)
+    words <- paste(colnames(places)[chosen], ifelse(offset[chosen] > 0, "high", "low"))
+    if (length(chosen) > 0) toString(words) else "average"
+  }))
+}
