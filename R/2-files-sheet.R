@@ -100,6 +100,9 @@ typed_numbers <- function(cells, name, mark, sep) {
 # Whether the distinct `cells` are codes that their `numbers` would spoil: 007, one of over 15
 # digits, or 1.10 beside 1.1. Nobody means 1.0 and 1, or 0.50 and 0.5, to differ.
 are_coded <- function(cells, numbers, name) {
+  if (any(grepl("^0[0-9]|^[0-9]{16,}$", cells))) {
+    return(TRUE)
+  }
   plain <- sub("[.,]0+$", "", sub("^(-?0[.,][0-9]*[1-9])0+$", "\\1", cells))
   merged <- numbers[duplicated(numbers) & !duplicated(plain)]
   if (length(merged) > 0) {
@@ -108,7 +111,7 @@ are_coded <- function(cells, numbers, name) {
       i = "If they are the same amount, write them the same."
     ))
   }
-  length(merged) > 0 || any(grepl("^0[0-9]|^[0-9]{16,}$", cells))
+  length(merged) > 0
 }
 
 # A column of truth values or of ISO dates gets its type.

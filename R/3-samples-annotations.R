@@ -181,7 +181,19 @@ inform_of_meaning <- function(values, name) {
       i = "If it is an amount, put a number or {.code NA} there. If it is groups, write
            {.code factor({name})}."
     ))
+  } else if (are_written_amounts(values, name)) {
+    warn(c(
+      "{.field {name}} is taken as {length(unique(values))} groups, since it is text, such as
+       {.val {values[1]}}.",
+      i = "If it is an amount, make it plain numbers. If it is groups, write {.code factor({name})}."
+    ))
   }
+}
+
+# Whether text has many values that each start as a number does, as "34 y" and "12%" do.
+are_written_amounts <- function(values, name) {
+  is.character(values) && !is_code_name(name) && length(unique(values)) > most_levels &&
+    all(grepl("^[-+<>$]?\\p{Nd}", as_utf8(values), perl = TRUE))
 }
 
 # A number within a label. A hyphen after a letter is no minus, and the well "1E12" has no exponent.

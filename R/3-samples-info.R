@@ -14,6 +14,40 @@
 #' warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
 #' with no key and a row for each sample goes by position, with a warning.
 #'
+#' Files of one name in several folders need a key with the folder, such as `day1/A1.fcs`, or a
+#' column of folders beside the column of files. A file never takes the row of a namesake in a
+#' folder beside its own. If the table names a folder that the files were moved from, they are
+#' matched by name, with a warning.
+#'
+#' # Reading a sheet
+#'
+#' Columns of numbers, of `TRUE` and `FALSE`, and of dates such as `2024-01-31` get their types.
+#' Codes that a number would spoil stay text: `007`, `1.10` beside `1.1`, and any of over 15 digits.
+#' A merged cell of an xlsx workbook holds for all of its rows. A repeated column name gets a
+#' suffix, unless the column is an exact copy.
+#'
+#' # Groups, amounts and dates
+#'
+#' Blank cells, `n/a`, `nan` and spreadsheet errors such as `#N/A` are missing values. Values that
+#' differ only in letter case or spacing stay apart, with a warning.
+#'
+#' | The values are | They are taken as |
+#' |---|---|
+#' | Text, a factor or logical | Groups. |
+#' | Many numbers and a few words, such as `<1` | An amount, with the words missing. |
+#' | Dates | Groups if each has two samples on average, and otherwise a point in time. |
+#' | Numbers named like `patient`, `batch`, `run` or `id` | Groups. |
+#' | Numbers named like `age`, `dose`, `weight` or `score` | An amount. |
+#' | Numbers named like `day` or `visit` | Groups if they repeat and count up from 0 or 1. |
+#' | Other whole numbers that repeat | Groups if there are up to six, or they have few gaps. |
+#' | Any other numbers | An amount. |
+#'
+#' Plots and the report follow this table, and a factor overrules it. `labels` and `blocks` are
+#' always groups. A formula keeps R's meaning, in which text is groups and numbers and dates are
+#' straight lines, and says where that disagrees with the table.
+#'
+#' A matrix column, such as a `survival::Surv()` time, is kept but is not drawn or tested.
+#'
 #' @param x Samples, a transform, a clustering, a tree, an elbow, principal components or a model.
 #'   The result of [hybrid_check()] has annotations that can be read, and not set.
 #' @param value A data frame with a row for each sample, the path of a sheet that holds one, or

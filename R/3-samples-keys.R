@@ -10,7 +10,6 @@ match_info <- function(info, names, paths = NULL, arg = "info") {
   }
   table <- as_sheet(info, arg, names)
   key <- find_key(table, names, paths, arg)
-  if (!is.null(key) && matches_by_chance(key, names)) key <- NULL
   table <- with_types(table, key$column, arg)
   if (is.null(key)) {
     return(stored_info(check_keyless(table, names, arg)))
@@ -47,6 +46,7 @@ find_key <- function(table, names, paths, arg) {
     keys <- matching(Map(as_key, candidates, rlang::names2(candidates), list(names), list(paths)))
   }
   if (length(keys) == 0) keys <- paired_keys(columns, names)
+  keys <- Filter(function(key) !matches_by_chance(key, names), keys)
   if (length(keys) > 0) best_key(keys, arg)
 }
 

@@ -2,8 +2,9 @@
 #'
 #' Compares how common each kind of row is: in cytometry, each kind of cell. Transport charges a
 #' change by the mass that moves, so a rare population that grows tenfold costs almost nothing.
-#' This shape charges it by the ratio. It is no approximation of the Wasserstein distance, but
-#' tells known groups of real samples apart better than the other shapes do.
+#' This shape charges it by the ratio. It is no approximation of the Wasserstein distance. Use it
+#' where populations change in size. It is sensitive to a shift between batches, and on real
+#' studies that it was not tuned on it told known groups apart no better than the default.
 #'
 #' # Method
 #'

@@ -105,7 +105,7 @@ hybrid_points <- function(x, ...,
 
 # Matching the moments moves any point a little, so it may lie beyond the range by some `slack`, in
 # standard deviations. There is none for changing sign.
-inform_of_range <- function(points, x, slack = 0.5, rounding = 1e-8) {
+inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
   range <- range_of(x)
   if (is.null(range)) {
     return()

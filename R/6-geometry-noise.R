@@ -41,7 +41,7 @@
 #'
 #' Rows that follow each other in time, or along a path, carry less information than their number
 #' says. Each sample of 20 rows or more is tested for such *autocorrelation*. Where it is found,
-#' \eqn{n} is the effective sample size of Geyer's initial positive sequence, random halves and
+#' \eqn{n} is the effective sample size of Geyer's initial monotone sequence, random halves and
 #' thinned samples are unbroken runs of rows, and [hybrid_stability()] resamples in blocks.
 #' `print()` and the report say so. Tests that take rows as their units give a warning.
 #'
@@ -91,8 +91,8 @@ sampling_noise <- function(x, runtime, samples = NULL, variances = unbiased_vari
 
 # How many independent rows each sample is worth, as samples by components. In a normal
 # autoregression with correlation r, a polynomial of degree m has correlation r^m, so scale and
-# shape lose less than the mean does. These `degrees` stand for them.
-independent_sizes <- function(x, degrees = c(location = 1, scale = 2, shape = 4)) {
+# shape lose less than the mean does. The degree that stands for shape was found by simulation.
+independent_sizes <- function(x, degrees = c(location = 1, scale = 2, shape = 10)) {
   correlations <- outer((inflations_of(x) - 1) / (inflations_of(x) + 1), degrees, "^")
   n <- effective_sizes(x)
   pmax(n * (1 - correlations) / (1 + correlations), pmin(n, 2))

@@ -80,8 +80,10 @@ log_shares <- function(x, shares, membership, even, pseudocount = 0.5) {
   values <- log2(shares + added)
   for (j in which(kept < 1)) {
     n <- effective_sizes(x)[j]
-    logs <- expected_log(n * shares[j, ] / membership, kept[j], added * n * kept[j] / membership)
-    values[j, ] <- (logs + log(membership / (n * kept[j]))) / log(2)
+    # Keeping each unit of this size at random varies a count as drawing a subset of rows does.
+    unit <- pmax(membership - shares[j, ], 1e-6)
+    logs <- expected_log(n * shares[j, ] / unit, kept[j], added * n * kept[j] / unit)
+    values[j, ] <- (logs + log(unit / (n * kept[j]))) / log(2)
   }
   typical <- colMeans(shares[even$compared, , drop = FALSE])
   # The delta method, for a binomial count.

@@ -6,8 +6,8 @@
 # For a test of labels, which may have a `name`.
 label_replication <- function(x, design, name, runtime) {
   units <- Filter(is_plain_column, as.list(sample_info(x)))
-  columns <- function() indicators(design$labels)
-  found <- replicating_units(x, list(design$labels), name, units, columns, design$members, runtime)
+  model <- function() list(own = indicators(design$labels), members = design$members)
+  found <- replicating_units(x, list(design$labels), name, units, model, runtime)
   Filter(length, stats::setNames(list(found), name %||% "The label"))
 }
 
@@ -20,9 +20,11 @@ model_replication <- function(x, specification, annotations, members, runtime) {
     units <- lapply(nested, function(k) value_codes(frame[term_variables(specification, k)]))
     used <- annotations_in(labels[j], specification$data)
     units <- c(units, annotations[!plain_name(names(annotations)) %in% plain_name(used)])
-    columns <- function() specification$columns[, !specification$owner %in% nested, drop = FALSE]
-    variables <- frame[term_variables(specification, j)]
-    replicating_units(x, variables, labels[j], units, columns, members, runtime)
+    model <- function() {
+      of <- function(terms) specification$columns[, specification$owner %in% terms, drop = FALSE]
+      list(own = of(j), others = of(setdiff(seq_along(labels), c(j, nested))), members = members)
+    }
+    replicating_units(x, frame[term_variables(specification, j)], labels[j], units, model, runtime)
   }))
 }
 
@@ -38,9 +40,9 @@ nested_terms <- function(specification, j) {
   stats::setNames(nested, vapply(nested, name, ""))
 }
 
-# The names of those `units` that replicate the term of some `variables`, called `term`. The
-# model's columns() are made only if they are needed.
-replicating_units <- function(x, variables, term, units, columns, members, runtime) {
+# The names of those `units` that replicate the term of some `variables`, called `term`. If it is
+# needed, model() gives the term's `own` columns, the `others`, and the `members` of each stratum.
+replicating_units <- function(x, variables, term, units, model, runtime) {
   groups <- value_codes(variables)
   units <- Filter(function(unit) !any(vapply(variables, is_same, TRUE, unit)), units)
   kinds <- vapply(names(units), name_kind, "")
@@ -49,10 +51,11 @@ replicating_units <- function(x, variables, term, units, columns, members, runti
   if (!any(candidate)) {
     return(character())
   }
-  vectors <- component_vectors(x, members, runtime)
-  vectors <- vectors[vapply(vectors, function(part) sum(part^2), 1) > length(x) * rounding_levels(x)]
+  model <- model()
+  vectors <- component_vectors(x, model$members, runtime)
+  varies <- vapply(vectors, function(part) sum(part^2), 1) > length(x) * rounding_levels(x)
   found <- which(candidate)[vapply(which(candidate), FUN.VALUE = TRUE, function(k) {
-    alike <- are_alike(vectors, columns(), stratum_of(members), units[[k]], runtime)
+    alike <- are_alike(vectors[varies], model, units[[k]], runtime)
     # With one unit for each group, nothing tells the two apart.
     alike %||% (kinds[k] == "unit" && max(units[[k]]) == max(groups) && !is_code_name(term))
   })]
@@ -79,28 +82,43 @@ is_constant_in <- function(inner, outer) all(outer == outer[match(inner, inner)]
 
 indicators <- function(groups) outer(groups, unique(groups), "==") + 0
 
-# Whether samples of one `unit` are more alike than the model's `columns` and the `strata` explain,
-# in any component of the `vectors`, by the F test of a nested analysis of variance. It must also
-# inflate the variance of a group's mean by a `material` factor, the design effect. NULL if the
-# units add nothing to the model.
-are_alike <- function(vectors, columns, strata, unit, runtime, level = 0.05, material = 1.1) {
-  reduced <- residuals_given(vectors, columns, list(strata))
-  full <- residuals_given(vectors, columns, list(unit, strata))
-  df <- reduced$df - full$df
-  if (df == 0) {
-    return(NULL)
+# Whether samples of one `unit` are more alike than the `model` explains, in any component of the
+# `vectors`, by a nested analysis of variance. NULL if the units add nothing to the model.
+#
+# The resemblance must be significant, unless the term is significant only while it is ignored. Then
+# it is enough that it fails the usual test for `pooling` two mean squares. It must also inflate the
+# variance of a group's mean by a `material` factor, the design effect.
+are_alike <- function(vectors, model, unit, runtime, level = 0.05, pooling = 0.25, material = 1.1) {
+  strata <- stratum_of(model$members)
+  columns <- cbind(model$own, model$others)
+  fits <- list(
+    residuals_given(vectors, model$others %||% columns[, 0], list(strata)),
+    residuals_given(vectors, columns, list(strata)),
+    residuals_given(vectors, columns, list(unit, strata))
+  )
+  # A step between fits is the term, the units, or what is left within them.
+  steps <- function(totals) stats::setNames(-diff(c(totals, 0)), c("term", "units", "within"))
+  df <- steps(vapply(fits, `[[`, 1, "df"))
+  if (any(df == 0)) {
+    return(if (df[["term"]] == 0 || df[["units"]] > 0) FALSE)
   }
   sizes <- tabulate(unit)
-  full$df > 0 && any(unlist(Map(reduced$values, full$values, f = function(before, after) {
-    ratio <- (sum(before^2) - sum(after^2)) / df / (sum(after^2) / full$df)
-    chosen <- t(before[thinned(nrow(before), most_for_dimension), , drop = FALSE])
-    dimension <- effective_dimension(gram_of(chosen, runtime))
-    correlation <- 1 - mean(sizes) / (ratio - 1 + mean(sizes))
+  any(vapply(seq_along(vectors), FUN.VALUE = TRUE, function(k) {
+    sums <- steps(vapply(fits, function(fit) sum(fit$values[[k]]^2), 1))
+    some <- fits[[2]]$values[[k]][thinned(length(unit), most_for_dimension), , drop = FALSE]
+    dimension <- effective_dimension(gram_of(t(some), runtime))
+    ratio <- function(step, error) sums[[step]] / df[[step]] / (sum(sums[error]) / sum(df[error]))
+    p_value <- function(step, error) {
+      exp(-tail_value(ratio(step, error), df[[step]], sum(df[error]), dimension))
+    }
+    decisive <- isTRUE(p_value("term", c("units", "within")) <= level) &&
+      !isTRUE(p_value("term", "units") <= level)
+    correlation <- 1 - mean(sizes) / (ratio("units", "within") - 1 + mean(sizes))
     isTRUE(
-      tail_value(ratio, df, full$df, dimension) > -log(level / length(vectors)) &&
+      p_value("units", "within") <= (if (decisive) pooling else level / length(vectors)) &&
         1 + (sum(sizes^2) / sum(sizes) - 1) * correlation > material
     )
-  })))
+  }))
 }
 
 # The `values` that are left of each of the `vectors`, and their degrees of freedom `df`, given the

@@ -101,8 +101,9 @@ A ready transform cannot be thinned: that gives a warning, so pass the samples.
 Samples from one patient or batch often resemble each other. If they also share their label, a
 test counts the same evidence several times, which is called pseudo-replication. So each
 annotation within whose levels a tested term is constant is itself tested, as in a nested
-analysis of variance. If samples of one level are more alike than chance allows at 5\%, a warning
-names it. That test can miss a weak resemblance, and knows only the annotations that you give.
+analysis of variance. A warning names it if samples of one level are significantly alike, or if
+they are somewhat alike and the finding depends on ignoring that. The check knows only the
+annotations that you give, so include the subject and the batch.
 }
 
 \examples{

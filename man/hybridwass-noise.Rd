@@ -46,7 +46,7 @@ densities and tables of proportions.
 \section{Rows in time order}{
 Rows that follow each other in time, or along a path, carry less information than their number
 says. Each sample of 20 rows or more is tested for such \emph{autocorrelation}. Where it is found,
-\eqn{n} is the effective sample size of Geyer's initial positive sequence, random halves and
+\eqn{n} is the effective sample size of Geyer's initial monotone sequence, random halves and
 thinned samples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hybrid_stability()}} resamples in blocks.
 \code{print()} and the report say so. Tests that take rows as their units give a warning.
 

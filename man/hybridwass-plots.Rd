@@ -10,10 +10,9 @@ or a vector with a value for each sample.
 \details{
 \tabular{ll}{
    The values are \tab They are drawn \cr
-   Text, a factor or logical \tab As groups, in 20 colours that the colour-blind can tell apart. \cr
+   Groups \tab In 20 colours that the colour-blind can tell apart. \cr
    An ordered factor, or dates \tab As groups, from dark to light. \cr
-   Numbers \tab As amounts, from dark to light. \cr
-   A vector of the numbers 1 to k, or 0 to k \tab As groups, so \code{\link[=cutree]{cutree()}} works. \cr
+   Amounts \tab From dark to light. \cr
    Missing, empty or infinite \tab In grey. \cr
 }
 
@@ -21,9 +20,9 @@ or a vector with a value for each sample.
 Text is sorted with its numbers by value, so "day 2" comes before "day 10". For another order,
 give a factor.
 
-A column of numbers is always an amount, so make one of batch numbers a factor. Up to eight
-different amounts, such as doses, are evenly spaced in colour whatever their ratios. So are the
-quartiles of very skewed ones.
+\code{\link[=sample_info]{sample_info()}} tells which columns of numbers are groups. A vector of numbers is groups if they
+count up from 0 or 1, so \code{\link[=cutree]{cutree()}} works. Up to eight different amounts, such as doses, are
+evenly spaced in colour whatever their ratios. So are the quartiles of very skewed ones.
 
 Past 20 groups the colours repeat. A map adds symbols, and has a legend for up to 40. With more
 groups than a legend can tell apart, they are named on the plot.

@@ -93,7 +93,8 @@ Reads one long table, or many files that hold one sample each.
 Samples from many files are \emph{lazy}: only the first file is read at once.
 \code{\link[=hybrid_transform]{hybrid_transform()}} later reads them a few at a time, twice over, and keeps
 only their triples, so a study need not fit in memory. \code{x[[j]]} reads one
-sample, and \code{as.list(x)} reads them all. See \code{vignette("large-studies")}.
+sample, and \code{as.list(x)} reads them all. A file that changes during a call is an error. See
+\code{vignette("large-studies")}.
 }
 \section{Formats}{
 \tabular{ll}{
@@ -111,8 +112,9 @@ calls \code{.xls} is read as text. HTML and XML are refused.
 
 The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
 Other text is taken to be Windows-1252, with a message. Titles above the header,
-blank rows, spaces around cells, separators at the end of a line and a column of
-row names are passed over. Any kind of space in a cell is a plain space, and one
+FlowJo's keywords, blank rows, spaces around cells, separators at the end of a line and a column
+of row names are passed over.
+Any kind of space in a cell is a plain space, and one
 of no width is dropped. Columns are matched by name in any order and letter case,
 and sample names stay text. What could be read in two ways is an error that names
 the argument to set. A first row of numbers alone is data, unless \code{header = TRUE}.

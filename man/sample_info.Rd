@@ -33,6 +33,40 @@ The key of a table is the column, or the row names, that match the samples' name
 \code{\link[=as_samples]{as_samples()}} describes, or but for leading zeros. A sample with no row gets \code{NA}, with a
 warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
 with no key and a row for each sample goes by position, with a warning.
+
+Files of one name in several folders need a key with the folder, such as \code{day1/A1.fcs}, or a
+column of folders beside the column of files. A file never takes the row of a namesake in a
+folder beside its own. If the table names a folder that the files were moved from, they are
+matched by name, with a warning.
+}
+
+\section{Reading a sheet}{
+Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates such as \code{2024-01-31} get their types.
+Codes that a number would spoil stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of over 15 digits.
+A merged cell of an xlsx workbook holds for all of its rows. A repeated column name gets a
+suffix, unless the column is an exact copy.
+}
+
+\section{Groups, amounts and dates}{
+Blank cells, \code{n/a}, \code{nan} and spreadsheet errors such as \verb{#N/A} are missing values. Values that
+differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
+   The values are \tab They are taken as \cr
+   Text, a factor or logical \tab Groups. \cr
+   Many numbers and a few words, such as \verb{<1} \tab An amount, with the words missing. \cr
+   Dates \tab Groups if each has two samples on average, and otherwise a point in time. \cr
+   Numbers named like \code{patient}, \code{batch}, \code{run} or \code{id} \tab Groups. \cr
+   Numbers named like \code{age}, \code{dose}, \code{weight} or \code{score} \tab An amount. \cr
+   Numbers named like \code{day} or \code{visit} \tab Groups if they repeat and count up from 0 or 1. \cr
+   Other whole numbers that repeat \tab Groups if there are up to six, or they have few gaps. \cr
+   Any other numbers \tab An amount. \cr
+}
+
+
+Plots and the report follow this table, and a factor overrules it. \code{labels} and \code{blocks} are
+always groups. A formula keeps R's meaning, in which text is groups and numbers and dates are
+straight lines, and says where that disagrees with the table.
+
+A matrix column, such as a \code{survival::Surv()} time, is kept but is not drawn or tested.
 }
 
 \examples{

@@ -31,8 +31,8 @@ cautions_in <- function(name) {
     hybrid_lm(reformulate(label, "triples"), replicates = 1)
   })
   found <- vapply(patterns, function(pattern) c(grep(pattern, said, value = TRUE), "")[1], "")
-  found <- sub(".*constant within each (.*?), and samples.*", "\\1", found, perl = TRUE)
-  found <- sub(".*autocorrelated in (\\S+ of \\S+).*", "\\1", found)
+  found[1] <- sub(".*constant within each (.*?), and samples.*", "\\1", found[1], perl = TRUE)
+  found[2] <- sub(".*autocorrelated in (\\S+ of \\S+).*", "\\1", found[2])
   replace(found, nchar(found) > 40, "yes")
 }
 

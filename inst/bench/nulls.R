@@ -99,10 +99,13 @@ if (length(folder) > 0) {
   ))
 }
 
-options(hybridwass.threads = 1)
-rates <- parallel::mclapply(nulls, mc.preschedule = FALSE, function(test) {
-  set.seed(1)
-  rowMeans(replicate(runs, outcome(test)))
-})
-rates <- round(do.call(rbind, rates), 3)
-print_table(data.frame("true null" = names(nulls), rates, check.names = FALSE))
+nulls <- nulls[grepl(pattern, paste("nulls,", names(nulls)))]
+if (length(nulls) > 0) {
+  options(hybridwass.threads = 1)
+  rates <- parallel::mclapply(nulls, mc.preschedule = FALSE, function(test) {
+    set.seed(1)
+    rowMeans(replicate(runs, outcome(test)))
+  })
+  rates <- round(do.call(rbind, rates), 3)
+  print_table(data.frame("true null" = names(nulls), rates, check.names = FALSE))
+}

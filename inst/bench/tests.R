@@ -184,4 +184,4 @@ if (length(designs) > 0) {
   print_table(data.frame(samples = names(designs), runs = counts, do.call(rbind, rates)))
 }
 if (grepl(pattern, "cell types")) source("inst/bench/cell-types.R")
-if (grepl(pattern, "nulls")) source("inst/bench/nulls.R")
+source("inst/bench/nulls.R")

@@ -118,14 +118,15 @@ bool gaps_grow(const Probes& probes, const std::vector<Candidate>& candidates) {
   const double mean = growth.mean();
   const double error = std::sqrt((growth - mean).square().sum()) /
                        static_cast<double>(probes.size());
-  // With several variables the median is precise enough, and ignores jumps.
-  double* const middle = growth.data() + growth.size() / 2;
-  std::nth_element(growth.data(), middle, growth.data() + growth.size());
-  const double typical = candidates.size() >= 3 ? *middle : mean;
-  return mean > kLeastDeviations * error && typical > kLeastShare * log_ratio;
+  // A dozen jumps give more in few rows. Only several variables measure the
+  // growth well enough to tell that from an autoregression.
+  const double jumps = std::min(0.38, 25 / static_cast<double>(probes.size()));
+  const double least =
+      candidates.size() >= 3 ? std::max(kLeastShare, jumps) : kLeastShare;
+  return mean > kLeastDeviations * error && mean > least * log_ratio;
 }
 
-// The variance of a series' mean, by Geyer's initial positive sequence of
+// The variance of a series' mean, by Geyer's initial monotone sequence of
 // autocovariances. A long series is first reduced to the means of batches.
 double variance_of_mean(const Series& series) {
   constexpr Index kMostBatches = 1024;
@@ -140,9 +141,10 @@ double variance_of_mean(const Series& series) {
     return (means.head(count - lag) * means.tail(count - lag)).sum();
   };
   double sum = products(0) + 2 * products(1);
+  double pair = products(0) + products(1);
   Index last = 1;
   for (; last + 2 < count / 2; last += 2) {
-    const double pair = products(last + 1) + products(last + 2);
+    pair = std::min(pair, products(last + 1) + products(last + 2));
     if (pair <= 0) break;
     sum += 2 * pair;
   }

@@ -32,3 +32,10 @@ test_that("threads work in a forked child", {
   forked <- parallel::mclapply(1:2, function(i) hybrid_dist(x), mc.cores = 2)
   expect_identical(forked, rep(list(hybrid_dist(x)), 2))
 })
+
+test_that("AVX-512 is used only when it is asked for", {
+  supported <- c("avx512", "avx2", "portable")
+  expect_identical(chosen_kernels(supported), "avx2")
+  withr::local_options(hybridwass.kernels = "avx512")
+  expect_identical(chosen_kernels(supported), "avx512")
+})

@@ -47,3 +47,54 @@ test_that("a sheet's header is found without numbers to go by, and its page by t
     expect_identical(sample_info(as_samples(x, info = path))$arm, c("a", "b", "c"))
   }
 })
+
+typed <- function(...) {
+  testthat::skip_if_not_installed("data.table")
+  sample_info(as_samples(list(a = 1:3, b = 4:9, c = c(2, 7)), info = write_text(c(...))))
+}
+
+test_that("codes stay different, and amounts stay numbers", {
+  said <- told_by(info <- typed(
+    "id,mouse,tag,dose,arm", "a,1.1,12345678901234567,1,x", "b,1.10,12345678901234568,1.0,n/a",
+    "c,2,5,0.50,#N/A"
+  ))
+  expect_identical(info$mouse, c("1.1", "1.10", "2"))
+  expect_identical(info$tag, c("12345678901234567", "12345678901234568", "5"))
+  expect_identical(info$dose, c(1, 1, 0.5))
+  expect_identical(info$arm, c("x", NA, NA))
+  Map(expect_match, said, c("mouse stays text", "\"n/a\" and \"#N/A\" are taken as missing"))
+})
+
+test_that("lists beside decimals, and repeated names, are read", {
+  for (lines in list(
+    c("id,dose,lanes", "a,0.5,\"1,2\"", "b,1,3", "c,2,\"4,5\""),
+    c("id;dose;lanes", "a;0,5;1.2", "b;1;3", "c;2;4.5")
+  )) {
+    expect_message(info <- typed(lines), "lanes stays text")
+    expect_identical(info$dose, c(0.5, 1, 2))
+  }
+  expect_message(typed("id,lanes", "a,\"1,2\"", "b,3", "c,4"), "decimal marks")
+  expect_message(info <- typed("id,n,id,n", "a,1,a,4", "b,2,b,5", "c,3,c,6"), "\"n.1\"")
+  expect_identical(as.list(info), list(id = c("a", "b", "c"), n = 1:3, n.1 = 4:6))
+})
+
+test_that("a merged cell holds for its rows, and what a CSV leaves of one is pointed out", {
+  skip_if_not_installed("data.table")
+  skip_if_not_installed("readxl")
+  skip_if_not_installed("writexl")
+  skip_if(Sys.which("zip") == "")
+  x <- list(a = 1:3, b = 4:9, c = c(2, 7), d = 1:2)
+  table <- data.frame(id = names(x), arm = c("x", NA, "y", NA), dose = c(5, NA, NA, NA))
+  folder <- withr::local_tempdir()
+  utils::unzip(writexl::write_xlsx(list(other = cars, samples = table)), exdir = folder)
+  xml <- file.path(folder, "xl/worksheets/sheet2.xml")
+  cells <- paste0("<mergeCell ref=\"", c("B2:B3", "B4:B5", "C2:C4"), "\"/>", collapse = "")
+  merges <- paste0("</sheetData><mergeCells>", cells, "</mergeCells>")
+  writeLines(sub("</sheetData>", merges, readLines(xml, warn = FALSE)), xml)
+  book <- withr::local_tempfile(fileext = ".xlsx")
+  withr::with_dir(folder, utils::zip(book, ".", flags = "-rq"))
+  expect_match(told_by(info <- sample_info(as_samples(x, info = book))), "merged")
+  expect_identical(as.list(info[-1]), list(arm = c("x", "x", "y", "y"), dose = c(5, 5, 5, NA)))
+  write.csv(table, sheet <- tempfile(fileext = ".csv"), na = "", row.names = FALSE)
+  expect_message(as_samples(x, info = sheet), "arm has blank cells")
+})

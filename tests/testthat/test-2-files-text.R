@@ -220,3 +220,14 @@ test_that("every kind of space is a space, and one of no width is nothing", {
     }
   }
 })
+
+test_that("keywords above the events are passed over, and a column that is repeated whole is one", {
+  skip_if_not_installed("data.table")
+  keywords <- c("$BYTEORD,4,3,2,1", paste0("$P", 1:300, "R,1024"), paste0("LASER", 1:250, ",488"))
+  for (end in c("\n", "\r\n", "\r")) {
+    path <- write_text(c(keywords, "", "FL1,FL2", "1.5,7", "3,2", "8,4"), end = end)
+    expect_identical(read_quietly(path)[[1]], cbind(FL1 = c(1.5, 3, 8), FL2 = c(7, 2, 4)))
+  }
+  path <- write_text(c("well,v,well,v", "A,1.5,A,1.5", "A,3,A,3", "B,4,B,4", "B,9,B,9"))
+  expect_identical(read_quietly(path, "well")[["B"]], cbind(v = c(4, 9)))
+})

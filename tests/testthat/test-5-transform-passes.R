@@ -62,3 +62,17 @@ test_that("files can be transformed inside mclapply()", {
   forked <- parallel::mclapply(1:2, function(i) seeded_fit(files, list()), mc.cores = 2)
   expect_identical(forked, rep(list(seeded_fit(files, list())), 2))
 })
+
+test_that("a file that changes during a call is named, and one that changed before it is read", {
+  set.seed(1)
+  folder <- write_samples(named_samples(4, 30))
+  meddler <- function(path) {
+    rows <- readRDS(path)
+    if (basename(path) == "s004.rds") saveRDS(rows + 1, file.path(dirname(path), "s002.rds"))
+    rows
+  }
+  expect_refusal(hybrid_transform(read_quietly(folder, reader = meddler)), "s002.rds.* changed")
+  x <- read_quietly(folder)
+  saveRDS(cbind(a = 1:5, b = 5:1), file.path(folder, "s003.rds"))
+  expect_identical(summary(hybrid_transform(x))$samples$rows[3], 5)
+})

@@ -62,3 +62,15 @@ test_that("too few atoms for the covariance draw a warning", {
     "too few directions"
   )
 })
+
+test_that("points outside the data's range get a caution, and others do not", {
+  set.seed(1)
+  skewed <- lapply(seq(0.5, 1.2, length = 20), function(s) rlnorm(2000, 10, s))
+  for (sign in c(1, -1)) {
+    center <- hybrid_barycenter(lapply(skewed, `*`, sign))
+    expect_message(points <- hybrid_points(center)[[1]], "outside the range")
+    expect_lt(min(sign * points), 0)
+  }
+  expect_silent(hybrid_points(hybrid_barycenter(skewed, prepare = log)))
+  expect_silent(hybrid_points(predict(hybrid_transform(skewed, prepare = log), 1e9 * skewed[[1]])))
+})

@@ -49,3 +49,12 @@ test_that("the smallest studies are checked, and a check is still a data frame",
   }
   expect_output(print(check[c("sample", "rows")]), "sample rows")
 })
+
+test_that("a tube of a few events is flagged, unless all are small", {
+  withr::local_seed(1)
+  check <- hybrid_check(sound_tubes(c(1, 3, rep(400, 8))))
+  expect_identical(grepl("too few rows", check$reason), 1:10 <= 2)
+  expect_false(any(grepl("too few", hybrid_check(sound_tubes(rep(2:4, 3)))$reason)))
+  cells <- data.frame(id = c(1, 1:19), value = rnorm(20))
+  expect_warning(as_samples(cells, "id", "value"), "one row in 18 of 19")
+})

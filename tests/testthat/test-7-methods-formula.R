@@ -88,3 +88,13 @@ test_that("numbered samples find their key, and the sheet's order cannot be mist
   )
   expect_refusal(column("df", x ~ Dose + (1 | note), sheet), "random effects")
 })
+
+test_that("relevel() takes a column of text", {
+  set.seed(1)
+  study <- dosed_study(12)
+  sheet <- data.frame(arm = as.character(study$sheet$arm))
+  fit <- hybrid_lm(study$samples ~ relevel(arm, "placebo"), sheet, replicates = 1)
+  expect_identical(hybrid_effects(fit)$contrasts, "drug vs placebo")
+  expect_length(predict(fit, data.frame(arm = "drug")), 1)
+  expect_refusal(hybrid_lm(study$samples ~ droplevels(arm), sheet), "factor\\(arm\\)")
+})

@@ -66,3 +66,19 @@ test_that("the result is a transform like any other, in any units", {
   expect_refusal(hybrid_shrink(shrunk), "shrunk already")
   expect_refusal(hybrid_shrink(x[1]), "two or more")
 })
+
+test_that("counts are shrunk as their rows are, and survey weights as their effective size", {
+  set.seed(6)
+  rows <- lapply(runif(12, 4, 4.6), rpois, n = 5000)
+  amounts <- function(...) suppressMessages(hybrid_shrink(..., shape = "gaussian"))$shrinkage
+  expect_equal(amounts(lapply(rows, table)), amounts(rows))
+  x <- replicate(12, rnorm(30), FALSE)
+  weights <- replicate(12, sample(200:900, 30), FALSE)
+  expect_message(as_samples(x, mass = weights), "weighting")
+  expect_lt(max(amounts(x, mass = weights)[, "location"]), 0.05)
+  expect_equal(
+    amounts(x, mass = weights, weighting = "sampling"), amounts(x, mass = lapply(weights, `/`, pi))
+  )
+  expect_message(shrunk <- hybrid_shrink(lapply(x, density)), "not moved")
+  expect_identical(max(shrunk$shrinkage), 0)
+})

@@ -1,0 +1,57 @@
+# Four samples of each of ten people, who differ by so much.
+visits <- function(apart) {
+  info <- data.frame(who = rep(101:110, each = 4), day = gl(4, 1, 40), arm = gl(2, 20))
+  info$age <- rep(c(31, 45, 52, 38, 60, 29, 71, 44, 57, 66), each = 4)
+  means <- rnorm(10, sd = apart)[info$who - 100]
+  as_samples(lapply(means, function(mean) normal_rows(40, 2) + mean), info = info)
+}
+
+test_that("tests, models, effects and the report name the unit", {
+  set.seed(1)
+  x <- visits(1)
+  named <- "arm is constant within each who, .*pseudo-replication"
+  expect_match(told_by(test <- hybrid_test(x, "arm", 19)), named)
+  expect_match(test$note, named)
+  expect_match(told_by(fit <- hybrid_lm(x ~ day + arm, replicates = 19)), named)
+  expect_identical(names(fit$note), "arm")
+  expect_match(told_by(hybrid_effects(fit, "arm")), named)
+  expect_silent(hybrid_effects(fit, "day"))
+  expect_match(told_by(hybrid_lm(x ~ age, replicates = 19)), "age is constant within each who")
+  expect_match(told_by(hybrid_test(x, sample_info(x)$arm, 19)), "label is constant within each who")
+  expect_length(told_by(sheets <- report_sheets(x, formula = ~arm)), 1)
+  expect_length(grep(named, sheets$Summary$Finding), 2)
+})
+
+test_that("the unit may be in `data`, be nested in the formula, have gaps, or lie within blocks", {
+  set.seed(2)
+  sheet <- sample_info(visits(0))
+  x <- hybrid_transform(unname(as.list(visits(1))), "gaussian")
+  told <- function(...) told_by(hybrid_lm(..., replicates = 1))
+  expect_match(told(x ~ arm, sheet), "each who")
+  expect_match(told(x ~ arm, within(sheet, who[1:3] <- age[1:3] <- NA)), "each who")
+  reused <- data.frame(arm = sheet$arm, mouse = gl(5, 4, 40))
+  expect_match(told(x ~ arm / mouse, reused), "arm is constant within each mouse")
+  expect_match(told(x ~ arm, sheet, blocks = sheet$who %% 5), "each who")
+  expect_match(told(x ~ arm, sheet, blocks = "day"), "each who")
+})
+
+test_that("a resemblance in scale alone counts, and so does one batch for each arm", {
+  set.seed(3)
+  sheet <- data.frame(arm = gl(2, 12), donor = gl(8, 3))
+  x <- lapply(exp(rnorm(8))[sheet$donor], function(spread) spread * scale(rnorm(50)))
+  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "each donor")
+  sheet <- data.frame(arm = sheet$arm, group = paste("g", sheet$arm), batch = paste("b", sheet$arm))
+  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "each batch")
+  expect_silent(hybrid_lm(x ~ arm, sheet[1:2], replicates = 1))
+})
+
+test_that("there is no warning where samples are unrelated, or the model allows for the unit", {
+  set.seed(4)
+  warnings <- replicate(60, length(told_by(hybrid_test(visits(0), "arm", 1, shape = "gaussian"))))
+  # At the rate of 8% that the benchmarks measure, over 12 has a chance under 0.001.
+  expect_lte(sum(warnings), 12)
+  x <- visits(1)
+  expect_silent(hybrid_test(x, "day", 19, blocks = "who"))
+  expect_silent(hybrid_lm(x ~ factor(who) + day, replicates = 19))
+  expect_silent(hybrid_lm(x ~ arm + day, blocks = "who", replicates = 19))
+})
