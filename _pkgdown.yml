@@ -3,13 +3,13 @@ template:
 
 reference:
   - title: How do I read my study?
-    contents: [read_samples, as_samples, sample_info]
+    contents: [read_samples, as_samples, sample_info, prepare_asinh]
   - title: Is any sample broken?
     contents: [hybrid_check, hybridwass-noise]
   - title: Which samples are alike?
     contents:
       [hybrid_transform, hybrid_dist, plot_map, plot_heatmap, hybrid_pca,
-       shape_tangent, shape_abundance]
+       shape_tangent, shape_abundance, shape_gaussian]
   - title: Do they form clusters?
     contents:
       [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust, hybrid_meanshift,

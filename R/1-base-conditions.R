@@ -1,18 +1,32 @@
 # Errors, warnings and messages, attributed to the call that the user made.
 
+# Each has the first part of its `message` as a plain `headline`.
 fail <- function(message, ..., class = NULL, .envir = parent.frame()) {
   cli::cli_abort(
     message, ...,
-    class = c(class, "hybridwass_error"), call = user_frame(), .envir = .envir
+    class = c(class, "hybridwass_error"), call = user_frame(), .envir = .envir,
+    headline = plain_text(message[[1]], .envir)
   )
 }
 
 warn <- function(message, class = NULL, .envir = parent.frame()) {
-  cli::cli_warn(message, class = c(class, "hybridwass_warning"), .envir = .envir)
+  cli::cli_warn(
+    message,
+    class = c(class, "hybridwass_warning"), .envir = .envir,
+    headline = plain_text(message[[1]], .envir)
+  )
 }
 
 inform <- function(message, class = NULL, .envir = parent.frame()) {
-  cli::cli_inform(message, class = c(class, "hybridwass_message"), .envir = .envir)
+  cli::cli_inform(
+    message,
+    class = c(class, "hybridwass_message"), .envir = .envir,
+    headline = plain_text(message[[1]], .envir)
+  )
+}
+
+plain_text <- function(text, .envir = parent.frame()) {
+  cli::ansi_strip(cli::format_inline(gsub("\\s+", " ", text), .envir = .envir))
 }
 
 # Writes to standard output, where print() methods belong.
@@ -78,3 +92,24 @@ describe_range <- function(x) {
 }
 
 quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+# "a, b and c", or the first few "and 4 more". Unlike cli, it leaves the words as they were typed.
+listed <- function(words, most = 6, and = "and") {
+  if (length(words) > most) {
+    words <- c(words[seq_len(most - 1)], paste(length(words) - most + 1, "more"))
+  }
+  last <- length(words)
+  if (last < 2) paste(words) else paste(toString(words[-last]), and, words[last])
+}
+
+# The `value` of some code, and what it `said` in warnings and messages, without their remedies.
+# Unless `muffled`, the user hears them too.
+overheard <- function(code, muffled = FALSE) {
+  said <- character()
+  listen <- function(condition) {
+    said <<- c(said, condition$headline)
+    if (muffled) rlang::cnd_muffle(condition)
+  }
+  value <- withCallingHandlers(code, hybridwass_warning = listen, hybridwass_message = listen)
+  list(value = value, said = unique(said))
+}

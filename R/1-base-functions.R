@@ -97,3 +97,17 @@ frame_with_dots <- function(fun) {
   dots <- eval(quote(list(...)), environment(fun))
   do.call(eval(quote(function(...) environment()), home_of(fun)), dots, envir = baseenv())
 }
+
+# A frozen function as text, with the small values that it carries.
+code_of <- function(fun, most = 400) {
+  if (is.primitive(fun)) {
+    return(sub("^.*Primitive[(]\"(.*)\"[)]$", "\\1(x)", paste(deparse(fun), collapse = "")))
+  }
+  as_code <- function(value) paste(deparse(value, 500), collapse = "\n")
+  carried <- if (!isNamespace(environment(fun))) as.list(environment(fun))
+  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, carried)
+  settings <- paste(names(values), "=", vapply(values, as_code, ""))
+  text <- as_code(call("function", formals(fun), body(fun)))
+  if (length(values) > 0) text <- paste0(text, ", with ", listed(settings))
+  if (nchar(text) > most) paste(substr(text, 1, most), "...") else text
+}

@@ -28,8 +28,9 @@ take_bundle <- function(x, i) {
   if (is.matrix(x)) x[, i, drop = FALSE] else x[i]
 }
 
-# One bundle from a list of them, each of the same form.
+# One bundle from a list of them, each of the same form or NULL.
 join_bundles <- function(parts) {
+  parts <- prefer(parts, !vapply(parts, is.null, TRUE))
   first <- parts[[1]]
   if (length(parts) == 1) {
     return(first)

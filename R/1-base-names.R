@@ -57,7 +57,8 @@ merge_spaces <- function(values, arg) {
 # "Ctrl" and "ctrl" are probably one group, but the genotypes "Aa" and "aa" are two.
 warn_of_lookalikes <- function(values, arg) {
   distinct <- as.character(if (is.character(values) || is.factor(values)) unique(values))
-  plain <- gsub("_", "", plain_name(distinct))
+  unjoined <- gsub("_|(?<=\\p{L})-(?=\\p{L})", "", as_utf8(distinct), perl = TRUE)
+  plain <- plain_name(gsub("\u00b5", "\u03bc", unjoined, fixed = TRUE))
   alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]
   if (length(alike) > 0) {
     sets <- vapply(alike, function(own) cli::format_inline("{.val {own}}"), "")

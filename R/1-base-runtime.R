@@ -1,4 +1,4 @@
-# What a computation may use: threads, a progress bar, random numbers and the locale.
+# What a computation may use: threads, a progress bar and random numbers.
 
 # What a call into the core may use. The core calls `report` a few times a
 # second; the progress bar closes when `frame` exits.
@@ -51,14 +51,6 @@ keep_random_state <- function(frame = parent.frame()) {
       assign(".Random.seed", seed, globalenv())
     }
   }
-  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
-}
-
-# Puts the locale back as it is now when `frame` exits.
-keep_locale <- function(frame = parent.frame()) {
-  categories <- c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_TIME")
-  locales <- lapply(categories, Sys.getlocale)
-  restore <- function() Map(Sys.setlocale, categories, locales)
   do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = frame)
 }
 

@@ -19,21 +19,11 @@ read_anndata <- function(path, options) {
     }
     about <- anndata_frame(file, "obs")
     part <- anndata_part(file, options)
-    new_cells(part$features, about[-1], function(columns) {
+    new_cells(part$features, about, function(columns) {
       with_hdf5(path, function(file) part$read(file, columns, nrow(about)))
     })
   })
 }
-
-with_hdf5 <- function(path, use) {
-  file <- tryCatch(hdf5r::H5File$new(path, "r"), error = function(error) {
-    fail(c("This HDF5 file is damaged or cut short.", i = "Copy or export it again."))
-  })
-  on.exit(file$close_all())
-  use(file)
-}
-
-is_hdf5_group <- function(node) inherits(node, "H5Group")
 
 # The `features` of the matrix that the user chose, and a function to `read` some of them.
 anndata_part <- function(file, options) {
@@ -43,11 +33,15 @@ anndata_part <- function(file, options) {
   place <- "X"
   if (!is.null(options$assay) || !"X" %in% names(file)) {
     layers <- if ("layers" %in% names(file)) names(file[["layers"]])
-    places <- c(if ("X" %in% names(file)) c(X = "X"), sapply(layers, sprintf, fmt = "layers/%s"))
+    places <- c(
+      if ("X" %in% names(file)) c(X = "X"), sapply(layers, sprintf, fmt = "layers/%s"),
+      raw = c(if ("raw" %in% names(file)) "raw/X", intersect("raw.X", names(file)))
+    )
     place <- places[[choose_part(options$assay, places, "assay")]]
   }
+  genes <- if (grepl("^raw[./]X$", place)) sub("X", "var", place) else "var"
   list(
-    features = as.character(anndata_frame(file, "var")[[1]]),
+    features = anndata_index(file[[genes]]),
     read = function(file, columns, count) anndata_columns(file[[place]], columns, count)
   )
 }
@@ -66,7 +60,8 @@ anndata_embedding <- function(file, dimred) {
     shape <- as.numeric(hdf5r::h5attr(node[[name]], "shape"))
     anndata_columns(node[[name]], seq_len(shape[2]), shape[1])
   } else {
-    as.matrix(anndata_frame(node, name)[-1])
+    table <- anndata_frame(node, name)
+    as.matrix(without_int64(Filter(is.numeric, table)))
   }
   list(
     features = colnames(values) %||% paste0(name, "_", seq_len(ncol(values))),
@@ -75,39 +70,63 @@ anndata_embedding <- function(file, dimred) {
 }
 
 # Some columns of a dense or sparse matrix of `count` rows. Few numbers are read at once.
-anndata_columns <- function(node, columns, count, at_once = 2e6) {
-  values <- matrix(0, count, length(columns))
-  if (!is_hdf5_group(node)) {
-    for (rows in in_chunks(count, at_once / node$dims[1])) {
-      values[rows, ] <- t(without_int64(node[, rows, drop = FALSE])[columns, , drop = FALSE])
-    }
-    return(values)
+anndata_columns <- function(node, columns, count, at_once = 4e6) {
+  if (is_hdf5_group(node)) {
+    return(sparse_columns(node, columns, count, at_once))
   }
-  about <- hdf5r::h5attributes(node)
-  by_row <- startsWith(about[["encoding-type"]] %||% about$h5sparse_format, "csr")
+  values <- matrix(0, count, length(columns))
+  width <- node$dims[1]
+  for (rows in in_chunks(count, at_once / width)) {
+    slab <- read_slab(node, c(1, rows[1]), c(width, length(rows)))
+    dim(slab) <- c(width, length(rows))
+    values[rows, ] <- t(slab[columns, , drop = FALSE])
+  }
+  values
+}
+
+sparse_columns <- function(node, columns, count, at_once) {
+  kind <- hdf5_attribute(node, "encoding-type") %||% hdf5_attribute(node, "h5sparse_format")
+  by_row <- startsWith(kind, "csr")
   starts <- as.numeric(node[["indptr"]]$read())
   spans <- if (by_row) list(range(starts)) else lapply(columns, function(j) starts[j + 0:1])
+  parts <- lapply(c(indices = "indices", data = "data"), function(name) node[[name]])
+  places <- replace(integer(max(columns)), columns, seq_along(columns))
+  values <- matrix(0, count, length(columns))
   for (span in Filter(diff, spans)) {
     for (first in seq(span[1], span[2] - 1, by = at_once)) {
-      entries <- seq(first + 1, min(first + at_once, span[2]))
-      outer <- findInterval(entries - 1, starts)
-      inner <- as.numeric(node[["indices"]][entries]) + 1
-      at <- if (by_row) cbind(outer, match(inner, columns)) else cbind(inner, match(outer, columns))
-      kept <- !is.na(at[, 2])
-      values[at[kept, , drop = FALSE]] <- as.numeric(node[["data"]][entries])[kept]
+      read <- function(part, ...) read_slab(part, first + 1, min(at_once, span[2] - first), ...)
+      inner <- read(parts$indices, "H5T_NATIVE_INT") + 1L
+      kept <- if (by_row) which(places[inner] > 0) else seq_along(inner)
+      outer <- findInterval(first + kept - 1, starts)
+      at <- if (by_row) cbind(outer, places[inner[kept]]) else cbind(inner, places[outer])
+      cell <- at[, 1] + (at[, 2] - 1) * as.double(count)
+      if (any(at[, 1] < 1 | at[, 1] > count)) fail_hdf5()
+      entries <- read(parts$data)[kept]
+      # Entries that are repeated add up.
+      if (anyDuplicated(cell)) entries <- stats::ave(entries, match(cell, cell), FUN = sum)
+      values[cell] <- values[cell] + entries
     }
   }
   values
 }
 
-# `obs` or `var` as a data frame, with the index first. Before anndata 0.7 it was one dataset,
-# whose categories were kept in `uns`.
+# The names of the rows of `obs` or `var`. Before anndata 0.7 each was one dataset.
+anndata_index <- function(node) {
+  if (!is_hdf5_group(node)) {
+    return(as.character(node$read()[[1]]))
+  }
+  as.character(anndata_column(as_marked(hdf5_attribute(node, "_index")), node))
+}
+
+# A table such as `obs`, without its index, which is slow to read. Before anndata 0.7, categories
+# were kept in `uns`.
 anndata_frame <- function(parent, name) {
   node <- parent[[name]]
   if (is_hdf5_group(node)) {
-    about <- hdf5r::h5attributes(node)
-    columns <- c(about[["_index"]], as.character(about[["column-order"]]))
-    return(list2DF(lapply(stats::setNames(nm = as_marked(columns)), anndata_column, node)))
+    columns <- as_marked(as.character(hdf5_attribute(node, "column-order")))
+    index <- node[[hdf5_attribute(node, "_index")]]
+    if (is_hdf5_group(index)) index <- index[[intersect(c("codes", "values"), names(index))[1]]]
+    return(new_table(lapply(stats::setNames(nm = columns), anndata_column, node), index$dims))
   }
   table <- node$read()
   known <- if ("uns" %in% names(parent)) names(parent[["uns"]])
@@ -115,7 +134,7 @@ anndata_frame <- function(parent, name) {
     categories <- parent[[paste0("uns/", column, "_categories")]]
     table[[column]] <- as_categories(table[[column]], categories)
   }
-  table
+  table[-1]
 }
 
 anndata_column <- function(name, frame) {
@@ -136,19 +155,4 @@ anndata_column <- function(name, frame) {
 as_categories <- function(codes, node, name = NULL) {
   levels <- if (is.null(name)) read_values(node) else anndata_column(name, node)
   factor(as.numeric(codes), seq_along(levels) - 1, as.character(levels))
-}
-
-# hdf5r fails on accents in text of variable length that claims to be ASCII.
-read_values <- function(node) {
-  type <- node$get_type()
-  if (!inherits(type, "H5T_STRING") || is.finite(type$get_size())) {
-    return(as_marked(node$read()))
-  }
-  node$read_low_level(mem_type = type$copy()$set_cset("UTF-8"))
-}
-
-# AnnData's text is UTF-8, whatever HDF5 says of it.
-as_marked <- function(values) {
-  if (is.character(values)) Encoding(values) <- "UTF-8"
-  values
 }

@@ -22,7 +22,8 @@ decompress <- function(path, scratch, chunk_bytes = 2^22) {
   input <- file(path, "r")
   compressed <- summary(input)$class != "file"
   close(input)
-  if (!compressed) {
+  # data.table believes the ending of a file that a browser has unpacked.
+  if (!compressed && without_compression(path) == basename(path)) {
     return(path)
   }
   input <- gzfile(path, "rb")
@@ -38,7 +39,7 @@ decompress <- function(path, scratch, chunk_bytes = 2^22) {
     writeBin(bytes, output)
     size <- size + length(bytes)
   }
-  if (summary(input)$class == "gzfile") check_gzip_end(path, size)
+  if (compressed && summary(input)$class == "gzfile") check_gzip_end(path, size)
   scratch
 }
 

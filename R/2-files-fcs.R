@@ -1,231 +1,168 @@
-# Flow Cytometry Standard files. IFC parses them, or else flowCore.
+# Flow Cytometry Standard files. The core parses them, and this gives their keywords a meaning.
 
-# The events, under their channels' names. The table also has the `markers` of its columns,
-# and the file's `spillover` matrix.
+# A cytometer's events, of which only the wanted channels are decoded: the names of the `channels`,
+# their `markers`, the `keywords`, and read(columns), which gives a matrix under the names of
+# `columns`.
+new_events <- function(channels, keywords, markers, read) {
+  structure(
+    list(channels = channels, markers = markers, keywords = keywords, read = read),
+    class = "hybridwass_events"
+  )
+}
+
+is_events <- function(x) inherits(x, "hybridwass_events")
+
+#' @export
+as.data.frame.hybridwass_events <- function(x, ...) {
+  as.data.frame(x$read(stats::setNames(seq_along(x$channels), x$channels)), optional = TRUE)
+}
+
+# Events that are in memory already.
+matrix_events <- function(values, keywords, markers) {
+  new_events(colnames(values), keywords, markers, function(columns) {
+    structure(values[, columns, drop = FALSE], dimnames = list(NULL, names(columns)))
+  })
+}
+
+# One of each channel's keywords, such as $P1N, $P2N and so on.
+channel_keywords <- function(keywords, name, count) {
+  unname(keywords[paste0("$P", seq_len(count), name)])
+}
+
+is_clock <- function(keywords, count) {
+  says_time <- function(name) tolower(channel_keywords(keywords, name, count)) %in% "time"
+  says_time("N") | says_time("TYPE")
+}
+
 read_fcs <- function(path, options) {
-  parse <- fcs_parser()
   scratch <- tempfile()
   on.exit(unlink(scratch))
-  path <- decompress(path, scratch)
-  if (!is_fcs(path)) {
-    fail(c(
-      if (file.size(path) == 0) "It is empty." else "It does not start as an FCS file does.",
-      i = "Copy or export it again."
+  plain <- enc2native(path.expand(decompress(path, scratch)))
+  start <- dataset_start(plain, options)
+  header <- without_fault(cpp_fcs_header(plain, start))
+  if (header$events == 0) {
+    fail(c("It has no events.", i = "Remove the file, or export it again."))
+  }
+  if (header$disputed) warn_of_dispute(options)
+  keywords <- decode_keywords(header, options)
+  of_channels <- function(name) channel_keywords(keywords, name, length(header$whole))
+  channels <- of_channels("N")
+  channels[is.na(channels)] <- paste0("P", which(is.na(channels)))
+  amplifiers <- amplifiers_of(keywords, header$whole, options)
+  events <- new_events(make.unique(channels), keywords, of_channels("S"), function(columns) {
+    values <- without_fault(cpp_fcs_events(plain, start, columns, reading_runtime(options)))$events
+    linearized(values, amplifiers[columns[isTRUE(options$linearize)], , drop = FALSE])
+  })
+  if (!file.exists(scratch)) {
+    return(events)
+  }
+  matrix_events(as.matrix(as.data.frame(events)), keywords, events$markers)
+}
+
+reading_runtime <- function(options) {
+  without_progress(new_runtime(options$threads %||% getOption("hybridwass.threads", 2L)))
+}
+
+without_fault <- function(found) {
+  if (!is.null(found$fault)) fail(c("{found$fault}", i = "Copy or export it again."))
+  found
+}
+
+dataset_start <- function(path, options) {
+  starts <- without_fault(cpp_fcs_datasets(path))$start
+  dataset <- options$dataset %||% 1
+  if (dataset > length(starts)) {
+    fail(c("It has no dataset {dataset}.", i = "Set {.arg dataset} to at most {length(starts)}."))
+  }
+  if (length(starts) > 1 && !isTRUE(options$dataset_chosen) && is_news(options, "datasets")) {
+    inform(c(
+      "{.file {basename(options$path)}} has {length(starts)} datasets, and the first is read.",
+      i = "Choose one with {.arg dataset}."
     ))
   }
-  fcs <- parse(path, options$dataset %||% 1)
-  if (isTRUE(fcs$disputed) && is_news(options, "disputed")) {
+  starts[dataset]
+}
+
+warn_of_dispute <- function(options) {
+  if (is_news(options, "disputed")) {
     warn(c(
       "The header and the keywords of {.file {basename(options$path)}} disagree on where its events
        start.",
       i = "The header is believed if it has room for them all. Look at a plot of the values."
     ))
   }
-  keywords <- tidy_keywords(fcs$keywords, options)
-  check_fcs_layout(keywords)
-  of_channels <- function(letter) unname(keywords[paste0("$P", seq_along(fcs$events), letter)])
-  channels <- make.unique(of_channels("N"))
-  events <- stats::setNames(lapply(fcs$events, as.double), channels)
-  amplifiers <- list(log = of_channels("E"), range = of_channels("R"), gain = of_channels("G"))
-  amplifiers$whole <- identical(keywords[["$DATATYPE"]], "I")
-  amplifiers$gain[tolower(channels) == "time"] <- NA
-  spillover <- spillover_of(keywords, channels)
-  if (isTRUE(options$linearize)) {
-    events <- rlang::exec(Map, linearized, events, !!!amplifiers)
-  }
-  note_unapplied(amplifiers, spillover, any(names(keywords) %in% spillover_keywords), options)
-  structure(list2DF(events), markers = of_channels("S"), spillover = spillover)
 }
 
-fcs_parser <- function() {
-  if (!is_installed("IFC") && is_installed("flowCore")) {
-    return(parse_with_flowcore)
-  }
-  need_package("IFC", "to read FCS files")
-  parse_with_ifc
-}
-
-# Each parser returns the `keywords`, and a data frame of the `events` as they are stored.
-parse_with_ifc <- function(path, dataset) {
-  keep_random_state()
-  # In the C locale IFC takes any byte for a character. It cannot put a locale back itself.
-  path <- enc2native(path)
-  Encoding(path) <- "unknown"
-  keep_locale()
-  Sys.setlocale("LC_CTYPE", "C")
-  found <- tryCatch(run_ifc(path, dataset), error = function(error) {
-    copy <- with_whole_bytes(path) %||% fail_fcs(error)
-    on.exit(unlink(copy))
-    tryCatch(run_ifc(copy, dataset), error = fail_fcs)
-  })
-  if (is.null(found)) fail(c("It has no dataset {dataset}.", i = "Lower {.arg dataset}."))
-  if (nrow(found$data) == 0) {
-    fail(c("It has no list of events.", i = "Remove the file, or export it again in list mode."))
-  }
-  span <- c(found$header$data_beg, found$header$data_end)
-  if (isTRUE(found$options$force_header) && all(span > 0)) {
-    found$text[c("$BEGINDATA", "$ENDDATA")] <- sprintf("%.0f", span)
-  }
-  list(keywords = found$text, events = found$data, disputed = found$disputed)
-}
-
-# A file says twice where its events are. Where the two differ IFC only warns, and believes the
-# keywords. In the instruments' files that do this, the header is right, unless it is too short.
-run_ifc <- function(path, dataset, by_header = NULL) {
-  on_warning <- function(warning) {
-    text <- conditionMessage(warning)
-    if (is.null(by_header) && startsWith(text, "discrepancies between HEADER")) {
-      invokeRestart("dispute", as.numeric(regmatches(text, gregexpr("[0-9]+", text))[[1]]))
-    }
-    invokeRestart("muffleWarning")
-  }
-  withRestarts(
-    withCallingHandlers(warning = on_warning, Find(is.list, IFC::readFCS(
-      path,
-      display_progress = FALSE, dataset = dataset, apply_scale = FALSE, text_empty = TRUE,
-      text_trim = "both", force_header = isTRUE(by_header)
-    ))),
-    dispute = function(offsets) {
-      by_header <- offsets[2] - offsets[1] >= offsets[4] - offsets[3] - 1
-      c(run_ifc(path, dataset, by_header), list(disputed = offsets[1] != offsets[3]))
-    }
-  )
-}
-
-# Beckman Coulter's CXP says 10 bits and writes 16. Returns the path of a copy that says 16, or
-# NULL if the file has no such width.
-with_whole_bytes <- function(path) {
-  start <- readBin(path, "raw", 1e5)
-  at <- grepRaw("[$]P[0-9]+B.1[0-5][^0-9]", start, all = TRUE)
-  if (length(at) > 0) {
-    sizes <- lengths(grepRaw("[$]P[0-9]+B.1[0-5]", start, all = TRUE, value = TRUE))
-    bytes <- readBin(path, "raw", file.size(path))
-    bytes[at + sizes - 1] <- charToRaw("6")
-    writeBin(bytes, copy <- tempfile())
-    copy
-  }
-}
-
-parse_with_flowcore <- function(path, dataset) {
-  frame <- tryCatch(error = fail_fcs, flowCore::read.FCS(
-    path,
-    transformation = FALSE, truncate_max_range = FALSE, emptyValue = FALSE, dataset = dataset
-  ))
-  keywords <- flowCore::keyword(frame)
-  check_flowcore_widths(unlist(keywords[grepl("^[$]P[0-9]+B$", names(keywords))]))
-  list(keywords = keywords, events = as.data.frame(flowCore::exprs(frame)))
-}
-
-check_flowcore_widths <- function(bits) {
-  bits <- unique(as.numeric(bits))
-  if (length(bits) > 1 || !bits %in% c(8, 16, 32, 64)) {
-    fail(c(
-      "Its values have {paste(bits)} bits, which {.pkg flowCore} may misread.",
-      i = "Install {.pkg IFC}, with {.code install.packages(\"IFC\")}."
-    ))
-  }
-}
-
-fail_fcs <- function(error) {
-  fail(c(
-    "This FCS file is damaged, cut short, or breaks the standard.",
-    x = "{as_utf8(conditionMessage(error))}", i = "Copy or export it again."
-  ))
-}
-
-# Trimmed UTF-8 values under names in upper case. Empty ones are dropped. flowCore has turned
-# a spillover keyword into a matrix, which is turned back.
-tidy_keywords <- function(keywords, options) {
-  values <- vapply(keywords, FUN.VALUE = "", function(value) {
-    if (is.matrix(value)) value <- c(ncol(value), colnames(value), t(value))
-    paste(value, collapse = ",")
-  })
+# The header's keywords as UTF-8 values under their names. Those that were left blank are dropped.
+decode_keywords <- function(header, options) {
   decode <- function(text) {
     decoded <- iconv(text, options$encoding %||% "UTF-8", "UTF-8")
-    tidy_text(ifelse(is.na(decoded), iconv(text, "windows-1252", "UTF-8", sub = "byte"), decoded))
+    invalid <- is.na(decoded)
+    tidy_text(replace(decoded, invalid, iconv(text[invalid], "windows-1252", "UTF-8", "byte")))
   }
-  values <- stats::setNames(decode(values), toupper(decode(names(values))))
+  values <- stats::setNames(decode(header$values), decode(header$names))
   values[values != ""]
 }
 
-# Refuses what a parser would read as other numbers than were written.
-check_fcs_layout <- function(keywords) {
-  types <- unique(keywords[grepl("^[$](P[0-9]+)?DATATYPE$", names(keywords))])
-  if (length(types) > 1 || identical(types, "A")) {
-    fail(c(
-      "Its values are stored as text or in several types, which cannot be read.",
-      i = "Export it as FCS 3.0 or 3.1, with floating-point values."
-    ))
-  }
-  number <- function(keys) suppressWarnings(as.numeric(keywords[keys]))
-  needed <- number("$TOT") * sum(number(paste0("$P", seq_len(number("$PAR")), "B"))) / 8
-  # Many programs put the end one byte off.
-  held <- number("$ENDDATA") - number("$BEGINDATA") + 2
-  if (isTRUE(number("$ENDDATA") > 0 && held < needed)) {
-    fail(c("It holds fewer events than it says.", i = "Copy or export it again."))
-  }
-}
+keyword_numbers <- function(text) suppressWarnings(as.numeric(text))
 
-# The decades and the offset of a logarithmic amplifier, or NULL for a linear one.
-log_amplifier <- function(keyword) {
-  parts <- suppressWarnings(as.numeric(strsplit(keyword, ",", fixed = TRUE)[[1]]))
-  if (isTRUE(parts[1] > 0)) c(parts[1], if (isTRUE(parts[2] > 0)) parts[2] else 1)
-}
-
-# Undoes one channel's amplifier. Fractions far beyond the range have been through that already.
-linearized <- function(values, log, range, gain, whole) {
-  amplifier <- log_amplifier(log)
-  range <- suppressWarnings(as.numeric(range))
-  gain <- suppressWarnings(as.numeric(gain))
-  if (is.null(amplifier)) {
-    return(if (isTRUE(gain > 0)) values / gain else values)
+# A row for each channel: the `decades` and `offset` of a logarithmic amplifier, the `range`, and
+# the `gain` of a linear one. The standard lets only `whole` numbers be logarithmic.
+amplifiers_of <- function(keywords, whole, options) {
+  of_channels <- function(name) channel_keywords(keywords, name, length(whole))
+  positive <- function(text, otherwise) {
+    values <- keyword_numbers(text)
+    replace(values, !is.finite(values) | values <= 0, otherwise)
   }
-  if (!isTRUE(range > 0)) {
-    fail(c("A logarithmic channel has no range.", i = "Leave {.arg linearize} out."))
+  decades <- positive(sub(",.*", "", of_channels("E")), 0)
+  if (any(decades[!whole] > 0) && is_news(options, "floats")) {
+    inform("{.file {basename(options$path)}} says that some floating-point channels are logarithmic.
+            The standard defines those as linear, so they are taken as linear.")
   }
-  done <- !whole && any(values > 2 * range, na.rm = TRUE)
-  if (done) inform("A logarithmic channel goes far beyond its range, so it is taken as linear.")
-  if (done) values else amplifier[2] * 10^(amplifier[1] * values / range)
-}
-
-spillover_keywords <- c("$SPILLOVER", "SPILL", "$SPILL", "SPILLOVER")
-
-# The matrix, or NULL if the file has no sound one. It may name its channels by number.
-spillover_of <- function(keywords, channels) {
-  text <- stats::na.omit(keywords[spillover_keywords])[1]
-  fields <- trimws(strsplit(text, ",", fixed = TRUE)[[1]])
-  numbers <- suppressWarnings(as.numeric(fields))
-  count <- numbers[1]
-  if (!isTRUE(count >= 1 && length(fields) == 1 + count + count^2)) {
-    return(NULL)
-  }
-  names <- fields[1 + seq_len(count)]
-  if (!all(names %in% channels) && all(names %in% seq_along(channels))) {
-    names <- channels[as.integer(names)]
-  }
-  matrix(numbers[-seq_len(1 + count)], count, byrow = TRUE, dimnames = list(names, names))
-}
-
-note_unapplied <- function(amplifiers, spillover, stated, options) {
-  logs <- !isTRUE(options$linearize) && length(unlist(lapply(amplifiers$log, log_amplifier))) > 0
-  idle <- !stated || identical(unname(spillover), diag(NROW(spillover)))
-  spills <- isFALSE(options$compensate %||% FALSE) && !idle
-  left <- c("a spillover matrix", "log amplification")[c(spills, logs)]
-  if (length(left) > 0 && is_news(options, "unapplied")) {
+  if (any(decades[whole] > 0) && !isTRUE(options$linearize) && is_news(options, "logarithmic")) {
     inform(c(
-      "{.file {basename(options$path)}} has {left}, which {?is/are} not applied: values are as
+      "{.file {basename(options$path)}} has log amplification, which is not undone: values are as
        stored.",
-      i = "To apply {cli::qty(left)}{?it/them}, set
-           {.code {if (spills) 'compensate' else 'linearize'} = TRUE}."
+      i = "To undo it, set {.code linearize = TRUE}."
     ))
   }
+  clock <- is_clock(keywords, length(whole))
+  cbind(
+    decades = decades * whole, offset = positive(sub(".*,", "", of_channels("E")), 1),
+    range = positive(of_channels("R"), NA), gain = replace(positive(of_channels("G"), 1), clock, 1)
+  )
 }
 
-# The events of a flowFrame as a matrix. Anything else is left as it is.
+# Undoes the amplifier of each column of `values`.
+linearized <- function(values, amplifiers) {
+  for (k in which(amplifiers[, "decades"] > 0 | amplifiers[, "gain"] != 1)) {
+    own <- as.list(amplifiers[k, ])
+    if (own$decades > 0 && is.na(own$range)) {
+      fail(c("A logarithmic channel has no range.", i = "Leave {.arg linearize} out."))
+    }
+    values[, k] <- if (own$decades > 0) {
+      own$offset * 10^(own$decades * values[, k] / own$range)
+    } else {
+      values[, k] / own$gain
+    }
+  }
+  values
+}
+
+# The events of a flowCore flowFrame, with its markers and keywords. Anything else is left as it is.
 unwrap_flow_frame <- function(x) {
   if (!isS4(x) || !inherits(x, "flowFrame")) {
     return(x)
   }
+  need_package("flowCore", "for flow cytometry objects", bioconductor = TRUE)
   values <- flowCore::exprs(x)
-  matrix(values, nrow(values), ncol(values), dimnames = list(NULL, unname(colnames(values))))
+  values <- matrix(as.double(values), nrow(values), dimnames = list(NULL, unname(colnames(values))))
+  # flowCore has turned a spillover keyword into a matrix, which is turned back.
+  keywords <- vapply(flowCore::keyword(x), FUN.VALUE = "", function(value) {
+    if (is.matrix(value)) value <- c(ncol(value), colnames(value), sprintf("%.17g", t(value)))
+    paste(value, collapse = ",")
+  })
+  markers <- tidy_text(as_utf8(flowCore::pData(flowCore::parameters(x))$desc))
+  names(keywords) <- toupper(names(keywords))
+  matrix_events(values, keywords, replace(markers, markers %in% "", NA))
 }

@@ -26,10 +26,10 @@ read_file <- function(path, options) {
   )
 }
 
-# As read_file(), but always a data frame or new_cells().
+# As read_file(), but always a data frame, new_cells() or new_events().
 read_table <- function(path, options) {
   contents <- unwrap_flow_frame(read_file(path, options))
-  if (is_cells(contents)) {
+  if (is_cells(contents) || is_events(contents)) {
     return(contents)
   }
   if (!is.data.frame(contents) && (is.list(contents) || !is.numeric(contents))) {

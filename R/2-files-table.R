@@ -148,9 +148,18 @@ are_row_names <- function(column) {
   whole && !anyDuplicated(column)
 }
 
-# Whether the columns of these `names` stay text: those that tell samples apart, and all of a sheet.
+# Whether the columns of these `names` are read as text: all of a sheet, those that tell the samples
+# of a long table apart, and its codes.
 stays_text <- function(names, options) {
-  isTRUE(options$untyped) | tolower(names) %in% tolower(options$text)
+  isTRUE(options$untyped) | tolower(names) %in% tolower(options$text) | are_codes_in(names, options)
+}
+
+# Whether each column is a long table's code, such as `mouse`, which numbers might spoil.
+are_codes_in <- function(names, options) {
+  if (is.null(options$text)) {
+    return(FALSE)
+  }
+  vapply(names, is_code_name, TRUE) & !tolower(names) %in% tolower(options$wanted)
 }
 
 # The `columns` that are text may still be numbers. An untyped table remembers its `sep`.
@@ -165,6 +174,13 @@ build_table <- function(columns, layout, options, sep) {
   columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
   columns[unread] <- parse_columns(columns[unread], options$dec, sep)
+  for (k in which(are_codes_in(names(columns), options))) {
+    if (are_numbers(unique(columns[[k]]))) {
+      columns[[k]] <- by_value(columns[[k]], function(cells) {
+        typed_numbers(cells, names(columns)[k], evident_mark(cells, sep), sep)
+      })
+    }
+  }
   warn_of_unlabelled_totals(columns, options)
   structure(list2DF(columns), sep = if (isTRUE(options$untyped)) sep)
 }

@@ -113,7 +113,7 @@ cell_text <- function(cells, padded = TRUE) {
   text <- character(length(cells))
   numeric <- vapply(cells, is.numeric, TRUE)
   values <- as.double(unlist(cells[numeric]))
-  short <- sprintf("%.15g", values)
+  short <- sprintf(c("%.15g", "%.0f")[1 + (values == trunc(values) & abs(values) < 1e17)], values)
   short <- ifelse(as.double(short) == values, short, sprintf("%.17g", values))
   text[numeric] <- ifelse(padded & grepl(grouped_by("."), short), paste0(short, "0"), short)
   text[!numeric] <- vapply(cells[!numeric], function(x) if (is.na(x)) "" else format(x), "")

@@ -22,7 +22,20 @@ as_annotation <- function(values, name) {
     return(stats::setNames(typed_numbers(known, name, NA, ","), names(values)))
   }
   warn_of_lookalikes(known, name)
+  inform_of_placeholders(known, name)
   known
+}
+
+# These may stand for a missing value, or be meant: "-" is, beside "+".
+inform_of_placeholders <- function(values, name) {
+  distinct <- as_utf8(unique(values))
+  found <- grepl("^(NULL|-+|[?.]|Nan|n[.]?d[.]?|N[.]?D[.]?|[Mm]issing)$", distinct)
+  if (any(found) && !any(grepl("^[+]", distinct))) {
+    inform(c(
+      "In {.field {name}}, {.val {distinct[found]}} {?is/are} taken as {?a group/groups}.",
+      i = "For a missing value, write {.code NA}."
+    ))
+  }
 }
 
 # A label for each sample, as a factor in which some may be NA. A string may name one of the
@@ -70,7 +83,7 @@ annotation_kind <- function(values, name) {
   count <- length(unique(known))
   repeats <- count <= length(known) / 2
   if (inherits(values, c("Date", "POSIXt"))) {
-    return(if (repeats) "groups" else "date")
+    return(if (mean(known %in% known[duplicated(known)]) >= 1 / 2) "groups" else "date")
   }
   amount <- if (is.numeric(values)) {
     !are_codes(known, name, repeats)
@@ -85,30 +98,6 @@ annotation_kind <- function(values, name) {
 # So many numbers, each used several times, are more often the levels of a factor than a scale.
 most_levels <- 6
 
-# The kinds of word that an annotation's name may hold. The first that it does hold counts, so
-# `patient_age` is a measure and `run_day` a unit. Units, and other codes, are groups.
-name_words <- c(
-  measure = paste0(
-    "^(age|dos(e|age)|conc.*|weight|height|bmi|size|count|n|score|level|percent|pct|rate|ratio|",
-    "temp.*|length|volume|mass|duration|amount|total|mean|days|weeks|months|years|hours)$"
-  ),
-  unit = paste0(
-    "^((patient|subj(ect)?|donor|participant|person|individual|animal|batch|plate|cage|litter)",
-    "(id|no|nr|num|number)?|mouse|rat|run|site|cent(er|re)|lab|lot|chip|family|school|",
-    "experiment|operator|date)$"
-  ),
-  code = "^((sample|p|pt|usubj)?id|sample|lane|well|block|pair|group|cluster|cohort|(bar)?code)$",
-  time = "^(time.*|minute|hour|day|week|month|year|visit)$"
-)
-
-name_kind <- function(name) {
-  spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", as_utf8(name), perl = TRUE)
-  words <- tolower(unlist(strsplit(spaced, "[^A-Za-z]+")))
-  c(names(Filter(function(pattern) any(grepl(pattern, words)), name_words)), "other")[1]
-}
-
-is_code_name <- function(name) !is.null(name) && name_kind(name) %in% c("unit", "code")
-
 # Whether numbers stand for groups. Without a `name` they must count up from 0 or 1, as those of
 # cutree() do.
 are_codes <- function(values, name, repeats) {
@@ -121,7 +110,8 @@ are_codes <- function(values, name, repeats) {
   serial <- diff(range(distinct)) < max(2 * length(distinct), distinct[1] / 10)
   switch(if (is.null(name)) "none" else name_kind(name),
     none = counted,
-    unit = ,
+    subject = ,
+    batch = ,
     code = repeats || is_whole(distinct),
     measure = FALSE,
     time = repeats && counted,
@@ -162,38 +152,6 @@ as_groups <- function(values) {
 sorted_groups <- function(text) {
   distinct <- unique(text[!is.na(text)])
   factor(unname(text), if (length(distinct) > 0) sort_by_numbers(distinct))
-}
-
-# Says where R's meaning of a formula's variable is probably not the one that was meant.
-inform_of_meaning <- function(values, name) {
-  words <- stray_words(values, name)
-  coded <- !is.character(values) && !is.factor(values) && length(unique(values)) > 2 &&
-    annotation_kind(values, name) == "groups"
-  if (coded) {
-    inform(c(
-      "{.field {name}} is taken as an amount, with a straight-line effect.",
-      i = "If its values stand for groups, write {.code factor({name})}."
-    ))
-  } else if (length(words) > 0) {
-    warn(c(
-      "{.field {name}} is taken as {length(unique(values))} groups, since
-       {.val {first_few(words)}} {cli::qty(words)}{?is/are} not {?a number/numbers}.",
-      i = "If it is an amount, put a number or {.code NA} there. If it is groups, write
-           {.code factor({name})}."
-    ))
-  } else if (are_written_amounts(values, name)) {
-    warn(c(
-      "{.field {name}} is taken as {length(unique(values))} groups, since it is text, such as
-       {.val {values[1]}}.",
-      i = "If it is an amount, make it plain numbers. If it is groups, write {.code factor({name})}."
-    ))
-  }
-}
-
-# Whether text has many values that each start as a number does, as "34 y" and "12%" do.
-are_written_amounts <- function(values, name) {
-  is.character(values) && !is_code_name(name) && length(unique(values)) > most_levels &&
-    all(grepl("^[-+<>$]?\\p{Nd}", as_utf8(values), perl = TRUE))
 }
 
 # A number within a label. A hyphen after a letter is no minus, and the well "1E12" has no exponent.

@@ -1,7 +1,9 @@
 # Arguments that concern samples: how to read them, how many there must be, and values
 # that are given for each.
 
-input_arguments <- c("group", "vars", "mass", "na", "assay", "dimred", "info", "weighting")
+input_arguments <- c(
+  "group", "vars", "mass", "na", "assay", "dimred", "info", "weighting", "compensate"
+)
 
 # Returns the options that say how tables become samples, as a list: the `input`.
 check_input <- function(group, vars, mass, na, weighting = NULL) {

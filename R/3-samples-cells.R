@@ -5,7 +5,7 @@ as_cells <- function(x, input) {
   if (is_cells(x)) {
     return(x)
   }
-  if (is_from(x, "SeuratObject")) {
+  if (isS4(x) && (inherits(x, "Seurat") || identical(attr(class(x), "package"), "SeuratObject"))) {
     return(seurat_cells(x, input))
   }
   if (isS4(x) && inherits(x, "SummarizedExperiment")) experiment_cells(x, input)
@@ -84,30 +84,61 @@ seurat_cells <- function(x, input) {
     values <- SeuratObject::Embeddings(x, name)
     return(matrix_cells(values, about[rownames(values), , drop = FALSE]))
   }
-  name <- pick(input$assay %||% SeuratObject::DefaultAssay(x), SeuratObject::Assays(x), "assay")
-  values <- seurat_values(x[[name]], name)
-  assay_cells(values, about[colnames(values), , drop = FALSE])
+  name <- pick(input$assay[1] %||% SeuratObject::DefaultAssay(x), SeuratObject::Assays(x), "assay")
+  layers <- seurat_layers(x[[name]], name, input$assay[-1])
+  cells <- unlist(lapply(layers, colnames), use.names = FALSE)
+  order <- order(match(cells, colnames(x)))
+  features <- intersect(rownames(x[[name]]), unlist(lapply(layers, rownames), use.names = FALSE))
+  new_cells(features, about[cells[order], , drop = FALSE], function(columns) {
+    parts <- Map(layer_columns, layers, names(layers), MoreArgs = list(features[columns]))
+    do.call(rbind, parts)[order, , drop = FALSE]
+  })
 }
 
-# The normalized data, or else the counts. Seurat 5 may hold either in a layer for each batch.
-seurat_values <- function(assay, name) {
-  layer <- "data"
-  if (inherits(assay, "Assay")) {
-    values <- assay@data
-  } else {
-    seurat <- asNamespace("SeuratObject")
-    kinds <- sub("[.].*", "", seurat$Layers(assay))
-    if (!layer %in% kinds) layer <- "counts"
-    if (sum(kinds == layer) > 1) assay <- seurat$JoinLayers(assay, layers = layer, new = layer)
-    values <- seurat$LayerData(assay, layer = layer)
+# The matrices of the layer that was `chosen`, or of the normalized data, or else of the counts.
+# Seurat 5 may split either into a layer for each batch, or hold several versions of it.
+seurat_layers <- function(assay, name, chosen) {
+  seurat <- asNamespace("SeuratObject")
+  is_old <- inherits(assay, "Assay")
+  names <- if (is_old) c("data", "counts") else seurat$Layers(assay)
+  within <- function(kind) names[names == kind | startsWith(names, paste0(kind, "."))]
+  kind <- c(chosen, Filter(function(kind) length(within(kind)) > 0, c("data", "counts")), "")[1]
+  used <- prefer(within(kind), within(kind) == kind)
+  if (length(used) == 0) {
+    fail(c("The assay {.val {name}} has no layer to use.", i = "It has {.val {names}}."))
   }
-  if (ncol(values) < ncol(assay)) {
+  layers <- lapply(stats::setNames(nm = used), function(layer) {
+    if (is_old) attr(assay, layer) else seurat$LayerData(assay, layer = layer)
+  })
+  rivals <- anyDuplicated(unlist(lapply(layers, colnames))) > 0
+  if (rivals) layers <- layers[1]
+  cells <- sum(vapply(layers, ncol, 1L))
+  if (cells < ncol(assay)) {
     fail(c(
-      "Only {ncol(values)} of the {ncol(assay)} cells have a {.val {layer}} layer.",
+      "Only {cells} of the {ncol(assay)} cells have a {.val {kind}} layer.",
       i = "Normalize the whole object, or take a subset."
     ))
   }
-  inform("Using the {.val {layer}} layer of the assay {.val {name}}.")
+  inform(c(
+    "Using the {.val {first_few(names(layers))}} {cli::qty(length(layers))}layer{?s} of the assay
+     {.val {name}}.",
+    i = if (rivals) "For another, write {.code assay = c(\"{name}\", \"{used[2]}\")}."
+  ))
+  layers
+}
+
+# Some `features` of one layer, as cells by features.
+layer_columns <- function(layer, name, features) {
+  known <- features %in% rownames(layer)
+  if (!all(known)) {
+    warn(c(
+      "The layer {.val {name}} does not have {.val {first_few(features[!known])}}, which
+       {cli::qty(sum(!known))}{?is/are} taken as zero in its cells.",
+      i = "Unless that is true, choose features that all layers have with {.arg vars}."
+    ))
+  }
+  values <- matrix(0, ncol(layer), length(features))
+  values[, known] <- t(as.matrix(layer[features[known], , drop = FALSE]))
   values
 }
 
@@ -122,8 +153,6 @@ is_row_group <- function(x, group) {
 has_cells <- function(x) isS4(x) && inherits(x, c("Seurat", "SummarizedExperiment"))
 
 is_sparse <- function(x) isS4(x) && inherits(x, "Matrix")
-
-is_from <- function(x, package) isS4(x) && identical(attr(class(x), "package"), package)
 
 # `x` with the values of `group` as one more column, called "group". They may go by name.
 with_row_group <- function(x, group) {

@@ -1,39 +1,15 @@
-# What is done to a file's table before its variables are chosen: compensation, the gate, and
-# naming channels by their markers.
-#
-# A panel has the marker of each column, or NA, under the channel's name.
+# Channels and their markers. A panel has the marker of each column, or NA, under the channel's name.
 
-# The file's table `x`, ready for its variables to be chosen, the `input` that then reads it, and
-# its `panel`. Markers go to the channels that they have in the `first` file's panel.
-as_events <- function(contents, input, options, first = NULL) {
-  plain <- list(x = contents, input = input)
-  if (is_cells(contents)) {
-    plain <- cells_table(contents, input, features_for_gate(contents, options))
-  } else if (!is.null(c(input$assay, input$dimred))) {
-    fail("{.arg assay} and {.arg dimred} need an AnnData file or a single-cell object.")
-  }
-  panel <- panel_of(plain$x, options)
-  table <- gated(compensated(plain$x, panel, options$compensate %||% FALSE), panel, options$gate)
-  if (!is.null(first)) names(table) <- channels_by_marker(panel, first, input$vars, options)
-  if (!is.null(attr(plain$x, "markers"))) check_channels_suffice(panel, input$vars)
-  names(table) <- name_by_marker(names(table), panel, input$vars)
-  list(x = table, input = plain$input, panel = panel)
-}
-
-read_events <- function(path, input, options, first = NULL) {
-  options$path <- unname(path)
-  as_events(read_table(path, options), input, options, first)
-}
-
-# The user's markers count for more than the file's.
-panel_of <- function(table, options) {
+# Of a table or of events. The user's markers count for more than the file's.
+panel_of <- function(contents, options) {
   markers <- options$markers
-  panel <- attr(table, "markers") %||% rep(NA_character_, length(table))
-  given <- match_names(names(table), names(markers), paths = FALSE)
+  channels <- if (is_events(contents)) contents$channels else names(contents)
+  panel <- if (is_events(contents)) contents$markers else rep(NA_character_, length(channels))
+  given <- match_names(channels, names(markers), paths = FALSE)
   if (length(markers) > 0 && all(is.na(given))) {
     fail(c(
       "{.arg markers} names none of its channels.",
-      i = "Its channels are {.val {first_few(names(table), 12)}}."
+      i = "Its channels are {.val {first_few(channels, 12)}}."
     ))
   }
   own <- match(plain_name(panel), plain_name(markers), incomparables = NA)
@@ -46,7 +22,7 @@ panel_of <- function(table, options) {
     ))
   }
   panel[!is.na(given)] <- markers[given[!is.na(given)]]
-  stats::setNames(replace(panel, which(panel == names(table)), NA), names(table))
+  stats::setNames(replace(panel, which(panel == channels), NA), channels)
 }
 
 # The markers under their channels' names, from such a vector, a table or a sheet.
@@ -80,26 +56,11 @@ read_markers <- function(markers) {
   markers
 }
 
-# Many instruments' files leave the markers to a sheet.
-check_channels_suffice <- function(panel, wanted) {
-  absent <- if (is.character(wanted)) setdiff(wanted, respell(names(panel), wanted))
-  if (length(absent) > 0 && all(is.na(panel))) {
-    fail(c(
-      "It has no channel {.val {first_few(absent)}}, and names no markers.",
-      i = "Give each channel's marker in {.arg markers}, or choose among its channels:
-           {.val {first_few(names(panel), 50)}}."
-    ))
-  }
-}
-
-# The column `names`, with each that is `wanted` as a marker, and not as a channel, so called.
-name_by_marker <- function(names, panel, wanted) {
-  if (!is.character(wanted) || all(is.na(panel))) {
-    return(names)
-  }
-  for (marker in setdiff(wanted, names)) {
-    found <- which(panel == marker)
-    if (length(found) == 0) found <- which(plain_name(panel) == plain_name(marker))
+# The column `names`, with each that is `wanted` as a marker, and not as a channel, so called. It is
+# left to later steps to refuse a name that a plain table lacks, unless it has `channels`.
+name_by_marker <- function(names, panel, wanted, channels = !all(is.na(panel)), options = NULL) {
+  for (marker in if (is.character(wanted)) setdiff(wanted, names)) {
+    found <- find_marker(marker, names, panel, options)
     if (length(found) > 1) {
       fail(c(
         "The marker {.val {marker}} is on the channels {.val {names(panel)[found]}}.",
@@ -111,15 +72,80 @@ name_by_marker <- function(names, panel, wanted) {
     }
     names[found] <- marker
   }
-  absent <- setdiff(wanted, respell(names, wanted))
-  if (length(absent) > 0) {
+  absent <- if (is.character(wanted)) setdiff(wanted, respell(names, wanted))
+  if (channels && length(absent) > 0) fail_no_marker(absent, panel)
+  names
+}
+
+# The `rows` of a sample with that `panel`, with the columns that `vars` names by marker so called.
+with_marker_names <- function(rows, panel, vars) {
+  if (!is.null(panel) && is.character(vars)) {
+    own <- stats::setNames(panel[colnames(rows)], colnames(rows))
+    colnames(rows) <- name_by_marker(colnames(rows), own, vars)
+  }
+  rows
+}
+
+# The channels that have the marker: spelt the same, or nearly, or among tags such as the isotope.
+find_marker <- function(marker, names, panel, options) {
+  for (found in list(which(panel == marker), which(plain_name(panel) == plain_name(marker)))) {
+    if (length(found) > 0) {
+      return(found)
+    }
+  }
+  if (plain_name(marker) %in% plain_name(names)) {
+    return(integer())
+  }
+  labels <- unname(ifelse(is.na(panel), names(panel), panel))
+  found <- which(vapply(bare_markers(labels), is.element, TRUE, el = letters_in(marker)))
+  if (length(found) == 1 && is_news(options, "marker", marker, labels[found])) {
+    inform("{.val {marker}} is taken to be {.val {labels[found]}}.")
+  }
+  found
+}
+
+letters_in <- function(text) gsub("[-_. ]", "", plain_name(text))
+
+# For each label, its marker without remarks in brackets, an isotope or a dye at either end. After
+# an isotope, underscores may separate several names of one marker, as in "141Pr_CD196_CCR6".
+bare_markers <- function(labels) {
+  isotope <- "(89|[12][0-9]{2})[A-Z][a-z]?|[A-Z][a-z](89|[12][0-9]{2})(Di|Dd)?"
+  dye <- paste0(
+    "(?i:FITC|PE|APC|PerCP|B[UBV]V?[0-9]{3}|(AF|Alexa( Fluor)? ?|eFluor ?|V|CF)[0-9]{3}|",
+    "Pacific Blue|Cy[357]([.]5)?|H7)(-[AH])?"
+  )
+  tag <- paste(isotope, dye, sep = "|")
+  bare <- gsub(" ?[([][^])]*[])]", "", as_utf8(labels))
+  bare <- gsub(sprintf("^((%s)[-_ :]+)+|([-_ :]+(%s|[12][0-9]{2}))+$", tag, tag), "", bare, perl = TRUE)
+  aliased <- grepl(sprintf("^(%s)_", isotope), labels, perl = TRUE)
+  Map(c, letters_in(bare), lapply(strsplit(ifelse(aliased, bare, ""), "_"), letters_in))
+}
+
+# Many instruments' files leave the markers to a sheet.
+fail_no_marker <- function(absent, panel) {
+  channels <- "{.val {first_few(names(panel), 50)}}."
+  if (all(is.na(panel))) {
     fail(c(
-      "It has no channel or marker {.val {first_few(absent)}}.",
-      i = "Its markers are {.val {first_few(unname(stats::na.omit(panel)), 50)}}.",
-      i = "Its channels are {.val {first_few(names(panel), 50)}}."
+      "It has no channel {.val {first_few(absent)}}, and names no markers.",
+      i = paste("Give each channel's marker in {.arg markers}, or choose among its channels:", channels)
     ))
   }
-  names
+  fail(c(
+    "It has no channel or marker {.val {first_few(absent)}}.",
+    i = "Its markers are {.val {first_few(unname(stats::na.omit(panel)), 50)}}.",
+    i = paste("Its channels are", channels)
+  ))
+}
+
+# Of a mass cytometer's channels, those that describe the pulse, the beads or the cell's state.
+housekeeping_channels <- function(panel) {
+  if (!any(grepl("^[(]?[A-Z][a-z]?[0-9]{2,3}[)]?D[id]$", names(panel)))) {
+    return(character())
+  }
+  pulse <- "^((event|cell)_?length|center|offset|width|residual|amplitude|bead_?dist|file_?num.*)$"
+  controls <- "(^|[^a-z])(dna[12]?|beads?|eq|bckg|cisplatin|viability|live|dead|barcode|bc[0-9])"
+  labels <- tolower(paste(names(panel), panel, ""))
+  names(panel)[grepl(pulse, plain_name(names(panel))) | grepl(paste0(controls, "[^a-z]"), labels)]
 }
 
 # The channel names under which this panel's columns go with those of the `first`.
@@ -149,108 +175,6 @@ channels_by_marker <- function(panel, first, vars, options) {
   replace(names, moved, channels[moved])
 }
 
-check_compensate <- function(compensate) {
-  if (rlang::is_bool(compensate)) {
-    return(compensate)
-  }
-  if (!is.matrix(compensate) && !is.data.frame(compensate)) {
-    fail("{.arg compensate} must be {.code TRUE}, {.code FALSE} or a spillover matrix,
-          not {describe(compensate)}.")
-  }
-  spillover <- check_matrix(compensate)
-  if (nrow(spillover) != ncol(spillover)) fail("{.arg compensate} must be a square matrix.")
-  rows <- match(tolower(make.names(colnames(spillover))), tolower(make.names(rownames(spillover))))
-  if (length(rows) > 0 && !anyNA(rows)) spillover[rows, , drop = FALSE] else spillover
-}
-
-# Row i of a spillover matrix is what dye i puts into each channel.
-compensated <- function(table, panel, compensate) {
-  if (isFALSE(compensate)) {
-    return(table)
-  }
-  own <- attr(table, "spillover")
-  spillover <- if (isTRUE(compensate)) own else compensate
-  channels <- colnames(spillover) %||% if (identical(dim(spillover), dim(own))) colnames(own)
-  if (is.null(channels)) {
-    fail(c(
-      if (isTRUE(compensate)) "It has no spillover matrix." else "The matrix names no channels.",
-      i = "Give {.arg compensate} a matrix whose column names are channels, or leave it out."
-    ))
-  }
-  columns <- spillover_columns(channels, panel)
-  # Some programs give percentages.
-  if (isTRUE(all(diag(spillover) == 100))) spillover <- spillover / 100
-  inverse <- tryCatch(solve(spillover), error = function(error) NA)
-  if (anyNA(inverse)) {
-    fail(c("The spillover matrix has no inverse.", i = "Give {.arg compensate} a sound one."))
-  }
-  table[columns] <- as.data.frame(numeric_columns(table, columns, "1") %*% inverse)
-  table
-}
-
-# read.csv() turns the spaces and hyphens of a matrix's names into points.
-spillover_columns <- function(channels, panel) {
-  columns <- match_names(channels, names(panel), paths = FALSE)
-  for (names in list(make.names(names(panel)), unname(panel))) {
-    columns[is.na(columns)] <- match(channels[is.na(columns)], names)
-  }
-  if (anyNA(columns) || anyDuplicated(columns)) {
-    fail(c(
-      "The spillover matrix has channels that the file lacks:
-       {.val {first_few(channels[is.na(columns) | duplicated(columns)])}}.",
-      i = "Give {.arg compensate} a matrix for {.val {first_few(names(panel), 12)}}."
-    ))
-  }
-  columns
-}
-
-# The names and strings in a gate's code, and in the variables that it uses.
-gate_words <- function(gate, depth = 3) {
-  if (!is.function(gate)) {
-    return(c(names(gate), if (is.character(gate)) gate))
-  }
-  used <- if (depth > 0 && !isNamespace(environment(gate))) as.list(environment(gate))
-  c(words_in(list(formals(gate), body(gate))), unlist(lapply(used, gate_words, depth - 1)))
-}
-
-# All of the cells' features, unless they would be more than the `most` numbers when dense.
-features_for_gate <- function(cells, options, most = 1e7) {
-  if (is.null(options$gate)) {
-    return(NULL)
-  }
-  if (as.double(nrow(cells$about)) * length(cells$features) <= most) {
-    return(cells$features)
-  }
-  if (is_news(options, "gate")) {
-    inform("The matrix is too large to make dense, so {.arg gate} sees only those features that
-            it or {.arg vars} names.")
-  }
-  intersect(gate_words(options$gate), cells$features)
-}
-
-# The rows that the `gate` keeps. Each marker is a column too.
-gated <- function(table, panel, gate) {
-  if (is.null(gate)) {
-    return(table)
-  }
-  taken <- c(names(table), panel[duplicated(panel)])
-  marked <- which(!panel %in% c(taken, NA))
-  shown <- list2DF(c(table, stats::setNames(table[marked], panel[marked])))
-  # Or x$CD4 would silently be CD44, in a file that lacks it.
-  rlang::local_options(warnPartialMatchDollar = TRUE)
-  keep <- withCallingHandlers(gate(shown), error = function(error) {
-    fail("{.arg gate} failed.", parent = error)
-  })
-  if (!is.logical(keep) || length(keep) != nrow(table)) {
-    fail("{.arg gate} must return {.code TRUE} or {.code FALSE} for each of the {nrow(table)}
-          row{?s}, not {describe(keep)}.")
-  }
-  if (!any(keep, na.rm = TRUE)) {
-    fail(c("{.arg gate} keeps none of its rows.", i = "Widen the gate, or leave the file out."))
-  }
-  list2DF(lapply(table, `[`, which(keep)))
-}
-
 # The panel of samples that were read from files, or NULL if it has no marker.
 panel_in <- function(samples) {
   panel <- attr(samples, "source")$panel %||% attr(samples, "panel")
@@ -270,5 +194,8 @@ follow_panel <- function(samples, first) {
   columns <- colnames(samples[[1]])
   own <- stats::setNames(own[columns], columns)
   channels <- channels_by_marker(own, first, columns, list(path = names(samples)[1]))
-  new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels"))
+  structure(
+    new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels")),
+    panel = stats::setNames(own, channels)
+  )
 }

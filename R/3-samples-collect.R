@@ -32,7 +32,8 @@
 #'   * a dense or sparse matrix of cells by features, with a vector `group`;
 #'   * a Seurat object, `SummarizedExperiment` or `SingleCellExperiment`, with `group` naming
 #'     columns of its metadata or `colData()`. Only the features in `vars` are made dense;
-#'   * a flowCore `flowSet`;
+#'   * a flowCore `flowSet`, or a list of `flowFrame`s, whose markers and spillover matrices are
+#'     used as [read_samples()] uses those of FCS files;
 #'   * the result of [read_samples()];
 #'   * one matrix, data frame or vector, which is a single sample.
 #' @param group Character: the column or columns of a long data frame that tell
@@ -42,18 +43,20 @@
 #'   columns of those names in the others.
 #' @param mass Row weights: the name of a column, or a list with a numeric
 #'   vector for each sample. They need not sum to one. Rows of zero mass are
-#'   dropped, and masses that are all equal are ignored. Whole numbers count as observations, so
-#'   a row of mass 40 is as precise as 40 rows. For survey weights, set `weighting`.
-#' @param weighting What whole-number masses are: `"frequency"` for counts of observations, or
-#'   `"sampling"` for survey weights, whose rows are one observation each. It changes the
-#'   [sampling noise][hybridwass-noise], and no distance. `NULL` means `"frequency"`, with a message
-#'   if no mass is small. Fractional masses are always sampling weights.
+#'   dropped. Whole numbers count as observations, so a row of mass 40 is as precise as 40 rows.
+#'   For survey weights, set `weighting`.
+#' @param weighting What the masses are: `"frequency"` for counts of observations, or `"sampling"`
+#'   for survey weights, whose rows are one observation each. It changes the
+#'   [sampling noise][hybridwass-noise], and no distance. With `NULL`, a sample's masses are
+#'   frequencies if they are whole numbers and not all equal. A message says so if none is small.
 #' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
 #' @param assay,dimred The name or position of an experiment's assay, or of a
 #'   reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
 #'   object, the default assay's normalized data are used, or its counts if it has none.
+#'   `c("ADT", "data.clr")` picks a layer of a Seurat 5 assay.
 #' @param info What is known of each sample: a data frame with a row for each, or the path of a
 #'   sheet. See [sample_info()].
+#' @param compensate For a `flowSet`: `TRUE` or a spillover matrix, as in [read_samples()].
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
 #'   `summary()` is a data frame of each sample's name, row count and labels.
 #' @examples
@@ -63,13 +66,19 @@
 #' @export
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
                        na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL,
-                       weighting = NULL) {
+                       weighting = NULL, compensate = FALSE) {
   if (is_row_group(x, group)) {
     x <- with_row_group(x, group)
     group <- "group"
   }
   input <- c(check_input(group, vars, mass, na, weighting), list(assay = assay, dimred = dimred))
   check_not_transform(x)
+  if (is_flow(x)) {
+    return(add_info(flow_samples(x, input, list(compensate = check_compensate(compensate))), info))
+  }
+  if (!isFALSE(compensate)) {
+    fail(c("{.arg compensate} needs a flowSet.", i = "For files, give it to {.fn read_samples}."))
+  }
   add_info(if (is_lazy(x)) reopen(x, input) else plain_samples(x, input), info)
 }
 
@@ -80,7 +89,9 @@ plain_samples <- function(x, input) {
     return(split_table(plain$x, plain$input))
   }
   labels <- if (inherits(x, "hybrid_samples")) attr(x, "labels") else plain$labels
-  collect_samples(as_sample_list(plain$x), plain$input, labels)
+  panel <- panel_in(x)
+  if (!is.null(panel)) plain$x <- lapply(plain$x, with_marker_names, panel, input$vars)
+  structure(collect_samples(as_sample_list(plain$x), plain$input, labels), panel = panel)
 }
 
 # A list with a table for each sample, from any plain form that holds them.
@@ -126,13 +137,12 @@ check_not_result <- function(x) {
 
 #' @export
 c.hybrid_samples <- function(...) {
-  parts <- lapply(unname(list(...)), function(part) {
-    as_sample_list(follow_panel(part, panel_in(..1)))
-  })
-  info <- Map(list(...), parts, f = function(given, part) {
+  given <- lapply(list(...), function(part) if (is_flow(part)) as_samples(part) else part)
+  parts <- lapply(unname(given), function(part) as_sample_list(follow_panel(part, panel_in(..1))))
+  info <- Map(given, parts, f = function(given, part) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })
-  structure(as_samples(do.call(c, parts)), labels = join_info(info))
+  structure(as_samples(do.call(c, parts)), labels = join_info(info), panel = panel_in(..1))
 }
 
 # Two lists of samples, in memory and with the same columns.

@@ -2,11 +2,6 @@
 
 # The same samples as a list or a long table, with the `input` that reads it.
 unpack <- function(x, input) {
-  if (is_from(x, "flowCore")) {
-    samples <- flow_samples(x)
-    labels <- if (inherits(x, "flowSet")) flowCore::pData(x)
-    return(list(x = samples, input = input, labels = labels))
-  }
   cells <- as_cells(x, input)
   if (!is.null(cells)) {
     return(cells_table(cells, input))
@@ -27,13 +22,36 @@ unpack <- function(x, input) {
   if (is_nested(x, input)) unnest(as.data.frame(x), input) else list(x = x, input = input)
 }
 
-# A list of flowFrames.
-flow_samples <- function(x) {
+# Whether `x` is a flowSet, a flowFrame, a subclass of either, or a list of flowFrames.
+is_flow <- function(x) {
+  is_frame <- function(x) isS4(x) && inherits(x, "flowFrame")
+  (isS4(x) && inherits(x, c("flowSet", "flowFrame"))) ||
+    (is.list(x) && !is.object(x) && length(x) > 0 && is.null(Find(Negate(is_frame), x)))
+}
+
+# Their frames are read as the FCS files that they came from would be.
+flow_samples <- function(x, input, options) {
   need_package("flowCore", "for flow cytometry objects", bioconductor = TRUE)
-  if (!inherits(x, "flowSet")) {
-    return(list(x))
-  }
-  lapply(stats::setNames(nm = flowCore::sampleNames(x)), function(name) x[[name]])
+  if (!is.null(input$group)) fail_needless_group(x)
+  is_set <- inherits(x, "flowSet")
+  if (!is_set && !is.list(x)) x <- list(x)
+  names <- if (is_set) flowCore::sampleNames(x) else rlang::names2(x)
+  names[names == ""] <- which(names == "")
+  options$told <- options$told %||% new.env(parent = emptyenv())
+  listed <- if (is.list(input$mass)) input$mass
+  if (!is.null(listed)) input["mass"] <- list(NULL)
+  first <- NULL
+  rows <- lapply(seq_along(names), function(j) {
+    options$path <- names[j]
+    own <- c(input, quiet = j > 1)
+    if (j > 1) own$vars <- pin_vars(input$vars, variables_of(first$rows))
+    read <- as_one_sample(unwrap_flow_frame(x[[j]]), names[j], own, options, first$panel)
+    first <<- first %||% read
+    read$rows
+  })
+  input[c("vars", "mass")] <- list(NULL, listed)
+  samples <- collect_samples(stats::setNames(rows, names), input, if (is_set) flowCore::pData(x))
+  structure(samples, panel = if (!all(is.na(first$panel))) first$panel)
 }
 
 list_columns <- function(x) {

@@ -35,7 +35,7 @@
 #' |---|---|
 #' | Text, a factor or logical | Groups. |
 #' | Many numbers and a few words, such as `<1` | An amount, with the words missing. |
-#' | Dates | Groups if each has two samples on average, and otherwise a point in time. |
+#' | Dates | Groups if most samples share theirs with another, and otherwise a point in time. |
 #' | Numbers named like `patient`, `batch`, `run` or `id` | Groups. |
 #' | Numbers named like `age`, `dose`, `weight` or `score` | An amount. |
 #' | Numbers named like `day` or `visit` | Groups if they repeat and count up from 0 or 1. |

@@ -23,7 +23,10 @@ match_info <- function(info, names, paths = NULL, arg = "info") {
   if (length(repeated) > 0) {
     fail(c(
       "{.arg {arg}} has several rows for {.val {first_few(repeated)}}.",
-      i = "Keep one row for each sample."
+      i = "Keep one row for each sample.",
+      i = if (!all(is.na(last_folder(names)))) {
+        "If those are files in different folders, give their paths, as in {.val {names[1]}}."
+      }
     ))
   }
   if (all(reads_as_number(names)) && !is_called_key(key)) {
@@ -82,7 +85,7 @@ folder_keys <- function(columns, names, paths) {
   stems <- function(files) utils::tail(path_spellings(files, bold = TRUE), 1)[[1]]
   has_files <- vapply(text, function(cells) any(stems(cells) %in% stems(paths %||% names)), TRUE)
   has_homes <- vapply(text, function(cells) any(last_folder(paste0(cells, "/_")) %in% homes), TRUE)
-  called <- grepl("^(sub)?(folder|dir|directory)(_?name)?$", plain_name(names(text)))
+  called <- grepl("^(sub)?(folder|dir|directory|path)(_?name)?$", plain_name(names(text)))
   pairs <- expand.grid(folder = which((has_homes | called) & !has_files), file = which(has_files))
   pairs <- pairs[called[pairs$folder] | vapply(text, anyDuplicated, 1L)[pairs$file] > 0, ]
   matching(Map(pairs$folder, pairs$file, f = function(folder, file) {
@@ -93,17 +96,13 @@ folder_keys <- function(columns, names, paths) {
 }
 
 # A row that names another folder is taken for a file that was moved, with a warning. It is that of
-# a namesake if the table knows the file's own folder, or if the namesake lies beside that folder.
+# a namesake if the table knows the file's own folder, or if the namesake can be found.
 without_namesakes <- function(key, names, paths, arg) {
-  given <- key$values[key$rows]
-  elsewhere <- which(last_folder(given) != last_folder(paths) & given != make.unique(names))
-  if (length(elsewhere) == 0) {
-    return(key)
-  }
-  folders <- basename(dirname(chartr("\\", "/", given[elsewhere])))
-  beside <- file.path(dirname(dirname(paths[elsewhere])), folders, basename(paths[elsewhere]))
-  known <- last_folder(paths[elsewhere]) %in% last_folder(key$values)
-  key$rows[elsewhere[known | file.exists(beside)]] <- NA
+  given <- replace(key$values[key$rows], key$values[key$rows] == make.unique(names), NA)
+  moved <- which(last_folder(given) != last_folder(paths))
+  known <- moved[last_folder(paths[moved]) %in% last_folder(key$values)]
+  elsewhere <- union(known, which(has_namesake(paths, given)))
+  key$rows[elsewhere] <- NA
   if (all(is.na(key$rows))) {
     fail(c(
       "{.arg {arg}} describes files of the same names in another folder.",
@@ -111,8 +110,25 @@ without_namesakes <- function(key, names, paths, arg) {
       i = "Give the sheet of these files, or correct its folders."
     ))
   }
-  warn_of_other_folder(key$values[key$rows[elsewhere]], paths[elsewhere], arg)
+  warn_of_other_folder(key$values[key$rows[moved]], paths[moved], arg)
   key
+}
+
+# Whether each path leads to another file once its last few folders are those of the one `given`.
+has_namesake <- function(paths, given, most = 4) {
+  found <- logical(length(paths))
+  for (j in which(!is.na(last_folder(given)))) {
+    folders <- rev(strsplit(given[j], "[/\\\\]+")[[1]])[-1]
+    root <- dirname(paths[j])
+    tail <- basename(paths[j])
+    for (folder in utils::head(setdiff(folders, c("", ".", "..")), most)) {
+      root <- dirname(root)
+      tail <- paste(folder, tail, sep = "/")
+      other <- paste(root, tail, sep = "/")
+      found[j] <- found[j] || (file.exists(other) && !is_among(other, paths[j]))
+    }
+  }
+  found
 }
 
 # The samples of a long table may be named after two of its columns.
@@ -150,7 +166,8 @@ best_key <- function(keys, arg) {
 # Samples without names are numbered, and so are batches.
 matches_by_chance <- function(key, names) {
   identical(names, paste(seq_along(key$values))) && !is_called_key(key) &&
-    key$matched <= length(names) / 2 && anyDuplicated(key$values, NA) > 0
+    key$matched <= length(names) / 2 &&
+    (anyDuplicated(key$values, NA) > 0 || !is_code_name(key$column))
 }
 
 is_called_key <- function(key) {

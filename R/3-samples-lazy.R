@@ -15,11 +15,9 @@ open_files <- function(files, input, options, head_rows = 100) {
 }
 
 # The `rows` and the `panel` of the sample in one named `file`.
-read_sample_file <- function(file, input, options, first = NULL) {
-  naming_file(file, {
-    events <- read_events(file, input, options, first)
-    list(rows = whole_table(events$x, names(file), events$input)[[1]], panel = events$panel)
-  })
+read_sample_file <- function(file, input, options, ...) {
+  options$path <- unname(file)
+  naming_file(file, as_one_sample(read_table(file, options), names(file), input, options, ...))
 }
 
 fail_listed_mass <- function() {
@@ -59,7 +57,12 @@ check_unchanged <- function(samples) {
 }
 
 in_memory <- function(samples) {
-  if (is_lazy(samples)) new_samples(as.list(samples), attr(samples, "labels")) else samples
+  if (!is_lazy(samples)) {
+    return(samples)
+  }
+  loaded <- new_samples(as.list(samples), attr(samples, "labels"))
+  check_unchanged(samples)
+  structure(loaded, panel = panel_in(samples))
 }
 
 # Some rows of the first sample, without reading a file.
@@ -79,10 +82,7 @@ reopen <- function(samples, input) {
   if (input$na == "omit") source$input$na <- "omit"
   source$input$weighting <- input$weighting %||% source$input$weighting
   if (!is.null(c(input$vars, input$mass))) {
-    if (!is.null(source$panel)) {
-      channels <- colnames(source$head)
-      colnames(source$head) <- name_by_marker(channels, source$panel[channels], input$vars)
-    }
+    source$head <- with_marker_names(source$head, source$panel, input$vars)
     source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
     source$input$mass <- input$mass %||% source$input$mass
     source$input$vars <- colnames(source$head)
@@ -97,8 +97,8 @@ load_sample <- function(samples, j) {
   file <- stats::setNames(.subset2(samples, j), name)
   variables <- variables_of(source$head)
   source$input$vars <- pin_vars(source$input$vars, variables)
-  rows <- read_sample_file(file, source$input, source$options, source$panel)$rows
-  rows <- naming_file(file, align_sample(rows, name, variables, "the first file"))
+  read <- read_sample_file(file, source$input, source$options, source$panel, length(variables))
+  rows <- naming_file(file, align_sample(read$rows, name, variables, "the first file"))
   prepare_sample(rows, name, source$preparation)
 }
 

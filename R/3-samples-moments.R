@@ -11,9 +11,14 @@ sample_moments <- function(samples, runtime, moments = cpp_moments(samples, runt
   )
 }
 
-# Adds how far each sample's `bulk` and its `farthest` row lie out, and that `extreme` value.
-moments_and_reach <- function(samples, runtime) {
-  sample_moments(samples, runtime, cpp_moments_and_reach(samples, runtime))
+# A sample's record adds to its moments how far its `bulk` and its `farthest` row lie out, that
+# `extreme` value, its `lowest` and `highest` values, and the `inflation` of its sampling variance
+# by autocorrelation. A table of counts has no order, and so none.
+sample_records <- function(samples, runtime) {
+  records <- sample_moments(samples, runtime, cpp_records(samples, runtime))
+  serial <- which(records$inflation > 1)
+  records$inflation[serial[vapply(unclass(samples)[serial], has_counts, TRUE)]] <- 1
+  records
 }
 
 # The `root` and `inverse_root` of one covariance.

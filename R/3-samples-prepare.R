@@ -1,24 +1,71 @@
 # What is done to rows before they are transformed, and again by predict().
 #
-# A preparation has the `variables` that it takes, the user's function `fun`, and
-# the `spreads` that its results are divided by. The last two may be NULL. A plot
-# may add the variables to be `shown`.
+# A preparation is stored as plain settings: the `variables` that it takes, the user's function
+# `fun`, and the fitted `spreads` that its results are divided by. A plot may add the variables to
+# be `shown`. Each setting that is not NULL is one stage, in the order of stages_of().
 
-prepare_sample <- function(rows, name, preparation) {
-  if (is.null(preparation)) {
-    return(rows)
-  }
-  rows <- align_sample(rows, name, preparation$variables, "the transform")
-  if (!is.null(preparation$fun)) {
-    before <- colnames(rows)
-    rows <- map_rows(preparation$fun, rows, name, "prepare")
-    if (is.null(colnames(rows)) && ncol(rows) == length(before)) colnames(rows) <- before
-  }
-  if (!is.null(preparation$spreads)) rows <- rows / rep(preparation$spreads, each = nrow(rows))
-  if (is.null(preparation$shown)) {
-    return(rows)
-  }
-  as_sample(rows, name, NULL, list(vars = preparation$shown, na = "fail"))
+stages_of <- function(preparation) {
+  kinds <- c(variables = "select", fun = "map", spreads = "rescale", shown = "show")
+  settings <- Filter(Negate(is.null), as.list(preparation)[names(kinds)])
+  unname(Map(settings, kinds[names(settings)], f = function(setting, kind) {
+    structure(list(setting = setting), class = c(paste0("stage_", kind), "hybrid_stage"))
+  }))
+}
+
+# The `rows` of the sample called `name`, after the stage.
+apply_stage <- function(stage, rows, name) UseMethod("apply_stage")
+
+# What the stage does, in words that complete "Rows are ...", and in a sentence for a report. NULL
+# if it changes no value.
+describe_stage <- function(stage) UseMethod("describe_stage")
+
+#' @export
+describe_stage.hybrid_stage <- function(stage) NULL
+
+stage_words <- function(preparation, form) {
+  unlist(lapply(stages_of(preparation), function(stage) describe_stage(stage)[[form]]))
+}
+
+#' @export
+apply_stage.stage_select <- function(stage, rows, name) {
+  align_sample(rows, name, stage$setting, "the transform")
+}
+
+#' @export
+apply_stage.stage_map <- function(stage, rows, name) {
+  mapped <- map_rows(stage$setting, rows, name, "prepare")
+  if (is.null(colnames(mapped)) && ncol(mapped) == ncol(rows)) colnames(mapped) <- colnames(rows)
+  mapped
+}
+
+#' @export
+describe_stage.stage_map <- function(stage) {
+  fun <- stage$setting
+  known <- inherits(fun, "hybrid_asinh")
+  list(
+    short = paste("passed through", if (known) format(fun) else "`prepare`"),
+    long = paste0("The values were transformed by ", if (known) format(fun) else code_of(fun), ".")
+  )
+}
+
+#' @export
+apply_stage.stage_rescale <- function(stage, rows, name) {
+  rows / rep(stage$setting, each = nrow(rows))
+}
+
+#' @export
+describe_stage.stage_rescale <- function(stage) {
+  list(short = "rescaled", long = "For distances, each variable was divided by its SD.")
+}
+
+#' @export
+apply_stage.stage_show <- function(stage, rows, name) {
+  as_sample(rows, name, NULL, list(vars = stage$setting, na = "fail"))
+}
+
+prepare_sample <- function(rows, name, preparation, stages = stages_of(preparation)) {
+  for (stage in stages) rows <- apply_stage(stage, rows, name)
+  rows
 }
 
 # Samples in files are prepared as they are read.
@@ -27,7 +74,8 @@ prepare_samples <- function(samples, preparation) {
     attr(samples, "source")$preparation <- preparation
     return(samples)
   }
-  prepared <- Map(prepare_sample, samples, names(samples), MoreArgs = list(preparation))
+  stages <- list(stages = stages_of(preparation))
+  prepared <- Map(prepare_sample, samples, names(samples), MoreArgs = stages)
   if (!is.null(preparation$fun)) prepared <- align_samples(prepared)
   new_samples(prepared, attr(samples, "labels"))
 }
@@ -47,15 +95,17 @@ map_rows <- function(fun, rows, name, arg) {
            {describe(mapped)}{if (is.matrix(mapped)) paste(' of', nrow(mapped), 'rows') else ''}."
     ))
   }
-  if (!is.finite(sum(as.double(mapped)))) {
+  if (!is.double(mapped)) storage.mode(mapped) <- "double"
+  largest <- cpp_magnitude(mapped)
+  if (!is.finite(largest)) {
     fail(c(
       "{.arg {arg}} gave missing or infinite values for sample {.val {name}}.",
       i = "It must be finite on all the data: for a logarithm, try {.fn asinh}."
     ))
   }
-  storage.mode(mapped) <- "double"
-  attr(mapped, "mass") <- attr(rows, "mass")
-  check_values(mapped, name)
+  mass <- attr(rows, "mass")
+  if (!identical(attr(mapped, "mass"), mass)) attr(mapped, "mass") <- mass
+  check_values(mapped, name, largest)
 }
 
 # The frozen `copy` of `prepare` if it does to real `rows` what the `original` does.

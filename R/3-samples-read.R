@@ -15,7 +15,7 @@
 #' | `.csv`, `.tsv`, `.txt`, `.tab`, each also with `.gz`, `.bz2` or `.xz` | [data.table::fread()] |
 #' | `.xlsx`, `.xls` | [readxl::read_excel()] |
 #' | `.rds` | [readRDS()]. One such file may hold anything that [as_samples()] takes. |
-#' | `.fcs`, or any FCS file such as `.lmd` | `IFC::readFCS()`, or without IFC, flowCore |
+#' | `.fcs`, or any FCS file such as `.lmd` | This package: versions 2.0 to 3.2, in list mode. |
 #' | `.h5ad` | hdf5r |
 #'
 #' A file's first bytes count for more than its ending, so text that an instrument
@@ -36,20 +36,25 @@
 #' leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
 #' `linearize`, `compensate`, `gate`, `vars`, and last the `prepare` of [hybrid_transform()].
 #'
-#' `vars` may name channels or markers, and the columns are named as it names them. Markers come
-#' from the file's `$PnS` keywords, or from `markers`. If a marker is on another channel than in
-#' the first file, columns are matched by marker, with a message. So do `c()` and `predict()`.
+#' `vars` may name channels or markers, and the columns are named as it names them. Only those
+#' channels are decoded. Markers come from the file's `$PnS` keywords, or from `markers`. `"CD19"`
+#' also finds `142Nd_CD19` or `CD19 PE`, with a message, if no other channel fits. If a marker is on
+#' another channel than in the first file, columns are matched by marker, with a message. So do
+#' `c()` and `predict()`.
 #'
-#' In a folder with FCS files, other files are left out, with a message. Values that are stored
-#' as text or in several types are refused. So are widths that flowCore misreads, if it is the
-#' reader. Only `$SPILLOVER` and `SPILL` count as a spillover matrix. If the header and the
-#' keywords disagree on where the events start, the header is believed, with a warning.
+#' In a folder with FCS files, other files are left out, with a message. As the standard says,
+#' floating-point values are linear whatever `$PnE` holds, and an integer's bits above its range
+#' (`$PnR`) are ignored. Only `$SPILLOVER` and `SPILL` count as a spillover matrix. If the header
+#' and the keywords disagree on where the events start, the header is believed, with a warning.
+#' Histograms, packed bits and mixed byte orders are refused.
 #'
 #' # AnnData files
 #'
 #' `group` names columns of `obs`, and those others that have one value in each sample become
 #' [sample_info()]. Without `group` each file is a sample. The variables are the genes in `vars`,
 #' from `X` or the layer in `assay`, or else the embedding in `dimred`. Only they are made dense.
+#' `assay = "raw"` takes the genes of `raw`. A file with LZF compression can be read only if HDF5
+#' has a plugin for that.
 #'
 #' # Rows that are not observations
 #'
@@ -69,8 +74,8 @@
 #'
 #' Without `vars`, all numeric ones are, and a message lists them and the text
 #' that was set aside. A column of numbers with some text in it is an error. A
-#' warning names those that look like a clock, a counter or a label; for many
-#' files it is based on the first.
+#' warning names those that look like a clock, a counter, a label or a mass cytometer's
+#' housekeeping; for many files it is based on the first.
 #'
 #' @inheritParams as_samples
 #' @param files Character: paths of files, or of folders, whose files are taken in
@@ -125,7 +130,8 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   input <- c(input, list(from_files = TRUE, assay = assay, dimred = dimred))
   options <- check_file_options(list(
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet,
-    linearize = linearize, dataset = dataset, assay = assay, dimred = dimred,
+    linearize = linearize, dataset = dataset, dataset_chosen = !missing(dataset), assay = assay,
+    dimred = dimred,
     reader = freeze_function(reader, isolated = FALSE), gate = freeze_function(gate),
     compensate = check_compensate(compensate), markers = read_markers(markers), text = group
   ))
@@ -155,13 +161,16 @@ read_whole <- function(file, input, options) {
   if (is.matrix(contents)) contents <- as.data.frame(contents)
   if (has_cells(contents)) contents <- as_cells(contents, input)
   options$path <- unname(file)
-  if (is.data.frame(contents) || is_cells(contents)) {
+  if (is.data.frame(contents) || is_cells(contents) || is_events(contents)) {
     events <- as_events(contents, input, options)
     if (is.null(input$group)) {
       samples <- whole_table(events$x, names(file), events$input)
       return(structure(samples, panel = if (!all(is.na(events$panel))) events$panel))
     }
     return(split_table(events$x, events$input))
+  }
+  if (is_flow(contents)) {
+    return(flow_samples(contents, input, options))
   }
   if (!is.null(c(options$gate, options$markers)) || !isFALSE(options$compensate)) {
     if (isS4(contents)) fail("{.arg gate}, {.arg markers} and {.arg compensate} need tables.")

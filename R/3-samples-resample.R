@@ -18,15 +18,6 @@ effective_size <- function(rows) {
   if (has_plain_mass(rows)) 1 / sum(row_shares(rows)^2) else NA_real_
 }
 
-# The samples' `lowest` and `highest` values, and the `inflation` of each one's sampling variance by
-# autocorrelation. A table of counts has no order.
-range_and_order <- function(samples, runtime) {
-  found <- cpp_range_and_order(samples, runtime)
-  serial <- which(found$inflation > 1)
-  found$inflation[serial[vapply(unclass(samples)[serial], has_counts, TRUE)]] <- 1
-  found
-}
-
 # Positions of `count` of `n` rows, in runs of a given `length` that start at random and wrap round.
 draw_runs <- function(n, count, length) {
   starts <- sample.int(n, ceiling(count / length), replace = TRUE)
@@ -40,7 +31,7 @@ split_sample <- function(rows, size, serial = FALSE) {
   if (has_counts(rows)) {
     taken <- draw_counts(mass, size)
   } else {
-    drawn <- if (serial) draw_runs(nrow(rows), size, size) else sample.int(nrow(rows), size)
+    drawn <- draw_positions(nrow(rows), size, serial)
     if (is.null(mass)) {
       return(list(rows[drawn, , drop = FALSE], rows[-drawn, , drop = FALSE]))
     }
@@ -49,6 +40,21 @@ split_sample <- function(rows, size, serial = FALSE) {
   lapply(list(taken, mass - taken), function(mass) {
     structure(rows[mass > 0, , drop = FALSE], mass = as.double(mass[mass > 0]))
   })
+}
+
+# The first of those alone, or all the rows if there are no more.
+thinned_rows <- function(rows, size, serial = FALSE) {
+  if (size >= count_draws(rows)) {
+    return(rows)
+  }
+  if (!is.null(attr(rows, "mass"))) {
+    return(split_sample(rows, size, serial)[[1]])
+  }
+  rows[sort(draw_positions(nrow(rows), size, serial)), , drop = FALSE]
+}
+
+draw_positions <- function(n, size, serial) {
+  if (serial) draw_runs(n, size, size) else sample.int(n, size)
 }
 
 # How many of each count are among a random `size` of all, without listing the observations.

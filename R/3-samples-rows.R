@@ -3,7 +3,7 @@
 # Turns one table into a sample: a double matrix of finite values, with any
 # unequal row weights in its "mass" attribute.
 as_sample <- function(table, name, mass, input) {
-  table <- without_int64(unwrap_flow_frame(table))
+  table <- without_int64(table)
   if (is_tally(table)) table <- tally_rows(table, name)
   if (is.numeric(table) && length(dim(table)) < 2) {
     table <- matrix(table)
@@ -11,6 +11,10 @@ as_sample <- function(table, name, mass, input) {
   if (!is.matrix(table) && !is.data.frame(table)) {
     fail("Sample {.val {name}} must be a numeric matrix, data frame or vector,
           not {describe(table)}.")
+  }
+  # Equal masses that a sample still has were declared to be counts.
+  if (is.null(mass) && is_uniform_count(attr(table, "mass"))) {
+    input$weighting <- input$weighting %||% "frequency"
   }
   mass <- without_int64(mass) %||% attr(table, "mass")
   columns <- if (!is.null(input$vars)) find_columns(table, input$vars, name)
@@ -24,9 +28,27 @@ as_sample <- function(table, name, mass, input) {
   if (is.null(mass) && !is.na(largest)) {
     return(check_values(rows, name, largest))
   }
-  rows <- check_values(usable_rows(rows, mass, name, input$na), name)
-  # Shares are no whole numbers, so nothing takes them for counts.
-  if (identical(input$weighting, "sampling") && has_plain_mass(rows)) {
+  with_weighting(check_values(usable_rows(rows, mass, name, input$na), name), name, input$weighting)
+}
+
+is_uniform_count <- function(mass) is_whole(mass) && all(mass == mass[1])
+
+# Masses that are all equal are dropped, unless they are known to be counts. Sampling weights become
+# shares, which are no whole numbers, so that nothing takes them for counts.
+with_weighting <- function(rows, name, weighting) {
+  mass <- attr(rows, "mass")
+  if (!has_plain_mass(rows)) {
+    return(rows)
+  }
+  if (identical(weighting, "frequency") && !is_whole(mass)) {
+    fail(c(
+      "The masses of sample {.val {name}} are not whole numbers, so they are no frequencies.",
+      i = "Round them, or set {.code weighting = \"sampling\"}."
+    ))
+  }
+  if (all(mass == if (identical(weighting, "frequency")) 1 else mass[1])) {
+    attr(rows, "mass") <- NULL
+  } else if (identical(weighting, "sampling")) {
     attr(rows, "mass") <- row_shares(rows)
   }
   rows
@@ -108,7 +130,7 @@ first_non_number <- function(values) {
   which(!is.na(values) & !reads_as_number(values))[1]
 }
 
-# Without those of no mass and, if `na` allows, those with a gap. Unequal masses are attached.
+# Without those of no mass and, if `na` allows, those with a gap. Any masses are attached.
 usable_rows <- function(rows, mass, name, na) {
   if (!is.null(mass)) check_mass(mass, nrow(rows), name, na)
   keep <- if (is.null(mass)) rep(TRUE, nrow(rows)) else !is.na(mass) & mass > 0
@@ -122,8 +144,9 @@ usable_rows <- function(rows, mass, name, na) {
     keep <- keep & stats::complete.cases(rows)
   }
   if (!all(keep)) rows <- rows[keep, , drop = FALSE]
-  mass <- structure(as.double(mass[keep]), tallied = attr(mass, "tallied"))
-  attr(rows, "mass") <- if (any(mass != mass[1], attr(mass, "tallied"))) mass
+  if (!is.null(mass)) {
+    attr(rows, "mass") <- structure(as.double(mass[keep]), tallied = attr(mass, "tallied"))
+  }
   rows
 }
 

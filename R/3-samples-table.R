@@ -6,6 +6,13 @@ split_table <- function(x, input) {
   members <- group_rows(table[find_columns(table, input$group)], input$na)
   if (isTRUE(input$from_files)) warn_of_totals(members, input)
   warn_of_single_rows(members, input$group)
+  unnamed <- names(members)[is_missing_word(names(members))]
+  if (length(unnamed) > 0) {
+    warn(c(
+      "{.val {unnamed}} look{?s/} like a missing value, but {?is/are} read as a sample.",
+      i = "Remove those rows, or give them their sample's name."
+    ))
+  }
   split_members(table, members, input)
 }
 
@@ -53,7 +60,7 @@ split_members <- function(table, members, input) {
   table <- without_int64(table)
   roles <- assign_roles(table, members, input)
   columns <- as.list(table)[c(roles$variables, roles$mass)]
-  input$vars <- seq_along(roles$variables)
+  input$vars <- seq_len(sum(vapply(columns[seq_along(roles$variables)], NCOL, 1)))
   labels <- table_rows(as.list(table)[roles$labels], vapply(members, `[`, 1L, 1))
   collect_samples(split_columns(columns, members), input, labels)
 }
@@ -127,7 +134,7 @@ assign_roles <- function(table, members, input) {
   find_columns(table, names(table)[variables])
   if (!isTRUE(input$quiet) && all(vapply(table[variables], is_measurement, TRUE))) {
     report_roles(names(table)[variables], names(table)[setdiff(aside, keys)], input)
-    warn_of_doubts(table[variables], variables %in% constant & any(lengths(members) > 1))
+    warn_of_doubts(table[variables], variables %in% constant & any(lengths(members) > 1), input)
   }
   list(variables = variables, mass = mass, labels = union(keys, intersect(aside, constant)))
 }
@@ -181,11 +188,13 @@ report_roles <- function(used, aside, input) {
   }
 }
 
-# Of variables that look like a clock, a counter or a label.
-warn_of_doubts <- function(variables, constant) {
-  clock <- grepl("^(time|event[ ._#]*(id|no|number)?)$", names(variables), ignore.case = TRUE)
+# Of variables that look like a clock, a counter or a label, or that the file casts doubt on.
+warn_of_doubts <- function(variables, constant, input) {
+  clock <- grepl("^(time|event[ ._#]*(id|no|number)?)$", names(variables), ignore.case = TRUE) |
+    names(variables) %in% input$doubts$clocks
   doubts <- list(
     "a clock or event number" = clock,
+    "a mass cytometer's housekeeping" = names(variables) %in% input$doubts$housekeeping,
     "a counter" = vapply(variables, is_counter, TRUE) & !clock,
     "constant within a sample" = constant & !clock
   )

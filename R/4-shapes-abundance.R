@@ -65,11 +65,16 @@ format.shape_abundance <- function(x, ...) {
 
 #' @export
 shape_needs.shape_abundance <- function(shape, variables) {
-  list(fit = TRUE, pool = max(1e4, 10 * shape$k), draws = 0, numbers = shape$k)
+  list(
+    fit = TRUE, pool = max(1e4, 10 * shape$k), draws = 0, numbers = shape$k, even = TRUE,
+    screened = TRUE
+  )
 }
 
 #' @export
-shape_is_in_place.shape_abundance <- function(shape) TRUE
+shape_explanation.shape_abundance <- function(shape) {
+  "The shape's landmarks are reference points that all samples share."
+}
 
 #' @export
 shape_fit.shape_abundance <- function(shape, survey, variables, runtime) {

@@ -1,4 +1,15 @@
-# No shape at all: samples are compared by mean and covariance alone.
+#' The Gaussian shape
+#'
+#' No shape at all: samples are compared by their means and covariances alone. The distance is then
+#' the 2-Wasserstein distance between the normal distributions with those moments. It is the fastest
+#' shape, uses no random numbers, and reads each file once. `shape = "gaussian"` is short for it.
+#'
+#' @inherit shape_tangent return
+#' @family shapes
+#' @examples
+#' hybrid_dist(iris, group = "Species", shape = shape_gaussian())
+#' @export
+shape_gaussian <- function() new_shape("gaussian")
 
 #' @export
 format.shape_gaussian <- function(x, ...) {

@@ -1,7 +1,8 @@
 # The interface of a shape.
 #
 # A shape turns a sample into one or more blocks, so nothing outside its own file asks which
-# shape it is. It has a format() method, and one for each generic below.
+# shape it is. It has a format() method, and one for each generic below. Two more generics, with
+# defaults, need whole transforms and so stand in later layers: shape_laws() and shape_for_rows().
 
 new_shape <- function(.kind, ...) {
   structure(list(...), class = c(paste0("shape_", .kind), "hybrid_shape"))
@@ -10,19 +11,13 @@ new_shape <- function(.kind, ...) {
 # What the shape needs for data with these variables: `fit`, whether it is
 # fitted to the samples; `pool`, how many random rows that takes; `draws`, how
 # many uniform numbers each sample's features take; and `numbers`, about how
-# many features there are. Fails if the shape cannot serve such data.
+# many features there are. It may need the pool to be `even`, with as many rows from each sample;
+# to be `screened` from wild samples; or to `revisit` rows while it is fitted. Fails if the shape
+# cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
-# Whether the shape reads rows where they lie. By default it standardizes them first, and so
-# knows nothing of a sample's location and scale. One that is in place pools equally from the
-# samples, and is shielded from wild ones.
-shape_is_in_place <- function(shape) UseMethod("shape_is_in_place")
-
-#' @export
-shape_is_in_place.hybrid_shape <- function(shape) FALSE
-
-# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`, and
-# is shielded from wild samples. One with `tangents` needs that many samples. If a shape
+# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`.
+# One with `tangents` needs that many samples. If a shape
 # needs a fit, the `survey` has the `samples`, their `moments`, those that are `heard`, the `pool`
 # with each row's `owner`, the share to `trim`, any `spreads` that rescaled the rows, and
 # pass(members, task, bundle, shared), which runs a task on some samples' rows, wherever they are.
@@ -52,6 +47,12 @@ shape_landmarks <- function(shape, variables) UseMethod("shape_landmarks")
 #' @export
 shape_landmarks.hybrid_shape <- function(shape, variables) NULL
 
+# A sentence for a report on the words of the shape's format(), or by default NULL.
+shape_explanation <- function(shape) UseMethod("shape_explanation")
+
+#' @export
+shape_explanation.hybrid_shape <- function(shape) NULL
+
 # One sample's features, as `[[` shows them.
 shape_show <- function(shape, features, variables) UseMethod("shape_show")
 
@@ -59,8 +60,8 @@ shape_show <- function(shape, features, variables) UseMethod("shape_show")
 shape_points <- function(shape, triple, runtime) UseMethod("shape_points")
 
 # A function that draws a number of rows of mean zero and identity covariance, shaped like the
-# triple as far as the shape can tell. By default they are normal. A shape that is in place draws
-# them where the triple's rows lie.
+# triple as far as the shape can tell. By default they are normal. The abundance shape, which does not
+# standardize, draws them where the triple's rows lie.
 shape_simulator <- function(shape, triple, runtime) UseMethod("shape_simulator")
 
 #' @export

@@ -54,7 +54,10 @@ format.shape_marginal <- function(x, ...) {
 
 #' @export
 shape_needs.shape_marginal <- function(shape, variables) {
-  list(fit = TRUE, pool = 0, draws = 0, numbers = shape$grid * length(variables))
+  list(
+    fit = TRUE, pool = 0, draws = 0, numbers = shape$grid * length(variables), screened = TRUE,
+    revisit = TRUE
+  )
 }
 
 #' @export

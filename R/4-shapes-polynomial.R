@@ -74,7 +74,10 @@ feature_counts <- function(shape, variables, rows = 20) {
 #' @export
 shape_needs.shape_polynomial <- function(shape, variables) {
   counts <- shape$counts %||% feature_counts(shape, variables)
-  list(fit = shape$units == "data", pool = 0, draws = 0, numbers = sum(counts + counts^2))
+  list(
+    fit = shape$units == "data", pool = 0, draws = 0, numbers = sum(counts + counts^2),
+    screened = TRUE
+  )
 }
 
 #' @export

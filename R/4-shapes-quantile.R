@@ -16,7 +16,7 @@ shape_needs.shape_quantile <- function(shape, variables) {
       i = "Choose one with {.arg vars}, or use {.fn hybrid_kmeans}."
     ))
   }
-  list(fit = TRUE, pool = 0, draws = 0, numbers = length(shape$edges))
+  list(fit = TRUE, pool = 0, draws = 0, numbers = length(shape$edges), revisit = TRUE)
 }
 
 #' @export

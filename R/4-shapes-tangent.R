@@ -64,6 +64,9 @@
 #' Both options need the transport estimator and no pre-test. The package's benchmarks,
 #' in `system.file("bench", package = "hybridwass")`, give their error on real data.
 #'
+#' `pretest` and `tangents` need a further look at the rows, so files of over 20 MB in all are read
+#' three or four times.
+#'
 #' @param m Whole number: how many atoms.
 #' @param estimator `"transport"` or `"permutation"`.
 #' @param units `"data"` takes \eqn{S} to be the Bures barycenter of the
@@ -171,8 +174,13 @@ shape_needs.shape_tangent <- function(shape, variables) {
     fit = random || tested || shape$tangents > 1 || shape$units == "data",
     pool = if (random) shape$m else 0,
     draws = shape$m * if (tested) max(subsamples, 1) + 2 else subsamples,
-    numbers = shape$m * length(variables)
+    numbers = shape$m * length(variables), screened = TRUE, revisit = tested || shape$tangents > 1
   )
+}
+
+#' @export
+shape_explanation.shape_tangent <- function(shape) {
+  "The shape's atoms are reference points that all samples share."
 }
 
 #' @export

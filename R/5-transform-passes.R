@@ -34,6 +34,8 @@ run_job <- function(job, runtime, advance = NULL) {
     parts[[length(parts) + 1]] <- job$task(batch, bundle, runtime, job$shared)
     done <- done + length(batch)
     if (!is.null(advance)) advance(length(batch))
+    # Rows that are still held while the next are read would outlive the next garbage collection.
+    batch <- NULL
   }
   join_bundles(parts)
 }
@@ -42,6 +44,7 @@ run_job <- function(job, runtime, advance = NULL) {
 load_batch <- function(samples, done, threads, most_samples = 50, most_numbers = 1e6) {
   batch <- list()
   numbers <- 0
+  rlang::local_options(hybridwass.threads = threads)
   attr(samples, "source")$options$threads <- threads
   for (j in seq(done + 1, min(done + max(threads, most_samples), length(samples)))) {
     batch[[j - done]] <- load_sample(samples, j)

@@ -1,8 +1,10 @@
 # A space is all that samples must share to be compared. It is fitted once, and samples are
 # placed in it.
 
-# Returns the `space`, the prepared `samples`, and their `moments` if those are at hand.
-fit_space <- function(study, runtime) {
+# The first pass. Returns the `space`, its `dimension` and the `width` of a triple in it, the
+# prepared `samples`, and their `records` if there was any need to read them, or if those are
+# `wanted`. A record's moments are those before rescaling.
+fit_space <- function(study, runtime, wanted = FALSE) {
   samples <- study$x
   preparation <- list(variables = variables_of(first_rows(samples)), fun = study$prepare)
   if (!is.null(study$prepare)) samples <- prepare_samples(samples, preparation)
@@ -10,13 +12,15 @@ fit_space <- function(study, runtime) {
   needs <- shape_needs(study$shape, variables)
   check_transform_size(length(samples), needs, variables)
   check_k(study$shape$tangents %||% 1, length(samples), "tangents")
-  in_place <- shape_is_in_place(study$shape)
-  screened <- any(!is.null(study$shape$units), in_place, study$rescale)
-  survey <- if (needs$fit || study$rescale) {
-    survey_samples(samples, if (in_place) even_pool else sized_pool, needs$pool, screened, runtime)
+  if (isTRUE(needs$revisit) && is_small(samples)) samples <- in_memory(samples)
+  screened <- study$rescale || (needs$fit && isTRUE(needs$screened))
+  survey <- if (any(needs$fit, study$rescale, wanted)) {
+    pooling <- if (isTRUE(needs$even)) even_pool else sized_pool
+    survey_samples(samples, pooling, needs$pool, screened, runtime)
   }
+  records <- survey$moments
   if (study$rescale) {
-    preparation$spreads <- pooled_spreads(take_bundle(survey$moments, survey$heard), study$trim)
+    preparation$spreads <- pooled_spreads(take_bundle(records, survey$heard), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
@@ -29,25 +33,47 @@ fit_space <- function(study, runtime) {
   shape <- shape_fit(study$shape, survey, variables, runtime)
   list(
     space = list(preparation = preparation, variables = variables, shape = shape),
-    samples = samples, moments = if (!is_lazy(samples) && !study$rescale) survey$moments
+    samples = samples, records = records, dimension = length(variables),
+    width = triple_width(needs, variables)
   )
 }
 
+# Whether files may as well be held in memory.
+is_small <- function(samples, bytes = 2e7) {
+  is_lazy(samples) && isTRUE(sum(file.size(file_paths(samples))) <= bytes)
+}
+
+triple_width <- function(needs, variables) {
+  length(variables) + length(variables)^2 + max(needs$numbers, needs$draws)
+}
+
 check_transform_size <- function(count, needs, variables) {
-  d <- length(variables)
   check_limit(
-    count * (d + d^2 + max(needs$numbers, needs$draws)), "transform",
+    count * triple_width(needs, variables), "transform",
     "numbers in one transform",
     "Use fewer variables or a smaller shape, or transform a subset and
      {.fn predict} the rest in batches."
   )
 }
 
-# The transform, in the space of `x`, of prepared samples.
-place_samples <- function(x, samples, runtime, moments = NULL) {
-  bundle <- list(draws = shape_draws(x$space, length(samples)), moments = moments)
-  found <- over_samples(samples, place_batch, bundle, runtime, x$space)
-  widen_range(with_triples(x, found$triples), cbind(found$lowest, found$highest))
+# A rider is further work that the second pass does on the samples while it has them. Its
+# task(samples, bundle, runtime, like) gets its part of the `bundle`, to which each sample's
+# `inflation` and a random `seed` are added, and a transform `like` theirs. It returns a bundle or
+# NULL.
+new_rider <- function(task, ...) list(task = task, bundle = list(...))
+
+# The second pass. Returns the transform `x` of prepared samples in the space of `like`, with its
+# shape not yet settled, and what each of the `riders` has `found`.
+place_samples <- function(like, samples, runtime, records = NULL, riders = list()) {
+  bundle <- list(
+    draws = shape_draws(like$space, length(samples)), records = records,
+    seed = if (length(riders) > 0) draw_seeds(length(samples)),
+    riders = lapply(riders, `[[`, "bundle")
+  )
+  shared <- list(like = with_triples(like, list()), tasks = lapply(riders, `[[`, "task"))
+  found <- over_samples(samples, place_batch, bundle, runtime, shared)
+  x <- widen_range(with_triples(like, found$triples), cbind(found$lowest, found$highest))
+  list(x = x, found = found$riders)
 }
 
 # The transform once its shape has learnt from the features of the `heard` samples.
@@ -59,10 +85,33 @@ settle <- function(x, heard = seq_len(length(x))) {
 }
 
 # The transform, in the space of `x`, of matrices that this package resampled or simulated.
-place_prepared <- function(x, samples, runtime) {
+place_prepared <- function(x, samples, runtime, draws = shape_draws(x$space, length(samples))) {
   names(samples) <- seq_along(samples)
-  bundle <- list(draws = shape_draws(x$space, length(samples)))
-  with_triples(x, triples_of(samples, bundle, runtime, x$space))
+  with_triples(x, triples_of(samples, sample_moments(samples, runtime), draws, runtime, x$space))
+}
+
+# For a rider: the `triples` of the random parts that draw(rows, j) makes of each of the samples
+# `chosen`, with the `id` in the `bundle` of the sample that each comes from. NULL if there are none.
+place_parts <- function(samples, chosen, bundle, runtime, like, draw) {
+  drawn <- lapply(chosen, function(j) {
+    with_own_seed(seed = bundle$seed[j], {
+      parts <- draw(samples[[j]], j)
+      list(parts = parts, draws = shape_draws(like$space, length(parts)))
+    })
+  })
+  parts <- lapply(drawn, `[[`, "parts")
+  if (length(chosen) > 0) {
+    draws <- do.call(cbind, lapply(drawn, `[[`, "draws"))
+    placed <- place_prepared(like, unlist(parts, recursive = FALSE), runtime, draws)
+    list(triples = placed$triples, id = rep(bundle$id[chosen], lengths(parts)))
+  }
+}
+
+# The transform of the parts that were `found`, under the shape that the whole samples settle. Their
+# transform is still `raw`.
+settle_parts <- function(raw, found) {
+  own <- seq_len(length(raw))
+  settle(with_triples(raw, join_bundles(list(raw$triples, found$triples))), own)[-own]
 }
 
 # The uniform numbers that `count` samples need, a column each.
@@ -71,27 +120,33 @@ shape_draws <- function(space, count) {
   matrix(stats::runif(each * count), each, count)
 }
 
-# A task that gives the samples' `triples`, and their `lowest` and `highest` values.
-place_batch <- function(samples, bundle, runtime, space) {
+# A task that gives the samples' `triples`, their `lowest` and `highest` values, and what the
+# `riders` find.
+place_batch <- function(samples, bundle, runtime, shared) {
+  space <- shared$like$space
   samples <- align_to(as.list(samples), space$variables, "the transform")
-  seen <- range_and_order(samples, runtime)
-  triples <- triples_of(samples, bundle, runtime, space, seen$inflation)
-  c(list(triples = triples), seen[c("lowest", "highest")])
+  records <- bundle$records %||% sample_records(samples, runtime)
+  known <- list(seed = bundle$seed, inflation = records$inflation)
+  riders <- Map(shared$tasks, bundle$riders, f = function(task, own) {
+    task(samples, c(own, known), without_progress(runtime), shared$like)
+  })
+  triples <- triples_of(samples, records, bundle$draws, runtime, space)
+  c(list(triples = triples, riders = riders), records[c("lowest", "highest")])
 }
 
 # The triples of samples that are already aligned.
-triples_of <- function(samples, bundle, runtime, space, inflation = rep(1, length(samples))) {
-  moments <- bundle$moments %||% sample_moments(samples, runtime)
-  features <- shape_features(space$shape, samples, moments, bundle$draws, runtime)
+triples_of <- function(samples, moments, draws, runtime, space) {
+  features <- shape_features(space$shape, samples, moments, draws, runtime)
   list(
-    name = names(samples), n = moments$n, effective = moments$effective, inflation = inflation,
-    rank = moments$rank, skipped = features$skipped %||% logical(length(samples)),
+    name = names(samples), n = moments$n, effective = moments$effective,
+    inflation = moments$inflation %||% rep(1, length(samples)), rank = moments$rank,
+    skipped = features$skipped %||% logical(length(samples)),
     values = c(list(moments$mean, moments$root), features$values)
   )
 }
 
 # As place_prepared(), with no shape.
 place_moments <- function(x, samples, runtime) {
-  x$space$shape <- new_shape("gaussian")
+  x$space$shape <- shape_gaussian()
   place_prepared(x, samples, runtime)
 }

@@ -33,15 +33,16 @@
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
 #'   `"abundance"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
-#'   of [shape_tangent()], [shape_abundance()], [shape_marginal()] or [shape_polynomial()].
+#'   of [shape_tangent()], [shape_abundance()], [shape_marginal()], [shape_polynomial()] or
+#'   [shape_gaussian()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
 #'   can be changed on a ready transform.
 #' @param threads Whole number: how many threads to use. It never changes the
 #'   result.
 #' @param ... `group`, `vars` and the other arguments of [as_samples()].
-#' @param prepare A function to apply to each sample first, such as
-#'   `function(x) asinh(x / 5)`. It takes a numeric matrix and returns one with the
+#' @param prepare A function to apply to each sample first, such as [prepare_asinh()] or
+#'   `function(x) log(x + 1)`. It takes a numeric matrix and returns one with the
 #'   same rows. It is stored, with the values of any variables that it uses. The stored
 #'   copy is tried on the first sample, with a warning if it does not do the same.
 #' @param rescale `TRUE` to then divide each variable by its standard deviation
@@ -96,7 +97,7 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   study <- c(study, list(
     shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
     rescale = check_flag(rescale), input = Filter(is.atomic, list(...)),
-    x = with_stamps(as_samples(x, ...)), panel = panel_in(x)
+    x = with_stamps(as_samples(x, ...))
   ))
   # These describe the samples at hand, and no others.
   study$input[c("info", if (is_row_group(x, study$input$group)) "group")] <- NULL
@@ -112,17 +113,42 @@ shape_hints <- function() {
 }
 
 # The study's transform: fitted to its samples, or the ready one with its weights and trimming.
-transform_study <- function(study) {
-  runtime <- new_runtime(study$threads, "Transforming")
-  x <- study$x
-  if (!is_transform(x)) {
-    fit <- fit_space(study, runtime)
-    weights <- study$weights %||% check_component_weights(c(1, 1, 1))
-    x <- new_transform(list(), fit$space, weights, study$input)
-    x <- settle(place_samples(x, fit$samples, runtime, fit$moments))
-    x$panel <- study$panel
-    return(with_triples(x, x$triples, sample_info(study$x)))
+transform_study <- function(study) place_study(fit_study(study))$x
+
+# The first pass: the `study` with what fit_space() gives. A method that must see the samples'
+# `counts` before it can ask for riders says that their `records` are wanted.
+fit_study <- function(study, records = FALSE) {
+  if (is_transform(study$x)) {
+    return(list(study = study, counts = observation_counts(study$x)))
   }
+  rlang::local_options(hybridwass.threads = study$threads)
+  fit <- fit_space(study, new_runtime(study$threads, "Reading"), records)
+  counts <- if (records) pmax(fit$records$n, fit$records$effective, na.rm = TRUE)
+  c(fit, list(study = study, counts = counts))
+}
+
+# The second pass: the transform `x`, and if it was made from rows, its `raw` form before the shape
+# was settled, what the `riders` have `found`, and any `records`.
+place_study <- function(fit, riders = list()) {
+  study <- fit$study
+  runtime <- new_runtime(study$threads, "Transforming")
+  if (is_transform(study$x)) {
+    return(list(x = reweighted(study, runtime)))
+  }
+  weights <- study$weights %||% check_component_weights(c(1, 1, 1))
+  like <- new_transform(list(), fit$space, weights, study$input)
+  like$panel <- panel_in(study$x)
+  # Rescaling has changed the rows since they were recorded.
+  placed <- place_samples(like, fit$samples, runtime, if (!study$rescale) fit$records, riders)
+  x <- settle(placed$x)
+  list(
+    x = with_triples(x, x$triples, sample_info(study$x)), raw = placed$x, found = placed$found,
+    records = fit$records
+  )
+}
+
+reweighted <- function(study, runtime) {
+  x <- study$x
   if (!is.null(study$weights)) {
     x$weights <- study$weights
     x$deflation <- 1
@@ -182,7 +208,8 @@ place_in <- function(model, x, runtime) {
   }
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
-  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime)
+  rlang::local_options(hybridwass.threads = runtime$threads)
+  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime)$x
   with_triples(placed, placed$triples, with_known_key(sample_info(x), model))
 }
 
@@ -211,7 +238,14 @@ read_like <- function(x, model, given) {
   }
   if (!is.data.frame(x) && !isS4(x)) original$group <- NULL
   if (!isS4(x)) original[c("assay", "dimred")] <- NULL
+  if (!is_flow(x)) original$compensate <- NULL
   original[names(given)] <- given
+  if (is_flow(x)) {
+    reading <- names(original) == "compensate"
+    whole <- suppressWarnings(rlang::inject(as_samples(x, !!!original[reading])))
+    x <- follow_panel(whole, model$panel)
+    original <- original[!reading]
+  }
   rlang::inject(as_samples(x, !!!original))
 }
 
@@ -226,7 +260,7 @@ as_shape <- function(shape) {
     polynomial = shape_polynomial(),
     tangent = shape_tangent(),
     paper = shape_tangent(estimator = "permutation", units = "standard"),
-    gaussian = new_shape("gaussian")
+    gaussian = shape_gaussian()
   )
 }
 
@@ -252,17 +286,19 @@ deflate_shape <- function(x, trim, runtime, harmless = 1.5) {
   x
 }
 
-# Two collections, as transforms `x` and `y` in one space. If both are rows, also their `study`.
-transform_pair <- function(x, y, ..., threads) {
+# Two collections, as transforms `x` and `y` in one space. If both are rows, also what
+# place_study() gave as `placed`, with the riders that riders_for() gives for their fit.
+transform_pair <- function(x, y, ..., threads, riders_for = function(fit) list()) {
   options <- rlang::dots_list(..., .named = NULL)
   for_input <- rlang::names2(options) %in% input_arguments
   study_of <- function(x) rlang::inject(as_study(x, !!!options[!for_input], threads = threads))
   model <- Find(is_transform, list(x, y))
   if (is.null(model)) {
     pair <- rlang::inject(sample_pair(x, y, !!!options[for_input]))
-    study <- study_of(c(pair$x, pair$y))
-    both <- transform_study(study)
-    return(list(x = both[seq_along(pair$x)], y = both[-seq_along(pair$x)], study = study))
+    fit <- fit_study(study_of(c(pair$x, pair$y)))
+    placed <- place_study(fit, riders_for(fit))
+    own <- seq_along(pair$x)
+    return(list(x = placed$x[own], y = placed$x[-own], placed = placed))
   }
   model <- transform_study(study_of(model))
   pair <- lapply(list(x = x, y = y), read_like, model, options[for_input])

@@ -26,7 +26,7 @@ sized_pool <- function(samples, size, runtime) {
   moments <- if (is_lazy(samples)) {
     over_samples(samples, sketch_batch, NULL, runtime, positions)
   } else {
-    moments_and_reach(samples, runtime)
+    sample_records(samples, runtime)
   }
   list(moments = moments, draw = function(heard) {
     owner <- heard[sample.int(length(heard), size, replace = TRUE, prob = moments$n[heard])]
@@ -71,7 +71,7 @@ even_batch <- function(samples, draws, runtime, shared = NULL) {
     c(t(rows), rep(NA, length(drawn) - length(rows)))
   })
   sketch <- matrix(unlist(sketch, use.names = FALSE), ncol = length(samples))
-  c(moments_and_reach(samples, runtime), list(sketch = sketch))
+  c(sample_records(samples, runtime), list(sketch = sketch))
 }
 
 # A task that adds to the moments a `sketch`: the rows at the `positions`, in one column.
@@ -79,7 +79,7 @@ sketch_batch <- function(samples, bundle, runtime, positions) {
   draws <- matrix(positions, length(positions), length(samples))
   rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
   sketch <- matrix(unlist(rows), ncol = length(samples))
-  c(moments_and_reach(samples, runtime), list(sketch = sketch))
+  c(sample_records(samples, runtime), list(sketch = sketch))
 }
 
 # Each variable's standard deviation over all rows, or 1 if it is constant. The `trim`

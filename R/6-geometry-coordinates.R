@@ -3,16 +3,35 @@
 # A vector's length is the triple's distance from the center. Between two triples, the
 # distance is exact for Euclidean blocks and an upper bound for Bures blocks.
 
-# A matrix for each block, with a column for each triple.
+# The tangent space that is fitted to the triples of `x`. It has its `center`, their `vectors`, a
+# column each, and the `block` and `component` that each coordinate belongs to.
+fit_tangent_space <- function(x, runtime, center = barycenter_of_all(x, runtime)) {
+  block <- coordinate_blocks(center)
+  list(
+    center = center, vectors = to_coordinates(x, center, runtime), block = block,
+    component = factor(block_components(center)[block], components)
+  )
+}
+
+# The space's vectors as a matrix for each `part`: "block" or "component". One that it lacks
+# has a row of zeros.
+vectors_by <- function(tangent, part) {
+  vectors <- tangent$vectors
+  lapply(split(seq_along(tangent$block), tangent[[part]]), function(own) {
+    if (length(own) > 0) vectors[own, , drop = FALSE] else matrix(0, 1, ncol(vectors))
+  })
+}
+
+# The vectors of any triples in the space at a `center`.
 to_coordinates <- function(x, center, runtime) {
-  Map(function(block, origin) {
+  do.call(rbind, Map(blocks_of(x), values_of(center), f = function(block, origin) {
     values <- block$values
     if (block$geometry == "bures") values <- cpp_turned_roots(values, origin, runtime)
     sqrt(block$weight) * (values - as.vector(origin))
-  }, blocks_of(x), values_of(center))
+  }))
 }
 
-# The inverse, from the blocks' matrices stacked in one.
+# The inverse.
 from_coordinates <- function(coordinates, center, names, runtime) {
   values <- coordinate_values(coordinates, center, runtime)
   derived_transform(center, values, names, rep(row_counts(center), length(names)), runtime)
@@ -33,19 +52,26 @@ coordinate_blocks <- function(x) {
   rep(seq_along(values_of(x)), vapply(values_of(x), nrow, 1L))
 }
 
-# A matrix for each component, with a column for each triple, about their barycenter.
-component_coordinates <- function(x, runtime) {
-  coordinates <- to_coordinates(x, barycenter_of_all(x, runtime), runtime)
-  lapply(stats::setNames(nm = components), function(component) {
-    parts <- coordinates[block_components(x) == component]
-    if (length(parts) > 0) do.call(rbind, parts) else matrix(0, 1, length(x))
-  })
-}
-
 # The blocks' values for triples whose stacked coordinates are change(those of `x`). A component
 # of no weight in the distance is still part of a distribution.
 moved_values <- function(x, change, runtime) {
   even <- hybrid_transform(x, component_weights = c(1, 1, 1))
-  center <- barycenter_of_all(even, runtime)
-  coordinate_values(change(do.call(rbind, to_coordinates(even, center, runtime))), center, runtime)
+  tangent <- fit_tangent_space(even, runtime)
+  coordinate_values(change(tangent$vectors), tangent$center, runtime)
+}
+
+# The squared distance between two triples, as variables by components.
+contrast <- function(pair, runtime) {
+  tangent <- fit_tangent_space(pair[2], runtime, center = pair[1])
+  squares <- lapply(vectors_by(tangent, "block"), function(gaps) gaps[, 1]^2)
+  scale <- rowSums(matrix(squares[[2]], dimension_of(pair)))
+  parts <- cbind(location = squares[[1]], scale, shape = 0)
+  rownames(parts) <- variable_labels(variables_in(pair))
+  variable <- if (length(squares) == 3) blocks_of(pair)[[3]]$variable
+  if (!is.null(variable)) {
+    parts[, "shape"] <- rowsum(squares[[3]], variable)
+  } else if (length(squares) > 2) {
+    parts <- rbind(parts, "(all)" = c(0, 0, sum(unlist(squares[-(1:2)]))))
+  }
+  parts
 }

@@ -39,14 +39,18 @@ hybrid_dist <- function(x, y = NULL,
   wanted <- if (component == "all") components else component
   check_flag(debias)
   runtime <- new_runtime(threads, "Measuring distances")
+  riders_for <- function(fit) if (debias) noise_riders(fit)
   if (!is.null(y)) {
-    return(cross_table(transform_pair(x, y, ..., threads = threads), wanted, debias, runtime))
+    pair <- transform_pair(x, y, ..., threads = threads, riders_for = riders_for)
+    return(cross_table(pair, wanted, debias, runtime))
   }
   study <- as_study(x, ..., threads = threads)
   check_dist_size(length(study$x))
   inform_of_one(length(study$x))
-  x <- transform_study(study)
-  noise <- if (debias) noise_to_remove(x, prepared_samples(study, x), runtime)
+  fit <- fit_study(study)
+  placed <- place_study(fit, riders_for(fit))
+  x <- placed$x
+  noise <- if (debias) noise_to_remove(x, measured_noise(placed, runtime), runtime)
   attributes <- dist_attributes(names(x), "hybrid")
   distances <- cpp_pairwise_distances(blocks_of(x, wanted), attributes, runtime)
   done <- 0
@@ -62,8 +66,7 @@ hybrid_dist <- function(x, y = NULL,
 cross_table <- function(pair, wanted, debias, runtime) {
   distances <- cross_distances(pair$x, pair$y, runtime, wanted)
   if (debias) {
-    samples <- if (!is.null(pair$study)) prepared_samples(pair$study, pair$x)
-    noise <- noise_to_remove(c(pair$x, pair$y), samples, runtime)
+    noise <- noise_to_remove(c(pair$x, pair$y), measured_noise(pair$placed, runtime), runtime)
     columns <- length(pair$x) + col(distances)
     distances[] <- without_noise(distances, noise, row(distances), columns, wanted)
   }

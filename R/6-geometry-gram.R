@@ -21,7 +21,7 @@ gram_of <- function(vectors, runtime) cpp_product(vectors, TRUE, vectors, runtim
 # For each component, the centred Gram matrix that gives its distances. Where Bures distances
 # would take over some tenths of a second, the coordinates stand in for them if they can.
 component_grams <- function(x, runtime, quick = 4e9) {
-  coordinates <- component_coordinates(x, runtime)
+  coordinates <- vectors_by(fit_tangent_space(x, runtime), "component")
   lapply(stats::setNames(nm = components), function(component) {
     own <- coordinates[[component]]
     blocks <- blocks_of(x, component)
@@ -29,9 +29,14 @@ component_grams <- function(x, runtime, quick = 4e9) {
     if (work == 0 || (work > quick && are_faithful(own, blocks, runtime))) {
       return(gram_of(own - rowMeans(own), runtime))
     }
-    squared <- distance_matrix(blocks, runtime)^2
-    (outer(rowMeans(squared), rowMeans(squared), "+") - squared - mean(squared)) / 2
+    double_centred(distance_matrix(blocks, runtime)^2)
   })
+}
+
+# The centred Gram matrix of points at these `squared` distances.
+double_centred <- function(squared) {
+  means <- colMeans(squared)
+  (outer(means, means, "+") - squared - mean(means)) / 2
 }
 
 # In proportion to the cost of one distance's Bures terms.

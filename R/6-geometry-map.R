@@ -13,7 +13,7 @@ fit_map <- function(distances, dims = 2) {
   unit <- max(distances, .Machine$double.xmin)
   squared <- (distances / unit)^2
   means <- colMeans(squared)
-  inner <- (outer(means, means, "+") - squared - mean(means)) / 2
+  inner <- double_centred(squared)
   axes <- eigen(inner, symmetric = TRUE)
   used <- which(axes$values[seq_len(dims)] > negligible_axis * axes$values[1])
   share <- double(dims)
@@ -54,4 +54,22 @@ map_samples <- function(x, dims = 2, at_once = 5000) {
   }
   points <- if (length(anchors) == length(x)) map$place(among) else place(x)
   list(points = points, share = map$share, place = place)
+}
+
+# The map, fitted without the samples that are set `aside`. One wild sample would otherwise shrink
+# all the clusters to a dot. Those that lie far outside are `pulled` in to its edge from their
+# `true_points`.
+map_without <- function(x, aside) {
+  if (!is_transform(x) || !any(aside) || sum(!aside) <= 2) {
+    return(map_samples(x))
+  }
+  map <- map_samples(x[!aside])
+  reach <- 1.4 * max(abs(map$points))
+  points <- map$place(x)
+  excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / reach
+  excess[!aside | !is.finite(excess)] <- 1
+  map$true_points <- points
+  map$points <- points / pmax(excess, 1)
+  map$pulled <- excess > 1
+  map
 }

@@ -36,9 +36,9 @@ as.matrix.hybrid_transform <- function(x, newdata = x, ...,
                                        threads = getOption("hybridwass.threads", 2L)) {
   placed <- predict(x, newdata, ..., threads = threads)
   runtime <- new_runtime(threads)
-  center <- barycenter_of_all(x, runtime)
-  blocks <- blocks_of(center)
-  coordinates <- to_coordinates(placed, center, runtime)
+  tangent <- fit_tangent_space(placed, runtime, center = barycenter_of_all(x, runtime))
+  blocks <- blocks_of(tangent$center)
+  coordinates <- vectors_by(tangent, "block")
   parts <- Map(coordinates, blocks, block_components(x), f = function(values, block, component) {
     if (block$geometry == "bures") values <- fold_steps(values, block$values, runtime)
     rownames(values) <- coordinate_names(values, block, component, x)

@@ -29,7 +29,8 @@
 #' shape of samples that hardly overlap. It does not use or change the random seed.
 #'
 #' Given the rows, `hybrid_dist(debias = TRUE)` does better. It measures the distance
-#' between random halves of each sample, and the simulation only carries that over to the
+#' between random halves of each sample, or of 10,000 of its rows,
+#' and the simulation only carries that over to the
 #' full size. Use [set.seed()] to fix the halves.
 #'
 #' Masses that are whole numbers count observations, unless `weighting` in [as_samples()] says
@@ -47,9 +48,10 @@
 #'
 #' Sorting also makes neighbours alike, but is no dependence. It is told apart by a variable that
 #' only rises or falls, or by rows that are no nearer to the next one than to one a few places on.
-#' Two things are missed: a slow drift under noise as large as itself, and dependence in the spread
-#' alone. Rows sorted into groups of under about ten may be taken for a time series. If the order
-#' of your rows means nothing, shuffling them is always safe.
+#' The test can miss a slow drift under noise of half its size, dependence in the spread alone,
+#' series that are interleaved, and a series with a wild value. Rows sorted into groups of under
+#' about ten may be taken for a time series. If the order of your rows means nothing, shuffling
+#' them is always safe.
 #'
 #' @references Geyer, C. J. (1992). Practical Markov chain Monte Carlo. *Statistical Science* 7,
 #'   473-483.
@@ -64,21 +66,19 @@ NULL
 
 # The noise in a transform's triples, as matrices of samples by components: the squared `floor`,
 # and the `drift`, by which a sample's mean triple differs from that of the largest. With the
-# prepared `samples`, floors are measured between each one's halves. Noise grows with the samples'
+# `halves` of measured_noise(), floors are taken from those. Noise grows with the samples'
 # `variances`. Being `careful` takes more steps between sizes than print() has time for.
-sampling_noise <- function(x, runtime, samples = NULL, variances = unbiased_variances(x),
-                           careful = !is.null(samples)) {
+sampling_noise <- function(x, runtime, halves = NULL, variances = unbiased_variances(x),
+                           careful = !is.null(halves)) {
   n <- independent_sizes(x)
-  sizes <- rbind(n, if (!is.null(samples)) n / 2)
+  sizes <- rbind(n, if (!is.null(halves)) n * halves$share)
   own <- seq_len(length(x))
   simulated <- simulated_noise(x, sizes, if (careful) 16 else 6, runtime)
   typical <- simulated$floor[own, , drop = FALSE]
   floor <- typical * cbind(variances, variances, variances > 0)
-  if (!is.null(samples)) {
+  if (!is.null(halves)) {
     # Twice the rows at best halve the noise.
-    fall <- pmax(typical / simulated$floor[-own, , drop = FALSE], 0.5)
-    bundle <- list(seed = draw_seeds(length(x)), serial = inflations_of(x) > 1)
-    measured <- fall * t(over_samples(samples, halves_noise, bundle, runtime, x[1]))
+    measured <- halves$floor * pmax(typical / simulated$floor[-own, , drop = FALSE], halves$share)
     floor <- ifelse(is.finite(measured), measured, floor)
   }
   floor[, "shape"] <- floor[, "shape"] * (shape_of(x)$overfit %||% 1)
@@ -118,7 +118,7 @@ serial_caution <- function(x, share = 1 / 4) {
 }
 
 # As sampling_noise(), but refuses where it is unknown and says where it is rough.
-noise_to_remove <- function(x, samples, runtime) {
+noise_to_remove <- function(x, halves, runtime) {
   derived <- names(x)[is.na(effective_sizes(x))]
   if (length(derived) > 0) {
     fail(c(
@@ -127,14 +127,14 @@ noise_to_remove <- function(x, samples, runtime) {
            leave {.arg debias} out."
     ))
   }
-  if (is.null(samples)) {
+  if (is.null(halves)) {
     inform(c(
       "A transform keeps no rows, so its sampling noise is simulated, which is rough.",
       i = "Pass the samples to have it measured."
     ))
   }
   for (caution in serial_caution(x)) inform("{caution}")
-  sampling_noise(x, runtime, samples)
+  sampling_noise(x, runtime, halves)
 }
 
 # The `distances` of samples `i` from samples `j`, less their noise in the `wanted` components.
@@ -163,24 +163,52 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
   list(floor = sqrt(rowSums(noise$floor)), share = if (varies) expected / totss else 0)
 }
 
-# A column for each sample: half the squared distance between its random halves, by
-# component. With few variables one split is too noisy, so there are several.
-halves_noise <- function(samples, bundle, runtime, like, splits_in_one = 12) {
-  splits <- ceiling(splits_in_one / dimension_of(like))
-  runtime <- without_progress(runtime)
-  by_sample <- vapply(seq_along(samples), FUN.VALUE = double(3), function(j) {
-    size <- count_draws(samples[[j]]) %/% 2
-    if (size < 2) {
-      return(rep(NA_real_, 3))
-    }
-    halves <- with_own_seed(seed = bundle$seed[j], {
-      parts <- replicate(splits, split_sample(samples[[j]], size, bundle$serial[j]), simplify = FALSE)
-      place_prepared(like, unlist(parts, recursive = FALSE), runtime)
-    })
-    first <- seq(1, length(halves), by = 2)
-    mean_squared_gap(halves[first], halves[-first], runtime) / 2
+# The riders that measure noise: one that transforms pairs of random halves of each sample, for the
+# `fit` of a study. With few variables one pair is too noisy, so there are several, as far as the
+# `most_numbers` allow.
+noise_riders <- function(fit, pairs_in_one = 12, most_numbers = 2e7) {
+  count <- length(fit$samples)
+  if (count > 0) {
+    pairs <- min(ceiling(pairs_in_one / fit$dimension), most_numbers %/% (2 * count * fit$width))
+    pairs <- max(pairs, 1)
+    list(halves = new_rider(halves_batch, pairs = rep(pairs, count), id = seq_len(count)))
+  }
+}
+
+# More rows than this would cost time, and measure the noise no better.
+most_halved <- 1e4
+
+halves_batch <- function(samples, bundle, runtime, like) {
+  chosen <- which(vapply(samples, count_draws, 1) >= 4)
+  place_parts(samples, chosen, bundle, runtime, like, function(rows, j) {
+    serial <- bundle$inflation[j] > 1
+    unlist(recursive = FALSE, lapply(seq_len(bundle$pairs[j]), function(pair) {
+      if (!has_counts(rows)) rows <- thinned_rows(rows, most_halved, serial)
+      split_sample(rows, count_draws(rows) %/% 2, serial)
+    }))
   })
-  matrix(by_sample, 3, dimnames = list(components, NULL))
+}
+
+# From what place_study() `placed` with those riders: the squared `floor` of each sample's halves, by
+# component, and the `share` of its observations that each holds. NULL for a ready transform.
+measured_noise <- function(placed, runtime) {
+  if (is.null(placed$raw)) {
+    return(NULL)
+  }
+  found <- placed$found$halves
+  counts <- observation_counts(placed$x)
+  floor <- matrix(NA_real_, length(counts), 3, dimnames = list(NULL, components))
+  share <- rep(1 / 2, length(counts))
+  if (!is.null(found)) {
+    halves <- settle_parts(placed$raw, found)
+    first <- seq(1, length(halves), by = 2)
+    id <- found$id[first]
+    gaps <- scatter(halves[first], runtime, halves[-first], seq_along(first))
+    floor[unique(id), ] <- rowsum(gaps, id) / (2 * tabulate(id)[unique(id)])
+    share[id] <- (observation_counts(halves[first]) + observation_counts(halves[-first])) /
+      (2 * counts[id])
+  }
+  list(floor = floor, share = share)
 }
 
 # Variation over what chance would give. Any under `rounding` counts as none.

@@ -15,7 +15,7 @@ simulated_noise <- function(x, n, steps, runtime) {
   runtime <- without_progress(runtime)
   sizes <- unique(sort(round(clamp_sizes(n[, -1]))))
   if (length(sizes) > steps) sizes <- simulated_sizes(sizes, steps)
-  source <- if (shape_is_in_place(shape_of(x))) own_laws(x, runtime) else typical_law(x, runtime)
+  source <- shape_laws(shape_of(x), x, runtime)
   copies <- with_own_seed(lapply(sizes, function(size) {
     place_prepared(x, lapply(source$draws, function(draw) draw(size)), runtime)
   }))
@@ -35,8 +35,13 @@ simulated_noise <- function(x, n, steps, runtime) {
 }
 
 # What copies are simulated from: for each, a function that `draws` some rows, and which of the
-# others, its `mates`, has the same law. Here all are like the typical sample, of `variance` one.
-typical_law <- function(x, runtime, copies_in_one = 40) {
+# others, its `mates`, has the same law.
+shape_laws <- function(shape, x, runtime) UseMethod("shape_laws")
+
+# By default all are like the typical sample, of `variance` one.
+#' @export
+shape_laws.hybrid_shape <- function(shape, x, runtime) {
+  copies_in_one <- 40
   typical <- typical_triple(x, runtime)
   root <- matrix_roots(typical$covariance, runtime)$root
   root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
@@ -47,10 +52,12 @@ typical_law <- function(x, runtime, copies_in_one = 40) {
   list(draws = draws, mates = c(2:count, 1), variance = 1)
 }
 
-# The same, in pairs that are each like one sample. In place, the barycenter of samples that lie
+# These are in pairs that are each like one sample, since the barycenter of samples that lie
 # apart is spread over more landmarks than any of them, and so is noisier. A sample's own noise
 # leaves it too few, so it is moved towards the barycenter by the share that noise explains.
-own_laws <- function(x, runtime, count = 12) {
+#' @export
+shape_laws.shape_abundance <- function(shape, x, runtime) {
+  count <- 12
   donors <- x[rep_len(thinned(length(x), count), count)]
   simulators <- function(x) lapply(x, shape_simulator, shape = shape_of(x), runtime = runtime)
   sizes <- rep(round(clamp_sizes(observation_counts(donors))), 2)

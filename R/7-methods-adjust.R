@@ -45,7 +45,7 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   known <- is_complete(data)
   note_incomplete(names(study$x), known)
   study$x <- study$x[known]
-  specification <- specify(formula, data, known)
+  specification <- specify(formula, data, known, all.vars(remove))
   removed <- removed_terms(specification, remove, keep)
   members <- list(seq_len(sum(known)))
   check_separable(specification, removed, members)

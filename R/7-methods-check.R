@@ -7,7 +7,7 @@
 #'   alike. So a sample is not far for being small, nor a group for being different. This
 #'   takes four samples.
 #' * It has too few rows to describe: under 5, or no more than it has variables, where the typical
-#'   sample has over ten times as many.
+#'   sample has over ten times as many. A single row is too few once that sample has five.
 #' * A variable is constant in it, over at least 20 rows, but varies in half of the samples.
 #' * At least 2% of its rows, five times the usual share and more than chance allows, are piled at
 #'   a variable's highest or lowest value, as when a detector saturates.
@@ -39,21 +39,26 @@
 #' @export
 hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   study <- as_study(x, ..., threads = threads)
-  runtime <- new_runtime(threads, "Checking")
-  check_study(study, suppressWarnings(transform_study(study), classes = "hybridwass_wild"), runtime)
+  fit <- suppressWarnings(fit_study(study, records = TRUE), classes = "hybridwass_wild")
+  check_placed(place_study(fit, check_riders(fit)), new_runtime(threads, "Checking"))$table
 }
 
-# `x` is the study's transform.
-check_study <- function(study, x, runtime) {
-  samples <- prepared_samples(study, x)
-  place <- sample_places(x, sampling_noise(x, runtime, samples), runtime)
-  seen <- if (!is.null(samples)) over_samples(samples, inspect_batch, NULL, runtime)
+check_riders <- function(fit) c(noise_riders(fit), list(ends = new_rider(inspect_batch)))
+
+# From what place_study() `placed` with those riders: the `table`, and whether each sample is
+# `dominant`, with distances that dwarf those among the others.
+check_placed <- function(placed, runtime) {
+  x <- placed$x
+  place <- sample_places(x, sampling_noise(x, runtime, measured_noise(placed, runtime)), runtime)
+  seen <- placed$found$ends
   constant <- seen$constant %||% is_flat(x)
+  dominant <- cbind(
+    ifelse(place$outlying, "far from the other samples", NA),
+    ifelse(has_few_rows(x), "too few rows", NA), spread_reasons(placed$records, x)
+  )
   reasons <- cbind(
-    ifelse(place$outlying, ruling_reasons[["far"]], NA),
-    ifelse(has_few_rows(x), ruling_reasons[["few"]], NA),
-    constant_reasons(constant, x), if (!is.null(seen)) pile_reasons(seen, x),
-    spread_reasons(seen$moments, x)
+    dominant[, 1:2, drop = FALSE], constant_reasons(constant, x),
+    if (!is.null(seen)) pile_reasons(seen, x), dominant[, 3]
   )
   reason <- apply(reasons, 1, function(found) paste(found[!is.na(found)], collapse = "; "))
   table <- data.frame(
@@ -62,11 +67,12 @@ check_study <- function(study, x, runtime) {
     piled = if (is.null(seen)) NA_real_ else apply(seen$piles, 2, max),
     flag = reason != "", reason = reason, row.names = NULL
   )
-  structure(
+  table <- structure(
     table,
     format = format_version, info = if (length(sample_info(x)) > 0) sample_info(x),
     class = c("hybrid_check", "data.frame")
   )
+  list(table = table, dominant = rowSums(!is.na(dominant)) > 0)
 }
 
 # The user may have sorted its rows, or dropped some.
@@ -76,15 +82,10 @@ sample_info.hybrid_check <- function(x) {
   shown_info(table_rows(info, match(make.unique(x$sample), rownames(info))), x$sample)
 }
 
-# The words for what makes a sample's distances dwarf those among the others.
-ruling_reasons <- c(
-  far = "far from the other samples", wide = "very spread out in", wild = "wild values in",
-  few = "too few rows"
-)
-
 has_few_rows <- function(x, fewest = 5, unusual = 10) {
   n <- observation_counts(x)
-  n < max(fewest, dimension_of(x) + 1) & unusual * n < stats::median(n) & !is.na(effective_sizes(x))
+  few <- n < max(fewest, dimension_of(x) + 1) & unusual * n < stats::median(n)
+  (few | (n == 1 & stats::median(n) >= fewest)) & !is.na(effective_sizes(x))
 }
 
 # Each sample's `noise`, its `distance` from the typical one beyond that, and whether it is
@@ -109,29 +110,16 @@ sample_places <- function(x, noise, runtime, unusual = 1 / 4, far = 3) {
   list(noise = sqrt(floor), distance = sqrt(excess), outlying = outlying)
 }
 
-# A task that gives the samples' `moments`, which variables are `constant`, and the share of rows
-# that are `tied` at each variable's lowest value and then at each one's highest. The `piles` are
-# those that far outnumber the rows at the next value. Counts and rounded values tie too, but
-# mostly thin out towards their limit.
-inspect_batch <- function(samples, bundle, runtime, shared, outnumber = 3) {
-  d <- ncol(samples[[1]])
-  found <- vapply(samples, USE.NAMES = FALSE, FUN.VALUE = matrix(0, 2, 2 * d), function(rows) {
-    shares <- row_shares(rows)
-    cbind(apply(-rows, 2, top_shares, shares), apply(rows, 2, top_shares, shares))
-  })
-  tied <- matrix(found[1, , ], 2 * d)
-  beside <- matrix(found[2, , ], 2 * d)
+# A rider's task that gives which variables are `constant`, and the share of rows that are `tied` at
+# each variable's lowest value and then at each one's highest. The `piles` are those that far
+# outnumber the rows at the next value. Counts and rounded values tie too, but mostly thin out
+# towards their limit.
+inspect_batch <- function(samples, bundle, runtime, like, outnumber = 3) {
+  ends <- cpp_end_shares(samples, runtime)
   list(
-    moments = moments_and_reach(samples, runtime), tied = tied,
-    piles = tied * (beside > 0 & tied > outnumber * beside),
-    constant = beside[seq_len(d), , drop = FALSE] == 0
+    tied = ends$tied, piles = ends$tied * (ends$beside > 0 & ends$tied > outnumber * ends$beside),
+    constant = ends$beside[seq_len(dimension_of(like)), , drop = FALSE] == 0
   )
-}
-
-# The share of rows at the highest value, and that at the next.
-top_shares <- function(values, shares) {
-  top <- values == max(values)
-  c(sum(shares[top]), sum(shares[values == max(values[!top], -Inf)]))
 }
 
 # As variables by samples: whether a spread is no more than rounding leaves of a constant.
@@ -173,8 +161,7 @@ spread_reasons <- function(moments, x) {
   worst <- if (is.null(moments)) dwarfing(x) else wild_samples(moments)
   found <- matrix(FALSE, dimension_of(x), length(x))
   found[cbind(worst$variable, worst$sample)] <- TRUE
-  words <- ruling_reasons[[if (is.null(moments)) "wide" else "wild"]]
-  variable_reasons(found, x, paste(words, "%s"))
+  variable_reasons(found, x, if (is.null(moments)) "very spread out in %s" else "wild values in %s")
 }
 
 # A user may have picked some of its columns, as of any data frame.

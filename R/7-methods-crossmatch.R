@@ -33,7 +33,7 @@ crossmatch_test <- function(x, y, ...) {
   samples <- as_samples(list(x = x, y = y), ...)
   count <- sum(sample_sizes(samples))
   check_limit(count, "crossmatch", "rows in a cross-match test", "Subsample them.")
-  note_serial(names(samples), range_and_order(samples, new_runtime(1))$inflation)
+  note_serial(names(samples), sample_records(samples, new_runtime(1))$inflation)
   found <- cross_matches(samples[[1]], samples[[2]], sample.int(count))
   null <- found$distribution
   structure(

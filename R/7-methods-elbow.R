@@ -114,3 +114,9 @@ sample_info.hybrid_elbow <- function(x) result_info(x, rownames(x$cluster))
 
 #' @export
 `sample_info<-.hybrid_elbow` <- function(x, value) with_result_info(x, rownames(x$cluster), value)
+
+# Noisy samples must beat every cloud.
+cloud_level <- function(elbow) if (is_noisy(elbow$noise)) 0.005 else 0.05
+
+# Whether the clustering is no stronger than in uniform random data.
+is_like_cloud <- function(elbow) isTRUE(elbow$p.value > cloud_level(elbow))

@@ -3,26 +3,21 @@
 # A `specification` has the `terms`, the `data` that they use, their model `frame`, the `columns`
 # of the model matrix less the intercept, and the term that is each column's `owner`.
 
-# From a formula with no left side, and the `rows` of formula_data() that are complete.
-specify <- function(formula, data, rows) {
+# From a formula with no left side, and the `rows` of formula_data() that are complete. Some
+# of its variables may be there to be `removed`.
+specify <- function(formula, data, rows, removed = NULL) {
   available <- attr(data, "available")
   data <- new_table(lapply(data, column_rows, rows), sum(rows))
   environment(formula) <- needed_environment(formula, names(data))
   frame <- formula_frame(formula, data, available)
   check_frame(frame)
-  variables <- as.list(attr(stats::terms(frame), "variables"))[-1]
-  for (k in which(vapply(variables, is_bare, TRUE) & vapply(frame, is_plain_column, TRUE))) {
-    inform_of_meaning(frame[[k]], names(frame)[k])
-  }
+  inform_of_meanings(data, frame, removed)
   words <- vapply(frame, function(column) is.character(column) || is.logical(column), TRUE)
   frame[words] <- lapply(frame[words], factor)
   specification <- list(terms = stats::terms(frame), data = data, frame = frame)
   columns <- stats::model.matrix(specification$terms, frame)
   c(specification, list(columns = columns[, -1, drop = FALSE], owner = attr(columns, "assign")[-1]))
 }
-
-# Whether a formula's variable is an annotation as it stands, and no function of one.
-is_bare <- function(variable) is.symbol(variable) || rlang::is_call(variable, c("$", "[["))
 
 # The names that a formula uses only as they stand.
 bare_names <- function(formula) {
@@ -81,11 +76,12 @@ relevel_any <- function(x, ...) stats::relevel(if (is.factor(x)) x else factor(x
 formula_frame <- function(formula, data, available) {
   withCallingHandlers(
     stats::model.frame(formula, data, na.action = NULL, drop.unused.levels = TRUE),
-    error = function(error) fail_formula(error, available, names(Filter(is.character, data)))
+    error = function(error) fail_formula(error, available, Filter(is.character, data))
   )
 }
 
 fail_formula <- function(error, available, text) {
+  example <- if (length(text) > 0) prefer(text[[1]], !reads_as_number(text[[1]]))[1]
   fail(parent = error, c(
     "The formula cannot be evaluated on the samples' annotations.",
     i = if (length(available) > 0) {
@@ -94,7 +90,8 @@ fail_formula <- function(error, available, text) {
       "There are none. Give {.arg data}, or add them with {.fn sample_info}."
     },
     i = if (length(text) > 0) {
-      "{.field {text}} {?is/are} text. Where a factor is needed, write {.code factor({text[1]})}."
+      "{.field {names(text)[1]}} is text, such as {.val {example}}. Where a factor is needed, write
+       {.code factor({names(text)[1]})}."
     }
   ))
 }

@@ -73,11 +73,18 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   replicates <- check_count(replicates, max = 1e6)
   study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
   study$thin <- check_flag(thin)
-  fit_model(study, formula[-2], data, blocks, replicates)
+  plan <- plan_model(study, formula[-2], data, blocks)
+  study$x <- study$x[plan$known]
+  plan$known <- rep(TRUE, length(study$x))
+  placed <- place_evenly(fit_study(study, records = TRUE), model_comparisons(plan))
+  fit_model(plan, placed$x, placed$evened, replicates, new_runtime(threads, "Permuting"))
 }
 
-# The `formula` has no left side. `x` is the study's transform, if that has been made.
-fit_model <- function(study, formula, data, blocks, replicates, x = NULL) {
+# All of a model that needs no rows: which samples are `known`, their `strata` and the `members` of
+# each, the `specification`, each term's `plain` and `blocked` design, the `others` of the
+# annotations, and a `note`. The `labels` are what the terms are called. The `formula` has no left
+# side.
+plan_model <- function(study, formula, data, blocks) {
   check_several(study$x)
   check_limit(length(study$x), "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
   annotations <- model_annotations(data, study, all.vars(formula))
@@ -85,22 +92,36 @@ fit_model <- function(study, formula, data, blocks, replicates, x = NULL) {
   data <- formula_data(formula, annotations, study)
   data <- with_strata_as_groups(data, strata, bare_names(formula))
   known <- is_complete(data) & !is.na(strata)
-  left_out <- note_incomplete(names(study$x), known)
-  study$x <- study$x[known]
+  note <- note_incomplete(names(study$x), known)
   specification <- specify(formula, data, known)
   members <- unname(split(seq_len(sum(known)), strata[known], drop = TRUE))
-  runtime <- new_runtime(study$threads, "Permuting")
-  fit <- fit_terms(study, x[known], specification, members, replicates, runtime)
-  others <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
-  fit$replicated <- model_replication(fit$transform, specification, others, members, runtime)
-  fit$note <- c(
-    left_out, note_adjusted(fit$transform), note_replication(fit$replicated), fit$note
+  labels <- term_labels(specification)
+  designs_in <- function(members) {
+    lapply(seq_along(labels), term_design, specification = specification, members = members)
+  }
+  plain <- designs_in(list(seq_len(sum(known))))
+  check_designs(specification, plain)
+  list(
+    known = known, strata = strata, members = members, specification = specification, plain = plain,
+    blocked = if (length(members) > 1) check_blocked(designs_in(members), labels) else plain,
+    others = lapply(Filter(is_plain_column, annotations$columns), `[`, known), labels = labels,
+    note = note
   )
+}
+
+# One for each term.
+model_comparisons <- function(plan, estimated = TRUE) {
+  groups <- paste("The groups of", plan$labels)
+  Map(new_comparison, plan$blocked, list(plan$known), groups, estimated)
+}
+
+# From the `plan`, the transform `x` of its known samples, and what was `evened` for each term.
+fit_model <- function(plan, x, evened, replicates, runtime, grams = component_grams(x, runtime)) {
+  fit <- fit_terms(plan, x, evened, grams, replicates, runtime)
+  fit$replicated <- model_replication(x, plan, runtime)
+  fit$note <- c(plan$note, note_adjusted(x), note_replication(fit$replicated), fit$note)
   structure(
-    c(fit, list(
-      specification = specification, members = members, strata = strata, replicates = replicates,
-      format = format_version
-    )),
+    c(fit, plan[c("specification", "members")], replicates = replicates, format = format_version),
     class = "hybrid_lm"
   )
 }
@@ -116,35 +137,29 @@ note_incomplete <- function(names, known) {
 }
 
 # The parts of the result that take work. Each `note` is under its term's name. Each term has the
-# transform that was `thinned` for it, or NULL, and under `evened` the rest of even_transform().
-fit_terms <- function(study, x, specification, members, replicates, runtime) {
-  labels <- term_labels(specification)
-  designs_in <- function(members) {
-    lapply(seq_along(labels), term_design, specification = specification, members = members)
-  }
-  plain <- designs_in(list(seq_along(study$x)))
-  check_designs(specification, plain)
-  blocked <- if (length(members) > 1) check_blocked(designs_in(members), labels) else plain
-  x <- x %||% transform_study(study)
-  grams <- component_grams(x, runtime)
+# transform that was `thinned` for it, or NULL, the rest of what was `evened`, and whether its
+# permutations are too few, and so `coarse`.
+fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
+  labels <- plan$labels
   found <- lapply(seq_along(labels), function(j) {
-    groups <- paste("The groups of", labels[j])
-    even <- if (blocked[[j]]$df > 0) even_transform(study, x, blocked[[j]], runtime, groups)
-    thinned <- if (!identical(even$x, x)) even$x
-    own <- if (is.null(thinned)) grams else component_grams(thinned, runtime)
-    test <- test_term(own, plain[[j]], blocked[[j]], x, replicates, within_step(runtime, j, labels))
+    own <- if (is.null(evened[[j]]$x)) grams else component_grams(evened[[j]]$x, runtime)
+    step <- within_step(runtime, j, labels)
+    test <- test_term(own, plan$plain[[j]], plan$blocked[[j]], x, replicates, step)
+    note <- note_evened(evened[[j]])
     list(
-      table = data.frame(term = labels[j], test$table), thinned = thinned,
-      evened = even[c("note", "halvings")], note = c(even$note, sprintf(test$note, labels[j]))
+      table = data.frame(term = labels[j], test$table), coarse = isTRUE(test$coarse),
+      evened = list(note = note, halvings = evened[[j]]$halvings),
+      note = c(note, sprintf(test$note, labels[j]))
     )
   })
   notes <- lapply(found, `[[`, "note")
-  whole <- utils::modifyList(plain[[1]], list(df = ncol(plain[[1]]$basis)))
+  whole <- utils::modifyList(plan$plain[[1]], list(df = ncol(plan$plain[[1]]$basis)))
   list(
     table = do.call(rbind, lapply(found, `[[`, "table")),
     note = stats::setNames(as.character(unlist(notes)), rep(labels, lengths(notes))),
     r.squared = term_sums(grams, whole, x, runtime)$share[[1]], df.residual = whole$residual_df,
-    transform = x, thinned = lapply(found, `[[`, "thinned"), evened = lapply(found, `[[`, "evened")
+    transform = x, thinned = lapply(evened, `[[`, "x"), evened = lapply(found, `[[`, "evened"),
+    coarse = vapply(found, `[[`, TRUE, "coarse")
   )
 }
 

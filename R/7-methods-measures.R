@@ -9,7 +9,7 @@
 # Each variable's mean and standard deviation. The `spreads` may come from fewer rows, `n`.
 variable_measures <- function(x, spreads = NULL, n = effective_sizes(x)) {
   units <- preparation_of(x)$spreads %||% 1
-  whole <- sqrt(bessel_factor(effective_sizes(x))) * t(units * variable_spreads(x))
+  whole <- t(units * whole_spreads(x))
   spreads <- if (is.null(spreads)) whole else t(units * spreads)
   noise <- cbind(whole^2 / effective_sizes(x), spreads^2 / (2 * n))
   list(
@@ -26,8 +26,7 @@ variable_measurer <- function(fit, j) {
   x <- fit$transform
   halvings <- fit$evened[[j]]$halvings
   function(even) {
-    uneven <- !is.null(fit$evened[[j]]$note) || !is.null(fit$thinned[[j]])
-    if (!uneven || all(even$sizes == observation_counts(x))) {
+    if (all(even$sizes == observation_counts(x))) {
       return(variable_measures(x))
     }
     if (is.null(fit$thinned[[j]])) {
@@ -37,7 +36,7 @@ variable_measurer <- function(fit, j) {
     if (is.null(halvings)) {
       thinned <- check_transform(fit$thinned[[j]])
       even$sizes <- observation_counts(thinned)
-      spreads <- t(sqrt(bessel_factor(effective_sizes(thinned))) * t(variable_spreads(thinned)))
+      spreads <- whole_spreads(thinned)
     } else {
       spreads <- spreads_at(x, halvings, even$sizes)
     }

@@ -33,7 +33,7 @@ fit_mixtures <- function(samples, populations, cluster, runtime) {
 
 # Puts every variable on one scale, so that a single ridge suits them all.
 pooled_standardizer <- function(samples, runtime) {
-  moments <- moments_and_reach(samples, runtime)
+  moments <- sample_records(samples, runtime)
   moments <- take_bundle(moments, sound_samples(wild_samples(moments), length(samples)))
   spreads <- pooled_spreads(moments, 0)
   list(

@@ -36,8 +36,8 @@
 hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
   runtime <- new_runtime(threads)
-  center <- hybrid_barycenter(x, threads = threads)
-  vectors <- t(do.call(rbind, to_coordinates(x, center, runtime)))
+  tangent <- fit_tangent_space(x, runtime, center = hybrid_barycenter(x, threads = threads))
+  vectors <- t(tangent$vectors)
   found <- principal_axes(vectors, runtime)
   rounding <- max(sqrt(sum(rounding_levels(x))), negligible_deviation * found$sdev[1])
   kept <- seq_len(min(sum(found$sdev > rounding), length(x) - 1))
@@ -47,12 +47,11 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   rotation <- apply(found$rotation[, kept, drop = FALSE], 2, fix_sign)
   scores <- cpp_product(vectors, FALSE, rotation, runtime)
   dimnames(scores) <- list(names(x), colnames(rotation))
-  component <- factor(block_components(x)[coordinate_blocks(x)], components)
   structure(
     list(
       scores = scores, sdev = found$sdev[kept],
-      parts = t(apply(rotation^2, 2, tapply, component, sum, default = 0)),
-      rotation = rotation, center = center, info = stored_info(sample_info(x)),
+      parts = t(apply(rotation^2, 2, tapply, tangent$component, sum, default = 0)),
+      rotation = rotation, center = tangent$center, info = stored_info(sample_info(x)),
       noise = noise_overview(x, runtime, sum(vectors^2))$share, format = format_version
     ),
     class = "hybrid_pca"
@@ -100,7 +99,7 @@ predict.hybrid_pca <- function(object, newdata, ...) {
     return(object$scores)
   }
   placed <- predict(object$center, newdata, ...)
-  vectors <- do.call(rbind, to_coordinates(placed, object$center, new_runtime()))
+  vectors <- to_coordinates(placed, object$center, new_runtime())
   colnames(vectors) <- names(placed)
   crossprod(vectors, object$rotation)
 }

@@ -8,14 +8,17 @@ label_replication <- function(x, design, name, runtime) {
   units <- Filter(is_plain_column, as.list(sample_info(x)))
   model <- function() list(own = indicators(design$labels), members = design$members)
   found <- replicating_units(x, list(design$labels), name, units, model, runtime)
-  Filter(length, stats::setNames(list(found), name %||% "The label"))
+  Filter(length, stats::setNames(list(found), name %||% "`labels`"))
 }
 
-# For a model. Its units are the `annotations`, and any factor that it nests in a term.
-model_replication <- function(x, specification, annotations, members, runtime) {
+# For a model's `plan`. Its units are the annotations, and any factor that it nests in a term.
+model_replication <- function(x, plan, runtime) {
+  specification <- plan$specification
+  annotations <- plan$others
+  members <- plan$members
   labels <- term_labels(specification)
   frame <- specification$frame
-  Filter(length, lapply(stats::setNames(seq_along(labels), labels), function(j) {
+  Filter(length, lapply(stats::setNames(seq_along(labels), plan$labels), function(j) {
     nested <- nested_terms(specification, j)
     units <- lapply(nested, function(k) value_codes(frame[term_variables(specification, k)]))
     used <- annotations_in(labels[j], specification$data)
@@ -24,7 +27,8 @@ model_replication <- function(x, specification, annotations, members, runtime) {
       of <- function(terms) specification$columns[, specification$owner %in% terms, drop = FALSE]
       list(own = of(j), others = of(setdiff(seq_along(labels), c(j, nested))), members = members)
     }
-    replicating_units(x, frame[term_variables(specification, j)], labels[j], units, model, runtime)
+    variables <- frame[term_variables(specification, j)]
+    replicating_units(x, variables, plan$labels[j], units, model, runtime)
   }))
 }
 
@@ -43,25 +47,50 @@ nested_terms <- function(specification, j) {
 # The names of those `units` that replicate the term of some `variables`, called `term`. If it is
 # needed, model() gives the term's `own` columns, the `others`, and the `members` of each stratum.
 replicating_units <- function(x, variables, term, units, model, runtime) {
-  groups <- value_codes(variables)
   units <- Filter(function(unit) !any(vapply(variables, is_same, TRUE, unit)), units)
-  kinds <- vapply(names(units), name_kind, "")
   units <- lapply(units, function(unit) value_codes(list(quietly(as_annotation(unit, "unit")))))
-  candidate <- vapply(units, function(unit) anyDuplicated(unit) && is_constant_in(unit, groups), TRUE)
-  if (!any(candidate)) {
+  units <- Filter(anyDuplicated, units)
+  if (length(units) == 0) {
     return(character())
   }
   model <- model()
+  groups <- value_codes(variables)
+  suspects <- Map(as_suspect, units, names(units), MoreArgs = list(groups, term, model))
+  suspects <- Filter(length, unname(suspects))
+  if (length(suspects) == 0) {
+    return(character())
+  }
   vectors <- component_vectors(x, model$members, runtime)
   varies <- vapply(vectors, function(part) sum(part^2), 1) > length(x) * rounding_levels(x)
-  found <- which(candidate)[vapply(which(candidate), FUN.VALUE = TRUE, function(k) {
-    alike <- are_alike(vectors[varies], model, units[[k]], runtime)
-    # With one unit for each group, nothing tells the two apart.
-    alike %||% (kinds[k] == "unit" && max(units[[k]]) == max(groups) && !is_code_name(term))
-  })]
+  found <- Filter(x = suspects, function(suspect) {
+    # With one subject or batch for each group, nothing tells the two apart.
+    are_alike(vectors[varies], suspect$model, suspect$unit, runtime) %||%
+      (suspect$kind %in% c("subject", "batch") && identical(suspect$unit, groups) &&
+        !is_code_name(term))
+  })
   # A patient's age marks the same samples as the patient does.
-  found <- prefer(found, kinds[found] %in% c("unit", "code"))
-  names(units)[found[!duplicated(units[found])]]
+  found <- prefer(found, vapply(found, function(suspect) is_code_name(suspect$name), TRUE))
+  vapply(found[!duplicated(lapply(found, `[[`, "unit"))], `[[`, "", "name")
+}
+
+# The `unit` to test, with its `name`, the `kind` of that, and the `model` to test it against. NULL
+# unless the term, which makes these `groups`, is constant within it, or `nearly` so: one sample may
+# be mislabelled, and a patient's age grows a little between visits.
+as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
+  kind <- name_kind(name)
+  own <- centre_within(model$own, list(seq_along(unit)))
+  between <- 1 - sum(centre_within(own, split(seq_along(unit), unit))^2) / sum(own^2)
+  could_be_subject <- !kind %in% c("measure", "time") && max(unit) > most_levels
+  if (is_constant_in(unit, groups) || (could_be_subject && between >= nearly)) {
+    return(list(unit = unit, name = name, kind = kind, model = model))
+  }
+  # Subjects may be numbered anew in each group. If they are the same ones, what they have in common
+  # across groups is no fault, so it is allowed for.
+  cells <- value_codes(list(unit, groups))
+  if (kind == "subject" && anyDuplicated(cells)) {
+    model$others <- cbind(model$others, indicators(unit))
+    list(unit = cells, name = paste(c(term, name), collapse = ":"), kind = kind, model = model)
+  }
 }
 
 is_same <- function(a, b) identical(as.vector(a), as.vector(b))
@@ -146,8 +175,8 @@ note_replication <- function(replicated) {
         "too small."
       ),
       cli::format_inline(
-        "Make each {.field {units[1]}} one sample: {.arg group} the rows by it, or keep one sample ",
-        "of each."
+        "If {.field {units[1]}} marks subjects or batches, make each one sample: {.arg group} the ",
+        "rows by it. If it marks conditions that you chose, test it in place of {.field {term}}."
       ),
       class = "hybridwass_replication"
     )

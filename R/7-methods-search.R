@@ -25,13 +25,13 @@ kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
   }
 }
 
-# The `coordinates` about a `center`, and `points` with the same distances. Any central triple
+# A tangent space, with `points` with the same distances. Any central triple
 # will do, and the mean of the roots takes no iteration.
 flat_view <- function(x, runtime) {
   means <- lapply(values_of(x), function(values) cbind(rowMeans(values)))
   center <- derived_transform(x, means, "center", 1, runtime)
-  coordinates <- do.call(rbind, to_coordinates(x, center, runtime))
-  list(center = center, coordinates = coordinates, points = narrowed(coordinates, runtime))
+  tangent <- fit_tangent_space(x, runtime, center)
+  c(tangent, list(points = narrowed(tangent$vectors, runtime)))
 }
 
 # The exact fixed point from the best clusters of the points. It is NULL if their sum of squares
@@ -48,7 +48,7 @@ search_flat <- function(flat, blocks, k, options, runtime, before, more = 3) {
   if (rough$clusters < k) {
     return(NULL)
   }
-  centers <- coordinate_values(cluster_means(flat$coordinates, rough$cluster), flat$center, runtime)
+  centers <- coordinate_values(cluster_means(flat$vectors, rough$cluster), flat$center, runtime)
   options$starts <- 1L
   found <- run_kmeans(blocks, k, options, runtime, centers)
   found$iterations <- found$iterations + rough$iterations - 1L

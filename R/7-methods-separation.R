@@ -56,7 +56,7 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
     return(NA_real_)
   }
   x <- x[thinned(length(x), most_samples)]
-  vectors <- do.call(rbind, to_coordinates(x, barycenter_of_all(x, runtime), runtime))
+  vectors <- fit_tangent_space(x, runtime)$vectors
   vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
   if (noisy) vectors <- without_size(vectors, observation_counts(x) / inflations_of(x))
   axes <- eigen(gram_of(vectors, runtime), symmetric = TRUE)

@@ -4,31 +4,72 @@
 # A design has the groups' `labels` and the `members` of each stratum. That of a model's term also
 # has an orthonormal `basis`, whose first `df` columns are tested and the rest allowed for.
 
-# The study's transform `x`, with a `note` if the design's groups differ in their row counts. Its
-# scale and shape are then those of thinned samples, whose `halvings` come too. The note calls the
-# groups `groups`.
-even_transform <- function(study, x, design, runtime, groups = "The groups") {
-  sizes <- observation_counts(x)
+# What a test compares: a `design` on the samples that are `known`. Notes call its groups `groups`.
+# Its effects are `estimated` too if it is a model's.
+new_comparison <- function(design, known, groups = "The groups", estimated = FALSE) {
+  list(design = design, known = known, groups = groups, estimated = estimated)
+}
+
+# The second pass over a study's `fit`, with the `riders` and whatever thinning the `comparisons`
+# need. Adds to the result of place_study() a list of what was `evened` for each: any `note`, and
+# either a `remedy` or a thinned transform `x` with its `halvings`.
+place_evenly <- function(fit, comparisons, riders = NULL) {
+  plans <- lapply(comparisons, plan_thinning, fit)
+  sizes <- unique(Filter(length, lapply(plans, `[[`, "sizes")))
+  names(sizes) <- sprintf("thinned_%d", seq_along(sizes))
+  estimated <- Map(function(plan, one) if (one$estimated) plan$sizes, plans, comparisons)
+  least <- min(unlist(estimated), Inf, na.rm = TRUE)
+  halving <- if (is.finite(least)) list(halvings = halving_rider(fit$counts, least))
+  placed <- place_study(fit, c(riders, lapply(sizes, thinning_rider), halving))
+  placed$evened <- Map(plans, comparisons, f = function(plan, comparison) {
+    rider <- names(Filter(function(own) identical(own, plan$sizes), sizes))
+    thinned <- if (length(rider) > 0) {
+      list(
+        x = thinned_transform(placed$raw, placed$found[[rider]], comparison$known),
+        halvings = take_bundle(placed$found$halvings, comparison$known)
+      )
+    }
+    c(plan[names(plan) != "sizes"], thinned)
+  })
+  placed
+}
+
+# An empty list if the groups of a comparison have like row counts. Otherwise a `note`, with the
+# `sizes` to thin the samples to, which are NA for those that stay whole, or else any `remedy`.
+plan_thinning <- function(comparison, fit) {
+  study <- fit$study
+  counts <- fit$counts[comparison$known]
+  weights <- study$weights %||% if (is_transform(study$x)) weights_of(study$x)
   # The rows of a table of proportions are no observations, so there is nothing to thin.
-  countless <- !is_transform(study$x) && anyNA(effective_sizes(x))
-  if (countless || !differ_in_size(sizes, design)) {
-    return(list(x = x))
+  countless <- anyNA(fit$records$effective[comparison$known])
+  location_only <- !is.null(weights) && all(weights[-1] == 0)
+  untested <- identical(comparison$design$df, 0L)
+  if (countless || location_only || untested || !differ_in_size(counts, comparison$design)) {
+    return(list())
   }
-  medians <- round(tapply(sizes, design$labels, stats::median))
-  note <- paste0(groups, " differ in their row counts (medians ", describe_range(medians), ")")
-  danger <- paste0(note, ", which alone can make them differ in scale and shape.")
+  medians <- describe_range(round(tapply(counts, comparison$design$labels, stats::median)))
+  note <- paste0(comparison$groups, " differ in their row counts (medians ", medians, "), ")
+  danger <- paste0(note, "which alone can make them differ in scale and shape.")
   if (isFALSE(study$thin)) {
-    return(list(x = x, note = paste("!", danger)))
+    return(list(note = paste("!", danger)))
   }
   if (is_transform(study$x)) {
     remedy <- "Pass the samples, and not their transform, to have the counts made even."
-    return(list(x = x, note = warning_note(danger, remedy)))
+    return(list(note = danger, remedy = remedy))
   }
-  sizes <- even_sizes(sizes, design)
-  c(place_thinned(x, prepared_samples(study, x), sizes, runtime), note = paste(
-    paste0(note, ","), "so for scale and shape samples were thinned at random, to",
-    describe_range(sizes), "rows."
-  ))
+  even <- even_sizes(counts, comparison$design)
+  list(
+    sizes = replace(fit$counts * NA, comparison$known, ifelse(even < counts, even, NA)),
+    note = paste0(
+      note, "so for scale and shape samples were thinned at random, to ", describe_range(even),
+      " rows."
+    )
+  )
+}
+
+# The note on what was `evened`, which is also a warning if it comes with a remedy.
+note_evened <- function(evened) {
+  if (is.null(evened$remedy)) evened$note else warning_note(evened$note, evened$remedy)
 }
 
 # Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would as

@@ -1,7 +1,7 @@
 # The test of one term of a model, on the components' Gram matrices.
 
-# One term's rows of the `table`, and any `note`, with a %s for the term. Its design is `plain`,
-# and `blocked` once the strata have their intercepts.
+# One term's rows of the `table`, any `note`, with a %s for the term, and whether the permutations
+# are too few, and so `coarse`. Its design is `plain`, and `blocked` once the strata have their intercepts.
 test_term <- function(grams, plain, blocked, x, replicates, runtime) {
   sums <- term_sums(grams, plain, x, runtime)
   table <- data.frame(
@@ -20,7 +20,8 @@ test_term <- function(grams, plain, blocked, x, replicates, runtime) {
     sums$explained, blocked$df * sums$residual / blocked$residual_df, rounding
   )
   table$statistic[is.na(table$p.value)] <- NA
-  list(table = table, note = coarseness_note(values[, 1]))
+  note <- coarseness_note(values[, 1])
+  list(table = table, note = note, coarse = length(note) > 0)
 }
 
 # For each test, the sums of squares that the term `explained` and that are `residual`, and the

@@ -49,7 +49,7 @@ new_design <- function(labels, strata) {
 
 # For each component, a row for each sample, centred within its stratum.
 component_vectors <- function(x, members, runtime) {
-  lapply(component_coordinates(x, runtime), function(coordinates) {
+  lapply(vectors_by(fit_tangent_space(x, runtime), "component"), function(coordinates) {
     t(narrowed(t(centre_within(t(coordinates), members)), runtime))
   })
 }

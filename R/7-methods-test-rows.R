@@ -14,11 +14,9 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     standard = do.call(rbind, with_full_rank(white, moments$rank)) %*% common,
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
-  if (shape_is_in_place(shape_of(x))) {
-    # It must not have learnt from how the rows are split among the samples.
-    x <- settle(place_prepared(x, c(list(raw), samples), runtime), heard = 1)[-1]
-    rows$held_out <- raw
-  }
+  ready <- shape_for_rows(shape_of(x), x, samples, rows, runtime)
+  x <- ready$x
+  rows$held_out <- ready$rows
   rounding <- rounding_levels(x)
   batches <- lapply(in_chunks(replicates, numbers_at_once / length(rows$raw)), function(batch) {
     runtime$report(batch[1] / replicates)
@@ -40,6 +38,21 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     statistic = statistic, values = values,
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
+}
+
+# The transform `x` whose shapes are tested, and which of the pooled `rows` its replicates are from.
+shape_for_rows <- function(shape, x, samples, rows, runtime) UseMethod("shape_for_rows")
+
+#' @export
+shape_for_rows.hybrid_shape <- function(shape, x, samples, rows, runtime) {
+  list(x = x, rows = rows$held_out)
+}
+
+# It reads rows where they lie, and must not have learnt from how they are split among the samples.
+#' @export
+shape_for_rows.shape_abundance <- function(shape, x, samples, rows, runtime) {
+  pooled <- place_prepared(x, c(list(rows$raw), samples), runtime)
+  list(x = settle(pooled, heard = 1)[-1], rows = rows$raw)
 }
 
 # No linear map gives a flat sample the common covariance, so it borrows the others' rows.

@@ -50,7 +50,7 @@
 #'
 #' Samples from one patient or batch often resemble each other. If they also share their label, a
 #' test counts the same evidence several times, which is called pseudo-replication. So each
-#' annotation within whose levels a tested term is constant is itself tested, as in a nested
+#' annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a nested
 #' analysis of variance. A warning names it if samples of one level are significantly alike, or if
 #' they are somewhat alike and the finding depends on ignoring that. The check knows only the
 #' annotations that you give, so include the subject and the batch.
@@ -115,11 +115,15 @@ test_study <- function(study, labels, blocks, replicates, runtime) {
   left_out <- note_left_out(names(study$x)[!known])
   design <- new_design(droplevels(labels[known]), if (!is.null(strata)) droplevels(strata[known]))
   study$x <- study$x[known]
-  x <- transform_study(study)
-  replicated <- label_replication(x, design, given$name, runtime)
-  even <- even_transform(study, x, design, runtime)
-  notes <- c(left_out, unname(note_replication(replicated)), even$note, note_adjusted(x))
-  new_test(test_labels(even$x, design, replicates, runtime), even$x, notes)
+  comparison <- new_comparison(design, rep(TRUE, sum(known)))
+  placed <- place_evenly(fit_study(study, records = TRUE), list(comparison))
+  replicated <- label_replication(placed$x, design, given$name, runtime)
+  evened <- placed$evened[[1]]
+  notes <- c(
+    left_out, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x)
+  )
+  x <- evened$x %||% placed$x
+  new_test(test_labels(x, design, replicates, runtime), x, notes)
 }
 
 # `found$values` has a column for each test. The observed values are its first row.

@@ -21,9 +21,8 @@
 plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
   samples <- plot_samples(x, cluster, ...)
   subject <- marked_subject(names(samples), sample_info(samples), cluster)
-  by <- check_choice(
-    by %||% if (length(samples) <= 100) "sample" else "cluster", c("sample", "cluster")
-  )
+  by <- by %||% if (length(samples) <= 100) "sample" else "cluster"
+  by <- check_choice(by, c("sample", "cluster"))
   colour <- grouped(subject$colour)
   groups <- colour$values
   quantiles <- t(over_samples(samples, box_quantiles, NULL, new_runtime(task = "Reading")))

@@ -50,18 +50,3 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     ) +
     plot_theme()
 }
-
-# The squared distance between two triples, as variables by components.
-contrast <- function(pair, runtime) {
-  squares <- lapply(to_coordinates(pair[2], pair[1], runtime), function(gaps) gaps[, 1]^2)
-  scale <- rowSums(matrix(squares[[2]], dimension_of(pair)))
-  parts <- cbind(location = squares[[1]], scale, shape = 0)
-  rownames(parts) <- variable_labels(variables_in(pair))
-  variable <- if (length(squares) == 3) blocks_of(pair)[[3]]$variable
-  if (!is.null(variable)) {
-    parts[, "shape"] <- rowsum(squares[[3]], variable)
-  } else if (length(squares) > 2) {
-    parts <- rbind(parts, "(all)" = c(0, 0, sum(unlist(squares[-(1:2)]))))
-  }
-  parts
-}

@@ -47,9 +47,29 @@ rough_points <- function(x) suppressMessages(hybrid_points(x), classes = "hybrid
 # Layers have `members` and `centers`, each with a list of sets for each cluster. Here a set is
 # some points.
 point_layers <- function(x, members, drawn, show) {
-  points <- function(i) if (is_transform(x)) rough_points(x[i]) else as.list(x[i])
-  centers <- hybrid_points(barycenters(hybrid_transform(x), members, new_runtime()))
+  shown <- seq_len(length(x)) %in% unlist(drawn)
+  rider <- new_rider(drawn_batch, shown = shown, id = seq_along(shown))
+  placed <- place_study(fit_study(as_study(x)), list(rows = rider))
+  found <- placed$found$rows
+  points <- function(i) {
+    if (is_transform(x)) {
+      return(rough_points(x[i]))
+    }
+    lapply(i, function(j) t(found$rows[, found$id == j, drop = FALSE]))
+  }
+  centers <- hybrid_points(barycenters(placed$x, members, new_runtime()))
   list(members = lapply(drawn, points), centers = lapply(centers, list))
+}
+
+# So many of the members' rows are drawn in a panel.
+most_drawn <- 3000
+
+# A rider's task that gives as many `rows` of each sample that is shown, a column each.
+drawn_batch <- function(samples, bundle, runtime, like) {
+  rows <- lapply(unname(samples[bundle$shown]), function(rows) {
+    t(rows[thinned(nrow(rows), most_drawn), , drop = FALSE])
+  })
+  list(rows = do.call(cbind, rows), id = rep(bundle$id[bundle$shown], vapply(rows, ncol, 1L)))
 }
 
 # Here it is one variable's slices_of().
@@ -115,7 +135,7 @@ distribution_panels <- function(layers, show) {
 
 point_panels <- function(layers, show) {
   frames <- lapply(layers, stack_sets, function(rows, count) {
-    rows[thinned(nrow(rows), 3000 %/% count), show, drop = FALSE]
+    rows[thinned(nrow(rows), most_drawn %/% count), show, drop = FALSE]
   })
   ggplot2::ggplot(frames$centers, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(data = frames$members, colour = muted, size = 0.3, alpha = 0.3) +

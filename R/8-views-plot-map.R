@@ -35,24 +35,6 @@ plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL) {
   draw_map(subject, map, labels, "MDS", map_layers(x, map))
 }
 
-# The map, fitted without the samples that are set `aside`. One wild sample would otherwise shrink
-# all the clusters to a dot. Those that lie far outside are `pulled` in to its edge from their
-# `true_points`.
-map_without <- function(x, aside) {
-  if (!is_transform(x) || !any(aside) || sum(!aside) <= 2) {
-    return(map_samples(x))
-  }
-  map <- map_samples(x[!aside])
-  reach <- 1.4 * max(abs(map$points))
-  points <- map$place(x)
-  excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / reach
-  excess[!aside | !is.finite(excess)] <- 1
-  map$true_points <- points
-  map$points <- points / pmax(excess, 1)
-  map$pulled <- excess > 1
-  map
-}
-
 # The plot of a map's `points`. `axis` is the word for its axes.
 draw_map <- function(subject, map, labels, axis, layers = NULL) {
   if (length(subject$annotations) > 1) {

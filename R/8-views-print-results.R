@@ -138,12 +138,9 @@ print.hybrid_elbow <- function(x, ...) {
   invisible(x)
 }
 
-# Noisy samples must beat every cloud.
-cloud_level <- function(elbow) if (is_noisy(elbow$noise)) 0.005 else 0.05
-
 # An elbow that was stored without a p-value has only its bends to go by.
 cloud_caution <- function(x, slight = 1.25) {
-  if (isTRUE(x$p.value > cloud_level(x))) {
+  if (is_like_cloud(x)) {
     paste0(
       "The samples may not form clear clusters: the bend is slight beside those of even clouds ",
       "(p = ", signif(x$p.value, 2), ")."

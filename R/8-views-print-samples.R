@@ -3,7 +3,7 @@
 #' @export
 print.hybrid_samples <- function(x, ...) {
   say("{count_samples(length(x))} of {describe_range(sample_sizes(x))} rows")
-  say_variables(variables_of(x[[1]]))
+  say_variables(variables_of(x[[1]]), panel_in(x))
   say("Samples: {.val {first_few(names(x))}}")
   invisible(x)
 }
@@ -22,7 +22,7 @@ beside_info <- function(table, x) {
 print.hybrid_files <- function(x, ...) {
   say("{count_samples(length(x))} in files of {describe_bytes(sum(summary(x)$bytes))},
        read when needed")
-  say_variables(variables_of(first_rows(x)))
+  say_variables(variables_of(first_rows(x)), panel_in(x))
   say("Samples: {.val {first_few(names(x))}}")
   invisible(x)
 }
@@ -33,9 +33,12 @@ summary.hybrid_files <- function(object, ...) {
   beside_info(data.frame(sample = names(object), file = paths, bytes = file.size(paths)), object)
 }
 
-say_variables <- function(variables) {
-  say("{length(variables)} variable{?s}:
-       {first_few(variable_labels(variables), 12)}")
+# A channel is followed by its marker in the `panel`.
+say_variables <- function(variables, panel = NULL) {
+  labels <- variable_labels(variables)
+  marked <- which(!is.na(panel[labels]))
+  labels[marked] <- paste0(labels[marked], " (", panel[labels[marked]], ")")
+  say("{length(labels)} variable{?s}: {first_few(labels, if (length(marked) > 0) 60 else 12)}")
 }
 
 describe_bytes <- function(bytes) {
@@ -91,10 +94,7 @@ say_overview <- function(x) {
   say("Hybrid transform of {count_samples(nrow(x$samples))} of
        {describe_range(round(x$samples$rows))} rows")
   say_variables(x$variables)
-  steps <- c(
-    if (!is.null(x$preparation$fun)) "passed through `prepare`",
-    if (!is.null(x$preparation$spreads)) "rescaled"
-  )
+  steps <- stage_words(x$preparation, "short")
   if (length(steps) > 0) say("Rows are {steps}.")
   say("Shape: {x$shape}")
   skipped <- x$samples$sample[x$samples$skipped]

@@ -1,25 +1,7 @@
-# A report's clusters: how they are found, and what is said of them.
-
-# The `elbow`, and any `doubt` that there are clusters. If there is none, or `k` is given, also the
-# `fit`, and each sample's `stability` and `silhouette` width.
-find_clusters <- function(x, k, runtime, most = 8) {
-  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
-  heard <- overheard({
-    elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
-    doubt <- cloud_sentence(elbow)
-    k <- k %||% if (is.null(doubt)) elbow$best_k
-    list(elbow = elbow, doubt = doubt, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k))
-  })
-  found <- c(heard$value, list(notes = heard$said))
-  if (!is.null(found$fit)) {
-    found$stability <- subset_stability(found$fit, runtime)
-    found$silhouette <- c(silhouette_widths(x, cbind(found$fit$cluster), runtime))
-  }
-  found
-}
+# What a report says of its clusters.
 
 cloud_sentence <- function(elbow) {
-  if (!is.null(cloud_caution(elbow))) {
+  if (is_like_cloud(elbow)) {
     paste0(
       "The samples form no clear clusters: an even cloud could be divided as well (p = ",
       signif(elbow$p.value, 2), ")."
@@ -29,31 +11,10 @@ cloud_sentence <- function(elbow) {
   }
 }
 
-# A row for each cluster and variable: its `part` of the squared distance between the cluster's
-# barycenter and that of the other samples, and the mean and standard deviation in each.
-cluster_contrasts <- function(fit, runtime) {
-  x <- fit$transform
-  measures <- variable_measures(x)
-  is_mean <- measures$names$measure == "mean"
-  do.call(rbind, lapply(seq_along(fit$size), function(k) {
-    own <- fit$cluster == k
-    sides <- barycenters(x, list(own = which(own), others = which(!own)), runtime)
-    parts <- contrast(sides, runtime)
-    inside <- colMeans(measures$values[own, , drop = FALSE])
-    outside <- colMeans(measures$values[!own, , drop = FALSE])
-    shares <- rowSums(parts)[seq_len(dimension_of(x))] / sum(parts)
-    table <- data.frame(
-      cluster = k, variable = measures$names$variable[is_mean], part = unname(shares),
-      mean = inside[is_mean], other_mean = outside[is_mean],
-      sd = inside[!is_mean], other_sd = outside[!is_mean], row.names = NULL
-    )
-    table[order(-table$part), ]
-  }))
-}
-
 cluster_section <- function(found) {
   clusters <- found$clusters
   elbow <- clusters$elbow
+  clusters$doubt <- cloud_sentence(elbow)
   choice <- list(
     figure_part(autoplot(elbow), "The variation left within clusters, by their number.", 3),
     table_part("Number of clusters", elbow_table(elbow), integer())
@@ -62,7 +23,7 @@ cluster_section <- function(found) {
     lead <- clusters$doubt %||% "As asked, the samples are not divided."
     return(list(lead = paste0(lead, aside_sentence(found)), notes = clusters$notes, parts = choice))
   }
-  contrasts <- cluster_contrasts(clusters$fit, new_runtime())
+  contrasts <- clusters$contrasts
   several <- dimension_of(found$x) > 1
   leading <- which(sequence(table(contrasts$cluster)) <= 3)
   list(

@@ -22,34 +22,15 @@ reading_sentences <- function(study) {
 }
 
 preparation_sentences <- function(x) {
-  preparation <- preparation_of(x)
   adjusted <- adjustment_of(x)
   c(
-    if (is.null(preparation$fun)) {
-      "The values were not transformed."
-    } else {
-      paste0("The values were transformed by ", code_of(preparation$fun), ".")
-    },
-    if (!is.null(preparation$spreads)) "For distances, each variable was divided by its SD.",
+    if (is.null(preparation_of(x)$fun)) "The values were not transformed.",
+    stage_words(preparation_of(x), "long"),
     if (!is.null(adjusted)) {
       paste0("Samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")
     },
     if (is_fitted(x)) "Some samples are a model's predictions, so p-values are not valid."
   )
-}
-
-# A frozen function as text, with the small values that it carries.
-code_of <- function(fun, most = 400) {
-  if (is.primitive(fun)) {
-    return(sub("^.*Primitive[(]\"(.*)\"[)]$", "\\1(x)", paste(deparse(fun), collapse = "")))
-  }
-  as_code <- function(value) paste(deparse(value, 500), collapse = "\n")
-  carried <- if (!isNamespace(environment(fun))) as.list(environment(fun))
-  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, carried)
-  settings <- paste(names(values), "=", vapply(values, as_code, ""))
-  text <- as_code(call("function", formals(fun), body(fun)))
-  if (length(values) > 0) text <- paste0(text, ", with ", listed(settings))
-  if (nchar(text) > most) paste(substr(text, 1, most), "...") else text
 }
 
 methods_lead <- function(found) {
@@ -71,9 +52,7 @@ methods_paragraph <- function(found) {
       "2018, arXiv:1812.11026), with weights of ", listed(signif(weights, 3)), " for location, ",
       "scale and shape."
     ),
-    if (grepl("atoms|landmark", format(shape_of(x)))) {
-      "The shape's atoms or landmarks are reference points that all samples share."
-    },
+    shape_explanation(shape_of(x)),
     if (found$study$trim > 0) {
       paste("The most unusual", percent(found$study$trim), "had no say in what all samples share.")
     },

@@ -1,108 +1,7 @@
-# A report's models: that of each annotation alone, and that of the user's formula.
+# What a report says of its models: that of each annotation alone, and that of the user's formula.
 
-# The `fit`, each term's `effects`, `notes`, and each sample's stratum in `strata`.
-find_model <- function(study, x, request) {
-  heard <- overheard({
-    fit <- fit_model(study, request$formula, request$data, request$blocks, request$replicates, x)
-    kinds <- c("variable", if (!is.null(shape_landmarks(shape_of(x), variables_in(x)))) "region")
-    terms <- rep(term_labels(fit$specification), each = length(kinds))
-    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
-  })
-  effects <- heard$value$effects
-  failed <- vapply(effects, is.character, TRUE)
-  fit <- heard$value$fit
-  notes <- c(
-    heard$said, unlist(lapply(c(list(fit), effects[!failed]), plain_notes)), unlist(effects[failed])
-  )
-  list(fit = fit, effects = effects[!failed], notes = unique(notes), strata = fit$strata)
-}
-
-effects_or_reason <- function(fit, term, by) {
-  # The fit has given this warning.
-  once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
-  tryCatch(once(hybrid_effects(fit, term, by)), hybridwass_error = function(error) {
-    paste0("The effects of ", term, " are left out. ", first_sentence(error))
-  })
-}
-
-plain_notes <- function(fit) sub("^! ", "", cli::ansi_strip(unname(fit$note)))
-
-# A `table` with the rows of each annotation's own model, best first, the samples that were `used`,
-# the annotations that are `replicated`, and `notes`. What was `typed` is typed_info(), overheard.
-find_annotations <- function(study, x, typed, replicates, most = 30) {
-  info <- typed$value
-  if (length(x) > limits$model) {
-    return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
-  }
-  if (length(info) == 0) {
-    return(list(why = "the samples have no annotations of their own"))
-  }
-  terms <- lapply(info, as_term)
-  reasons <- vapply(terms, function(term) if (is.null(term$why)) "" else term$why, "")
-  reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("past the first", most)
-  untested <- vapply(split(names(reasons), reasons), toString, "")
-  untested <- sprintf("%s (%s)", untested, names(untested))[names(untested) != ""]
-  if (all(reasons != "")) {
-    return(list(why = paste("nothing can be tested in", listed(untested))))
-  }
-  tried <- terms[reasons == ""]
-  fits <- unname(Map(fit_annotation, tried, names(tried), MoreArgs = list(study, x, replicates)))
-  table <- do.call(rbind, lapply(fits, `[[`, "table"))
-  whole <- table[table$component == "all", ]
-  table$fdr <- stats::ave(table$p.value, table$component, FUN = function(p_values) {
-    stats::p.adjust(p_values, "BH")
-  })
-  ranked <- whole$term[order(whole$chance - whole$r.squared)]
-  list(
-    table = table[order(match(table$term, ranked)), ],
-    used = names(x)[Reduce(`|`, lapply(tried, function(term) !is.na(term$values)))],
-    replicated = do.call(c, lapply(fits, `[[`, "replicated")),
-    notes = c(
-      typed$said,
-      if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), "."),
-      unique(unlist(lapply(fits, `[[`, "notes")))
-    )
-  )
-}
-
-# An annotation's `values` for a model, and their `form` in words.
-as_term <- function(values) {
-  is_line <- !is.factor(values)
-  if (is_line) values <- replace(as.numeric(values), is.infinite(values), NA)
-  counts <- table(as.vector(values))
-  if (length(counts) < 2) {
-    return(list(why = if (anyNA(values)) "no two values differ" else "the same for all samples"))
-  }
-  if (sum(counts) < 2 + if (is_line) 2 else length(counts)) {
-    return(list(why = "too few samples share a value"))
-  }
-  if (is_line) {
-    return(list(values = values, form = "a straight line"))
-  }
-  list(values = factor(values, ordered = FALSE), form = paste(length(counts), "groups"))
-}
-
-# The model knows the annotation by another name, since its own need not be valid in a formula.
-fit_annotation <- function(term, name, study, x, replicates) {
-  known <- !is.na(term$values)
-  study$x <- study$x[known]
-  own <- names(sample_info(study$x)) == name
-  sample_info(study$x) <- sample_info(study$x)[!own]
-  alias <- paste0(".", gsub("[^A-Za-z]+", "_", name), ".")
-  data <- data.frame(row.names = make.unique(names(study$x)))
-  data[[alias]] <- term$values[known]
-  formula <- stats::reformulate(alias, env = baseenv())
-  fit <- overheard(fit_model(study, formula, data, NULL, replicates, x[known]), TRUE)$value
-  table <- fit$table
-  list(
-    table = data.frame(
-      term = name, form = term$form, samples = sum(known), chance = table$df / (sum(known) - 1),
-      table[c("component", "r.squared", "p.value")]
-    ),
-    replicated = stats::setNames(fit$replicated, rep(name, length(fit$replicated))),
-    notes = vapply(strsplit(plain_notes(fit), alias, TRUE), paste, "", collapse = name)
-  )
-}
+# A result's notes, without the mark that print() gives to cautions.
+plain_notes <- function(notes) sub("^! ", "", cli::ansi_strip(unname(notes)))
 
 # A sentence on those of the `clear` terms that are `replicated`.
 replication_sentence <- function(replicated, clear) {
@@ -129,14 +28,14 @@ annotation_section <- function(found) {
   shares <- sprintf(
     "%s (%s of the variation, where chance gives %s)",
     clear$term, percent(clear$r.squared),
-    ifelse(clear$chance < 0.01, "under 1%", percent(clear$chance))
+    ifelse(clear$chance < 0.005, "under 1%", percent(clear$chance))
   )
   list(
     lead = if (nrow(clear) == 0) {
       paste0(
         "No annotation explains clearly more of the variation than chance would. The nearest ",
         "is ", whole$term[1], " (", percent(whole$r.squared[1]), ", adjusted p = ",
-        signif(whole$fdr[1], 2), ").", coarse_sentence(found$annotations$notes)
+        signif(whole$fdr[1], 2), ").", coarse_sentence(found$annotations$coarse)
       )
     } else {
       doubts <- replication_sentence(found$annotations$replicated, clear$term)
@@ -144,10 +43,10 @@ annotation_section <- function(found) {
     },
     notes = c(
       paste(
-        "This is exploratory. Each annotation is taken alone, so one may stand in for another, and",
-        "samples from one subject are taken as independent."
+        "This is exploratory. Each annotation is taken alone, so one may stand in for another. The",
+        "tests do not allow for several samples from one subject."
       ),
-      flagged_sentence(found, found$annotations$used), found$annotations$notes
+      flagged_sentence(found, found$annotations$used), plain_notes(found$annotations$notes)
     ),
     guide = paste(component_guide, "P-values are adjusted for the number of annotations."),
     parts = list(
@@ -157,8 +56,8 @@ annotation_section <- function(found) {
   )
 }
 
-coarse_sentence <- function(notes) {
-  if (any(startsWith(paste(notes), "There are too few permutations"))) {
+coarse_sentence <- function(coarse) {
+  if (any(coarse)) {
     " The study is too small for some of these tests to find even a large effect."
   }
 }
@@ -184,9 +83,9 @@ model_section <- function(found) {
     table_part(titles[[by]], table, sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12)))
   })
   list(
-    title = "Model", lead = paste0(model_lead(whole, model$fit), coarse_sentence(model$notes)),
+    title = "Model", lead = paste0(model_lead(whole, model$fit), coarse_sentence(model$fit$coarse)),
     notes = c(
-      vapply(model$effects, effects_sentence, ""), model$notes,
+      vapply(model$effects, effects_sentence, "", model$fit), unique(plain_notes(model$notes)),
       flagged_sentence(found, names(model$fit$transform))
     ),
     guide = paste(
@@ -221,7 +120,7 @@ model_lead <- function(whole, fit) {
   )
 }
 
-effects_sentence <- function(effects) {
+effects_sentence <- function(effects, fit) {
   clear <- effects$table[which(adjusted_p_values(effects) <= usual_level), ]
   if (nrow(clear) == 0) {
     return(paste0("No single ", effects$by, " changes clearly with ", effects$term, "."))
@@ -231,7 +130,8 @@ effects_sentence <- function(effects) {
   } else {
     listed(unique(clear$variable))
   }
-  paste0("Taken one by one, these change clearly with ", effects$term, ": ", changed, ".")
+  how <- if (effects$term %in% names(fit$replicated)) "seem to change" else "change clearly"
+  paste0("Taken one by one, these ", how, " with ", effects$term, ": ", changed, ".")
 }
 
 effects_figure <- function(effects, top = 10) {

@@ -120,10 +120,10 @@ map_section <- function(found) {
 }
 
 distance_section <- function(found, bars = 3) {
-  shown <- thinned(length(found$x), most_in_heatmap)
+  shown <- found$distances$shown
   x <- found$x[shown]
-  distances <- hybrid_dist(x)
-  tree <- hybrid_hclust(distances, "ward.D2")
+  distances <- found$distances$table
+  tree <- found$distances$tree
   markings <- lapply(utils::head(report_markings(found), bars), take_marking, shown)
   subject <- list(
     names = names(x), samples = distances, colour = as_marking(NULL, names(x), NULL),

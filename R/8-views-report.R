@@ -60,7 +60,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   request <- list(
     formula = check_report_formula(formula, data, blocks), data = data, blocks = blocks,
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
-    seed = check_count(seed, min = 0)
+    seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
   study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)

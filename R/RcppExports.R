@@ -33,6 +33,18 @@ cpp_barycenters <- function(blocks, members, weights, settings) {
     .Call(`_hybridwass_cpp_barycenters`, blocks, members, weights, settings)
 }
 
+cpp_fcs_datasets <- function(path) {
+    .Call(`_hybridwass_cpp_fcs_datasets`, path)
+}
+
+cpp_fcs_header <- function(path, start) {
+    .Call(`_hybridwass_cpp_fcs_header`, path, start)
+}
+
+cpp_fcs_events <- function(path, start, channels, settings) {
+    .Call(`_hybridwass_cpp_fcs_events`, path, start, channels, settings)
+}
+
 cpp_product <- function(a, transposed, b, settings) {
     .Call(`_hybridwass_cpp_product`, a, transposed, b, settings)
 }
@@ -73,12 +85,8 @@ cpp_moments <- function(samples, settings) {
     .Call(`_hybridwass_cpp_moments`, samples, settings)
 }
 
-cpp_moments_and_reach <- function(samples, settings) {
-    .Call(`_hybridwass_cpp_moments_and_reach`, samples, settings)
-}
-
-cpp_range_and_order <- function(samples, settings) {
-    .Call(`_hybridwass_cpp_range_and_order`, samples, settings)
+cpp_records <- function(samples, settings) {
+    .Call(`_hybridwass_cpp_records`, samples, settings)
 }
 
 cpp_roots <- function(covariances, settings) {
@@ -95,6 +103,14 @@ cpp_turned_roots <- function(roots, origin, settings) {
 
 cpp_draw_rows <- function(samples, draws, distinct, settings) {
     .Call(`_hybridwass_cpp_draw_rows`, samples, draws, distinct, settings)
+}
+
+cpp_scaled_asinh <- function(x, cofactors, settings) {
+    .Call(`_hybridwass_cpp_scaled_asinh`, x, cofactors, settings)
+}
+
+cpp_end_shares <- function(samples, settings) {
+    .Call(`_hybridwass_cpp_end_shares`, samples, settings)
 }
 
 cpp_magnitude <- function(x) {

@@ -13,7 +13,8 @@ as_samples(
   assay = NULL,
   dimred = NULL,
   info = NULL,
-  weighting = NULL
+  weighting = NULL,
+  compensate = FALSE
 )
 }
 \arguments{
@@ -29,7 +30,8 @@ masses. An interval stands for its middle;
 \item a dense or sparse matrix of cells by features, with a vector \code{group};
 \item a Seurat object, \code{SummarizedExperiment} or \code{SingleCellExperiment}, with \code{group} naming
 columns of its metadata or \code{colData()}. Only the features in \code{vars} are made dense;
-\item a flowCore \code{flowSet};
+\item a flowCore \code{flowSet}, or a list of \code{flowFrame}s, whose markers and spillover matrices are
+used as \code{\link[=read_samples]{read_samples()}} uses those of FCS files;
 \item the result of \code{\link[=read_samples]{read_samples()}};
 \item one matrix, data frame or vector, which is a single sample.
 }}
@@ -43,22 +45,25 @@ columns of those names in the others.}
 
 \item{mass}{Row weights: the name of a column, or a list with a numeric
 vector for each sample. They need not sum to one. Rows of zero mass are
-dropped, and masses that are all equal are ignored. Whole numbers count as observations, so
-a row of mass 40 is as precise as 40 rows. For survey weights, set \code{weighting}.}
+dropped. Whole numbers count as observations, so a row of mass 40 is as precise as 40 rows.
+For survey weights, set \code{weighting}.}
 
 \item{na}{\code{"fail"} to stop at a missing value, or \code{"omit"} to drop its row.}
 
 \item{assay, dimred}{The name or position of an experiment's assay, or of a
 reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
-object, the default assay's normalized data are used, or its counts if it has none.}
+object, the default assay's normalized data are used, or its counts if it has none.
+\code{c("ADT", "data.clr")} picks a layer of a Seurat 5 assay.}
 
 \item{info}{What is known of each sample: a data frame with a row for each, or the path of a
 sheet. See \code{\link[=sample_info]{sample_info()}}.}
 
-\item{weighting}{What whole-number masses are: \code{"frequency"} for counts of observations, or
-\code{"sampling"} for survey weights, whose rows are one observation each. It changes the
-\link[=hybridwass-noise]{sampling noise}, and no distance. \code{NULL} means \code{"frequency"}, with a message
-if no mass is small. Fractional masses are always sampling weights.}
+\item{weighting}{What the masses are: \code{"frequency"} for counts of observations, or \code{"sampling"}
+for survey weights, whose rows are one observation each. It changes the
+\link[=hybridwass-noise]{sampling noise}, and no distance. With \code{NULL}, a sample's masses are
+frequencies if they are whole numbers and not all equal. A message says so if none is small.}
+
+\item{compensate}{For a \code{flowSet}: \code{TRUE} or a spillover matrix, as in \code{\link[=read_samples]{read_samples()}}.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its

@@ -46,7 +46,7 @@ what its \link[=hybridwass-noise]{sampling noise} allows, and not one of three o
 alike. So a sample is not far for being small, nor a group for being different. This
 takes four samples.
 \item It has too few rows to describe: under 5, or no more than it has variables, where the typical
-sample has over ten times as many.
+sample has over ten times as many. A single row is too few once that sample has five.
 \item A variable is constant in it, over at least 20 rows, but varies in half of the samples.
 \item At least 2\% of its rows, five times the usual share and more than chance allows, are piled at
 a variable's highest or lowest value, as when a detector saturates.

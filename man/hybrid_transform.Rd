@@ -24,7 +24,8 @@ hybrid_transform(
 
 \item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
 \code{"abundance"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or the result
-of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_marginal]{shape_marginal()}} or \code{\link[=shape_polynomial]{shape_polynomial()}}.}
+of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_marginal]{shape_marginal()}}, \code{\link[=shape_polynomial]{shape_polynomial()}} or
+\code{\link[=shape_gaussian]{shape_gaussian()}}.}
 
 \item{component_weights}{Numeric: what the squared location, scale and shape
 terms are multiplied by. Give all three in that order, or any by name. They
@@ -35,8 +36,8 @@ result.}
 
 \item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
-\item{prepare}{A function to apply to each sample first, such as
-\code{function(x) asinh(x / 5)}. It takes a numeric matrix and returns one with the
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
 same rows. It is stored, with the values of any variables that it uses. The stored
 copy is tried on the first sample, with a warning if it does not do the same.}
 

@@ -34,7 +34,8 @@ as \eqn{1 / n}. This is rough: too low for very heavy tails, and too high for th
 shape of samples that hardly overlap. It does not use or change the random seed.
 
 Given the rows, \code{hybrid_dist(debias = TRUE)} does better. It measures the distance
-between random halves of each sample, and the simulation only carries that over to the
+between random halves of each sample, or of 10,000 of its rows,
+and the simulation only carries that over to the
 full size. Use \code{\link[=set.seed]{set.seed()}} to fix the halves.
 
 Masses that are whole numbers count observations, unless \code{weighting} in \code{\link[=as_samples]{as_samples()}} says
@@ -52,9 +53,10 @@ thinned samples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hy
 
 Sorting also makes neighbours alike, but is no dependence. It is told apart by a variable that
 only rises or falls, or by rows that are no nearer to the next one than to one a few places on.
-Two things are missed: a slow drift under noise as large as itself, and dependence in the spread
-alone. Rows sorted into groups of under about ten may be taken for a time series. If the order
-of your rows means nothing, shuffling them is always safe.
+The test can miss a slow drift under noise of half its size, dependence in the spread alone,
+series that are interleaved, and a series with a wild value. Rows sorted into groups of under
+about ten may be taken for a time series. If the order of your rows means nothing, shuffling
+them is always safe.
 }
 
 \examples{

@@ -102,7 +102,7 @@ sample, and \code{as.list(x)} reads them all. A file that changes during a call 
    \code{.csv}, \code{.tsv}, \code{.txt}, \code{.tab}, each also with \code{.gz}, \code{.bz2} or \code{.xz} \tab \code{\link[data.table:fread]{data.table::fread()}} \cr
    \code{.xlsx}, \code{.xls} \tab \code{\link[readxl:read_excel]{readxl::read_excel()}} \cr
    \code{.rds} \tab \code{\link[=readRDS]{readRDS()}}. One such file may hold anything that \code{\link[=as_samples]{as_samples()}} takes. \cr
-   \code{.fcs}, or any FCS file such as \code{.lmd} \tab \code{IFC::readFCS()}, or without IFC, flowCore \cr
+   \code{.fcs}, or any FCS file such as \code{.lmd} \tab This package: versions 2.0 to 3.2, in list mode. \cr
    \code{.h5ad} \tab hdf5r \cr
 }
 
@@ -125,20 +125,25 @@ Values stay as they are stored, under the names of their channels. A message say
 leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
 \code{linearize}, \code{compensate}, \code{gate}, \code{vars}, and last the \code{prepare} of \code{\link[=hybrid_transform]{hybrid_transform()}}.
 
-\code{vars} may name channels or markers, and the columns are named as it names them. Markers come
-from the file's \verb{$PnS} keywords, or from \code{markers}. If a marker is on another channel than in
-the first file, columns are matched by marker, with a message. So do \code{c()} and \code{predict()}.
+\code{vars} may name channels or markers, and the columns are named as it names them. Only those
+channels are decoded. Markers come from the file's \verb{$PnS} keywords, or from \code{markers}. \code{"CD19"}
+also finds \verb{142Nd_CD19} or \verb{CD19 PE}, with a message, if no other channel fits. If a marker is on
+another channel than in the first file, columns are matched by marker, with a message. So do
+\code{c()} and \code{predict()}.
 
-In a folder with FCS files, other files are left out, with a message. Values that are stored
-as text or in several types are refused. So are widths that flowCore misreads, if it is the
-reader. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix. If the header and the
-keywords disagree on where the events start, the header is believed, with a warning.
+In a folder with FCS files, other files are left out, with a message. As the standard says,
+floating-point values are linear whatever \verb{$PnE} holds, and an integer's bits above its range
+(\verb{$PnR}) are ignored. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix. If the header
+and the keywords disagree on where the events start, the header is believed, with a warning.
+Histograms, packed bits and mixed byte orders are refused.
 }
 
 \section{AnnData files}{
 \code{group} names columns of \code{obs}, and those others that have one value in each sample become
 \code{\link[=sample_info]{sample_info()}}. Without \code{group} each file is a sample. The variables are the genes in \code{vars},
 from \code{X} or the layer in \code{assay}, or else the embedding in \code{dimred}. Only they are made dense.
+\code{assay = "raw"} takes the genes of \code{raw}. A file with LZF compression can be read only if HDF5
+has a plugin for that.
 }
 
 \section{Rows that are not observations}{
@@ -159,8 +164,8 @@ passed over: remove them from the file.
 \section{Which columns are used}{
 Without \code{vars}, all numeric ones are, and a message lists them and the text
 that was set aside. A column of numbers with some text in it is an error. A
-warning names those that look like a clock, a counter or a label; for many
-files it is based on the first.
+warning names those that look like a clock, a counter, a label or a mass cytometer's
+housekeeping; for many files it is based on the first.
 }
 
 \examples{

@@ -53,7 +53,7 @@ differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
    The values are \tab They are taken as \cr
    Text, a factor or logical \tab Groups. \cr
    Many numbers and a few words, such as \verb{<1} \tab An amount, with the words missing. \cr
-   Dates \tab Groups if each has two samples on average, and otherwise a point in time. \cr
+   Dates \tab Groups if most samples share theirs with another, and otherwise a point in time. \cr
    Numbers named like \code{patient}, \code{batch}, \code{run} or \code{id} \tab Groups. \cr
    Numbers named like \code{age}, \code{dose}, \code{weight} or \code{score} \tab An amount. \cr
    Numbers named like \code{day} or \code{visit} \tab Groups if they repeat and count up from 0 or 1. \cr

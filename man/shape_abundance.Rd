@@ -59,6 +59,7 @@ hybrid_transform(tubes, shape_abundance(landmarks = types))[[8]]$shape
 }
 \seealso{
 Other shapes: 
+\code{\link{shape_gaussian}()},
 \code{\link{shape_marginal}()},
 \code{\link{shape_polynomial}()},
 \code{\link{shape_tangent}()}

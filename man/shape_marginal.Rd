@@ -56,6 +56,7 @@ distance and fast distribution clustering. arXiv:1812.11026.
 \seealso{
 Other shapes: 
 \code{\link{shape_abundance}()},
+\code{\link{shape_gaussian}()},
 \code{\link{shape_polynomial}()},
 \code{\link{shape_tangent}()}
 }

@@ -111,6 +111,9 @@ agree if \eqn{\Sigma_j} is a multiple of \eqn{S}.
 
 Both options need the transport estimator and no pre-test. The package's benchmarks,
 in \code{system.file("bench", package = "hybridwass")}, give their error on real data.
+
+\code{pretest} and \code{tangents} need a further look at the rows, so files of over 20 MB in all are read
+three or four times.
 }
 
 \examples{
@@ -129,6 +132,7 @@ Journal on Scientific Computing} 39, A1793-A1810.
 \seealso{
 Other shapes: 
 \code{\link{shape_abundance}()},
+\code{\link{shape_gaussian}()},
 \code{\link{shape_marginal}()},
 \code{\link{shape_polynomial}()}
 }

@@ -107,6 +107,40 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fcs_datasets
+Rcpp::List cpp_fcs_datasets(const std::string& path);
+RcppExport SEXP _hybridwass_cpp_fcs_datasets(SEXP pathSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fcs_datasets(path));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fcs_header
+Rcpp::List cpp_fcs_header(const std::string& path, double start);
+RcppExport SEXP _hybridwass_cpp_fcs_header(SEXP pathSEXP, SEXP startSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< double >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fcs_header(path, start));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fcs_events
+Rcpp::List cpp_fcs_events(const std::string& path, double start, const Rcpp::IntegerVector& channels, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_fcs_events(SEXP pathSEXP, SEXP startSEXP, SEXP channelsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< double >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type channels(channelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fcs_events(path, start, channels, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_product
 SEXP cpp_product(SEXP a, bool transposed, SEXP b, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_product(SEXP aSEXP, SEXP transposedSEXP, SEXP bSEXP, SEXP settingsSEXP) {
@@ -237,25 +271,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_moments_and_reach
-Rcpp::List cpp_moments_and_reach(const Rcpp::List& samples, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_moments_and_reach(SEXP samplesSEXP, SEXP settingsSEXP) {
+// cpp_records
+Rcpp::List cpp_records(const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_records(SEXP samplesSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_moments_and_reach(samples, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_range_and_order
-Rcpp::List cpp_range_and_order(const Rcpp::List& samples, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_range_and_order(SEXP samplesSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_range_and_order(samples, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_records(samples, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -304,6 +327,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type distinct(distinctSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_draw_rows(samples, draws, distinct, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scaled_asinh
+SEXP cpp_scaled_asinh(SEXP x, const std::vector<double>& cofactors, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_scaled_asinh(SEXP xSEXP, SEXP cofactorsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type cofactors(cofactorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scaled_asinh(x, cofactors, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_end_shares
+Rcpp::List cpp_end_shares(const Rcpp::List& samples, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_end_shares(SEXP samplesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_end_shares(samples, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -387,6 +433,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_cross_distances", (DL_FUNC) &_hybridwass_cpp_cross_distances, 3},
     {"_hybridwass_cpp_distances_to_centers", (DL_FUNC) &_hybridwass_cpp_distances_to_centers, 4},
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},
+    {"_hybridwass_cpp_fcs_datasets", (DL_FUNC) &_hybridwass_cpp_fcs_datasets, 1},
+    {"_hybridwass_cpp_fcs_header", (DL_FUNC) &_hybridwass_cpp_fcs_header, 2},
+    {"_hybridwass_cpp_fcs_events", (DL_FUNC) &_hybridwass_cpp_fcs_events, 4},
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
@@ -397,12 +446,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_landmark_scores", (DL_FUNC) &_hybridwass_cpp_landmark_scores, 5},
     {"_hybridwass_cpp_nearest_landmarks", (DL_FUNC) &_hybridwass_cpp_nearest_landmarks, 3},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
-    {"_hybridwass_cpp_moments_and_reach", (DL_FUNC) &_hybridwass_cpp_moments_and_reach, 2},
-    {"_hybridwass_cpp_range_and_order", (DL_FUNC) &_hybridwass_cpp_range_and_order, 2},
+    {"_hybridwass_cpp_records", (DL_FUNC) &_hybridwass_cpp_records, 2},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
+    {"_hybridwass_cpp_scaled_asinh", (DL_FUNC) &_hybridwass_cpp_scaled_asinh, 3},
+    {"_hybridwass_cpp_end_shares", (DL_FUNC) &_hybridwass_cpp_end_shares, 2},
     {"_hybridwass_cpp_magnitude", (DL_FUNC) &_hybridwass_cpp_magnitude, 1},
     {"_hybridwass_cpp_all_finite", (DL_FUNC) &_hybridwass_cpp_all_finite, 1},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},

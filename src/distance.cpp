@@ -1,6 +1,6 @@
 // Bindings: distances and barycenters of triples.
 #include "convert.h"
-#include "core/pairwise.h"
+#include "core/geometry/pairwise.h"
 
 using namespace hybridwass;
 

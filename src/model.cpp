@@ -1,6 +1,6 @@
 // Bindings: the linear algebra of models.
 #include "convert.h"
-#include "core/permuted_fit.h"
+#include "core/geometry/permuted_fit.h"
 
 using namespace hybridwass;
 

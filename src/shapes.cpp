@@ -1,8 +1,8 @@
 // Bindings: the features of each shape.
 #include "convert.h"
-#include "core/landmarks.h"
-#include "core/polynomial.h"
-#include "core/tangent_map.h"
+#include "core/shapes/landmarks.h"
+#include "core/shapes/polynomial.h"
+#include "core/shapes/tangent_map.h"
 
 using namespace hybridwass;
 

@@ -1,12 +1,12 @@
-// Bindings: moments, roots and random rows.
+// Bindings: what is found from, or done to, the rows of samples.
 #include <algorithm>
 #include <cmath>
 
 #include "convert.h"
-#include "core/aligner.h"
-#include "core/linear_algebra.h"
-#include "core/reach.h"
-#include "core/serial.h"
+#include "core/geometry/aligner.h"
+#include "core/algebra/linear_algebra.h"
+#include "core/samples/reach.h"
+#include "core/samples/serial.h"
 
 using namespace hybridwass;
 
@@ -21,49 +21,39 @@ Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings) {
   return moments.list();
 }
 
-// The same with each sample's reach, found while its rows are in the cache.
+// The same with each sample's reach and serial inflation, found while its rows
+// are in the cache.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_moments_and_reach(const Rcpp::List& samples,
-                                 const Rcpp::List& settings) {
+Rcpp::List cpp_records(const Rcpp::List& samples, const Rcpp::List& settings) {
   const auto views = view_samples(samples);
-  const MomentColumns moments(views[0].rows.cols(), size_of(views));
-  const Columns bulk(views[0].rows.cols(), size_of(views));
-  const Columns farthest(views[0].rows.cols(), size_of(views));
-  const Columns extreme(views[0].rows.cols(), size_of(views));
+  const Index dim = views[0].rows.cols();
+  const MomentColumns moments(dim, size_of(views));
+  const std::pair<const char*, Vector Reach::*> parts[] = {
+      {"bulk", &Reach::bulk},
+      {"farthest", &Reach::farthest},
+      {"extreme", &Reach::extreme},
+      {"lowest", &Reach::lowest},
+      {"highest", &Reach::highest}};
+  std::vector<Columns> reaches;
+  while (reaches.size() < std::size(parts)) {
+    reaches.emplace_back(dim, size_of(views));
+  }
+  std::vector<double> inflation(views.size());
   Runtime runtime = to_runtime(settings);
   runtime.for_each(size_of(views), [&](Index j) {
     moments.set(j, sample_moments(views[j], runtime));
     const Reach reach = reach_of(views[j].rows);
-    bulk.set(j, reach.bulk);
-    farthest.set(j, reach.farthest);
-    extreme.set(j, reach.extreme);
+    for (Index p = 0; p < size_of(reaches); ++p) {
+      reaches[p].set(j, reach.*parts[p].second);
+    }
+    inflation[j] = serial_inflation(views[j].rows);
   });
   Rcpp::List found = moments.list();
-  found["bulk"] = bulk.matrix();
-  found["farthest"] = farthest.matrix();
-  found["extreme"] = extreme.matrix();
+  for (Index p = 0; p < size_of(reaches); ++p) {
+    found[parts[p].first] = reaches[p].matrix();
+  }
+  found["inflation"] = inflation;
   return found;
-}
-
-// Each sample's `lowest` and `highest` values, and its serial `inflation`.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_range_and_order(const Rcpp::List& samples,
-                               const Rcpp::List& settings) {
-  const auto views = view_samples(samples);
-  const Columns lowest(views[0].rows.cols(), size_of(views));
-  const Columns highest(views[0].rows.cols(), size_of(views));
-  std::vector<double> inflation(views.size());
-  to_runtime(settings).for_each(size_of(views), [&](Index j) {
-    const MatrixView& rows = views[j].rows;
-    for (Index k = 0; k < rows.cols(); ++k) {
-      lowest[j][k] = rows.col(k).minCoeff();
-      highest[j][k] = rows.col(k).maxCoeff();
-    }
-    inflation[j] = serial_inflation(rows);
-  });
-  return Rcpp::List::create(Rcpp::Named("lowest") = lowest.matrix(),
-                            Rcpp::Named("highest") = highest.matrix(),
-                            Rcpp::Named("inflation") = inflation);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -128,6 +118,45 @@ SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,
                    [](Index row) { return static_cast<double>(row + 1); });
   });
   return positions.matrix();
+}
+
+// asinh(x / cofactor), with a cofactor for each of the `x`'s columns. The result
+// has the attributes of `x`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_scaled_asinh(SEXP x, const std::vector<double>& cofactors,
+                      const Rcpp::List& settings) {
+  const MatrixView values = view_matrix(x);
+  require(size_of(cofactors) == values.cols(), "a cofactor for each column");
+  const Columns result(values.rows(), values.cols());
+  Runtime runtime = to_runtime(settings);
+  runtime.parallel_for(values.cols(), [&](Index k) {
+    runtime.kernels().scaled_asinh({values.col(k).data(), values.rows()},
+                                   cofactors[k], result[k]);
+  });
+  SHALLOW_DUPLICATE_ATTRIB(result.matrix(), x);
+  return result.matrix();
+}
+
+// For each variable's lowest value and then each one's highest, the share of
+// the mass that is `tied` there, and that at the value `beside` it.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_end_shares(const Rcpp::List& samples,
+                          const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Index dim = views[0].rows.cols();
+  const Columns tied(2 * dim, size_of(views));
+  const Columns beside(2 * dim, size_of(views));
+  to_runtime(settings).for_each(size_of(views), [&](Index j) {
+    const Vector shares = row_shares(views[j]);
+    for (Index end = 0; end < 2 * dim; ++end) {
+      const EndShares found =
+          end_shares(views[j].rows, end % dim, shares, end >= dim);
+      tied[j][end] = found.tied;
+      beside[j][end] = found.beside;
+    }
+  });
+  return Rcpp::List::create(Rcpp::Named("tied") = tied.matrix(),
+                            Rcpp::Named("beside") = beside.matrix());
 }
 
 // The largest absolute value, or NA if any is missing.

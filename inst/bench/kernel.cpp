@@ -6,7 +6,7 @@
 #include <random>
 #include <string>
 
-#include "core/matrix.h"
+#include "core/base/matrix.h"
 #include "core/transport/market.h"
 #include "core/transport/quadratic.h"
 

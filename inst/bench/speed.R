@@ -275,8 +275,9 @@ sections$floor <- function() {
   stopifnot(0 == system(paste(
     config("CXX17"), config("CXX17STD"), config("CXX17FLAGS"), "-DNDEBUG -pthread -Isrc -isystem",
     system.file("include", package = "RcppEigen"), "inst/bench/kernel.cpp",
-    "src/core/cholesky.cpp src/core/memory.cpp src/core/runtime.cpp src/core/linear_algebra.cpp",
-    "src/core/simd/*.cpp src/core/transport/*.cpp -o", program
+    paste0("src/core/", c("base", "simd", "parallel", "algebra", "transport"), "/*.cpp",
+           collapse = " "),
+    "-o", program
   )))
   do.call(rbind, Map(c(1e3, 1e4, 1e4, 1e6), c(4, 4, 30, 4), f = function(n, d) {
     times <- scan(text = system2(program, as.integer(c(n, d, 21)), TRUE), quiet = TRUE)

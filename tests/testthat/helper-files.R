@@ -41,7 +41,6 @@ seeded_fit <- function(x, settings) {
 source(system.file("scripts", "write-fcs.R", package = "hybridwass"), local = TRUE)
 
 fcs_file <- function(events, ..., name = "tube.fcs", folder = tempfile()) {
-  testthat::skip_if_not_installed("IFC")
   dir.create(folder, showWarnings = FALSE)
   write_fcs(events, file.path(folder, name), ...)
 }

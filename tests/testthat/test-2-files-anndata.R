@@ -121,3 +121,38 @@ test_that("what is not sound AnnData is refused", {
   hdf5r::H5File$new(other <- tempfile(fileext = ".h5"), "w")$close_all()
   expect_refusal(read_quietly(other), "not AnnData")
 })
+
+test_that("empty parts, repeated entries, raw genes, tables in obsm and gzip are read", {
+  path <- write_anndata(counts, tube, "csr")
+  file <- hdf5r::H5File$new(path, "r+")
+  nothing <- hdf5r::H5S$new(dims = 0, maxdims = 0)
+  file[["var"]]$create_attr("column-order", dtype = hdf5r::h5types$double, space = nothing)
+  file[["obs"]]$link_delete("dose")
+  unknown <- file[["obs"]]$create_group("dose")
+  unknown[["codes"]] <- rep(-1L, 30)
+  unknown$create_dataset(
+    "categories",
+    dtype = hdf5r::h5types$double, space = nothing, chunk_dims = NULL
+  )
+  raw <- file$create_group("raw")
+  write_frame(raw, "var", list(index = c("CD4", "CD8")))
+  twice <- raw$create_group("X")
+  twice$create_attr("encoding-type", "csr_matrix")
+  twice[["data"]] <- rep(c(1, 2, 4), 30)
+  twice[["indices"]] <- rep(c(1L, 0L, 1L), 30)
+  twice[["indptr"]] <- 3L * 0:30
+  columns <- list(index = paste(1:30), p = counts[, 1], kind = rep("T", 30))
+  write_frame(file[["obsm"]], "protein", columns)$create_attr("column-order", c("p", "kind"))
+  file$close_all()
+  packed <- gzfile(paste0(path, ".gz"), "wb")
+  writeBin(readBin(path, "raw", file.size(path)), packed)
+  close(packed)
+  handle <- hdf5r::H5File$new(path, "r")
+  for (one in paste0(path, c("", ".gz"))) {
+    expect_identical(as.list(read_quietly(one, "tube")), by_tube(counts))
+  }
+  expect_identical(unique(read_quietly(path, "tube", assay = "raw")$a), cbind(CD4 = 2, CD8 = 5))
+  expect_identical(c(read_quietly(path, dimred = "protein")[[1]]), counts[, 1])
+  expect_true(handle$is_valid)
+  handle$close_all()
+})

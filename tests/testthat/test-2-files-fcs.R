@@ -4,7 +4,7 @@ test_that("values come as they are stored, in every width and byte order", {
   whole <- floor(some_events() / 4)
   for (endian in c("little", "big")) {
     expect_identical(read_quietly(fcs_file(floats, endian = endian))[[1]], floats)
-    for (bits in list(8, 16, 24, 32, c(8, 16, 32))) {
+    for (bits in list(8, 16, 24, 32, 48, 64, c(8, 16, 32), c(24, 8, 40))) {
       values <- whole * rep(rep_len(256^(bits / 8 - 1), 3), each = 12)
       expect_identical(read_quietly(fcs_file(values, bits = bits, endian = endian))[[1]], values)
     }
@@ -76,29 +76,107 @@ test_that("a file that is empty or cut short gets an error that names it", {
   }
   expect_identical(Sys.getlocale(), locale)
   expect_refusal(read_quietly(fcs_file(some_events(), c("$TOT" = 20))), "tube.fcs")
-  expect_refusal(read_quietly(fcs_file(some_events(), c("$P2DATATYPE" = "I"))), "several types")
+  expect_refusal(read_quietly(fcs_file(some_events(), c("$P2DATATYPE" = "Q"))), "channel 2")
+  expect_refusal(read_quietly(fcs_file(some_events(), c("$MODE" = "C"))), "histograms")
+  expect_refusal(read_quietly(fcs_file(some_events(), c("$BYTEORD" = "3,4,1,2"))), "byte order")
+  for (count in c("$TOT", "$PAR")) {
+    expect_refusal(read_quietly(fcs_file(some_events(), setNames("9000000000000", count))), "again")
+  }
   expect_refusal(read_quietly(fcs_file(some_events()), dataset = 2), "no dataset 2")
   expect_refusal(read_quietly(write_text(c("a", 1:3)), linearize = TRUE), "no FCS file")
 })
 
-test_that("a missing parser is named, and flowCore is kept from what it misreads", {
-  path <- write_text("FCS3.0", "a.fcs")
-  expect_refusal(without_packages(read_samples(path)), "IFC package is needed to read FCS")
-  expect_silent(check_flowcore_widths(c("16", "16")))
-  expect_refusal(check_flowcore_widths(c("24", "24")), "24 bits.*Install IFC")
-  expect_refusal(check_flowcore_widths(c("16", "32")), "16 and 32 bits")
-  spillover <- matrix(c(1, 0.25, 0.5, 1), 2, dimnames = list(c("a", "b"), c("a", "b")))
-  expect_identical(spillover_of(tidy_keywords(list(SPILL = spillover), NULL), "a"), spillover)
+test_that("many events are read alike on any number of threads, and as IFC reads them", {
+  withr::local_seed(1)
+  floats <- some_events(30001)
+  keywords <- c("$P1R" = 1000, "$P2R" = 256)
+  masked <- cbind(floor(floats[, 1:2]) %% rep(c(1024, 256), each = 30001), floor(floats[, 3]))
+  paths <- c(fcs_file(floats), fcs_file(floor(floats) + 1024 * (col(floats) < 3), keywords, 16))
+  for (k in 1:2) {
+    for (threads in 1:2) {
+      withr::local_options(hybridwass.threads = threads)
+      ours <- unname(read_quietly(paths[k])[[1]])
+      expect_identical(ours, unname(list(floats, masked)[[k]]))
+    }
+    # The answer above is known without it, so the test is not skipped.
+    if (rlang::is_installed("IFC")) {
+      # IFC changes the locale.
+      categories <- c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_TIME")
+      theirs <- withr::with_locale(sapply(categories, Sys.getlocale), {
+        IFC::readFCS(paths[k], display_progress = FALSE, apply_scale = FALSE)[[1]]$data
+      })
+      expect_equal(ours, unname(as.matrix(theirs)))
+    }
+  }
 })
 
-test_that("flowCore's files and objects are read", {
-  skip_if_not_installed("flowCore")
-  values <- list(a = cbind(CD4 = c(1, 2.5, -3), CD8 = 4:6), b = cbind(CD4 = 7:8, CD8 = c(0.5, 9)))
-  frames <- lapply(values, flowCore::flowFrame)
-  folder <- write_samples(frames, ".fcs", flowCore::write.FCS)
-  expect_identical(as.list(read_quietly(folder)), values)
-  expect_identical(as.list(as_samples(frames)), values)
-  expect_identical(as.list(as_samples(flowCore::flowSet(frames))), values)
+# A file of these `keywords` and `data`, with offsets in its header alone.
+raw_fcs <- function(keywords, data, version = "3.2") {
+  text <- charToRaw(paste0("|", paste0(names(keywords), "|", keywords, "|", collapse = "")))
+  ends <- 57 + cumsum(c(length(text), length(data)))
+  offsets <- paste(sprintf("%8d", c(58, ends[1], ends[1] + 1, ends[2], 0, 0)), collapse = "")
+  writeBin(c(charToRaw(paste0("FCS", version, "    ", offsets)), text, data), path <- tempfile())
+  path
+}
+
+test_that("each channel may have its own type, and values may be text", {
+  values <- cbind(a = c(0.25, -7), b = c(70000, 3), c = c(pi, 1e-300))
+  data <- unlist(lapply(1:2, function(i) {
+    c(
+      writeBin(values[[i, 1]], raw(), 4, "big"), writeBin(as.integer(values[i, 2]), raw(), 4, "big"),
+      writeBin(values[[i, 3]], raw(), 8, "big")
+    )
+  }))
+  keywords <- c(
+    "$par" = 3, "$TOT" = 2, "$BYTEORD" = "4,3,2,1", "$DATATYPE" = "F", "$P1B" = 32, "$P2B" = 32,
+    "$P3B" = 64, "$P1N" = "a", "$P2N" = "b", "$P3N" = "c", "$P2DATATYPE" = "I", "$P3DATATYPE" = "D"
+  )
+  expect_identical(read_quietly(raw_fcs(keywords, data))[[1]], values)
+  keywords <- c("$PAR" = 2, "$TOT" = 2, "$DATATYPE" = "A", "$P1B" = 3, "$P2B" = 2)
+  expected <- cbind(P1 = c(12, 345), P2 = c(7, 60))
+  expect_identical(read_quietly(raw_fcs(keywords[-2], charToRaw("012 734560"), "2.0"))[[1]], expected)
+  keywords[4:5] <- "*"
+  expect_identical(read_quietly(raw_fcs(keywords, charToRaw("12,7\n345  60")))[[1]], expected)
+})
+
+test_that("odd delimiters in one keyword do not shift the others", {
+  keywords <- c("$PAR" = 1, "$TOT" = 2, "$BYTEORD" = "1,2", "$DATATYPE" = "I", "$P1B" = 8)
+  for (odd in list(c(A = ""), c("A||B" = "c"), c(A = "||b||"), c(A = "b|c"), c("$A" = "", B = ""))) {
+    path <- raw_fcs(c(odd, keywords, "$P1N" = "x||y"), as.raw(c(4, 9)))
+    expect_identical(read_quietly(path)[[1]], cbind("x|y" = c(4, 9)))
+  }
+})
+
+test_that("further datasets are told of, and can be read", {
+  events <- cbind(a = c(1, 5), b = 3:4)
+  size <- file.size(fcs_file(events, c("$NEXTDATA" = "00000000")))
+  path <- fcs_file(events, c("$NEXTDATA" = sprintf("%08d", size)))
+  writeBin(c(readBin(path, "raw", size), readBin(fcs_file(events + 1), "raw", size)), path)
+  expect_message(read_samples(path, vars = 1:2), "2 datasets")
+  expect_silent(read_samples(path, vars = 1:2, dataset = 1))
+  expect_identical(read_quietly(path, dataset = 2)[[1]], events + 1)
+})
+
+test_that("a damaged file is read or refused, and never worse", {
+  withr::local_seed(1)
+  keywords <- c(SPILL = "2,FL1-A,FL2-A,1,0.25,0.5,1", "$P1E" = "4,1", marker_keywords("a", "b"))
+  sound <- lapply(list(NULL, c(8, 24, 16)), function(bits) {
+    readBin(fcs_file(floor(some_events(5) / 4), keywords, bits), "raw", 1e4)
+  })
+  path <- withr::local_tempfile(fileext = ".fcs")
+  outcomes <- replicate(300, {
+    bytes <- sample(sound, 1)[[1]]
+    hit <- sample(length(bytes), sample(4, 1))
+    bytes[hit] <- sample(c(as.raw(c(0, 255)), charToRaw("0199/$, -e")), length(hit), TRUE)
+    writeBin(if (runif(1) < 0.2) head(bytes, hit[1]) else bytes, path)
+    tryCatch(
+      if (all(is.finite(quietly(read_samples(path, compensate = TRUE))[[1]]))) "read",
+      hybridwass_error = function(error) {
+        if (inherits(error$parent, "hybridwass_error")) "refused" else conditionMessage(error)
+      }
+    )
+  })
+  expect_setequal(outcomes, c("read", "refused"))
 })
 
 test_that("where header and keywords disagree, the header is believed if it has room", {
@@ -125,17 +203,12 @@ test_that("ten bits that take two bytes are read, but not ten that are packed", 
   events <- cbind(a = c(1, 1000, 30, 7), b = c(512, 2, 3, 4))
   keywords <- c("$P1B" = 10, "$P2B" = 10, "$P1R" = 1024, "$P2R" = 1024)
   path <- fcs_file(events, keywords, 16)
-  copy <- with_whole_bytes(path)
-  expect_identical(unname(read_quietly(copy)[[1]]), unname(events))
   expect_identical(read_quietly(path)[[1]], events)
   expect_refusal(read_quietly(fcs_file(events, keywords, 8)), "tube.fcs")
 })
 
-test_that("floats that a logarithmic channel has already linearized are left, with a message", {
-  keywords <- c("$P1E" = "4,0", "$P1R" = 1024)
-  read <- function(values) {
-    c(read_samples(fcs_file(cbind(a = values), keywords), vars = 1, linearize = TRUE)[[1]])
-  }
-  expect_equal(read(c(256, 1025)), 10^c(1, 1025 / 256))
-  expect_message(expect_equal(read(c(256, 9000)), c(256, 9000)), "taken as linear")
+test_that("floats are linear whatever their keywords say, with a message", {
+  path <- fcs_file(cbind(a = c(256, 900)), c("$P1E" = "4,0", "$P1R" = 1024))
+  expect_message(x <- read_samples(path, vars = 1, linearize = TRUE), "taken as linear")
+  expect_identical(c(x[[1]]), c(256, 900))
 })

@@ -97,3 +97,27 @@ test_that("survival times and matrices travel with the samples, and are no terms
   expect_refusal(hybrid_adjust(triples, ~ survival::Surv(days, died)), "survival time")
   expect_refusal(hybrid_test(triples, "outcome"), "survival time")
 })
+
+test_that("other doubtful readings are told, and ordinary ones are not", {
+  age <- c("unknown", 5, 100, 34, 62, 8, 41, 39, 77, 12, 5, 5)
+  expect_warning(hybrid_lm(twelve ~ I(age > 40), replicates = 1), "alphabetical")
+  expect_match(told_of_model(factor(age)), "unknown")
+  expect_match(told_of_model(rep(c("anti-PD1", "anti PD1", "none"), 4)), "spacing")
+  expect_match(told_of_model(rep(c("a", "b", "?"), 4)), "taken as a group")
+  expect_length(told_of_model(rep(c("+", "-"), 6)), 0)
+  expect_length(told_of_model(paste0(c(1:8, 1:4), "h"), "timepoint"), 0)
+  day <- rep(c(1, 3, 8), 4)
+  expect_message(hybrid_adjust(twelve, ~day), "straight-line")
+})
+
+test_that("a long table keeps its codes, all of a matrix variable, and counts that are equal", {
+  skip_if_not_installed("data.table")
+  path <- write_text(c("tube,mouse,v", paste0(c("a,1.1,", "b,1.10,"), c(2, 7, 3, 5))))
+  expect_identical(sample_info(read_quietly(path, "tube", "v"))$mouse, c("1.1", "1.10"))
+  long <- data.frame(id = 1, a = c(1, 4, 2), w = 40)
+  long$m <- cbind(u = 3:1, v = 5:7)
+  expect_identical(colnames(as_samples(long, "id", c("a", "m"))[[1]]), c("a", "m.u", "m.v"))
+  counted <- as_samples(long, "id", "a", "w", weighting = "frequency")
+  expect_identical(effective_sizes(hybrid_transform(counted)), 120)
+  expect_refusal(as_samples(list(1:2), mass = list(1:2 / 3), weighting = "frequency"), "whole")
+})

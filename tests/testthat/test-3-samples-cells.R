@@ -51,3 +51,22 @@ test_that("an experiment's colData() gives annotations", {
   object <- SummarizedExperiment::SummarizedExperiment(list(counts = t(counts)), colData = cells)
   expect_identical(sample_info(hybrid_transform(object, "gaussian", group = "tube"))$age, c(30, 60))
 })
+
+test_that("Seurat 5 layers may cover different cells, features or the same cells twice", {
+  skip_if_not_installed("SeuratObject", "5.0.0")
+  counts <- matrix(1:24 + 0, 3, dimnames = list(c("g1", "g2", "g3"), paste0("c", 1:8)))
+  object <- function(cells, genes, name) {
+    values <- Matrix::Matrix(counts[genes, cells], sparse = TRUE)
+    SeuratObject::CreateSeuratObject(values, project = name)
+  }
+  both <- merge(object(1:4, 1:3, "A"), object(5:8, c(3, 1), "B"))
+  expect_match(told_by(as_samples(both, "orig.ident")), "does not have \"g2\"", all = FALSE)
+  expect_length(told_by(x <- as_samples(both, "orig.ident", c("g1", "g3"))), 1)
+  expect_equal(x$B, t(counts[-2, 5:8]), ignore_attr = TRUE)
+  one <- object(1:8, 1:3, "A")
+  SeuratObject::LayerData(one, "data.clr") <- log1p(counts)
+  SeuratObject::LayerData(one, "data.dsb") <- -counts
+  expect_match(told_by(as_samples(one, "orig.ident")), "\"data.clr\" layer.*data.dsb")
+  x <- suppressMessages(as_samples(one, "orig.ident", assay = c("RNA", "data.dsb")))
+  expect_equal(x$A, -t(counts), ignore_attr = TRUE)
+})

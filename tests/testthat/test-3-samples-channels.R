@@ -108,3 +108,58 @@ test_that("a gate sees every column after compensation, in every format", {
   expect_refusal(read_quietly(path, gate = function(x) x$CD4 < 0), "keeps none")
   expect_refusal(read_quietly(path, gate = function(x) stop("oops")), "gate.*oops")
 })
+
+test_that("a marker is found among its tags, if that is unambiguous, and is printed", {
+  withr::local_seed(1)
+  labels <- c("142Nd_CD19", "CD4-145 (v)", "141Pr_CD196_CCR6", "CD45-RA", "CD8 PerCP-Cy5.5", "CD3 PE")
+  events <- some_events(channels = paste0("c", 1:7))
+  folder <- tempfile()
+  for (name in c("a.fcs", "b.fcs")) {
+    fcs_file(events, marker_keywords(labels, "APC CD3"), name = name, folder = folder)
+  }
+  wanted <- c("CD19", "cd4", "CCR6", "CD45RA", "CD8")
+  expect_length(told_by(x <- as.list(read_samples(folder, vars = wanted))), 5)
+  expect_identical(x$b, `colnames<-`(events[, 1:5], wanted))
+  for (absent in c("CD1", "CD45")) expect_refusal(read_quietly(folder, vars = absent), "no channel")
+  expect_refusal(read_quietly(folder, vars = "CD3"), "on the channels")
+  for (x in list(read_quietly(folder), read_quietly(file.path(folder, "a.fcs")))) {
+    expect_output(print(x), "c1 \\(142Nd_CD19\\)")
+  }
+})
+
+test_that("clocks and a mass cytometer's housekeeping are doubted", {
+  withr::local_seed(1)
+  events <- some_events(channels = c("Nd142Di", "Ir191Di", "Event_length", "Width", "HDR-T"))
+  keywords <- c(marker_keywords("142Nd_CD19", "191Ir_DNA1"), "$P5TYPE" = "Time")
+  said <- told_by(read_samples(fcs_file(events, keywords)))[2]
+  expect_match(said, "HDR-T.: a clock.* .Ir191Di., .Event_length., and .Width.: a mass")
+  expect_length(told_by(read_samples(fcs_file(events[, 3:4]))), 1)
+})
+
+test_that("compensation is advised only where it would work", {
+  withr::local_seed(1)
+  events <- some_events()
+  keyword <- c(SPILL = "2,FL1-A,FL2-A,1,0.25,0.5,1")
+  told <- function(path, ...) told_by(read_samples(path, vars = 1:3, ...))
+  exported <- fcs_file(`colnames<-`(events, paste0("FJComp-", colnames(events))), keyword)
+  expect_length(told(exported), 0)
+  expect_refusal(told(exported, compensate = TRUE), "compensated already")
+  transformed <- fcs_file(events, c(keyword, transformation = "custom"))
+  expect_length(told(transformed), 0)
+  expect_match(told(transformed, compensate = TRUE), "has transformed")
+  for (broken in c("2,FL1-A,FL2-A", "2,FL1-A,FL9-A,1,0.1,0,1", "2,FL1-A,FL2-A,1,1,1,1")) {
+    expect_match(told(fcs_file(events, c(SPILL = broken))), "damaged, or is for other channels")
+  }
+})
+
+test_that("files that are read lazily are compensated and linearized as a single one is", {
+  withr::local_seed(1)
+  keywords <- c(SPILL = "2,FL1-A,FL2-A,1,0.25,0.5,1", "$P2E" = "2,1", "$P2R" = 1024, "$P1G" = 4)
+  path <- fcs_file(floor(some_events()) + 1, keywords, 16)
+  for (vars in list(NULL, "FL2-A", c("FL2-A", "FSC-A"), 1, 3:2)) {
+    read <- function(files) read_quietly(files, vars = vars, compensate = TRUE)
+    expect_equal(read(c(a = path, b = path))$b, read(path)[[1]])
+  }
+  weighted <- read_quietly(c(a = path, b = path), mass = "FSC-A")$b
+  expect_identical(weighted, read_quietly(path, mass = "FSC-A")[[1]])
+})

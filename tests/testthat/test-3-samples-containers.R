@@ -70,3 +70,27 @@ test_that("64-bit integers serve as arguments", {
   expect_identical(hybrid_kmeans(list(1, 2, 9), bit64::as.integer64(2))$size, 2:1)
   expect_equal(bures_dist(bit64::as.integer64(4), bit64::as.integer64(9)), 1)
 })
+
+test_that("a flowSet, and any subclass, keeps its markers and its spillover matrix", {
+  use_flowcore()
+  withr::local_seed(1)
+  events <- some_events()
+  swapped <- structure(events[, c(1, 3, 2)], dimnames = dimnames(events))
+  keyword <- c(SPILL = "2,FL1-A,FL2-A,1,0.25,0.25,1")
+  paths <- c(
+    a = fcs_file(events, c(keyword, marker_keywords(NA, "CD4", "CD8"))),
+    b = fcs_file(swapped, c(keyword, marker_keywords(NA, "CD8", "CD4")))
+  )
+  frames <- lapply(paths, flowCore::read.FCS, transformation = FALSE)
+  set <- flowCore::flowSet(frames)
+  subclass <- methods::setClass("ownSet", contains = "flowSet", where = new.env())
+  for (x in list(set, subclass(set), frames)) {
+    expect_match(told_by(found <- as_samples(x)), "compensate = TRUE", all = FALSE)
+    expect_identical(as.list(found), list(a = events, b = events))
+    expect_output(print(found), "FL1-A \\(CD4\\)")
+  }
+  found <- suppressMessages(as_samples(set, vars = "CD8", compensate = TRUE))
+  expect_equal(c(found$b), c(events[, 2:3] %*% solve(0.25 + diag(0.75, 2))[, 2]))
+  first <- suppressMessages(hybrid_transform(frames["a"], "gaussian"))
+  expect_equal(suppressMessages(predict(first, frames["b"]))[[1]], first[[1]])
+})

@@ -55,3 +55,12 @@ test_that("accents match in the C locale", {
   x <- as_samples(setNames(list(1:3, 4:6), c("a", bytes)), info = sheet)
   expect_identical(sample_info(x)$dose, 2:1)
 })
+
+test_that("a namesake is found at any depth, and a few small numbers are no key", {
+  folders <- twin_folders("one/rest", "two/rest")
+  sheet <- data.frame(path = "two/rest", file = c("A1.rds", "A2.rds"), dose = 1:2)
+  expect_refusal(doses(folders[1], sheet), "another folder")
+  expect_identical(doses(folders[2], sheet), 1:2)
+  age <- c(3, 10, 12, 6, 15, 14)
+  expect_identical(sample_info(as_samples(as.list(1:6), info = data.frame(age)))$age, age)
+})

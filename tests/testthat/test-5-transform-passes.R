@@ -25,6 +25,35 @@ test_that("the transform reads each file twice, and predict() once", {
   expect_identical(reads(hybrid_transform(x, "gaussian")), rep(1L, 4))
 })
 
+test_that("no call reads a file more than twice, and files give what memory gives", {
+  set.seed(2)
+  samples <- named_samples(8, 20)
+  samples[5:8] <- named_samples(4, 300)
+  info <- data.frame(arm = gl(2, 4), dose = c(1:7, NA), row.names = names(samples))
+  log <- withr::local_tempfile()
+  files <- read_quietly(write_samples(samples), info = info, reader = function(path) {
+    cat(path, "\n", file = log, append = TRUE)
+    readRDS(path)
+  })
+  calls <- alist(
+    hybrid_check(x, rescale = TRUE), hybrid_dist(x, debias = TRUE, shape = "abundance"),
+    hybrid_dist(x[1:3], x[4:8], debias = TRUE), hybrid_test(x, "arm", 19, shape = "paper"),
+    hybrid_test(x[1:2], replicates = 9), tidy(hybrid_effects(hybrid_lm(x ~ arm + dose), "arm")),
+    hybrid_dist(hybrid_adjust(x, ~arm)), hybrid_stability(x, 2, 2)$stability,
+    hybrid_dist(x, shape = shape_tangent(10, tangents = 2)), hybrid_shrink(x)$shrinkage,
+    plot_barycenters(x, "arm")$data, plot_boxplots(x, rescale = TRUE)$data,
+    wasserstein_kmeans(x, 2, vars = "a")$cluster,
+    report_sheets(x, formula = ~ arm + dose, shape = shape_abundance(5))[-2]
+  )
+  for (call in calls) {
+    run <- function(x) withr::with_seed(1, quietly(eval(call)))
+    file.create(log)
+    from_files <- run(files)
+    expect_lte(max(table(readLines(log))), 2)
+    expect_equal(from_files, run(as_samples(samples, info = info)))
+  }
+})
+
 test_that("batches made by predict() join into the whole", {
   set.seed(3)
   x <- read_quietly(write_samples(named_samples(9)))

@@ -123,7 +123,9 @@ test_that("counts of 1, 1, 1 against 0, 0, 0 are no finding, by region or by var
   arm <- gl(2, 3)
   x <- lapply(c(1, 0)[arm], function(rare) rep(c(0, 10, 20), c(30, 30 - rare, rare)))
   fit <- hybrid_lm(x ~ arm, shape = shape_abundance(landmarks = c(0, 10, 20)), replicates = 1)
-  for (by in c("region", "variable")) expect_gt(min(tidy(hybrid_effects(fit, by = by))$p.value), 0.05)
+  for (by in c("region", "variable")) {
+    expect_gt(min(tidy(hybrid_effects(fit, by = by))$p.value), 0.05)
+  }
 })
 
 test_that("a tiny group costs the contrasts of other groups nothing", {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/pairwise.h"
+#include "core/geometry/pairwise.h"
 
 namespace hybridwass {
 namespace {

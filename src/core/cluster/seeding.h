@@ -1,8 +1,8 @@
 // Greedy k-means++ seeding.
 #pragma once
 
-#include "core/runtime.h"
-#include "core/triples.h"
+#include "core/parallel/runtime.h"
+#include "core/geometry/triples.h"
 
 namespace hybridwass {
 

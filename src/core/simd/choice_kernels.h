@@ -2,42 +2,12 @@
 // contracts.
 #pragma once
 
-#include <cstring>
 #include <limits>
 
 #include "core/simd/lanes.h"
 
 namespace hybridwass {
 namespace {
-
-// A vector register's worth of doubles or floats.
-template <typename Real>
-struct PackOf {
-  using Type = Lanes;
-};
-
-template <>
-struct PackOf<float> {
-  using Type = Singles;
-};
-
-template <typename Real>
-using Pack = typename PackOf<Real>::Type;
-
-template <typename Real>
-constexpr Index kPack = sizeof(Lanes) / sizeof(Real);
-
-// Subtracting zero changes no number, so this is compiled to a plain broadcast.
-template <typename Real>
-HYBRIDWASS_TARGET inline Pack<Real> repeated(Real x) {
-  return x - Pack<Real>{};
-}
-
-HYBRIDWASS_TARGET inline Singles load(const float* from) {
-  Singles singles;
-  std::memcpy(&singles, from, sizeof singles);
-  return singles;
-}
 
 // The two cheapest atoms so far, for one row in each lane.
 template <typename Real>

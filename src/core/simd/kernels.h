@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "core/types.h"
+#include "core/base/types.h"
 
 // MinGW misaligns the stack for AVX, so Windows takes the portable path.
 #if defined(__x86_64__) && !defined(_WIN32)
@@ -189,6 +189,9 @@ struct Kernels {
   // far shorter.
   void (*add_aligned_roots)(const RootBatch& batch, const double* weights,
                             double* sum, double* turned);
+
+  // out[i] = asinh(values[i] / cofactor), to a few units in the last place.
+  void (*scaled_asinh)(Span<double> values, double cofactor, double* out);
 };
 
 // The kernels that this processor can run, fastest first.

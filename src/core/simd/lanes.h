@@ -1,6 +1,7 @@
 // Helpers that read the same at every vector width. See table.h.
 #pragma once
 
+#include <cstdint>
 #include <cstring>
 
 #include "core/simd/kernels.h"
@@ -12,6 +13,39 @@ namespace hybridwass {
 namespace {
 
 constexpr Index kLanes = sizeof(Lanes) / sizeof(double);
+
+// The bits of each lane, of which the lowest are the mantissa.
+using LaneBits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
+constexpr int kMantissaBits = 52;
+
+// A vector register's worth of doubles or floats.
+template <typename Real>
+struct PackOf {
+  using Type = Lanes;
+};
+
+template <>
+struct PackOf<float> {
+  using Type = Singles;
+};
+
+template <typename Real>
+using Pack = typename PackOf<Real>::Type;
+
+template <typename Real>
+constexpr Index kPack = sizeof(Lanes) / sizeof(Real);
+
+// Subtracting zero changes no number, so this is compiled to a plain broadcast.
+template <typename Real>
+HYBRIDWASS_TARGET inline Pack<Real> repeated(Real x) {
+  return x - Pack<Real>{};
+}
+
+HYBRIDWASS_TARGET inline Singles load(const float* from) {
+  Singles singles;
+  std::memcpy(&singles, from, sizeof singles);
+  return singles;
+}
 
 HYBRIDWASS_TARGET inline Lanes load(const double* from) {
   Lanes lanes;

@@ -8,8 +8,6 @@
 namespace hybridwass {
 namespace {
 
-using LaneBits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
-
 // Beside one, the exponential of anything lower is lost in rounding.
 constexpr double kLeastExponent = -37;
 
@@ -21,7 +19,6 @@ HYBRIDWASS_TARGET inline Lanes exp_of_negative(Lanes x) {
   constexpr double kLn2Low = 1.9082149292705877e-10;
   // Adding this rounds to a whole number, which lands in the lowest bits.
   constexpr double kRounder = 0x1.8p52;
-  constexpr int kMantissaBits = 52;
   const Lanes rounded = x * kLog2E + kRounder;
   const Lanes twos = rounded - kRounder;
   const Lanes r = x - twos * kLn2High - twos * kLn2Low;

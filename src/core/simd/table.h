@@ -5,6 +5,7 @@
 // instruction can leak into other code.
 #pragma once
 
+#include "core/simd/asinh_kernels.h"
 #include "core/simd/bidiagonal_kernels.h"
 #include "core/simd/bures_kernels.h"
 #include "core/simd/choice_kernels.h"
@@ -24,7 +25,7 @@ constexpr Kernels kernel_table(const char* name) {
           add_offset,    tile_distances,
           soften_tile,   multiply,
           add_gram,      add_squared_bures_2d,
-          nuclear_norms, add_aligned_roots};
+          nuclear_norms, add_aligned_roots, scaled_asinh};
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 // The Hungarian matching, by shortest augmenting paths.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cost_table.h"
 
 namespace hybridwass {

@@ -7,7 +7,7 @@
 // optimal. The search visits m atoms however many rows there are.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 #include "core/transport/reserve.h"
 

@@ -2,7 +2,7 @@
 // ever finer summaries of them. As in market.h, they affect only the time.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

@@ -5,7 +5,7 @@
 // margin is too wide.
 #pragma once
 
-#include "core/memory.h"
+#include "core/base/memory.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "core/simd/kernels.h"
-#include "core/types.h"
+#include "core/base/types.h"
 
 namespace hybridwass {
 

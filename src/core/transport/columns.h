@@ -1,7 +1,7 @@
 // A cloud as a matrix. It stands apart so that cloud.h needs no Eigen.
 #pragma once
 
-#include "core/matrix.h"
+#include "core/base/matrix.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

@@ -1,7 +1,7 @@
 // A dense table of costs, laid out for the vector kernels.
 #pragma once
 
-#include "core/types.h"
+#include "core/base/types.h"
 
 namespace hybridwass {
 

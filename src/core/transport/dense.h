@@ -1,7 +1,7 @@
 // Exact transport at any costs, given as a table.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 #include "core/transport/cost_table.h"
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "core/cholesky.h"
-#include "core/linear_algebra.h"
+#include "core/algebra/cholesky.h"
+#include "core/algebra/linear_algebra.h"
 #include "core/transport/chooser.h"
 #include "core/transport/columns.h"
 

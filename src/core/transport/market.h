@@ -5,7 +5,7 @@
 // are a valid start for repair_loads(), and better ones only shorten it.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

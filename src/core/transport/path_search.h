@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "core/simd/kernels.h"
-#include "core/types.h"
+#include "core/base/types.h"
 
 namespace hybridwass {
 

@@ -2,7 +2,7 @@
 // It needs O(n d + m^2) memory, where m is the smaller side.
 #pragma once
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

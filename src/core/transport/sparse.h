@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "core/runtime.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/matrix.h"
+#include "core/base/matrix.h"
 
 namespace hybridwass {
 namespace {

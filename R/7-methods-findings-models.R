@@ -1,0 +1,153 @@
+# The models of a report: that of the user's formula, and that of each annotation alone.
+
+# The `model`'s plan with what was `said` in making it, the `info` as it is taken, the plans of the
+# `annotations`, and all their `comparisons`. The `owners` of those count the model as 0.
+plan_findings <- function(study, request) {
+  model <- if (!is.null(request$formula)) {
+    heard <- overheard(plan_model(study, request$formula, request$data, request$blocks))
+    c(heard$value, list(said = heard$said))
+  }
+  typed <- overheard(typed_info(study$x, model$strata), muffled = TRUE)
+  annotations <- plan_annotations(study, typed)
+  comparisons <- c(
+    list(if (!is.null(model)) model_comparisons(model)),
+    lapply(annotations$plans, model_comparisons, estimated = FALSE)
+  )
+  list(
+    model = model, info = typed$value, annotations = annotations,
+    comparisons = do.call(c, unname(comparisons)),
+    owners = rep(seq_along(comparisons) - 1, lengths(comparisons))
+  )
+}
+
+# The annotations that have one value for each sample, under distinct names.
+readable_info <- function(x) {
+  info <- Filter(is_plain_column, sample_info(x))
+  names <- replace(as_utf8(names(info)), names(info) == "", "(unnamed)")
+  stats::setNames(without_int64(info, as.character), make.unique(names))
+}
+
+# The same as groups, amounts or dates. Those that the model's `strata` came from are groups.
+typed_info <- function(x, strata) {
+  info <- readable_info(x)
+  info[] <- Map(info, names(info), f = function(values, name) {
+    as_its_kind(as_annotation(values, name), name)
+  })
+  if (is.null(strata)) info else with_strata_as_groups(info, strata)
+}
+
+# The `plans` of those annotations that can be tested, and `notes`. What was `typed` is
+# typed_info(), overheard.
+plan_annotations <- function(study, typed, most = 30) {
+  if (length(study$x) > limits$model) {
+    return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
+  }
+  if (length(typed$value) == 0) {
+    return(list(why = "the samples have no annotations of their own"))
+  }
+  terms <- lapply(typed$value, as_term)
+  reasons <- vapply(terms, function(term) if (is.null(term$why)) "" else term$why, "")
+  reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("past the first", most)
+  untested <- vapply(split(names(reasons), reasons), toString, "")
+  untested <- sprintf("%s (%s)", untested, names(untested))[names(untested) != ""]
+  if (all(reasons != "")) {
+    return(list(why = paste("nothing can be tested in", listed(untested))))
+  }
+  tried <- terms[reasons == ""]
+  list(
+    plans = unname(Map(plan_annotation, tried, names(tried), MoreArgs = list(study))),
+    notes = c(
+      typed$said,
+      if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), ".")
+    )
+  )
+}
+
+# An annotation's `values` for a model, and their `form` in words.
+as_term <- function(values) {
+  is_line <- !is.factor(values)
+  if (is_line) values <- replace(as.numeric(values), is.infinite(values), NA)
+  counts <- table(as.vector(values))
+  if (length(counts) < 2) {
+    return(list(why = if (anyNA(values)) "no two values differ" else "the same for all samples"))
+  }
+  if (sum(counts) < 2 + if (is_line) 2 else length(counts)) {
+    return(list(why = "too few samples share a value"))
+  }
+  if (is_line) {
+    return(list(values = values, form = "a straight line"))
+  }
+  list(values = factor(values, ordered = FALSE), form = paste(length(counts), "groups"))
+}
+
+# The formula knows the annotation by a fixed name, since its own need not be valid there.
+plan_annotation <- function(term, name, study) {
+  data <- data.frame(.annotation = term$values, row.names = make.unique(names(study$x)))
+  plan <- overheard(plan_model(study, ~.annotation, data, NULL), muffled = TRUE)$value
+  plan$others[c(name, ".annotation")] <- NULL
+  utils::modifyList(plan, list(labels = name, form = term$form, note = NULL))
+}
+
+# A function that fits a plan, given its `owner`'s number, to what place_evenly() `placed`. Plans on
+# all the samples share their Gram matrices.
+model_fitter <- function(placed, owners, replicates, runtime) {
+  shared <- NULL
+  function(plan, owner) {
+    x <- placed$x[plan$known]
+    grams <- (if (all(plan$known)) shared) %||% component_grams(x, runtime)
+    if (all(plan$known)) shared <<- grams
+    fit_model(plan, x, placed$evened[owners == owner], replicates, runtime, grams)
+  }
+}
+
+# The `fit`, each term's `effects`, and `notes`.
+find_model <- function(plan, fitter) {
+  heard <- overheard({
+    fit <- fitter(plan, 0)
+    regions <- !is.null(shape_landmarks(shape_of(fit$transform), variables_in(fit$transform)))
+    kinds <- c("variable", if (regions) "region")
+    terms <- rep(plan$labels, each = length(kinds))
+    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
+  })
+  fit <- heard$value$fit
+  effects <- heard$value$effects
+  failed <- vapply(effects, is.character, TRUE)
+  notes <- c(plan$said, heard$said, fit$note, lapply(effects[!failed], `[[`, "note"))
+  list(fit = fit, effects = effects[!failed], notes = unlist(c(notes, effects[failed])))
+}
+
+effects_or_reason <- function(fit, term, by) {
+  # The fit has given this warning.
+  once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
+  tryCatch(once(hybrid_effects(fit, term, by)), hybridwass_error = function(error) {
+    paste0("The effects of ", term, " are left out. ", error$headline)
+  })
+}
+
+# A `table` with the rows of each annotation's own model, best first, those of the samples' `names`
+# that were `used`, the annotations that are `replicated`, whose tests are `coarse`, and `notes`.
+find_annotations <- function(annotations, fitter, names) {
+  plans <- annotations$plans
+  if (is.null(plans)) {
+    return(annotations)
+  }
+  fits <- overheard(Map(fitter, plans, seq_along(plans)), muffled = TRUE)$value
+  table <- do.call(rbind, Map(fits, plans, f = function(fit, plan) {
+    samples <- sum(plan$known)
+    data.frame(
+      term = plan$labels, form = plan$form, samples, chance = fit$table$df / (samples - 1),
+      fit$table[c("component", "r.squared", "p.value")]
+    )
+  }))
+  whole <- table[table$component == "all", ]
+  table$fdr <- stats::ave(table$p.value, table$component, FUN = function(p_values) {
+    stats::p.adjust(p_values, "BH")
+  })
+  ranked <- whole$term[order(whole$chance - whole$r.squared)]
+  of_fits <- function(part) do.call(c, lapply(fits, `[[`, part))
+  list(
+    table = table[order(match(table$term, ranked)), ],
+    used = names[Reduce(`|`, lapply(plans, `[[`, "known"))], replicated = of_fits("replicated"),
+    coarse = of_fits("coarse"), notes = c(annotations$notes, unique(of_fits("note")))
+  )
+}

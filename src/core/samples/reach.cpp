@@ -1,0 +1,97 @@
+#include "core/samples/reach.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+namespace hybridwass {
+namespace {
+
+// Moves the values that pass to the front, and returns where they end. Unlike
+// std::partition it has no branch to mispredict, which is most of the cost.
+template <typename Test>
+double* move_forward(double* first, const double* last, Test passes) {
+  for (double* next = first; next < last; ++next) {
+    const double value = std::exchange(*next, *first);
+    *first = value;
+    first += static_cast<Index>(passes(value));
+  }
+  return first;
+}
+
+double order_statistic(std::vector<double>& values, Index rank) {
+  double* first = values.data();
+  double* last = first + values.size();
+  const double* const wanted = first + rank;
+  while (true) {
+    const double pivot = *wanted;
+    double* end =
+        move_forward(first, last, [=](double x) { return x < pivot; });
+    if (wanted < end) {
+      last = end;
+      continue;
+    }
+    if (end == first) {
+      end = move_forward(first, last, [=](double x) { return x == pivot; });
+      if (wanted < end) return pivot;
+    }
+    first = end;
+  }
+}
+
+}  // namespace
+
+Reach reach_of(const MatrixView& rows) {
+  // Enough to place the bulk's edge, and few enough to cost next to nothing.
+  constexpr Index kMostRows = 201;
+  constexpr Index kRowsPerStray = 50;
+  const Index count = std::min(rows.rows(), kMostRows);
+  const Index strays = std::min(1 + count / kRowsPerStray, count - 1);
+  const Vector blank = Vector::Zero(rows.cols());
+  Reach reach{blank, blank, blank, blank, blank, blank};
+  std::vector<double> values(count);
+  Indices picked(count);
+  for (Index i = 0; i < count; ++i) picked[i] = i * rows.rows() / count;
+  for (Index k = 0; k < rows.cols(); ++k) {
+    const double low = reach.lowest[k] = rows.col(k).minCoeff();
+    const double high = reach.highest[k] = rows.col(k).maxCoeff();
+    for (Index i = 0; i < count; ++i) values[i] = rows(picked[i], k);
+    const double median = order_statistic(values, count / 2);
+    reach.median[k] = median;
+    reach.extreme[k] = high - median >= median - low ? high : low;
+    reach.farthest[k] = std::abs(reach.extreme[k] - median);
+    for (double& value : values) value = std::abs(value - median);
+    // Saturated rows all have the extreme value, and are strays however many.
+    const Index piled =
+        std::count(values.begin(), values.end(), reach.farthest[k]);
+    const Index outside = 4 * piled <= count ? std::max(strays, piled) : strays;
+    std::partial_sort(values.begin(), values.begin() + outside + 1,
+                      values.end(), std::greater<>());
+    reach.bulk[k] = values[outside];
+  }
+  return reach;
+}
+
+EndShares end_shares(const MatrixView& rows, Index variable,
+                     const Vector& shares, bool upper) {
+  const double sign = upper ? 1 : -1;
+  double end = -kInfinity;
+  double next = -kInfinity;
+  EndShares found{0, 0};
+  for (Index i = 0; i < rows.rows(); ++i) {
+    const double value = sign * rows(i, variable);
+    if (value < next) continue;
+    if (value > end) {
+      next = std::exchange(end, value);
+      found = {0, found.tied};
+    } else if (value > next && value < end) {
+      next = value;
+      found.beside = 0;
+    }
+    (value == end ? found.tied : found.beside) += shares[i];
+  }
+  return found;
+}
+
+}  // namespace hybridwass

@@ -1,0 +1,82 @@
+// Bindings: FCS files. Each gives a list with the `fault` of a bad file.
+#include <algorithm>
+
+#include "convert.h"
+#include "core/files/fcs.h"
+
+using namespace hybridwass;
+
+namespace {
+
+template <typename Read>
+Rcpp::List or_fault(Read read) {
+  try {
+    return read();
+  } catch (const fcs::Fault& fault) {
+    return Rcpp::List::create(Rcpp::Named("fault") = fault.what());
+  }
+}
+
+// R's strings cannot hold a zero byte.
+std::string printable(std::string text) {
+  std::replace(text.begin(), text.end(), '\0', ' ');
+  return text;
+}
+
+Rcpp::List describe(const fcs::Dataset& dataset) {
+  std::vector<std::string> names;
+  std::vector<std::string> values;
+  for (const auto& [name, value] : dataset.keywords) {
+    names.push_back(printable(name));
+    values.push_back(printable(value));
+  }
+  std::vector<bool> whole;
+  for (const fcs::Channel& channel : dataset.channels) {
+    whole.push_back(channel.type == fcs::Type::kInteger ||
+                    channel.type == fcs::Type::kText);
+  }
+  return Rcpp::List::create(
+      Rcpp::Named("names") = names, Rcpp::Named("values") = values,
+      Rcpp::Named("whole") = whole, Rcpp::Named("disputed") = dataset.disputed,
+      Rcpp::Named("events") = static_cast<double>(dataset.events));
+}
+
+}  // namespace
+
+// The offsets at which the datasets `start`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fcs_datasets(const std::string& path) {
+  return or_fault([&] {
+    const Indices starts = fcs::find_datasets(fcs::open_file(path));
+    return Rcpp::List::create(
+        Rcpp::Named("start") = std::vector<double>(starts.begin(), starts.end()));
+  });
+}
+
+// One dataset's keywords as `names` and `values`, which channels hold `whole`
+// numbers, how many `events` there are, and whether their place is `disputed`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fcs_header(const std::string& path, double start) {
+  return or_fault([&] {
+    return describe(
+        fcs::read_dataset(fcs::open_file(path), static_cast<Index>(start)));
+  });
+}
+
+// The `events` in some channels, as a matrix whose column names are theirs.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fcs_events(const std::string& path, double start,
+                          const Rcpp::IntegerVector& channels,
+                          const Rcpp::List& settings) {
+  return or_fault([&] {
+    const fcs::Source source = fcs::open_file(path);
+    const auto dataset = fcs::read_dataset(source, static_cast<Index>(start));
+    const Indices wanted = to_indices(channels, size_of(dataset.channels));
+    const Columns events(dataset.events, size_of(wanted));
+    Runtime runtime = to_runtime(settings);
+    fcs::decode_events(source, dataset, wanted, events[0], runtime);
+    Rf_setAttrib(events.matrix(), R_DimNamesSymbol,
+                 Rcpp::List::create(R_NilValue, channels.attr("names")));
+    return Rcpp::List::create(Rcpp::Named("events") = events.matrix());
+  });
+}
