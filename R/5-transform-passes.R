@@ -34,14 +34,19 @@ run_job <- function(job, runtime, advance = NULL) {
     parts[[length(parts) + 1]] <- job$task(batch, bundle, runtime, job$shared)
     done <- done + length(batch)
     if (!is.null(advance)) advance(length(batch))
-    # Rows that are still held while the next are read would outlive the next garbage collection.
+    # A minor collection frees rows that have just been dropped, in a tenth of the time of the full
+    # one that reading the next would cause.
+    large <- sum(lengths(batch)) > batch_numbers
     batch <- NULL
+    if (large) gc(full = FALSE)
   }
   join_bundles(parts)
 }
 
-# The next few samples: one for each thread, and more while they are small.
-load_batch <- function(samples, done, threads, most_samples = 50, most_numbers = 1e6) {
+batch_numbers <- 1e6
+
+# The next few samples: one for each thread, and more until they hold that many numbers.
+load_batch <- function(samples, done, threads, most_samples = 50) {
   batch <- list()
   numbers <- 0
   rlang::local_options(hybridwass.threads = threads)
@@ -49,7 +54,7 @@ load_batch <- function(samples, done, threads, most_samples = 50, most_numbers =
   for (j in seq(done + 1, min(done + max(threads, most_samples), length(samples)))) {
     batch[[j - done]] <- load_sample(samples, j)
     numbers <- numbers + length(batch[[j - done]])
-    if (numbers > most_numbers && length(batch) >= threads) break
+    if (numbers > batch_numbers && length(batch) >= threads) break
   }
   stats::setNames(batch, names(samples)[done + seq_along(batch)])
 }

@@ -74,8 +74,10 @@ note_evened <- function(evened) {
 
 # Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would as
 # a rule. Bias goes with 1 / n, which can differ although the typical size does not. The `level`
-# is lenient since thinning costs little, and a gap is `material` from a few per cent.
-differ_in_size <- function(sizes, design, material = 0.005, level = 0.15) {
+# is lenient since thinning costs little. A gap is `material` from a few per cent. Past `many` rows
+# it takes more, since the squared bias falls faster than the variance does.
+differ_in_size <- function(sizes, design, material = 0.005, level = 0.15, many = 2000) {
+  material <- material * max(1, min(sizes) / many)
   values <- centre_within(cbind(log(sizes), (1 / sizes) / mean(1 / sizes)), design$members)
   along <- if (is.null(design$basis)) {
     rowsum(values, design$labels) / sqrt(tabulate(design$labels))

@@ -7,9 +7,9 @@
 #include <Rcpp/Lightest>
 #include <vector>
 
+#include "core/geometry/triples.h"
 #include "core/parallel/runtime.h"
 #include "core/samples/sample.h"
-#include "core/geometry/triples.h"
 
 namespace hybridwass {
 

@@ -48,8 +48,8 @@ Rcpp::List describe(const fcs::Dataset& dataset) {
 Rcpp::List cpp_fcs_datasets(const std::string& path) {
   return or_fault([&] {
     const Indices starts = fcs::find_datasets(fcs::open_file(path));
-    return Rcpp::List::create(
-        Rcpp::Named("start") = std::vector<double>(starts.begin(), starts.end()));
+    return Rcpp::List::create(Rcpp::Named("start") = std::vector<double>(
+                                  starts.begin(), starts.end()));
   });
 }
 

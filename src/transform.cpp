@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "convert.h"
-#include "core/geometry/aligner.h"
 #include "core/algebra/linear_algebra.h"
+#include "core/geometry/aligner.h"
 #include "core/samples/reach.h"
 #include "core/samples/serial.h"
 
@@ -120,8 +120,8 @@ SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,
   return positions.matrix();
 }
 
-// asinh(x / cofactor), with a cofactor for each of the `x`'s columns. The result
-// has the attributes of `x`.
+// asinh(x / cofactor), with a cofactor for each of the `x`'s columns. The
+// result has the attributes of `x`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_scaled_asinh(SEXP x, const std::vector<double>& cofactors,
                       const Rcpp::List& settings) {

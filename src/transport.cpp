@@ -1,8 +1,8 @@
 // Bindings: matching, and distances that read every row.
 #include "convert.h"
 #include "core/geometry/energy.h"
-#include "core/transport/assignment.h"
 #include "core/geometry/wasserstein.h"
+#include "core/transport/assignment.h"
 
 using namespace hybridwass;
 

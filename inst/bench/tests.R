@@ -90,6 +90,10 @@ designs <- list(
   "labels: 8 exponentials of 50 rows, 8 normals of 50" = design(
     "shape", c(of_sizes(rep(50, 8), skewed, 4), of_sizes(rep(50, 8), normal, 4)), halves(8)
   ),
+  "labels: 8 of 20,000 rows, 8 of 22,000" = design(
+    NULL, of_sizes(c(2e4, 2.2e4)[halves(8)], skewed, 4), halves(8),
+    share = 0.6
+  ),
   "labels, hd: 8 of 300 cells, 8 of 3,000" = design(
     NULL, of_sizes(c(300, 3000)[halves(8)], hd), halves(8)
   ),

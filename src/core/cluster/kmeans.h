@@ -1,8 +1,8 @@
 // k-means on triples: Lloyd's iteration, with barycenters as centers.
 #pragma once
 
-#include "core/parallel/runtime.h"
 #include "core/geometry/triples.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

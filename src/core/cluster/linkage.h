@@ -1,8 +1,8 @@
 // Agglomerative clustering that replaces the closest pair by its barycenter.
 #pragma once
 
-#include "core/parallel/runtime.h"
 #include "core/geometry/triples.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

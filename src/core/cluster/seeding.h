@@ -1,8 +1,8 @@
 // Greedy k-means++ seeding.
 #pragma once
 
-#include "core/parallel/runtime.h"
 #include "core/geometry/triples.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

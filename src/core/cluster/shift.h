@@ -1,8 +1,8 @@
 // Nearest-neighbour mean shift and medoid shift on triples.
 #pragma once
 
-#include "core/parallel/runtime.h"
 #include "core/geometry/triples.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

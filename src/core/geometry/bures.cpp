@@ -4,9 +4,9 @@
 #include <array>
 #include <cmath>
 
-#include "core/geometry/aligner.h"
 #include "core/algebra/anderson.h"
 #include "core/algebra/linear_algebra.h"
+#include "core/geometry/aligner.h"
 
 namespace hybridwass {
 namespace {

@@ -1,8 +1,8 @@
 // The Bures geometry of covariance matrices, each held as its symmetric root.
 #pragma once
 
-#include "core/parallel/runtime.h"
 #include "core/base/types.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

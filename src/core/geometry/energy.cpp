@@ -78,7 +78,10 @@ Statistic without_shared_mass(const Sample& x, const Sample& y,
   difference.coordinates.insert(difference.coordinates.end(),
                                 other.coordinates.begin(),
                                 other.coordinates.end());
-  merge_equal_points(difference);
+  difference = merged_cloud(
+      other.dim, difference.mass, [&](Index first, Index count, double* out) {
+        std::copy_n(difference.point(first), count * other.dim, out);
+      });
   const Side more(difference, 1);
   const Side less(difference, -1);
   const double share = more.mass() / whole;

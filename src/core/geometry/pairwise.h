@@ -1,9 +1,9 @@
 // Tables of hybrid distances: H, not squared, unless stated.
 #pragma once
 
+#include "core/geometry/triples.h"
 #include "core/parallel/pairs.h"
 #include "core/parallel/runtime.h"
-#include "core/geometry/triples.h"
 
 namespace hybridwass {
 

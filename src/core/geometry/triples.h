@@ -7,9 +7,9 @@
 
 #include <cstdint>
 
+#include "core/base/types.h"
 #include "core/geometry/bures.h"
 #include "core/parallel/runtime.h"
-#include "core/base/types.h"
 
 namespace hybridwass {
 

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "core/parallel/runtime.h"
 #include "core/base/types.h"
+#include "core/parallel/runtime.h"
 
 namespace hybridwass {
 

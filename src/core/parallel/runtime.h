@@ -7,8 +7,8 @@
 #include <functional>
 #include <thread>
 
-#include "core/simd/kernels.h"
 #include "core/base/types.h"
+#include "core/simd/kernels.h"
 
 namespace hybridwass {
 

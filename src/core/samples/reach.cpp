@@ -40,6 +40,20 @@ double order_statistic(std::vector<double>& values, Index rank) {
   }
 }
 
+// Block by block, so that the column comes from memory only once.
+std::pair<double, double> range_of(const MatrixView& rows, Index k) {
+  constexpr Index kBlock = 1024;
+  double low = kInfinity;
+  double high = -kInfinity;
+  for (Index first = 0; first < rows.rows(); first += kBlock) {
+    const auto block =
+        rows.col(k).segment(first, std::min(kBlock, rows.rows() - first));
+    low = std::min(low, block.minCoeff());
+    high = std::max(high, block.maxCoeff());
+  }
+  return {low, high};
+}
+
 }  // namespace
 
 Reach reach_of(const MatrixView& rows) {
@@ -54,8 +68,9 @@ Reach reach_of(const MatrixView& rows) {
   Indices picked(count);
   for (Index i = 0; i < count; ++i) picked[i] = i * rows.rows() / count;
   for (Index k = 0; k < rows.cols(); ++k) {
-    const double low = reach.lowest[k] = rows.col(k).minCoeff();
-    const double high = reach.highest[k] = rows.col(k).maxCoeff();
+    const auto [low, high] = range_of(rows, k);
+    reach.lowest[k] = low;
+    reach.highest[k] = high;
     for (Index i = 0; i < count; ++i) values[i] = rows(picked[i], k);
     const double median = order_statistic(values, count / 2);
     reach.median[k] = median;

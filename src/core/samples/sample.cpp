@@ -162,24 +162,16 @@ Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct) {
 }
 
 Cloud to_cloud(const Sample& sample, const Vector& origin) {
-  const Index n = sample.rows.rows();
-  const Index d = sample.rows.cols();
-  Cloud cloud{d, {}, {}};
-  reserve_large(cloud.coordinates, n * d);
-  cloud.coordinates.resize(n * d);
-  if (sample.mass.size() == 0) {
-    reserve_large(cloud.mass, n);
-    cloud.mass.resize(n, 1);
-  } else {
-    cloud.mass = to_units(sample.mass);
-  }
-  for (Index i = 0; i < n; ++i) {
-    for (Index k = 0; k < d; ++k) {
-      cloud.coordinates[i * d + k] = sample.rows(i, k) - origin[k];
-    }
-  }
-  merge_equal_points(cloud);
-  return cloud;
+  const MatrixView& rows = sample.rows;
+  const Masses mass =
+      sample.mass.size() == 0 ? Masses(rows.rows(), 1) : to_units(sample.mass);
+  return merged_cloud(
+      rows.cols(), mass, [&](Index first, Index count, double* out) {
+        Eigen::Map<Matrix> points(out, rows.cols(), count);
+        for (Index k = 0; k < rows.cols(); ++k) {
+          points.row(k) = rows.col(k).segment(first, count).array() - origin[k];
+        }
+      });
 }
 
 Cloud uniform_cloud(const Matrix& points) {

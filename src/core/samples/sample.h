@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/base/matrix.h"
-#include "core/samples/quantile.h"
 #include "core/parallel/runtime.h"
+#include "core/samples/quantile.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {

@@ -90,7 +90,8 @@ std::vector<Candidate> take_sort_keys(const Probes& probes,
     return is_monotone(steps) || is_monotone(steps * tied) ||
            is_monotone(probes.steps(candidate.variable, probes.lag()));
   };
-  const auto last = std::partition(candidates.begin(), candidates.end(), is_key);
+  const auto last =
+      std::partition(candidates.begin(), candidates.end(), is_key);
   std::vector<Candidate> keys(candidates.begin(), last);
   candidates.erase(candidates.begin(), last);
   return keys;

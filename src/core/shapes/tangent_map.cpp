@@ -14,10 +14,8 @@ Matrix received_means(const Transport& transport, const Cloud& rows,
                       const Cloud& atoms) {
   Matrix sums = Matrix::Zero(rows.dim, atoms.size());
   transport.for_each(rows.mass, [&](Index row, Index atom, Mass mass) {
-    double* sum = &sums(0, atom);
-    const double* point = rows.point(row);
-    for (Index k = 0; k < rows.dim; ++k)
-      sum[k] += static_cast<double>(mass) * point[k];
+    sums.col(atom) +=
+        static_cast<double>(mass) * VectorView(rows.point(row), rows.dim);
   });
   for (Index a = 0; a < atoms.size(); ++a)
     sums.col(a) /= static_cast<double>(atoms.mass[a]);

@@ -25,7 +25,8 @@ constexpr Kernels kernel_table(const char* name) {
           add_offset,    tile_distances,
           soften_tile,   multiply,
           add_gram,      add_squared_bures_2d,
-          nuclear_norms, add_aligned_roots, scaled_asinh};
+          nuclear_norms, add_aligned_roots,
+          scaled_asinh};
 }
 
 }  // namespace

@@ -97,17 +97,12 @@ class Auction {
 std::vector<double> reverse_prices(const Cloud& rows, const Cloud& atoms,
                                    const std::vector<double>& prices,
                                    Runtime& runtime) {
-  constexpr Index kChunk = Chooser::kChunk;
-  Chooser chooser(atoms, prices, runtime.kernels());
-  std::vector<Choice> choices(kChunk);
-  std::vector<double> reverse;
-  for (Index first = 0; first < rows.size(); first += kChunk) {
-    runtime.checkpoint();
-    const Index count = std::min(kChunk, rows.size() - first);
-    chooser.choose({rows.point(first), rows.dim, count}, choices.data());
-    for (Index i = 0; i < count; ++i) {
-      reverse.push_back(-chooser.cost(rows.point(first + i), choices[i].atom));
-    }
+  Chooser chooser(atoms, prices, runtime);
+  std::vector<Choice> choices(rows.size());
+  chooser.choose(rows.points(), choices.data());
+  std::vector<double> reverse(rows.size());
+  for (Index i = 0; i < rows.size(); ++i) {
+    reverse[i] = -chooser.cost(rows.point(i), choices[i].atom);
   }
   return reverse;
 }

@@ -6,38 +6,35 @@
 #pragma once
 
 #include "core/base/memory.h"
+#include "core/parallel/runtime.h"
 #include "core/transport/cloud.h"
 
 namespace hybridwass {
 
 class Chooser {
  public:
-  // About as many rows as one call should take.
-  static constexpr Index kChunk = 256;
-
   Chooser(const Cloud& atoms, const std::vector<double>& prices,
-          const Kernels& kernels);
+          Runtime& runtime);
 
   // Writes a Choice for each row.
   void choose(const PointList& rows, Choice* out);
 
+  // The same for the `chosen` rows alone, each at its own place in `out`.
+  void choose(const PointList& rows, Span<Index> chosen, Choice* out);
+
   // price - <row, atom>.
   double cost(const double* row, Index atom) const {
-    const double* point = offers_.atoms + atom * offers_.dim;
-    double even = offers_.prices[atom];
-    double odd = 0;
-    Index k = 0;
-    for (; k + 1 < offers_.dim; k += 2) {
-      even -= row[k] * point[k];
-      odd -= row[k + 1] * point[k + 1];
-    }
-    return even + odd - (k < offers_.dim ? row[k] * point[k] : 0);
+    return offers_.prices[atom] -
+           inner_product(row, offers_.atoms + atom * offers_.dim, offers_.dim);
   }
 
  private:
+  void choose_chunk(const PointList& rows, Choice* out);
+
   // Returns how many rows were in doubt.
   Index settle_doubts(const PointList& rows, Choice* out);
 
+  Runtime& runtime_;
   const Kernels& kernels_;
   Offers<double> offers_;
   Buffer scratch_;

@@ -56,13 +56,16 @@ Indices strip_order(const Cloud& cloud) {
   constexpr Index kStrips = 256;
   constexpr double kNarrowest = 1e-300;
   constexpr double kTilt = 0.7548776662466927;
+  std::vector<double> direction(cloud.dim, 1);
+  for (Index k = cloud.dim - 1; k > 0; --k) {
+    direction[k - 1] = -kTilt * direction[k];
+  }
   std::vector<double> places(cloud.size());
   double low = kInfinity;
   double high = -kInfinity;
   for (Index i = 0; i < cloud.size(); ++i) {
     const double place =
-        std::accumulate(cloud.point(i), cloud.point(i + 1), 0.0,
-                        [](double sum, double x) { return x - kTilt * sum; });
+        inner_product(cloud.point(i), direction.data(), cloud.dim);
     places[i] = place;
     low = std::min(low, place);
     high = std::max(high, place);
@@ -115,41 +118,43 @@ void balance(Masses& a, Masses& b) {
   b = apportion(std::move(b), sum);
 }
 
-void merge_equal_points(Cloud& cloud) {
-  const Index dim = cloud.dim;
+Cloud merged_cloud(Index dim, const Masses& mass, const WritePoints& write) {
+  Cloud cloud{dim, {}, {}};
+  reserve_large(cloud.coordinates, size_of(mass) * dim);
+  reserve_large(cloud.mass, mass.size());
   std::size_t slots = 1;
-  while (slots < 4 * cloud.mass.size()) slots *= 2;
+  while (slots < 4 * mass.size()) slots *= 2;
   std::vector<int> table;
   reserve_large(table, slots);
   table.resize(slots, kNone);
-  // A large table is not in the cache, so slots are fetched a batch ahead.
-  constexpr Index kBatch = 32;
+  // A batch of points stays in the cache from being written to being stored. A
+  // large table is not there, so the batch's slots are fetched ahead.
+  constexpr Index kBatch = 64;
+  std::vector<double> batch(kBatch * dim);
   std::array<std::size_t, kBatch> ahead{};
-  Index kept = 0;
-  for (Index i = 0; i < cloud.size(); ++i) {
-    for (Index j = 0; i % kBatch == 0 && j < std::min(kBatch, cloud.size() - i);
-         ++j) {
-      ahead[j] = hash_point(cloud.point(i + j), dim) & (slots - 1);
-      __builtin_prefetch(&table[ahead[j]]);
+  for (Index first = 0; first < size_of(mass); first += kBatch) {
+    const Index count = std::min(kBatch, size_of(mass) - first);
+    write(first, count, batch.data());
+    for (Index i = 0; i < count; ++i) {
+      ahead[i] = hash_point(&batch[i * dim], dim) & (slots - 1);
+      __builtin_prefetch(&table[ahead[i]]);
     }
-    const double* point = cloud.point(i);
-    std::size_t slot = ahead[i % kBatch];
-    while (table[slot] != kNone &&
-           !std::equal(point, point + dim, cloud.point(table[slot]))) {
-      slot = (slot + 1) & (slots - 1);
+    for (Index i = 0; i < count; ++i) {
+      const double* point = &batch[i * dim];
+      std::size_t slot = ahead[i];
+      while (table[slot] != kNone &&
+             !std::equal(point, point + dim, cloud.point(table[slot]))) {
+        slot = (slot + 1) & (slots - 1);
+      }
+      if (table[slot] == kNone) {
+        table[slot] = static_cast<int>(cloud.size());
+        cloud.coordinates.insert(cloud.coordinates.end(), point, point + dim);
+        cloud.mass.push_back(0);
+      }
+      cloud.mass[table[slot]] += mass[first + i];
     }
-    if (table[slot] != kNone) {
-      cloud.mass[table[slot]] += cloud.mass[i];
-      continue;
-    }
-    if (kept < i) {
-      std::copy_n(point, dim, cloud.coordinates.data() + kept * dim);
-      cloud.mass[kept] = cloud.mass[i];
-    }
-    table[slot] = static_cast<int>(kept++);
   }
-  cloud.coordinates.resize(kept * dim);
-  cloud.mass.resize(kept);
+  return cloud;
 }
 
 Cloud thin(const Cloud& cloud, Index draws) {

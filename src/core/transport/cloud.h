@@ -2,9 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 
-#include "core/simd/kernels.h"
 #include "core/base/types.h"
+#include "core/simd/kernels.h"
 
 namespace hybridwass {
 
@@ -44,6 +45,18 @@ struct Shipments {
 // One Shipments for each atom.
 using Plan = std::vector<Shipments>;
 
+// Two sums do not wait for each other.
+inline double inner_product(const double* a, const double* b, Index dim) {
+  double even = 0;
+  double odd = 0;
+  Index k = 0;
+  for (; k + 1 < dim; k += 2) {
+    even += a[k] * b[k];
+    odd += a[k + 1] * b[k + 1];
+  }
+  return even + odd + (k < dim ? a[k] * b[k] : 0);
+}
+
 Mass total_mass(const Masses& mass);
 
 // Whole units in proportion to `weights`. Whole weights are kept as they are;
@@ -56,9 +69,13 @@ Masses apportion(Masses mass, Mass sum);
 // Rescales both to one sum: exactly, whenever that sum fits in a Mass.
 void balance(Masses& a, Masses& b);
 
-// Replaces equal points by one that carries their mass. Discrete data would
-// otherwise be moved one copy at a time.
-void merge_equal_points(Cloud& cloud);
+// write(first, count, out) puts so many points one after another.
+using WritePoints = std::function<void(Index, Index, double*)>;
+
+// The cloud of points with these masses, in which equal ones are a single point
+// that carries their mass. Discrete data would otherwise be moved one copy at a
+// time.
+Cloud merged_cloud(Index dim, const Masses& mass, const WritePoints& write);
 
 // `draws` units of mass, one from each of `draws` equal slices of the cloud, so
 // that clumps of rows and heavy rows are both fairly represented.

@@ -15,37 +15,59 @@ namespace {
 // Past this, factoring the Hessian costs more than it saves.
 constexpr Index kMaxAtoms = 1000;
 
-// Fills in the market at its prices.
-void trade(Market& market, const Cloud& rows, const Cloud& atoms,
-           Runtime& runtime) {
-  constexpr Index kChunk = Chooser::kChunk;
-  Chooser chooser(atoms, market.prices, runtime.kernels());
+// Fills in the loads that follow from the market's choices.
+void count_loads(Market& market, const Cloud& rows, const Cloud& atoms) {
   Masses load(atoms.size());
-  double dual = 0;
-  reserve_large(market.choices, rows.size());
-  market.choices.resize(rows.size());
-  for (Index first = 0; first < rows.size(); first += kChunk) {
-    runtime.checkpoint();
-    const Index count = std::min(kChunk, rows.size() - first);
-    chooser.choose({rows.point(first), rows.dim, count},
-                   &market.choices[first]);
-    for (Index i = first; i < first + count; ++i) {
-      const Index atom = market.choices[i].atom;
-      load[atom] += rows.mass[i];
-      dual +=
-          static_cast<double>(rows.mass[i]) * chooser.cost(rows.point(i), atom);
-    }
+  for (Index i = 0; i < rows.size(); ++i) {
+    load[market.choices[i].atom] += rows.mass[i];
   }
   market.excess.resize(atoms.size());
   double surplus = 0;
   for (Index a = 0; a < atoms.size(); ++a) {
     market.excess[a] = static_cast<double>(load[a] - atoms.mass[a]);
     surplus += std::max(market.excess[a], 0.0);
-    dual -= static_cast<double>(atoms.mass[a]) * market.prices[a];
   }
-  market.dual = dual;
   market.misplaced = surplus * static_cast<double>(rows.size()) /
                      static_cast<double>(total_mass(load));
+}
+
+// Makes `next` the market after a `change` of prices. A row's margin narrows by
+// at most the rise of its own atom's price over the least rise of any. Only
+// rows that could lose a good part of it choose again, so narrow margins stay
+// exact.
+void reprice(const Market& market, const Vector& change, Market& next,
+             const Cloud& rows, const Cloud& atoms, Runtime& runtime) {
+  constexpr double kMostLost = 0.6;
+  next.prices = market.prices;
+  for (Index a = 0; a < atoms.size(); ++a) next.prices[a] += change[a];
+  // This is the change after rounding.
+  const Vector rise = VectorView(next.prices.data(), atoms.size()) -
+                      VectorView(market.prices.data(), atoms.size());
+  const Vector loss = rise.array() - rise.minCoeff();
+  next.choices = market.choices;
+  Indices unsure(rows.size());
+  Index count = 0;
+  for (Index i = 0; i < rows.size(); ++i) {
+    Choice& choice = next.choices[i];
+    unsure[count] = i;
+    count += static_cast<Index>(loss[choice.atom] > kMostLost * choice.margin);
+    choice.margin -= loss[choice.atom];
+  }
+  unsure.resize(count);
+  Chooser chooser(atoms, next.prices, runtime);
+  chooser.choose(rows.points(), unsure, next.choices.data());
+
+  next.dual =
+      market.dual + rise.dot(VectorView(market.excess.data(), atoms.size()));
+  for (const Index i : unsure) {
+    const int before = market.choices[i].atom;
+    const int after = next.choices[i].atom;
+    if (before == after) continue;
+    next.dual += static_cast<double>(rows.mass[i]) *
+                 (chooser.cost(rows.point(i), after) -
+                  chooser.cost(rows.point(i), before));
+  }
+  count_loads(next, rows, atoms);
 }
 
 // How near to leaving a row must be to count as on its atom's boundary: a share
@@ -134,10 +156,7 @@ void take_steps(Market& market, const Cloud& rows, const Cloud& atoms,
     }
     const Vector change = newton_step(market, response);
     if (!change.allFinite()) return;
-    trial.prices = market.prices;
-    for (Index a = 0; a < atoms.size(); ++a)
-      trial.prices[a] += length * change[a];
-    trade(trial, rows, atoms, runtime);
+    reprice(market, length * change, trial, rows, atoms, runtime);
 
     const bool better = trial.dual > market.dual;
     const double saved = market.misplaced - trial.misplaced;
@@ -147,42 +166,6 @@ void take_steps(Market& market, const Cloud& rows, const Cloud& atoms,
     if (++setbacks > kMaxSetbacks) return;
     length /= 2;
   }
-}
-
-// Among many rows prices change little, so only rows near a boundary can move.
-// The steps are taken on those, with the others' mass taken off the atoms'
-// capacity.
-void step_on_boundaries(Market& market, const Cloud& rows, const Cloud& atoms,
-                        const Cholesky& response, const Vector& widths,
-                        Runtime& runtime) {
-  const Vector change = newton_step(market, response);
-  const double rows_per_atom =
-      static_cast<double>(rows.size()) / static_cast<double>(atoms.size());
-  const Vector slack = widths * 5 / std::sqrt(rows_per_atom);
-  Cloud near{rows.dim, {}, {}};
-  Cloud room = atoms;
-  for (Index i = 0; i < rows.size(); ++i) {
-    const auto [margin, atom, runner_up] = market.choices[i];
-    if (margin <
-        slack[atom] + 1.5 * std::max(change[atom] - change[runner_up], 0.0)) {
-      near.coordinates.insert(near.coordinates.end(), rows.point(i),
-                              rows.point(i + 1));
-      near.mass.push_back(rows.mass[i]);
-    } else {
-      room.mass[atom] -= rows.mass[i];
-    }
-  }
-  if (near.size() == 0 || 2 * near.size() > rows.size()) return;
-  Market local = open_market(near, room, market.prices, runtime);
-  take_steps(local, near, room, response, kInfinity, runtime);
-
-  // Where data have gaps, a row that was left out can move after all.
-  const double dual = market.dual;
-  std::swap(market.prices, local.prices);
-  trade(market, rows, atoms, runtime);
-  if (market.dual >= dual) return;
-  market.prices = std::move(local.prices);
-  trade(market, rows, atoms, runtime);
 }
 
 }  // namespace
@@ -210,21 +193,21 @@ Market open_market(const Cloud& rows, const Cloud& atoms,
                    std::vector<double> prices, Runtime& runtime) {
   Market market;
   market.prices = std::move(prices);
-  trade(market, rows, atoms, runtime);
+  reserve_large(market.choices, rows.size());
+  market.choices.resize(rows.size());
+  Chooser(atoms, market.prices, runtime)
+      .choose(rows.points(), market.choices.data());
+  count_loads(market, rows, atoms);
   return market;
 }
 
 void improve_prices(Market& market, const Cloud& rows, const Cloud& atoms,
                     Runtime& runtime) {
-  constexpr Index kManyPerAtom = 400;
   if (atoms.size() < 2 || atoms.size() > kMaxAtoms || is_settled(market))
     return;
   const Vector widths = boundary_widths(market);
   const Cholesky response(load_response(market, rows, widths),
                           runtime.kernels());
-  if (rows.size() >= kManyPerAtom * atoms.size()) {
-    step_on_boundaries(market, rows, atoms, response, widths, runtime);
-  }
   take_steps(market, rows, atoms, response,
              0.005 * static_cast<double>(rows.size()), runtime);
 }

@@ -10,12 +10,13 @@
 
 namespace hybridwass {
 
-// What the rows do when each takes its cheapest atom at the given prices.
+// What the rows do when each takes its cheapest atom at the given prices. A
+// margin may be too narrow, but never too wide.
 struct Market {
   std::vector<double> prices;
   std::vector<Choice> choices;
   std::vector<double> excess;  // each atom's load less its capacity
-  double dual = 0;       // the dual objective, which the optimum maximizes
+  double dual = 0;  // the rise in the dual objective since the market opened
   double misplaced = 0;  // the positive excesses, in rows of average mass
 };
 

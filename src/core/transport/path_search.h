@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "core/simd/kernels.h"
 #include "core/base/types.h"
+#include "core/simd/kernels.h"
 
 namespace hybridwass {
 
