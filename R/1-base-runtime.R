@@ -22,6 +22,11 @@ chosen_kernels <- function(supported = cpp_kernel_names()) {
   check_choice(chosen, supported, "hybridwass.kernels")
 }
 
+# The largest absolute value of some doubles, or NA if any is missing.
+magnitude_of <- function(values, many = 1e6) {
+  cpp_magnitude(values, if (length(values) > many) new_runtime()$threads else 1L)
+}
+
 # For the small steps of a job that reports its own progress.
 without_progress <- function(runtime) {
   runtime$report <- function(done) NULL

@@ -96,7 +96,7 @@ map_rows <- function(fun, rows, name, arg) {
     ))
   }
   if (!is.double(mapped)) storage.mode(mapped) <- "double"
-  largest <- cpp_magnitude(mapped)
+  largest <- magnitude_of(mapped)
   if (!is.finite(largest)) {
     fail(c(
       "{.arg {arg}} gave missing or infinite values for sample {.val {name}}.",

@@ -24,7 +24,7 @@ as_sample <- function(table, name, mass, input) {
     mass <- if (is.matrix(table)) table[, column] else table[[column]]
   }
   rows <- numeric_columns(table, columns, name)
-  largest <- cpp_magnitude(rows)
+  largest <- magnitude_of(rows)
   if (is.null(mass) && !is.na(largest)) {
     return(check_values(rows, name, largest))
   }
@@ -179,7 +179,7 @@ fail_values <- function(bad, kind, name, remedy) {
 }
 
 # Returns the rows if there are any, all finite and within the limits.
-check_values <- function(rows, name, largest = cpp_magnitude(rows)) {
+check_values <- function(rows, name, largest = magnitude_of(rows)) {
   if (length(rows) == 0) {
     fail(c(
       "Sample {.val {name}} has no

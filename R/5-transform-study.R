@@ -88,6 +88,7 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
     threads = check_count(threads), trim = check_share(trim, most_trimmed),
     weights = if (!is.null(component_weights)) check_component_weights(component_weights)
   )
+  rlang::local_options(hybridwass.threads = study$threads)
   if (is_transform(x)) {
     check_transform(x)
     given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")

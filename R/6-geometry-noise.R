@@ -163,27 +163,26 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
   list(floor = sqrt(rowSums(noise$floor)), share = if (varies) expected / totss else 0)
 }
 
-# The riders that measure noise: one that transforms pairs of random halves of each sample, for the
-# `fit` of a study. With few variables one pair is too noisy, so there are several, as far as the
-# `most_numbers` allow.
-noise_riders <- function(fit, pairs_in_one = 12, most_numbers = 2e7) {
+# The riders that measure noise: one that transforms pairs of random halves of each sample, or of the
+# `most_rows` of it, for the `fit` of a study. With few variables one pair is too noisy, so there
+# are several, as far as the `most_numbers` allow.
+noise_riders <- function(fit, most_rows = 1e4, pairs_in_one = 12, most_numbers = 2e7) {
   count <- length(fit$samples)
   if (count > 0) {
     pairs <- min(ceiling(pairs_in_one / fit$dimension), most_numbers %/% (2 * count * fit$width))
-    pairs <- max(pairs, 1)
-    list(halves = new_rider(halves_batch, pairs = rep(pairs, count), id = seq_len(count)))
+    list(halves = new_rider(
+      halves_batch,
+      pairs = rep(max(pairs, 1), count), most = rep(most_rows, count), id = seq_len(count)
+    ))
   }
 }
-
-# More rows than this would cost time, and measure the noise no better.
-most_halved <- 1e4
 
 halves_batch <- function(samples, bundle, runtime, like) {
   chosen <- which(vapply(samples, count_draws, 1) >= 4)
   place_parts(samples, chosen, bundle, runtime, like, function(rows, j) {
     serial <- bundle$inflation[j] > 1
     unlist(recursive = FALSE, lapply(seq_len(bundle$pairs[j]), function(pair) {
-      if (!has_counts(rows)) rows <- thinned_rows(rows, most_halved, serial)
+      if (!has_counts(rows)) rows <- thinned_rows(rows, bundle$most[j], serial)
       split_sample(rows, count_draws(rows) %/% 2, serial)
     }))
   })

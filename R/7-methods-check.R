@@ -43,7 +43,10 @@ hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) 
   check_placed(place_study(fit, check_riders(fit)), new_runtime(threads, "Checking"))$table
 }
 
-check_riders <- function(fit) c(noise_riders(fit), list(ends = new_rider(inspect_batch)))
+# A check needs only the rough size of the noise.
+check_riders <- function(fit) {
+  c(noise_riders(fit, most_rows = 2000), list(ends = new_rider(inspect_batch)))
+}
 
 # From what place_study() `placed` with those riders: the `table`, and whether each sample is
 # `dominant`, with distances that dwarf those among the others.

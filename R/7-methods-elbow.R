@@ -59,9 +59,13 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
   kept <- length(study$x) - trimmed_count(trim, length(study$x))
   k <- sort(unique(if (chosen) k else k[k <= kept]))
   check_kmeans(max(k), length(study$x), options)
-  x <- transform_study(study)
-  runtime <- new_runtime(threads, "Clustering")
-  fits <- nested_kmeans(x, as.integer(k), options, runtime, chosen)
+  fit_elbow(transform_study(study), k, options, new_runtime(threads, "Clustering"), chosen)
+}
+
+# Values of `k` that were not `chosen` by the user stop where distinct samples run out.
+fit_elbow <- function(x, k, options, runtime, chosen, search = kmeans_searcher(x, runtime)) {
+  kept <- length(x) - trimmed_count(options[["trim"]], length(x))
+  fits <- nested_kmeans(search, as.integer(k), options, chosen)
   k <- as.integer(k[seq_along(fits)])
   sums <- vapply(fits, function(fit) sum(fit$squared_distance), 1)
   cluster <- lapply(fits, function(fit) renumber(fit$cluster))
@@ -83,10 +87,9 @@ hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...
 }
 
 # A fit for each of `ks`. It stops where distinct samples run out, with an error if `strict`.
-nested_kmeans <- function(x, ks, options, runtime, strict) {
+nested_kmeans <- function(search, ks, options, strict) {
   fits <- list()
   fit <- NULL
-  search <- kmeans_searcher(x, runtime)
   for (k in ks) {
     fit <- search(k, options, before = fit)
     if (fit$clusters < k && strict) fail_too_few(max(ks), fit$clusters)

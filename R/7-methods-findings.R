@@ -54,11 +54,13 @@ find_distances <- function(x, most) {
 # The `elbow`, and any `notes`. If it shows clusters, or `k` is given, also their `fit` and
 # `contrasts`, and each sample's `stability` and `silhouette` width.
 find_clusters <- function(x, k, runtime, most = 8) {
-  distinct <- sum(!duplicated(t(do.call(rbind, values_of(x)))))
+  search <- repeated_searcher(x, runtime)
+  options <- kmeans_options()
   heard <- overheard({
-    elbow <- hybrid_elbow(x, seq_len(min(most, distinct, length(x) - 1)))
+    elbow <- fit_elbow(x, seq_len(min(most, length(x) - 1)), options, runtime, FALSE, search)
     k <- k %||% if (!is_like_cloud(elbow)) elbow$best_k
-    list(elbow = elbow, fit = if (isTRUE(k > 1)) hybrid_kmeans(x, k))
+    fit <- if (isTRUE(k > 1)) fit_kmeans(x, k, options, runtime, search = search)
+    list(elbow = elbow, fit = fit)
   })
   found <- c(heard$value, list(notes = heard$said))
   if (!is.null(found$fit)) {

@@ -86,8 +86,9 @@ check_kmeans <- function(k, count, options) {
 }
 
 # The user's result for a transform, with the warnings that run_kmeans() leaves out.
-fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means") {
-  found <- kmeans_searcher(x, runtime)(k, options)
+fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means",
+                       search = kmeans_searcher(x, runtime)) {
+  found <- search(k, options)
   if (found$clusters < k) fail_too_few(k, found$clusters)
   warn_unconverged(found$centers_converged)
   if (!found$converged) {

@@ -25,6 +25,9 @@ kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
   }
 }
 
+# For many searches, which make coordinates worth finding even for a few samples.
+repeated_searcher <- function(x, runtime) kmeans_searcher(x, runtime, c(one = 1000, all = 0))
+
 # A tangent space, with `points` with the same distances. Any central triple
 # will do, and the mean of the roots takes no iteration.
 flat_view <- function(x, runtime) {

@@ -68,8 +68,7 @@ subset_stability <- function(fit, runtime, replicates = 20, share = 0.8) {
   rowMeans(vapply(seq_len(replicates), FUN.VALUE = logical(length(x)), function(replicate) {
     runtime$report((replicate - 1) / replicates)
     some <- x[sample.int(length(x), max(floor(share * length(x)), k))]
-    search <- kmeans_searcher(some, quiet, least_work = c(one = 1000, all = 0))
-    found <- search(k, kmeans_options(nstart = 10, iter_max = 100))
+    found <- repeated_searcher(some, quiet)(k, kmeans_options())
     if (found$clusters < k) {
       return(logical(length(x)))
     }

@@ -15,7 +15,16 @@ ramp_colours <- function(count, palette = "viridis") {
   ramp[round(seq(1, length(ramp), length.out = count))]
 }
 
-plot_theme <- function() {
+# A theme takes a twentieth of a second to build, so it is built once.
+plot_theme <- local({
+  built <- NULL
+  function() {
+    built <<- built %||% new_plot_theme()
+    built
+  }
+})
+
+new_plot_theme <- function() {
   ggplot2::theme_bw() +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),

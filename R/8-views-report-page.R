@@ -69,7 +69,7 @@ page_figure <- function(part, width = 7.5, dots = 160) {
   path <- tempfile(fileext = ".png")
   on.exit(unlink(path))
   height <- min(part$height, 3 * width)
-  ggplot2::ggsave(path, part$draw(), width = width, height = height, dpi = dots)
+  ggplot2::ggsave(path, part$draw(), width = width, height = height, dpi = dots, bg = "white")
   tag("figure", tag(
     "img",
     src = base64enc::dataURI(file = path, mime = "image/png"), alt = as_utf8(part$description),

@@ -113,8 +113,8 @@ cpp_end_shares <- function(samples, settings) {
     .Call(`_hybridwass_cpp_end_shares`, samples, settings)
 }
 
-cpp_magnitude <- function(x) {
-    .Call(`_hybridwass_cpp_magnitude`, x)
+cpp_magnitude <- function(x, threads) {
+    .Call(`_hybridwass_cpp_magnitude`, x, threads)
 }
 
 cpp_all_finite <- function(matrix) {

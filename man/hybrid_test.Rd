@@ -92,7 +92,8 @@ difference between the groups' barycenters. A small design limits its p-value: s
 can give no less than about 0.03.
 
 Few rows bias a sample's scale and shape, so groups would differ if their row counts did. When
-those differ by over a few per cent, and by more than chance, samples are thinned at random until
+those differ by more than chance, and by over a few per cent (more in very large samples),
+samples are thinned at random until
 all groups have much the same counts, and the result says so. Location always uses every row.
 A ready transform cannot be thinned: that gives a warning, so pass the samples.
 }

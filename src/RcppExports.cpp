@@ -354,12 +354,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_magnitude
-double cpp_magnitude(SEXP x);
-RcppExport SEXP _hybridwass_cpp_magnitude(SEXP xSEXP) {
+double cpp_magnitude(SEXP x, int threads);
+RcppExport SEXP _hybridwass_cpp_magnitude(SEXP xSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_magnitude(x));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_magnitude(x, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -453,7 +454,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
     {"_hybridwass_cpp_scaled_asinh", (DL_FUNC) &_hybridwass_cpp_scaled_asinh, 3},
     {"_hybridwass_cpp_end_shares", (DL_FUNC) &_hybridwass_cpp_end_shares, 2},
-    {"_hybridwass_cpp_magnitude", (DL_FUNC) &_hybridwass_cpp_magnitude, 1},
+    {"_hybridwass_cpp_magnitude", (DL_FUNC) &_hybridwass_cpp_magnitude, 2},
     {"_hybridwass_cpp_all_finite", (DL_FUNC) &_hybridwass_cpp_all_finite, 1},
     {"_hybridwass_cpp_solve_assignment", (DL_FUNC) &_hybridwass_cpp_solve_assignment, 2},
     {"_hybridwass_cpp_wasserstein", (DL_FUNC) &_hybridwass_cpp_wasserstein, 5},

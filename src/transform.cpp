@@ -159,17 +159,24 @@ Rcpp::List cpp_end_shares(const Rcpp::List& samples,
                             Rcpp::Named("beside") = beside.matrix());
 }
 
-// The largest absolute value, or NA if any is missing.
+// The largest absolute value, or NA if any is missing. It takes threads alone,
+// since it is quick and is called for each of many small samples.
 // [[Rcpp::export(rng = false)]]
-double cpp_magnitude(SEXP x) {
+double cpp_magnitude(SEXP x, int threads) {
   constexpr Index kBlock = 512;
+  constexpr Index kTask = 512 * kBlock;
   const Span<double> values = view_vector(x);
-  double largest = 0;
-  for (Index first = 0; first < values.size(); first += kBlock) {
-    const VectorView block(&values[first],
-                           std::min(kBlock, values.size() - first));
-    if (std::isnan(block.cwiseAbs().sum())) return NA_REAL;
-    largest = std::max(largest, block.cwiseAbs().maxCoeff());
-  }
-  return largest;
+  Vector largest = Vector::Zero(values.size() / kTask + 1);
+  Runtime runtime(threads, portable_kernels(), [](double /*done*/) {});
+  runtime.parallel_for(largest.size(), [&](Index task) {
+    const Index end = std::min((task + 1) * kTask, values.size());
+    double own = 0;
+    for (Index first = task * kTask; first < end; first += kBlock) {
+      const VectorView block(&values[first], std::min(kBlock, end - first));
+      const double sum = block.cwiseAbs().sum();
+      own = std::isnan(sum) ? sum : std::max(own, block.cwiseAbs().maxCoeff());
+    }
+    largest[task] = own;
+  });
+  return largest.hasNaN() ? NA_REAL : largest.maxCoeff();
 }
