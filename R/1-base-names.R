@@ -61,10 +61,10 @@ warn_of_lookalikes <- function(values, arg) {
   plain <- plain_name(gsub("\u00b5", "\u03bc", unjoined, fixed = TRUE))
   alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]
   if (length(alike) > 0) {
-    sets <- vapply(alike, function(own) cli::format_inline("{.val {own}}"), "")
+    alike <- vapply(alike, function(own) cli::format_inline("{.val {own}}"), "")
     warn(c(
       "Values of {.arg {arg}} that differ only in letter case or spacing count as different:
-       {paste(utils::head(sets, 5), collapse = '; ')}.",
+       {paste(utils::head(alike, 5), collapse = '; ')}.",
       i = "If they mean the same, spell them the same."
     ))
   }

@@ -38,11 +38,16 @@ typed_numbers <- function(cells, name, mark, sep) {
   if (is.character(numbers) || (name_kind(name) != "measure" && are_coded(given, numbers, name))) {
     return(cells)
   }
-  if (mark == "," && sep %in% c(",", "") && any(grepl(",", given, fixed = TRUE))) {
-    inform("The commas in {.field {name}} are taken as decimal marks.")
-  }
+  if (mark == ",") inform_of_commas(given, name, sep)
   whole <- all(grepl("^-?[0-9]{1,9}$", given)) && sep != ""
   (if (whole) as.integer(numbers) else numbers)[match(cells, given)]
+}
+
+# Only with a semicolon or a tab between cells is a decimal comma to be expected.
+inform_of_commas <- function(cells, name, sep) {
+  if (sep %in% c(",", "") && any(grepl(",", cells, fixed = TRUE))) {
+    inform("The commas in {.field {name}} are taken as decimal marks.")
+  }
 }
 
 # Whether the distinct `cells` are codes that their `numbers` would spoil: 007, one of over 15

@@ -18,11 +18,14 @@ check_input <- function(group, vars, mass, na, weighting = NULL) {
     fail("{.arg mass} must be a column's name, or a list with a vector for each
           sample, not {describe(mass)}.")
   }
-  if (!is.null(weighting)) check_choice(weighting[1], c("frequency", "sampling"), "weighting")
   list(
     group = group, vars = vars, mass = mass,
-    na = check_choice(na, c("fail", "omit")), weighting = weighting[1]
+    na = check_choice(na, c("fail", "omit")), weighting = check_weighting(weighting)
   )
+}
+
+check_weighting <- function(weighting) {
+  if (!is.null(weighting)) check_choice(weighting[1], c("frequency", "sampling"), "weighting")
 }
 
 are_columns <- function(x) {

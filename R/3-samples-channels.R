@@ -1,4 +1,4 @@
-# Channels and their markers. A panel has the marker of each column, or NA, under the channel's name.
+# Channels and their markers. A panel has each column's marker, or NA, under the channel's name.
 
 # Of a table or of events. The user's markers count for more than the file's.
 panel_of <- function(contents, options) {
@@ -116,7 +116,8 @@ bare_markers <- function(labels) {
   )
   tag <- paste(isotope, dye, sep = "|")
   bare <- gsub(" ?[([][^])]*[])]", "", as_utf8(labels))
-  bare <- gsub(sprintf("^((%s)[-_ :]+)+|([-_ :]+(%s|[12][0-9]{2}))+$", tag, tag), "", bare, perl = TRUE)
+  outer_tags <- sprintf("^((%s)[-_ :]+)+|([-_ :]+(%s|[12][0-9]{2}))+$", tag, tag)
+  bare <- gsub(outer_tags, "", bare, perl = TRUE)
   aliased <- grepl(sprintf("^(%s)_", isotope), labels, perl = TRUE)
   Map(c, letters_in(bare), lapply(strsplit(ifelse(aliased, bare, ""), "_"), letters_in))
 }
@@ -127,7 +128,7 @@ fail_no_marker <- function(absent, panel) {
   if (all(is.na(panel))) {
     fail(c(
       "It has no channel {.val {first_few(absent)}}, and names no markers.",
-      i = paste("Give each channel's marker in {.arg markers}, or choose among its channels:", channels)
+      i = paste("Give each channel's marker in {.arg markers}, or choose a channel:", channels)
     ))
   }
   fail(c(

@@ -43,9 +43,9 @@ read_events <- function(path, input, options, first = NULL) {
   as_events(read_table(path, options), input, options, first)
 }
 
-# The `rows` and the `panel` of the one sample in some `contents`, which has a `name`. If it is known
-# beforehand which channels are variables, from `vars` or from their number, the `width`, only those
-# are decoded, straight into the sample's matrix.
+# The `rows` and the `panel` of the one sample in some `contents`, which has a `name`. If it is
+# known beforehand which channels are variables, from `vars` or from their number, the `width`, only
+# those are decoded, straight into the sample's matrix.
 as_one_sample <- function(contents, name, input, options, first = NULL, width = NULL) {
   known <- is_events(contents) && is.null(options$gate) &&
     (!is.null(input$vars) || isTRUE(length(contents$channels) == width + length(input$mass)))

@@ -3,8 +3,8 @@
 #' Reads one long table, or many files that hold one sample each.
 #'
 #' Samples from many files are *lazy*: only the first file is read at once.
-#' [hybrid_transform()] later reads them a few at a time, twice over, and keeps
-#' only their triples, so a study need not fit in memory. `x[[j]]` reads one
+#' A call such as [hybrid_transform()] or [hybrid_report()] later reads them a few at a time, at
+#' most twice, and keeps only their triples, so a study need not fit in memory. `x[[j]]` reads one
 #' sample, and `as.list(x)` reads them all. A file that changes during a call is an error. See
 #' `vignette("large-studies")`.
 #'
@@ -162,12 +162,7 @@ read_whole <- function(file, input, options) {
   if (has_cells(contents)) contents <- as_cells(contents, input)
   options$path <- unname(file)
   if (is.data.frame(contents) || is_cells(contents) || is_events(contents)) {
-    events <- as_events(contents, input, options)
-    if (is.null(input$group)) {
-      samples <- whole_table(events$x, names(file), events$input)
-      return(structure(samples, panel = if (!all(is.na(events$panel))) events$panel))
-    }
-    return(split_table(events$x, events$input))
+    return(event_samples(as_events(contents, input, options), names(file)))
   }
   if (is_flow(contents)) {
     return(flow_samples(contents, input, options))
@@ -179,6 +174,15 @@ read_whole <- function(file, input, options) {
     })
   }
   rlang::inject(as_samples(contents, !!!input[intersect(input_arguments, names(input))]))
+}
+
+# The samples in what as_events() gives. Without groups there is one, which takes the `name`.
+event_samples <- function(events, name) {
+  if (!is.null(events$input$group)) {
+    return(split_table(events$x, events$input))
+  }
+  samples <- whole_table(events$x, name, events$input)
+  structure(samples, panel = if (!all(is.na(events$panel))) events$panel)
 }
 
 # Calls read(j) for each file, and returns its results. If `skipping`, that of a broken file is

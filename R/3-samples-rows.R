@@ -3,15 +3,7 @@
 # Turns one table into a sample: a double matrix of finite values, with any
 # unequal row weights in its "mass" attribute.
 as_sample <- function(table, name, mass, input) {
-  table <- without_int64(table)
-  if (is_tally(table)) table <- tally_rows(table, name)
-  if (is.numeric(table) && length(dim(table)) < 2) {
-    table <- matrix(table)
-  }
-  if (!is.matrix(table) && !is.data.frame(table)) {
-    fail("Sample {.val {name}} must be a numeric matrix, data frame or vector,
-          not {describe(table)}.")
-  }
+  table <- as_table(table, name)
   # Equal masses that a sample still has were declared to be counts.
   if (is.null(mass) && is_uniform_count(attr(table, "mass"))) {
     input$weighting <- input$weighting %||% "frequency"
@@ -29,6 +21,20 @@ as_sample <- function(table, name, mass, input) {
     return(check_values(rows, name, largest))
   }
   with_weighting(check_values(usable_rows(rows, mass, name, input$na), name), name, input$weighting)
+}
+
+# A matrix or a data frame, from that or from a vector or a tally.
+as_table <- function(table, name) {
+  table <- without_int64(table)
+  if (is_tally(table)) table <- tally_rows(table, name)
+  if (is.numeric(table) && length(dim(table)) < 2) {
+    table <- matrix(table)
+  }
+  if (!is.matrix(table) && !is.data.frame(table)) {
+    fail("Sample {.val {name}} must be a numeric matrix, data frame or vector,
+          not {describe(table)}.")
+  }
+  table
 }
 
 is_uniform_count <- function(mass) is_whole(mass) && all(mass == mass[1])

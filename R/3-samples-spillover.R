@@ -100,14 +100,19 @@ fail_spillover_channels <- function(absent, panel) {
   ))
 }
 
-# Tells of a matrix that is not applied, unless it would change nothing or is out of date.
-inform_of_spillover <- function(contents, panel, options) {
-  stated <- is_events(contents) && any(spillover_keywords %in% names(contents$keywords))
+# Whether a file states a matrix, sound or not, that would change something and is not out of date.
+states_spillover <- function(contents) {
   spillover <- spillover_of(contents)
-  idle <- identical(unname(spillover), diag(NROW(spillover)))
-  if (!stated || idle || is_transformed(contents)) {
+  is_events(contents) && any(spillover_keywords %in% names(contents$keywords)) &&
+    !identical(unname(spillover), diag(NROW(spillover))) && !is_transformed(contents)
+}
+
+# Tells of such a matrix if it is not applied.
+inform_of_spillover <- function(contents, panel, options) {
+  if (!states_spillover(contents)) {
     return()
   }
+  spillover <- spillover_of(contents)
   usable <- !is.null(spillover) && !anyNA(spillover_columns(colnames(spillover), panel)) &&
     !is.null(spillover_inverse(spillover))
   if ((usable || !is_compensated(panel)) && is_news(options, "spillover", usable)) {

@@ -60,8 +60,8 @@ shape_show <- function(shape, features, variables) UseMethod("shape_show")
 shape_points <- function(shape, triple, runtime) UseMethod("shape_points")
 
 # A function that draws a number of rows of mean zero and identity covariance, shaped like the
-# triple as far as the shape can tell. By default they are normal. The abundance shape, which does not
-# standardize, draws them where the triple's rows lie.
+# triple as far as the shape can tell. By default they are normal. The abundance shape, which does
+# not standardize, draws them where the triple's rows lie.
 shape_simulator <- function(shape, triple, runtime) UseMethod("shape_simulator")
 
 #' @export

@@ -91,7 +91,7 @@ place_prepared <- function(x, samples, runtime, draws = shape_draws(x$space, len
 }
 
 # For a rider: the `triples` of the random parts that draw(rows, j) makes of each of the samples
-# `chosen`, with the `id` in the `bundle` of the sample that each comes from. NULL if there are none.
+# `chosen`, with the `id` in the `bundle` of the sample that each comes from. NULL for none.
 place_parts <- function(samples, chosen, bundle, runtime, like, draw) {
   drawn <- lapply(chosen, function(j) {
     with_own_seed(seed = bundle$seed[j], {

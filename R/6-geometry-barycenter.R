@@ -116,8 +116,8 @@ inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
   beyond <- outward * (reached - range) - rounding * (spreads + abs(range))
   flipped <- outward * range <= 0 & outward * reached > 0
   found <- which(beyond > slack * spreads * !flipped, arr.ind = TRUE)
-  if (nrow(found) > 0) {
-    variables <- variable_labels(variables_in(x))[found[, 1]]
+  variables <- variable_labels(variables_in(x))[found[, 1]]
+  if (length(variables) > 0) {
     inform(c(
       "Some points lie outside the range of the data in {.field {first_few(unique(variables))}}.",
       x = "{.field {variables[1]}} goes to {signif(reached[found][1], 3)}, and the data only to

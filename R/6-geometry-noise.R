@@ -163,9 +163,9 @@ noise_overview <- function(x, runtime, totss = sum(scatter(x, runtime))) {
   list(floor = sqrt(rowSums(noise$floor)), share = if (varies) expected / totss else 0)
 }
 
-# The riders that measure noise: one that transforms pairs of random halves of each sample, or of the
-# `most_rows` of it, for the `fit` of a study. With few variables one pair is too noisy, so there
-# are several, as far as the `most_numbers` allow.
+# The riders that measure noise: one that transforms pairs of random halves of each sample, or of
+# the `most_rows` of it, for the `fit` of a study. With few variables one pair is too noisy, so
+# there are several, as far as the `most_numbers` allow.
 noise_riders <- function(fit, most_rows = 1e4, pairs_in_one = 12, most_numbers = 2e7) {
   count <- length(fit$samples)
   if (count > 0) {
@@ -188,8 +188,8 @@ halves_batch <- function(samples, bundle, runtime, like) {
   })
 }
 
-# From what place_study() `placed` with those riders: the squared `floor` of each sample's halves, by
-# component, and the `share` of its observations that each holds. NULL for a ready transform.
+# From what place_study() `placed` with those riders: the squared `floor` of each sample's halves,
+# by component, and the `share` of its observations that each holds. NULL for a ready transform.
 measured_noise <- function(placed, runtime) {
   if (is.null(placed$raw)) {
     return(NULL)

@@ -142,7 +142,8 @@ variable_reasons <- function(found, x, form) {
 
 constant_reasons <- function(constant, x, fewest_rows = 20, rare = 1 / 2) {
   unusual <- constant & rowMeans(constant) <= max(rare, 1 / length(x)) & length(x) > 1
-  variable_reasons(unusual & observation_counts(x)[col(constant)] >= fewest_rows, x, "constant in %s")
+  large <- observation_counts(x)[col(constant)] >= fewest_rows
+  variable_reasons(unusual & large, x, "constant in %s")
 }
 
 # A smaller share of rows at a limit hardly moves a distance.

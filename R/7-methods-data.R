@@ -73,12 +73,9 @@ could_be_key <- function(column, name, study, used) {
   distinct <- !anyDuplicated(column)
   matched <- as_key(column, "", names)$matched / length(names)
   called <- is_called_key(list(column = name)) || name %in% study$input$group
-  if (called || !identical(names, paste(seq_along(names)))) {
-    if (matched > 1 / 2 || (called && distinct)) {
-      return(TRUE)
-    }
-  }
-  distinct && !name %in% used && (is.character(column) || is.factor(column) || matched == 1)
+  telling <- called | !identical(names, paste(seq_along(names)))
+  nameable <- is.character(column) || is.factor(column) || matched == 1
+  any(telling & matched > 1 / 2, called & distinct, distinct & nameable & !name %in% used)
 }
 
 # Before rows go by position: warns of a column that has most of the numbers in the samples'

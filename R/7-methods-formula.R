@@ -89,7 +89,7 @@ fail_formula <- function(error, available, text) {
     } else {
       "There are none. Give {.arg data}, or add them with {.fn sample_info}."
     },
-    i = if (length(text) > 0) {
+    i = if (!is.null(example)) {
       "{.field {names(text)[1]}} is text, such as {.val {example}}. Where a factor is needed, write
        {.code factor({names(text)[1]})}."
     }

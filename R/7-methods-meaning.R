@@ -67,9 +67,10 @@ compared_names <- function(code) {
 
 warn_of_comparison <- function(values, name) {
   if (is.character(values) && any(reads_as_number(values))) {
-    culprit <- prefer(values, !reads_as_number(values))[1]
+    values <- prefer(values, !reads_as_number(values))
     warn(c(
-      "{.field {name}} is text, such as {.val {culprit}}, so it is compared in alphabetical order.",
+      "{.field {name}} is text, such as {.val {values[1]}}, so it is compared in alphabetical
+       order.",
       i = "Make it plain numbers or {.code NA}."
     ))
   }

@@ -39,12 +39,7 @@ place_evenly <- function(fit, comparisons, riders = NULL) {
 plan_thinning <- function(comparison, fit) {
   study <- fit$study
   counts <- fit$counts[comparison$known]
-  weights <- study$weights %||% if (is_transform(study$x)) weights_of(study$x)
-  # The rows of a table of proportions are no observations, so there is nothing to thin.
-  countless <- anyNA(fit$records$effective[comparison$known])
-  location_only <- !is.null(weights) && all(weights[-1] == 0)
-  untested <- identical(comparison$design$df, 0L)
-  if (countless || location_only || untested || !differ_in_size(counts, comparison$design)) {
+  if (!sizes_matter(comparison, fit) || !differ_in_size(counts, comparison$design)) {
     return(list())
   }
   medians <- describe_range(round(tapply(counts, comparison$design$labels, stats::median)))
@@ -65,6 +60,14 @@ plan_thinning <- function(comparison, fit) {
       " rows."
     )
   )
+}
+
+# They do not if only location is tested, or nothing is. And the rows of a table of proportions are
+# no observations.
+sizes_matter <- function(comparison, fit) {
+  weights <- fit$study$weights %||% if (is_transform(fit$study$x)) weights_of(fit$study$x)
+  (is.null(weights) || any(weights[-1] != 0)) && !identical(comparison$design$df, 0L) &&
+    !anyNA(fit$records$effective[comparison$known])
 }
 
 # The note on what was `evened`, which is also a warning if it comes with a remedy.

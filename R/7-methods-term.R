@@ -1,7 +1,8 @@
 # The test of one term of a model, on the components' Gram matrices.
 
 # One term's rows of the `table`, any `note`, with a %s for the term, and whether the permutations
-# are too few, and so `coarse`. Its design is `plain`, and `blocked` once the strata have their intercepts.
+# are too few, and so `coarse`. Its design is `plain`, and `blocked` once the strata have their
+# intercepts.
 test_term <- function(grams, plain, blocked, x, replicates, runtime) {
   sums <- term_sums(grams, plain, x, runtime)
   table <- data.frame(

@@ -154,8 +154,8 @@ autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
   amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
   subject <- marked_subject(names(object), sample_info(object), cluster)
   points <- data.frame(
-    rows = observation_counts(object), amount = as.vector(amounts), component = components[col(amounts)],
-    cluster = subject$colour$values
+    rows = observation_counts(object), amount = as.vector(amounts),
+    component = components[col(amounts)], cluster = subject$colour$values
   )
   points <- beside_annotations(points, subject$info, c(row(amounts)))
   ggplot2::ggplot(points, ggplot2::aes(.data$rows, .data$amount, colour = .data$cluster)) +

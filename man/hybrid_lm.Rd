@@ -96,9 +96,9 @@ If the row counts differ along a term, the samples are thinned for its scale and
 \section{Several samples from one subject}{
 Samples from one patient or batch often resemble each other. If they also share their label, a
 test counts the same evidence several times, which is called pseudo-replication. So each
-annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a nested
-analysis of variance. A warning names it if samples of one level are significantly alike, or if
-they are somewhat alike and the finding depends on ignoring that. The check knows only the
+annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a
+nested analysis of variance. A warning names it if samples of one level are significantly alike,
+or if they are somewhat alike and the finding depends on ignoring that. The check knows only the
 annotations that you give, so include the subject and the batch.
 }
 

@@ -91,8 +91,8 @@ Reads one long table, or many files that hold one sample each.
 }
 \details{
 Samples from many files are \emph{lazy}: only the first file is read at once.
-\code{\link[=hybrid_transform]{hybrid_transform()}} later reads them a few at a time, twice over, and keeps
-only their triples, so a study need not fit in memory. \code{x[[j]]} reads one
+A call such as \code{\link[=hybrid_transform]{hybrid_transform()}} or \code{\link[=hybrid_report]{hybrid_report()}} later reads them a few at a time, at
+most twice, and keeps only their triples, so a study need not fit in memory. \code{x[[j]]} reads one
 sample, and \code{as.list(x)} reads them all. A file that changes during a call is an error. See
 \code{vignette("large-studies")}.
 }

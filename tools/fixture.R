@@ -25,7 +25,12 @@ results <- list(
   multilevel = hybrid_multilevel(data, 2, 2, group = "id", shape = "gaussian"),
   annotated = annotated, check = hybrid_check(annotated),
   model = model, effects = hybrid_effects(model, "age"),
-  regions = hybrid_effects(model, "arm", "region"), adjusted = hybrid_adjust(annotated, ~arm, ~age)
+  regions = hybrid_effects(model, "arm", "region"), adjusted = hybrid_adjust(annotated, ~arm, ~age),
+  asinh = hybrid_kmeans(data, 2, group = "id", shape = "gaussian", prepare = prepare_asinh(2)),
+  thinned = hybrid_lm(
+    unname(split(data[-1], rep(1:6, c(4, 4, 4, 20, 20, 20)))) ~ gl(2, 3),
+    replicates = 9, shape = "gaussian"
+  )
 )
 
 stem <- paste0("tests/testthat/fixtures/format-", x$format)

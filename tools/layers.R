@@ -1,5 +1,6 @@
-# Checks the architecture of R/, from the package's root. A file may use only its own layer and
-# earlier ones, files may form no cycle, and only the transform's files may know its layout.
+# Checks the architecture of R/ and src/core, from the package's root. A file may use only its own
+# layer and earlier ones, files may form no cycle, and only the transform's files may know its
+# layout.
 layers <- c("base", "files", "samples", "shapes", "transform", "geometry", "methods", "views")
 prefixes <- paste0(seq_along(layers), "-", layers, "-")
 outside <- c("RcppExports.R", "hybridwass-package.R")
@@ -45,12 +46,25 @@ layout_uses <- function(file) {
   sprintf("%s:%d reads `$%s`: use an accessor.", file, tokens$line1, parts)[inner]
 }
 
+# A folder of the core may include only itself and earlier ones.
+folders <- c(
+  "base", "simd", "parallel", "algebra", "files", "transport", "samples", "shapes", "geometry",
+  "cluster"
+)
+later_includes <- function(file) {
+  includes <- grep("^#include \"core/", readLines(file.path("src/core", file)), value = TRUE)
+  later <- !sub(".*core/([^/]*)/.*", "\\1", includes) %in%
+    folders[seq_len(match(dirname(file), folders, 0))]
+  sprintf("src/core/%s has %s, from a later layer.", file, includes[later])
+}
+
 tests <- sub("^test-", "", list.files("tests/testthat", "^test-[0-9]"))
 faults <- c(
   sprintf("test-%s mirrors no file of R/.", setdiff(tests, files)),
   sprintf("%s must start with one of %s.", files[is.na(layer)], toString(prefixes)),
   sprintf("%s is defined twice.", names(home)[duplicated(names(home))]),
   unlist(lapply(files, later_uses)), cycles(files),
+  unlist(lapply(list.files("src/core", "[.](h|cpp)$", recursive = TRUE), later_includes)),
   unlist(lapply(files[which(layers[layer] != "transform")], layout_uses))
 )
 writeLines(faults)

@@ -23,7 +23,7 @@ step_layers() {
 }
 
 step_format() {
-  (sources && headers && ls inst/report/*.js) | xargs clang-format --dry-run --Werror
+  (sources && headers && ls inst/report/*.js tools/*.cpp) | xargs clang-format --dry-run --Werror
 }
 
 step_warnings() {

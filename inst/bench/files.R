@@ -54,7 +54,8 @@ times <- apply(replicate(5, vapply(jobs, function(run) run(), 1)), 1, median)
 row <- function(job, ours, against, theirs) {
   data.frame(
     job,
-    seconds = paste(signif(times[ours], 3)), against, "its seconds" = paste(signif(times[theirs], 3)),
+    seconds = paste(signif(times[ours], 3)), against,
+    "its seconds" = paste(signif(times[theirs], 3)),
     "time ratio" = paste(signif(times[ours] / times[theirs], 3)), check.names = FALSE
   )
 }

@@ -34,9 +34,11 @@ simulated_people <- function(count, each, correlation) {
 
 interval_misses <- function(counts, spreads) {
   arm <- factor(rep(1:2, counts))
-  x <- lapply(rnorm(length(arm), sd = spreads[arm]), rnorm, n = 30)
+  x <- as_samples(lapply(rnorm(length(arm), sd = spreads[arm]), rnorm, n = 30))
+  sample_info(x) <- data.frame(sample = names(x), arm)
   table <- tidy(hybrid_effects(hybrid_lm(x ~ arm, shape = "gaussian", replicates = 1)))
-  with(table[table$measure == "mean", ], conf.low > 0 || conf.high < 0)
+  mean <- table[table$measure == "mean", ]
+  mean$conf.low > 0 || mean$conf.high < 0
 }
 
 nulls <- list(
@@ -66,30 +68,28 @@ nulls <- list(
   }
 )
 
-real_people <- function(name, column) {
-  data <- read_collection(folder, name)
+real_people <- function(data, column) {
   function() people_test(data$samples, data$info[[column]])
 }
 
-# Each run takes one of the collections.
-dealt <- function(draw) {
-  names <- c("hd", "aml", "activation", "chi11_stim", "covid_scrna", "ddpr_all", "cord_dnt", "gbm")
-  studies <- lapply(names, function(name) read_collection(folder, name)$samples)
-  function() draw(studies[[sample.int(length(studies), 1)]])
-}
-dealt_cells <- function(sizes) {
-  dealt(function(tubes) {
-    pool <- do.call(rbind, tubes)
-    x <- lapply(sizes, function(n) pool[sample.int(nrow(pool), n, TRUE), ])
-    any_region(x, gl(2, length(sizes) / 2))
-  })
-}
-dealt_tubes <- function(count) dealt(\(tubes) any_region(sample(tubes, 2 * count), gl(2, count)))
-
 if (length(folder) > 0) {
+  collections <- c(
+    "hd", "aml", "activation", "chi11_stim", "covid_scrna", "ddpr_all", "cord_dnt", "gbm"
+  )
+  studies <- lapply(collections, function(name) read_collection(folder, name)$samples)
+  # Each run takes one of the collections.
+  some_tubes <- function() studies[[sample.int(length(studies), 1)]]
+  dealt_cells <- function(sizes) {
+    function() {
+      pool <- do.call(rbind, some_tubes())
+      x <- lapply(sizes, function(n) pool[sample.int(nrow(pool), n, TRUE), ])
+      any_region(x, gl(2, length(sizes) / 2))
+    }
+  }
+  dealt_tubes <- function(count) \() any_region(sample(some_tubes(), 2 * count), gl(2, count))
   nulls <- c(nulls, list(
-    "people: glucose_days" = real_people("glucose_days", "label"),
-    "people: eeg_alcohol" = real_people("eeg_alcohol", "info_subject"),
+    "people: glucose_days" = real_people(read_collection(folder, "glucose_days"), "label"),
+    "people: eeg_alcohol" = real_people(read_collection(folder, "eeg_alcohol"), "info_subject"),
     "regions: 3 against 3 tubes of 60 pooled cells" = dealt_cells(rep(60, 6)),
     "regions: 3 against 3 tubes of 1,000 pooled cells" = dealt_cells(rep(1000, 6)),
     "regions: 4 against 4 tubes of 300 pooled cells" = dealt_cells(rep(300, 8)),

@@ -123,7 +123,8 @@ test_that("each channel may have its own type, and values may be text", {
   values <- cbind(a = c(0.25, -7), b = c(70000, 3), c = c(pi, 1e-300))
   data <- unlist(lapply(1:2, function(i) {
     c(
-      writeBin(values[[i, 1]], raw(), 4, "big"), writeBin(as.integer(values[i, 2]), raw(), 4, "big"),
+      writeBin(values[[i, 1]], raw(), 4, "big"),
+      writeBin(as.integer(values[i, 2]), raw(), 4, "big"),
       writeBin(values[[i, 3]], raw(), 8, "big")
     )
   }))
@@ -134,14 +135,16 @@ test_that("each channel may have its own type, and values may be text", {
   expect_identical(read_quietly(raw_fcs(keywords, data))[[1]], values)
   keywords <- c("$PAR" = 2, "$TOT" = 2, "$DATATYPE" = "A", "$P1B" = 3, "$P2B" = 2)
   expected <- cbind(P1 = c(12, 345), P2 = c(7, 60))
-  expect_identical(read_quietly(raw_fcs(keywords[-2], charToRaw("012 734560"), "2.0"))[[1]], expected)
+  uncounted <- raw_fcs(keywords[-2], charToRaw("012 734560"), "2.0")
+  expect_identical(read_quietly(uncounted)[[1]], expected)
   keywords[4:5] <- "*"
   expect_identical(read_quietly(raw_fcs(keywords, charToRaw("12,7\n345  60")))[[1]], expected)
 })
 
 test_that("odd delimiters in one keyword do not shift the others", {
   keywords <- c("$PAR" = 1, "$TOT" = 2, "$BYTEORD" = "1,2", "$DATATYPE" = "I", "$P1B" = 8)
-  for (odd in list(c(A = ""), c("A||B" = "c"), c(A = "||b||"), c(A = "b|c"), c("$A" = "", B = ""))) {
+  odds <- list(c(A = ""), c("A||B" = "c"), c(A = "||b||"), c(A = "b|c"), c("$A" = "", B = ""))
+  for (odd in odds) {
     path <- raw_fcs(c(odd, keywords, "$P1N" = "x||y"), as.raw(c(4, 9)))
     expect_identical(read_quietly(path)[[1]], cbind("x|y" = c(4, 9)))
   }

@@ -64,8 +64,8 @@ test_that("Seurat 5 layers may cover different cells, features or the same cells
   expect_length(told_by(x <- as_samples(both, "orig.ident", c("g1", "g3"))), 1)
   expect_equal(x$B, t(counts[-2, 5:8]), ignore_attr = TRUE)
   one <- object(1:8, 1:3, "A")
-  SeuratObject::LayerData(one, "data.clr") <- log1p(counts)
-  SeuratObject::LayerData(one, "data.dsb") <- -counts
+  one <- SeuratObject::`LayerData<-`(one, "data.clr", value = log1p(counts))
+  one <- SeuratObject::`LayerData<-`(one, "data.dsb", value = -counts)
   expect_match(told_by(as_samples(one, "orig.ident")), "\"data.clr\" layer.*data.dsb")
   x <- suppressMessages(as_samples(one, "orig.ident", assay = c("RNA", "data.dsb")))
   expect_equal(x$A, -t(counts), ignore_attr = TRUE)

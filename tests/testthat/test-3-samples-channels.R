@@ -111,7 +111,9 @@ test_that("a gate sees every column after compensation, in every format", {
 
 test_that("a marker is found among its tags, if that is unambiguous, and is printed", {
   withr::local_seed(1)
-  labels <- c("142Nd_CD19", "CD4-145 (v)", "141Pr_CD196_CCR6", "CD45-RA", "CD8 PerCP-Cy5.5", "CD3 PE")
+  labels <- c(
+    "142Nd_CD19", "CD4-145 (v)", "141Pr_CD196_CCR6", "CD45-RA", "CD8 PerCP-Cy5.5", "CD3 PE"
+  )
   events <- some_events(channels = paste0("c", 1:7))
   folder <- tempfile()
   for (name in c("a.fcs", "b.fcs")) {

@@ -81,3 +81,17 @@ test_that("saved results still predict, and keep or take annotations", {
     expect_identical(sample_info(result), info)
   }
 })
+
+test_that("a saved asinh still prepares rows, and saved models still give their effects", {
+  saved <- fixture("format-1-passes.rds")
+  expect_identical(predict(saved$results$asinh, saved$data), saved$results$asinh$cluster)
+  expect_match(hybrid_effects(saved$results$thinned)$note, "4 random rows", all = FALSE)
+  all <- lapply(dir(test_path("fixtures")), fixture)
+  older <- Find(function(one) !is.null(one$results$model), all)
+  columns <- c("variable", "measure", "estimate")
+  by_name <- function(table) table[order(table$variable, table$measure), columns]
+  expect_equal(
+    by_name(tidy(hybrid_effects(older$results$model, "age"))), by_name(older$tables$effects),
+    ignore_attr = TRUE
+  )
+})
