@@ -33,15 +33,26 @@ results <- list(
   )
 )
 
+# Samples that stay in their files, with relative paths in place of this folder's.
+source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+tubes <- lapply(split(data[-1], data$id), as.matrix)
+folder <- tempfile()
+dir.create(folder)
+for (id in names(tubes)) write_fcs(tubes[[id]], file.path(folder, paste0(id, ".fcs")))
+lazy <- read_samples(folder, vars = c("y", "x"), info = sample_info(annotated))
+lazy <- `attributes<-`(lapply(unclass(lazy), basename), attributes(lazy))
+
 stem <- paste0("tests/testthat/fixtures/format-", x$format)
 for (old in lapply(Sys.glob(paste0(stem, c(".rds", "-*.rds"))), readRDS)) {
   transforms <- transforms[seq_along(transforms) > length(old$transforms)]
   results <- results[setdiff(names(results), names(old$results))]
+  if (!is.null(old$lazy)) lazy <- NULL
 }
 path <- paste0(stem, "-", commandArgs(trailingOnly = TRUE)[1], ".rds")
 if (file.exists(path)) stop(path, " exists. A released fixture never changes.")
 tidied <- Filter(Negate(is.data.frame), results)
 saved <- list(
-  data = data, transforms = transforms, results = results, tables = lapply(tidied, tidy)
+  data = data, transforms = transforms, results = results, tables = lapply(tidied, tidy),
+  lazy = lazy
 )
 saveRDS(saved, path, compress = "xz")

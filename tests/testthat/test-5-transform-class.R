@@ -95,3 +95,16 @@ test_that("a saved asinh still prepares rows, and saved models still give their 
     ignore_attr = TRUE
   )
 })
+
+test_that("saved samples in files are still read, with their variables and annotations", {
+  saved <- fixture("format-1-files.rds")
+  tubes <- lapply(split(saved$data[-1], saved$data$id), as.matrix)
+  withr::local_dir(withr::local_tempdir())
+  for (id in names(tubes)) write_fcs(tubes[[id]], paste0(id, ".fcs"))
+  expect_output(print(saved$lazy), "6 samples")
+  expect_equal(saved$lazy$c, tubes$c[, 2:1], tolerance = 1e-6, ignore_attr = TRUE)
+  found <- hybrid_transform(saved$lazy, "marginal", rescale = TRUE)
+  expected <- hybrid_dist(tubes, shape = "marginal", rescale = TRUE)
+  expect_equal(as.vector(hybrid_dist(found)), as.vector(expected), tolerance = 1e-6)
+  expect_identical(sample_info(found)$age, c(3, 1, 4, 1, 5, 9))
+})
