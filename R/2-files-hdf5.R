@@ -24,16 +24,14 @@ fail_hdf5 <- function() {
   fail(c("This HDF5 file is damaged or cut short.", i = "Copy or export it again."))
 }
 
-uses_lzf <- function(file, lzf = 32000) {
+# By name, since hdf5r gives no number to a filter that is not one of HDF5's own.
+uses_lzf <- function(file) {
   parts <- file$ls(recursive = TRUE)
-  any(vapply(parts$name[parts$obj_type == "H5I_DATASET"], FUN.VALUE = TRUE, function(name) {
+  filters <- lapply(parts$name[parts$obj_type == "H5I_DATASET"], function(name) {
     settings <- file[[name]]$get_create_plist()
-    filters <- lapply(seq_len(settings$get_nfilters()) - 1, function(k) {
-      # hdf5r refuses to describe a filter that is not one of HDF5's own.
-      tryCatch(as.integer(settings$get_filter(k)$filter), error = function(error) lzf)
-    })
-    lzf %in% unlist(filters)
-  }))
+    lapply(seq_len(settings$get_nfilters()) - 1, function(k) settings$get_filter(k)$name)
+  })
+  "lzf" %in% unlist(filters)
 }
 
 is_hdf5_group <- function(node) inherits(node, "H5Group")

@@ -29,6 +29,11 @@ effective_dimension <- function(gram) {
   max(sum(diag(gram))^2 / sum(gram^2), 1, na.rm = TRUE)
 }
 
+# That of the components' sum, and then each one's own.
+effective_dimensions <- function(grams) {
+  vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
+}
+
 # The value by which replicates are compared: minus the log of an F law's upper tail.
 tail_value <- function(ratio, df, freedom, dimension) {
   -stats::pf(ratio, dimension * df, dimension * freedom, lower.tail = FALSE, log.p = TRUE)

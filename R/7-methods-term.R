@@ -59,7 +59,7 @@ without_nuisance <- function(gram, design, runtime) {
 permuted_values <- function(grams, design, rounding, replicates, runtime, numbers_at_once = 2e5) {
   stratum <- stratum_of(design$members)
   reach <- rowSums(design$basis[, seq_len(design$df), drop = FALSE]^2)
-  dimension <- vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
+  dimension <- effective_dimensions(grams)
   quiet <- without_progress(runtime)
   batches <- lapply(in_chunks(replicates + 1, numbers_at_once / length(stratum)), function(batch) {
     runtime$report(batch[1] / replicates)

@@ -61,7 +61,7 @@ most_for_dimension <- 500
 vector_dimensions <- function(vectors, runtime) {
   chosen <- thinned(nrow(vectors[[1]]), most_for_dimension)
   grams <- lapply(vectors, function(part) gram_of(t(part[chosen, , drop = FALSE]), runtime))
-  vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
+  effective_dimensions(grams)
 }
 
 # For each test, the sum of squares `between` groups, its mean by `chance`, and the degrees

@@ -156,3 +156,11 @@ test_that("empty parts, repeated entries, raw genes, tables in obsm and gzip are
   expect_true(handle$is_valid)
   handle$close_all()
 })
+
+test_that("LZF compression is named as the cause, and other damage is not put down to it", {
+  skip_if_not_installed("hdf5r")
+  path <- test_path("files", "lzf.h5ad")
+  expect_error(read_samples(path, group = "id", vars = "g1"), "compressed with LZF")
+  plain <- write_anndata(cbind(a = 1:4, b = 4:1, c = 0), gl(2, 2))
+  expect_false(with_hdf5(plain, uses_lzf))
+})
