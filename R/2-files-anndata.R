@@ -55,13 +55,17 @@ anndata_embedding <- function(file, dimred) {
   values <- if (!is_hdf5_group(node)) {
     matrix(.subset2(node$read(), name), node$dims)
   } else if (!is_hdf5_group(node[[name]])) {
-    t(node[[name]]$read(drop = FALSE))
+    stored <- node[[name]]$read(drop = FALSE)
+    if (length(dim(stored)) == 2) t(stored) else matrix(stored, utils::tail(node[[name]]$dims, 1))
   } else if ("indptr" %in% names(node[[name]])) {
     shape <- as.numeric(hdf5r::h5attr(node[[name]], "shape"))
     anndata_columns(node[[name]], seq_len(shape[2]), shape[1])
   } else {
     table <- anndata_frame(node, name)
     as.matrix(without_int64(Filter(is.numeric, table)))
+  }
+  if (!is.numeric(values) || ncol(values) == 0) {
+    fail(c("Its embedding {.val {name}} holds no numbers.", i = "Choose another {.arg dimred}."))
   }
   list(
     features = colnames(values) %||% paste0(name, "_", seq_len(ncol(values))),

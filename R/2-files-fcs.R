@@ -43,7 +43,7 @@ read_fcs <- function(path, options) {
   if (header$events == 0) {
     fail(c("It has no events.", i = "Remove the file, or export it again."))
   }
-  if (header$disputed) warn_of_dispute(options)
+  warn_of_layout(header, options)
   keywords <- decode_keywords(header, options)
   of_channels <- function(name) channel_keywords(keywords, name, length(header$whole))
   channels <- of_channels("N")
@@ -72,7 +72,10 @@ dataset_start <- function(path, options) {
   starts <- without_fault(cpp_fcs_datasets(path))$start
   dataset <- options$dataset %||% 1
   if (dataset > length(starts)) {
-    fail(c("It has no dataset {dataset}.", i = "Set {.arg dataset} to at most {length(starts)}."))
+    fail(c(
+      "It has no dataset {dataset}.",
+      i = "Set {.arg dataset} to at most {length(starts)}, or copy it again if it is cut short."
+    ))
   }
   if (length(starts) > 1 && !isTRUE(options$dataset_chosen) && is_news(options, "datasets")) {
     inform(c(
@@ -83,12 +86,18 @@ dataset_start <- function(path, options) {
   starts[dataset]
 }
 
-warn_of_dispute <- function(options) {
-  if (is_news(options, "disputed")) {
+warn_of_layout <- function(header, options) {
+  if (header$disputed && is_news(options, "disputed")) {
     warn(c(
-      "The header and the keywords of {.file {basename(options$path)}} disagree on where its events
-       start.",
+      "The offsets in {.file {basename(options$path)}} disagree on where its events start.",
       i = "The header is believed if it has room for them all. Look at a plot of the values."
+    ))
+  }
+  if (header$miscounted && is_news(options, "miscounted")) {
+    warn(c(
+      "{.file {basename(options$path)}} holds more data than its count of events says, and
+       {big_number(header$events)} events are read.",
+      i = "If it misstates its channels instead, the values are wrong. Look at a plot of them."
     ))
   }
 }

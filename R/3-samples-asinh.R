@@ -39,7 +39,7 @@ prepare_asinh <- function(cofactor = 5) {
 
 scaled_asinh <- function(x, cofactor, inverse) {
   if (is.data.frame(x)) {
-    x[] <- as.data.frame(scaled_asinh(as.matrix(x), cofactor, inverse))
+    if (nrow(x) > 0) x[] <- as.data.frame(scaled_asinh(as.matrix(x), cofactor, inverse))
     return(x)
   }
   if (!is.numeric(x)) fail("{.arg x} must be numbers, not {describe(x)}.")
@@ -78,7 +78,7 @@ cofactors_for <- function(x, cofactor) {
 format.hybrid_asinh <- function(x, ...) {
   cofactor <- attr(x, "cofactor")
   values <- vapply(cofactor, format, "", scientific = FALSE)
-  if (length(cofactor) == 1) {
+  if (length(cofactor) == 1 && is.null(names(cofactor))) {
     return(paste0("asinh(x / ", values, ")"))
   }
   if (!is.null(names(cofactor))) values <- paste(values, "for", names(cofactor))

@@ -108,17 +108,19 @@ letters_in <- function(text) gsub("[-_. ]", "", plain_name(text))
 
 # For each label, its marker without remarks in brackets, an isotope or a dye at either end. After
 # an isotope, underscores may separate several names of one marker, as in "141Pr_CD196_CCR6".
+# One is then a CD number, and none is as short as the "RA" of "CD45_RA".
 bare_markers <- function(labels) {
   isotope <- "(89|[12][0-9]{2})[A-Z][a-z]?|[A-Z][a-z](89|[12][0-9]{2})(Di|Dd)?"
   dye <- paste0(
-    "(?i:FITC|PE|APC|PerCP|B[UBV]V?[0-9]{3}|(AF|Alexa( Fluor)? ?|eFluor ?|V|CF)[0-9]{3}|",
-    "Pacific Blue|Cy[357]([.]5)?|H7)(-[AH])?"
+    "(?i:FITC|PE|APC|PerCP|ECD|Texas Red|Pacific (Blue|Orange)|(Cy|PC)[357]([.]5)?|H7|",
+    "(B[UBV]V?|AF|Alexa( Fluor)?|eF(luor)?|V|CF|Dazzle|Fire|Vio) ?[0-9]{3})(-[AH])?"
   )
   tag <- paste(isotope, dye, sep = "|")
   bare <- gsub(" ?[([][^])]*[])]", "", as_utf8(labels))
-  outer_tags <- sprintf("^((%s)[-_ :]+)+|([-_ :]+(%s|[12][0-9]{2}))+$", tag, tag)
+  outer_tags <- sprintf("^((%s)[-_ :/]+)+|([-_ :/]+(%s|[12][0-9]{2}))+$", tag, tag)
   bare <- gsub(outer_tags, "", bare, perl = TRUE)
-  aliased <- grepl(sprintf("^(%s)_", isotope), labels, perl = TRUE)
+  aliased <- grepl(sprintf("^(%s)_", isotope), labels, perl = TRUE) &
+    grepl("(^|_)CD[0-9]", bare) & !grepl("(^|_)[^_]{1,2}(_|$)", bare)
   Map(c, letters_in(bare), lapply(strsplit(ifelse(aliased, bare, ""), "_"), letters_in))
 }
 
@@ -167,7 +169,7 @@ channels_by_marker <- function(panel, first, vars, options) {
     warn(c(
       "{.file {basename(options$path)}} has {.val {unname(panel[other])}} where the first file has
        {.val {unname(first[names(panel)[other]])}}, and they are compared as if the same.",
-      i = "If they are not, choose shared markers with {.arg vars}."
+      i = "If they are not, choose shared markers with {.arg vars} when you read the files."
     ))
   }
   names <- names(panel)

@@ -32,6 +32,24 @@ file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
 # The same, or NULL for samples that are not in files.
 paths_of <- function(samples) if (is_lazy(samples)) file_paths(samples)
 
+# The names of the arguments of read_samples() that changed the rows of these files, or NULL.
+reading_of <- function(samples) {
+  options <- attr(samples, "source")$options[c("gate", "compensate", "linearize")]
+  used <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
+  if (length(used) > 0) names(used)
+}
+
+# New samples must be read as the old ones were. Only those still in their files show how they are.
+compare_reading <- function(samples, old) {
+  absent <- setdiff(old, reading_of(samples))
+  if (length(absent) > 0) {
+    (if (is_lazy(samples)) warn else inform)(c(
+      "The old samples were read with {.arg {absent}}, which {?is/are} not applied to new ones.",
+      i = "Read the new samples in the same way, if you have not."
+    ))
+  }
+}
+
 # The samples with the size and times that their files have now, for check_unchanged().
 with_stamps <- function(samples) {
   if (is_lazy(samples)) attr(samples, "source")$stamps <- file_stamps(file_paths(samples))

@@ -86,6 +86,12 @@ map_rows <- function(fun, rows, name, arg) {
   mapped <- withCallingHandlers(fun(rows), error = function(error) {
     fail("{.arg {arg}} failed on sample {.val {name}}.", parent = error)
   })
+  if (is.function(mapped)) {
+    fail(c(
+      "{.arg {arg}} returned a function, and not rows.",
+      i = "Call it to get that function, as in {.code prepare = prepare_asinh()}."
+    ))
+  }
   if (is.data.frame(mapped) || is.vector(mapped)) mapped <- as.matrix(mapped)
   if (!is.numeric(mapped) || !is.matrix(mapped) || nrow(mapped) != nrow(rows)) {
     fail(c(

@@ -100,7 +100,8 @@
 #'   FCS files.
 #' @param gate A function that takes a file's rows as a data frame, and returns `TRUE` for each
 #'   row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
-#'   of over 10 million entries it sees only the genes that it or `vars` names.
+#'   of over 10 million entries it sees only the genes that it or `vars` names, and with
+#'   `dimred` it sees the embedding in place of the genes.
 #' @param dataset Whole number: which dataset to read, of an FCS file that has several.
 #' @param assay,dimred Character: the layer of an AnnData file to use in place of `X`, or its
 #'   embedding, such as `"X_pca"`. For an object in an rds file, as in [as_samples()].

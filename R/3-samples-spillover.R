@@ -41,29 +41,39 @@ unmixing_for <- function(contents, panel, options) {
     inform_of_spillover(contents, panel, options)
     return(NULL)
   }
-  if (is_transformed(contents) && is_news(options, "transformed")) {
-    warn(c(
-      "flowCore has transformed the values of {.file {basename(options$path)}}, and compensation is
-       valid only before that.",
-      i = "Leave {.arg compensate} out, or use the instrument's own files."
-    ))
-  }
   own <- spillover_of(contents)
   spillover <- if (isTRUE(compensate)) own else compensate
   channels <- colnames(spillover) %||% if (identical(dim(spillover), dim(own))) colnames(own)
   if (is.null(channels)) {
     fail(c(
-      if (isTRUE(compensate)) "It has no spillover matrix." else "The matrix names no channels.",
+      if (isTRUE(compensate)) "It has no spillover matrix, or a damaged one.",
+      if (!isTRUE(compensate)) "The matrix names no channels.",
       i = "Give {.arg compensate} a matrix whose column names are channels, or leave it out."
     ))
   }
   columns <- spillover_columns(channels, panel)
   if (anyNA(columns)) fail_spillover_channels(channels[is.na(columns)], panel)
+  warn_if_not_raw(contents, panel[columns], options)
   inverse <- spillover_inverse(spillover)
   if (is.null(inverse)) {
     fail(c("The spillover matrix has no inverse.", i = "Give {.arg compensate} a sound one."))
   }
   list(columns = columns, inverse = inverse)
+}
+
+# The `panel` is that of the channels to be compensated.
+warn_if_not_raw <- function(contents, panel, options) {
+  if ((is_transformed(contents) || is_compensated(panel)) && is_news(options, "transformed")) {
+    warn(c(
+      if (is_transformed(contents)) {
+        "flowCore has transformed the values of {.file {basename(options$path)}}, and compensation
+         is valid only before that."
+      } else {
+        "The channels' names show that {.file {basename(options$path)}} is compensated already."
+      },
+      i = "Leave {.arg compensate} out, or use the instrument's own files."
+    ))
+  }
 }
 
 # Some programs give percentages.
@@ -113,7 +123,8 @@ inform_of_spillover <- function(contents, panel, options) {
     return()
   }
   spillover <- spillover_of(contents)
-  usable <- !is.null(spillover) && !anyNA(spillover_columns(colnames(spillover), panel)) &&
+  columns <- if (is.null(spillover)) NA else spillover_columns(colnames(spillover), panel)
+  usable <- !anyNA(columns) && !is_compensated(panel[columns]) &&
     !is.null(spillover_inverse(spillover))
   if ((usable || !is_compensated(panel)) && is_news(options, "spillover", usable)) {
     inform(c(

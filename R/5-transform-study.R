@@ -139,6 +139,7 @@ place_study <- function(fit, riders = list()) {
   weights <- study$weights %||% check_component_weights(c(1, 1, 1))
   like <- new_transform(list(), fit$space, weights, study$input)
   like$panel <- panel_in(study$x)
+  like$reading <- reading_of(study$x)
   # Rescaling has changed the rows since they were recorded.
   placed <- place_samples(like, fit$samples, runtime, if (!study$rescale) fit$records, riders)
   x <- settle(placed$x)
@@ -229,6 +230,7 @@ read_like <- function(x, model, given) {
   if (is_transform(x)) {
     return(x)
   }
+  compare_reading(x, model$reading)
   x <- follow_panel(x, model$panel)
   original <- as.list(model$input)
   original$vars <- pin_vars(original$vars, model$space$preparation$variables)

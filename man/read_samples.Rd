@@ -73,7 +73,8 @@ FCS files.}
 
 \item{gate}{A function that takes a file's rows as a data frame, and returns \code{TRUE} for each
 row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
-of over 10 million entries it sees only the genes that it or \code{vars} names.}
+of over 10 million entries it sees only the genes that it or \code{vars} names, and with
+\code{dimred} it sees the embedding in place of the genes.}
 
 \item{dataset}{Whole number: which dataset to read, of an FCS file that has several.}
 

@@ -38,6 +38,7 @@ Rcpp::List describe(const fcs::Dataset& dataset) {
   return Rcpp::List::create(
       Rcpp::Named("names") = names, Rcpp::Named("values") = values,
       Rcpp::Named("whole") = whole, Rcpp::Named("disputed") = dataset.disputed,
+      Rcpp::Named("miscounted") = dataset.miscounted,
       Rcpp::Named("events") = static_cast<double>(dataset.events));
 }
 
@@ -54,7 +55,8 @@ Rcpp::List cpp_fcs_datasets(const std::string& path) {
 }
 
 // One dataset's keywords as `names` and `values`, which channels hold `whole`
-// numbers, how many `events` there are, and whether their place is `disputed`.
+// numbers, how many `events` there are, whether their place is `disputed`, and
+// whether they are `miscounted`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fcs_header(const std::string& path, double start) {
   return or_fault([&] {

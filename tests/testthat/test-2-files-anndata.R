@@ -164,3 +164,14 @@ test_that("LZF compression is named as the cause, and other damage is not put do
   plain <- write_anndata(cbind(a = 1:4, b = 4:1, c = 0), gl(2, 2))
   expect_false(with_hdf5(plain, uses_lzf))
 })
+
+test_that("an embedding may be a vector, but not text", {
+  path <- write_anndata(cbind(a = 1:4, b = 4:1, c = 0), gl(2, 2))
+  file <- hdf5r::H5File$new(path, "r+")
+  obsm <- file[["obsm"]]
+  obsm[["depth"]] <- c(5, 6, 7, 8)
+  obsm[["words"]] <- letters[1:4]
+  file$close_all()
+  expect_identical(c(read_quietly(path, group = "tube", dimred = "depth")[[2]]), c(7, 8))
+  expect_refusal(read_samples(path, group = "tube", dimred = "words"), "no numbers")
+})

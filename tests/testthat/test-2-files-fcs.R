@@ -111,10 +111,11 @@ test_that("many events are read alike on any number of threads, and as IFC reads
 })
 
 # A file of these `keywords` and `data`, with offsets in its header alone.
-raw_fcs <- function(keywords, data, version = "3.2") {
+raw_fcs <- function(keywords, data, version = "3.2", slips = c(0, 0, 0)) {
   text <- charToRaw(paste0("|", paste0(names(keywords), "|", keywords, "|", collapse = "")))
   ends <- 57 + cumsum(c(length(text), length(data)))
-  offsets <- paste(sprintf("%8d", c(58, ends[1], ends[1] + 1, ends[2], 0, 0)), collapse = "")
+  offsets <- c(58, c(ends[1], ends[1] + 1, ends[2]) + slips, 0, 0)
+  offsets <- paste(sprintf("%8d", offsets), collapse = "")
   writeBin(c(charToRaw(paste0("FCS", version, "    ", offsets)), text, data), path <- tempfile())
   path
 }
@@ -139,6 +140,41 @@ test_that("each channel may have its own type, and values may be text", {
   expect_identical(read_quietly(uncounted)[[1]], expected)
   keywords[4:5] <- "*"
   expect_identical(read_quietly(raw_fcs(keywords, charToRaw("12,7\n345  60")))[[1]], expected)
+})
+
+test_that("offsets that are a byte off and counts that are wrong are mended or told of", {
+  values <- cbind(P1 = c(124, 300, 5), P2 = c(700, 8, 900))
+  data <- writeBin(as.integer(t(values)), raw(), 2, "little")
+  keywords <- c(
+    "$TOT" = 3, "$PAR" = 2, "$BYTEORD" = "1,2", "$DATATYPE" = "I", "$P1B" = 16, "$P2B" = 16
+  )
+  expect_reads <- function(path, expected, told = character()) {
+    found <- told_by(x <- read_quietly(path))
+    expect_identical(x[[1]], expected)
+    expect_length(found, length(told))
+    for (words in told) expect_match(found, words)
+  }
+  # The first byte of these events is the delimiter, which a long TEXT segment then ends on.
+  expect_reads(raw_fcs(keywords, data, slips = c(1, 0, 0)), values)
+  expect_reads(raw_fcs(keywords, data, slips = c(0, -1, -1)), values, "disagree")
+  expect_reads(raw_fcs(keywords, data, slips = c(0, -1, 0)), values, "disagree")
+  for (slip in -1:1) {
+    expect_reads(raw_fcs(keywords, data, slips = c(0, 0, slip)), values)
+    expect_reads(raw_fcs(keywords[-1], data, slips = c(0, 0, slip)), values)
+  }
+  expect_reads(raw_fcs(replace(keywords, 1, 2), data), values[1:2, ], "more data.* 2 events")
+  expect_reads(raw_fcs(replace(keywords, 1, 0), data), values, "more data.* 3 events")
+  expect_refusal(read_samples(raw_fcs(replace(keywords, 1, 0), raw())), "no events")
+  text <- c("$PAR" = 1, "$DATATYPE" = "A", "$P1B" = "*")
+  expect_refusal(read_samples(raw_fcs(text, charToRaw("1 2 3"))), "how many events")
+})
+
+test_that("channels that are marked as compensated are not quietly compensated again", {
+  withr::local_seed(1)
+  events <- some_events(channels = c("Comp-A", "Comp-B"))
+  path <- fcs_file(events, c(SPILL = "2,Comp-A,Comp-B,1,0.5,0,1"))
+  expect_false(any(grepl("spillover", told_by(read_samples(path)))))
+  expect_warning(read_quietly(path, compensate = TRUE), "compensated\\s+already")
 })
 
 test_that("odd delimiters in one keyword do not shift the others", {

@@ -92,7 +92,7 @@ test_that("a merged cell holds for its rows, and what a CSV leaves of one is poi
   merges <- paste0("</sheetData><mergeCells>", cells, "</mergeCells>")
   writeLines(sub("</sheetData>", merges, readLines(xml, warn = FALSE)), xml)
   book <- withr::local_tempfile(fileext = ".xlsx")
-  withr::with_dir(folder, utils::zip(book, ".", flags = "-rq"))
+  withr::with_dir(folder, utils::zip(book, ".", flags = "-rq", zip = "zip"))
   expect_match(told_by(info <- sample_info(as_samples(x, info = book))), "merged")
   expect_identical(as.list(info[-1]), list(arm = c("x", "x", "y", "y"), dose = c(5, 5, 5, NA)))
   write.csv(table, sheet <- tempfile(fileext = ".csv"), na = "", row.names = FALSE)

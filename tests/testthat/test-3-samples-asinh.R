@@ -33,3 +33,9 @@ test_that("it prepares samples as the plain function does, and says what it is",
   expect_output(print(prepare_asinh(c(a = 5, b = 150))), "5 for a and 150 for b")
   expect_match(report_sheets(ours)$Summary$Finding, "by asinh(x / 2)", fixed = TRUE, all = FALSE)
 })
+
+test_that("it shows a lone name, takes no rows, and says when its brackets are missing", {
+  expect_output(print(prepare_asinh(c(CD4 = 5))), "5 for CD4")
+  expect_identical(prepare_asinh()(cars[0, ]), cars[0, ])
+  expect_refusal(hybrid_transform(list(1:3, 2:5), prepare = prepare_asinh), "Call it")
+})

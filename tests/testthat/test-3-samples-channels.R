@@ -129,6 +129,26 @@ test_that("a marker is found among its tags, if that is unambiguous, and is prin
   }
 })
 
+test_that("a dye is no part of a marker, but an isoform or a phosphate is", {
+  finds <- function(label, marker) letters_in(marker) %in% bare_markers(label)[[1]]
+  for (dye in c("PE-Texas Red", "PE-Dazzle594", "APC-Fire 750", "eF450", "ECD", "PE/Cy7")) {
+    expect_true(finds(paste("CD4", dye), "CD4"))
+  }
+  expect_false(finds("143Nd_CD45_RA", "CD45"))
+  expect_true(finds("143Nd_CD45_RA", "CD45RA"))
+  expect_false(finds("158Gd_p_STAT3", "STAT3"))
+})
+
+test_that("new samples that may not be gated as the old ones were are pointed out", {
+  withr::local_seed(1)
+  paths <- c(fcs_file(some_events(), name = "a.fcs"), fcs_file(some_events(), name = "b.fcs"))
+  gated <- read_quietly(paths, gate = function(events) events[[1]] > 100)
+  x <- hybrid_transform(gated, "gaussian")
+  expect_silent(predict(x, gated))
+  expect_warning(predict(x, read_quietly(paths)), "read with `gate`")
+  expect_message(predict(x, read_quietly(paths[1])), "read with `gate`")
+})
+
 test_that("clocks and a mass cytometer's housekeeping are doubted", {
   withr::local_seed(1)
   events <- some_events(channels = c("Nd142Di", "Ir191Di", "Event_length", "Width", "HDR-T"))

@@ -149,33 +149,67 @@ void read_channels(Dataset& dataset) {
                        is_big_endian(dataset.keywords);
 }
 
-// A file says twice where its events are. Where the two differ, in the
-// instruments' files that do this, the header is right unless it has no room
-// for them all. Many programs put the end one byte off, and some leave it out.
-void locate_events(Dataset& dataset, Index size, Segment by_header) {
-  const Segment by_text = find_segment(dataset.keywords, "DATA");
+// The place of the delimiter that closes the keywords. It is -1 if that is not
+// the segment's last byte, as when a file counts one byte too many.
+Index closing_delimiter(const Source& source, Index start, Segment text) {
+  if (!text.lies_within(source.size - start)) return -1;
+  const std::string bytes = read_segment(source, start, text);
+  const bool closed = static_cast<Index>(bytes.size()) == text.bytes() &&
+                      bytes.size() > 2 &&
+                      bytes.find_last_not_of(bytes[0]) == bytes.size() - 2;
+  return closed ? text.end : -1;
+}
+
+// Takes the events from `data` if it has room for them all, in a dataset of
+// `size` bytes. Many programs put the end one byte off, and some leave it
+// `open`. A count of zero is not believed if there are events.
+bool take_events(Dataset& dataset, Segment data, bool open, Index size) {
   const auto total = parse_count(find(dataset.keywords, "$TOT"));
-  // Delimited text takes a digit and a delimiter for each value, but the last.
   const bool delimited = dataset.event_bytes == 0;
+  if (delimited && !total)
+    throw Fault("It does not say how many events it has.");
+  const bool counted = total && (total != 0 || open || delimited);
+  if (!data.lies_within(size) || (!counted && data.end > size)) return false;
+  // Delimited text takes a digit and a delimiter for each value, but the last.
   const Index each =
       delimited ? 2 * size_of(dataset.channels) : dataset.event_bytes;
-  for (const Segment segment : {by_header, by_text, Segment{by_text.begin, 0},
-                                Segment{by_header.begin, 0}}) {
-    const bool open = by_header.end == 0 && by_text.end == 0;
-    const Segment data{segment.begin, open ? size - 1 : segment.end};
-    if (!data.lies_within(size) || (!total && data.end > size)) continue;
-    const Index held = std::min(data.bytes() + 1, size - data.begin);
-    const Index room = (held + (delimited ? 1 : 0)) / each;
-    if (total.value_or(0) > room) continue;
-    dataset.events = static_cast<Index>(total.value_or(data.bytes() / each));
-    dataset.events = std::min(dataset.events, room);
-    dataset.data_begin = data.begin;
-    dataset.data_bytes = std::min(data.bytes(), held);
-    dataset.disputed = by_header.begin != by_text.begin &&
-                       std::min(by_header.begin, by_text.begin) > 0;
-    return;
+  const Index held = std::min(data.bytes() + 1, size - data.begin);
+  const Index room = (held + (delimited ? 1 : 0)) / each;
+  if (total.value_or(0) > room) return false;
+  const Index stated = static_cast<Index>(total.value_or(0));
+  dataset.data_begin = data.begin;
+  dataset.data_bytes = std::min(data.bytes(), held);
+  // The byte beyond the end can complete an event, unless events are tiny.
+  const Index found = each > 2 ? room : dataset.data_bytes / each;
+  dataset.events = counted ? stated : found;
+  const Index spare = dataset.data_bytes - stated * each;
+  dataset.miscounted =
+      total && !open && !delimited && spare >= std::max<Index>(each, 2);
+  return true;
+}
+
+// A file says twice where its events are. Where the two differ, in the
+// instruments' files that do this, the header is right unless it has no room
+// for them all. Events cannot start on the `delimiter` that closes the
+// keywords.
+void locate_events(Dataset& dataset, Index size, Segment by_header,
+                   Index delimiter) {
+  const Segment by_text = find_segment(dataset.keywords, "DATA");
+  const bool open = by_header.end == 0 && by_text.end == 0;
+  for (const Segment segment : {by_header, by_text}) {
+    const Index early = segment.begin == delimiter ? 1 : 0;
+    const Segment data{segment.begin + early,
+                       open ? size - 1 : segment.end + early};
+    if (take_events(dataset, data, open, size)) {
+      dataset.disputed =
+          early == 1 || (by_header.begin != by_text.begin &&
+                         std::min(by_header.begin, by_text.begin) > 0);
+      return;
+    }
   }
-  if (total != 0) throw Fault("It holds fewer events than it says.");
+  if (parse_count(find(dataset.keywords, "$TOT")) != 0) {
+    throw Fault("It holds fewer events than it says.");
+  }
 }
 
 }  // namespace
@@ -214,11 +248,13 @@ Indices find_datasets(const Source& source) {
 }
 
 Dataset read_dataset(const Source& source, Index start) {
-  const Header header = read_header(source, start);
+  Header header = read_header(source, start);
+  const Index delimiter = closing_delimiter(source, start, header.text);
+  if (delimiter < 0 && header.text.end == header.data.begin) --header.text.end;
   Dataset dataset;
   dataset.keywords = read_keywords(source, start, header.text);
   read_channels(dataset);
-  locate_events(dataset, source.size - start, header.data);
+  locate_events(dataset, source.size - start, header.data, delimiter);
   dataset.data_begin += start;
   return dataset;
 }

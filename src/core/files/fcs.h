@@ -45,7 +45,8 @@ struct Dataset {
   Index data_begin = 0;  // from the start of the file
   Index data_bytes = 0;
   bool big_endian = false;
-  bool disputed = false;  // header and keywords disagree on data_begin
+  bool disputed = false;    // the offsets disagree on data_begin
+  bool miscounted = false;  // there is room for more events than are stated
 };
 
 // Where each of the file's datasets starts. There is at least one.
