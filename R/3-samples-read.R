@@ -168,13 +168,17 @@ read_whole <- function(file, input, options) {
   if (is_flow(contents)) {
     return(flow_samples(contents, input, options))
   }
-  if (!is.null(c(options$gate, options$markers)) || !isFALSE(options$compensate)) {
+  if (needs_events(options)) {
     if (isS4(contents)) fail("{.arg gate}, {.arg markers} and {.arg compensate} need tables.")
     contents <- lapply(as_sample_list(contents), function(table) {
       as_events(as.data.frame(cbind(table, deparse.level = 0)), input, options)$x
     })
   }
   rlang::inject(as_samples(contents, !!!input[intersect(input_arguments, names(input))]))
+}
+
+needs_events <- function(options) {
+  !is.null(c(options$gate, options$markers)) || !isFALSE(options$compensate)
 }
 
 # The samples in what as_events() gives. Without groups there is one, which takes the `name`.
