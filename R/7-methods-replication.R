@@ -87,7 +87,7 @@ as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
   # Subjects may be numbered anew in each group. If they are the same ones, what they have in common
   # across groups is no fault, so it is allowed for.
   cells <- value_codes(list(unit, groups))
-  if (kind == "subject" && anyDuplicated(cells)) {
+  if (kind == "subject" && anyDuplicated(cells) && max(cells) > max(groups)) {
     model$others <- cbind(model$others, indicators(unit))
     list(unit = cells, name = paste(c(term, name), collapse = ":"), kind = kind, model = model)
   }

@@ -66,3 +66,12 @@ test_that("subjects may be numbered anew in each arm, and a term need be only ne
   expect_match(told(x ~ age, within(sheet, age <- age + as.numeric(day) / 12)), "each who")
   expect_length(told(x ~ visit, data.frame(visit = gl(2, 2, 40), mouse = sheet$who)), 0)
 })
+
+test_that("a donor who is shared by whole groups is no unit within them", {
+  set.seed(6)
+  for (donors in 1:2) {
+    info <- data.frame(stimulus = gl(4, 5), donor = paste0("d", gl(donors, 20 / donors)))
+    x <- as_samples(lapply(as.integer(info$stimulus), rnorm, n = 30), info = info)
+    expect_silent(hybrid_lm(x ~ stimulus, shape = "gaussian", replicates = 99))
+  }
+})
