@@ -19,7 +19,10 @@ without_missing_words <- function(values, name) {
 
 is_gap <- function(cells) is.na(cells) | is_missing_text(cells) | is_missing_word(cells)
 
-are_numbers <- function(cells) !all(is_gap(cells)) && all(is_gap(cells) | looks_numeric(cells))
+are_numbers <- function(cells) {
+  gaps <- is_gap(cells)
+  !all(gaps) && all(gaps | looks_numeric(cells))
+}
 
 # Numbers, unless they would lose something. If the sheet as a whole proves no decimal `mark`,
 # only a column that has the usual one is converted.

@@ -179,10 +179,9 @@ channels_by_marker <- function(panel, first, vars, options) {
 }
 
 # The panel of samples that were read from files, or NULL if it has no marker.
-panel_in <- function(samples) {
-  panel <- attr(samples, "source")$panel %||% attr(samples, "panel")
-  if (!all(is.na(panel))) panel
-}
+panel_in <- function(samples) if_marked(attr(samples, "source")$panel %||% attr(samples, "panel"))
+
+if_marked <- function(panel) if (!all(is.na(panel))) panel
 
 # Samples that were read on their own, with their markers on the channels of the `first` panel.
 follow_panel <- function(samples, first) {

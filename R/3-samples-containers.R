@@ -51,7 +51,7 @@ flow_samples <- function(x, input, options) {
   })
   input[c("vars", "mass")] <- list(NULL, listed)
   samples <- collect_samples(stats::setNames(rows, names), input, if (is_set) flowCore::pData(x))
-  structure(samples, panel = if (!all(is.na(first$panel))) first$panel)
+  structure(samples, panel = if_marked(first$panel))
 }
 
 list_columns <- function(x) {

@@ -187,7 +187,7 @@ event_samples <- function(events, name) {
     return(split_table(events$x, events$input))
   }
   samples <- whole_table(events$x, name, events$input)
-  structure(samples, panel = if (!all(is.na(events$panel))) events$panel)
+  structure(samples, panel = if_marked(events$panel))
 }
 
 # Calls read(j) for each file, and returns its results. If `skipping`, that of a broken file is

@@ -111,18 +111,18 @@ fail_spillover_channels <- function(absent, panel) {
 }
 
 # Whether a file states a matrix, sound or not, that would change something and is not out of date.
-states_spillover <- function(contents) {
-  spillover <- spillover_of(contents)
+# `spillover` is its spillover_of().
+states_spillover <- function(contents, spillover) {
   is_events(contents) && any(spillover_keywords %in% names(contents$keywords)) &&
     !identical(unname(spillover), diag(NROW(spillover))) && !is_transformed(contents)
 }
 
 # Tells of such a matrix if it is not applied.
 inform_of_spillover <- function(contents, panel, options) {
-  if (!states_spillover(contents)) {
+  spillover <- spillover_of(contents)
+  if (!states_spillover(contents, spillover)) {
     return()
   }
-  spillover <- spillover_of(contents)
   columns <- if (is.null(spillover)) NA else spillover_columns(colnames(spillover), panel)
   usable <- !anyNA(columns) && !is_compensated(panel[columns]) &&
     !is.null(spillover_inverse(spillover))

@@ -134,8 +134,7 @@ are_alike <- function(vectors, model, unit, runtime, level = 0.05, pooling = 0.2
   sizes <- tabulate(unit)
   any(vapply(seq_along(vectors), FUN.VALUE = TRUE, function(k) {
     sums <- steps(vapply(fits, function(fit) sum(fit$values[[k]]^2), 1))
-    some <- fits[[2]]$values[[k]][thinned(length(unit), most_for_dimension), , drop = FALSE]
-    dimension <- effective_dimension(gram_of(t(some), runtime))
+    dimension <- effective_dimension(thinned_gram(fits[[2]]$values[[k]], runtime))
     ratio <- function(step, error) sums[[step]] / df[[step]] / (sum(sums[error]) / sum(df[error]))
     p_value <- function(step, error) {
       exp(-tail_value(ratio(step, error), df[[step]], sum(df[error]), dimension))

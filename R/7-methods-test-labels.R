@@ -54,14 +54,14 @@ component_vectors <- function(x, members, runtime) {
   })
 }
 
-# An effective dimension is estimated from at most so many samples.
-most_for_dimension <- 500
+# The Gram matrix of the rows of `part`, or of as many as an effective dimension needs.
+thinned_gram <- function(part, runtime, most_samples = 500) {
+  gram_of(t(part[thinned(nrow(part), most_samples), , drop = FALSE]), runtime)
+}
 
 # The effective dimension for each test.
 vector_dimensions <- function(vectors, runtime) {
-  chosen <- thinned(nrow(vectors[[1]]), most_for_dimension)
-  grams <- lapply(vectors, function(part) gram_of(t(part[chosen, , drop = FALSE]), runtime))
-  effective_dimensions(grams)
+  effective_dimensions(lapply(vectors, thinned_gram, runtime))
 }
 
 # For each test, the sum of squares `between` groups, its mean by `chance`, and the degrees
