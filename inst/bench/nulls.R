@@ -73,10 +73,10 @@ real_people <- function(data, column) {
 }
 
 if (length(folder) > 0) {
-  collections <- c(
+  cytometry <- c(
     "hd", "aml", "activation", "chi11_stim", "covid_scrna", "ddpr_all", "cord_dnt", "gbm"
   )
-  studies <- lapply(collections, function(name) read_collection(folder, name)$samples)
+  studies <- lapply(cytometry, function(name) read_collection(folder, name)$samples)
   # Each run takes one of the collections.
   some_tubes <- function() studies[[sample.int(length(studies), 1)]]
   dealt_cells <- function(sizes) {
