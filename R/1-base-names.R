@@ -109,7 +109,7 @@ spellings <- function(a, b, paths) {
 # As match(), but letter case and spaces are ignored where that is unambiguous, and so are
 # folders and file endings if the names may be `paths`.
 match_names <- function(wanted, names, paths = TRUE) {
-  if (all(wanted %in% names)) {
+  if (length(names) == 0 || all(wanted %in% names)) {
     return(match(wanted, names))
   }
   distinct <- unique(wanted)

@@ -12,8 +12,10 @@ panel_of <- function(contents, options) {
       i = "Its channels are {.val {first_few(channels, 12)}}."
     ))
   }
-  own <- match(plain_name(panel), plain_name(markers), incomparables = NA)
-  moved <- which(plain_name(markers[own]) != plain_name(markers[given]))
+  moved <- if (length(markers) > 0) {
+    own <- match(plain_name(panel), plain_name(markers), incomparables = NA)
+    which(plain_name(markers[own]) != plain_name(markers[given]))
+  }
   if (length(moved) > 0 && is_news(options, "overruled", moved)) {
     warn(c(
       "{.file {basename(options$path)}} has {.val {panel[moved]}} on other channels than

@@ -34,7 +34,8 @@ check_no_assay <- function(input) {
 }
 
 column_names <- function(contents, panel, vars, options, first) {
-  names <- if (is.null(first)) names(panel) else channels_by_marker(panel, first, vars, options)
+  alike <- is.null(first) || identical(panel, first)
+  names <- if (alike) names(panel) else channels_by_marker(panel, first, vars, options)
   name_by_marker(names, panel, vars, is_events(contents) || !all(is.na(panel)), options)
 }
 

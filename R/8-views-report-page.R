@@ -9,6 +9,9 @@ report_asset <- function(name) {
 
 write_page <- function(report, path, runtime) {
   advance <- new_progress(length(report$sections), runtime)
+  # R would compile many of ggplot2's closures, which takes longer than running them a few times.
+  compiling <- compiler::enableJIT(0)
+  on.exit(compiler::enableJIT(compiling), add = TRUE)
   sections <- Map(report$sections, names(report$sections), f = function(section, id) {
     on.exit(advance(1))
     page_section(section, id, report$samples)

@@ -39,6 +39,11 @@ jobs <- list(
   memory = job(hybrid_transform(x), x <- as.list(tubes())),
   files = job(hybrid_transform(tubes())),
   threads = job(hybrid_transform(tubes(), threads = 2)),
+  again = job(hybrid_transform(tubes()), hybrid_transform(tubes()[1:4], threads = 2)),
+  threads_again = job(
+    hybrid_transform(tubes(), threads = 2), hybrid_transform(tubes()[1:4], threads = 2)
+  ),
+  memory_threads = job(hybrid_transform(x, threads = 2), x <- as.list(tubes())),
   asinh = job(hybrid_transform(tubes(), prepare = prepare_asinh(5))),
   report = job(hybrid_report(tubes(), tempfile(fileext = ".html"), formula = ~ batch + arm)),
   reader = job(x[[1]], x <- tubes(), repeats = 9),
@@ -64,6 +69,8 @@ print_table(rbind(
   row("the same with `prepare_asinh()`", "asinh", "from memory, without", "memory"),
   row("report with a formula, from files", "report", "transform from memory", "memory"),
   row("transform from files, one thread", "files", "two threads", "threads"),
+  row("the same after an earlier call", "again", "two threads", "threads_again"),
+  row("transform from memory, one thread", "memory", "two threads", "memory_threads"),
   row("reading one file", "reader", "reading its bytes", "bytes"),
   row("reading one file with IFC", "IFC", "our reader", "reader"),
   row("R's `asinh()` of one file", "base", "`prepare_asinh()`", "ours"),
