@@ -20,10 +20,10 @@
 #' @export
 plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
   samples <- plot_samples(x, cluster, ...)
-  subject <- marked_subject(names(samples), sample_info(samples), cluster)
+  marked <- marked_samples(names(samples), sample_info(samples), cluster)
   by <- by %||% if (length(samples) <= 100) "sample" else "cluster"
   by <- check_choice(by, c("sample", "cluster"))
-  colour <- grouped(subject$colour)
+  colour <- grouped(marked$colour)
   groups <- colour$values
   quantiles <- t(over_samples(samples, box_quantiles, NULL, new_runtime(task = "Reading")))
   rownames(quantiles) <- names(samples)
@@ -41,7 +41,7 @@ plot_boxplots <- function(x, cluster = NULL, by = NULL, ...) {
     place = order(order)[box], cluster = groups[box], variable = factor(variables, shown),
     matrix(t(quantiles), ncol = 5, byrow = TRUE, dimnames = list(NULL, box_parts))
   )
-  if (by == "sample") boxes <- beside_annotations(boxes, subject$info, box)
+  if (by == "sample") boxes <- beside_annotations(boxes, marked$info, box)
   draw_boxes(boxes[!is.na(boxes$variable), ], rownames(quantiles)[order], groups[order], by) +
     marking_scales(colour, c("colour", "fill")) +
     caption_of(

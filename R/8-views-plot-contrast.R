@@ -17,8 +17,8 @@
 #' plot_contrast(iris, levels(iris$Species), c("versicolor", "virginica"), group = "Species")
 #' @export
 plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
-  subject <- plot_subject(x, cluster, ...)
-  groups <- grouped(subject$colour, most = Inf)
+  marked <- plot_input(x, cluster, ...)
+  groups <- grouped(marked$colour, most = Inf)
   members <- split(seq_along(groups$values), groups$values)
   between <- as.character(between %||% utils::head(names(members), 2))
   between <- names(members)[match_names(between, names(members), paths = FALSE)]
@@ -30,7 +30,7 @@ plot_contrast <- function(x, cluster = NULL, between = NULL, ...) {
     ))
   }
   runtime <- new_runtime()
-  parts <- contrast(barycenters(subject_transform(subject), members[between], runtime), runtime)
+  parts <- contrast(barycenters(marked_transform(marked), members[between], runtime), runtime)
   parts <- parts[order(-rowSums(parts)), , drop = FALSE]
   if (nrow(parts) > 25) parts <- rbind(parts[1:24, ], "(others)" = colSums(parts[-(1:24), ]))
   bars <- data.frame(

@@ -17,22 +17,22 @@
 #' plot_heatmap(fit, annotation = "Diet")
 #' @export
 plot_heatmap <- function(x, cluster = NULL, ..., annotation = NULL) {
-  subject <- plot_subject(x, cluster, ..., annotation = annotation)
-  draw_heatmap(subject, if (inherits(x, "hybrid_hclust")) check_tree(x)$order)
+  marked <- plot_input(x, cluster, ..., annotation = annotation)
+  draw_heatmap(marked, if (inherits(x, "hybrid_hclust")) check_tree(x)$order)
 }
 
 # More would be under a pixel each.
 most_in_heatmap <- 500
 
 # The samples that are `shown`, in order, and their `distances`. `leaves` is a tree's order.
-heatmap_cells <- function(subject, leaves) {
-  groups <- subject$colour$values
+heatmap_cells <- function(marked, leaves) {
+  groups <- marked$colour$values
   place <- order(leaves %||% seq_along(groups))
   shown <- order(groups, place)[evenly_spaced(length(groups), most_in_heatmap)]
-  distances <- if (is_transform(subject$samples)) {
-    distance_matrix(blocks_of(subject$samples[shown]), new_runtime())
+  distances <- if (is_transform(marked$samples)) {
+    distance_matrix(blocks_of(marked$samples[shown]), new_runtime())
   } else {
-    dist_columns(subject$samples, shown, shown)
+    dist_columns(marked$samples, shown, shown)
   }
   within <- seq_along(shown)
   if (is.null(leaves) && length(shown) > 1) {
@@ -41,15 +41,15 @@ heatmap_cells <- function(subject, leaves) {
   list(shown = shown[within], distances = distances[within, within, drop = FALSE])
 }
 
-draw_heatmap <- function(subject, leaves) {
-  found <- heatmap_cells(subject, leaves)
+draw_heatmap <- function(marked, leaves) {
+  found <- heatmap_cells(marked, leaves)
   distances <- found$distances
   count <- nrow(distances)
-  markings <- lapply(drawn_markings(subject), take_marking, found$shown)
+  markings <- lapply(drawn_markings(marked), take_marking, found$shown)
   legends <- legend_layout(markings, lines = 24)
   bars <- marking_bars(markings, 0.5 - 0.012 * count, -0.04 * count, legends$rows)
   axis <- function(scale, ...) {
-    sample_axis(scale, subject$names[found$shown], subject$colour$values[found$shown], ...)
+    sample_axis(scale, marked$names[found$shown], marked$colour$values[found$shown], ...)
   }
   span <- usual_span(distances[lower.tri(distances)])
   cells <- data.frame(x = c(col(distances)), y = c(row(distances)), distance = c(distances))
@@ -65,7 +65,7 @@ draw_heatmap <- function(subject, leaves) {
     axis(ggplot2::scale_y_reverse, expand = c(0, 0), sec.axis = bars$axis) +
     ggplot2::coord_fixed() +
     caption_of(
-      shown_of(count, length(subject$names), "samples"), missing_amounts(markings),
+      shown_of(count, length(marked$names), "samples"), missing_amounts(markings),
       if (isTRUE(signif(max(distances), 2) > signif(span[2] %||% Inf, 2))) {
         paste("Distances from", signif(span[2], 2), "to", signif(max(distances), 2), "look alike.")
       }

@@ -23,13 +23,13 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
   from_rows <- !is_transform(x) && !inherits(x, c("hybrid_clustering", "hybrid_hclust"))
   if (from_rows) {
     x <- plot_samples(x, cluster, ...)
-    subject <- marked_subject(names(x), sample_info(x), cluster)
+    marked <- marked_samples(names(x), sample_info(x), cluster)
   } else {
-    subject <- plot_subject(x, cluster, ...)
-    x <- subject_transform(subject)
+    marked <- plot_input(x, cluster, ...)
+    x <- marked_transform(marked)
   }
   show <- shown_variables(show, if (from_rows) variables_of(first_rows(x)) else variables_in(x))
-  groups <- grouped(subject$colour)
+  groups <- grouped(marked$colour)
   members <- split(seq_along(groups$values), groups$values)
   drawn <- lapply(members, function(i) i[thinned(length(i), 30)])
   layers <- (if (length(show) == 1) slice_layers else point_layers)(x, members, drawn, show)

@@ -30,35 +30,35 @@
 #' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
 #' @export
 plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL) {
-  subject <- plot_subject(x, cluster, ..., annotation = annotation)
-  map <- map_without(subject$samples, is_trimmed(subject$colour))
-  draw_map(subject, map, labels, "MDS", map_layers(x, map))
+  marked <- plot_input(x, cluster, ..., annotation = annotation)
+  map <- map_without(marked$samples, is_trimmed(marked$colour))
+  draw_map(marked, map, labels, "MDS", map_layers(x, map))
 }
 
 # The plot of a map's `points`. `axis` is the word for its axes.
-draw_map <- function(subject, map, labels, axis, layers = NULL) {
-  if (length(subject$annotations) > 1) {
+draw_map <- function(marked, map, labels, axis, layers = NULL) {
+  if (length(marked$annotations) > 1) {
     fail(c("A map takes one {.arg annotation}.", i = "{.fn plot_heatmap} can show more."))
   }
-  second <- unlist(subject$annotations, recursive = FALSE)
+  second <- unlist(marked$annotations, recursive = FALSE)
   points <- data.frame(
     x = map$points[, 1], y = map$points[, 2],
-    sample = subject$names, cluster = subject$colour$values
+    sample = marked$names, cluster = marked$colour$values
   )
   points$annotation <- second$values
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
   axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
-  ggplot2::ggplot(beside_annotations(points, subject$info), ggplot2::aes(.data$x, .data$y)) +
+  ggplot2::ggplot(beside_annotations(points, marked$info), ggplot2::aes(.data$x, .data$y)) +
     layers$under +
-    map_points(subject$colour, second, point_size(nrow(points))) +
+    map_points(marked$colour, second, point_size(nrow(points))) +
     layers$over +
-    map_names(points, labels, !fits_legend(subject$colour, is.null(second))) +
+    map_names(points, labels, !fits_legend(marked$colour, is.null(second))) +
     map_frame(points) +
     ggplot2::labs(x = axes[1], y = axes[2]) +
     caption_of(
       if (any(map$pulled)) "Trimmed samples at the edge lie further out.", layers$caption,
       if (labels) shown_of(named_count(nrow(points)), nrow(points), "samples", "named"),
-      missing_amounts(subject["colour"]),
+      missing_amounts(marked["colour"]),
       if (anyNA(second$values)) "Crosses mark a missing value."
     ) +
     plot_theme()
@@ -196,9 +196,9 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
     title <- paste0("Along component ", along, " (", shares[along], " of the variance)")
     return(plot_along(object, along, show) + ggplot2::labs(subtitle = title))
   }
-  subject <- marked_subject(rownames(object$scores), sample_info(object), cluster, annotation)
+  marked <- marked_samples(rownames(object$scores), sample_info(object), cluster, annotation)
   map <- list(points = cbind(object$scores, 0), share = c(summary(object)$share, 0)[1:2])
-  draw_map(subject, map, labels, "Component")
+  draw_map(marked, map, labels, "Component")
 }
 
 # The distribution at five scores on one principal axis.

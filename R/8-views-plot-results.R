@@ -44,25 +44,25 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
 autoplot.hybrid_stability <- function(object, ..., cluster = NULL) {
   check_dots(...)
   stability <- stability_of(check_clustering(object))
-  subject <- marked_subject(rownames(stability), sample_info(object), cluster %||% object)
-  order <- order(subject$colour$values, -stability[, "rows"], -stability[, "silhouette"])
-  groups <- subject$colour$values[order]
+  marked <- marked_samples(rownames(stability), sample_info(object), cluster %||% object)
+  order <- order(marked$colour$values, -stability[, "rows"], -stability[, "silhouette"])
+  groups <- marked$colour$values[order]
   titles <- c("Fresh references", "Resampled rows", "Silhouette width")
   points <- data.frame(
     position = seq_along(order), cluster = groups, value = as.vector(stability[order, ]),
     measure = rep(factor(titles, titles), each = length(order))
   )
-  points <- beside_annotations(points, subject$info, rep(order, 3))
+  points <- beside_annotations(points, marked$info, rep(order, 3))
   ggplot2::ggplot(points[!is.na(points$value), ], ggplot2::aes(.data$position, .data$value)) +
     ggplot2::geom_col(
       ggplot2::aes(fill = .data$cluster), width = if (length(order) > 100) 1 else 0.8
     ) +
     ggplot2::facet_wrap("measure", ncol = 1, scales = "free_y") +
-    sample_axis(ggplot2::scale_x_continuous, subject$names[order], groups, expand = c(0.01, 0)) +
+    sample_axis(ggplot2::scale_x_continuous, marked$names[order], groups, expand = c(0.01, 0)) +
     ggplot2::scale_y_continuous(NULL, breaks = c(-1, -0.5, 0, 0.5, 1)) +
     ggplot2::expand_limits(y = 0:1) +
-    marking_scales(subject$colour, "fill") +
-    caption_of(missing_amounts(subject["colour"])) +
+    marking_scales(marked$colour, "fill") +
+    caption_of(missing_amounts(marked["colour"])) +
     plot_theme() +
     upright_labels(length(order))
 }
@@ -152,22 +152,22 @@ autoplot.hybrid_test <- function(object, ...) {
 autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
   check_dots(...)
   amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
-  subject <- marked_subject(names(object), sample_info(object), cluster)
+  marked <- marked_samples(names(object), sample_info(object), cluster)
   points <- data.frame(
     rows = observation_counts(object), amount = as.vector(amounts),
-    component = components[col(amounts)], cluster = subject$colour$values
+    component = components[col(amounts)], cluster = marked$colour$values
   )
-  points <- beside_annotations(points, subject$info, c(row(amounts)))
+  points <- beside_annotations(points, marked$info, c(row(amounts)))
   ggplot2::ggplot(points, ggplot2::aes(.data$rows, .data$amount, colour = .data$cluster)) +
     ggplot2::geom_point(size = point_size(4 * length(object)), alpha = 0.7) +
-    marking_scales(subject$colour, key = list(size = 2.6, alpha = 1)) +
+    marking_scales(marked$colour, key = list(size = 2.6, alpha = 1)) +
     ggplot2::facet_wrap("component") +
     ggplot2::scale_x_log10(
       "Rows in the sample",
       labels = big_number, guide = ggplot2::guide_axis(check.overlap = TRUE)
     ) +
     ggplot2::scale_y_continuous("Moved towards the barycenter", limits = 0:1, labels = percent) +
-    caption_of(missing_amounts(subject["colour"])) +
+    caption_of(missing_amounts(marked["colour"])) +
     plot_theme() +
     ggplot2::theme(panel.spacing.x = ggplot2::unit(1, "lines"))
 }
@@ -183,14 +183,14 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
   table <- as.data.frame(object)
   table$verdict <- factor(table$flag, c(FALSE, TRUE), c("sound", "flagged"))
   table$place <- seq_len(nrow(table))
-  subject <- marked_subject(table$sample, sample_info(object), cluster %||% table$verdict)
-  table$cluster <- if (is.null(cluster)) table$verdict else subject$colour$values
+  marked <- marked_samples(table$sample, sample_info(object), cluster %||% table$verdict)
+  table$cluster <- if (is.null(cluster)) table$verdict else marked$colour$values
   verdict <- new_marking(if (any(table$flag)) table$verdict else droplevels(table$verdict))
   key <- list(size = 2.6)
   names <- data.frame(x = table$place, y = table$distance, label = shorten(table$sample))
   names$label[!table$flag | cumsum(table$flag) > most_repelled] <- ""
   size <- point_size(nrow(table))
-  table <- beside_annotations(table, subject$info)
+  table <- beside_annotations(table, marked$info)
   ggplot2::ggplot(table, ggplot2::aes(.data$place, .data$distance)) +
     ggplot2::geom_point(
       ggplot2::aes(y = .data$noise),
@@ -201,7 +201,7 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
     (if (is.null(cluster)) {
       marking_scales(verdict, c("colour", "shape"), key)
     } else {
-      list(marking_scales(subject$colour, key = key), marking_scales(verdict, "shape", key, 2))
+      list(marking_scales(marked$colour, key = key), marking_scales(verdict, "shape", key, 2))
     }) +
     sample_axis(ggplot2::scale_x_continuous, table$sample, expand = c(0.01, 0.5)) +
     ggplot2::scale_y_continuous(
@@ -210,7 +210,7 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
     ) +
     caption_of(
       "Grey dashes are the noise floors, which the distances exclude.",
-      missing_amounts(subject["colour"])
+      missing_amounts(marked["colour"])
     ) +
     plot_theme() +
     upright_labels(nrow(table))

@@ -8,8 +8,8 @@
 autoplot.hybrid_hclust <- function(object, k = NULL, ..., cluster = NULL, annotation = NULL) {
   check_dots(...)
   k <- check_k(k %||% 1, length(check_tree(object)$order))
-  subject <- marked_subject(leaf_names(object), sample_info(object), cluster, annotation)
-  draw_tree(object, k, drawn_markings(subject))
+  marked <- marked_samples(leaf_names(object), sample_info(object), cluster, annotation)
+  draw_tree(object, k, drawn_markings(marked))
 }
 
 draw_tree <- function(tree, k, markings) {

@@ -125,7 +125,7 @@ distance_section <- function(found, bars = 3) {
   distances <- found$distances$table
   tree <- found$distances$tree
   markings <- lapply(utils::head(report_markings(found), bars), take_marking, shown)
-  subject <- list(
+  marked <- list(
     names = names(x), samples = distances, colour = as_marking(NULL, names(x), NULL),
     annotations = markings
   )
@@ -145,7 +145,7 @@ distance_section <- function(found, bars = 3) {
       "samples join low down. Both have the samples in the same order."
     ),
     parts = list(
-      figure_part(draw_heatmap(subject, tree$order), "A heat map of the distances.", 5.4),
+      figure_part(draw_heatmap(marked, tree$order), "A heat map of the distances.", 5.4),
       figure_part(draw_tree(tree, 1, markings), "Ward's tree of the samples.", 4.8)
     )
   )

@@ -1,7 +1,7 @@
 test_that("the heat map holds the distances in cluster order", {
   x <- list(a = 0, b = 10, c = 1)
-  for (subject in list(x, dist(unlist(x)))) {
-    plot <- plot_heatmap(subject, c(2, 1, 2))
+  for (marked in list(x, dist(unlist(x)))) {
+    plot <- plot_heatmap(marked, c(2, 1, 2))
     expect_equal(sort(plot$data$distance[1:3]), c(0, 9, 10))
     expect_draws(plot)
   }

@@ -2,25 +2,25 @@
 
 # What a plot is about: `samples`, as a transform or a dist, with their `names` and `info`, the
 # marking of their `colour`, and any further `annotations`.
-plot_subject <- function(x, cluster, ..., annotation = NULL) {
+plot_input <- function(x, cluster, ..., annotation = NULL) {
   if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
   if (inherits(x, c("hybrid_clustering", "dist"))) check_dots(...)
   if (inherits(x, "hybrid_clustering")) {
     check_clustering(x)
-    subject <- marked_subject(names(x$cluster), sample_info(x), cluster %||% x, annotation)
-    return(c(subject, list(samples = x$dissimilarity %||% x$transform)))
+    marked <- marked_samples(names(x$cluster), sample_info(x), cluster %||% x, annotation)
+    return(c(marked, list(samples = x$dissimilarity %||% x$transform)))
   }
   if (inherits(x, "dist")) {
-    subject <- marked_subject(dist_labels(check_dist(x)), NULL, cluster, annotation)
-    return(c(subject, list(samples = x)))
+    marked <- marked_samples(dist_labels(check_dist(x)), NULL, cluster, annotation)
+    return(c(marked, list(samples = x)))
   }
   study <- as_study(x, ...)
-  subject <- marked_subject(names(study$x), sample_info(study$x), cluster, annotation)
-  c(subject, list(samples = transform_study(study)))
+  marked <- marked_samples(names(study$x), sample_info(study$x), cluster, annotation)
+  c(marked, list(samples = transform_study(study)))
 }
 
 # A clustering lends its annotations to samples that have none, such as a table of distances.
-marked_subject <- function(names, info, cluster, annotation = NULL) {
+marked_samples <- function(names, info, cluster, annotation = NULL) {
   if (length(info) == 0 && inherits(cluster, "hybrid_clustering")) {
     info <- if (identical(names(cluster$cluster), names)) sample_info(cluster)
   }
@@ -31,19 +31,19 @@ marked_subject <- function(names, info, cluster, annotation = NULL) {
 }
 
 # Those that have a bar. A colour that is one for all has none.
-drawn_markings <- function(subject) {
-  c(if (nlevels(subject$colour$values) != 1) list(subject$colour), subject$annotations)
+drawn_markings <- function(marked) {
+  c(if (nlevels(marked$colour$values) != 1) list(marked$colour), marked$annotations)
 }
 
-# The subject's samples, if they are a transform.
-subject_transform <- function(subject) {
-  if (!is_transform(subject$samples)) {
+# The marked samples, if they are a transform.
+marked_transform <- function(marked) {
+  if (!is_transform(marked$samples)) {
     fail(c(
       "This plot needs barycenters, which a table of distances cannot give.",
       i = "Pass the samples as {.arg x}, and the clustering as {.arg cluster}."
     ))
   }
-  subject$samples
+  marked$samples
 }
 
 # The rows to draw. They are read and prepared as they were for a clustering, unless the user says
