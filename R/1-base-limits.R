@@ -10,7 +10,8 @@
 #' | Landmarks, `k` | 5,000 | Each is found from ten pooled rows or more. |
 #' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
 #' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
-#' | Samples in [hybrid_lm()] | 5,000 | Its tables of all pairs take 2 GB. |
+#' | Samples in [hybrid_lm()], or with a `subject` | 5,000 | The tables of all pairs take 2 GB. |
+#' | Contrasts in [hybrid_effects()] | 5,000 | Each has a model for every measure. |
 #' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The same. |
 #' | Features of a polynomial shape | 500 | As for variables. |
 #' | Rows times rows in one exact transport | \eqn{10^8} | It takes up to 2.4 GB on each thread. |
@@ -35,6 +36,7 @@ limits <- list(
   transform = 1e9,
   dist = 40000,
   model = 5000,
+  contrasts = 5000,
   table = 8e8,
   features = 500,
   quantiles = 2e8,

@@ -38,13 +38,8 @@ inform_of_placeholders <- function(values, name) {
   }
 }
 
-# A label for each sample, as a factor in which some may be NA. A string may name one of the
-# `columns`.
-match_labels <- function(labels, names, arg, columns = NULL) {
-  as_groups(match_annotation(labels, names, arg, columns)$values)
-}
-
-# The same as the `values` of an annotation, with the `name` of any column that they come from.
+# The `values` of an annotation, one for each sample, of which some may be NA. A string may be the
+# `name` of one of the `columns`.
 match_annotation <- function(labels, names, arg, columns = NULL) {
   column <- if (rlang::is_string(labels)) match_names(labels, names(columns), paths = FALSE)
   name <- if (isTRUE(column > 0)) names(columns)[column]

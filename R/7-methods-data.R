@@ -16,8 +16,13 @@ model_annotations <- function(data, study, used) {
 # else from the formula's environment.
 formula_data <- function(formula, annotations, study) {
   used <- all.vars(formula)
-  if ("|" %in% all.names(formula)) {
-    fail(c("The formula cannot have random effects.", i = "Give the patients as {.arg blocks}."))
+  if (has_bar(formula)) {
+    fail(c(
+      "The formula has a {.code |} that is no random term, or one where none is taken.",
+      i = "{.fn hybrid_lm} takes one in brackets, as in {.code x ~ arm + (1 | patient)}. Elsewhere,
+           make it a plain term.",
+      i = "For a logical \"or\", write {.code I(a | b)}."
+    ))
   }
   columns <- annotations$columns
   names(columns) <- respell(names(columns), used)
@@ -35,6 +40,13 @@ formula_data <- function(formula, annotations, study) {
     new_table(as_annotations(columns, chosen, used)[chosen], length(study$x)),
     available = names(columns)
   )
+}
+
+# Whether a bar is among a formula's own operators, and not within a function's arguments.
+has_bar <- function(code) {
+  operators <- c("~", "+", "-", "*", ":", "/", "^", "(")
+  rlang::is_call(code, c("|", "||")) ||
+    (rlang::is_call(code, operators) && any(vapply(as.list(code)[-1], has_bar, TRUE)))
 }
 
 # Reads the `chosen` columns as annotations, and those `used` of any that is a table, as in
@@ -109,28 +121,4 @@ check_not_in_rows <- function(values, arg, annotations) {
 # Whether each row of formula_data() has every value.
 is_complete <- function(data) {
   Reduce(`&`, lapply(Filter(is.atomic, data), stats::complete.cases), rep(TRUE, nrow(data)))
-}
-
-# Each sample's stratum. The user's `blocks` may name an annotation, or be a formula.
-model_strata <- function(blocks, annotations, study) {
-  if (is.null(blocks)) {
-    return(factor(rep(1, length(study$x))))
-  }
-  if (rlang::is_formula(blocks, scoped = TRUE, lhs = FALSE)) {
-    columns <- formula_data(blocks, annotations, study)
-    frame <- formula_frame(blocks, columns, attr(columns, "available"))
-    return(interaction(lapply(frame, as_groups), drop = TRUE))
-  }
-  check_not_in_rows(blocks, "blocks", annotations)
-  match_labels(blocks, names(study$x), "blocks", annotations$columns)
-}
-
-# The table, with a factor in place of any of its `columns` of numbers or dates that the `strata`
-# came from. Whatever is given as blocks is groups.
-with_strata_as_groups <- function(table, strata, columns = names(table)) {
-  for (name in intersect(columns, names(Filter(is_plain_column, table)))) {
-    groups <- if (!is.character(table[[name]])) factor(as_groups(table[[name]]), ordered = FALSE)
-    if (nlevels(strata) > 1 && identical(paste(groups), paste(strata))) table[[name]] <- groups
-  }
-  table
 }

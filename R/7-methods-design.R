@@ -14,8 +14,7 @@ centred_columns <- function(specification, members, rounding = 1e-12) {
 # `ignored`. It has the model's orthonormal `basis`, whose first `df` columns are the term's, each
 # sample's `room`, one less its leverage, and `labels` that group the samples along the term.
 term_design <- function(specification, j, members, ignored = NULL) {
-  factors <- attr(specification$terms, "factors") > 0
-  contains <- which(colSums(factors[factors[, j], , drop = FALSE]) == sum(factors[, j]))
+  contains <- containing_terms(specification, j)
   owner <- specification$owner
   order <- order((owner %in% c(contains, ignored)) + (owner %in% setdiff(c(contains, ignored), j)))
   # This decomposition keeps the columns in order, but for moving those that add nothing last.
@@ -29,6 +28,8 @@ term_design <- function(specification, j, members, ignored = NULL) {
     labels = term_groups(specification$frame[term_variables(specification, j)])
   )
 }
+
+tested_basis <- function(design) design$basis[, seq_len(design$df), drop = FALSE]
 
 # A variable of many values is cut into a few `bins`.
 term_groups <- function(variables, bins = 4, few = 8) {
@@ -89,10 +90,14 @@ check_freedom <- function(design, labels) {
 }
 
 # For each row of `contrasts`, a column of weights on the samples that estimates it. It is NA if
-# the samples do not determine it.
+# the samples do not determine it. Last columns that the contrasts lack have no part in them.
 contrast_weights <- function(specification, contrasts, members, rounding = 1e-7) {
   columns <- centred_columns(specification, members)
+  contrasts <- cbind(contrasts, matrix(0, nrow(contrasts), ncol(columns) - ncol(contrasts)))
   parts <- qr(columns)
+  if (parts$rank == 0) {
+    return(matrix(NA_real_, nrow(columns), nrow(contrasts)))
+  }
   kept <- seq_len(parts$rank)
   weights <- qr.Q(parts)[, kept, drop = FALSE] %*% backsolve(
     qr.R(parts), t(contrasts)[parts$pivot[kept], , drop = FALSE], parts$rank,
@@ -120,4 +125,34 @@ chance_variation <- function(squares, design, reach, runtime, rounding = 1e-8) {
   freedom <- 1 / colSums((terms / rep(colSums(terms), each = length(room)))^2 / room)
   freedom <- pmin(pmax(freedom, 1, na.rm = TRUE), design$residual_df)
   list(chance = colSums(reach * variances), freedom = freedom)
+}
+
+# For each test, the sums of squares that the term `explained` and that are `residual`, and the
+# term's `share` of the total.
+term_sums <- function(grams, design, x, runtime) {
+  sums <- with_all(vapply(grams, FUN.VALUE = double(3), function(gram) {
+    along <- colSums(design$basis * cpp_product(gram, FALSE, design$basis, runtime))
+    pmax(c(sum(along[seq_len(design$df)]), sum(diag(gram)) - sum(along), sum(diag(gram))), 0)
+  }))
+  varies <- sums[3, ] > variation_rounding(grams, x)
+  list(
+    explained = sums[1, ], residual = sums[2, ], share = ifelse(varies, sums[1, ] / sums[3, ], NA)
+  )
+}
+
+# A Gram matrix once each stratum's mean is taken out.
+centre_gram <- function(gram, members) centre_within(t(centre_within(gram, members)), members)
+
+# The Gram matrix of the residuals from a design's strata and some `columns` of its basis.
+residual_gram <- function(gram, design, runtime, columns = TRUE) {
+  basis <- design$basis[, columns, drop = FALSE]
+  one_side <- function(gram) {
+    t(gram - cpp_product(basis, FALSE, cpp_product(basis, TRUE, gram, runtime), runtime))
+  }
+  one_side(one_side(centre_gram(gram, design$members)))
+}
+
+# The same for the reduced model, which lacks the term.
+without_nuisance <- function(gram, design, runtime) {
+  residual_gram(gram, design, runtime, -seq_len(design$df))
 }

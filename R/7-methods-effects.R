@@ -73,46 +73,95 @@
 #' plot(regions)
 #' plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "Score")
 #' @export
-hybrid_effects <- function(fit, term = NULL, by = c("variable", "region"), level = 0.95) {
+hybrid_effects <- function(fit, term = NULL, by = c("variable", "region", "component"),
+                           level = 0.95, contrasts = "reference", within = NULL) {
   if (!inherits(fit, "hybrid_lm")) {
     fail("{.arg fit} must be the result of {.fn hybrid_lm}, not {describe(fit)}.")
   }
-  by <- check_choice(by, c("variable", "region"))
+  by <- check_choice(by, effect_kinds)
   level <- check_share(level, below = 1)
   specification <- check_lm(fit)$specification
   j <- find_term(term, specification)
   term <- term_labels(specification)[j]
-  x <- fit$transform
-  measure <- if (by == "variable") variable_measurer(fit, j) else region_measurer(x)
-  design <- term_design(specification, j, fit$members)
+  measure <- switch(by,
+    variable = variable_measurer(fit, j),
+    region = region_measurer(fit$transform)
+  )
+  contrasts <- term_contrasts(specification, j, check_contrasts(contrasts), check_within(within))
   warn_of_shared_variable(specification, j)
   note_replication(fit$replicated[intersect(term, names(fit$replicated))])
-  weights <- estimable_weights(specification, j, design)
-  found <- lapply(colnames(weights), function(contrast) {
-    even <- contrast_sizes(observation_counts(x), specification, j, design, weights[, contrast])
-    measures <- measure(even)
-    estimates <- estimate_contrast(measures, weights[, contrast], design, level)
-    list(
-      table = data.frame(term, contrast, measures$names, estimates), about = measures$about,
-      note = if (!is.null(measures$note)) paste0("For ", contrast, ", ", measures$note)
-    )
-  })
-  table <- do.call(rbind, lapply(found, `[[`, "table"))
-  table[[if (by == "variable") "adj.p.value" else "fdr"]] <- stats::p.adjust(table$p.value, "BH")
-  about <- found[[1]]$about
-  for (k in seq_along(about)) {
-    table[[make.unique(c(names(table), names(about)[k]))[ncol(table) + 1]]] <- about[[k]]
+  planned <- plan_contrasts(fit, j, contrasts)
+  names(planned) <- vapply(planned, `[[`, "", "name")
+  found <- if (by == "component") {
+    lapply(planned, component_tester(fit, j, new_runtime(task = "Permuting")))
+  } else {
+    lapply(planned, estimate_measures, measure, level)
   }
-  notes <- setdiff(fit$note[rlang::names2(fit$note) %in% c("", term)], fit$evened[[j]]$note)
-  table <- table[order(table$p.value, -abs(table$estimate)), ]
-  rownames(table) <- NULL
+  notes <- fit$note[rlang::names2(fit$note) %in% c("", term)]
+  notes <- setdiff(notes, c(fit$evened[[j]]$note, fit$cautions))
+  own_notes <- Map(names(found), found, f = function(name, one) {
+    sprintf("For %s, %s", name, as.character(one$note))
+  })
   structure(
     list(
-      table = table, term = term, by = by, level = level, contrasts = colnames(weights),
-      note = c(notes, unlist(lapply(found, `[[`, "note"))), transform = x[1],
-      format = format_version
+      table = effects_of(found, term, by), term = term, by = by, level = level,
+      contrasts = names(found), note = c(contrasts$note, notes, unlist(unname(own_notes))),
+      units = describe_units(fit), transform = fit$transform[1], format = format_version,
+      samples = if (!is.null(measure)) sample_values(fit, measure, contrasts$variables)
     ),
     class = "hybrid_effects"
+  )
+}
+
+effect_kinds <- c("variable", "region", "component")
+
+check_contrasts <- function(contrasts) {
+  if (is.numeric(contrasts) && !is.matrix(contrasts)) contrasts <- list(contrasts)
+  if (!rlang::is_string(contrasts, c("reference", "pairwise")) &&
+    !(is.list(contrasts) && length(contrasts) > 0)) {
+    fail("{.arg contrasts} must be {.val reference}, {.val pairwise} or a named list of weights,
+          not {describe(contrasts)}.")
+  }
+  contrasts
+}
+
+check_within <- function(within) {
+  if (rlang::is_formula(within, lhs = FALSE)) within <- all.vars(within)
+  if (!is.null(within) && (!is.character(within) || anyNA(within))) {
+    fail("{.arg within} must name a variable of the model, not {describe(within)}.")
+  }
+  unique(within)
+}
+
+# One table from what was `found` for each contrast. Each component is a family of tests.
+effects_of <- function(found, term, by) {
+  table <- do.call(rbind, Map(names(found), found, f = function(contrast, one) {
+    data.frame(term, contrast, one$table)
+  }))
+  family <- if (by == "component") table$component else rep(1, nrow(table))
+  adjusted <- stats::ave(table$p.value, family, FUN = function(p) stats::p.adjust(p, "BH"))
+  # Released columns keep their places, and a variable's name gives way to any of ours.
+  last <- c(list(adj.p.value = adjusted), table[names(table) == "df"])
+  table$df <- NULL
+  about <- c(if (by == "region") list(fdr = adjusted), found[[1]]$about)
+  distinct <- make.unique(c(names(table), names(last), names(about)))
+  table[c(utils::tail(distinct, length(about)), names(last))] <- c(about, last)
+  if (by != "component") table <- table[order(table$p.value, -abs(table$estimate)), ]
+  rownames(table) <- NULL
+  table
+}
+
+# What a plot of the data needs: each sample's `values` of the measures, from all its rows, their
+# `names`, the `annotations` that the contrasts involve, and any subjects or blocks to be `joined`.
+sample_values <- function(fit, measure, variables) {
+  counts <- observation_counts(fit$transform)
+  measures <- measure(list(sizes = counts, compared = rep(TRUE, length(counts))))
+  sources <- lapply(variables, source_of, fit$specification)
+  annotations <- stats::setNames(lapply(sources, `[[`, "values"), lapply(sources, `[[`, "name"))
+  list(
+    values = structure(measures$values, dimnames = list(names(fit$transform), NULL)),
+    names = measures$names, annotations = annotations[!duplicated(names(annotations))],
+    joined = fit$subjects %||% if (length(fit$members) > 1) factor(stratum_of(fit$members))
   )
 }
 
@@ -150,7 +199,7 @@ warn_of_shared_variable <- function(specification, j) {
 check_effects <- function(x) {
   check_stored(x, "table of effects", {
     check_transform(x$transform)
-    all(x$by %in% c("variable", "region"), x$table$contrast %in% x$contrasts, nrow(x$table) > 0)
+    all(x$by %in% effect_kinds, x$table$contrast %in% x$contrasts, nrow(x$table) > 0)
   })
 }
 

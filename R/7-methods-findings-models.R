@@ -1,20 +1,25 @@
 # The models of a report: that of the user's formula, and that of each annotation alone.
 
-# The `model`'s plan with what was `said` in making it, the `info` as it is taken, the plans of the
-# `annotations`, and all their `comparisons`. The `owners` of those count the model as 0.
+# The `model`'s plan with what was `said` in making it, the `info` as it is taken, any `subjects`,
+# the plans of the `annotations`, and all their `comparisons`, whose `owners` count the model as 0.
 plan_findings <- function(study, request) {
   model <- if (!is.null(request$formula)) {
-    heard <- overheard(plan_model(study, request$formula, request$data, request$blocks))
+    heard <- overheard(
+      plan_model(study, request$formula, request$data, request$blocks, request$subject)
+    )
     c(heard$value, list(said = heard$said))
   }
-  typed <- overheard(typed_info(study$x, model$strata), muffled = TRUE)
-  annotations <- plan_annotations(study, typed)
+  groupings <- model$groupings %||%
+    as_groupings(NULL, request$subject, model_annotations(NULL, study, NULL), study)
+  typed <- overheard(typed_info(study$x, groupings), muffled = TRUE)
+  annotations <- plan_annotations(study, typed, groupings$subjects$groups)
   comparisons <- c(
     list(if (!is.null(model)) model_comparisons(model)),
     lapply(annotations$plans, model_comparisons, estimated = FALSE)
   )
   list(
     model = model, info = typed$value, annotations = annotations,
+    subjects = groupings$subjects$groups,
     comparisons = do.call(c, unname(comparisons)),
     owners = rep(seq_along(comparisons) - 1, lengths(comparisons))
   )
@@ -27,18 +32,18 @@ readable_info <- function(x) {
   stats::setNames(without_int64(info, as.character), make.unique(names))
 }
 
-# The same as groups, amounts or dates. Those that the model's `strata` came from are groups.
-typed_info <- function(x, strata) {
+# The same as groups, amounts or dates. Those that the `groupings` came from are groups.
+typed_info <- function(x, groupings) {
   info <- readable_info(x)
   info[] <- Map(info, names(info), f = function(values, name) {
     as_its_kind(as_annotation(values, name), name)
   })
-  if (is.null(strata)) info else with_strata_as_groups(info, strata)
+  with_groupings_as_groups(info, groupings)
 }
 
 # The `plans` of those annotations that can be tested, and `notes`. What was `typed` is
 # typed_info(), overheard.
-plan_annotations <- function(study, typed, most = 30) {
+plan_annotations <- function(study, typed, subjects, most = 30) {
   if (length(study$x) > limits$model) {
     return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
   }
@@ -55,7 +60,7 @@ plan_annotations <- function(study, typed, most = 30) {
   }
   tried <- terms[reasons == ""]
   list(
-    plans = unname(Map(plan_annotation, tried, names(tried), MoreArgs = list(study))),
+    plans = unname(Map(plan_annotation, tried, names(tried), MoreArgs = list(study, subjects))),
     notes = c(
       typed$said,
       if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), ".")
@@ -80,11 +85,17 @@ as_term <- function(values) {
   list(values = factor(values, ordered = FALSE), form = paste(length(counts), "groups"))
 }
 
-# The formula knows the annotation by a fixed name, since its own need not be valid there.
-plan_annotation <- function(term, name, study) {
+# The formula knows the annotation by a fixed name, since its own need not be valid there. One that
+# only tells the `subjects` apart is tested on the samples.
+plan_annotation <- function(term, name, study, subjects) {
   data <- data.frame(.annotation = term$values, row.names = make.unique(names(study$x)))
-  plan <- overheard(plan_model(study, ~.annotation, data, NULL), muffled = TRUE)$value
-  plan$others[c(name, ".annotation")] <- NULL
+  known <- !is.na(term$values) & !is.na(subjects %||% 1)
+  tells_apart <- is.factor(term$values) && is_constant_in(term$values[known], subjects[known])
+  testable <- length(unique(term$values[known])) > 1 && length(unique(subjects[known])) > 1
+  data$.subject <- if (testable && !tells_apart) subjects
+  subject <- if (!is.null(data$.subject)) ".subject"
+  plan <- overheard(plan_model(study, ~.annotation, data, subject = subject), muffled = TRUE)$value
+  plan$others[c(name, names(data))] <- NULL
   utils::modifyList(plan, list(labels = name, form = term$form, note = NULL))
 }
 

@@ -30,7 +30,8 @@ study_findings <- function(study, request, runtime) {
   clusters <- step(given(4, find_clusters(x[!aside], request$k, working)))
   list(
     study = study, x = x, request = request, check = check$table, aside = aside, model = model,
-    info = plans$info, noise = clusters$elbow$noise %||% noise_overview(x[!aside], working)$share,
+    info = plans$info, subjects = plans$subjects,
+    noise = clusters$elbow$noise %||% noise_overview(x[!aside], working)$share,
     map = step(given(3, map_without(x, aside))), clusters = clusters,
     distances = given(3, find_distances(x, request$most_compared)),
     annotations = step(given(4, find_annotations(plans$annotations, fitter, names(x))))

@@ -35,6 +35,12 @@ sorted_labels <- function(labels) {
 # The positions in the frame of the variables that make up the jth term.
 term_variables <- function(specification, j) which(attr(specification$terms, "factors")[, j] > 0)
 
+# The positions of the terms that have all the variables of the jth, which is among them.
+containing_terms <- function(specification, j) {
+  factors <- attr(specification$terms, "factors") > 0
+  which(colSums(factors[factors[, j], , drop = FALSE]) == sum(factors[, j]))
+}
+
 # The model's columns for another model frame.
 columns_for <- function(specification, frame) {
   factors <- Filter(is.factor, specification$frame)

@@ -66,53 +66,20 @@
 #' plot_barycenters(fitted, names(fitted), show = "CD69")
 #' @export
 hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
-                      threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
+                      threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL) {
   if (!rlang::is_formula(formula, scoped = TRUE, lhs = TRUE)) {
     fail("{.arg formula} must have the samples on its left, as in {.code x ~ batch + condition}.")
   }
   replicates <- check_count(replicates, max = 1e6)
-  study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
+  x <- eval(formula[[2]], environment(formula))
+  x <- with_group_columns(x, given_groupings(formula[-2], blocks, subject))
+  study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
-  plan <- plan_model(study, formula[-2], data, blocks)
+  plan <- plan_model(study, formula[-2], data, blocks, subject)
   study$x <- study$x[plan$known]
   plan$known <- rep(TRUE, length(study$x))
   placed <- place_evenly(fit_study(study, records = TRUE), model_comparisons(plan))
   fit_model(plan, placed$x, placed$evened, replicates, new_runtime(threads, "Permuting"))
-}
-
-# All of a model that needs no rows: which samples are `known`, their `strata` and the `members` of
-# each, the `specification`, each term's `plain` and `blocked` design, the `others` of the
-# annotations, and a `note`. The `labels` are what the terms are called. The `formula` has no left
-# side.
-plan_model <- function(study, formula, data, blocks) {
-  check_several(study$x)
-  check_limit(length(study$x), "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
-  annotations <- model_annotations(data, study, all.vars(formula))
-  strata <- model_strata(blocks, annotations, study)
-  data <- formula_data(formula, annotations, study)
-  data <- with_strata_as_groups(data, strata, bare_names(formula))
-  known <- is_complete(data) & !is.na(strata)
-  note <- note_incomplete(names(study$x), known)
-  specification <- specify(formula, data, known)
-  members <- unname(split(seq_len(sum(known)), strata[known], drop = TRUE))
-  labels <- term_labels(specification)
-  designs_in <- function(members) {
-    lapply(seq_along(labels), term_design, specification = specification, members = members)
-  }
-  plain <- designs_in(list(seq_len(sum(known))))
-  check_designs(specification, plain)
-  list(
-    known = known, strata = strata, members = members, specification = specification, plain = plain,
-    blocked = if (length(members) > 1) check_blocked(designs_in(members), labels) else plain,
-    others = lapply(Filter(is_plain_column, annotations$columns), `[`, known), labels = labels,
-    note = note
-  )
-}
-
-# One for each term.
-model_comparisons <- function(plan, estimated = TRUE) {
-  groups <- paste("The groups of", plan$labels)
-  Map(new_comparison, plan$blocked, list(plan$known), groups, estimated)
 }
 
 # From the `plan`, the transform `x` of its known samples, and what was `evened` for each term.
@@ -120,36 +87,32 @@ fit_model <- function(plan, x, evened, replicates, runtime, grams = component_gr
   fit <- fit_terms(plan, x, evened, grams, replicates, runtime)
   fit$replicated <- model_replication(x, plan, runtime)
   fit$note <- c(plan$note, note_adjusted(x), note_replication(fit$replicated), fit$note)
+  if (!is.null(plan$subjects)) {
+    fit$subjects <- plan$subjects
+    fit$within <- vapply(plan$designs, `[[`, TRUE, "within")
+    fit$shares <- subject_share(plan, grams, x, runtime)
+  }
   structure(
     c(fit, plan[c("specification", "members")], replicates = replicates, format = format_version),
     class = "hybrid_lm"
   )
 }
 
-note_incomplete <- function(names, known) {
-  if (sum(known) < 2) {
-    fail(c(
-      "Fewer than two samples have every annotation that the model needs.",
-      i = "Fill in the missing values, or leave those terms out."
-    ))
-  }
-  note_left_out(names[!known], "annotation")
-}
-
 # The parts of the result that take work. Each `note` is under its term's name. Each term has the
 # transform that was `thinned` for it, or NULL, the rest of what was `evened`, and whether its
-# permutations are too few, and so `coarse`.
+# replicates are too few, and so `coarse`. Those notes that bear only on a test are `cautions`.
 fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
   labels <- plan$labels
   found <- lapply(seq_along(labels), function(j) {
     own <- if (is.null(evened[[j]]$x)) grams else component_grams(evened[[j]]$x, runtime)
     step <- within_step(runtime, j, labels)
-    test <- test_term(own, plan$plain[[j]], plan$blocked[[j]], x, replicates, step)
+    test <- test_term(own, plan$plain[[j]], plan$designs[[j]], x, replicates, step)
     note <- note_evened(evened[[j]])
+    caution <- sprintf(as.character(test$note), labels[j])
     list(
       table = data.frame(term = labels[j], test$table), coarse = isTRUE(test$coarse),
       evened = list(note = note, halvings = evened[[j]]$halvings),
-      note = c(note, sprintf(test$note, labels[j]))
+      note = c(note, caution), caution = caution
     )
   })
   notes <- lapply(found, `[[`, "note")
@@ -159,7 +122,7 @@ fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
     note = stats::setNames(as.character(unlist(notes)), rep(labels, lengths(notes))),
     r.squared = term_sums(grams, whole, x, runtime)$share[[1]], df.residual = whole$residual_df,
     transform = x, thinned = lapply(evened, `[[`, "x"), evened = lapply(found, `[[`, "evened"),
-    coarse = vapply(found, `[[`, TRUE, "coarse")
+    coarse = vapply(found, `[[`, TRUE, "coarse"), cautions = unlist(lapply(found, `[[`, "caution"))
   )
 }
 
@@ -170,17 +133,6 @@ within_step <- function(runtime, j, steps) {
   runtime
 }
 
-check_blocked <- function(designs, labels) {
-  if (all(vapply(designs, `[[`, 1, "df") == 0)) {
-    fail(c(
-      "{.field {labels}} {?is/are} confounded with {.arg blocks}, so there is nothing to permute.",
-      i = "If whole blocks were treated, make each block one sample."
-    ))
-  }
-  check_freedom(designs[[1]], c(labels, "blocks"))
-  designs
-}
-
 check_lm <- function(x) {
   check_stored(x, "model", {
     count <- length(check_transform(x$transform))
@@ -188,7 +140,8 @@ check_lm <- function(x) {
     all(
       identical(x$table$term, rep(labels, each = length(tested))),
       nrow(x$specification$columns) == count, setequal(unlist(x$members), seq_len(count)),
-      length(x$thinned) == length(labels)
+      length(x$thinned) == length(labels),
+      is.null(x$subjects) || (is.factor(x$subjects) && sum(table(x$subjects)) == count)
     )
   })
 }

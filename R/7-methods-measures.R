@@ -21,15 +21,16 @@ variable_measures <- function(x, spreads = NULL, n = effective_sizes(x)) {
   )
 }
 
-# For the jth term of a model. One that kept no halvings has only the term's thinned transform.
+# For the jth term of a model. Its terms share their halvings, and one that kept none has only the
+# term's thinned transform.
 variable_measurer <- function(fit, j) {
   x <- fit$transform
-  halvings <- fit$evened[[j]]$halvings
+  halvings <- Find(length, lapply(fit$evened, `[[`, "halvings"))
   function(even) {
     if (all(even$sizes == observation_counts(x))) {
       return(variable_measures(x))
     }
-    if (is.null(fit$thinned[[j]])) {
+    if (is.null(halvings %||% fit$thinned[[j]])) {
       note <- "the row counts differ, which alone can make the standard deviations differ."
       return(c(variable_measures(x), note = note))
     }

@@ -1,5 +1,5 @@
-# What the permutation tests of labels and of models share. Samples are the units, and `members`
-# lists those of each stratum.
+# What all tests of groups and terms share: strata, replicates and p-values. `members` lists the
+# samples of each stratum.
 
 # The tests, in the order of every result.
 tested <- c("all", "location", "scale", "shape")
@@ -17,10 +17,71 @@ centre_within <- function(values, members) {
 
 stratum_of <- function(members) rep(seq_along(members), lengths(members))[order(unlist(members))]
 
-# The `values`, one for each sample, in a new order within each stratum.
-shuffle_within <- function(values, stratum) {
-  values[order(stratum)] <- values[order(stratum, stats::runif(length(stratum)))]
-  values
+members_of <- function(groups) unname(split(seq_along(groups), groups, drop = TRUE))
+
+indicators <- function(groups) outer(groups, unique(groups), "==") + 0
+
+# The bundles that fit(batch) gives, joined. The first of all in the batches is the observed data,
+# and the `replicates` follow. Each takes so many `numbers`.
+in_batches <- function(replicates, numbers, runtime, fit, numbers_at_once = 2e5) {
+  join_bundles(lapply(in_chunks(replicates + 1, numbers_at_once / numbers), function(batch) {
+    runtime$report(batch[1] / replicates)
+    fit(batch)
+  }))
+}
+
+# A column for each of a `batch`: the samples in a new order within each `stratum`.
+shuffled_orders <- function(batch, stratum) {
+  vapply(batch, FUN.VALUE = integer(length(stratum)), function(replicate) {
+    shuffled <- if (replicate == 1) order(stratum) else order(stratum, stats::runif(length(stratum)))
+    replace(shuffled, order(stratum), shuffled)
+  })
+}
+
+# The `fits` have the sum of squares that a term of so many `df` has `explained`, what `chance`
+# would make of it, and the `freedom` of that estimate, each with a row for each test and a column
+# for each replicate. Returns the `values` that p_values() takes, the observed `explained` and
+# `ratio`, and equivalent(), which gives each replicate as the sum of squares that would be as
+# extreme in the observed data.
+compare_replicates <- function(fits, df, dimension, rounding) {
+  chance <- pmax(fits$chance, rounding)
+  ratios <- studentize(fits$explained, chance, rounding)
+  values <- tail_value(ratios, df, fits$freedom, dimension)
+  freedom <- utils::head(c(fits$freedom), length(tested))
+  list(
+    values = t(values), explained = pmax(fits$explained[, 1], 0), ratio = ratios[, 1],
+    equivalent = function() {
+      t(chance[, 1] * tail_ratio(values[, -1, drop = FALSE], df, freedom, dimension))
+    }
+  )
+}
+
+# A note, with a %s for the term, if the replicates' `values`, each met several times, are too few
+# to reach the usual `level`. That is for want of `units`.
+coarseness_note <- function(values, units, level = 0.05, repeats = 5) {
+  distinct <- length(unique(signif(values, 6)))
+  if (distinct > 1 && distinct < 1 / level && length(values) >= repeats * distinct) {
+    paste0("There are too few ", units, " to give %s a p-value under ", signif(1 / distinct, 2), ".")
+  }
+}
+
+# For each test, the sum of squares that rounding alone can make: in the triples, or in taking
+# from a Gram matrix.
+variation_rounding <- function(grams, x, cancellation = 1e-13) {
+  totals <- vapply(grams, function(gram) sum(diag(gram)), 1)
+  drop(with_all(t(length(x) * rounding_levels(x) + cancellation * totals)))
+}
+
+# For each component, a row for each sample, centred within its stratum.
+component_vectors <- function(x, members, runtime) {
+  lapply(vectors_by(fit_tangent_space(x, runtime), "component"), function(coordinates) {
+    t(narrowed(t(centre_within(t(coordinates), members)), runtime))
+  })
+}
+
+# The Gram matrix of the rows of `part`, or of as many as an effective dimension needs.
+thinned_gram <- function(part, runtime, most_samples = 500) {
+  gram_of(t(part[thinned(nrow(part), most_samples), , drop = FALSE]), runtime)
 }
 
 # How many equally variable directions the samples' spread is worth, from their Gram matrix.
@@ -52,15 +113,6 @@ p_values <- function(values, x, rounding = 1e-9) {
   reached <- colMeans(values >= rep(values[1, ] * (1 - rounding), each = nrow(values)))
   absent <- weights_of(x) == 0 | !components %in% block_components(x)
   stats::setNames(replace(reached, c(FALSE, absent), NA), tested)
-}
-
-# Tells of the samples for which something is missing, and returns the sentence.
-note_left_out <- function(names, what = "label") {
-  if (length(names) > 0) {
-    note <- cli::format_inline("Left out, for a missing {what}: {.val {first_few(names)}}.")
-    inform("{note}")
-    note
-  }
 }
 
 # Warns that an adjusted or fitted transform is being tested, and returns the sentence.

@@ -3,10 +3,10 @@
 #
 # What is found is a list with the names of such units, under the name of each term that has any.
 
-# For a test of labels, which may have a `name`.
-label_replication <- function(x, design, name, runtime) {
+# For a test of labels, which may have a `name`, with the `members` of its strata.
+label_replication <- function(x, design, members, name, runtime) {
   units <- Filter(is_plain_column, as.list(sample_info(x)))
-  model <- function() list(own = indicators(design$labels), members = design$members)
+  model <- function() c(list(own = indicators(design$labels)), allowed_for(design, members))
   found <- replicating_units(x, list(design$labels), name, units, model, runtime)
   Filter(length, stats::setNames(list(found), name %||% "`labels`"))
 }
@@ -15,7 +15,6 @@ label_replication <- function(x, design, name, runtime) {
 model_replication <- function(x, plan, runtime) {
   specification <- plan$specification
   annotations <- plan$others
-  members <- plan$members
   labels <- term_labels(specification)
   frame <- specification$frame
   Filter(length, lapply(stats::setNames(seq_along(labels), plan$labels), function(j) {
@@ -25,11 +24,17 @@ model_replication <- function(x, plan, runtime) {
     units <- c(units, annotations[!plain_name(names(annotations)) %in% plain_name(used)])
     model <- function() {
       of <- function(terms) specification$columns[, specification$owner %in% terms, drop = FALSE]
-      list(own = of(j), others = of(setdiff(seq_along(labels), c(j, nested))), members = members)
+      others <- of(setdiff(seq_along(labels), c(j, nested)))
+      c(list(own = of(j), others = others), allowed_for(plan$designs[[j]], plan$members))
     }
     variables <- frame[term_variables(specification, j)]
     replicating_units(x, variables, plan$labels[j], units, model, runtime)
   }))
+}
+
+# The `members` of the groups that have intercepts in a term's `design`, and any `subjects`.
+allowed_for <- function(design, members) {
+  list(members = if (isTRUE(design$within)) design$members else members, subjects = design$subjects)
 }
 
 # The terms that add to the jth a factor with no term of its own, as `arm / patient` does. They are
@@ -38,14 +43,13 @@ nested_terms <- function(specification, j) {
   factors <- attr(specification$terms, "factors") > 0
   alone <- rowSums(factors[, colSums(factors) == 1, drop = FALSE]) > 0
   inner <- !alone & !factors[, j] & vapply(specification$frame, is.factor, TRUE)
-  contains <- colSums(factors[factors[, j], , drop = FALSE]) == sum(factors[, j])
-  nested <- which(contains & colSums(factors & inner) > 0)
+  nested <- intersect(containing_terms(specification, j), which(colSums(factors & inner) > 0))
   name <- function(k) paste(names(specification$frame)[factors[, k] & inner], collapse = ":")
   stats::setNames(nested, vapply(nested, name, ""))
 }
 
 # The names of those `units` that replicate the term of some `variables`, called `term`. If it is
-# needed, model() gives the term's `own` columns, the `others`, and the `members` of each stratum.
+# needed, model() gives the term's `own` columns, the `others`, and what is allowed_for().
 replicating_units <- function(x, variables, term, units, model, runtime) {
   units <- Filter(function(unit) !any(vapply(variables, is_same, TRUE, unit)), units)
   units <- lapply(units, function(unit) value_codes(list(quietly(as_annotation(unit, "unit")))))
@@ -56,15 +60,18 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
   model <- model()
   groups <- value_codes(variables)
   suspects <- Map(as_suspect, units, names(units), MoreArgs = list(groups, term, model))
-  suspects <- Filter(length, unname(suspects))
+  suspects <- Filter(x = unname(suspects), function(suspect) {
+    !is.null(suspect) && (is.null(model$subjects) || !is_constant_in(suspect$unit, model$subjects))
+  })
   if (length(suspects) == 0) {
     return(character())
   }
   vectors <- component_vectors(x, model$members, runtime)
   varies <- vapply(vectors, function(part) sum(part^2), 1) > length(x) * rounding_levels(x)
   found <- Filter(x = suspects, function(suspect) {
+    judged <- by_subject(vectors[varies], suspect$model, suspect$unit)
     # With one subject or batch for each group, nothing tells the two apart.
-    are_alike(vectors[varies], suspect$model, suspect$unit, runtime) %||%
+    are_alike(judged$vectors, judged$model, judged$unit, runtime) %||%
       (suspect$kind %in% c("subject", "batch") && identical(suspect$unit, groups) &&
         !is_code_name(term))
   })
@@ -79,7 +86,7 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
 as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
   kind <- name_kind(name)
   own <- centre_within(model$own, list(seq_along(unit)))
-  between <- 1 - sum(centre_within(own, split(seq_along(unit), unit))^2) / sum(own^2)
+  between <- 1 - sum(centre_within(own, members_of(unit))^2) / sum(own^2)
   could_be_subject <- !kind %in% c("measure", "time") && max(unit) > most_levels
   if (is_constant_in(unit, groups) || (could_be_subject && between >= nearly)) {
     return(list(unit = unit, name = name, kind = kind, model = model))
@@ -93,23 +100,21 @@ as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
   }
 }
 
-is_same <- function(a, b) identical(as.vector(a), as.vector(b))
-
-# A number for each distinct row of some `variables`. Each row with a gap has its own.
-value_codes <- function(variables) {
-  columns <- unlist(lapply(unname(variables), function(values) {
-    if (is.matrix(values)) asplit(signif(unclass(values), 10), 2) else list(values)
-  }), recursive = FALSE)
-  keys <- do.call(paste, lapply(unname(columns), function(values) {
-    replace(match(values, values), is.na(values), -which(is.na(values)))
-  }))
-  match(keys, unique(keys))
+# The `vectors`, `model` and `unit`. If each unit holds whole subjects, a row is a subject's mean.
+by_subject <- function(vectors, model, unit) {
+  subjects <- model$subjects
+  if (!is.null(subjects) && is_constant_in(subjects, unit)) {
+    means <- function(values) if (!is.null(values)) rowsum(values, subjects) / tabulate(subjects)
+    first <- match(seq_len(max(subjects)), subjects)
+    vectors <- lapply(vectors, means)
+    members <- members_of(stratum_of(model$members)[first])
+    model <- list(own = means(model$own), others = means(model$others), members = members)
+    unit <- unit[first]
+  }
+  list(vectors = vectors, model = model, unit = unit)
 }
 
-# Whether `outer` is constant within each level of `inner`.
-is_constant_in <- function(inner, outer) all(outer == outer[match(inner, inner)])
-
-indicators <- function(groups) outer(groups, unique(groups), "==") + 0
+is_same <- function(a, b) identical(as.vector(a), as.vector(b))
 
 # Whether samples of one `unit` are more alike than the `model` explains, in any component of the
 # `vectors`, by a nested analysis of variance. NULL if the units add nothing to the model.
@@ -156,7 +161,7 @@ residuals_given <- function(vectors, columns, factors) {
   for (other in factors[-1]) {
     if (!is_constant_in(factors[[1]], other)) columns <- cbind(columns, indicators(other))
   }
-  members <- split(seq_along(factors[[1]]), factors[[1]])
+  members <- members_of(factors[[1]])
   parts <- qr(centred_columns(list(columns = columns), members))
   list(
     values = lapply(vectors, function(part) qr.resid(parts, centre_within(part, members))),
@@ -174,8 +179,8 @@ note_replication <- function(replicated) {
         "too small."
       ),
       cli::format_inline(
-        "If {.field {units[1]}} marks subjects or batches, make each one sample: {.arg group} the ",
-        "rows by it. If it marks conditions that you chose, test it in place of {.field {term}}."
+        "If {.field {units[1]}} marks subjects or batches, give it as {.arg subject}. If it ",
+        "marks conditions that you chose, test it in place of {.field {term}}."
       ),
       class = "hybridwass_replication"
     )

@@ -120,7 +120,7 @@ contrast_sizes <- function(sizes, specification, j, design, weights, rounding = 
   specification$columns <- specification$columns[compared, , drop = FALSE]
   specification$frame <- specification$frame[compared, , drop = FALSE]
   strata <- stratum_of(design$members)[compared]
-  own <- term_design(specification, j, unname(split(seq_along(strata), strata)))
+  own <- term_design(specification, j, members_of(strata))
   if (!anyNA(sizes) && own$df > 0 && differ_in_size(sizes[compared], own)) {
     sizes[compared] <- even_sizes(sizes[compared], own)
   }

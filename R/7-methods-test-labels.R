@@ -1,71 +1,83 @@
-# hybrid_test() with samples as the units.
+# hybrid_test() with labels: a model of one factor.
 
-# What new_test() takes, from labels that are permuted.
-test_labels <- function(x, design, replicates, runtime) {
-  labels <- design$labels
-  strata <- design$strata
-  vectors <- component_vectors(x, design$members, runtime)
-  squares <- with_all(vapply(vectors, function(part) rowSums(part^2), double(length(x))))
-  dimension <- vector_dimensions(vectors, runtime)
-  rounding <- length(x) * drop(with_all(t(rounding_levels(x))))
-  codes <- as.integer(labels)
-  stratum <- stratum_of(design$members)
-  values <- vapply(0:replicates, function(replicate) {
-    runtime$report(replicate / replicates)
-    if (replicate > 0) codes <- shuffle_within(codes, stratum)
-    sums <- group_sums(vectors, squares, codes)
-    ratio <- studentize(sums$between, sums$chance, rounding)
-    tail_value(ratio, nlevels(labels) - 1, sums$freedom, dimension)
-  }, double(4))
-  sums <- group_sums(vectors, squares, codes)
-  ratios <- tail_ratio(values[, -1, drop = FALSE], nlevels(labels) - 1, sums$freedom, dimension)
-  list(
-    statistic = sums$between[components] / length(x), values = t(values),
-    equivalent = t(ratios * sums$chance / length(x)),
-    method = paste0(
-      "Hybrid test of ", nlevels(labels), " groups of ", count_samples(length(x)),
-      if (!is.null(strata)) paste(" in", nlevels(strata), "blocks")
-    )
+# What new_test() takes.
+test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
+  plan <- plan_labels(study, labels, blocks, subject)
+  design <- plan$design
+  study$x <- study$x[plan$known]
+  comparison <- new_comparison(design, rep(TRUE, length(study$x)))
+  placed <- place_evenly(fit_study(study, records = TRUE), list(comparison))
+  replicated <- label_replication(placed$x, design, plan$members, plan$name, runtime)
+  evened <- placed$evened[[1]]
+  notes <- c(
+    plan$note, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x)
   )
+  x <- evened$x %||% placed$x
+  test <- if (is.null(design$basis)) {
+    test_many_samples(x, design, replicates, runtime)
+  } else {
+    test_design(component_grams(x, runtime), design, x, replicates, runtime)
+  }
+  found <- list(
+    statistic = test$explained[components] / length(x), values = test$values,
+    equivalent = test$equivalent() / length(x),
+    method = paste("Hybrid test of", nlevels(design$labels), "groups of", describe_units(plan))
+  )
+  list(found = found, x = x, note = c(notes, sprintf(as.character(test$note), "this test")))
 }
 
-# The `labels`, any `strata`, which users know as `blocks`, and the `members` of each stratum.
-new_design <- function(labels, strata) {
-  members <- split(seq_along(labels), strata %||% 1)
+# What plan_units() gives, with the `design` and the labels' `name`. Past the `most` work, which
+# grows with the square of the samples, the design has only its `labels` and `members`.
+plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
+  annotations <- model_annotations(NULL, study, NULL)
+  given <- as_grouping(labels, "labels", annotations, study)
+  groupings <- as_groupings(blocks, subject, annotations, study)
+  plan <- plan_units(names(study$x), groupings, !is.na(given$groups), "label")
+  labels <- check_labels(factor(given$groups[plan$known], ordered = FALSE), plan$members)
+  plan$name <- given$name
+  if (is.null(plan$subjects) && length(labels)^2 * nlevels(labels) > most) {
+    return(c(plan, list(design = list(labels = labels, members = plan$members))))
+  }
+  check_model_size(length(labels))
+  plan$labels <- "labels"
+  plan$specification <- quietly(specify(~labels, data.frame(labels), rep(TRUE, length(labels))))
+  plan$design <- plan_designs(plan)$designs[[1]]
+  if (rests_on_one_subject(plan$design)) {
+    fail(c(
+      "The difference between the groups rests on single subjects, so chance cannot be estimated.",
+      i = "Each group needs two or more subjects."
+    ))
+  }
+  plan
+}
+
+check_labels <- function(labels, members) {
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
       "{.arg labels} must form two or more groups, not all of one sample.",
       i = "Leave it out to compare the samples by their rows."
     ))
   }
-  if (!any(vapply(members, function(i) any(labels[i] != labels[i[1]]), TRUE))) {
-    fail(c(
-      "No block has two different labels, so there is nothing to permute.",
-      i = "If whole blocks were treated, make each block one sample."
-    ))
-  }
-  list(labels = labels, strata = strata, members = members)
+  if (is_constant_in(stratum_of(members), labels)) fail_whole_blocks("labels")
+  labels
 }
 
-# For each component, a row for each sample, centred within its stratum.
-component_vectors <- function(x, members, runtime) {
-  lapply(vectors_by(fit_tangent_space(x, runtime), "component"), function(coordinates) {
-    t(narrowed(t(centre_within(t(coordinates), members)), runtime))
+# As test_design(), from the sums of each group's coordinates. It needs no table of all pairs.
+test_many_samples <- function(x, design, replicates, runtime) {
+  vectors <- component_vectors(x, design$members, runtime)
+  squares <- with_all(vapply(vectors, function(part) rowSums(part^2), double(length(x))))
+  stratum <- stratum_of(design$members)
+  codes <- as.integer(design$labels)
+  fits <- in_batches(replicates, length(x), runtime, function(batch) {
+    orders <- asplit(shuffled_orders(batch, stratum), 2)
+    join_bundles(lapply(orders, function(order) group_sums(vectors, squares, codes[order])))
   })
+  dimension <- effective_dimensions(lapply(vectors, thinned_gram, runtime))
+  rounding <- length(x) * drop(with_all(t(rounding_levels(x))))
+  compare_replicates(fits, nlevels(design$labels) - 1, dimension, rounding)
 }
 
-# The Gram matrix of the rows of `part`, or of as many as an effective dimension needs.
-thinned_gram <- function(part, runtime, most_samples = 500) {
-  gram_of(t(part[thinned(nrow(part), most_samples), , drop = FALSE]), runtime)
-}
-
-# The effective dimension for each test.
-vector_dimensions <- function(vectors, runtime) {
-  effective_dimensions(lapply(vectors, thinned_gram, runtime))
-}
-
-# For each test, the sum of squares `between` groups, its mean by `chance`, and the degrees
-# of `freedom` of that mean. A group of one sample borrows the others' variance.
+# One replicate for compare_replicates(). A group of one sample borrows the others' variance.
 group_sums <- function(vectors, squares, codes) {
   sizes <- tabulate(codes)
   of_means <- function(part) rowSums(rowsum(part, codes)^2) / sizes
@@ -76,5 +88,5 @@ group_sums <- function(vectors, squares, codes) {
   terms <- (1 - sizes / sum(sizes)) * variances
   freedom <- 1 / colSums(proportions(terms, 2)^2 / pmax(sizes - 1, 1))
   freedom[is.na(freedom)] <- 1
-  list(between = colSums(between), chance = colSums(terms), freedom = freedom)
+  lapply(list(explained = colSums(between), chance = colSums(terms), freedom = freedom), as.matrix)
 }

@@ -82,49 +82,26 @@
 #' hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
 #' @export
 hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
-                        threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
+                        threads = getOption("hybridwass.threads", 2L), thin = TRUE,
+                        subject = NULL) {
   replicates <- check_count(replicates, max = 1e6)
   runtime <- new_runtime(threads, "Resampling")
   if (is.null(labels)) {
-    if (!is.null(blocks)) {
-      fail(c("{.arg blocks} needs {.arg labels}.", i = "Give both, or neither."))
+    given <- names(Filter(length, list(blocks = blocks, subject = subject)))
+    if (length(given) > 0) {
+      fail(c("{.arg {given}} need{?s/} {.arg labels}.", i = "Give both, or neither."))
     }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
-  for (name in if (is.data.frame(x)) Filter(rlang::is_string, list(labels, blocks))) {
-    j <- match_names(name, names(x), paths = FALSE)
-    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- as_groups(as_annotation(x[[j]], name))
-  }
-  study <- as_study(x, ..., threads = threads)
+  study <- as_study(with_group_columns(x, list(labels, blocks, subject)), ..., threads = threads)
   study$thin <- check_flag(thin)
-  if (is.null(labels)) {
-    study$x <- check_resamplable(in_memory(study$x))
-    x <- transform_study(study)
-    note <- note_serial(names(x), inflations_of(x))
-    return(new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x, note))
+  if (!is.null(labels)) {
+    return(do.call(new_test, test_labels(study, labels, blocks, subject, replicates, runtime)))
   }
-  test_study(study, labels, blocks, replicates, runtime)
-}
-
-# The test of labels, on the samples that have them.
-test_study <- function(study, labels, blocks, replicates, runtime) {
-  info <- sample_info(study$x)
-  given <- match_annotation(labels, names(study$x), "labels", info)
-  labels <- as_groups(given$values)
-  strata <- if (!is.null(blocks)) match_labels(blocks, names(study$x), "blocks", info)
-  known <- stats::complete.cases(labels, strata %||% labels)
-  left_out <- note_left_out(names(study$x)[!known])
-  design <- new_design(droplevels(labels[known]), if (!is.null(strata)) droplevels(strata[known]))
-  study$x <- study$x[known]
-  comparison <- new_comparison(design, rep(TRUE, sum(known)))
-  placed <- place_evenly(fit_study(study, records = TRUE), list(comparison))
-  replicated <- label_replication(placed$x, design, given$name, runtime)
-  evened <- placed$evened[[1]]
-  notes <- c(
-    left_out, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x)
-  )
-  x <- evened$x %||% placed$x
-  new_test(test_labels(x, design, replicates, runtime), x, notes)
+  study$x <- check_resamplable(in_memory(study$x))
+  x <- transform_study(study)
+  note <- note_serial(names(x), inflations_of(x))
+  new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x, note)
 }
 
 # `found$values` has a column for each test. The observed values are its first row.
@@ -135,7 +112,8 @@ new_test <- function(found, x, note = NULL) {
     list(
       statistic = c(all = sum(found$statistic), found$statistic), p.value = p_values(values, x),
       observed = values[1, ], null = values[-1, , drop = FALSE], method = found$method,
-      equivalent = found$equivalent, note = note, format = format_version
+      equivalent = found$equivalent, note = if (length(note) > 0) note,
+      format = format_version
     ),
     class = "hybrid_test"
   )

@@ -30,6 +30,12 @@ marked_samples <- function(names, info, cluster, annotation = NULL) {
   )
 }
 
+# Each of the marked samples' subject, from the user's argument.
+marked_subjects <- function(subject, marked) {
+  annotations <- list(columns = as.list(marked$info), moved = FALSE)
+  as_grouping(subject, "subject", annotations, list(x = rlang::set_names(marked$names)))$groups
+}
+
 # Those that have a bar. A colour that is one for all has none.
 drawn_markings <- function(marked) {
   c(if (nlevels(marked$colour$values) != 1) list(marked$colour), marked$annotations)

@@ -20,6 +20,8 @@
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples.
 #' @param annotation A second thing to show, in any form that `cluster` takes. Groups are drawn as
 #'   symbols, and amounts as sizes.
+#' @param subject `NULL`, or each sample's subject, as in [hybrid_lm()]. A line then joins each
+#'   subject's samples, in the order of their colours, or else in their own.
 #' @returns A ggplot object.
 #' @family plots
 #' @examples
@@ -29,8 +31,9 @@
 #'
 #' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
 #' @export
-plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL) {
-  marked <- plot_input(x, cluster, ..., annotation = annotation)
+plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL, subject = NULL) {
+  marked <- plot_input(with_group_columns(x, list(subject)), cluster, ..., annotation = annotation)
+  marked$subjects <- if (!is.null(subject)) marked_subjects(subject, marked)
   map <- map_without(marked$samples, is_trimmed(marked$colour))
   draw_map(marked, map, labels, "MDS", map_layers(x, map))
 }
@@ -50,6 +53,7 @@ draw_map <- function(marked, map, labels, axis, layers = NULL) {
   axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
   ggplot2::ggplot(beside_annotations(points, marked$info), ggplot2::aes(.data$x, .data$y)) +
     layers$under +
+    joining_lines(points[order(points$cluster), ], marked$subjects[order(points$cluster)]) +
     map_points(marked$colour, second, point_size(nrow(points))) +
     layers$over +
     map_names(points, labels, !fits_legend(marked$colour, is.null(second))) +
@@ -58,6 +62,7 @@ draw_map <- function(marked, map, labels, axis, layers = NULL) {
     caption_of(
       if (any(map$pulled)) "Trimmed samples at the edge lie further out.", layers$caption,
       if (labels) shown_of(named_count(nrow(points)), nrow(points), "samples", "named"),
+      if (!is.null(marked$subjects)) "Lines join the samples of one subject.",
       missing_amounts(marked["colour"]),
       if (anyNA(second$values)) "Crosses mark a missing value."
     ) +

@@ -15,7 +15,8 @@ as_marking <- function(given, names, info, arg = "cluster") {
   if (inherits(given, "hybrid_clustering")) {
     k <- seq_along(check_clustering(given)$size)
     cluster <- factor(given$cluster, c(k, 0), c(k, "trimmed"))
-    return(new_marking(match_labels(cluster, names, arg), "Cluster", fitted = TRUE))
+    cluster <- as_groups(match_annotation(cluster, names, arg)$values)
+    return(new_marking(cluster, "Cluster", fitted = TRUE))
   }
   found <- match_annotation(given %||% rep(1, length(names)), names, arg, info)
   new_marking(drawn_values(as_its_kind(found$values, found$name)), found$name)
@@ -93,4 +94,15 @@ beside_annotations <- function(table, info, rows = seq_len(nrow(table))) {
   spare <- setdiff(names(Filter(is_plain_column, info)), c(names(table), ""))
   table[spare] <- info[rows, spare, drop = FALSE]
   table
+}
+
+# Lines through the `points` of each subject, in their order. NULL without `subjects`.
+joining_lines <- function(points, subjects) {
+  if (!is.null(subjects)) {
+    points$.subject <- subjects
+    ggplot2::geom_path(
+      ggplot2::aes(group = .data$.subject), points[!is.na(subjects), ],
+      colour = "grey70", linewidth = 0.3
+    )
+  }
 }

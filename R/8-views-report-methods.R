@@ -61,7 +61,9 @@ methods_paragraph <- function(found) {
     if (is.null(found$annotations$why)) {
       paste(
         "Each annotation was tested alone in a linear model of the distances, by",
-        big_number(request$replicates), "permutations, with Benjamini and Hochberg's adjustment."
+        big_number(request$replicates),
+        if (is.null(found$subjects)) "permutations," else "wild cluster bootstrap replicates,",
+        "with Benjamini and Hochberg's adjustment."
       )
     },
     if (!is.null(found$model)) model_methods(found$model$fit)
@@ -86,11 +88,22 @@ cluster_methods <- function(clusters, request) {
 }
 
 model_methods <- function(fit) {
+  by_subject <- !is.null(fit$subjects)
   paste0(
-    "The model had the terms ", listed(term_labels(fit$specification), Inf), ", each tested by ",
-    big_number(fit$replicates), " permutations of residuals (Freedman and Lane)",
-    if (length(fit$members) > 1) paste(" within", length(fit$members), "blocks"),
-    ". Its effects are from a linear model of each measure, with standard errors that allow for ",
-    "unequal variances (HC2), at a false discovery rate of ", percent(usual_level), "."
+    "The model had ", describe_units(fit), ". Its terms, ",
+    listed(term_labels(fit$specification), Inf), ", were each tested by ",
+    big_number(fit$replicates),
+    if (by_subject) {
+      " replicates of the wild cluster bootstrap, with subjects as the clusters"
+    } else {
+      " permutations of residuals (Freedman and Lane)"
+    },
+    ". Its effects are from a linear model of each measure, with ",
+    if (by_subject) {
+      "cluster-robust standard errors (CR2)"
+    } else {
+      "standard errors that allow for unequal variances (HC2)"
+    },
+    ", at a false discovery rate of ", percent(usual_level), "."
   )
 }

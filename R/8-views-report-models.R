@@ -43,8 +43,12 @@ annotation_section <- function(found) {
     },
     notes = c(
       paste(
-        "This is exploratory. Each annotation is taken alone, so one may stand in for another. The",
-        "tests do not allow for several samples from one subject."
+        "This is exploratory. Each annotation is taken alone, so one may stand in for another.",
+        if (is.null(found$subjects)) {
+          "The tests do not allow for several samples from one subject."
+        } else {
+          "Subjects are the units of the tests, but for that of the subjects themselves."
+        }
       ),
       flagged_sentence(found, found$annotations$used), plain_notes(found$annotations$notes)
     ),
@@ -85,7 +89,8 @@ model_section <- function(found) {
   list(
     title = "Model", lead = paste0(model_lead(whole, model$fit), coarse_sentence(model$fit$coarse)),
     notes = c(
-      vapply(model$effects, effects_sentence, "", model$fit), unique(plain_notes(model$notes)),
+      subject_sentences(model$fit), vapply(model$effects, effects_sentence, "", model$fit),
+      unique(plain_notes(model$notes)),
       flagged_sentence(found, names(model$fit$transform))
     ),
     guide = paste(

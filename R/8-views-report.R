@@ -28,7 +28,8 @@
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
 #' Each annotation is taken as groups or as a straight line, as [sample_info()] describes. Whatever
-#' is given as `blocks` is groups.
+#' is given as `blocks` or `subject` is groups. Subjects are the units of every test, those of single
+#' annotations included.
 #'
 #' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 #' unequal row counts cannot be evened out.
@@ -37,9 +38,9 @@
 #' @param file Character: a path that ends in `.html`, which needs the htmltools package, or in
 #'   `.xlsx`, which needs writexl. A file that exists is replaced, but only by a whole report.
 #' @param ... Passed to [hybrid_transform()], if `x` holds samples: `prepare`, `shape` and others.
-#' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition`. A left side is
-#'   ignored.
-#' @param data,blocks,replicates,thin As in [hybrid_lm()].
+#' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition` or
+#'   `~ arm * visit + (1 | patient)`. A left side is ignored.
+#' @param data,blocks,replicates,thin,subject As in [hybrid_lm()]. `subject` needs no `formula`.
 #' @param k Whole number: how many clusters. `NULL` takes the elbow's, or none if it is no clearer
 #'   than that of an even cloud.
 #' @param title Character: the page's heading.
@@ -52,7 +53,8 @@
 #' @export
 hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NULL,
                           replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
-                          threads = getOption("hybridwass.threads", 2L), thin = TRUE) {
+                          threads = getOption("hybridwass.threads", 2L), thin = TRUE,
+                          subject = NULL) {
   if (missing(file)) fail("{.arg file} is missing. Give a path such as {.val report.html}.")
   write <- report_writer(file)
   target <- check_destination(file)
@@ -60,8 +62,9 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   request <- list(
     formula = check_report_formula(formula, data, blocks), data = data, blocks = blocks,
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
-    seed = check_count(seed, min = 0), most_compared = most_in_heatmap
+    subject = subject, seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
+  x <- with_group_columns(x, given_groupings(request$formula, blocks, subject))
   study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
   # The report is in English, numbers and all.

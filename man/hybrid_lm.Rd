@@ -16,7 +16,8 @@ hybrid_lm(
   replicates = 999,
   ...,
   threads = getOption("hybridwass.threads", 2L),
-  thin = TRUE
+  thin = TRUE,
+  subject = NULL
 )
 
 \method{autoplot}{hybrid_lm}(object, ...)

@@ -16,7 +16,8 @@ hybrid_report(
   title = "Comparison of samples",
   seed = 1,
   threads = getOption("hybridwass.threads", 2L),
-  thin = TRUE
+  thin = TRUE,
+  subject = NULL
 )
 }
 \arguments{
@@ -28,10 +29,10 @@ hybrid_report(
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples: \code{prepare}, \code{shape} and others.}
 
-\item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition}. A left side is
-ignored.}
+\item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition} or
+\code{~ arm * visit + (1 | patient)}. A left side is ignored.}
 
-\item{data, blocks, replicates, thin}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{data, blocks, replicates, thin, subject}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{subject} needs no \code{formula}.}
 
 \item{k}{Whole number: how many clusters. \code{NULL} takes the elbow's, or none if it is no clearer
 than that of an even cloud.}
@@ -74,7 +75,8 @@ A sample's \emph{stability} is the share of 20 runs in which it keeps its cluste
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
 
 Each annotation is taken as groups or as a straight line, as \code{\link[=sample_info]{sample_info()}} describes. Whatever
-is given as \code{blocks} is groups.
+is given as \code{blocks} or \code{subject} is groups. Subjects are the units of every test, those of single
+annotations included.
 
 Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 unequal row counts cannot be evened out.

@@ -12,7 +12,8 @@ hybrid_test(
   ...,
   blocks = NULL,
   threads = getOption("hybridwass.threads", 2L),
-  thin = TRUE
+  thin = TRUE,
+  subject = NULL
 )
 
 \method{autoplot}{hybrid_test}(object, ...)

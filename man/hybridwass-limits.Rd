@@ -15,7 +15,8 @@ an error that names the limit and a way round it.
    Landmarks, \code{k} \tab 5,000 \tab Each is found from ten pooled rows or more. \cr
    Numbers in one transform \tab \eqn{10^9} \tab They take 8 GB. \cr
    Samples in a \code{dist} or a tree \tab 40,000 \tab The distances take 6.4 GB. \cr
-   Samples in \code{\link[=hybrid_lm]{hybrid_lm()}} \tab 5,000 \tab Its tables of all pairs take 2 GB. \cr
+   Samples in \code{\link[=hybrid_lm]{hybrid_lm()}}, or with a \code{subject} \tab 5,000 \tab The tables of all pairs take 2 GB. \cr
+   Contrasts in \code{\link[=hybrid_effects]{hybrid_effects()}} \tab 5,000 \tab Each has a model for every measure. \cr
    Entries of an \code{x}-by-\code{y} table \tab \eqn{8 \times 10^8} \tab The same. \cr
    Features of a polynomial shape \tab 500 \tab As for variables. \cr
    Rows times rows in one exact transport \tab \eqn{10^8} \tab It takes up to 2.4 GB on each thread. \cr

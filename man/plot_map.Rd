@@ -4,7 +4,14 @@
 \alias{plot_map}
 \title{Draw the samples as points on a map}
 \usage{
-plot_map(x, cluster = NULL, labels = NULL, ..., annotation = NULL)
+plot_map(
+  x,
+  cluster = NULL,
+  labels = NULL,
+  ...,
+  annotation = NULL,
+  subject = NULL
+)
 }
 \arguments{
 \item{x}{A clustering, a tree, a \code{hybrid_transform}, a \link{dist} object, or samples in a
@@ -22,6 +29,9 @@ values.}
 
 \item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
 symbols, and amounts as sizes.}
+
+\item{subject}{\code{NULL}, or each sample's subject, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. A line then joins each
+subject's samples, in the order of their colours, or else in their own.}
 }
 \value{
 A ggplot object.

@@ -96,3 +96,33 @@ drawn_text <- function(plot) {
   labels <- function(grob) c(grob$label, unlist(lapply(grob$children, labels)))
   unname(labels(grid::grid.get("layout")))
 }
+
+# A sheet of subjects in two arms, each seen at some of four visits, and `samples` whose means
+# follow the subject and its own slope. The sheet has the `mean` of their first variable.
+visited_study <- function(count = 12, missed = 0.2, effect = 0, n = 500) {
+  sheet <- expand.grid(weeks = 1:4, patient = 100 + seq_len(count))
+  sheet$arm <- factor(sheet$patient %% 3 == 0, labels = c("placebo", "drug"))
+  sheet$visit <- factor(paste0("v", sheet$weeks))
+  sheet <- sheet[runif(nrow(sheet)) >= missed, ]
+  own <- sheet$patient - 100
+  means <- rnorm(count, sd = 2)[own] + rnorm(count)[own] * sheet$weeks + rnorm(nrow(sheet)) +
+    effect * (sheet$arm == "drug") * sheet$weeks
+  samples <- lapply(means, function(mean) cbind(x1 = rnorm(n, mean), x2 = rexp(n)))
+  sheet$mean <- vapply(samples, function(rows) mean(rows[, 1]), 1)
+  rownames(sheet) <- NULL
+  list(sheet = sheet, samples = samples, x = hybrid_transform(samples, "gaussian"))
+}
+
+# The rows of some effects for one measure, in the order of their contrasts.
+effect_of <- function(effects, variable = "x1", measure = "mean") {
+  table <- tidy(effects)
+  table <- table[table$variable == variable & table$measure == measure, ]
+  table[order(match(table$contrast, effects$contrasts)), ]
+}
+
+# A model of some `rows` of such a study, which knows only the annotations that it uses.
+visited_model <- function(study, formula, ..., sheet = study$sheet, rows = TRUE, replicates = 1) {
+  used <- names(sheet) %in% c(all.vars(formula), "patient", Filter(rlang::is_string, list(...)))
+  formula <- rlang::new_formula(quote(x), formula[[2]], rlang::env(x = study$x[rows]))
+  hybrid_lm(formula, sheet[rows, used, drop = FALSE], replicates = replicates, ...)
+}

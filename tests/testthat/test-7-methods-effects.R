@@ -1,9 +1,3 @@
-effect_of <- function(effects, variable, measure) {
-  table <- tidy(effects)
-  table <- table[table$variable == variable & table$measure == measure, ]
-  table[order(match(table$contrast, effects$contrasts)), ]
-}
-
 test_that("effects by variable are those of lm() with HC2 errors, in the data's units", {
   skip_if_not_installed("sandwich")
   set.seed(1)
@@ -43,7 +37,8 @@ test_that("contrasts follow splines, interactions and any coding of a factor", {
   expect_equal(estimate("batch"), c(at(batch = "b"), at(batch = "c")) - at(batch = "a"))
   ends <- sort(sheet$dose)[c(3, 27)]
   expect_equal(estimate("dose"), at(dose = ends[2]) - at(dose = ends[1]))
-  expect_equal(estimate("batch:arm"), unname(tail(coef(peer), 2)))
+  treated <- update(peer, contrasts = list(batch = "contr.treatment"))
+  expect_equal(estimate("batch:arm"), unname(tail(coef(treated), 2)))
   expect_refusal(hybrid_effects(fit, "age"), "must be \"batch\", \"arm\"")
   expect_refusal(hybrid_effects(fit, "arm", "region"), "shape = \"abundance\"")
   expect_refusal(predict(hybrid_effects(fit, "arm"), 1), "by = \"region\"")

@@ -74,7 +74,10 @@ test_that("numbered samples find their key, and the sheet's order cannot be mist
   long <- data.frame(mouse = rep(1:12, each = 50))
   long$y <- rnorm(600, (long$mouse - 1) %/% 3)
   x <- hybrid_transform(long, "gaussian", group = "mouse")
-  column <- function(name, ...) unname(model_column(suppressMessages(hybrid_lm(...)), name))
+  column <- function(name, ...) {
+    fit <- suppressWarnings(suppressMessages(hybrid_lm(...)), classes = "hybridwass_trend")
+    unname(model_column(fit, name))
+  }
   dose <- runif(12)
   expect_gt(column("r.squared", x ~ dose, sheet), 0.95)
   expect_gt(column("r.squared", x ~ sheet$Dose), 0.95)
@@ -86,7 +89,6 @@ test_that("numbered samples find their key, and the sheet's order cannot be mist
     column("statistic", x ~ Dose, sheet, ~ I(cage > 0)),
     column("statistic", x ~ Dose, sheet, "half")
   )
-  expect_refusal(column("df", x ~ Dose + (1 | note), sheet), "random effects")
 })
 
 test_that("relevel() takes a column of text", {

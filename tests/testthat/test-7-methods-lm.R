@@ -50,14 +50,14 @@ test_that("permuted fits are least squares on the permuted design", {
   })
 })
 
-test_that("one factor gives the label test's p-values, but for chance", {
+test_that("one factor gives the label test's p-values", {
   set.seed(1)
   labels <- rep(c("a", "b", "c"), c(3, 5, 10))
   triples <- hybrid_transform(lapply(c(a = 2, b = 1, c = 1)[labels], rnorm, n = 30, mean = 0))
-  model <- tidy(hybrid_lm(triples ~ unname(labels), replicates = 4999))
-  test <- hybrid_test(triples, labels, 4999)
+  model <- withr::with_seed(2, tidy(hybrid_lm(triples ~ unname(labels))))
+  test <- withr::with_seed(2, hybrid_test(triples, labels))
   expect_equal(model$sumsq, 18 * unname(test$statistic))
-  expect_lt(max(abs(model$p.value - test$p.value)), 0.04)
+  expect_identical(model$p.value, unname(test$p.value))
 })
 
 test_that("a batch that goes with the condition is not taken for it", {

@@ -75,3 +75,21 @@ test_that("a donor who is shared by whole groups is no unit within them", {
     expect_silent(hybrid_lm(x ~ stimulus, shape = "gaussian", replicates = 99))
   }
 })
+
+test_that("`subject` is the remedy, and a batch of whole subjects is still found", {
+  set.seed(7)
+  x <- visits(1)
+  expect_match(told_by(hybrid_test(x, "arm", 19)), "give it as `subject`")
+  expect_silent(hybrid_test(x, "arm", 19, subject = "who"))
+  expect_silent(hybrid_lm(x ~ arm * day + age + (1 | who), replicates = 19))
+  expect_silent(sheets <- report_sheets(x, subject = "who"))
+  expect_no_match(sheets$Summary$Finding, "pseudo-replication|do not allow for")
+  expect_match(report_sheets(x, formula = ~ arm + (1 | who))$Summary$Finding, "CR2", all = FALSE)
+  sheet <- data.frame(who = gl(24, 3), cage = gl(6, 12), arm = gl(2, 36))
+  told <- function(apart) {
+    x <- as.list(rnorm(6, sd = apart)[sheet$cage] + rnorm(24)[sheet$who] + rnorm(72) / 5)
+    told_by(hybrid_lm(x ~ arm + (1 | who), sheet, replicates = 1, shape = "gaussian"))
+  }
+  expect_match(told(10), "each cage")
+  expect_lte(sum(lengths(replicate(60, told(0)))), 12)
+})

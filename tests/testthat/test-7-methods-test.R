@@ -145,3 +145,20 @@ test_that("the row test of scale sees a flat sample, and is not fooled by a smal
   # A valid test rejects over 9 times in 60 with a chance under 0.001.
   expect_lte(max(rowSums(null <= 0.05)), 9)
 })
+
+test_that("very many samples get the same test from their groups' sums", {
+  set.seed(24)
+  labels <- rep(c("a", "b", "c"), c(4, 6, 12))
+  x <- lapply(c(a = 2, b = 1, c = 1)[labels], rnorm, n = 30, mean = 0)
+  study <- as_study(hybrid_transform(x))
+  run <- function(most, test) {
+    design <- plan_labels(study, unname(labels), NULL, NULL, most)$design
+    withr::with_seed(1, test(design, x = study$x, replicates = 99, runtime = new_runtime()))
+  }
+  few <- run(Inf, function(...) test_design(component_grams(study$x, new_runtime()), ...))
+  many <- run(0, test_many_samples)
+  expect_equal(many[c("values", "explained")], few[c("values", "explained")], ignore_attr = TRUE)
+  expect_equal(many$equivalent(), few$equivalent(), ignore_attr = TRUE)
+  large <- hybrid_test(as.list(rnorm(6000, 0:1)), rep(1:2, 3000), 19, shape = "gaussian")
+  expect_identical(large$p.value[["location"]], 0.05)
+})

@@ -12,3 +12,15 @@ test_that("labels colour the map, matched by name", {
   expect_identical(plot$data$cluster, factor(c("v", "u", "u")))
   expect_refusal(plot_map(x, cluster = 1:2), "each of the 3 samples")
 })
+
+test_that("a subject's samples are joined in the order of their colours", {
+  x <- hybrid_transform(annotated_points(12), "gaussian")
+  for (subject in list("arm", ~arm, sample_info(x)$arm)) {
+    plot <- plot_map(x, "age", subject = subject)
+    lines <- ggplot2::layer_data(plot, 1)
+    drawn <- sample_info(x)[match(lines$x, plot$data$x), ]
+    expect_same_groups(lines$group, drawn$arm)
+    expect_false(any(tapply(drawn$age, drawn$arm, is.unsorted)))
+  }
+  expect_draws(plot_map(hybrid_dist(x), subject = c(NA, rep(1:5, 2), 6)))
+})

@@ -1,0 +1,146 @@
+# The estimates and tests of a term's contrasts.
+#
+# A planned contrast has its `name`, its `weights` on the samples, the `design` that gives their
+# residuals, the samples that it has `compared`, and the `sizes` at which their row counts are alike.
+
+# Those of the `contrasts` of a fit's jth term that the samples determine. Each is estimated within
+# subjects if it can be.
+plan_contrasts <- function(fit, j, contrasts) {
+  variants <- model_variants(fit)
+  designs <- variant_designs(variants, j)
+  weights <- lapply(variants, function(variant) {
+    contrast_weights(variant$specification, contrasts$rows, variant$members)
+  })
+  lost <- is.na(weights[[1]][1, ]) | colSums(weights[[1]] != 0) == 0
+  check_determined(stats::setNames(lost, rownames(contrasts$rows)), fit, j, designs[[1]])
+  labels <- term_groups(fit$specification$frame[contrasts$variables])
+  lapply(which(!lost), function(k) {
+    directions <- lapply(weights, function(own) unit_direction(own[, k]))
+    chosen <- chosen_variant(designs, directions)
+    design <- replace(designs[[chosen]], "labels", list(labels))
+    own <- weights[[chosen]][, k]
+    counts <- observation_counts(fit$transform)
+    even <- contrast_sizes(counts, variants[[chosen]]$specification, j, design, own)
+    c(list(name = rownames(contrasts$rows)[k], weights = own, design = design), even)
+  })
+}
+
+# The `weights` at unit length, as a matrix of one column, or of none if they are NA.
+unit_direction <- function(weights) {
+  cbind(weights / sqrt(sum(weights^2)))[, !anyNA(weights), drop = FALSE]
+}
+
+check_determined <- function(lost, fit, j, design) {
+  if (all(lost)) {
+    fail(c(
+      "The samples do not determine the effect of {.field {term_labels(fit$specification)[j]}}.",
+      i = if (design$df == 0) "It is constant in each block. Give the blocks as {.arg subject}.",
+      i = if (design$df > 0) "Some of its combinations with other terms have no sample. Use
+                              {.arg within}, or fit a model without those interactions."
+    ))
+  }
+  if (any(lost)) inform("The samples do not determine {.val {first_few(names(which(lost)))}}.")
+}
+
+# The `table` of a planned `contrast` on the measures that measure() gives for it, what is known
+# `about` those, and any `note`.
+estimate_measures <- function(contrast, measure, level) {
+  measures <- measure(contrast)
+  estimates <- estimate_contrast(measures, contrast$weights, contrast$design, level)
+  alone <- if (anyNA(estimates$p.value)) {
+    "one subject stands for a whole group, so there is no interval and no p-value."
+  }
+  list(
+    table = data.frame(measures$names, estimates), about = measures$about,
+    note = c(measures$note, alone)
+  )
+}
+
+# A row for each of the `measures`. Their variances are moderated if they have a `trend`. No
+# interval is narrower, and no p-value smaller, than their counting `noise` alone would make it.
+estimate_contrast <- function(measures, weights, design, level) {
+  rounding <- squared_rounding * colSums(measures$values^2)
+  values <- centre_within(measures$values, design$members)
+  estimate <- drop(crossprod(values, weights))
+  residuals <- values - design$basis %*% crossprod(design$basis, values)
+  robust <- robust_variances(residuals, weights, design)
+  if (!is.null(measures$trend) && !anyNA(robust$chance)) {
+    robust <- moderate_variances(robust$chance, robust$common_freedom, measures$trend)
+  }
+  errors <- sqrt(cbind(robust$chance, drop(crossprod(measures$noise, weights^2))))
+  freedoms <- cbind(rep_len(robust$freedom, length(estimate)), Inf)
+  ratios <- abs(estimate) / errors
+  ratios[estimate^2 <= rounding * sum(weights^2), ] <- 0
+  larger <- function(both) pmax(both[, 1], both[, 2])
+  margin <- larger(errors * stats::qt((1 + level) / 2, freedoms))
+  data.frame(
+    estimate, std.error = larger(errors), conf.low = estimate - margin,
+    conf.high = estimate + margin, statistic = -sign(estimate) * larger(-ratios),
+    p.value = larger(2 * stats::pt(-ratios, freedoms)), df = freedoms[, 1], row.names = NULL
+  )
+}
+
+# The variance that `chance` gives an estimate with these `weights`, for each column of `residuals`,
+# and its degrees of `freedom`: HC2, or CR2 with subjects. The `common_freedom` is that of equal
+# variances. They are NA if over the `most` of the variance is that of subjects with no residual.
+robust_variances <- function(residuals, weights, design, most = 0.1) {
+  if (is.null(design$subjects)) {
+    of <- function(squares) chance_variation(squares, design, weights^2, new_runtime(1))
+    return(c(of(residuals^2), common_freedom = of(cbind(design$room))$freedom))
+  }
+  robust <- robust_weights(cbind(weights), design)
+  known <- if (robust$unknown > most) NA else 1
+  list(
+    chance = known * colSums(rowsum(c(robust$adjusted) * residuals, design$subjects)^2),
+    freedom = known * robust$freedom, common_freedom = robust$freedom
+  )
+}
+
+# A function of a planned contrast that tests it on the whole distributions, as estimate_measures()
+# does on measures. It takes a transform in which the groups have like row counts, if the fit has.
+component_tester <- function(fit, j, runtime) {
+  transforms <- Filter(length, c(list(fit$transform), fit$thinned[j], fit$thinned[-j]))
+  grams <- vector("list", length(transforms))
+  function(contrast) {
+    design <- contrast_design(contrast)
+    is_even <- function(x) {
+      counts <- observation_counts(check_transform(x))
+      anyNA(counts) || !differ_in_size(counts, design)
+    }
+    k <- Position(is_even, transforms, nomatch = 0)
+    x <- transforms[[max(k, 1)]]
+    grams[[max(k, 1)]] <<- grams[[max(k, 1)]] %||% component_grams(x, runtime)
+    found <- test_contrast(grams[[max(k, 1)]], contrast, design, x, fit$replicates, runtime)
+    found$note <- c(
+      found$note,
+      if (k == 0) "the row counts differ, which alone can make scale and shape differ.",
+      if (k > 1) "scale and shape are those of random rows, since the row counts differ."
+    )
+    found
+  }
+}
+
+# The design that tests a planned contrast alone. Only the samples that it compares are permuted.
+contrast_design <- function(contrast) {
+  design <- contrast$design
+  direction <- unit_direction(contrast$weights)
+  rotation <- qr.Q(qr(crossprod(design$basis, direction)), complete = TRUE)
+  stratum <- stratum_of(design$members)
+  utils::modifyList(design, list(
+    basis = design$basis %*% rotation, df = 1L, robust = TRUE,
+    exchangeable = ifelse(contrast$compared, stratum, -seq_along(stratum))
+  ))
+}
+
+# A `table` with a row for each component, and any `note`.
+test_contrast <- function(grams, contrast, design, x, replicates, runtime) {
+  test <- test_term(grams, design, design, x, replicates, runtime)
+  own <- contrast$compared
+  totals <- vapply(grams, function(gram) sum(diag(gram)[own]) - sum(gram[own, own]) / sum(own), 1)
+  table <- test$table[names(test$table) != "df"]
+  shares <- ifelse(table$r.squared > 0, pmin(table$sumsq / c(with_all(t(totals))), 1), 0)
+  table$r.squared <- replace(shares, is.na(table$r.squared), NA)
+  table$distance <- sqrt(table$sumsq * sum(contrast$weights^2))
+  note <- sprintf(as.character(test$note), "it")
+  list(table = table, note = sub("^(.)", "\\L\\1", note, perl = TRUE))
+}

@@ -1,0 +1,97 @@
+# All of a model that needs no rows.
+
+# What plan_units() gives, and the `groupings` of all samples, the `specification`, the terms'
+# `labels`, each term's `plain` design and the one of the `designs` by which it is tested, and the
+# `others` of the annotations. The `formula` has no left side.
+plan_model <- function(study, formula, data, blocks = NULL, subject = NULL) {
+  check_several(study$x)
+  check_model_size(length(study$x))
+  named <- grouping_names(list(blocks, subject))
+  annotations <- model_annotations(data, study, c(all.vars(formula), named))
+  parts <- split_formula(formula)
+  groupings <- as_groupings(blocks, subject, annotations, study, parts$random)
+  data <- formula_data(parts$fixed, annotations, study)
+  # A dot stands for the annotations other than the subject.
+  if ("." %in% all.vars(formula)) {
+    data[setdiff(groupings$subjects$name, all.vars(parts$fixed))] <- NULL
+  }
+  data <- with_groupings_as_groups(data, groupings, bare_names(parts$fixed))
+  plan <- plan_units(names(study$x), groupings, is_complete(data), "annotation")
+  plan$specification <- specify(parts$fixed, data, plan$known)
+  plan$labels <- term_labels(plan$specification)
+  inform_of_many_levels(plan$specification$frame)
+  plan <- c(plan, plan_designs(plan))
+  plan$note <- c(plan$note, if (is.null(plan$subjects)) note_trends(plan, groupings$strata$name))
+  others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
+  c(plan, list(groupings = groupings, others = others))
+}
+
+check_model_size <- function(count) {
+  check_limit(count, "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
+}
+
+# Each term's `plain` design, and the `designs` that are tested.
+plan_designs <- function(plan) {
+  terms <- seq_along(plan$labels)
+  everyone <- list(seq_len(sum(plan$known)))
+  plain <- lapply(terms, term_design, specification = plan$specification, members = everyone)
+  check_designs(plan$specification, plain)
+  if (length(plan$members) == 1 && is.null(plan$subjects)) {
+    return(list(plain = plain, designs = plain))
+  }
+  designs <- lapply(terms, tested_design, model = plan)
+  if (all(vapply(designs, `[[`, 1, "df") == 0)) fail_whole_blocks(plan$labels)
+  check_freedom(designs[[1]], c(plan$labels, "blocks"))
+  list(plain = plain, designs = designs)
+}
+
+fail_whole_blocks <- function(labels) {
+  fail(c(
+    "{.field {labels}} {?is/are} confounded with {.arg blocks}, so there is nothing to permute.",
+    i = "To compare whole blocks, such as patients, give them as {.arg subject}."
+  ))
+}
+
+# One for each term.
+model_comparisons <- function(plan, estimated = TRUE) {
+  groups <- paste("The groups of", plan$labels)
+  Map(new_comparison, plan$designs, list(plan$known), groups, estimated)
+}
+
+inform_of_many_levels <- function(frame, many = 50) {
+  for (name in names(frame)[vapply(frame, nlevels, 1L) >= many]) {
+    inform(c(
+      "{.field {name}} has {nlevels(frame[[name]])} levels, and each replicate refits them all,
+       which can take minutes.",
+      i = "If they are subjects, give them as {.arg subject} and not as a term. That is quick, and
+           allows for their own trends too."
+    ))
+  }
+}
+
+# Warns of each term that is a trend within blocks of more than two samples, and returns the
+# sentences under the terms' names. Blocks that are `called` batches hold independent samples.
+note_trends <- function(plan, called) {
+  frame <- plan$specification$frame
+  large <- plan$members[lengths(plan$members) > 2]
+  if (length(plan$members) == 1 || identical(name_kind(called %||% ""), "batch")) {
+    return(NULL)
+  }
+  is_trend <- vapply(frame, FUN.VALUE = TRUE, function(values) {
+    codes <- value_codes(list(values))
+    varies <- vapply(large, function(i) any(codes[i] != codes[i[1]]), TRUE)
+    (!is.factor(values) || is.ordered(values)) && any(varies)
+  })
+  unlist(lapply(stats::setNames(seq_along(plan$labels), plan$labels), function(j) {
+    if (any(is_trend[term_variables(plan$specification, j)])) {
+      warning_note(
+        cli::format_inline(
+          "{.field {plan$labels[j]}} is a trend within blocks of more than two samples. If each ",
+          "block has its own slope, as subjects do, its p-values are too small."
+        ),
+        "If the blocks are subjects, give them as `subject`.",
+        class = "hybridwass_trend"
+      )
+    }
+  }))
+}

@@ -1,0 +1,57 @@
+# print() and tidiers of a term's effects.
+
+# Stored effects by region may have only `fdr`.
+adjusted_p_values <- function(effects) {
+  effects$table[[if (effects$by == "region") "fdr" else "adj.p.value"]]
+}
+
+# The columns that print() shows for each kind, and a sentence that explains them.
+effect_views <- list(
+  variable = list(
+    columns = c("variable", "measure", "estimate", "conf.low", "conf.high", "adj.p.value")
+  ),
+  region = list(
+    columns = c("landmark", "estimate", "fdr", "description"),
+    guide = "Estimates are log2 fold changes in a landmark's share."
+  ),
+  component = list(
+    columns = c("component", "r.squared", "p.value", "adj.p.value"),
+    guide = "P-values are adjusted over the contrasts, for each component."
+  )
+)
+
+#' @export
+print.hybrid_effects <- function(x, ...) {
+  table <- tidy(x)
+  adjusted <- adjusted_p_values(x)
+  say("Effects of {x$term} by {x$by}: {sum(adjusted <= usual_level, na.rm = TRUE)} of
+       {sum(!is.na(adjusted))} are significant at a false discovery rate of {percent(usual_level)}")
+  view <- effect_views[[x$by]]
+  single <- length(x$contrasts) == 1
+  said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note)
+  for (note in c(sprintf("The model has %s.", as.character(x$units)), said)) say("{note}")
+  writeLines("")
+  if (x$by == "component") table <- shown_components(table)
+  shown <- utils::head(table[c(if (!single) "contrast", view$columns)], most_printed)
+  print(shown, digits = 2, row.names = FALSE)
+  more <- nrow(x$table) - nrow(shown)
+  if (more > 0) say("... and {more} more in {.fn tidy}")
+  invisible(x)
+}
+
+# The rows that apply. If those are too many, only the whole distributions', the clearest first.
+shown_components <- function(table) {
+  table <- table[!is.na(table$r.squared) | table$component == "all", ]
+  whole <- table[table$component == "all", ]
+  if (nrow(table) > most_printed) whole[order(whole$p.value, -whole$r.squared), ] else table
+}
+
+#' @export
+summary.hybrid_effects <- function(object, ...) tidy(object)
+
+#' @rdname tidiers
+#' @export
+tidy.hybrid_effects <- function(x, ...) {
+  check_dots(...)
+  check_effects(x)$table
+}
