@@ -1,49 +1,49 @@
 # The changes that a term stands for, as rows of the model's columns.
 #
-# An axis is some `variables` of the model's frame, samples `at` which they have the values of
-# interest, and `weights` on those, a named row for each contrast. An axis that is contrasted also
-# has words for the `change` in each row. Several axes give the products of their contrasts.
+# A margin is some `variables` of the model's frame, samples `at` which they have the values of
+# interest, and `weights` on those, a named row for each contrast. A margin that is contrasted also
+# has words for the `change` in each row. Several margins give the products of their contrasts.
 
 annotations_in <- function(label, data) intersect(all.vars(str2lang(label)), names(data))
 
 # The named `rows` for the jth term, the `variables` that they involve, and a `note` on their
 # meaning. `contrasts` and `within` are the user's.
 term_contrasts <- function(specification, j, contrasts = "reference", within = NULL) {
-  changed <- changed_axes(specification, j, contrasts)
-  held <- lapply(within, held_axis, specification, j)
-  axes <- c(changed, held)
-  axes <- axes[order(vapply(axes, function(axis) is.null(axis$change), TRUE))]
-  weights <- lapply(axes, `[[`, "weights")
+  changed <- changed_margins(specification, j, contrasts)
+  held <- lapply(within, held_margin, specification, j)
+  margins <- c(changed, held)
+  margins <- margins[order(vapply(margins, function(margin) is.null(margin$change), TRUE))]
+  weights <- lapply(margins, `[[`, "weights")
   check_limit(
     prod(vapply(weights, nrow, 1)), "contrasts", "contrasts",
     "Give those that matter as a list in {.arg contrasts}, or merge some levels."
   )
-  settings <- as.matrix(expand.grid(lapply(axes, `[[`, "at")))
-  means <- do.call(rbind, lapply(asplit(settings, 1), mean_columns, axes, specification))
+  settings <- as.matrix(expand.grid(lapply(margins, `[[`, "at")))
+  means <- do.call(rbind, lapply(asplit(settings, 1), mean_columns, margins, specification))
   rows <- Reduce(function(inner, outer) kronecker(outer, inner), weights) %*% means
-  rownames(rows) <- contrast_names(axes)
-  variables <- unlist(lapply(axes, `[[`, "variables"))
+  rownames(rows) <- contrast_names(margins)
+  variables <- unlist(lapply(margins, `[[`, "variables"))
   list(rows = rows, variables = variables, note = c(
-    unlist(lapply(axes, `[[`, "note")), averaging_note(specification, j, variables)
+    unlist(lapply(margins, `[[`, "note")), averaging_note(specification, j, variables)
   ))
 }
 
-# The mean of the model's columns if every sample had, on each axis, the values of the one `at`.
-mean_columns <- function(at, axes, specification) {
+# The mean of the model's columns if every sample had, on each margin, the values of the one `at`.
+mean_columns <- function(at, margins, specification) {
   frame <- specification$frame
-  for (a in seq_along(axes)) {
-    variables <- axes[[a]]$variables
+  for (a in seq_along(margins)) {
+    variables <- margins[[a]]$variables
     frame[variables] <- frame[rep(at[a], nrow(frame)), variables, drop = FALSE]
   }
   colMeans(columns_for(specification, frame))
 }
 
 # Such as "drug vs placebo: change from day 1 to day 8, at sex = f".
-contrast_names <- function(axes) {
-  held <- vapply(axes, function(axis) is.null(axis$change), TRUE)
-  joints <- ifelse(held, ifelse(seq_along(axes) == 2, " at ", ", at "), ": change ")
-  words <- lapply(seq_along(axes), function(a) {
-    own <- if (a == 1 || held[a]) rownames(axes[[a]]$weights) else axes[[a]]$change
+contrast_names <- function(margins) {
+  held <- vapply(margins, function(margin) is.null(margin$change), TRUE)
+  joints <- ifelse(held, ifelse(seq_along(margins) == 2, " at ", ", at "), ": change ")
+  words <- lapply(seq_along(margins), function(a) {
+    own <- if (a == 1 || held[a]) rownames(margins[[a]]$weights) else margins[[a]]$change
     if (a == 1) own else paste0(joints[a], own)
   })
   make.unique(do.call(paste0, expand.grid(words, stringsAsFactors = FALSE)))
@@ -58,9 +58,9 @@ averaging_note <- function(specification, j, variables) {
   }
 }
 
-# The axes of the jth term. In `arm / dose` the formula gives each arm a slope of its own, so the
+# The margins of the jth term. In `arm / dose` the formula gives each arm a slope of its own, so the
 # arm is held at each level. The user's weights are on the combinations of all the term's factors.
-changed_axes <- function(specification, j, contrasts) {
+changed_margins <- function(specification, j, contrasts) {
   frame <- specification$frame
   variables <- term_variables(specification, j)
   factors <- variables[vapply(frame[variables], is.factor, TRUE)]
@@ -73,22 +73,22 @@ changed_axes <- function(specification, j, contrasts) {
   nesting <- factors[attr(specification$terms, "factors")[factors, j] == 2]
   combined <- if (is.list(contrasts) || length(nesting) == length(variables)) factors
   c(
-    if (length(combined) > 0) list(level_axis(combined, frame, contrasts)),
+    if (length(combined) > 0) list(level_margin(combined, frame, contrasts)),
     lapply(setdiff(variables, combined), function(k) {
       if (k %in% nesting) {
-        return(values_axis(k, frame[[k]], names(frame)[k]))
+        return(values_margin(k, frame[[k]], names(frame)[k]))
       }
-      if (k %in% factors) level_axis(k, frame, contrasts) else amount_axis(k, specification)
+      if (k %in% factors) level_margin(k, frame, contrasts) else amount_margin(k, specification)
     })
   )
 }
 
-level_axis <- function(variables, frame, contrasts) {
+level_margin <- function(variables, frame, contrasts) {
   groups <- combined_groups(frame[variables])
   levels <- levels(groups)
-  axis <- list(variables = variables, at = match(levels, groups))
+  margin <- list(variables = variables, at = match(levels, groups))
   if (is.list(contrasts)) {
-    return(c(axis, given_weights(contrasts, levels)))
+    return(c(margin, given_weights(contrasts, levels)))
   }
   from <- if (contrasts == "pairwise") seq_along(levels) else 1
   to <- sequence(length(levels) - from, from + 1)
@@ -96,7 +96,7 @@ level_axis <- function(variables, frame, contrasts) {
   check_limit(length(to), "contrasts", "contrasts", "Give {.arg contrasts} as a list of weights.")
   weights <- outer(to, seq_along(levels), "==") - outer(from, seq_along(levels), "==")
   rownames(weights) <- paste(levels[to], "vs", levels[from])
-  c(axis, list(weights = weights, change = paste("from", levels[from], "to", levels[to])))
+  c(margin, list(weights = weights, change = paste("from", levels[from], "to", levels[to])))
 }
 
 # The `weights` of the user's list of `contrasts`, their `change`, and a `note` that spells them.
@@ -144,7 +144,7 @@ check_contrast <- function(weights, levels, rounding = 1e-8) {
 }
 
 # A number changes by one unit, and a spline from a low to a high value of its variable.
-amount_axis <- function(k, specification) {
+amount_margin <- function(k, specification) {
   values <- specification$frame[[k]]
   name <- names(specification$frame)[k]
   if (NCOL(values) == 1) {
@@ -184,8 +184,8 @@ quantile_positions <- function(values, probabilities) {
   at[!duplicated(values[at])]
 }
 
-# The axis of the variable that the user names as `within`, for the jth term.
-held_axis <- function(name, specification, j) {
+# The margin of the variable that the user names as `within`, for the jth term.
+held_margin <- function(name, specification, j) {
   labels <- names(specification$frame)
   sources <- lapply(as.list(attr(specification$terms, "variables"))[-1], all.vars)
   named <- plain_name(labels) == plain_name(name)
@@ -198,7 +198,7 @@ held_axis <- function(name, specification, j) {
     fail_within(name, term_labels(specification)[j], labels[partners], any(factors[variables, j]))
   }
   source <- source_of(intersect(variables, partners)[1], specification)
-  values_axis(variables, source$values, source$name)
+  values_margin(variables, source$values, source$name)
 }
 
 fail_within <- function(name, term, partners, is_own) {
@@ -213,7 +213,7 @@ fail_within <- function(name, term, partners, is_own) {
 }
 
 # The `variables` held at each of their `values`, or for over a `few` numbers at three quantiles.
-values_axis <- function(variables, values, name, few = 8) {
+values_margin <- function(variables, values, name, few = 8) {
   at <- match(sort(unique(values)), values)
   if (!is.factor(values) && length(at) > few) at <- quantile_positions(values, c(0.1, 0.5, 0.9))
   shown <- if (is.double(values) && !is.object(values)) signif(values[at], 4) else values[at]

@@ -7,24 +7,35 @@
 #' * By `"region"`: the change in the share of rows around each landmark of [shape_abundance()], as
 #'   a log2 fold change. The landmark's position tells what kind of cell it is. Shares sum to one,
 #'   so when one population grows, the others' shares fall.
+#' * By `"component"`: the test of [hybrid_lm()] for each contrast, on the whole distributions and
+#'   on their location, scale and shape. With `contrasts = "pairwise"` it is a pairwise PERMANOVA.
+#'   Only the samples that a contrast compares are permuted, and `r.squared` is a share of their
+#'   variation.
 #'
 #' # Contrasts
 #'
-#' | The term is | Each `contrast` is the change |
-#' |---|---|
-#' | A factor | From its first level to another. Use [relevel()] to choose the first. |
-#' | A number | For one unit more. |
-#' | A spline or polynomial | From the 10% to the 90% quantile of its variable. |
-#' | An interaction | That one of its coefficients stands for. |
+#' | The term is | Each `contrast` is the change | Example |
+#' |---|---|---|
+#' | A factor | From its first level to another. | `drug vs placebo` is drug minus placebo. |
+#' | A number | For one unit more. | `per unit of dose` |
+#' | A spline | From its variable's 10% to its 90% quantile. | `age 71 vs 28` |
+#' | An interaction | In one variable's contrast. | `drug vs placebo: change from v1 to v2` |
 #'
-#' The first three are averaged over the samples' values of any variable that they interact with.
+#' The last is drug minus placebo at v2, less the same at v1. Use [relevel()] to choose a factor's
+#' first level, and `contrasts` for other comparisons. A contrast is averaged over the samples'
+#' values of any further variable that it interacts with, unless that is given as `within`.
 #'
 #' # Uncertainty
 #'
 #' Each measure gets its own linear model, with samples as the units. Its standard error always
 #' allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
 #' groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
-#' table, by Benjamini and Hochberg's method.
+#' table, by Benjamini and Hochberg's method. By component they are adjusted over the contrasts.
+#'
+#' If the fit has subjects, they are the units: standard errors are cluster-robust (CR2, with
+#' Satterthwaite's degrees of freedom), as in the clubSandwich package. Each contrast is estimated
+#' within subjects if it can be, by the rule in [hybrid_lm()]. One for which a single subject stands
+#' for a whole group has no interval and no p-value.
 #'
 #' By region, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
 #' trend on the share: each is drawn towards those of regions of a like size. In a balanced design
@@ -47,14 +58,24 @@
 #' @param fit The result of [hybrid_lm()].
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
-#' @param by `"variable"`, or `"region"`, which needs `shape = "abundance"` in the fit.
+#' @param by `"variable"`, `"component"`, or `"region"`, which needs `shape = "abundance"` in the fit.
 #' @param level A number between 0 and 1: the intervals' confidence.
-#' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives
-#'   its table, with the clearest changes first. That has the `contrast`, `estimate`, `std.error`,
-#'   `conf.low`, `conf.high`, `statistic` and `p.value`, and:
-#'   * By variable, the `variable`, the `measure` (`"mean"` or `"sd"`) and `adj.p.value`.
-#'   * By region, the `landmark`, its false discovery rate `fdr`, its mean `share`, a `description`
-#'     by the variables in which it stands out, and its position in each variable.
+#' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
+#'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
+#'   as `list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))`. Weights without names follow the order of the
+#'   levels. The levels of an interaction are combinations, such as `"drug:v2"`.
+#' @param within `NULL`, or character: variables that interact with the term. Each contrast is then
+#'   given at each of their levels. A number with over eight values is held at its 10%, 50% and 90%
+#'   quantiles.
+#' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives its
+#'   table, which always has the `contrast`, `statistic`, `p.value` and `adj.p.value`.
+#'   * By variable and region, the clearest changes come first, with their `estimate`, `std.error`,
+#'     `conf.low`, `conf.high` and degrees of freedom `df`.
+#'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
+#'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
+#'     it stands out, and its position in each variable. `fdr` is the same as `adj.p.value`.
+#'   * By component it adds the `component`, `sumsq`, `r.squared`, and the `distance` between the two
+#'     fitted distributions, which sampling noise makes too large.
 #'
 #'   By region, `predict()` gives each row of one sample its score: the mean log2 fold change of
 #'   the landmarks that it belongs to. It is a vector, or a matrix with a column for each of
@@ -67,7 +88,10 @@
 #' tubes <- lapply(c(0.01, 0.05)[arm], tube)
 #' fit <- hybrid_lm(tubes ~ arm, shape = shape_abundance(20))
 #'
-#' hybrid_effects(fit, "arm")
+#' effects <- hybrid_effects(fit, "arm")
+#' effects
+#' plot(effects, type = "samples")
+#' hybrid_effects(fit, "arm", by = "component", contrasts = "pairwise")
 #'
 #' regions <- hybrid_effects(fit, "arm", by = "region")
 #' plot(regions)

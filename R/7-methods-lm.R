@@ -13,7 +13,8 @@
 #' * `r.squared` is that over the component's total. It agrees with
 #'   `vegan::adonis2(by = "margin")` on [hybrid_dist()]. By chance alone it is up to about `df`
 #'   over the number of samples.
-#' * `statistic` is the usual F ratio.
+#' * `statistic` is the usual F ratio. With subjects it is `sumsq` of the tested design over its
+#'   cluster-robust estimate under chance, which for one variable's mean is a squared t statistic.
 #' * `p.value` is not adjusted for the number of rows in the table. It is `NA` for a component
 #'   that the transform lacks, or gives no weight.
 #'
@@ -27,18 +28,38 @@
 #'
 #' With `blocks`, each block has an intercept of its own in the test and in [hybrid_effects()],
 #' and residuals stay in their block. `sumsq`, `r.squared` and `predict()` follow the formula alone.
-#' A term that is constant in each block, such as a patient's sex, gets no p-value: test it on one
-#' sample from each block.
+#' A term that is constant in each block gets no p-value. Blocks suit batches and pairs. They assume
+#' that an effect is the same in every block, so a trend within blocks of more than two samples
+#' gives a warning, unless the blocks' name says that they are batches. For patients, use `subject`.
 #'
 #' If the row counts differ along a term, the samples are thinned for its scale and shape, as
 #' [hybrid_test()] describes. A ready transform cannot be, and gives a warning.
 #'
-#' @inheritSection hybrid_test Several samples from one subject
+#' # Repeated measures
+#'
+#' If subjects gave several samples, write `+ (1 | patient)` or `+ (time | patient)`, or give
+#' `subject`. These all mean the same: subjects are the independent units of every test and
+#' interval, and one subject's samples may be dependent in any way, which covers random intercepts
+#' and random slopes. Unlike a mixed model, this estimates no variance components. Visits may be
+#' missed. Of nested random terms the outermost is used, and crossed ones are refused.
+#'
+#' The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
+#' without the term are changed at random, and the term's sum of squares is divided by its
+#' cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
+#' that fitting puts into the residuals, without which a small study would have little power.
+#'
+#' A term is tested *within* subjects, each with an intercept of its own, if that keeps a fifth of
+#' the information on each of its contrasts. Otherwise it is tested *between* them. So a visit is
+#' compared within patients, and a diagnosis or an age between them. `print()` says which, and what
+#' share of the variation the subjects' intercepts add to the terms. Within subjects it takes six of
+#' them to reach a p-value of 0.05, and between them about three in each group.
+#'
+#' @inheritSection hybrid_test Pseudo-replication
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,
 #'   or their transform. Its right side is as in [lm()], with an intercept: factors, numbers,
-#'   interactions, `splines::ns()`. A sample with a missing value is left out, with a message.
-#'   Numbers and dates have a straight-line effect, and a message says where they look like
-#'   [groups][sample_info]. A survival time cannot be a term.
+#'   interactions, `splines::ns()`, and a random term. A sample with a missing value is left out,
+#'   with a message. Numbers and dates have a straight-line effect, and a message says where they
+#'   look like [groups][sample_info]. A survival time cannot be a term.
 #' @param data A data frame or the path of a sheet, with a row for each sample. It is matched to
 #'   the samples as in [sample_info()], or by position if it has no names. Variables that it lacks
 #'   are taken from the samples' own annotations.
@@ -50,6 +71,9 @@
 #'   [plot_map()] and [hybrid_points()] can show.
 #' @references Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported
 #'   significance levels. *Journal of Business and Economic Statistics* 1, 292-298.
+#'
+#'   Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+#'   inference with clustered errors. *Review of Economics and Statistics* 90, 414-427.
 #' @family models
 #' @examples
 #' set.seed(1)
@@ -64,6 +88,11 @@
 #'
 #' fitted <- predict(fit, data.frame(dose = c(0.5, 1.5)))
 #' plot_barycenters(fitted, names(fitted), show = "CD69")
+#'
+#' # Ten patients, each seen three times.
+#' visits <- data.frame(patient = gl(10, 3), arm = gl(2, 15), weeks = c(0, 4, 8))
+#' means <- rnorm(10)[visits$patient] + (visits$arm == 2) * visits$weeks / 8
+#' hybrid_lm(lapply(means, rnorm, n = 200) ~ arm * weeks + (1 | patient), visits)
 #' @export
 hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
                       threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL) {

@@ -79,7 +79,8 @@ wrapped <- function(names, wide = 16) {
 
 variable_layers <- function(contrasts) {
   titles <- ggplot2::labeller(
-    measure = c(mean = "Mean", sd = "Standard deviation"), contrast = wrapped
+    measure = c(mean = "Mean", sd = if (contrasts == 1) "Standard deviation" else "SD"),
+    contrast = wrapped
   )
   list(
     ggplot2::geom_point(ggplot2::aes(shape = .data$verdict), size = 2),

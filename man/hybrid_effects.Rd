@@ -25,9 +25,18 @@ hybrid_effects(
 \item{term}{Character: one of its terms, or the variable in it. It may be left out if there is
 only one.}
 
-\item{by}{\code{"variable"}, or \code{"region"}, which needs \code{shape = "abundance"} in the fit.}
+\item{by}{\code{"variable"}, \code{"component"}, or \code{"region"}, which needs \code{shape = "abundance"} in the fit.}
 
 \item{level}{A number between 0 and 1: the intervals' confidence.}
+
+\item{contrasts}{\code{"reference"} compares each level of a factor with the first, and \code{"pairwise"}
+all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
+as \code{list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))}. Weights without names follow the order of the
+levels. The levels of an interaction are combinations, such as \code{"drug:v2"}.}
+
+\item{within}{\code{NULL}, or character: variables that interact with the term. Each contrast is then
+given at each of their levels. A number with over eight values is held at its 10\%, 50\% and 90\%
+quantiles.}
 
 \item{object}{A \code{hybrid_effects} object.}
 
@@ -44,13 +53,16 @@ value by group, with the samples of a subject or block joined. Look at it before
 effect: it shows whether one subject makes it.}
 }
 \value{
-A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives
-its table, with the clearest changes first. That has the \code{contrast}, \code{estimate}, \code{std.error},
-\code{conf.low}, \code{conf.high}, \code{statistic} and \code{p.value}, and:
+A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives its
+table, which always has the \code{contrast}, \code{statistic}, \code{p.value} and \code{adj.p.value}.
 \itemize{
-\item By variable, the \code{variable}, the \code{measure} (\code{"mean"} or \code{"sd"}) and \code{adj.p.value}.
-\item By region, the \code{landmark}, its false discovery rate \code{fdr}, its mean \code{share}, a \code{description}
-by the variables in which it stands out, and its position in each variable.
+\item By variable and region, the clearest changes come first, with their \code{estimate}, \code{std.error},
+\code{conf.low}, \code{conf.high} and degrees of freedom \code{df}.
+\item By variable it adds the \code{variable} and the \code{measure} (\code{"mean"} or \code{"sd"}).
+\item By region it adds the \code{landmark}, its mean \code{share}, a \code{description} by the variables in which
+it stands out, and its position in each variable. \code{fdr} is the same as \code{adj.p.value}.
+\item By component it adds the \code{component}, \code{sumsq}, \code{r.squared}, and the \code{distance} between the two
+fitted distributions, which sampling noise makes too large.
 }
 
 By region, \code{predict()} gives each row of one sample its score: the mean log2 fold change of
@@ -67,26 +79,37 @@ Breaks one term of a \code{\link[=hybrid_lm]{hybrid_lm()}} down into changes tha
 \item By \code{"region"}: the change in the share of rows around each landmark of \code{\link[=shape_abundance]{shape_abundance()}}, as
 a log2 fold change. The landmark's position tells what kind of cell it is. Shares sum to one,
 so when one population grows, the others' shares fall.
+\item By \code{"component"}: the test of \code{\link[=hybrid_lm]{hybrid_lm()}} for each contrast, on the whole distributions and
+on their location, scale and shape. With \code{contrasts = "pairwise"} it is a pairwise PERMANOVA.
+Only the samples that a contrast compares are permuted, and \code{r.squared} is a share of their
+variation.
 }
 }
 \section{Contrasts}{
-\tabular{ll}{
-   The term is \tab Each \code{contrast} is the change \cr
-   A factor \tab From its first level to another. Use \code{\link[=relevel]{relevel()}} to choose the first. \cr
-   A number \tab For one unit more. \cr
-   A spline or polynomial \tab From the 10\% to the 90\% quantile of its variable. \cr
-   An interaction \tab That one of its coefficients stands for. \cr
+\tabular{lll}{
+   The term is \tab Each \code{contrast} is the change \tab Example \cr
+   A factor \tab From its first level to another. \tab \verb{drug vs placebo} is drug minus placebo. \cr
+   A number \tab For one unit more. \tab \verb{per unit of dose} \cr
+   A spline \tab From its variable's 10\% to its 90\% quantile. \tab \verb{age 71 vs 28} \cr
+   An interaction \tab In one variable's contrast. \tab \verb{drug vs placebo: change from v1 to v2} \cr
 }
 
 
-The first three are averaged over the samples' values of any variable that they interact with.
+The last is drug minus placebo at v2, less the same at v1. Use \code{\link[=relevel]{relevel()}} to choose a factor's
+first level, and \code{contrasts} for other comparisons. A contrast is averaged over the samples'
+values of any further variable that it interacts with, unless that is given as \code{within}.
 }
 
 \section{Uncertainty}{
 Each measure gets its own linear model, with samples as the units. Its standard error always
 allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
 groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
-table, by Benjamini and Hochberg's method.
+table, by Benjamini and Hochberg's method. By component they are adjusted over the contrasts.
+
+If the fit has subjects, they are the units: standard errors are cluster-robust (CR2, with
+Satterthwaite's degrees of freedom), as in the clubSandwich package. Each contrast is estimated
+within subjects if it can be, by the rule in \code{\link[=hybrid_lm]{hybrid_lm()}}. One for which a single subject stands
+for a whole group has no interval and no p-value.
 
 By region, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
 trend on the share: each is drawn towards those of regions of a like size. In a balanced design
@@ -111,7 +134,10 @@ arm <- gl(2, 6, labels = c("placebo", "drug"))
 tubes <- lapply(c(0.01, 0.05)[arm], tube)
 fit <- hybrid_lm(tubes ~ arm, shape = shape_abundance(20))
 
-hybrid_effects(fit, "arm")
+effects <- hybrid_effects(fit, "arm")
+effects
+plot(effects, type = "samples")
+hybrid_effects(fit, "arm", by = "component", contrasts = "pairwise")
 
 regions <- hybrid_effects(fit, "arm", by = "region")
 plot(regions)

@@ -36,21 +36,25 @@ result.}
 
 \item{formula}{A formula. Its left side is the samples, in any form that \code{\link[=as_samples]{as_samples()}} takes,
 or their transform. Its right side is as in \code{\link[=lm]{lm()}}, with an intercept: factors, numbers,
-interactions, \code{splines::ns()}. A sample with a missing value is left out, with a message.
-Numbers and dates have a straight-line effect, and a message says where they look like
-\link[=sample_info]{groups}. A survival time cannot be a term.}
+interactions, \code{splines::ns()}, and a random term. A sample with a missing value is left out,
+with a message. Numbers and dates have a straight-line effect, and a message says where they
+look like \link[=sample_info]{groups}. A survival time cannot be a term.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
 are taken from the samples' own annotations.}
 
-\item{blocks}{\code{NULL}, or each sample's block, such as its patient in a paired design, in
-a form that \code{labels} takes.}
+\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name of
+an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
 \item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
 shape and the whole may then find a difference that is only one of row counts.}
+
+\item{subject}{\code{NULL}, or each sample's subject, in the same forms. Subjects are then the
+independent units, and groups may differ between them or within them. See "Repeated measures"
+in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 }
 \value{
 A \code{hybrid_lm} object, with \code{print()}, \code{plot()}, \code{autoplot()}, \code{predict()} and
@@ -72,7 +76,8 @@ shape apart. \code{\link[=hybrid_effects]{hybrid_effects()}} then tells which va
 \item \code{r.squared} is that over the component's total. It agrees with
 \code{vegan::adonis2(by = "margin")} on \code{\link[=hybrid_dist]{hybrid_dist()}}. By chance alone it is up to about \code{df}
 over the number of samples.
-\item \code{statistic} is the usual F ratio.
+\item \code{statistic} is the usual F ratio. With subjects it is \code{sumsq} of the tested design over its
+cluster-robust estimate under chance, which for one variable's mean is a squared t statistic.
 \item \code{p.value} is not adjusted for the number of rows in the table. It is \code{NA} for a component
 that the transform lacks, or gives no weight.
 }
@@ -87,20 +92,40 @@ coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}, if those are rig
 
 With \code{blocks}, each block has an intercept of its own in the test and in \code{\link[=hybrid_effects]{hybrid_effects()}},
 and residuals stay in their block. \code{sumsq}, \code{r.squared} and \code{predict()} follow the formula alone.
-A term that is constant in each block, such as a patient's sex, gets no p-value: test it on one
-sample from each block.
+A term that is constant in each block gets no p-value. Blocks suit batches and pairs. They assume
+that an effect is the same in every block, so a trend within blocks of more than two samples
+gives a warning, unless the blocks' name says that they are batches. For patients, use \code{subject}.
 
 If the row counts differ along a term, the samples are thinned for its scale and shape, as
 \code{\link[=hybrid_test]{hybrid_test()}} describes. A ready transform cannot be, and gives a warning.
 }
 
-\section{Several samples from one subject}{
+\section{Repeated measures}{
+If subjects gave several samples, write \code{+ (1 | patient)} or \code{+ (time | patient)}, or give
+\code{subject}. These all mean the same: subjects are the independent units of every test and
+interval, and one subject's samples may be dependent in any way, which covers random intercepts
+and random slopes. Unlike a mixed model, this estimates no variance components. Visits may be
+missed. Of nested random terms the outermost is used, and crossed ones are refused.
+
+The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
+without the term are changed at random, and the term's sum of squares is divided by its
+cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
+that fitting puts into the residuals, without which a small study would have little power.
+
+A term is tested \emph{within} subjects, each with an intercept of its own, if that keeps a fifth of
+the information on each of its contrasts. Otherwise it is tested \emph{between} them. So a visit is
+compared within patients, and a diagnosis or an age between them. \code{print()} says which, and what
+share of the variation the subjects' intercepts add to the terms. Within subjects it takes six of
+them to reach a p-value of 0.05, and between them about three in each group.
+}
+
+\section{Pseudo-replication}{
 Samples from one patient or batch often resemble each other. If they also share their label, a
 test counts the same evidence several times, which is called pseudo-replication. So each
 annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a
 nested analysis of variance. A warning names it if samples of one level are significantly alike,
 or if they are somewhat alike and the finding depends on ignoring that. The check knows only the
-annotations that you give, so include the subject and the batch.
+annotations that you give, so include the subject and the batch. The remedy is \code{subject}.
 }
 
 \examples{
@@ -116,10 +141,18 @@ plot(fit)
 
 fitted <- predict(fit, data.frame(dose = c(0.5, 1.5)))
 plot_barycenters(fitted, names(fitted), show = "CD69")
+
+# Ten patients, each seen three times.
+visits <- data.frame(patient = gl(10, 3), arm = gl(2, 15), weeks = c(0, 4, 8))
+means <- rnorm(10)[visits$patient] + (visits$arm == 2) * visits$weeks / 8
+hybrid_lm(lapply(means, rnorm, n = 200) ~ arm * weeks + (1 | patient), visits)
 }
 \references{
 Freedman, D. and Lane, D. (1983). A nonstochastic interpretation of reported
 significance levels. \emph{Journal of Business and Economic Statistics} 1, 292-298.
+
+Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
+inference with clustered errors. \emph{Review of Economics and Statistics} 90, 414-427.
 }
 \seealso{
 Other models: 

@@ -22,22 +22,26 @@ hybrid_test(
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. With \code{labels} it may be a
 \code{hybrid_transform}.}
 
-\item{labels}{\code{NULL}, a vector with each sample's group, or the name of a column of
-\code{\link[=sample_info]{sample_info()}} or of a long data frame. A sample whose label is \code{NA} is left out, with a
-message.}
+\item{labels}{\code{NULL}, or each sample's group: a vector, the name of a column of \code{\link[=sample_info]{sample_info()}}
+or of a long data frame, or a formula such as \code{~ site:patient}, whose variables are combined. A
+sample whose label is \code{NA} is left out, with a message.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 
-\item{blocks}{\code{NULL}, or each sample's block, such as its patient in a paired design, in
-a form that \code{labels} takes.}
+\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name of
+an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
 \item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
 shape and the whole may then find a difference that is only one of row counts.}
+
+\item{subject}{\code{NULL}, or each sample's subject, in the same forms. Subjects are then the
+independent units, and groups may differ between them or within them. See "Repeated measures"
+in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 
 \item{object}{A \code{hybrid_test} object. Its plot shows each \code{statistic} as a line, over a
 histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme
@@ -83,14 +87,16 @@ costs about three transforms.
 }
 
 \section{With labels: do these groups of samples differ?}{
-Samples are the units, which is right for patients under two treatments. The labels
-are permuted, within \code{blocks} if there are any. As in Brown and Forsythe's analysis of
-variance, the statistic is divided by a weighted sum of the variation within each
-group, and referred to an F law with Satterthwaite's degrees of freedom. The replicates
-are compared by that tail probability, so groups may differ in their variation too.
-Covariances are compared in the tangent space of \code{\link[=hybrid_pca]{hybrid_pca()}}. The test looks for a
-difference between the groups' barycenters. A small design limits its p-value: six pairs
-can give no less than about 0.03.
+This is \code{\link[=hybrid_lm]{hybrid_lm()}} with one factor, a PERMANOVA. Samples are the units, which is right for
+patients under two treatments, unless you give each sample's \code{subject}. The labels are permuted,
+within \code{blocks} if there are any. As in Brown and Forsythe's analysis of variance, the statistic
+is divided by a weighted sum of the variation within each group, and referred to an F law with
+Satterthwaite's degrees of freedom. The replicates are compared by that tail probability, so
+groups may differ in their variation too. The test looks for a difference between the groups'
+barycenters. A small design limits its p-value: six pairs can give no less than about 0.03.
+
+Without subjects it takes any number of samples. From about a thousand, it works on the groups'
+sums of the coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}, and not on all pairs.
 
 Few rows bias a sample's scale and shape, so groups would differ if their row counts did. When
 those differ by more than chance, and by over a few per cent (more in very large samples),
@@ -99,13 +105,13 @@ all groups have much the same counts, and the result says so. Location always us
 A ready transform cannot be thinned: that gives a warning, so pass the samples.
 }
 
-\section{Several samples from one subject}{
+\section{Pseudo-replication}{
 Samples from one patient or batch often resemble each other. If they also share their label, a
 test counts the same evidence several times, which is called pseudo-replication. So each
 annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a
 nested analysis of variance. A warning names it if samples of one level are significantly alike,
 or if they are somewhat alike and the finding depends on ignoring that. The check knows only the
-annotations that you give, so include the subject and the batch.
+annotations that you give, so include the subject and the batch. The remedy is \code{subject}.
 }
 
 \examples{

@@ -62,7 +62,7 @@ differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
 }
 
 
-Plots and the report follow this table, and a factor overrules it. \code{labels} and \code{blocks} are
+Plots and the report follow this table, and a factor overrules it. \code{labels}, \code{blocks} and \code{subject} are
 always groups. A formula keeps R's meaning, in which text is groups and numbers and dates are
 straight lines, and says where that disagrees with the table.
 

@@ -188,4 +188,5 @@ if (length(designs) > 0) {
   print_table(data.frame(samples = names(designs), runs = counts, do.call(rbind, rates)))
 }
 if (grepl(pattern, "cell types")) source("inst/bench/cell-types.R")
+if (grepl(pattern, "subjects")) source("inst/bench/subjects.R")
 source("inst/bench/nulls.R")
