@@ -42,9 +42,9 @@
 #' | Other whole numbers that repeat | Groups if there are up to six, or they have few gaps. |
 #' | Any other numbers | An amount. |
 #'
-#' Plots and the report follow this table, and a factor overrules it. `labels`, `blocks` and `subject` are
-#' always groups. A formula keeps R's meaning, in which text is groups and numbers and dates are
-#' straight lines, and says where that disagrees with the table.
+#' Plots and the report follow this table, and a factor overrules it. `labels`, `blocks` and
+#' `subject` are always groups. A formula keeps R's meaning, in which text is groups and numbers and
+#' dates are straight lines, and says where that disagrees with the table.
 #'
 #' A matrix column, such as a `survival::Surv()` time, is kept but is not drawn or tested.
 #'

@@ -118,8 +118,10 @@ given_weights <- function(contrasts, levels) {
 check_contrast <- function(weights, levels, rounding = 1e-8) {
   known <- "The levels are {.val {first_few(levels, 12)}}."
   named <- !is.null(names(weights))
-  if (!is.numeric(weights) || !all(is.finite(weights)) ||
-    (!named && length(weights) != length(levels))) {
+  if (is.numeric(weights) && !all(is.finite(weights))) {
+    fail(c("{.arg contrasts} has a missing or infinite weight.", i = "Give unused levels a zero."))
+  }
+  if (!is.numeric(weights) || (!named && length(weights) != length(levels))) {
     fail(c(
       "Each of {.arg contrasts} must be {length(levels)} numbers, or numbers that are named after
        levels, not {describe(weights)}.",
@@ -149,7 +151,9 @@ amount_margin <- function(k, specification) {
   name <- names(specification$frame)[k]
   if (NCOL(values) == 1) {
     at <- c(which.min(values), which.max(values))
-    unit <- switch(class(values)[1], Date = "day", POSIXct = "second", "unit")
+    unit <- switch(class(values)[1],
+      Date = "day", POSIXct = "second", difftime = sub("s$", "", units(values)), "unit"
+    )
     label <- change <- paste("per", unit, "of", name)
     step <- diff(as.double(values)[at])
   } else {
@@ -195,17 +199,19 @@ held_margin <- function(name, specification, j) {
   partners <- rowSums(factors[, containing_terms(specification, j), drop = FALSE]) > 0
   partners <- which(partners & !factors[, j])
   if (!any(variables %in% partners) || any(factors[variables, j])) {
-    fail_within(name, term_labels(specification)[j], labels[partners], any(factors[variables, j]))
+    is_other <- length(variables) > 0 && !any(factors[variables, j])
+    fail_within(name, term_labels(specification)[j], labels[partners], is_other)
   }
   source <- source_of(intersect(variables, partners)[1], specification)
   values_margin(variables, source$values, source$name)
 }
 
-fail_within <- function(name, term, partners, is_own) {
+fail_within <- function(name, term, partners, is_other) {
   fail(c(
     "{.arg within} must be another variable that interacts with {.field {term}}, not {.val {name}}.",
     i = if (length(partners) > 0) "Choose {.or {.val {partners}}}.",
-    i = if (!is_own) {
+    i = if (length(partners) == 0 && !is_other) "The formula has none.",
+    i = if (is_other) {
       "Without their interaction the effect is the same at every level. To let it differ, put
        {.code {term} * {name}} in the formula."
     }

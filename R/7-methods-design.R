@@ -82,9 +82,9 @@ check_confounding <- function(specification, j, rivals, ignored = NULL) {
 check_freedom <- function(design, labels) {
   if (design$residual_df < 1) {
     fail(c(
-      "{.field {labels}} {cli::qty(labels)}{?leaves/leave} no residual freedom: the model fits all
-       {length(design$room)} samples exactly.",
-      i = "Leave out a term, merge some of its groups, or add samples."
+      "{.field {labels}} {cli::qty(labels)}{?leaves/leave} no residual degrees of freedom: the model
+       fits all {length(design$room)} samples exactly.",
+      i = "Add samples, or use fewer terms, groups or blocks."
     ))
   }
 }

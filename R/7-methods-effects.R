@@ -41,6 +41,9 @@
 #' trend on the share: each is drawn towards those of regions of a like size. In a balanced design
 #' the statistics are those of `limma::eBayes(trend = TRUE)`.
 #'
+#' These tests take the measures to be roughly normal. So with very few subjects they can find effects
+#' where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
+#'
 #' Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
 #' and no p-value smaller, than the sampling of rows alone would make it.
 #'
@@ -63,7 +66,8 @@
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
 #'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
 #'   as `list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))`. Weights without names follow the order of the
-#'   levels. The levels of an interaction are combinations, such as `"drug:v2"`.
+#'   levels. The levels of an interaction are combinations, such as `"drug:v2"`, in which the
+#'   formula's first variable changes fastest. `print()` spells out each contrast.
 #' @param within `NULL`, or character: variables that interact with the term. Each contrast is then
 #'   given at each of their levels. A number with over eight values is held at its 10%, 50% and 90%
 #'   quantiles.
@@ -123,13 +127,10 @@ hybrid_effects <- function(fit, term = NULL, by = c("variable", "region", "compo
   }
   notes <- fit$note[rlang::names2(fit$note) %in% c("", term)]
   notes <- setdiff(notes, c(fit$evened[[j]]$note, fit$cautions))
-  own_notes <- Map(names(found), found, f = function(name, one) {
-    sprintf("For %s, %s", name, as.character(one$note))
-  })
   structure(
     list(
       table = effects_of(found, term, by), term = term, by = by, level = level,
-      contrasts = names(found), note = c(contrasts$note, notes, unlist(unname(own_notes))),
+      contrasts = names(found), note = c(contrasts$note, notes, contrast_notes(found)),
       units = describe_units(fit), transform = fit$transform[1], format = format_version,
       samples = if (!is.null(measure)) sample_values(fit, measure, contrasts$variables)
     ),
@@ -155,6 +156,14 @@ check_within <- function(within) {
     fail("{.arg within} must name a variable of the model, not {describe(within)}.")
   }
   unique(within)
+}
+
+# One sentence for each note of what was `found`, with the contrasts that share it.
+contrast_notes <- function(found) {
+  notes <- lapply(found, `[[`, "note")
+  distinct <- unique(unlist(notes))
+  owners <- split(rep(names(found), lengths(notes)), factor(unlist(notes), distinct))
+  sprintf("For %s, %s", vapply(owners, listed, "", most = 3), as.character(distinct))
 }
 
 # One table from what was `found` for each contrast. Each component is a family of tests.
@@ -198,8 +207,9 @@ find_term <- function(term, specification) {
     match_names(sorted_labels(term), sorted_labels(labels), paths = FALSE)
   }
   if (isTRUE(is.na(j))) {
+    spelt <- function(names) sorted_labels(plain_name(gsub("`", "", names)))
     uses <- lapply(labels, annotations_in, specification$data)
-    j <- which(vapply(uses, function(used) identical(plain_name(used), plain_name(term)), TRUE))
+    j <- which(spelt(vapply(uses, paste, "", collapse = ":")) == spelt(term))
   }
   if (length(j) != 1) {
     fail("{.arg term} must be {.or {.val {labels}}}, not {describe(term)}.")

@@ -39,7 +39,12 @@ check_determined <- function(lost, fit, j, design) {
                               {.arg within}, or fit a model without those interactions."
     ))
   }
-  if (any(lost)) inform("The samples do not determine {.val {first_few(names(which(lost)))}}.")
+  if (any(lost)) {
+    inform(c(
+      "The samples do not determine {.val {first_few(names(which(lost)))}}.",
+      i = "A combination of levels has no sample. {.arg within} gives those that do."
+    ))
+  }
 }
 
 # The `table` of a planned `contrast` on the measures that measure() gives for it, what is known
@@ -48,7 +53,7 @@ estimate_measures <- function(contrast, measure, level) {
   measures <- measure(contrast)
   estimates <- estimate_contrast(measures, contrast$weights, contrast$design, level)
   alone <- if (anyNA(estimates$p.value)) {
-    "one subject stands for a whole group, so there is no interval and no p-value."
+    "a group has only one subject, so there is no interval and no p-value."
   }
   list(
     table = data.frame(measures$names, estimates), about = measures$about,
@@ -82,14 +87,14 @@ estimate_contrast <- function(measures, weights, design, level) {
 
 # The variance that `chance` gives an estimate with these `weights`, for each column of `residuals`,
 # and its degrees of `freedom`: HC2, or CR2 with subjects. The `common_freedom` is that of equal
-# variances. They are NA if over the `most` of the variance is that of subjects with no residual.
-robust_variances <- function(residuals, weights, design, most = 0.1) {
+# variances. They are NA if the estimate rests on one subject.
+robust_variances <- function(residuals, weights, design) {
   if (is.null(design$subjects)) {
     of <- function(squares) chance_variation(squares, design, weights^2, new_runtime(1))
     return(c(of(residuals^2), common_freedom = of(cbind(design$room))$freedom))
   }
   robust <- robust_weights(cbind(weights), design)
-  known <- if (robust$unknown > most) NA else 1
+  known <- if (rests_on_one_subject(cbind(weights), design)) NA else 1
   list(
     chance = known * colSums(rowsum(c(robust$adjusted) * residuals, design$subjects)^2),
     freedom = known * robust$freedom, common_freedom = robust$freedom
@@ -141,6 +146,6 @@ test_contrast <- function(grams, contrast, design, x, replicates, runtime) {
   shares <- ifelse(table$r.squared > 0, pmin(table$sumsq / c(with_all(t(totals))), 1), 0)
   table$r.squared <- replace(shares, is.na(table$r.squared), NA)
   table$distance <- sqrt(table$sumsq * sum(contrast$weights^2))
-  note <- sprintf(as.character(test$note), "it")
+  note <- sprintf(as.character(test$note), "the test")
   list(table = table, note = sub("^(.)", "\\L\\1", note, perl = TRUE))
 }

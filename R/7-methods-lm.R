@@ -13,8 +13,8 @@
 #' * `r.squared` is that over the component's total. It agrees with
 #'   `vegan::adonis2(by = "margin")` on [hybrid_dist()]. By chance alone it is up to about `df`
 #'   over the number of samples.
-#' * `statistic` is the usual F ratio. With subjects it is `sumsq` of the tested design over its
-#'   cluster-robust estimate under chance, which for one variable's mean is a squared t statistic.
+#' * `statistic` is the usual F ratio. With subjects its denominator is cluster-robust, so that for
+#'   one variable's mean it is the square of the t statistic in [hybrid_effects()].
 #' * `p.value` is not adjusted for the number of rows in the table. It is `NA` for a component
 #'   that the transform lacks, or gives no weight.
 #'
@@ -30,7 +30,8 @@
 #' and residuals stay in their block. `sumsq`, `r.squared` and `predict()` follow the formula alone.
 #' A term that is constant in each block gets no p-value. Blocks suit batches and pairs. They assume
 #' that an effect is the same in every block, so a trend within blocks of more than two samples
-#' gives a warning, unless the blocks' name says that they are batches. For patients, use `subject`.
+#' gives a warning, unless they have a name such as `batch`, `plate` or `site`. For patients, use
+#' `subject`.
 #'
 #' If the row counts differ along a term, the samples are thinned for its scale and shape, as
 #' [hybrid_test()] describes. A ready transform cannot be, and gives a warning.
@@ -41,18 +42,20 @@
 #' `subject`. These all mean the same: subjects are the independent units of every test and
 #' interval, and one subject's samples may be dependent in any way, which covers random intercepts
 #' and random slopes. Unlike a mixed model, this estimates no variance components. Visits may be
-#' missed. Of nested random terms the outermost is used, and crossed ones are refused.
+#' missed. Of nested random terms the outermost is used, and crossed ones are refused. If subjects
+#' are numbered anew in each arm, write `(1 | arm:mouse)`, or each number is taken as one subject.
 #'
 #' The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
 #' without the term are changed at random, and the term's sum of squares is divided by its
 #' cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
 #' that fitting puts into the residuals, without which a small study would have little power.
 #'
-#' A term is tested *within* subjects, each with an intercept of its own, if that keeps a fifth of
-#' the information on each of its contrasts. Otherwise it is tested *between* them. So a visit is
-#' compared within patients, and a diagnosis or an age between them. `print()` says which, and what
-#' share of the variation the subjects' intercepts add to the terms. Within subjects it takes six of
-#' them to reach a p-value of 0.05, and between them about three in each group.
+#' A term is tested *within* subjects, each with an intercept of its own, if at least a fifth of the
+#' variation of each of its contrasts is within subjects. Otherwise it is tested *between* them. So a
+#' visit is compared within patients, and a diagnosis or an age between them. `print()` says which,
+#' and what share of the variation the subjects' intercepts add to the terms. Within subjects it
+#' takes six of them to reach a p-value of 0.05, and between them about three in each group. A group
+#' of one subject is left out of its term's test.
 #'
 #' @inheritSection hybrid_test Pseudo-replication
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,

@@ -70,13 +70,16 @@ inform_of_many_levels <- function(frame, many = 50) {
 }
 
 # Warns of each term that is a trend within blocks of more than two samples, and returns the
-# sentences under the terms' names. Blocks that are `called` batches hold independent samples.
+# sentences under the terms' names. Blocks that are `called` batches hold independent samples, and a
+# term that is called the subject acts as blocks do.
 note_trends <- function(plan, called) {
   frame <- plan$specification$frame
-  large <- plan$members[lengths(plan$members) > 2]
-  if (length(plan$members) == 1 || identical(name_kind(called %||% ""), "batch")) {
-    return(NULL)
-  }
+  subjects <- Filter(is.factor, frame[vapply(names(frame), name_kind, "") == "subject"])
+  blocks <- c(
+    if (length(plan$members) > 1 && name_kind(called %||% "") != "batch") plan$members,
+    if (length(subjects) > 0) members_of(subjects[[1]])
+  )
+  large <- blocks[lengths(blocks) > 2]
   is_trend <- vapply(frame, FUN.VALUE = TRUE, function(values) {
     codes <- value_codes(list(values))
     varies <- vapply(large, function(i) any(codes[i] != codes[i[1]]), TRUE)
@@ -86,10 +89,10 @@ note_trends <- function(plan, called) {
     if (any(is_trend[term_variables(plan$specification, j)])) {
       warning_note(
         cli::format_inline(
-          "{.field {plan$labels[j]}} is a trend within blocks of more than two samples. If each ",
-          "block has its own slope, as subjects do, its p-values are too small."
+          "{.field {plan$labels[j]}} is a trend within blocks or subjects of more than two ",
+          "samples. If each has its own slope, as subjects do, its p-values are too small."
         ),
-        "If the blocks are subjects, give them as `subject`.",
+        "Give subjects as `subject`, and not as `blocks` or as a term.",
         class = "hybridwass_trend"
       )
     }

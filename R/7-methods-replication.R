@@ -42,9 +42,16 @@ allowed_for <- function(design, members) {
 nested_terms <- function(specification, j) {
   factors <- attr(specification$terms, "factors") > 0
   alone <- rowSums(factors[, colSums(factors) == 1, drop = FALSE]) > 0
-  inner <- !alone & !factors[, j] & vapply(specification$frame, is.factor, TRUE)
+  frame <- specification$frame
+  groups <- value_codes(frame[factors[, j]])
+  # In `visit / arm` the arms are conditions, which all visits share.
+  is_unit <- function(values, name) {
+    is.factor(values) &&
+      (is_code_name(name) || nlevels(values) > most_levels || is_constant_in(values, groups))
+  }
+  inner <- !alone & !factors[, j] & mapply(is_unit, frame, names(frame))
   nested <- intersect(containing_terms(specification, j), which(colSums(factors & inner) > 0))
-  name <- function(k) paste(names(specification$frame)[factors[, k] & inner], collapse = ":")
+  name <- function(k) paste(names(frame)[factors[, k] & inner], collapse = ":")
   stats::setNames(nested, vapply(nested, name, ""))
 }
 
@@ -85,6 +92,10 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
 # be mislabelled, and a patient's age grows a little between visits.
 as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
   kind <- name_kind(name)
+  # A visit is the same variable as its week.
+  if (kind == "time" && identical(unit, groups)) {
+    return(NULL)
+  }
   own <- centre_within(model$own, list(seq_along(unit)))
   between <- 1 - sum(centre_within(own, members_of(unit))^2) / sum(own^2)
   could_be_subject <- !kind %in% c("measure", "time") && max(unit) > most_levels

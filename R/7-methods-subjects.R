@@ -71,8 +71,7 @@ leverage_adjuster <- function(basis, subjects, power = -1 / 2, rounding = 1e-8) 
 }
 
 # For each column of `weights` on the samples: the `adjusted` ones, whose sums with a subject's
-# residuals estimate its variance, and Satterthwaite's degrees of `freedom` of that estimate. The
-# share of its variance that is `unknown` is that of subjects which the design fits exactly.
+# residuals estimate its variance, and Satterthwaite's degrees of `freedom` of that estimate.
 robust_weights <- function(weights, design) {
   basis <- fitted_basis(design)
   adjusted <- leverage_adjuster(basis, design$subjects)(weights)
@@ -81,10 +80,40 @@ robust_weights <- function(weights, design) {
     shared <- rowsum(column * basis, design$subjects)
     c(sum(own) - sum(shared^2), sum(own^2) - 2 * sum(c(own) * shared^2) + sum(crossprod(shared)^2))
   })
-  list(
-    adjusted = adjusted, freedom = pmax(moments[1, ]^2 / moments[2, ], 1, na.rm = TRUE),
-    unknown = 1 - moments[1, ] / colSums(weights^2)
-  )
+  list(adjusted = adjusted, freedom = pmax(moments[1, ]^2 / moments[2, ], 1, na.rm = TRUE))
+}
+
+# The part of some `weights` that lies where the design fits a subject exactly, as it does one that
+# is alone in its group. No residual tells its variance.
+lone_part <- function(weights, design) {
+  weights - leverage_adjuster(fitted_basis(design), design$subjects, power = 0)(weights)
+}
+
+# For each column of `weights`, whether that part has over the `most` of its variance, if subjects
+# and their samples vary alike.
+rests_on_one_subject <- function(weights, design, most = 0.1) {
+  variance <- function(own) colSums(own^2) + colSums(rowsum(own, design$subjects)^2)
+  variance(lone_part(weights, design)) > most * variance(weights)
+}
+
+# The design without those directions of its term that rest on one subject, and a `note` if there
+# are any, with a %s for the term.
+without_lone_subjects <- function(design) {
+  if (is.null(design$subjects) || design$df == 0) {
+    return(design)
+  }
+  basis <- tested_basis(design)
+  basis <- basis %*% svd(lone_part(basis, design), 0)$v
+  lone <- rests_on_one_subject(basis, design)
+  if (any(lone)) {
+    design$basis[, seq_along(lone)] <- basis[, order(lone)]
+    design$df <- sum(!lone)
+    design$note <- paste(
+      "A group of %s has only one subject, so",
+      if (all(lone)) "there is no p-value." else "the p-values compare only the other groups."
+    )
+  }
+  design
 }
 
 # The wild cluster bootstrap, in the form that compare_replicates() takes. Each subject's residuals
@@ -139,11 +168,6 @@ subject_forms <- function(kernels, gram, subjects) {
   lapply(kernels, function(kernel) unname(rowsum(t(rowsum(kernel * gram, subjects)), subjects)))
 }
 
-# Whether so much of a design's term rests on single subjects that it cannot be tested.
-rests_on_one_subject <- function(design, most = 0.6) {
-  !is.null(design$subjects) && mean(robust_weights(tested_basis(design), design)$unknown) > most
-}
-
 # A note, with a %s for the term, if its subjects give it under so `few` degrees of freedom.
 few_subjects_note <- function(freedom, few = 2.5) {
   if (freedom < few) {
@@ -165,5 +189,6 @@ subject_share <- function(model, grams, x, runtime) {
   df <- vapply(designs, `[[`, 1, "residual_df")
   total <- sum(vapply(grams, function(gram) sum(diag(gram)), 1))
   varies <- total > variation_rounding(grams, x)[[1]]
-  c(subjects = left[1] - left[2], chance = left[1] * (1 - df[2] / df[1])) / ifelse(varies, total, NA)
+  sums <- c(subjects = left[1] - left[2], chance = left[1] * (1 - df[2] / df[1]))
+  sums / if (varies && df[2] < df[1]) total else NA
 }

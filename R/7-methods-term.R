@@ -9,16 +9,15 @@ test_term <- function(grams, plain, design, x, replicates, runtime) {
     component = tested, df = plain$df, sumsq = sums$explained, r.squared = sums$share,
     statistic = NA_real_, p.value = NA_real_, row.names = NULL
   )
+  design <- without_lone_subjects(design)
   if (design$df == 0) {
-    return(list(table = table, note = "%s is constant in each block, so it has no p-value."))
-  }
-  if (rests_on_one_subject(design)) {
-    return(list(table = table, note = "%s rests on single subjects, so it has no p-value."))
+    note <- design$note %||% "%s is constant in each block, so it has no p-value."
+    return(list(table = table, note = note))
   }
   test <- test_design(grams, design, x, replicates, runtime)
   table$p.value <- unname(p_values(test$values, x))
   table$statistic <- replace(test$statistic, is.na(table$p.value), NA)
-  list(table = table, note = test$note, coarse = length(test$note) > 0)
+  list(table = table, note = c(design$note, test$note), coarse = length(test$note) > 0)
 }
 
 # What compare_replicates() gives, with each test's `statistic` and any `note`. The statistic is the

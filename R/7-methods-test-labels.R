@@ -23,7 +23,8 @@ test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
     equivalent = test$equivalent() / length(x),
     method = paste("Hybrid test of", nlevels(design$labels), "groups of", describe_units(plan))
   )
-  list(found = found, x = x, note = c(notes, sprintf(as.character(test$note), "this test")))
+  own <- sprintf(as.character(c(design$note, test$note)), "this test")
+  list(found = found, x = x, note = c(notes, own))
 }
 
 # What plan_units() gives, with the `design` and the labels' `name`. Past the `most` work, which
@@ -39,12 +40,12 @@ plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
     return(c(plan, list(design = list(labels = labels, members = plan$members))))
   }
   check_model_size(length(labels))
-  plan$labels <- "labels"
+  plan$labels <- "The grouping"
   plan$specification <- quietly(specify(~labels, data.frame(labels), rep(TRUE, length(labels))))
-  plan$design <- plan_designs(plan)$designs[[1]]
-  if (rests_on_one_subject(plan$design)) {
+  plan$design <- without_lone_subjects(plan_designs(plan)$designs[[1]])
+  if (plan$design$df == 0) {
     fail(c(
-      "The difference between the groups rests on single subjects, so chance cannot be estimated.",
+      "A group has only one subject, so it cannot be told from that subject's own traits.",
       i = "Each group needs two or more subjects."
     ))
   }
@@ -55,10 +56,11 @@ check_labels <- function(labels, members) {
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
       "{.arg labels} must form two or more groups, not all of one sample.",
+      i = "Blank labels count as missing.",
       i = "Leave it out to compare the samples by their rows."
     ))
   }
-  if (is_constant_in(stratum_of(members), labels)) fail_whole_blocks("labels")
+  if (is_constant_in(stratum_of(members), labels)) fail_whole_blocks("The grouping")
   labels
 }
 

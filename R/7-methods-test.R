@@ -67,9 +67,9 @@
 #' @param replicates Whole number: how many resamples or permutations.
 #' @param blocks `NULL`, or each sample's block, such as its batch or its pair: a vector, the name of
 #'   an annotation, or a formula such as `~ site:day`. Samples are compared only within blocks.
-#' @param subject `NULL`, or each sample's subject, in the same forms. Subjects are then the
-#'   independent units, and groups may differ between them or within them. See "Repeated measures"
-#'   in [hybrid_lm()].
+#' @param subject `NULL`, or each sample's subject: a vector, an annotation's name in quotes, or a
+#'   formula. Subjects are then the independent units, and groups may differ between them or within
+#'   them. See "Repeated measures" in [hybrid_lm()].
 #' @param thin `FALSE` to use all rows even if the groups' row counts differ. The tests of scale,
 #'   shape and the whole may then find a difference that is only one of row counts.
 #' @returns A `hybrid_test` object, with `print()`, `plot()`, `autoplot()` and [tidiers].

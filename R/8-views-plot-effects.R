@@ -15,7 +15,7 @@ autoplot.hybrid_effects <- function(object, top = NULL, ..., type = c("estimates
     return(draw_sample_values(object, top %||% 6))
   }
   if (object$by == "component") {
-    return(draw_contrast_shares(object, top %||% 15))
+    return(draw_contrast_shares(object, top %||% 8))
   }
   draw_estimates(object, table, top)
 }
@@ -124,8 +124,11 @@ draw_sample_values <- function(object, top) {
     sample = rownames(values), layout$table, value = c(values),
     measure = factor(titles, titles)[col(values)]
   )
+  points <- points[!is.na(points$value), ]
+  path <- points[order(points$position), ]
+  lines <- c(list(alpha = 0.4), if (!layout$keeps_colour) list(colour = "grey30"))
   ggplot2::ggplot(points, ggplot2::aes(.data$position, .data$value, colour = .data$colour)) +
-    joining_lines(points[order(points$position), ], points$joined[order(points$position)]) +
+    rlang::inject(joining_lines(path, path$joined, !!!lines)) +
     ggplot2::geom_point(size = point_size(4 * nrow(values)), alpha = 0.85) +
     group_layers(points, layout$across) +
     marking_scales(layout$colour, key = list(size = 2.6, alpha = 1)) +
@@ -136,10 +139,10 @@ draw_sample_values <- function(object, top) {
     ) +
     caption_of(
       if (!is.null(samples$joined)) "Lines join the samples of one subject or block.",
-      if (is.factor(layout$across$values)) "Black bars are plain means, not adjusted for other terms."
+      if (is.factor(layout$across$values)) "Black bars are means, not adjusted for other terms."
     ) +
     plot_theme() +
-    ggplot2::theme(legend.position = if (layout$alone) "none" else "bottom")
+    ggplot2::theme(legend.position = if (layout$alone) "none" else "right")
 }
 
 measure_titles <- function(rows) {
@@ -149,9 +152,9 @@ measure_titles <- function(rows) {
   paste0(rows$landmark, ": ", sub("^([^,]*,[^,]*),.*", "\\1", rows$description))
 }
 
-# The markings that go `across` and give the `colour`, whether one is `alone`, and a `table` of each
-# sample's place. That across varies within subjects, if any does. Within a level, each colour has
-# its own strip, and each subject its own place in it.
+# The markings that go `across` and give the `colour`, whether one is `alone`, whether each subject
+# `keeps_colour`, and a `table` of each sample's place. That across varies within subjects, if any
+# does. Within a level, each colour has its own strip, and each subject its own place in it.
 sample_layout <- function(annotations, joined, width = 0.7) {
   varies <- vapply(annotations, function(values) !is_constant_in(joined %||% values, values), TRUE)
   amounts <- !vapply(annotations, is.factor, TRUE)
@@ -161,16 +164,22 @@ sample_layout <- function(annotations, joined, width = 0.7) {
   groups <- lapply(others, function(values) grouped(new_marking(values), most = 6)$values)
   colour <- new_marking(combined_groups(groups), toString(names(others)))
   if (length(annotations) == 1 && amounts) colour$values <- factor(rep(1, length(across$values)))
+  if (inherits(across$values, "difftime")) across$values <- as.double(across$values)
   position <- middle <- across$values
   if (is.factor(position)) {
     strips <- if (length(annotations) > 1) colour$values else factor(rep(1, length(position)))
     middle <- as.integer(position) + width * ((as.integer(strips) - 0.5) / nlevels(strips) - 0.5)
-    place <- (as.integer(joined %||% seq_along(position)) * (sqrt(5) - 1) / 2) %% 1 - 0.5
+    place <- stats::ave(as.double(joined %||% seq_along(position)), middle, FUN = function(codes) {
+      (match(codes, sort(unique(codes))) - 0.5) / length(unique(codes)) - 0.5
+    })
     position <- middle + 0.7 * width / nlevels(strips) * place
   }
   table <- data.frame(position, middle, colour = colour$values, row.names = NULL)
   table$joined <- joined
-  list(across = across, colour = colour, alone = length(annotations) == 1, table = table)
+  list(
+    across = across, colour = colour, alone = length(annotations) == 1, table = table,
+    keeps_colour = is_constant_in(joined %||% colour$values, colour$values)
+  )
 }
 
 # The groups' means and names, if the marking `across` has groups.

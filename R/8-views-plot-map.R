@@ -21,7 +21,7 @@
 #' @param annotation A second thing to show, in any form that `cluster` takes. Groups are drawn as
 #'   symbols, and amounts as sizes.
 #' @param subject `NULL`, or each sample's subject, as in [hybrid_lm()]. A line then joins each
-#'   subject's samples, in the order of their colours, or else in their own.
+#'   subject's samples, in the order of `cluster`, such as the visit, or else in their own.
 #' @returns A ggplot object.
 #' @family plots
 #' @examples
@@ -49,11 +49,12 @@ draw_map <- function(marked, map, labels, axis, layers = NULL) {
     sample = marked$names, cluster = marked$colour$values
   )
   points$annotation <- second$values
+  in_turn <- order(points$cluster)
   labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
   axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
   ggplot2::ggplot(beside_annotations(points, marked$info), ggplot2::aes(.data$x, .data$y)) +
     layers$under +
-    joining_lines(points[order(points$cluster), ], marked$subjects[order(points$cluster)]) +
+    joining_lines(points[in_turn, ], marked$subjects[in_turn], colour = "grey70") +
     map_points(marked$colour, second, point_size(nrow(points))) +
     layers$over +
     map_names(points, labels, !fits_legend(marked$colour, is.null(second))) +

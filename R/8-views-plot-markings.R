@@ -97,12 +97,10 @@ beside_annotations <- function(table, info, rows = seq_len(nrow(table))) {
 }
 
 # Lines through the `points` of each subject, in their order. NULL without `subjects`.
-joining_lines <- function(points, subjects) {
-  if (!is.null(subjects)) {
+joining_lines <- function(points, subjects, ...) {
+  joined <- subjects %in% subjects[duplicated(subjects, incomparables = NA)]
+  if (any(joined)) {
     points$.subject <- subjects
-    ggplot2::geom_path(
-      ggplot2::aes(group = .data$.subject), points[!is.na(subjects), ],
-      colour = "grey70", linewidth = 0.3
-    )
+    ggplot2::geom_path(ggplot2::aes(group = .data$.subject), points[joined, ], linewidth = 0.3, ...)
   }
 }

@@ -63,7 +63,7 @@ test_that("what cannot be told apart is refused", {
   sheet <- data.frame(plate = gl(4, 3), day = gl(2, 6), arm = gl(3, 1, 12))
   expect_refusal(hybrid_adjust(x, ~plate, ~day, sheet), "day is confounded with plate")
   expect_refusal(hybrid_adjust(x, ~ arm + day, ~arm, sheet), "arm is in both")
-  expect_refusal(hybrid_adjust(x, ~ plate * arm, data = sheet), "no residual freedom")
+  expect_refusal(hybrid_adjust(x, ~ plate * arm, data = sheet), "no residual degrees")
   expect_refusal(hybrid_adjust(x), "`remove` must be a formula")
   expect_equal(
     tidy(hybrid_adjust(x, ~ day + plate, ~arm, sheet)), tidy(hybrid_adjust(x, ~plate, ~arm, sheet))

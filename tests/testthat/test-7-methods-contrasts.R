@@ -61,6 +61,12 @@ test_that("slopes are given in each group, and groups at each time", {
   expect_equal(unname(dosed), gaps(mean ~ arm * dose, dose = doses))
 })
 
+test_that("an interaction is found by its annotations", {
+  set.seed(4)
+  fit <- visited_model(visited_study(), ~ arm * factor(weeks) + (1 | patient))
+  expect_identical(hybrid_effects(fit, "weeks:Arm")$term, "arm:factor(weeks)")
+})
+
 test_that("contrasts that make no sense are refused", {
   set.seed(3)
   study <- visited_study()
@@ -68,11 +74,12 @@ test_that("contrasts that make no sense are refused", {
   run <- function(...) hybrid_effects(fit, "arm", ...)
   expect_refusal(run(contrasts = "all"), "\"pairwise\" or a named list")
   expect_refusal(run(contrasts = list(a = 1:3)), "must be 2 numbers.*\"placebo\"")
-  expect_refusal(run(contrasts = list(a = c(1, NA))), "must be 2 numbers")
+  expect_refusal(run(contrasts = list(a = c(1, NA))), "missing or infinite")
   expect_refusal(run(contrasts = list(a = c(drug = 1, sham = -1))), "\"sham\" is unknown")
   expect_refusal(run(contrasts = list(a = c(1, 1))), "sum to zero")
   expect_refusal(run(within = "arm"), "another variable.*\"weeks\"")
-  expect_refusal(run(within = "visit"), "arm \\* visit")
+  additive <- visited_model(study, ~ arm + visit + (1 | patient))
+  expect_refusal(hybrid_effects(additive, "arm", within = "visit"), "arm \\* visit")
   expect_refusal(run(within = 2), "must name a variable")
   expect_refusal(hybrid_effects(fit, "weeks", contrasts = "pairwise"), "weeks has none")
 })

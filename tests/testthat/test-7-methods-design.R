@@ -7,7 +7,7 @@ test_that("confounded terms and exact fits are refused by name", {
   )
   expect_refusal(hybrid_lm(x ~ plate + age + arm, sheet), "arm is confounded with plate:")
   expect_refusal(hybrid_lm(x ~ age + I(2 * age), sheet), "age is confounded with I")
-  expect_refusal(hybrid_lm(x ~ id, sheet), "id leaves no residual freedom")
+  expect_refusal(hybrid_lm(x ~ id, sheet), "id leaves no residual degrees")
   expect_refusal(hybrid_lm(x ~ plate * poly(age, 2), sheet), "plate, poly.* leave no residual")
   told <- told_by(fit <- hybrid_lm(x ~ plate + stage, sheet))
   expect_match(told, "stage is partly confounded with plate.*1 of its 2", all = FALSE)

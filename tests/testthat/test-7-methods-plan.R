@@ -10,6 +10,7 @@ test_that("a trend within large blocks is warned of, and nothing else in blocks"
   expect_length(grep("is a trend", told_by(run(~ arm * ordered(visit)))), 2)
   expect_silent(run(~weeks, sheet$weeks <= 2))
   expect_silent(run(~visit))
+  expect_match(told_by(run(~ factor(patient) + weeks, blocks = NULL)), "weeks is a trend")
   expect_no_match(c(told_by(run(~weeks, blocks = "batch")), ""), "trend")
 })
 

@@ -93,3 +93,12 @@ test_that("`subject` is the remedy, and a batch of whole subjects is still found
   expect_match(told(10), "each cage")
   expect_lte(sum(lengths(replicate(60, told(0)))), 12)
 })
+
+test_that("conditions within visits, and the visit beside its week, are no units", {
+  set.seed(8)
+  sheet <- expand.grid(copy = 1:4, diet = gl(3, 1), week = c(0, 4, 12))
+  sheet$visit <- factor(sheet$week)
+  x <- as.list(rnorm(36) + 9 * (sheet$week == 4) * as.integer(sheet$diet))
+  expect_silent(hybrid_lm(x ~ visit / diet, sheet[-1], replicates = 1, shape = "gaussian"))
+  expect_silent(hybrid_lm(x ~ diet * week, sheet[-1], replicates = 1, shape = "gaussian"))
+})

@@ -105,9 +105,23 @@ test_that("a group of one subject gets no p-value", {
   expect_identical(is.na(model_column(fit, "p.value")), c(arm = TRUE, weeks = FALSE))
   effects <- hybrid_effects(fit, "arm")
   expect_identical(effect_of(effects)$p.value, NA_real_)
-  expect_output(print(effects), "one subject stands for a whole group")
+  expect_output(print(effects), "a group has only one subject")
   expect_draws(autoplot(effects))
   expect_refusal(hybrid_test(study$x, sheet$arm, subject = sheet$patient), "two or more subjects")
+})
+
+test_that("one control on every batch is not taken for many", {
+  set.seed(10)
+  sheet <- expand.grid(batch = gl(8, 1), arm = c("a", "control", "b"))
+  sheet$who <- ifelse(sheet$arm == "control", 0, seq_len(24))
+  x <- hybrid_transform(as.list(rnorm(24) + 9 * (sheet$who == 0)), "gaussian")
+  for (formula in c(x ~ arm, x ~ batch + arm)) {
+    fit <- hybrid_lm(formula, sheet, subject = "who")
+    expect_match(fit$note[["arm"]], "only one subject, so the p-values compare only the other")
+    table <- tidy(hybrid_effects(fit, "arm", "component"))
+    expect_identical(is.na(table$p.value[table$component == "all"]), c(TRUE, FALSE))
+    expect_equal(model_column(fit, "statistic")[["arm"]], table$statistic[5])
+  }
 })
 
 test_that("a term that hardly varies within subjects is compared between them", {

@@ -3,7 +3,8 @@ test_that("each sample's value is drawn, and a subject's samples are joined", {
   study <- visited_study(effect = 5)
   sheet <- study$sheet
   sheet$date <- as.Date("2020-01-01") + 30 * sheet$weeks
-  for (formula in c(~ arm * visit, ~ arm * weeks, ~ arm * date, ~ arm * splines::ns(weeks, 2))) {
+  sheet$gap <- sheet$date - min(sheet$date)
+  for (formula in c(~ arm * visit, ~ arm * gap, ~ arm * date, ~ arm * splines::ns(weeks, 2))) {
     fit <- suppressMessages(visited_model(study, formula, subject = "patient", sheet = sheet))
     for (term in unique(tidy(fit)$term)) {
       plot <- autoplot(hybrid_effects(fit, term), type = "samples")
