@@ -8,6 +8,7 @@
 #' | Variables | 1,000 | Each Bures distance costs \eqn{d^3} operations. |
 #' | Atoms, `m` | 5,000 | Each thread holds \eqn{16 m^2} bytes. |
 #' | Landmarks, `k` | 5,000 | Each is found from ten pooled rows or more. |
+#' | Labelled populations | 1,000 | Each sample keeps the moments of each. |
 #' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
 #' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
 #' | Samples in [hybrid_lm()], or with a `subject` | 5,000 | The tables of all pairs take 2 GB. |
@@ -33,6 +34,7 @@ limits <- list(
   variables = 1000,
   atoms = 5000,
   landmarks = 5000,
+  labels = 1000,
   transform = 1e9,
   dist = 40000,
   model = 5000,

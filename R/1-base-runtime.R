@@ -33,6 +33,13 @@ without_progress <- function(runtime) {
   runtime
 }
 
+# The runtime for the jth of some `steps`, whose progress is a part of the whole.
+within_step <- function(runtime, j, steps) {
+  report <- runtime$report
+  runtime$report <- function(done) report((j - 1 + done) / length(steps))
+  runtime
+}
+
 # Progress goes to progressr, for those who listen to it, and to the usual bar.
 new_progress <- function(count, runtime, frame = parent.frame()) {
   signal <- if (isNamespaceLoaded("progressr")) progressr::progressor(count, envir = frame)

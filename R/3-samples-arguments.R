@@ -2,11 +2,11 @@
 # that are given for each.
 
 input_arguments <- c(
-  "group", "vars", "mass", "na", "assay", "dimred", "info", "weighting", "compensate"
+  "group", "vars", "mass", "na", "assay", "dimred", "info", "weighting", "compensate", "population"
 )
 
 # Returns the options that say how tables become samples, as a list: the `input`.
-check_input <- function(group, vars, mass, na, weighting = NULL) {
+check_input <- function(group, vars, mass, na, weighting = NULL, population = NULL) {
   if (!is.null(group) && !(is.character(group) && length(group) > 0)) {
     fail("{.arg group} must name one or more columns, not {describe(group)}.")
   }
@@ -20,8 +20,16 @@ check_input <- function(group, vars, mass, na, weighting = NULL) {
   }
   list(
     group = group, vars = vars, mass = mass,
-    na = check_choice(na, c("fail", "omit")), weighting = check_weighting(weighting)
+    na = check_choice(na, c("fail", "omit")), weighting = check_weighting(weighting),
+    population = check_population(population)
   )
+}
+
+check_population <- function(population) {
+  if (!is.null(population) && !rlang::is_string(population)) {
+    fail("{.arg population} must be the name of a column, not {describe(population)}.")
+  }
+  population
 }
 
 check_weighting <- function(weighting) {

@@ -38,7 +38,8 @@ cells_table <- function(cells, input, spare = NULL) {
   read <- setdiff(c(chosen, mass, match(spare, cells$features, 0)), 0)
   table <- as.data.frame(unname(as.matrix(cells$read(read))))
   names(table) <- cells$features[read]
-  about <- cells$about[!names(cells$about) %in% setdiff(names(table), input$group)]
+  kept <- c(input$group, input$population)
+  about <- cells$about[!names(cells$about) %in% setdiff(names(table), kept)]
   input$vars <- seq_along(chosen)
   list(x = new_table(c(table, Filter(Negate(is.data.frame), about))), input = input)
 }
@@ -75,7 +76,9 @@ seurat_cells <- function(x, input) {
   need_package("SeuratObject", "for this object")
   if (!inherits(x, "Seurat")) fail("{.arg x} must be a whole Seurat object, not {describe(x)}.")
   about <- x[[]]
-  if ("ident" %in% input$group) about$ident <- about[["ident"]] %||% SeuratObject::Idents(x)
+  if ("ident" %in% c(input$group, input$population)) {
+    about$ident <- about[["ident"]] %||% SeuratObject::Idents(x)
+  }
   check_cell_group(about, input, "its metadata")
   pick <- function(choice, parts, arg) parts[choose_part(choice, stats::setNames(nm = parts), arg)]
   if (!is.null(input$dimred)) {

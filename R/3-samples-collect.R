@@ -57,6 +57,9 @@
 #' @param info What is known of each sample: a data frame with a row for each, or the path of a
 #'   sheet. See [sample_info()].
 #' @param compensate For a `flowSet`: `TRUE` or a spillover matrix, as in [read_samples()].
+#' @param population Character: the column of a table, or of a single-cell object's metadata, that
+#'   holds each row's label, such as its cell type. [hybrid_populations()] counts those. They are
+#'   kept as a factor, in each sample's `"population"` attribute.
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
 #'   `summary()` is a data frame of each sample's name, row count and labels.
 #' @examples
@@ -66,12 +69,13 @@
 #' @export
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
                        na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL,
-                       weighting = NULL, compensate = FALSE) {
+                       weighting = NULL, compensate = FALSE, population = NULL) {
   if (is_row_group(x, group)) {
     x <- with_row_group(x, group)
     group <- "group"
   }
-  input <- c(check_input(group, vars, mass, na, weighting), list(assay = assay, dimred = dimred))
+  input <- check_input(group, vars, mass, na, weighting, population)
+  input <- c(input, list(assay = assay, dimred = dimred))
   check_not_transform(x)
   if (is_flow(x)) {
     return(add_info(flow_samples(x, input, list(compensate = check_compensate(compensate))), info))

@@ -48,7 +48,7 @@ read_events <- function(path, input, options, first = NULL) {
 # known beforehand which channels are variables, from `vars` or from their number, the `width`, only
 # those are decoded, straight into the sample's matrix.
 as_one_sample <- function(contents, name, input, options, first = NULL, width = NULL) {
-  known <- is_events(contents) && is.null(options$gate) &&
+  known <- is_events(contents) && is.null(options$gate) && is.null(input$population) &&
     (!is.null(input$vars) || isTRUE(length(contents$channels) == width + length(input$mass)))
   if (!known) {
     events <- as_events(contents, input, options, first)

@@ -1,7 +1,8 @@
 # Samples that stay in their files until they are needed.
 #
 # The list holds paths. Its "source" says how to read one: the `input` and file `options`,
-# any `preparation` to apply, and the `head` and any `panel` of the first sample.
+# any `preparation` to apply, and the `head` and any `panel` of the first sample. Samples that
+# keep only some rows have the source of the `whole` ones, and the stage that is their `filter`.
 
 # Lazy samples. Enough of the first is kept to tell its variables and to try `prepare` on.
 open_files <- function(files, input, options, head_rows = 100) {
@@ -99,6 +100,15 @@ reopen <- function(samples, input) {
   source <- attr(samples, "source")
   if (input$na == "omit") source$input$na <- "omit"
   source$input$weighting <- input$weighting %||% source$input$weighting
+  if (!is.null(source$filter) && !is.null(c(input$mass, input$population))) {
+    fail(c("The samples are split already.", i = "Give {.arg mass} and {.arg population} before."))
+  }
+  if (!is.null(input$population)) {
+    source$input$population <- input$population
+    others <- respell(colnames(source$head), input$population) != input$population
+    if (!all(others)) input$vars <- input$vars %||% colnames(source$head)[others]
+    input$population <- NULL
+  }
   if (!is.null(c(input$vars, input$mass))) {
     source$head <- with_marker_names(source$head, source$panel, input$vars)
     source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
@@ -108,15 +118,27 @@ reopen <- function(samples, input) {
   structure(samples, source = source)
 }
 
+# The same files, with only the rows that a stage keeps.
+with_row_filter <- function(samples, filter) {
+  source <- attr(samples, "source")
+  source[c("whole", "filter")] <- list(source, filter)
+  structure(samples, source = source)
+}
+
 # Reads, aligns and prepares the jth sample.
 load_sample <- function(samples, j) {
   source <- attr(samples, "source")
   name <- names(samples)[j]
   file <- stats::setNames(.subset2(samples, j), name)
   variables <- variables_of(source$head)
-  source$input$vars <- pin_vars(source$input$vars, variables)
-  read <- read_sample_file(file, source$input, source$options, source$panel, length(variables))
-  rows <- naming_file(file, align_sample(read$rows, name, variables, "the first file"))
+  rows <- if (is.null(source$filter)) {
+    source$input$vars <- pin_vars(source$input$vars, variables)
+    read_sample_file(file, source$input, source$options, source$panel, length(variables))$rows
+  } else {
+    rows <- apply_stage(source$filter, load_sample(structure(samples, source = source$whole), j), name)
+    select_variables(rows, name, if (!anyNA(variables)) variables, source$panel)
+  }
+  rows <- naming_file(file, align_sample(rows, name, variables, "the first file"))
   prepare_sample(rows, name, source$preparation)
 }
 

@@ -7,9 +7,11 @@
 stages_of <- function(preparation) {
   kinds <- c(variables = "select", fun = "map", spreads = "rescale", shown = "show")
   settings <- Filter(Negate(is.null), as.list(preparation)[names(kinds)])
-  unname(Map(settings, kinds[names(settings)], f = function(setting, kind) {
-    structure(list(setting = setting), class = c(paste0("stage_", kind), "hybrid_stage"))
-  }))
+  unname(Map(new_stage, kinds[names(settings)], settings))
+}
+
+new_stage <- function(kind, setting) {
+  structure(list(setting = setting), class = c(paste0("stage_", kind), "hybrid_stage"))
 }
 
 # The `rows` of the sample called `name`, after the stage.
@@ -60,7 +62,12 @@ describe_stage.stage_rescale <- function(stage) {
 
 #' @export
 apply_stage.stage_show <- function(stage, rows, name) {
-  as_sample(rows, name, NULL, list(vars = stage$setting, na = "fail"))
+  select_variables(rows, name, stage$setting)
+}
+
+# Some `vars` of a sample, which may be markers of its `panel`.
+select_variables <- function(rows, name, vars, panel = NULL) {
+  as_sample(with_marker_names(rows, panel, vars), name, NULL, list(vars = vars, na = "fail"))
 }
 
 prepare_sample <- function(rows, name, preparation, stages = stages_of(preparation)) {
@@ -111,7 +118,7 @@ map_rows <- function(fun, rows, name, arg) {
   }
   mass <- attr(rows, "mass")
   if (!identical(attr(mapped, "mass"), mass)) attr(mapped, "mass") <- mass
-  check_values(mapped, name, largest)
+  check_values(with_row_labels(mapped, row_labels(rows)), name, largest)
 }
 
 # The frozen `copy` of `prepare` if it does to real `rows` what the `original` does.

@@ -123,18 +123,21 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
                          sep = NULL, dec = NULL, encoding = NULL, skip = NULL,
                          header = NULL, sheet = NULL, info = NULL, pattern = NULL, markers = NULL,
                          compensate = FALSE, linearize = FALSE, gate = NULL, dataset = 1,
-                         dimred = NULL, on_error = c("fail", "skip"), assay = NULL) {
+                         dimred = NULL, on_error = c("fail", "skip"), assay = NULL,
+                         population = NULL) {
   check_dots(..., .allowed = c("mass", "na", "weighting"))
   skipping <- check_choice(on_error, c("fail", "skip")) == "skip"
   given <- list(...)
-  input <- check_input(group, vars, given[["mass"]], given[["na"]] %||% "fail", given$weighting)
+  na <- given[["na"]] %||% "fail"
+  input <- check_input(group, vars, given[["mass"]], na, given$weighting, population)
   input <- c(input, list(from_files = TRUE, assay = assay, dimred = dimred))
   options <- check_file_options(list(
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet,
     linearize = linearize, dataset = dataset, dataset_chosen = !missing(dataset), assay = assay,
     dimred = dimred,
     reader = freeze_function(reader, isolated = FALSE), gate = freeze_function(gate),
-    compensate = check_compensate(compensate), markers = read_markers(markers), text = group
+    compensate = check_compensate(compensate), markers = read_markers(markers),
+    text = c(group, population)
   ))
   options$linearize <- linearize || !isFALSE(compensate)
   options$told <- input$told <- new.env(parent = emptyenv())
@@ -153,7 +156,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
 
 # The columns that the `input` asks for by name.
 named_columns <- function(input) {
-  unlist(Filter(is.character, input[c("group", "vars", "mass")]), use.names = FALSE)
+  unlist(Filter(is.character, input[c("group", "vars", "mass", "population")]), use.names = FALSE)
 }
 
 # The samples in a single named `file`.

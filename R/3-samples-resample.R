@@ -85,7 +85,7 @@ resample_rows <- function(rows, inflation = 1) {
 draw_rows <- function(samples, draws, distinct, runtime) {
   positions <- cpp_draw_rows(samples, draws, distinct, runtime)
   lapply(seq_along(samples), function(j) {
-    samples[[j]][positions[, j], , drop = FALSE]
+    pick_rows(samples[[j]], positions[, j])
   })
 }
 

@@ -1,7 +1,7 @@
 # One table becomes one sample.
 
 # Turns one table into a sample: a double matrix of finite values, with any
-# unequal row weights in its "mass" attribute.
+# unequal row weights in its "mass" attribute, and any row labels.
 as_sample <- function(table, name, mass, input) {
   table <- as_table(table, name)
   # Equal masses that a sample still has were declared to be counts.
@@ -10,12 +10,13 @@ as_sample <- function(table, name, mass, input) {
   }
   mass <- without_int64(mass) %||% attr(table, "mass")
   columns <- if (!is.null(input$vars)) find_columns(table, input$vars, name)
-  if (is.character(mass)) {
-    column <- find_columns(table, mass, name)
-    columns <- columns %||% setdiff(seq_len(ncol(table)), column)
-    mass <- if (is.matrix(table)) table[, column] else table[[column]]
+  labelled <- label_column(table, input, name)
+  weighted <- if (is.character(mass)) find_columns(table, mass, name)
+  if (!is.null(weighted)) mass <- if (is.matrix(table)) table[, weighted] else table[[weighted]]
+  if (length(c(labelled, weighted)) > 0) {
+    columns <- columns %||% setdiff(seq_len(ncol(table)), c(labelled, weighted))
   }
-  rows <- numeric_columns(table, columns, name)
+  rows <- with_row_labels(numeric_columns(table, columns, name), labels_in(table, labelled))
   largest <- magnitude_of(rows)
   if (is.null(mass) && !is.na(largest)) {
     return(check_values(rows, name, largest))
@@ -123,6 +124,7 @@ fail_text <- function(values, column, name) {
       "Its row {culprit} holds {.val {as.character(values[culprit])}}."
     },
     i = "Convert it to numbers, or leave it out with {.arg vars}.",
+    i = "If it holds each row's cell type, name it in {.arg population}.",
     i = if (identical(name, "1")) {
       "If it tells the samples of a long table apart, name it in {.arg group}."
     }
@@ -149,7 +151,7 @@ usable_rows <- function(rows, mass, name, na) {
     }
     keep <- keep & stats::complete.cases(rows)
   }
-  if (!all(keep)) rows <- rows[keep, , drop = FALSE]
+  if (!all(keep)) rows <- pick_rows(rows, keep)
   if (!is.null(mass)) {
     attr(rows, "mass") <- structure(as.double(mass[keep]), tallied = attr(mass, "tallied"))
   }

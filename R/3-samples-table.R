@@ -62,7 +62,12 @@ split_members <- function(table, members, input) {
   columns <- as.list(table)[c(roles$variables, roles$mass)]
   input$vars <- seq_len(sum(vapply(columns[seq_along(roles$variables)], NCOL, 1)))
   labels <- table_rows(as.list(table)[roles$labels], vapply(members, `[`, 1L, 1))
-  collect_samples(split_columns(columns, members), input, labels)
+  tables <- split_columns(columns, members)
+  populations <- labels_in(table, roles$population)
+  if (!is.null(populations)) {
+    tables <- Map(function(own, rows) with_row_labels(own, populations[rows]), tables, members)
+  }
+  collect_samples(tables, input[names(input) != "population"], labels)
 }
 
 # Small matrices are cut far faster than small data frames. Text stays in data
@@ -110,14 +115,15 @@ key_text <- function(key) {
   if (is.numeric(key) && is_whole(key[!is.na(key)])) sprintf("%.0f", key) else paste(key)
 }
 
-# Positions of the `variables`, the `mass` and the `labels`.
+# Positions of the `variables`, the `mass`, the rows' `population` and the samples' `labels`.
 assign_roles <- function(table, members, input) {
   mass <- if (is.character(input$mass)) find_columns(table, input$mass)
   chosen <- if (!is.null(input$vars)) find_columns(table, input$vars)
-  others <- setdiff(which(!is_copy(table)), c(mass, chosen))
+  population <- label_column(table, input)
+  others <- setdiff(which(!is_copy(table)), c(mass, chosen, population))
   constant <- others[vapply(table[others], is_constant_within, TRUE, members)]
   if (!is.null(chosen)) {
-    return(list(variables = chosen, mass = mass, labels = constant))
+    return(list(variables = chosen, mass = mass, population = population, labels = constant))
   }
   keys <- if (!is.null(input$group)) find_columns(table, input$group)
   aside <- constant[vapply(table[constant], is_label, TRUE)]
@@ -133,11 +139,15 @@ assign_roles <- function(table, members, input) {
   }
   find_columns(table, names(table)[variables])
   if (!isTRUE(input$quiet) && all(vapply(table[variables], is_measurement, TRUE))) {
-    report_roles(names(table)[variables], names(table)[setdiff(aside, keys)], input)
+    by_row <- names(Filter(could_be_population, table[setdiff(aside, c(constant, keys))]))
+    report_roles(names(table)[variables], names(table)[setdiff(aside, keys)], by_row, input)
     warn_of_doubts(table[variables], variables %in% constant & any(lengths(members) > 1), input)
   }
-  list(variables = variables, mass = mass, labels = union(keys, intersect(aside, constant)))
+  labels <- union(keys, intersect(aside, constant))
+  list(variables = variables, mass = mass, population = population, labels = labels)
 }
+
+could_be_population <- function(column) !is.numeric(column) && anyDuplicated(stats::na.omit(column))
 
 is_constant_within <- function(column, members) {
   if (!is.atomic(column)) {
@@ -177,12 +187,16 @@ is_remark <- function(column, hardly = 0.1) {
   !isTRUE(mean((numeric & !dated)[match(cells, unique(cells))]) > hardly)
 }
 
-report_roles <- function(used, aside, input) {
+# Of the columns that are set `aside`, some vary `by_row`.
+report_roles <- function(used, aside, by_row, input) {
   if (isTRUE(input$from_files) || length(aside) > 0) {
     unnamed <- isTRUE(input$from_files) && all(grepl("^V[0-9]+$", used))
     inform(c(
       "Using {length(used)} column{?s}: {.val {first_few(used, 50)}}.",
       i = if (length(aside) > 0) "Set aside as {cli::qty(aside)}{?a label/labels}: {.val {aside}}.",
+      i = if (length(by_row) > 0 && is.null(input$population)) {
+        "To count cell types in {.fn hybrid_populations}, set {.code population = \"{by_row[1]}\"}."
+      },
       i = if (unnamed) "If the first row holds names, set {.code header = TRUE}."
     ))
   }

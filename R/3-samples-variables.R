@@ -66,7 +66,7 @@ align_sample <- function(sample, name, variables, model) {
   if (!anyNA(own) && !anyNA(variables)) {
     own <- respell(own, variables)
     check_same_variables(own, variables, name, model)
-    aligned <- sample[, match(variables, own), drop = FALSE]
+    aligned <- with_row_labels(sample[, match(variables, own), drop = FALSE], row_labels(sample))
     return(structure(aligned, dimnames = list(NULL, variables), mass = attr(sample, "mass")))
   }
   if (length(own) != length(variables)) {

@@ -32,7 +32,9 @@
 #'   rows, or under three rows for each.
 #' @param landmarks `NULL`, or your own: a numeric matrix or data frame with a row for each, such
 #'   as the mean of each cell type. They are in the units that `prepare` gives, before any
-#'   `rescale`. Columns are matched by name, and row names name the shares.
+#'   `rescale`. Columns are matched by name, and row names name the shares. The nearest centre
+#'   does not reproduce a gate: on one study it turned 3.3% of regulatory T cells into 5.6%. To count
+#'   gated or annotated cells exactly, give their labels to [hybrid_populations()].
 #' @inherit shape_tangent return
 #' @family shapes
 #' @examples
@@ -78,8 +80,8 @@ shape_explanation.shape_abundance <- function(shape) {
 
 #' @export
 shape_fit.shape_abundance <- function(shape, survey, variables, runtime) {
-  pool <- without_far_rows(survey$pool[survey$owner %in% usual_samples(survey), , drop = FALSE])
-  shape$unit <- sum(sample_moments(list(pool), runtime)$root^2)
+  pool <- landmark_pool(survey)
+  shape$unit <- total_variance(pool, runtime)
   shape$places <- if (is.null(shape$landmarks)) {
     find_landmarks(pool, shape$k, runtime)
   } else {
@@ -95,15 +97,19 @@ shape_fit.shape_abundance <- function(shape, survey, variables, runtime) {
 
 #' @export
 shape_is_sound.shape_abundance <- function(shape, d) {
+  are_sound_shares(shape, d) && are_positive(shape$softness, 1)
+}
+
+are_sound_shares <- function(shape, d) {
   count <- ncol(shape$places)
-  are_positive <- function(x, size) is.double(x) && length(x) == size && all(is.finite(x), x > 0)
   all(
-    is_count(shape$k), is_stored_matrix(shape$places, d, count), are_positive(shape$softness, 1),
-    are_positive(shape$overfit, 1),
+    is_count(shape$k), is_stored_matrix(shape$places, d, count), are_positive(shape$overfit, 1),
     are_positive(shape$typical, count), are_positive(shape$weights, count),
     is_stored_matrix(shape$exemplars, length(shape$home), d), setequal(shape$home, seq_len(count))
   )
 }
+
+are_positive <- function(x, size) is.double(x) && length(x) == size && all(is.finite(x), x > 0)
 
 #' @export
 shape_layout.shape_abundance <- function(shape, d) {
@@ -115,11 +121,15 @@ shape_layout.shape_abundance <- function(shape, d) {
 abundance_factor <- 3
 cushion <- 0.1
 
-# Until the shape is settled, these are the shares themselves.
 #' @export
 shape_features.shape_abundance <- function(shape, samples, moments, draws, runtime) {
   shares <- cpp_landmark_shares(samples, shape$places, shape$softness, runtime)
-  list(values = list(if (is.null(shape$typical)) shares else to_log_shares(shares, shape)))
+  list(values = list(share_features(shares, shape)))
+}
+
+# Until the shape is settled, the features are the shares themselves.
+share_features <- function(shares, shape) {
+  if (is.null(shape$typical)) shares else to_log_shares(shares, shape)
 }
 
 to_log_shares <- function(shares, shape) {
@@ -161,7 +171,7 @@ shape_show.shape_abundance <- function(shape, features, variables) {
 }
 
 landmark_names <- function(shape) {
-  rownames(shape$landmarks) %||% paste0("L", seq_len(ncol(shape$places)))
+  shape$levels %||% rownames(shape$landmarks) %||% paste0("L", seq_len(ncol(shape$places)))
 }
 
 #' @export
@@ -198,5 +208,5 @@ shape_points.shape_abundance <- function(shape, triple, runtime) {
 #' @export
 shape_simulator.shape_abundance <- function(shape, triple, runtime) {
   shares <- exemplar_shares(shape, triple)
-  function(count) shape$exemplars[sample.int(length(shares), count, TRUE, shares), , drop = FALSE]
+  function(count) pick_rows(shape$exemplars, sample.int(length(shares), count, TRUE, shares))
 }

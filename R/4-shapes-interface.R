@@ -4,6 +4,7 @@
 # shape it is. It has a format() method, and one for each generic below. Two more generics, with
 # defaults, need whole transforms and so stand in later layers: shape_laws() and shape_for_rows().
 
+# A shape whose transforms have a class of their own names it as its `result`.
 new_shape <- function(.kind, ...) {
   structure(list(...), class = c(paste0("shape_", .kind), "hybrid_shape"))
 }
@@ -30,7 +31,8 @@ shape_is_sound <- function(shape, d) UseMethod("shape_is_sound")
 shape_layout <- function(shape, d) UseMethod("shape_layout")
 
 # A list of `values`, a matrix for each block with a column for each sample,
-# and optionally which samples were `skipped`.
+# and optionally which samples were `skipped`, and a matrix of `extras` that are no part of the
+# distance.
 shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
 # What the shape learns from the features of the `heard` samples, once all have theirs. Returns

@@ -1,6 +1,13 @@
 # Landmarks: points among a pool of rows, to which the abundance shape assigns every row.
 # Their `places` are a column each.
 
+# The rows of the survey's pool that landmarks are fitted to.
+landmark_pool <- function(survey) {
+  without_far_rows(pick_rows(survey$pool, survey$owner %in% usual_samples(survey)))
+}
+
+total_variance <- function(rows, runtime) sum(sample_moments(list(rows), runtime)$root^2)
+
 # The heard samples, less the share to trim: those whose rows lie farthest from the middle.
 usual_samples <- function(survey) {
   if (survey$trim == 0) {
@@ -19,7 +26,7 @@ without_far_rows <- function(pool, bulk = 0.95, reach = 10, enough = 201) {
   # If nearly all rows are equal, the others are the measure.
   edge <- max(stats::quantile(squared, bulk), stats::median(squared[squared > 0]), na.rm = TRUE)
   near <- squared <= reach^2 * edge
-  if (all(near)) pool else pool[near, , drop = FALSE]
+  if (all(near)) pool else pick_rows(pool, near)
 }
 
 # The most common first.

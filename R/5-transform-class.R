@@ -4,7 +4,8 @@
 #   triples    a bundle of `name`, `n`, `effective`, `inflation`, `rank`, `skipped` and `values`.
 #              `effective` and `inflation` may be absent: see effective_sizes() and inflations_of().
 #              `values` holds the means, the symmetric roots of the covariances, and then the
-#              shape's blocks.
+#              shape's blocks. Some shapes add a matrix of `extras`, which is NA or absent for
+#              triples that were not read from rows.
 #   range      each variable's lowest and highest value in any sample, a column each; may be absent
 #   space      the `preparation`, the `variables` that it leaves, and the fitted `shape`
 #   weights    the component weights
@@ -51,7 +52,19 @@ with_triples <- function(x, triples, info = NULL) {
   x$triples <- triples
   x$shrinkage <- NULL
   x$info <- stored_info(info)
-  structure(x, class = "hybrid_transform")
+  structure(x, class = c(x$space$shape[["result"]], "hybrid_transform"))
+}
+
+with_shape <- function(x, shape) {
+  x$space$shape <- shape
+  x
+}
+
+# The same samples, with other `values` of the shape's blocks and other `extras`.
+with_features <- function(x, values, extras = extras_of(x)) {
+  x$triples$values <- c(x$triples$values[1:2], values)
+  x$triples$extras <- extras
+  x
 }
 
 # Triples that were computed, such as barycenters, and not read from rows.
@@ -68,6 +81,7 @@ derived_transform <- function(x, values, names, n, runtime) {
 adjusted_transform <- function(x, values, terms, runtime) {
   triples <- whole_triples(x)
   triples$values <- values
+  triples$extras <- NULL
   triples$rank <- roots_of_factors(values[[2]], runtime)$rank
   x$adjusted <- list(remove = union(x$adjusted$remove, terms$remove), keep = terms$keep)
   with_triples(x, triples, x$info)
@@ -84,6 +98,7 @@ is_transform <- function(x) inherits(x, "hybrid_transform")
 values_of <- function(x) x$triples$values
 means_of <- function(x) x$triples$values[[1]]
 roots_of <- function(x) x$triples$values[[2]]
+extras_of <- function(x) x$triples$extras
 
 # An entry for each sample.
 row_counts <- function(x) x$triples$n
@@ -127,12 +142,13 @@ variable_spreads <- function(x) {
   sqrt(matrix(colSums(matrix(roots_of(x)^2, dimension_of(x))), dimension_of(x)))
 }
 
-# The triples with every part, in order.
-whole_triples <- function(x) {
+# The triples with every part, in order. Any `extras` have the `width` of those of other triples.
+whole_triples <- function(x, width = nrow(extras_of(x))) {
   triples <- x$triples
   triples$effective <- effective_sizes(x)
   triples$inflation <- inflations_of(x)
-  triples[c("name", "n", "effective", "inflation", "rank", "skipped", "values")]
+  extras <- if (!is.null(width)) list(extras = extras_of(x) %||% matrix(NA_real_, width, length(x)))
+  c(triples[c("name", "n", "effective", "inflation", "rank", "skipped", "values")], extras)
 }
 
 # A block_layout() for each block: the mean, the root, and then those of the shape.
@@ -191,7 +207,8 @@ are_sound_triples <- function(triples, layout, values) {
   }
   all(
     count > 0, is.character(triples$name), is.double(triples$n),
-    lengths(triples[names(triples) != "values"]) == count,
+    lengths(triples[!names(triples) %in% c("values", "extras")]) == count,
+    is.null(triples$extras) || is_stored_matrix(triples$extras, nrow(triples$extras), count, FALSE),
     is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
     is.logical(triples$skipped), is.double(triples$effective %||% 1),
     is.na(triples$effective) | triples$effective > 0,

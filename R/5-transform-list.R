@@ -98,7 +98,8 @@ c.hybrid_transform <- function(...) {
   if (any(vapply(parts, is_fitted, TRUE))) parts[[1]] <- mark_fitted(parts[[1]])
   info <- join_info(lapply(parts, sample_info))
   parts[[1]] <- widen_range(parts[[1]], do.call(cbind, lapply(parts, range_of)))
-  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples)), info)
+  width <- nrow(Find(length, lapply(parts, extras_of)))
+  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples, width)), info)
 }
 
 #' @export

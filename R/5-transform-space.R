@@ -79,9 +79,7 @@ place_samples <- function(like, samples, runtime, records = NULL, riders = list(
 # The transform once its shape has learnt from the features of the `heard` samples.
 settle <- function(x, heard = seq_len(length(x))) {
   settled <- shape_settle(x$space$shape, x$triples$values[-(1:2)], heard)
-  x$space$shape <- settled$shape
-  x$triples$values <- c(x$triples$values[1:2], settled$values)
-  x
+  with_features(with_shape(x, settled$shape), settled$values)
 }
 
 # The transform, in the space of `x`, of matrices that this package resampled or simulated.
@@ -137,16 +135,17 @@ place_batch <- function(samples, bundle, runtime, shared) {
 # The triples of samples that are already aligned.
 triples_of <- function(samples, moments, draws, runtime, space) {
   features <- shape_features(space$shape, samples, moments, draws, runtime)
-  list(
+  triples <- list(
     name = names(samples), n = moments$n, effective = moments$effective,
     inflation = moments$inflation %||% rep(1, length(samples)), rank = moments$rank,
     skipped = features$skipped %||% logical(length(samples)),
     values = c(list(moments$mean, moments$root), features$values)
   )
+  triples$extras <- features$extras
+  triples
 }
 
 # As place_prepared(), with no shape.
 place_moments <- function(x, samples, runtime) {
-  x$space$shape <- shape_gaussian()
-  place_prepared(x, samples, runtime)
+  place_prepared(with_shape(x, shape_gaussian()), samples, runtime)
 }

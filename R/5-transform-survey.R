@@ -6,7 +6,7 @@
 survey_samples <- function(samples, pooling, size, screened, runtime) {
   pass <- pooling(samples, size, runtime)
   moments <- pass$moments
-  moments$sketch <- NULL
+  moments[c("sketch", "labels")] <- NULL
   heard <- seq_along(samples)
   wild <- if (screened) wild_samples(moments)
   if (NROW(wild) > 0) {
@@ -56,22 +56,25 @@ even_pool <- function(samples, size, runtime) {
     rows <- t(matrix(moments$sketch[, heard], nrow(moments$mean)))
     real <- which(!is.na(rows[, 1]))
     if (each == 1) real <- real[sort(sample.int(length(real), min(size, length(real))))]
-    list(owner = rep(heard, each = each)[real], pool = rows[real, , drop = FALSE])
+    labels <- if (!all(is.na(moments$levels))) factor(moments$labels[, heard])
+    pool <- pick_rows(with_row_labels(rows, labels), real)
+    list(owner = rep(heard, each = each)[real], pool = pool)
   })
 }
 
 # A task that adds to the moments a `sketch`: a row for each draw, one after another in a column.
-# A sample with too few rows gives each once, and then NA.
+# A sample with too few rows gives each once, and then NA. It also adds those rows' `labels`, and
+# each sample's packed `levels`.
 even_batch <- function(samples, draws, runtime, shared = NULL) {
-  drawn <- draw_rows(samples, draws, distinct = TRUE, runtime)
-  sketch <- Map(unclass(samples), drawn, f = function(rows, drawn) {
-    if (nrow(rows) >= nrow(drawn) || !is.null(attr(rows, "mass"))) {
-      return(t(drawn))
-    }
-    c(t(rows), rep(NA, length(drawn) - length(rows)))
+  drawn <- Map(unclass(samples), draw_rows(samples, draws, TRUE, runtime), f = function(rows, drawn) {
+    if (nrow(rows) >= nrow(drawn) || !is.null(attr(rows, "mass"))) drawn else rows
   })
-  sketch <- matrix(unlist(sketch, use.names = FALSE), ncol = length(samples))
-  c(sample_records(samples, runtime), list(sketch = sketch))
+  padded <- function(values, size) do.call(cbind, lapply(unname(values), `[`, seq_len(size)))
+  c(sample_records(samples, runtime), list(
+    sketch = padded(lapply(drawn, t), nrow(draws) * ncol(drawn[[1]])),
+    labels = padded(lapply(drawn, function(rows) as.character(row_labels(rows))), nrow(draws)),
+    levels = packed_levels(samples)
+  ))
 }
 
 # A task that adds to the moments a `sketch`: the rows at the `positions`, in one column.

@@ -21,7 +21,7 @@ term_design <- function(specification, j, members, ignored = NULL) {
   parts <- qr(centred_columns(specification, members)[, order, drop = FALSE])
   own <- owner[order][parts$pivot[seq_len(parts$rank)]] == j
   basis <- qr.Q(parts)[, order(!own), drop = FALSE]
-  room <- 1 - 1 / lengths(members)[stratum_of(members)] - rowSums(basis^2)
+  room <- 1 - stratum_intercepts(members)^2 - rowSums(basis^2)
   list(
     basis = basis, df = sum(own), members = members, room = room,
     residual_df = nrow(basis) - length(members) - ncol(basis),

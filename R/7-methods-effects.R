@@ -7,6 +7,10 @@
 #' * By `"region"`: the change in the share of rows around each landmark of [shape_abundance()], as
 #'   a log2 fold change. The landmark's position tells what kind of cell it is. Shares sum to one,
 #'   so when one population grows, the others' shares fall.
+#' * By `"population"`: the same for each population of [hybrid_populations()], which is known as
+#'   differential abundance.
+#' * By `"state"`: the change in the mean of each variable within each population, which is known as
+#'   differential state. Lineage variables are left out, unless there are no others.
 #' * By `"component"`: the test of [hybrid_lm()] for each contrast, on the whole distributions and
 #'   on their location, scale and shape. With `contrasts = "pairwise"` it is a pairwise PERMANOVA.
 #'   Only the samples that a contrast compares are permuted, and `r.squared` is a share of their
@@ -37,9 +41,14 @@
 #' within subjects if it can be, by the rule in [hybrid_lm()]. One for which a single subject stands
 #' for a whole group has no interval and no p-value.
 #'
-#' By region, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
+#' By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
 #' trend on the share: each is drawn towards those of regions of a like size. In a balanced design
 #' the statistics are those of `limma::eBayes(trend = TRUE)`.
+#'
+#' By state, each population has its own weighted linear model of the samples that have it. A sample
+#' with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
+#' false discovery rate holds for the whole table. If the variables also defined the populations, a
+#' change of state may be one of a population's borders.
 #'
 #' These tests take the measures to be roughly normal. So with very few subjects they can find effects
 #' where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
@@ -61,7 +70,8 @@
 #' @param fit The result of [hybrid_lm()].
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
-#' @param by `"variable"`, `"component"`, or `"region"`, which needs `shape = "abundance"` in the fit.
+#' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the fit;
+#'   or `"population"` or `"state"`, which need a fit to [hybrid_populations()].
 #' @param level A number between 0 and 1: the intervals' confidence.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
 #'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
@@ -71,13 +81,19 @@
 #' @param within `NULL`, or character: variables that interact with the term. Each contrast is then
 #'   given at each of their levels. A number with over eight values is held at its 10%, 50% and 90%
 #'   quantiles.
+#' @param reference By population: `NULL` for changes in the share of all rows. When one population
+#'   expands all other shares fall, and a note says if that pattern appears. Give the names of
+#'   populations that are known to be stable, to measure each against their sum. Or give `"median"`,
+#'   if most are stable, to subtract the median change.
 #' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives its
 #'   table, which always has the `contrast`, `statistic`, `p.value` and `adj.p.value`.
-#'   * By variable and region, the clearest changes come first, with their `estimate`, `std.error`,
+#'   * Except by component, the clearest changes come first, with their `estimate`, `std.error`,
 #'     `conf.low`, `conf.high` and degrees of freedom `df`.
 #'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
 #'     it stands out, and its position in each variable. `fdr` is the same as `adj.p.value`.
+#'   * By population it adds the `population`, its mean `share`, and any `stability`.
+#'   * By state it adds the `population`, the `variable`, and how many `samples` have the population.
 #'   * By component it adds the `component`, `sumsq`, `r.squared`, and the `distance` between the two
 #'     fitted distributions, which sampling noise makes too large.
 #'
@@ -101,8 +117,9 @@
 #' plot(regions)
 #' plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "Score")
 #' @export
-hybrid_effects <- function(fit, term = NULL, by = c("variable", "region", "component"),
-                           level = 0.95, contrasts = "reference", within = NULL) {
+hybrid_effects <- function(fit, term = NULL,
+                           by = c("variable", "region", "component", "population", "state"),
+                           level = 0.95, contrasts = "reference", within = NULL, reference = NULL) {
   if (!inherits(fit, "hybrid_lm")) {
     fail("{.arg fit} must be the result of {.fn hybrid_lm}, not {describe(fit)}.")
   }
@@ -111,26 +128,26 @@ hybrid_effects <- function(fit, term = NULL, by = c("variable", "region", "compo
   specification <- check_lm(fit)$specification
   j <- find_term(term, specification)
   term <- term_labels(specification)[j]
-  measure <- switch(by,
-    variable = variable_measurer(fit, j),
-    region = region_measurer(fit$transform)
-  )
+  measure <- measurer_for(fit, j, by, reference)
   contrasts <- term_contrasts(specification, j, check_contrasts(contrasts), check_within(within))
   warn_of_shared_variable(specification, j)
   note_replication(fit$replicated[intersect(term, names(fit$replicated))])
   planned <- plan_contrasts(fit, j, contrasts)
-  names(planned) <- vapply(planned, `[[`, "", "name")
-  found <- if (by == "component") {
-    lapply(planned, component_tester(fit, j, new_runtime(task = "Permuting")))
-  } else {
+  found <- switch(by,
+    component = lapply(planned, component_tester(fit, j, new_runtime(task = "Permuting"))),
+    state = estimate_states(fit, j, contrasts, names(planned), measure(), level),
     lapply(planned, estimate_measures, measure, level)
-  }
+  )
+  table <- effects_of(found, term, by)
   notes <- fit$note[rlang::names2(fit$note) %in% c("", term)]
-  notes <- setdiff(notes, c(fit$evened[[j]]$note, fit$cautions))
+  notes <- c(
+    contrasts$note, setdiff(notes, c(fit$evened[[j]]$note, fit$cautions)), contrast_notes(found),
+    if (by == "population") reference_note(reference, fit$transform) %||% composition_notes(table)
+  )
   structure(
     list(
-      table = effects_of(found, term, by), term = term, by = by, level = level,
-      contrasts = names(found), note = c(contrasts$note, notes, contrast_notes(found)),
+      table = table, term = term, by = by, level = level,
+      contrasts = names(found), note = notes,
       units = describe_units(fit), transform = fit$transform[1], format = format_version,
       samples = if (!is.null(measure)) sample_values(fit, measure, contrasts$variables)
     ),
@@ -138,7 +155,23 @@ hybrid_effects <- function(fit, term = NULL, by = c("variable", "region", "compo
   )
 }
 
-effect_kinds <- c("variable", "region", "component")
+effect_kinds <- c("variable", "region", "component", "population", "state")
+
+# The measurer for one of those, or NULL for whole distributions.
+measurer_for <- function(fit, j, by, reference) {
+  if (!is.null(reference) && by != "population") {
+    fail(c(
+      "{.arg reference} names populations, and needs {.code by = \"population\"}.",
+      i = "To choose a factor's reference level, use {.fn relevel} in the formula."
+    ))
+  }
+  switch(by,
+    variable = variable_measurer(fit, j),
+    region = region_measurer(fit$transform),
+    population = population_measurer(fit$transform, reference),
+    state = state_measurer(fit$transform)
+  )
+}
 
 check_contrasts <- function(contrasts) {
   if (is.numeric(contrasts) && !is.matrix(contrasts)) contrasts <- list(contrasts)
@@ -256,18 +289,4 @@ predict.hybrid_effects <- function(object, newdata, ...) {
     landmark_scores(shape_of(x), rows, own$estimate[match(landmarks, own$landmark)], new_runtime())
   })
   if (length(scores) == 1) scores[[1]] else do.call(cbind, scores)
-}
-
-# Every row of one sample, as the transform `x` reads it.
-prepared_rows <- function(rows, x, na = "fail") {
-  check_not_transform(rows)
-  if (is.character(rows)) fail(c("{.arg newdata} must hold rows.", i = "Use {.fn read_samples}."))
-  variables <- preparation_of(x)$variables
-  if (is.data.frame(rows) || !is.list(rows)) rows <- list(newdata = rows)
-  named <- !anyNA(variables) && (is_lazy(rows) || !is.null(colnames(rows[[1]])))
-  samples <- read_like(rows, x, list(vars = if (named) variables, mass = NULL, na = na))
-  if (length(samples) != 1) {
-    fail(c("{.arg newdata} must be one sample, not {length(samples)}.", i = "Score each in turn."))
-  }
-  align_to(as.list(prepare_samples(samples, preparation_of(x))), variables_in(x), "the model")[[1]]
 }

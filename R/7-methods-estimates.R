@@ -1,27 +1,34 @@
 # The estimates and tests of a term's contrasts.
 #
-# A planned contrast has its `name`, its `weights` on the samples, the `design` that gives their
+# A planned contrast has its `weights` on the samples, the `design` that gives their
 # residuals, the samples that it has `compared`, and the `sizes` at which their row counts are alike.
 
-# Those of the `contrasts` of a fit's jth term that the samples determine. Each is estimated within
-# subjects if it can be.
+# Those of the `contrasts` of a fit's jth term that the samples determine, under their names.
 plan_contrasts <- function(fit, j, contrasts) {
-  variants <- model_variants(fit)
+  plans <- contrast_plans(fit, j, contrasts)
+  check_determined(setdiff(rownames(contrasts$rows), names(plans)), length(plans), fit, j)
+  counts <- observation_counts(fit$transform)
+  lapply(plans, function(plan) {
+    c(plan, contrast_sizes(counts, plan$specification, j, plan$design, plan$weights))
+  })
+}
+
+# Their `weights`, `design` and `specification` in any model. Each is estimated within subjects if
+# it can be.
+contrast_plans <- function(model, j, contrasts) {
+  variants <- model_variants(model)
   designs <- variant_designs(variants, j)
   weights <- lapply(variants, function(variant) {
     contrast_weights(variant$specification, contrasts$rows, variant$members)
   })
-  lost <- is.na(weights[[1]][1, ]) | colSums(weights[[1]] != 0) == 0
-  check_determined(stats::setNames(lost, rownames(contrasts$rows)), fit, j, designs[[1]])
-  labels <- term_groups(fit$specification$frame[contrasts$variables])
-  lapply(which(!lost), function(k) {
-    directions <- lapply(weights, function(own) unit_direction(own[, k]))
-    chosen <- chosen_variant(designs, directions)
-    design <- replace(designs[[chosen]], "labels", list(labels))
-    own <- weights[[chosen]][, k]
-    counts <- observation_counts(fit$transform)
-    even <- contrast_sizes(counts, variants[[chosen]]$specification, j, design, own)
-    c(list(name = rownames(contrasts$rows)[k], weights = own, design = design), even)
+  known <- stats::setNames(colSums(weights[[1]] != 0) > 0, rownames(contrasts$rows))
+  labels <- term_groups(model$specification$frame[contrasts$variables])
+  lapply(which(known), function(k) {
+    chosen <- chosen_variant(designs, lapply(weights, function(own) unit_direction(own[, k])))
+    list(
+      weights = weights[[chosen]][, k], design = replace(designs[[chosen]], "labels", list(labels)),
+      specification = variants[[chosen]]$specification
+    )
   })
 }
 
@@ -30,8 +37,9 @@ unit_direction <- function(weights) {
   cbind(weights / sqrt(sum(weights^2)))[, !anyNA(weights), drop = FALSE]
 }
 
-check_determined <- function(lost, fit, j, design) {
-  if (all(lost)) {
+check_determined <- function(lost, others, fit, j) {
+  if (others == 0) {
+    design <- tested_design(fit, j)
     fail(c(
       "The samples do not determine the effect of {.field {term_labels(fit$specification)[j]}}.",
       i = if (design$df == 0) "It is constant in each block. Give the blocks as {.arg subject}.",
@@ -39,9 +47,9 @@ check_determined <- function(lost, fit, j, design) {
                               {.arg within}, or fit a model without those interactions."
     ))
   }
-  if (any(lost)) {
+  if (length(lost) > 0) {
     inform(c(
-      "The samples do not determine {.val {first_few(names(which(lost)))}}.",
+      "The samples do not determine {.val {first_few(lost)}}.",
       i = "A combination of levels has no sample. {.arg within} gives those that do."
     ))
   }
@@ -67,6 +75,7 @@ estimate_contrast <- function(measures, weights, design, level) {
   rounding <- squared_rounding * colSums(measures$values^2)
   values <- centre_within(measures$values, design$members)
   estimate <- drop(crossprod(values, weights))
+  if (isTRUE(measures$centred)) estimate <- estimate - stats::median(estimate)
   residuals <- values - design$basis %*% crossprod(design$basis, values)
   robust <- robust_variances(residuals, weights, design)
   if (!is.null(measures$trend) && !anyNA(robust$chance)) {

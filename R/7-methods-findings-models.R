@@ -115,8 +115,7 @@ model_fitter <- function(placed, owners, replicates, runtime) {
 find_model <- function(plan, fitter) {
   heard <- overheard({
     fit <- fitter(plan, 0)
-    regions <- !is.null(shape_landmarks(shape_of(fit$transform), variables_in(fit$transform)))
-    kinds <- c("variable", if (regions) "region")
+    kinds <- c("variable", finer_kinds(fit$transform))
     terms <- rep(plan$labels, each = length(kinds))
     list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
   })
@@ -125,6 +124,13 @@ find_model <- function(plan, fitter) {
   failed <- vapply(effects, is.character, TRUE)
   notes <- c(plan$said, heard$said, fit$note, lapply(effects[!failed], `[[`, "note"))
   list(fit = fit, effects = effects[!failed], notes = unlist(c(notes, effects[failed])))
+}
+
+finer_kinds <- function(x) {
+  if (is_populations(x)) {
+    return(c("population", "state"))
+  }
+  if (!is.null(shape_landmarks(shape_of(x), variables_in(x)))) "region"
 }
 
 effects_or_reason <- function(fit, term, by) {

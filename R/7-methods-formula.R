@@ -19,6 +19,13 @@ specify <- function(formula, data, rows, removed = NULL) {
   c(specification, list(columns = columns[, -1, drop = FALSE], owner = attr(columns, "assign")[-1]))
 }
 
+# The columns and the frame for some `rows`.
+subset_specification <- function(specification, rows) {
+  specification$columns <- specification$columns[rows, , drop = FALSE]
+  specification$frame <- specification$frame[rows, , drop = FALSE]
+  specification
+}
+
 # The names that a formula uses only as they stand.
 bare_names <- function(formula) {
   variables <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1]

@@ -158,13 +158,6 @@ fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
   )
 }
 
-# The runtime for the jth of some `steps`, whose progress is a part of the whole.
-within_step <- function(runtime, j, steps) {
-  report <- runtime$report
-  runtime$report <- function(done) report((j - 1 + done) / length(steps))
-  runtime
-}
-
 check_lm <- function(x) {
   check_stored(x, "model", {
     count <- length(check_transform(x$transform))

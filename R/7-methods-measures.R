@@ -3,6 +3,7 @@
 # Measures have their `values` and the variance that counting `noise` alone gives those, each with a
 # row for each sample and a column for each measure. They have tables of their `names` and of what
 # else is known `about` them, and perhaps a `trend` that their variances follow and a `note`.
+# The changes of measures that are `centred` are given less their median.
 #
 # A measurer gives the measures for one contrast, from the result of contrast_sizes().
 
@@ -50,6 +51,9 @@ variable_measurer <- function(fit, j) {
 # Each landmark's log2 share.
 region_measurer <- function(x) {
   places <- shape_landmarks(shape_of(x), variables_in(x))
+  if (is_populations(x)) {
+    fail(c("This model has populations, and no regions.", i = "Use {.code by = \"population\"}."))
+  }
   if (is.null(places)) {
     fail(c(
       "Effects by region need the abundance shape, and this model's is {format(shape_of(x))}.",
@@ -72,14 +76,16 @@ region_measurer <- function(x) {
 }
 
 # The measures' numbers, from `shares` as samples by regions. A row that counts in a region
-# typically adds its `membership`, which is 1 if rows are not shared between regions.
-log_shares <- function(x, shares, membership, even, pseudocount = 0.5) {
-  counted <- !is.na(effective_sizes(x))
+# typically adds its `membership`, which is 1 if rows are not shared between regions. The
+# shares are of the part of each sample that is `included`.
+log_shares <- function(x, shares, membership, even, included = 1, pseudocount = 0.5) {
+  effective <- included * effective_sizes(x)
+  counted <- !is.na(effective)
   kept <- ifelse(counted, even$sizes / observation_counts(x), 1)
-  added <- pseudocount / stats::median(even$sizes[even$compared])
+  added <- pseudocount / stats::median((included * even$sizes)[even$compared])
   values <- log2(shares + added)
   for (j in which(kept < 1)) {
-    n <- effective_sizes(x)[j]
+    n <- effective[j]
     # Keeping each unit of this size at random varies a count as drawing a subset of rows does.
     unit <- pmax(membership - shares[j, ], 1e-6)
     logs <- expected_log(n * shares[j, ] / unit, kept[j], added * n * kept[j] / unit)
@@ -89,7 +95,7 @@ log_shares <- function(x, shares, membership, even, pseudocount = 0.5) {
   # The delta method, for a binomial count.
   per_row <- pmax(typical * (membership - typical), 0) / ((typical + added) * log(2))^2
   list(
-    values = values, noise = outer(ifelse(counted, 1 / effective_sizes(x), 0), per_row),
+    values = values, noise = outer(ifelse(counted, 1 / effective, 0), per_row),
     trend = colMeans(values[even$compared, , drop = FALSE]),
     note = if (any(kept < 1)) {
       rows <- describe_range(even$sizes[even$compared])

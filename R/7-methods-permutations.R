@@ -4,15 +4,28 @@
 # The tests, in the order of every result.
 tested <- c("all", "location", "scale", "shape")
 
+# The level at which plots and sentences call a result clear.
+usual_level <- 0.05
+
 # Adds a column for the sum of the components.
 with_all <- function(parts) {
   cbind(all = rowSums(parts), parts)
 }
 
-# Takes from each stratum's rows their own mean.
+# Takes from each stratum's rows their own mean. In weighted least squares each row has been
+# multiplied by the root of its weight, which the `members` then have as their "scale".
 centre_within <- function(values, members) {
   stratum <- stratum_of(members)
-  values - (unname(rowsum(values, stratum)) / lengths(members))[stratum, , drop = FALSE]
+  scale <- attr(members, "scale") %||% rep(1, length(stratum))
+  means <- unname(rowsum(scale * values, stratum)) / c(rowsum(scale^2, stratum))
+  values - scale * means[stratum, , drop = FALSE]
+}
+
+# Each sample's entry in its stratum's intercept, at unit length.
+stratum_intercepts <- function(members) {
+  stratum <- stratum_of(members)
+  scale <- attr(members, "scale") %||% rep(1, length(stratum))
+  scale / sqrt(c(rowsum(scale^2, stratum)))[stratum]
 }
 
 stratum_of <- function(members) rep(seq_along(members), lengths(members))[order(unlist(members))]

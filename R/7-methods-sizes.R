@@ -49,7 +49,11 @@ plan_thinning <- function(comparison, fit) {
     return(list(note = paste("!", danger)))
   }
   if (is_transform(study$x)) {
-    remedy <- "Pass the samples, and not their transform, to have the counts made even."
+    remedy <- if (is_populations(study$x)) {
+      "Effects by population and by state allow for this, and so does the test of location."
+    } else {
+      "Pass the samples, and not their transform, to have the counts made even."
+    }
     return(list(note = danger, remedy = remedy))
   }
   even <- even_sizes(counts, comparison$design)
@@ -117,10 +121,8 @@ even_sizes <- function(sizes, design) {
 contrast_sizes <- function(sizes, specification, j, design, weights, rounding = 1e-8) {
   totals <- abs(stats::ave(weights, design$labels, FUN = sum))
   compared <- totals > rounding * max(totals)
-  specification$columns <- specification$columns[compared, , drop = FALSE]
-  specification$frame <- specification$frame[compared, , drop = FALSE]
   strata <- stratum_of(design$members)[compared]
-  own <- term_design(specification, j, members_of(strata))
+  own <- term_design(subset_specification(specification, compared), j, members_of(strata))
   if (!anyNA(sizes) && own$df > 0 && differ_in_size(sizes[compared], own)) {
     sizes[compared] <- even_sizes(sizes[compared], own)
   }

@@ -7,18 +7,31 @@
 # The ways to fit a model: as it stands or, with subjects, without and with an intercept for each.
 # Strata then become columns, since they may cut across subjects.
 model_variants <- function(model) {
-  if (is.null(model$subjects)) {
-    return(list(model[c("specification", "members")]))
-  }
   specification <- model$specification
+  variant <- function(members) {
+    specification$columns <- (model$scale %||% 1) * specification$columns
+    list(specification = specification, members = structure(members, scale = model$scale))
+  }
+  if (is.null(model$subjects)) {
+    return(list(variant(model$members)))
+  }
   strata <- indicators(stratum_of(model$members))[, -1, drop = FALSE]
   specification$columns <- cbind(specification$columns, strata)
   specification$owner <- c(specification$owner, integer(ncol(strata)))
   subjects <- as.integer(model$subjects)
   lapply(c(FALSE, TRUE), function(within) {
     members <- members_of(if (within) subjects else 0 * subjects)
-    list(specification = specification, members = members, subjects = subjects, within = within)
+    c(variant(members), list(subjects = subjects, within = within))
   })
+}
+
+# The model of the samples that are `kept`, each with the square of its `scale` as its weight.
+weighted_model <- function(model, kept, scale) {
+  list(
+    specification = subset_specification(model$specification, kept), scale = scale,
+    members = members_of(stratum_of(model$members)[kept]),
+    subjects = if (!is.null(model$subjects)) droplevels(model$subjects[kept])
+  )
 }
 
 # The jth term's design in each of the `variants`.
@@ -50,7 +63,7 @@ chosen_variant <- function(designs, directions, least = 0.2) {
 # lie within subjects change nothing below, and are left out.
 fitted_basis <- function(design, columns = TRUE) {
   basis <- design$basis[, columns, drop = FALSE]
-  if (design$within) basis else cbind(basis, 1 / sqrt(nrow(basis)))
+  if (design$within) basis else cbind(basis, stratum_intercepts(design$members))
 }
 
 # The function that multiplies each subject's rows of a matrix by (I - H)^`power`, where H is the

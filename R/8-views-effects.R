@@ -5,14 +5,27 @@ adjusted_p_values <- function(effects) {
   effects$table[[if (effects$by == "region") "fdr" else "adj.p.value"]]
 }
 
-# The columns that print() shows for each kind, and a sentence that explains them.
+# For each kind: the `columns` that print() shows, a `guide` to them, the plural `noun` for what is
+# measured, and a function that gives its `names` in a table.
 effect_views <- list(
   variable = list(
-    columns = c("variable", "measure", "estimate", "conf.low", "conf.high", "adj.p.value")
+    columns = c("variable", "measure", "estimate", "conf.low", "conf.high", "adj.p.value"),
+    noun = "variables", names = function(table) table$variable
   ),
   region = list(
     columns = c("landmark", "estimate", "fdr", "description"),
-    guide = "Estimates are log2 fold changes in a landmark's share."
+    guide = "Estimates are log2 fold changes in a landmark's share.", noun = "landmarks",
+    names = function(table) paste0(table$landmark, ": ", table$description)
+  ),
+  population = list(
+    columns = c("population", "estimate", "conf.low", "conf.high", "adj.p.value"),
+    guide = "Estimates are log2 fold changes in a population's share.", noun = "populations",
+    names = function(table) table$population
+  ),
+  state = list(
+    columns = c("population", "variable", "estimate", "adj.p.value", "samples"),
+    guide = "Estimates are changes in a variable's mean within a population.", noun = "states",
+    names = function(table) paste(table$variable, "in", table$population)
   ),
   component = list(
     columns = c("component", "r.squared", "p.value", "adj.p.value"),
@@ -25,7 +38,7 @@ print.hybrid_effects <- function(x, ...) {
   table <- tidy(x)
   adjusted <- adjusted_p_values(x)
   say("Effects of {x$term} by {x$by}: {sum(adjusted <= usual_level, na.rm = TRUE)} of
-       {sum(!is.na(adjusted))} are significant at a false discovery rate of {percent(usual_level)}")
+       {nrow(table)} are significant at a false discovery rate of {percent(usual_level)}")
   view <- effect_views[[x$by]]
   single <- length(x$contrasts) == 1
   said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note)

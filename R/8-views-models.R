@@ -86,9 +86,6 @@ draw_shares <- function(table, title, legend = "P-value", labels = shorten) {
     ggplot2::theme(legend.position = "bottom", panel.spacing.x = ggplot2::unit(1, "lines"))
 }
 
-# The level at which plots and sentences call a result clear.
-usual_level <- 0.05
-
 verdicts <- c(paste(c("at most", "over"), usual_level), "none")
 
 verdict <- function(p_values) {

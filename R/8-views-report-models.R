@@ -80,11 +80,11 @@ model_section <- function(found) {
   model <- found$model
   whole <- tidy(model$fit)[tidy(model$fit)$component == "all", ]
   kinds <- vapply(model$effects, `[[`, "", "by")
-  titles <- c(variable = "Effects by variable", region = "Effects by region")
-  tables <- lapply(intersect(names(titles), kinds), function(by) {
+  tables <- lapply(unique(kinds), function(by) {
     table <- effects_table(model$effects[kinds == by])
     clear <- which(table$`Adjusted p` <= usual_level)
-    table_part(titles[[by]], table, sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12)))
+    shown <- sort(utils::head(clear[order(table$`Adjusted p`[clear])], 12))
+    table_part(paste("Effects by", by), table, shown)
   })
   list(
     title = "Model", lead = paste0(model_lead(whole, model$fit), coarse_sentence(model$fit$coarse)),
@@ -96,7 +96,8 @@ model_section <- function(found) {
     guide = paste(
       "Each term is judged with the others allowed for.", component_guide,
       "From and To bound a 95% confidence interval.",
-      if ("region" %in% kinds) "A region's change is the log2 ratio of the shares of rows in it."
+      if ("region" %in% kinds) "A region's change is the log2 ratio of the shares of rows in it.",
+      if ("population" %in% kinds) "A population's change is the log2 ratio of its shares."
     ),
     parts = c(
       list(table_part("Model", model_table(model$fit))),
@@ -133,19 +134,23 @@ effects_sentence <- function(effects, fit) {
   changed <- if (effects$by == "region") {
     paste("the shares of rows in", counted(length(unique(clear$landmark)), "region"))
   } else {
-    listed(unique(clear$variable))
+    listed(unique(effect_views[[effects$by]]$names(clear)))
   }
   how <- if (effects$term %in% names(fit$replicated)) "seem to change" else "change clearly"
   paste0("Taken one by one, these ", how, " with ", effects$term, ": ", changed, ".")
 }
 
 effects_figure <- function(effects, top = 10) {
-  regions <- effects$by == "region"
-  rows <- min(top, length(unique(effects$table[[if (regions) "landmark" else "variable"]])))
-  panels <- if (!regions && length(effects$contrasts) > 1) 2 else 1
+  table <- effects$table
+  rows <- if (effects$by == "state") {
+    length(unique(table$population))
+  } else {
+    min(top, length(unique(effect_views[[effects$by]]$names(table))))
+  }
+  panels <- if (effects$by == "variable" && length(effects$contrasts) > 1) 2 else 1
   figure_part(
     autoplot(effects, top = top), paste("The effects of", effects$term, "by", effects$by),
-    2.2 + 0.4 * regions + 0.19 * rows * panels
+    2.2 + 0.4 * (effects$by != "variable") + 0.19 * rows * panels
   )
 }
 
@@ -178,7 +183,8 @@ effects_table <- function(effects) {
     regions <- one$by == "region"
     reader_table(
       Term = table$term, Contrast = table$contrast,
-      Variable = if (!regions) table$variable, Measure = if (!regions) table$measure,
+      Population = if (!regions) table$population, Variable = if (!regions) table$variable,
+      Measure = if (!regions) table$measure,
       Landmark = if (regions) table$landmark, Description = if (regions) table$description,
       Change = table$estimate, From = table$conf.low, To = table$conf.high,
       "Adjusted p" = adjusted_p_values(one)

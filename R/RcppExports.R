@@ -89,6 +89,10 @@ cpp_records <- function(samples, settings) {
     .Call(`_hybridwass_cpp_records`, samples, settings)
 }
 
+cpp_group_moments <- function(samples, groups, count, settings) {
+    .Call(`_hybridwass_cpp_group_moments`, samples, groups, count, settings)
+}
+
 cpp_roots <- function(covariances, settings) {
     .Call(`_hybridwass_cpp_roots`, covariances, settings)
 }

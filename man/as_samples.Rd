@@ -14,7 +14,8 @@ as_samples(
   dimred = NULL,
   info = NULL,
   weighting = NULL,
-  compensate = FALSE
+  compensate = FALSE,
+  population = NULL
 )
 }
 \arguments{
@@ -64,6 +65,10 @@ for survey weights, whose rows are one observation each. It changes the
 frequencies if they are whole numbers and not all equal. A message says so if none is small.}
 
 \item{compensate}{For a \code{flowSet}: \code{TRUE} or a spillover matrix, as in \code{\link[=read_samples]{read_samples()}}.}
+
+\item{population}{Character: the column of a table, or of a single-cell object's metadata, that
+holds each row's label, such as its cell type. \code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are
+kept as a factor, in each sample's \code{"population"} attribute.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its

@@ -52,9 +52,9 @@ an annotation, or a formula such as \code{~ site:day}. Samples are compared only
 \item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
 shape and the whole may then find a difference that is only one of row counts.}
 
-\item{subject}{\code{NULL}, or each sample's subject, in the same forms. Subjects are then the
-independent units, and groups may differ between them or within them. See "Repeated measures"
-in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
+formula. Subjects are then the independent units, and groups may differ between them or within
+them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 }
 \value{
 A \code{hybrid_lm} object, with \code{print()}, \code{plot()}, \code{autoplot()}, \code{predict()} and
@@ -76,8 +76,8 @@ shape apart. \code{\link[=hybrid_effects]{hybrid_effects()}} then tells which va
 \item \code{r.squared} is that over the component's total. It agrees with
 \code{vegan::adonis2(by = "margin")} on \code{\link[=hybrid_dist]{hybrid_dist()}}. By chance alone it is up to about \code{df}
 over the number of samples.
-\item \code{statistic} is the usual F ratio. With subjects it is \code{sumsq} of the tested design over its
-cluster-robust estimate under chance, which for one variable's mean is a squared t statistic.
+\item \code{statistic} is the usual F ratio. With subjects its denominator is cluster-robust, so that for
+one variable's mean it is the square of the t statistic in \code{\link[=hybrid_effects]{hybrid_effects()}}.
 \item \code{p.value} is not adjusted for the number of rows in the table. It is \code{NA} for a component
 that the transform lacks, or gives no weight.
 }
@@ -94,7 +94,8 @@ With \code{blocks}, each block has an intercept of its own in the test and in \c
 and residuals stay in their block. \code{sumsq}, \code{r.squared} and \code{predict()} follow the formula alone.
 A term that is constant in each block gets no p-value. Blocks suit batches and pairs. They assume
 that an effect is the same in every block, so a trend within blocks of more than two samples
-gives a warning, unless the blocks' name says that they are batches. For patients, use \code{subject}.
+gives a warning, unless they have a name such as \code{batch}, \code{plate} or \code{site}. For patients, use
+\code{subject}.
 
 If the row counts differ along a term, the samples are thinned for its scale and shape, as
 \code{\link[=hybrid_test]{hybrid_test()}} describes. A ready transform cannot be, and gives a warning.
@@ -105,18 +106,20 @@ If subjects gave several samples, write \code{+ (1 | patient)} or \code{+ (time 
 \code{subject}. These all mean the same: subjects are the independent units of every test and
 interval, and one subject's samples may be dependent in any way, which covers random intercepts
 and random slopes. Unlike a mixed model, this estimates no variance components. Visits may be
-missed. Of nested random terms the outermost is used, and crossed ones are refused.
+missed. Of nested random terms the outermost is used, and crossed ones are refused. If subjects
+are numbered anew in each arm, write \code{(1 | arm:mouse)}, or each number is taken as one subject.
 
 The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
 without the term are changed at random, and the term's sum of squares is divided by its
 cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
 that fitting puts into the residuals, without which a small study would have little power.
 
-A term is tested \emph{within} subjects, each with an intercept of its own, if that keeps a fifth of
-the information on each of its contrasts. Otherwise it is tested \emph{between} them. So a visit is
-compared within patients, and a diagnosis or an age between them. \code{print()} says which, and what
-share of the variation the subjects' intercepts add to the terms. Within subjects it takes six of
-them to reach a p-value of 0.05, and between them about three in each group.
+A term is tested \emph{within} subjects, each with an intercept of its own, if at least a fifth of the
+variation of each of its contrasts is within subjects. Otherwise it is tested \emph{between} them. So a
+visit is compared within patients, and a diagnosis or an age between them. \code{print()} says which,
+and what share of the variation the subjects' intercepts add to the terms. Within subjects it
+takes six of them to reach a p-value of 0.05, and between them about three in each group. A group
+of one subject is left out of its term's test.
 }
 
 \section{Pseudo-replication}{
@@ -157,6 +160,7 @@ inference with clustered errors. \emph{Review of Economics and Statistics} 90, 4
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
-\code{\link{hybrid_effects}()}
+\code{\link{hybrid_effects}()},
+\code{\link{split.hybrid_samples}()}
 }
 \concept{models}

@@ -39,9 +39,9 @@ result.}
 \item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
 shape and the whole may then find a difference that is only one of row counts.}
 
-\item{subject}{\code{NULL}, or each sample's subject, in the same forms. Subjects are then the
-independent units, and groups may differ between them or within them. See "Repeated measures"
-in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
+formula. Subjects are then the independent units, and groups may differ between them or within
+them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 
 \item{object}{A \code{hybrid_test} object. Its plot shows each \code{statistic} as a line, over a
 histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme

@@ -13,6 +13,7 @@ an error that names the limit and a way round it.
    Variables \tab 1,000 \tab Each Bures distance costs \eqn{d^3} operations. \cr
    Atoms, \code{m} \tab 5,000 \tab Each thread holds \eqn{16 m^2} bytes. \cr
    Landmarks, \code{k} \tab 5,000 \tab Each is found from ten pooled rows or more. \cr
+   Labelled populations \tab 1,000 \tab Each sample keeps the moments of each. \cr
    Numbers in one transform \tab \eqn{10^9} \tab They take 8 GB. \cr
    Samples in a \code{dist} or a tree \tab 40,000 \tab The distances take 6.4 GB. \cr
    Samples in \code{\link[=hybrid_lm]{hybrid_lm()}}, or with a \code{subject} \tab 5,000 \tab The tables of all pairs take 2 GB. \cr

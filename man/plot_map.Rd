@@ -31,7 +31,7 @@ values.}
 symbols, and amounts as sizes.}
 
 \item{subject}{\code{NULL}, or each sample's subject, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. A line then joins each
-subject's samples, in the order of their colours, or else in their own.}
+subject's samples, in the order of \code{cluster}, such as the visit, or else in their own.}
 }
 \value{
 A ggplot object.

@@ -62,9 +62,9 @@ differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
 }
 
 
-Plots and the report follow this table, and a factor overrules it. \code{labels}, \code{blocks} and \code{subject} are
-always groups. A formula keeps R's meaning, in which text is groups and numbers and dates are
-straight lines, and says where that disagrees with the table.
+Plots and the report follow this table, and a factor overrules it. \code{labels}, \code{blocks} and
+\code{subject} are always groups. A formula keeps R's meaning, in which text is groups and numbers and
+dates are straight lines, and says where that disagrees with the table.
 
 A matrix column, such as a \code{survival::Surv()} time, is kept but is not drawn or tested.
 }

@@ -282,6 +282,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_group_moments
+SEXP cpp_group_moments(const Rcpp::List& samples, const Rcpp::List& groups, int count, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_group_moments(SEXP samplesSEXP, SEXP groupsSEXP, SEXP countSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(samples, groups, count, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_roots
 Rcpp::List cpp_roots(SEXP covariances, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_roots(SEXP covariancesSEXP, SEXP settingsSEXP) {
@@ -448,6 +461,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_nearest_landmarks", (DL_FUNC) &_hybridwass_cpp_nearest_landmarks, 3},
     {"_hybridwass_cpp_moments", (DL_FUNC) &_hybridwass_cpp_moments, 2},
     {"_hybridwass_cpp_records", (DL_FUNC) &_hybridwass_cpp_records, 2},
+    {"_hybridwass_cpp_group_moments", (DL_FUNC) &_hybridwass_cpp_group_moments, 4},
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},

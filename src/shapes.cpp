@@ -130,13 +130,9 @@ Rcpp::List cpp_nearest_landmarks(SEXP rows, SEXP places,
                                  const Rcpp::List& settings) {
   const MatrixView view = view_matrix(rows);
   Runtime runtime = to_runtime(settings);
-  Indices nearest;
-  std::vector<double> margins;
-  for (const Choice& choice :
-       nearest_landmarks(view, view_places(places, view), runtime)) {
-    nearest.push_back(choice.atom);
-    margins.push_back(choice.margin);
-  }
-  return Rcpp::List::create(Rcpp::Named("nearest") = to_positions(nearest),
-                            Rcpp::Named("margin") = margins);
+  const Nearest nearest =
+      nearest_landmarks(view, view_places(places, view), runtime);
+  return Rcpp::List::create(
+      Rcpp::Named("nearest") = to_positions(nearest.landmarks),
+      Rcpp::Named("margin") = nearest.margins);
 }

@@ -56,6 +56,24 @@ Rcpp::List cpp_records(const Rcpp::List& samples, const Rcpp::List& settings) {
   return found;
 }
 
+// `groups` has each row's position among so many, for each sample.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_group_moments(const Rcpp::List& samples, const Rcpp::List& groups,
+                       int count, const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  require(groups.size() == size_of(views), "groups for each sample");
+  std::vector<Indices> codes;
+  for (Index j = 0; j < size_of(views); ++j) {
+    codes.push_back(to_indices(groups[j], count));
+    require(size_of(codes[j]) == views[j].rows.rows(), "a group for each row");
+  }
+  const Columns moments(count * (2 * views[0].rows.cols() + 1), size_of(views));
+  to_runtime(settings).for_each(size_of(views), [&](Index j) {
+    moments.set(j, group_moments(views[j], codes[j], count));
+  });
+  return moments.matrix();
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_roots(SEXP covariances, const Rcpp::List& settings) {
   const Squares squares(covariances);

@@ -19,6 +19,10 @@ sample_info(annotated) <- data.frame(id = letters[1:6], arm = gl(2, 3), age = c(
 model <- hybrid_lm(transforms[[6]]$transform ~ arm + age, sample_info(annotated), replicates = 9)
 visits <- data.frame(who = gl(3, 2), visit = gl(2, 1, 6), age = c(3, 1, 4, 1, 5, 9))
 repeated <- hybrid_lm(x ~ visit + age + (1 | who), visits, replicates = 9)
+found <- hybrid_populations(data, 2, "y", group = "id")
+typed <- cbind(data, type = c("low", "high"))
+labelled <- hybrid_populations(typed, lineage = "y", group = "id", population = "type")
+counted <- hybrid_lm(labelled ~ gl(2, 3), replicates = 9)
 results <- list(
   kmeans = hybrid_kmeans(x, 2, trim = 0.1), tree = hybrid_hclust(x), elbow = hybrid_elbow(x, 1:3),
   shift = hybrid_meanshift(x, 2), test = hybrid_test(x, rep(1:2, 3), 9), pca = hybrid_pca(x),
@@ -28,6 +32,8 @@ results <- list(
   annotated = annotated, check = hybrid_check(annotated),
   model = model, effects = hybrid_effects(model, "age"),
   regions = hybrid_effects(model, "arm", "region"), adjusted = hybrid_adjust(annotated, ~arm, ~age),
+  populations = found, labelled = labelled,
+  abundance = hybrid_effects(counted, by = "population"), state = hybrid_effects(counted, by = "state"),
   subjects = repeated, contrasts = hybrid_effects(repeated, "age"),
   components = hybrid_effects(repeated, "visit", "component"),
   asinh = hybrid_kmeans(data, 2, group = "id", shape = "gaussian", prepare = prepare_asinh(2)),

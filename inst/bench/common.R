@@ -51,7 +51,8 @@ collections <- c(tuned, lapply(stats::setNames(nm = untuned), function(name) {
   list(labels = "label")
 }))
 
-# The `samples`, cut at random to `most` rows, the first `label` of each, and all its `info`.
+# The `samples`, cut at random to `most` rows, the first `label` of each, and all its `info`. Uncut
+# samples may have their rows' cell `types`, for all in turn.
 read_collection <- function(folder, name, most = 1000) {
   about <- collections[[name]]
   path <- file.path(folder, paste0(name, ".csv.gz"))
@@ -65,7 +66,8 @@ read_collection <- function(folder, name, most = 1000) {
   })
   info <- sample_info(samples)
   info <- info[!startsWith(names(info), "row_")]
-  list(samples = rows, label = info[[about$labels[1]]], info = info)
+  types <- if (most == Inf) table$row_celltype[order(match(table$sample, names(samples)))]
+  list(samples = rows, label = info[[about$labels[1]]], info = info, types = types)
 }
 
 data_folder <- function() {

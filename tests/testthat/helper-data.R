@@ -126,3 +126,32 @@ visited_model <- function(study, formula, ..., sheet = study$sheet, rows = TRUE,
   formula <- rlang::new_formula(quote(x), formula[[2]], rlang::env(x = study$x[rows]))
   hybrid_lm(formula, sheet[rows, used, drop = FALSE], replicates = replicates, ...)
 }
+
+cell_types <- rbind(
+  T4 = c(CD3 = 6, CD4 = 6, CD20 = 0, pS6 = 1, pErk = 1), T8 = c(6, 0, 0, 1, 1), B = c(0, 0, 6, 1, 1),
+  other = c(0, 0, 0, 1, 1)
+)
+
+# A long table of cells with their `type`, from tubes of patients before and after a stimulus that
+# raises pS6 in B cells by one. It multiplies the types' shares by `growth`.
+typed_cells <- function(patients = 6, n = 400, growth = 1) {
+  sheet <- expand.grid(condition = c("rest", "stim"), patient = paste0("p", seq_len(patients)))
+  do.call(rbind, lapply(seq_len(nrow(sheet)), function(j) {
+    stimulated <- sheet$condition[j] == "stim"
+    shares <- c(8, 4, 2, 1) * exp(rnorm(4, sd = 0.2)) * growth^stimulated
+    type <- sample(rownames(cell_types), n, TRUE, shares)
+    values <- cell_types[type, ] + normal_rows(n, 5) / 2
+    values[, 4:5] <- values[, 4:5] + rep(rnorm(2, sd = 0.3), each = n)
+    values[, "pS6"] <- values[, "pS6"] + stimulated * (type == "B")
+    data.frame(tube = sprintf("t%02d", j), sheet[j, ], type, values, row.names = NULL)
+  }))
+}
+
+typed_samples <- function(cells, ...) as_samples(cells, "tube", colnames(cell_types), ...)
+
+labelled_pops <- function(cells, ...) {
+  suppressMessages(hybrid_populations(typed_samples(cells, population = "type"), ...))
+}
+
+# A table's counts as tubes by populations.
+counts_of <- function(pops) unclass(xtabs(count ~ sample + population, tidy(pops)))

@@ -175,3 +175,13 @@ test_that("an embedding may be a vector, but not text", {
   expect_identical(c(read_quietly(path, group = "tube", dimred = "depth")[[2]]), c(7, 8))
   expect_refusal(read_samples(path, group = "tube", dimred = "words"), "no numbers")
 })
+
+test_that("a column of obs gives the rows' labels, in one file or in several", {
+  set.seed(1)
+  values <- matrix(runif(36), 12, dimnames = list(NULL, c("a", "b", "c")))
+  type <- factor(rep(c("B", "T", NA), c(3, 7, 2)))
+  paths <- c(one = write_anndata(values, type), two = write_anndata(values, rev(type)))
+  expect_identical(attr(read_quietly(paths[1], population = "tube")[[1]], "population"), type)
+  pops <- suppressMessages(hybrid_populations(read_quietly(paths, population = "tube")))
+  expect_identical(tidy(pops)$count, c(3, 7, 3, 7))
+})

@@ -108,3 +108,12 @@ test_that("saved samples in files are still read, with their variables and annot
   expect_equal(as.vector(hybrid_dist(found)), as.vector(expected), tolerance = 1e-6)
   expect_identical(sample_info(found)$age, c(3, 1, 4, 1, 5, 9))
 })
+
+test_that("saved populations still place rows and merge, and saved subjects still count", {
+  saved <- fixture("format-1-populations.rds")
+  pops <- saved$results$populations
+  expect_equal(tidy(predict(pops, saved$data)), saved$tables$populations)
+  levels(pops) <- c("all", "all")
+  expect_identical(tidy(pops)$count, rep(12, 6))
+  expect_equal(tidy(hybrid_effects(saved$results$subjects, "age")), saved$tables$contrasts)
+})

@@ -42,7 +42,7 @@ test_that("no call reads a file more than twice, and files give what memory give
     hybrid_dist(hybrid_adjust(x, ~arm)), hybrid_stability(x, 2, 2)$stability,
     hybrid_dist(x, shape = shape_tangent(10, tangents = 2)), hybrid_shrink(x)$shrinkage,
     plot_barycenters(x, "arm")$data, plot_boxplots(x, rescale = TRUE)$data,
-    wasserstein_kmeans(x, 2, vars = "a")$cluster,
+    wasserstein_kmeans(x, 2, vars = "a")$cluster, tidy(hybrid_populations(x, 3, rescale = TRUE)),
     report_sheets(x, formula = ~ arm + dose, shape = shape_abundance(5))[-2]
   )
   for (call in calls) {

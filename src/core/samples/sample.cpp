@@ -95,6 +95,38 @@ Moments sample_moments(const Sample& sample, Runtime& runtime) {
   return {origin + offset, lower.selfadjointView<Eigen::Lower>()};
 }
 
+Matrix group_moments(const Sample& sample, Span<Index> groups, Index count) {
+  const MatrixView& rows = sample.rows;
+  const Index d = rows.cols();
+  const auto sum_by_group = [&](const auto& value) {
+    Vector sums = Vector::Zero(count);
+    for (Index i = 0; i < rows.rows(); ++i) {
+      sums[groups[i]] +=
+          (sample.mass.size() > 0 ? sample.mass[i] : 1) * value(i);
+    }
+    return sums;
+  };
+  Matrix moments(count, 2 * d + 1);
+  moments.col(0) = sum_by_group([](Index /*row*/) { return 1.0; });
+  const auto occupied = moments.col(0).array() > 0;
+  const Vector divisors = occupied.select(moments.col(0), 1);
+  for (Index k = 0; k < d; ++k) {
+    // Measured from one of the rows, data far from the origin keep their
+    // digits.
+    const double origin = rows(0, k);
+    const Vector offsets = sum_by_group([&](Index i) {
+                             return rows(i, k) - origin;
+                           }).cwiseQuotient(divisors);
+    moments.col(1 + k) = occupied.select(offsets.array() + origin, 0);
+    moments.col(1 + d + k) = sum_by_group([&](Index i) {
+                               const double gap =
+                                   rows(i, k) - origin - offsets[groups[i]];
+                               return gap * gap;
+                             }).cwiseQuotient(divisors);
+  }
+  return moments;
+}
+
 Matrix standardize(const MatrixView& rows, const Standardizer& standardizer) {
   return product(standardizer.matrix,
                  rows.transpose().colwise() - standardizer.mean);

@@ -23,6 +23,10 @@ struct Moments {
 
 Moments sample_moments(const Sample& sample, Runtime& runtime);
 
+// A row for each of so many groups of the sample's rows: its mass, each
+// variable's mean, and each one's variance. An empty group has zeros.
+Matrix group_moments(const Sample& sample, Span<Index> groups, Index count);
+
 // x -> matrix (x - mean).
 struct Standardizer {
   Vector mean;

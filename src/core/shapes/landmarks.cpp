@@ -165,21 +165,27 @@ Vector landmark_scores(const MatrixView& rows, const Landmarks& landmarks,
   return scores;
 }
 
-std::vector<Choice> nearest_landmarks(const MatrixView& rows,
-                                      const MatrixView& places,
-                                      Runtime& runtime) {
-  std::vector<Choice> choices(rows.rows());
+Nearest nearest_landmarks(const MatrixView& rows, const MatrixView& places,
+                          Runtime& runtime) {
+  Nearest nearest{Indices(rows.rows()), std::vector<double>(rows.rows())};
   for_each_tile(
       rows, places.cols(), Distances(places, runtime.kernels()), runtime,
       [&](Index first, Index count, Eigen::Map<Tile>& distances) {
+        // Whole columns are swept at once, and only the winner is searched for.
+        TileColumn least = TileColumn::Constant(kInfinity);
+        TileColumn next = least;
+        for (Index s = 0; s < distances.cols(); ++s) {
+          next = next.cwiseMin(least.cwiseMax(distances.col(s)));
+          least = least.cwiseMin(distances.col(s));
+        }
         for (Index i = 0; i < count; ++i) {
-          Choice& choice = choices[first + i];
-          const double least = distances.row(i).minCoeff(&choice.atom);
-          distances(i, choice.atom) = kInfinity;
-          choice.margin = distances.row(i).minCoeff(&choice.runner_up) - least;
+          Index s = 0;
+          while (s + 1 < distances.cols() && distances(i, s) != least[i]) ++s;
+          nearest.landmarks[first + i] = s;
+          nearest.margins[first + i] = next[i] - least[i];
         }
       });
-  return choices;
+  return nearest;
 }
 
 }  // namespace hybridwass

@@ -21,8 +21,12 @@ Vector landmark_scores(const MatrixView& rows, const Landmarks& landmarks,
 
 // Each row's nearest landmark, and how much larger the squared distance of the
 // next one is.
-std::vector<Choice> nearest_landmarks(const MatrixView& rows,
-                                      const MatrixView& places,
-                                      Runtime& runtime);
+struct Nearest {
+  Indices landmarks;
+  std::vector<double> margins;
+};
+
+Nearest nearest_landmarks(const MatrixView& rows, const MatrixView& places,
+                          Runtime& runtime);
 
 }  // namespace hybridwass

@@ -1,0 +1,69 @@
+# Row labels: each row's population, as a factor in its sample's "population" attribute.
+
+row_labels <- function(rows) attr(rows, "population")
+
+# Setting an attribute would copy the rows, even to remove one that they lack.
+with_row_labels <- function(rows, labels) {
+  if (!identical(row_labels(rows), labels)) attr(rows, "population") <- labels
+  rows
+}
+
+# Some rows with their labels, and without their masses.
+pick_rows <- function(rows, i) with_row_labels(rows[i, , drop = FALSE], row_labels(rows)[i])
+
+# The same with their masses.
+subset_rows <- function(rows, i) {
+  mass <- attr(rows, "mass")
+  picked <- pick_rows(rows, i)
+  if (!is.null(mass)) attr(picked, "mass") <- structure(mass[i], tallied = attr(mass, "tallied"))
+  picked
+}
+
+# The position of the column that the `input` names as `population`. NULL if it names none, or if
+# that column has become the table's labels already.
+label_column <- function(table, input, name = NULL) {
+  wanted <- input$population
+  if (!is.null(wanted) && (is.null(row_labels(table)) || wanted %in% colnames(table))) {
+    find_columns(table, wanted, name)
+  }
+}
+
+# The labels in a `column` of the table, or else those that it has.
+labels_in <- function(table, column) {
+  if (is.null(column)) {
+    return(row_labels(table))
+  }
+  values <- without_int64(if (is.matrix(table)) table[, column] else table[[column]], as.character)
+  if (!is_plain_column(values) || (is.double(values) && !is_whole(values[!is.na(values)]))) {
+    fail(c(
+      "{.arg population} must name a column of text, a factor or whole numbers.",
+      i = "{.val {colnames(table)[column]}} is {describe(values)}."
+    ))
+  }
+  if (is.factor(values)) {
+    return(unname(values))
+  }
+  if (is.character(values)) sorted_groups(values) else as_groups(values)
+}
+
+has_row_labels <- function(samples) {
+  source <- attr(samples, "source")
+  if (is.null(source)) !is.null(Find(length, lapply(samples, row_labels))) else is_labelled(source)
+}
+
+is_labelled <- function(source) !is.null(source$input$population)
+
+# A bundle has one value for each sample, so each sample's levels are packed into one string. It is
+# NA for a sample without labels.
+packed_levels <- function(samples) {
+  vapply(unname(samples), FUN.VALUE = "", function(rows) {
+    labels <- row_labels(rows)
+    if (is.null(labels)) NA_character_ else paste0(levels(labels), "\037", collapse = "")
+  })
+}
+
+# All the levels. They keep their order if the samples agree on it.
+unpacked_levels <- function(packed) {
+  sets <- strsplit(unique(packed), "\037", fixed = TRUE)
+  if (length(sets) == 1) sets[[1]] else sort_by_numbers(unique(unlist(sets)))
+}

@@ -1,0 +1,64 @@
+# Populations that are found in a pool of rows: landmarks, merged by average linkage.
+
+# The `centers`, their `owner`, the `levels` and the `overlaps` of a populations shape. The
+# clustering is run several times, each on `most` random rows, and the run that agrees best with
+# the others is kept.
+find_populations <- function(pool, k, runtime, runs = 8, most = 1e4) {
+  found <- lapply(seq_len(runs), function(run) {
+    runtime <- within_step(runtime, run, seq_len(runs))
+    rows <- pool[sample.int(nrow(pool), min(nrow(pool), most)), , drop = FALSE]
+    centers <- find_landmarks(rows, max(100, 3 * k), runtime)
+    nearest <- cpp_nearest_landmarks(pool, centers, runtime)$nearest
+    owner <- merge_landmarks(centers, tabulate(nearest, ncol(centers)), k)
+    list(centers = centers, owner = owner, groups = factor(owner[nearest], seq_len(max(owner))))
+  })
+  groups <- lapply(found, `[[`, "groups")
+  overlaps <- lapply(groups, function(own) lapply(groups, function(other) table(own, other)))
+  best <- which.max(vapply(overlaps, function(tables) sum(vapply(tables, pair_agreement, 1)), 1))
+  list(
+    centers = found[[best]]$centers, owner = found[[best]]$owner, levels = levels(groups[[best]]),
+    overlaps = lapply(overlaps[[best]][-best], function(table) unname(rbind(table, 0)))
+  )
+}
+
+# Each landmark's population, of at most `k`. Plain average linkage spends most of them on a few
+# outlying rows, so the cost of a merge grows with the groups' `sizes`, to a small `power`.
+merge_landmarks <- function(centers, sizes, k, power = 0.05) {
+  distances <- as.matrix(stats::dist(t(centers)))
+  diag(distances) <- Inf
+  sizes <- pmax(sizes, 1)
+  owner <- seq_along(sizes)
+  for (step in seq_len(max(length(sizes) - k, 0))) {
+    costs <- distances / outer(1 / sizes, 1 / sizes, "+")^power
+    pair <- c(arrayInd(which.min(costs), dim(costs)))
+    merged <- colSums(proportions(sizes[pair]) * distances[pair, ])
+    distances[pair[1], ] <- distances[, pair[1]] <- merged
+    distances[pair[2], ] <- distances[, pair[2]] <- Inf
+    sizes[pair[1]] <- sum(sizes[pair])
+    owner[owner == pair[2]] <- pair[1]
+  }
+  match(owner, unique(owner))
+}
+
+# Of the pairs of rows that either of two clusterings puts together, the share that both do.
+pair_agreement <- function(overlap) {
+  sum(overlap^2) / (sum(rowSums(overlap)^2) + sum(colSums(overlap)^2) - sum(overlap^2))
+}
+
+# Each population's mean Jaccard index with its counterpart in the other runs: all those of a run's
+# populations that overlap it most. NA for labelled populations.
+population_stability <- function(shape) {
+  own <- seq_along(shape$levels)
+  if (shape$labelled) {
+    return(rep(NA_real_, length(own)))
+  }
+  indices <- vapply(shape$overlaps, FUN.VALUE = double(length(own)), function(overlap) {
+    matched <- outer(own, max.col(t(overlap), "first"), "==")
+    shared <- rowSums(overlap[own, , drop = FALSE] * matched)
+    shared / pmax(rowSums(overlap)[own] + c(matched %*% colSums(overlap)) - shared, 1)
+  })
+  rowMeans(matrix(indices, length(own)))
+}
+
+# Below this index, a population is marked as unstable.
+least_stability <- 0.6

@@ -1,0 +1,65 @@
+# What a transform of populations knows of each population in each sample.
+
+is_populations <- function(x) inherits(x, "hybrid_populations")
+
+# The `count` as populations by samples, and the `mean` and `variance` as populations by variables
+# by samples. The `remainder` counts each sample's rows that are in no population. All is NA for
+# triples that were computed, such as barycenters.
+population_moments <- function(x) {
+  own <- seq_along(shape_of(x)$levels)
+  d <- dimension_of(x)
+  all <- array(extras_of(x) %||% NA_real_, c(length(own) + 1, 2 * d + 1, length(x)))
+  list(
+    count = matrix(all[own, 1, ], length(own)), remainder = all[length(own) + 1, 1, ],
+    mean = all[own, 1 + seq_len(d), , drop = FALSE],
+    variance = all[own, 1 + d + seq_len(d), , drop = FALSE]
+  )
+}
+
+# The shares, as populations by samples. They are exact wherever there are counts.
+shares_of <- function(x) {
+  counted <- proportions(population_moments(x)$count, 2)
+  ifelse(is.na(counted), from_log_shares(values_of(x)[[3]], shape_of(x)), counted)
+}
+
+# Over all samples' rows: each population's `count`, and as populations by variables its `mean` and
+# its `variance` within a sample.
+pooled_moments <- function(x, moments = population_moments(x)) {
+  counts <- replace(moments$count, is.na(moments$count), 0)
+  pooled <- function(values) {
+    sums <- rowSums(sweep(values, c(1, 3), counts, "*"), na.rm = TRUE, dims = 2)
+    sums / rowSums(counts)
+  }
+  list(count = rowSums(counts), mean = pooled(moments$mean), variance = pooled(moments$variance))
+}
+
+# A row for each population, with its `count` in all, its mean `share`, how many `samples` have it,
+# and its `stability`.
+population_table <- function(x) {
+  shares <- shares_of(x)
+  data.frame(
+    population = shape_of(x)$levels, count = rowSums(population_moments(x)$count),
+    share = rowMeans(shares), samples = rowSums(shares > 0),
+    stability = population_stability(shape_of(x))
+  )
+}
+
+# NULL if every row is in a population.
+unlabelled_sentence <- function(x) {
+  moments <- population_moments(x)
+  if (any(moments$remainder > 0, na.rm = TRUE)) {
+    shares <- moments$remainder / (moments$remainder + colSums(moments$count))
+    paste0(
+      "Unlabelled, and so in no population: ", big_number(round(sum(moments$remainder, na.rm = TRUE))),
+      " rows, at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
+      names(x)[which.max(shares)], "). Shares are of the other rows."
+    )
+  }
+}
+
+# The variables' names, with the marker in place of each channel that has one of its own.
+marker_labels <- function(x) {
+  variables <- variable_labels(variables_in(x))
+  markers <- as.character(x$panel)[match(variables, names(x$panel))]
+  ifelse(is.na(markers) | markers %in% c(variables, markers[duplicated(markers)]), variables, markers)
+}

@@ -1,0 +1,68 @@
+# Samples are split into their populations.
+
+#' @rdname hybrid_populations
+#' @param f The result of `hybrid_populations()`.
+#' @param drop Not used: a population that no sample has is always left out.
+#' @export
+split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
+  if (!is_populations(f)) {
+    return(NextMethod())
+  }
+  check_dots(...)
+  check_transform(f)
+  if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
+    x <- as_samples(x, population = f$input$population)
+  }
+  parts <- if (is_lazy(x)) split_files(x, f) else split_in_memory(x, f)
+  sizes <- lengths(parts)
+  if (any(sizes < length(x))) {
+    inform("Some samples lack {.val {first_few(levels(f)[sizes < length(x)])}}, and are left out
+            there.")
+  }
+  stats::setNames(parts, levels(f))[sizes > 0]
+}
+
+split_in_memory <- function(x, pops) {
+  codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(pops$space, panel_in(x)))
+  lapply(seq_along(levels(pops)), function(k) {
+    own <- lapply(codes, function(codes) which(codes == k))
+    if (any(lengths(own) > 0)) {
+      part <- x[unname(lengths(own) > 0)]
+      rows <- Map(subset_rows, as.list(part), own[lengths(own) > 0])
+      `attributes<-`(rows, attributes(part))
+    }
+  })
+}
+
+# The transform has the counts of the samples that it knows by name. Others are read to count them.
+split_files <- function(x, pops) {
+  known <- match(names(x), names(pops), incomparables = names(pops)[duplicated(names(pops))])
+  counts <- population_moments(pops)$count[, known, drop = FALSE]
+  for (j in which(is.na(counts[1, ]))) {
+    counts[, j] <- tabulate(sample_codes(x[[j]], names(x)[j], pops$space, panel_in(x)), nrow(counts))
+  }
+  lapply(seq_along(levels(pops)), function(k) {
+    if (any(counts[k, ] > 0)) {
+      setting <- list(space = pops$space, panel = panel_in(x), population = k)
+      with_row_filter(x[counts[k, ] > 0], new_stage("population", setting))
+    }
+  })
+}
+
+#' @export
+apply_stage.stage_population <- function(stage, rows, name) {
+  setting <- stage$setting
+  codes <- sample_codes(rows, name, setting$space, setting$panel)
+  check_values(subset_rows(rows, which(codes == setting$population)), name)
+}
+
+# The population_codes() of a sample's unprepared `rows`, which may have columns to spare.
+sample_codes <- function(rows, name, space, panel) {
+  variables <- space$preparation$variables
+  if (space$shape$labelled && is.null(row_labels(rows))) fail_no_rule()
+  if (!anyNA(variables) && !is.null(colnames(rows))) {
+    rows <- select_variables(rows, name, variables, panel)
+  }
+  rows <- align_sample(prepare_sample(rows, name, space$preparation), name, space$variables, "`f`")
+  population_codes(rows, space$shape, without_progress(new_runtime()))
+}
