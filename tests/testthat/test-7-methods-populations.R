@@ -76,7 +76,7 @@ test_that("units, offsets and threads change nothing", {
   x <- as.list(typed_samples(typed_cells(2, 100)))
   run <- function(unit = 1, offset = 0, ...) {
     moved <- lapply(x, function(rows) unit * rows + offset)
-    table <- tidy(withr::with_seed(1, hybrid_populations(moved, 6, ...)))
+    table <- tidy(withr::with_seed(1, hybrid_populations(moved, 4, 1:3, ...)))
     cbind(table[1:4], (table[-(1:4)] - offset) / unit)
   }
   expect_identical(run(threads = 1), run(threads = 2))
