@@ -19,33 +19,6 @@ subset_rows <- function(rows, i) {
   picked
 }
 
-# The position of the column that the `input` names as `population`. NULL if it names none, or if
-# that column has become the table's labels already.
-label_column <- function(table, input, name = NULL) {
-  wanted <- input$population
-  if (!is.null(wanted) && (is.null(row_labels(table)) || wanted %in% colnames(table))) {
-    find_columns(table, wanted, name)
-  }
-}
-
-# The labels in a `column` of the table, or else those that it has.
-labels_in <- function(table, column) {
-  if (is.null(column)) {
-    return(row_labels(table))
-  }
-  values <- without_int64(if (is.matrix(table)) table[, column] else table[[column]], as.character)
-  if (!is_plain_column(values) || (is.double(values) && !is_whole(values[!is.na(values)]))) {
-    fail(c(
-      "{.arg population} must name a column of text, a factor or whole numbers.",
-      i = "{.val {colnames(table)[column]}} is {describe(values)}."
-    ))
-  }
-  if (is.factor(values)) {
-    return(unname(values))
-  }
-  if (is.character(values)) sorted_groups(values) else as_groups(values)
-}
-
 has_row_labels <- function(samples) {
   source <- attr(samples, "source")
   if (is.null(source)) !is.null(Find(length, lapply(samples, row_labels))) else is_labelled(source)

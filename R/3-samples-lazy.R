@@ -135,7 +135,8 @@ load_sample <- function(samples, j) {
     source$input$vars <- pin_vars(source$input$vars, variables)
     read_sample_file(file, source$input, source$options, source$panel, length(variables))$rows
   } else {
-    rows <- apply_stage(source$filter, load_sample(structure(samples, source = source$whole), j), name)
+    whole <- load_sample(structure(samples, source = source$whole), j)
+    rows <- apply_stage(source$filter, whole, name)
     select_variables(rows, name, if (!anyNA(variables)) variables, source$panel)
   }
   rows <- naming_file(file, align_sample(rows, name, variables, "the first file"))

@@ -33,8 +33,8 @@
 #' @param landmarks `NULL`, or your own: a numeric matrix or data frame with a row for each, such
 #'   as the mean of each cell type. They are in the units that `prepare` gives, before any
 #'   `rescale`. Columns are matched by name, and row names name the shares. The nearest centre
-#'   does not reproduce a gate: on one study it turned 3.3% of regulatory T cells into 5.6%. To count
-#'   gated or annotated cells exactly, give their labels to [hybrid_populations()].
+#'   does not reproduce a gate: on one study it turned 3.3% of regulatory T cells into 5.6%. To
+#'   count gated or annotated cells exactly, give their labels to [hybrid_populations()].
 #' @inherit shape_tangent return
 #' @family shapes
 #' @examples

@@ -7,7 +7,7 @@ find_populations <- function(pool, k, runtime, runs = 8, most = 1e4) {
   found <- lapply(seq_len(runs), function(run) {
     runtime <- within_step(runtime, run, seq_len(runs))
     rows <- pool[sample.int(nrow(pool), min(nrow(pool), most)), , drop = FALSE]
-    centers <- find_landmarks(rows, max(100, 3 * k), runtime)
+    centers <- find_landmarks(rows, max(150, 3 * k), runtime, random = TRUE)
     nearest <- cpp_nearest_landmarks(pool, centers, runtime)$nearest
     owner <- merge_landmarks(centers, tabulate(nearest, ncol(centers)), k)
     list(centers = centers, owner = owner, groups = factor(owner[nearest], seq_len(max(owner))))
@@ -22,22 +22,14 @@ find_populations <- function(pool, k, runtime, runs = 8, most = 1e4) {
 }
 
 # Each landmark's population, of at most `k`. Plain average linkage spends most of them on a few
-# outlying rows, so the cost of a merge grows with the groups' `sizes`, to a small `power`.
+# outlying rows, so the distance between two landmarks grows with their `sizes`, to a small `power`.
 merge_landmarks <- function(centers, sizes, k, power = 0.05) {
-  distances <- as.matrix(stats::dist(t(centers)))
-  diag(distances) <- Inf
-  sizes <- pmax(sizes, 1)
-  owner <- seq_along(sizes)
-  for (step in seq_len(max(length(sizes) - k, 0))) {
-    costs <- distances / outer(1 / sizes, 1 / sizes, "+")^power
-    pair <- c(arrayInd(which.min(costs), dim(costs)))
-    merged <- colSums(proportions(sizes[pair]) * distances[pair, ])
-    distances[pair[1], ] <- distances[, pair[1]] <- merged
-    distances[pair[2], ] <- distances[, pair[2]] <- Inf
-    sizes[pair[1]] <- sum(sizes[pair])
-    owner[owner == pair[2]] <- pair[1]
+  if (length(sizes) <= k) {
+    return(seq_along(sizes))
   }
-  match(owner, unique(owner))
+  sizes <- pmax(sizes, 1)
+  distances <- stats::dist(t(centers)) * stats::as.dist(outer(sizes, sizes)^power)
+  stats::cutree(stats::hclust(distances, "average", members = sizes), k)
 }
 
 # Of the pairs of rows that either of two clusterings puts together, the share that both do.

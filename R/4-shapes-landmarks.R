@@ -29,12 +29,14 @@ without_far_rows <- function(pool, bulk = 0.95, reach = 10, enough = 201) {
   if (all(near)) pool else pick_rows(pool, near)
 }
 
-# The most common first.
-find_landmarks <- function(pool, k, runtime, rows_each = 3, steps = 10) {
+# The most common first. Those that start at `random` rows follow the rows' density, where k-means++
+# would prefer outlying ones.
+find_landmarks <- function(pool, k, runtime, random = FALSE, rows_each = 3, steps = 10) {
   blocks <- plain_blocks(t(pool))
   options <- kmeans_options(nstart = 1, iter_max = steps)
   k <- max(min(k, nrow(pool) %/% rows_each), 1)
-  found <- run_kmeans(blocks, k, options, runtime)
+  given <- if (random) list(unname(t(unique(pool[sample.int(nrow(pool), k), , drop = FALSE]))))
+  found <- run_kmeans(blocks, k, options, runtime, given)
   # The core stops at once if there are fewer distinct rows, and says how many.
   while (found$clusters < k) {
     k <- found$clusters

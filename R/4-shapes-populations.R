@@ -146,7 +146,8 @@ shape_simulator.shape_populations <- function(shape, triple, runtime) {
 # It must then be settled again.
 regroup_shape <- function(shape, targets, levels) {
   kept <- !is.na(targets)
-  sums <- rowsum(cbind(1, t(shape$places))[kept, , drop = FALSE] * shape$typical[kept], targets[kept])
+  weighted <- shape$typical * cbind(1, t(shape$places))
+  sums <- rowsum(weighted[kept, , drop = FALSE], targets[kept])
   shape$places <- unname(t(sums[, -1, drop = FALSE] / sums[, 1]))
   rows <- order(targets[shape$home], na.last = NA)
   shape$exemplars <- shape$exemplars[rows, , drop = FALSE]

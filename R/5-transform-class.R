@@ -107,12 +107,14 @@ were_skipped <- function(x) x$triples$skipped
 total_variances <- function(x) colSums(roots_of(x)^2)
 
 # What all samples share. The variables are NA if they have no names.
+space_of <- function(x) x$space
 variables_in <- function(x) x$space$variables
 dimension_of <- function(x) length(x$space$variables)
 shape_of <- function(x) x$space$shape
 preparation_of <- function(x) x$space$preparation
 weights_of <- function(x) x$weights
 group_of <- function(x) x$input$group
+label_column_of <- function(x) x$input$population
 adjustment_of <- function(x) x$adjusted
 is_fitted <- function(x) isTRUE(x$fitted)
 range_of <- function(x) x$range

@@ -66,7 +66,8 @@ even_pool <- function(samples, size, runtime) {
 # A sample with too few rows gives each once, and then NA. It also adds those rows' `labels`, and
 # each sample's packed `levels`.
 even_batch <- function(samples, draws, runtime, shared = NULL) {
-  drawn <- Map(unclass(samples), draw_rows(samples, draws, TRUE, runtime), f = function(rows, drawn) {
+  drawn <- draw_rows(samples, draws, distinct = TRUE, runtime)
+  drawn <- Map(unclass(samples), drawn, f = function(rows, drawn) {
     if (nrow(rows) >= nrow(drawn) || !is.null(attr(rows, "mass"))) drawn else rows
   })
   padded <- function(values, size) do.call(cbind, lapply(unname(values), `[`, seq_len(size)))

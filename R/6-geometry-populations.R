@@ -49,8 +49,9 @@ unlabelled_sentence <- function(x) {
   moments <- population_moments(x)
   if (any(moments$remainder > 0, na.rm = TRUE)) {
     shares <- moments$remainder / (moments$remainder + colSums(moments$count))
+    count <- round(sum(moments$remainder, na.rm = TRUE))
     paste0(
-      "Unlabelled, and so in no population: ", big_number(round(sum(moments$remainder, na.rm = TRUE))),
+      "Unlabelled, and so in no population: ", big_number(count),
       " rows, at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
       names(x)[which.max(shares)], "). Shares are of the other rows."
     )
@@ -61,5 +62,5 @@ unlabelled_sentence <- function(x) {
 marker_labels <- function(x) {
   variables <- variable_labels(variables_in(x))
   markers <- as.character(x$panel)[match(variables, names(x$panel))]
-  ifelse(is.na(markers) | markers %in% c(variables, markers[duplicated(markers)]), variables, markers)
+  ifelse(markers %in% c(NA, variables, markers[duplicated(markers)]), variables, markers)
 }

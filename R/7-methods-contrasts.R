@@ -208,7 +208,8 @@ held_margin <- function(name, specification, j) {
 
 fail_within <- function(name, term, partners, is_other) {
   fail(c(
-    "{.arg within} must be another variable that interacts with {.field {term}}, not {.val {name}}.",
+    "{.arg within} must be another variable that interacts with {.field {term}}, not
+     {.val {name}}.",
     i = if (length(partners) > 0) "Choose {.or {.val {partners}}}.",
     i = if (length(partners) == 0 && !is_other) "The formula has none.",
     i = if (is_other) {

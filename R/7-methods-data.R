@@ -20,7 +20,8 @@ formula_data <- function(formula, annotations, study) {
     fail(c(
       "The formula has a {.code |} that is no random term, or one where none is taken.",
       i = "{.fn hybrid_lm} takes one in brackets, as in {.code x ~ arm + (1 | patient)}. Elsewhere,
-           give {.code subject = \"patient\"} if there is such an argument, or make it a plain term.",
+           give {.code subject = \"patient\"} if there is such an argument, or make it a plain
+           term.",
       i = "For a logical \"or\", write {.code I(a | b)}."
     ))
   }

@@ -41,17 +41,17 @@
 #' within subjects if it can be, by the rule in [hybrid_lm()]. One for which a single subject stands
 #' for a whole group has no interval and no p-value.
 #'
-#' By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
-#' trend on the share: each is drawn towards those of regions of a like size. In a balanced design
-#' the statistics are those of `limma::eBayes(trend = TRUE)`.
+#' By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in
+#' limma, with a trend on the share: each is drawn towards those of regions of a like size. In a
+#' balanced design the statistics are those of `limma::eBayes(trend = TRUE)`.
 #'
 #' By state, each population has its own weighted linear model of the samples that have it. A sample
 #' with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
 #' false discovery rate holds for the whole table. If the variables also defined the populations, a
 #' change of state may be one of a population's borders.
 #'
-#' These tests take the measures to be roughly normal. So with very few subjects they can find effects
-#' where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
+#' These tests take the measures to be roughly normal. So with very few subjects they can find
+#' effects where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
 #'
 #' Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
 #' and no p-value smaller, than the sampling of rows alone would make it.
@@ -70,13 +70,13 @@
 #' @param fit The result of [hybrid_lm()].
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
-#' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the fit;
-#'   or `"population"` or `"state"`, which need a fit to [hybrid_populations()].
+#' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the
+#'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()].
 #' @param level A number between 0 and 1: the intervals' confidence.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
-#'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
-#'   as `list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))`. Weights without names follow the order of the
-#'   levels. The levels of an interaction are combinations, such as `"drug:v2"`, in which the
+#'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero,
+#'   such as `list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))`. Weights without names follow the order
+#'   of the levels. The levels of an interaction are combinations, such as `"drug:v2"`, in which the
 #'   formula's first variable changes fastest. `print()` spells out each contrast.
 #' @param within `NULL`, or character: variables that interact with the term. Each contrast is then
 #'   given at each of their levels. A number with over eight values is held at its 10%, 50% and 90%
@@ -93,9 +93,10 @@
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
 #'     it stands out, and its position in each variable. `fdr` is the same as `adj.p.value`.
 #'   * By population it adds the `population`, its mean `share`, and any `stability`.
-#'   * By state it adds the `population`, the `variable`, and how many `samples` have the population.
-#'   * By component it adds the `component`, `sumsq`, `r.squared`, and the `distance` between the two
-#'     fitted distributions, which sampling noise makes too large.
+#'   * By state it adds the `population`, the `variable`, and how many `samples` have the
+#'     population.
+#'   * By component it adds the `component`, `sumsq`, `r.squared`, and the `distance` between the
+#'     two fitted distributions, which sampling noise makes too large.
 #'
 #'   By region, `predict()` gives each row of one sample its score: the mean log2 fold change of
 #'   the landmarks that it belongs to. It is a vector, or a matrix with a column for each of

@@ -1,7 +1,8 @@
 # The estimates and tests of a term's contrasts.
 #
 # A planned contrast has its `weights` on the samples, the `design` that gives their
-# residuals, the samples that it has `compared`, and the `sizes` at which their row counts are alike.
+# residuals, the samples that it has `compared`, and the `sizes` at which their row counts are
+# alike.
 
 # Those of the `contrasts` of a fit's jth term that the samples determine, under their names.
 plan_contrasts <- function(fit, j, contrasts) {

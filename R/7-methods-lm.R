@@ -47,15 +47,16 @@
 #'
 #' The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
 #' without the term are changed at random, and the term's sum of squares is divided by its
-#' cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
-#' that fitting puts into the residuals, without which a small study would have little power.
+#' cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the
+#' dependence that fitting puts into the residuals, without which a small study would have little
+#' power.
 #'
 #' A term is tested *within* subjects, each with an intercept of its own, if at least a fifth of the
-#' variation of each of its contrasts is within subjects. Otherwise it is tested *between* them. So a
-#' visit is compared within patients, and a diagnosis or an age between them. `print()` says which,
-#' and what share of the variation the subjects' intercepts add to the terms. Within subjects it
-#' takes six of them to reach a p-value of 0.05, and between them about three in each group. A group
-#' of one subject is left out of its term's test.
+#' variation of each of its contrasts is within subjects. Otherwise it is tested *between* them. So
+#' a visit is compared within patients, and a diagnosis or an age between them. `print()` says
+#' which, and what share of the variation the subjects' intercepts add to the terms. Within subjects
+#' it takes six of them to reach a p-value of 0.05, and between them about three in each group. A
+#' group of one subject is left out of its term's test.
 #'
 #' @inheritSection hybrid_test Pseudo-replication
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,

@@ -46,7 +46,7 @@ in_batches <- function(replicates, numbers, runtime, fit, numbers_at_once = 2e5)
 # A column for each of a `batch`: the samples in a new order within each `stratum`.
 shuffled_orders <- function(batch, stratum) {
   vapply(batch, FUN.VALUE = integer(length(stratum)), function(replicate) {
-    shuffled <- if (replicate == 1) order(stratum) else order(stratum, stats::runif(length(stratum)))
+    shuffled <- order(stratum, if (replicate == 1) stratum else stats::runif(length(stratum)))
     replace(shuffled, order(stratum), shuffled)
   })
 }
@@ -74,7 +74,8 @@ compare_replicates <- function(fits, df, dimension, rounding) {
 coarseness_note <- function(values, units, level = 0.05, repeats = 5) {
   distinct <- length(unique(signif(values, 6)))
   if (distinct > 1 && distinct < 1 / level && length(values) >= repeats * distinct) {
-    paste0("There are too few ", units, " to give %s a p-value under ", signif(1 / distinct, 2), ".")
+    least <- signif(1 / distinct, 2)
+    paste0("There are too few ", units, " to give %s a p-value under ", least, ".")
   }
 }
 

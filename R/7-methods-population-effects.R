@@ -25,7 +25,9 @@ population_measurer <- function(x, reference) {
   included <- colSums(moments$count) / (colSums(moments$count) + moments$remainder)
   table <- population_table(x)
   centred <- identical(reference, "median") && !reference %in% levels(x)
-  against <- if (!centred && !is.null(reference)) unique(find_levels(reference, levels(x), "reference"))
+  against <- if (!centred && !is.null(reference)) {
+    unique(find_levels(reference, levels(x), "reference"))
+  }
   shown <- setdiff(seq_along(levels(x)), if (length(against) == 1) against)
   if (nlevels(x) == 1) fail("One population has all the rows, so its share cannot change.")
   described <- list(
@@ -65,8 +67,8 @@ composition_notes <- function(table, most = 2 / 3) {
       paste0(
         "! For ", own$contrast[1], ", ", own$population[leader],
         if (own$estimate[leader] > 0) " expands" else " shrinks",
-        " and most other shares move the opposite way. Shares sum to one, so the others may not have ",
-        "changed at all. Measure against stable populations with `reference`, or against the ",
+        " and most other shares move the opposite way. Shares sum to one, so the others may not ",
+        "have changed at all. Measure against stable populations with `reference`, or against the ",
         "median change with `reference = \"median\"`."
       )
     }

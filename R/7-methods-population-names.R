@@ -8,7 +8,7 @@ population_names <- function(x, most = 3) {
   spell <- function(own) {
     # In the panel's order, related populations have like names.
     shown <- order(c("++" = 1, "+" = 1, dim = 2, "-" = 3)[own], na.last = NA)
-    if (length(shown) > 0) paste0(colnames(scores)[shown], own[shown], collapse = " ") else "Average"
+    if (length(shown) > 0) paste0(colnames(scores)[shown], own[shown], collapse = " ") else "All"
   }
   for (round in seq_len(2 * most)) {
     for (alike in Filter(function(i) length(i) > 1, members_of(apply(signs, 1, spell)))) {

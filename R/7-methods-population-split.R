@@ -11,7 +11,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
   check_dots(...)
   check_transform(f)
   if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
-    x <- as_samples(x, population = f$input$population)
+    x <- as_samples(x, population = label_column_of(f))
   }
   parts <- if (is_lazy(x)) split_files(x, f) else split_in_memory(x, f)
   sizes <- lengths(parts)
@@ -23,7 +23,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
 }
 
 split_in_memory <- function(x, pops) {
-  codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(pops$space, panel_in(x)))
+  codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(space_of(pops), panel_in(x)))
   lapply(seq_along(levels(pops)), function(k) {
     own <- lapply(codes, function(codes) which(codes == k))
     if (any(lengths(own) > 0)) {
@@ -39,11 +39,12 @@ split_files <- function(x, pops) {
   known <- match(names(x), names(pops), incomparables = names(pops)[duplicated(names(pops))])
   counts <- population_moments(pops)$count[, known, drop = FALSE]
   for (j in which(is.na(counts[1, ]))) {
-    counts[, j] <- tabulate(sample_codes(x[[j]], names(x)[j], pops$space, panel_in(x)), nrow(counts))
+    codes <- sample_codes(x[[j]], names(x)[j], space_of(pops), panel_in(x))
+    counts[, j] <- tabulate(codes, nrow(counts))
   }
   lapply(seq_along(levels(pops)), function(k) {
     if (any(counts[k, ] > 0)) {
-      setting <- list(space = pops$space, panel = panel_in(x), population = k)
+      setting <- list(space = space_of(pops), panel = panel_in(x), population = k)
       with_row_filter(x[counts[k, ] > 0], new_stage("population", setting))
     }
   })
@@ -52,7 +53,7 @@ split_files <- function(x, pops) {
 #' @export
 apply_stage.stage_population <- function(stage, rows, name) {
   setting <- stage$setting
-  codes <- sample_codes(rows, name, setting$space, setting$panel)
+  codes <- sample_codes(rows, name, setting[["space"]], setting$panel)
   check_values(subset_rows(rows, which(codes == setting$population)), name)
 }
 

@@ -4,9 +4,9 @@
 #' variances in each. [hybrid_lm()] and [hybrid_effects()] then say which populations changed in
 #' number (differential abundance), and which variables changed within them (differential state).
 #'
-#' The result is a [transform][hybrid_transform] whose shape is the populations' log shares, weighted
-#' as in [shape_abundance()]. So distances, clustering, models, `[`, `c()` and `predict()` all take
-#' it. Files are read twice, and no table of rows by populations is made.
+#' The result is a [transform][hybrid_transform] whose shape is the populations' log shares,
+#' weighted as in [shape_abundance()]. So distances, clustering, models, `[`, `c()` and `predict()`
+#' all take it. Files are read twice, and no table of rows by populations is made.
 #'
 #' # Your own labels
 #'
@@ -17,26 +17,28 @@
 #' # Populations that are found
 #'
 #' 1. Up to 20,000 rows are pooled, equally from the samples, after `prepare`.
-#' 2. On 10,000 of them, k-means finds 100 *landmarks* in the `lineage` variables, or `3 * k` if
-#'    that is more.
+#' 2. On 10,000 of them, k-means from random rows finds 150 *landmarks* in the `lineage` variables,
+#'    or `3 * k` if that is more. A population of under 0.2% of the rows may get none.
 #' 3. Average linkage merges the landmarks into `k` populations. It prefers a little to merge small
-#'    groups, or outliers would take most of the populations.
+#'    ones, or outliers would take most of the populations.
 #' 4. Steps 2 and 3 are run eight times, and the run that agrees best with the others is kept.
 #' 5. Each row belongs to the population of its nearest landmark.
 #'
 #' Populations come in order of size, and are named by the variables that are high in them, as in
 #' `"CD3+ CD4+"`. "High" is relative to the other populations, and is no gate. `"CD4++"` and
-#' `"CD7dim"` mark the higher of those that would share a name. Look at `plot()` before you trust one.
+#' `"CD7dim"` mark the higher of those that would share a name. Look at `plot()` before you trust
+#' one.
 #'
 #' A population's *stability* is its mean Jaccard index with its counterpart in the seven other
-#' runs. Under 0.6 it is marked as unstable: it is then an arbitrary part of a continuum, or has very
-#' few rows. Ask for more populations than you expect, and merge them. [set.seed()] fixes the result.
+#' runs. Under 0.6 it is marked as unstable: it is then an arbitrary part of a continuum, or has
+#' very few rows. Ask for more populations than you expect, and merge them. [set.seed()] fixes the
+#' result.
 #'
 #' # Naming and merging
 #'
 #' `levels(x)[c(2, 5)] <- "B cells"` renames populations and merges those of one name, as for a
-#' factor. A named list works too. `NA` takes a population, such as debris, out of the shares. No row
-#' is read again.
+#' factor. A named list works too. `NA` takes a population, such as debris, out of the shares. No
+#' row is read again.
 #'
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes. For `levels()` and the tidiers, the
@@ -44,7 +46,8 @@
 #' @param k Whole number: how many populations to find, at most 200. If it is given, any labels that
 #'   the samples have are not used.
 #' @param lineage Character names, markers or integer positions of the variables that define the
-#'   populations. `NULL` takes all. The others are the *state* variables, such as signalling markers.
+#'   populations. `NULL` takes all. The others are the *state* variables, such as signalling
+#'   markers.
 #' @param ... `prepare`, `rescale`, `population`, `group`, `vars` and the other arguments of
 #'   [hybrid_transform()] and [as_samples()].
 #' @returns A `hybrid_populations` object, which is a `hybrid_transform`.
@@ -134,7 +137,7 @@ without_empty <- function(x, by_size) {
 
 inform_of_unlabelled <- function(x) {
   said <- unlabelled_sentence(x)
-  inform(c("The populations are the rows' {nlevels(x)} label{?s}.", i = if (!is.null(said)) "{said}"))
+  inform(c("The populations are the rows' {nlevels(x)} label{?s}.", i = if (length(said)) "{said}"))
 }
 
 #' @rdname hybrid_populations
@@ -147,7 +150,8 @@ levels.hybrid_populations <- function(x) shape_of(x)$levels
 #' @export
 `levels<-.hybrid_populations` <- function(x, value) {
   old <- levels(check_transform(x))
-  names <- if (is.list(value)) listed_names(value, old) else if (is.atomic(value)) as.character(value)
+  names <- if (is.list(value)) listed_names(value, old) else if (is.atomic(value)) value
+  names <- as.character(names)
   if (length(names) != length(old) || all(is.na(names)) || any(names %in% "")) {
     fail(c(
       "The populations need {length(old)} name{?s}, none of them empty and not all {.code NA}.",
@@ -174,7 +178,8 @@ find_levels <- function(wanted, levels, arg) {
   found <- if (is.character(wanted)) match_names(wanted, levels, paths = FALSE)
   if (length(found) == 0 || anyNA(found)) {
     fail(c(
-      "{.arg {arg}} must name populations, and {describe(prefer(wanted, is.na(found))[1])} is none.",
+      "{.arg {arg}} must name populations, and {describe(prefer(wanted, is.na(found))[1])} is
+       none.",
       i = "They are {.val {first_few(levels, 30)}}."
     ))
   }
@@ -199,7 +204,8 @@ regroup <- function(x, targets, levels) {
 #' @param newdata Further samples. For `type = "population"`, the rows of one sample, as they were
 #'   before `prepare`.
 #' @param type For `predict()`, `"transform"` or `"population"`. For `plot()`, `"markers"` draws the
-#'   populations by the variables, `"composition"` each sample's shares, and `"map"` is [plot_map()].
+#'   populations by the variables, `"composition"` each sample's shares, and `"map"` is
+#'   [plot_map()].
 #' @export
 predict.hybrid_populations <- function(object, newdata, ..., type = c("transform", "population"),
                                        threads = getOption("hybridwass.threads", 2L)) {

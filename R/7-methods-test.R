@@ -65,8 +65,8 @@
 #'   or of a long data frame, or a formula such as `~ site:patient`, whose variables are combined. A
 #'   sample whose label is `NA` is left out, with a message.
 #' @param replicates Whole number: how many resamples or permutations.
-#' @param blocks `NULL`, or each sample's block, such as its batch or its pair: a vector, the name of
-#'   an annotation, or a formula such as `~ site:day`. Samples are compared only within blocks.
+#' @param blocks `NULL`, or each sample's block, such as its batch or its pair: a vector, the name
+#'   of an annotation, or a formula such as `~ site:day`. Samples are compared only within blocks.
 #' @param subject `NULL`, or each sample's subject: a vector, an annotation's name in quotes, or a
 #'   formula. Subjects are then the independent units, and groups may differ between them or within
 #'   them. See "Repeated measures" in [hybrid_lm()].

@@ -6,8 +6,8 @@
 #'   For `type = "samples"` it counts measures and is 6, and by component it counts contrasts.
 #' @param type `"estimates"` draws each estimate with its interval. `"samples"` draws each sample's
 #'   value by group, with the samples of a subject or block joined. Look at it before you trust an
-#'   effect: it shows whether one subject makes it. `"heatmap"` draws populations by variables. It is
-#'   for effects by state, and is their default.
+#'   effect: it shows whether one subject makes it. `"heatmap"` draws populations by variables. It
+#'   is for effects by state, and is their default.
 #' @export
 autoplot.hybrid_effects <- function(object, top = NULL, ..., type = NULL) {
   table <- tidy(object, ...)

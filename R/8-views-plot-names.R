@@ -135,3 +135,12 @@ upright_labels <- function(count) {
     panel.grid.major.x = ggplot2::element_blank()
   )
 }
+
+# For a heat map with names on both axes.
+tile_style <- function() {
+  list(
+    ggplot2::scale_x_discrete(labels = shorten, guide = ggplot2::guide_axis(angle = 90)),
+    ggplot2::labs(x = NULL, y = NULL), ggplot2::coord_cartesian(expand = FALSE), plot_theme(),
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank())
+  )
+}

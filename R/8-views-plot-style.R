@@ -54,15 +54,6 @@ caption_of <- function(...) {
 
 share_labels <- function(shares) paste0(signif(100 * shares, 2), "%")
 
-# For a heat map with names on both axes.
-tile_style <- function() {
-  list(
-    ggplot2::scale_x_discrete(labels = shorten, guide = ggplot2::guide_axis(angle = 90)),
-    ggplot2::labs(x = NULL, y = NULL), ggplot2::coord_cartesian(expand = FALSE), plot_theme(),
-    ggplot2::theme(panel.grid.major = ggplot2::element_blank())
-  )
-}
-
 # Smaller the more points there are.
 point_size <- function(count) {
   min(2.6, max(0.4, 30 / sqrt(count)))

@@ -59,8 +59,8 @@ tidy.hybrid_populations <- function(x, ...) {
 }
 
 #' @rdname hybrid_populations
-#' @param cluster What to group the samples by in a composition, or to colour them by in a map, in any
-#'   form that [plot_map()] takes.
+#' @param cluster What to group the samples by in a composition, or to colour them by in a map, in
+#'   any form that [plot_map()] takes.
 #' @export
 autoplot.hybrid_populations <- function(object, cluster = NULL, ...,
                                         type = c("markers", "composition", "map")) {
@@ -109,7 +109,8 @@ draw_population_markers <- function(x) {
     }) +
     ggplot2::scale_fill_viridis_c("Mean", limits = 0:1, breaks = 0:1, labels = c("low", "high")) +
     caption_of(
-      "Each variable has its own colour scale. Percentages are mean shares.", unstable_sentence(table)
+      "Each variable has its own colour scale. Percentages are mean shares.",
+      unstable_sentence(table)
     ) +
     tile_style()
 }
@@ -132,7 +133,7 @@ draw_composition <- function(x, cluster, most = 200) {
   )
   ggplot2::ggplot(bars, ggplot2::aes(.data$sample, .data$share, fill = .data$population)) +
     ggplot2::geom_col(width = 0.9) +
-    (if (nlevels(bars$group) > 1) ggplot2::facet_grid(~group, scales = "free_x", space = "free_x")) +
+    (if (nlevels(bars$group) > 1) ggplot2::facet_grid(~group, scales = "free", space = "free")) +
     ggplot2::scale_fill_manual(
       NULL,
       values = cluster_colours, labels = function(names) shorten(names, 44)

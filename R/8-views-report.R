@@ -28,8 +28,8 @@
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
 #' Each annotation is taken as groups or as a straight line, as [sample_info()] describes. Whatever
-#' is given as `blocks` or `subject` is groups. Subjects are the units of every test, those of single
-#' annotations included.
+#' is given as `blocks` or `subject` is groups. Subjects are the units of every test, those of
+#' single annotations included.
 #'
 #' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 #' unequal row counts cannot be evened out.

@@ -26,15 +26,15 @@ hybrid_effects(
 \item{term}{Character: one of its terms, or the variable in it. It may be left out if there is
 only one.}
 
-\item{by}{\code{"variable"} or \code{"component"}; \code{"region"}, which needs \code{shape = "abundance"} in the fit;
-or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}.}
+\item{by}{\code{"variable"} or \code{"component"}; \code{"region"}, which needs \code{shape = "abundance"} in the
+fit; or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}.}
 
 \item{level}{A number between 0 and 1: the intervals' confidence.}
 
 \item{contrasts}{\code{"reference"} compares each level of a factor with the first, and \code{"pairwise"}
-all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero, such
-as \code{list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))}. Weights without names follow the order of the
-levels. The levels of an interaction are combinations, such as \code{"drug:v2"}, in which the
+all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero,
+such as \code{list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))}. Weights without names follow the order
+of the levels. The levels of an interaction are combinations, such as \code{"drug:v2"}, in which the
 formula's first variable changes fastest. \code{print()} spells out each contrast.}
 
 \item{within}{\code{NULL}, or character: variables that interact with the term. Each contrast is then
@@ -58,8 +58,8 @@ For \code{type = "samples"} it counts measures and is 6, and by component it cou
 
 \item{type}{\code{"estimates"} draws each estimate with its interval. \code{"samples"} draws each sample's
 value by group, with the samples of a subject or block joined. Look at it before you trust an
-effect: it shows whether one subject makes it. \code{"heatmap"} draws populations by variables. It is
-for effects by state, and is their default.}
+effect: it shows whether one subject makes it. \code{"heatmap"} draws populations by variables. It
+is for effects by state, and is their default.}
 }
 \value{
 A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives its
@@ -71,9 +71,10 @@ table, which always has the \code{contrast}, \code{statistic}, \code{p.value} an
 \item By region it adds the \code{landmark}, its mean \code{share}, a \code{description} by the variables in which
 it stands out, and its position in each variable. \code{fdr} is the same as \code{adj.p.value}.
 \item By population it adds the \code{population}, its mean \code{share}, and any \code{stability}.
-\item By state it adds the \code{population}, the \code{variable}, and how many \code{samples} have the population.
-\item By component it adds the \code{component}, \code{sumsq}, \code{r.squared}, and the \code{distance} between the two
-fitted distributions, which sampling noise makes too large.
+\item By state it adds the \code{population}, the \code{variable}, and how many \code{samples} have the
+population.
+\item By component it adds the \code{component}, \code{sumsq}, \code{r.squared}, and the \code{distance} between the
+two fitted distributions, which sampling noise makes too large.
 }
 
 By region, \code{predict()} gives each row of one sample its score: the mean log2 fold change of
@@ -126,17 +127,17 @@ Satterthwaite's degrees of freedom), as in the clubSandwich package. Each contra
 within subjects if it can be, by the rule in \code{\link[=hybrid_lm]{hybrid_lm()}}. One for which a single subject stands
 for a whole group has no interval and no p-value.
 
-By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in limma, with a
-trend on the share: each is drawn towards those of regions of a like size. In a balanced design
-the statistics are those of \code{limma::eBayes(trend = TRUE)}.
+By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in
+limma, with a trend on the share: each is drawn towards those of regions of a like size. In a
+balanced design the statistics are those of \code{limma::eBayes(trend = TRUE)}.
 
 By state, each population has its own weighted linear model of the samples that have it. A sample
 with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
 false discovery rate holds for the whole table. If the variables also defined the populations, a
 change of state may be one of a population's borders.
 
-These tests take the measures to be roughly normal. So with very few subjects they can find effects
-where the test of \code{\link[=hybrid_lm]{hybrid_lm()}}, which does not, cannot reach a small p-value.
+These tests take the measures to be roughly normal. So with very few subjects they can find
+effects where the test of \code{\link[=hybrid_lm]{hybrid_lm()}}, which does not, cannot reach a small p-value.
 
 Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
 and no p-value smaller, than the sampling of rows alone would make it.

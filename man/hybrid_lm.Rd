@@ -44,8 +44,8 @@ look like \link[=sample_info]{groups}. A survival time cannot be a term.}
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
 are taken from the samples' own annotations.}
 
-\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name of
-an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
+\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name
+of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
@@ -111,15 +111,16 @@ are numbered anew in each arm, write \code{(1 | arm:mouse)}, or each number is t
 
 The test is the wild cluster bootstrap. The signs of each subject's residuals from the model
 without the term are changed at random, and the term's sum of squares is divided by its
-cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the dependence
-that fitting puts into the residuals, without which a small study would have little power.
+cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the
+dependence that fitting puts into the residuals, without which a small study would have little
+power.
 
 A term is tested \emph{within} subjects, each with an intercept of its own, if at least a fifth of the
-variation of each of its contrasts is within subjects. Otherwise it is tested \emph{between} them. So a
-visit is compared within patients, and a diagnosis or an age between them. \code{print()} says which,
-and what share of the variation the subjects' intercepts add to the terms. Within subjects it
-takes six of them to reach a p-value of 0.05, and between them about three in each group. A group
-of one subject is left out of its term's test.
+variation of each of its contrasts is within subjects. Otherwise it is tested \emph{between} them. So
+a visit is compared within patients, and a diagnosis or an age between them. \code{print()} says
+which, and what share of the variation the subjects' intercepts add to the terms. Within subjects
+it takes six of them to reach a p-value of 0.05, and between them about three in each group. A
+group of one subject is left out of its term's test.
 }
 
 \section{Pseudo-replication}{

@@ -57,7 +57,8 @@ result. For \code{split()}, samples from \code{\link[=as_samples]{as_samples()}}
 the samples have are not used.}
 
 \item{lineage}{Character names, markers or integer positions of the variables that define the
-populations. \code{NULL} takes all. The others are the \emph{state} variables, such as signalling markers.}
+populations. \code{NULL} takes all. The others are the \emph{state} variables, such as signalling
+markers.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -71,10 +72,11 @@ each new one takes, in which case the others keep theirs.}
 before \code{prepare}.}
 
 \item{type}{For \code{predict()}, \code{"transform"} or \code{"population"}. For \code{plot()}, \code{"markers"} draws the
-populations by the variables, \code{"composition"} each sample's shares, and \code{"map"} is \code{\link[=plot_map]{plot_map()}}.}
+populations by the variables, \code{"composition"} each sample's shares, and \code{"map"} is
+\code{\link[=plot_map]{plot_map()}}.}
 
-\item{cluster}{What to group the samples by in a composition, or to colour them by in a map, in any
-form that \code{\link[=plot_map]{plot_map()}} takes.}
+\item{cluster}{What to group the samples by in a composition, or to colour them by in a map, in
+any form that \code{\link[=plot_map]{plot_map()}} takes.}
 }
 \value{
 A \code{hybrid_populations} object, which is a \code{hybrid_transform}.
@@ -95,9 +97,9 @@ variances in each. \code{\link[=hybrid_lm]{hybrid_lm()}} and \code{\link[=hybrid
 number (differential abundance), and which variables changed within them (differential state).
 }
 \details{
-The result is a \link[=hybrid_transform]{transform} whose shape is the populations' log shares, weighted
-as in \code{\link[=shape_abundance]{shape_abundance()}}. So distances, clustering, models, \code{[}, \code{c()} and \code{predict()} all take
-it. Files are read twice, and no table of rows by populations is made.
+The result is a \link[=hybrid_transform]{transform} whose shape is the populations' log shares,
+weighted as in \code{\link[=shape_abundance]{shape_abundance()}}. So distances, clustering, models, \code{[}, \code{c()} and \code{predict()}
+all take it. Files are read twice, and no table of rows by populations is made.
 }
 \section{Your own labels}{
 If the rows have labels, from \code{population} here or in \code{\link[=as_samples]{as_samples()}} or \code{\link[=read_samples]{read_samples()}}, those
@@ -108,27 +110,29 @@ counted and reported. They are in no population, and shares are of the other row
 \section{Populations that are found}{
 \enumerate{
 \item Up to 20,000 rows are pooled, equally from the samples, after \code{prepare}.
-\item On 10,000 of them, k-means finds 100 \emph{landmarks} in the \code{lineage} variables, or \code{3 * k} if
-that is more.
+\item On 10,000 of them, k-means from random rows finds 150 \emph{landmarks} in the \code{lineage} variables,
+or \code{3 * k} if that is more. A population of under 0.2\% of the rows may get none.
 \item Average linkage merges the landmarks into \code{k} populations. It prefers a little to merge small
-groups, or outliers would take most of the populations.
+ones, or outliers would take most of the populations.
 \item Steps 2 and 3 are run eight times, and the run that agrees best with the others is kept.
 \item Each row belongs to the population of its nearest landmark.
 }
 
 Populations come in order of size, and are named by the variables that are high in them, as in
 \code{"CD3+ CD4+"}. "High" is relative to the other populations, and is no gate. \code{"CD4++"} and
-\code{"CD7dim"} mark the higher of those that would share a name. Look at \code{plot()} before you trust one.
+\code{"CD7dim"} mark the higher of those that would share a name. Look at \code{plot()} before you trust
+one.
 
 A population's \emph{stability} is its mean Jaccard index with its counterpart in the seven other
-runs. Under 0.6 it is marked as unstable: it is then an arbitrary part of a continuum, or has very
-few rows. Ask for more populations than you expect, and merge them. \code{\link[=set.seed]{set.seed()}} fixes the result.
+runs. Under 0.6 it is marked as unstable: it is then an arbitrary part of a continuum, or has
+very few rows. Ask for more populations than you expect, and merge them. \code{\link[=set.seed]{set.seed()}} fixes the
+result.
 }
 
 \section{Naming and merging}{
 \code{levels(x)[c(2, 5)] <- "B cells"} renames populations and merges those of one name, as for a
-factor. A named list works too. \code{NA} takes a population, such as debris, out of the shares. No row
-is read again.
+factor. A named list works too. \code{NA} takes a population, such as debris, out of the shares. No
+row is read again.
 }
 
 \examples{

@@ -75,8 +75,8 @@ A sample's \emph{stability} is the share of 20 runs in which it keeps its cluste
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
 
 Each annotation is taken as groups or as a straight line, as \code{\link[=sample_info]{sample_info()}} describes. Whatever
-is given as \code{blocks} or \code{subject} is groups. Subjects are the units of every test, those of single
-annotations included.
+is given as \code{blocks} or \code{subject} is groups. Subjects are the units of every test, those of
+single annotations included.
 
 Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
 unequal row counts cannot be evened out.

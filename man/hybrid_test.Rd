@@ -30,8 +30,8 @@ sample whose label is \code{NA} is left out, with a message.}
 
 \item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
 
-\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name of
-an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
+\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name
+of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}

@@ -13,8 +13,8 @@ rows, or under three rows for each.}
 \item{landmarks}{\code{NULL}, or your own: a numeric matrix or data frame with a row for each, such
 as the mean of each cell type. They are in the units that \code{prepare} gives, before any
 \code{rescale}. Columns are matched by name, and row names name the shares. The nearest centre
-does not reproduce a gate: on one study it turned 3.3\% of regulatory T cells into 5.6\%. To count
-gated or annotated cells exactly, give their labels to \code{\link[=hybrid_populations]{hybrid_populations()}}.}
+does not reproduce a gate: on one study it turned 3.3\% of regulatory T cells into 5.6\%. To
+count gated or annotated cells exactly, give their labels to \code{\link[=hybrid_populations]{hybrid_populations()}}.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.

@@ -68,14 +68,17 @@ found_rows <- function(study, shifts) {
   x <- study$x
   arm <- study$arm
   rows <- do.call(rbind, x)
-  significant <- function(table) table[which(table$adj.p.value <= 0.05), ]
-  regions <- tidy(hybrid_effects(hybrid_lm(x ~ arm, shape = "abundance", replicates = 1), by = "region"))
+  fit <- hybrid_lm(x ~ arm, shape = "abundance", replicates = 1)
+  regions <- tidy(hybrid_effects(fit, by = "region"))
   places <- as.matrix(regions[colnames(rows)])
   nearest <- max.col(rows %*% t(places) - rep(rowSums(places^2) / 2, each = nrow(rows)), "first")
   pops <- hybrid_populations(x, lineage = study$lineage)
   clusters <- our_clusters(x, pops)
   fit <- hybrid_lm(pops ~ arm, replicates = 1)
-  of_populations <- function(by) clusters %in% significant(tidy(hybrid_effects(fit, by = by)))$population
+  of_populations <- function(by) {
+    table <- tidy(hybrid_effects(fit, by = by))
+    clusters %in% table$population[which(table$adj.p.value <= 0.05)]
+  }
   counts <- unclass(table(factor(nearest, seq_len(nrow(places))), study$owner))
   design <- model.matrix(~arm)
   by_p <- function(p_values) (p.adjust(p_values, "BH") <= 0.05) %in% TRUE
@@ -98,7 +101,8 @@ found_rows <- function(study, shifts) {
   weighted <- limma::lmFit(means, design, weights = of_samples(table$count)[owner, ])
   p_values <- limma::eBayes(weighted, trend = TRUE)$p.value[, 2]
   c(found, list(
-    state = of_populations("state"), "limma, state" = as.integer(clusters) %in% owner[by_p(p_values)]
+    state = of_populations("state"),
+    "limma, state" = as.integer(clusters) %in% owner[by_p(p_values)]
   ))
 }
 
@@ -117,8 +121,8 @@ spiked_scores <- function(name, count, change, runs) {
 
 if ("tests" %in% parts) {
   trials <- data.frame(
-    change = c("cells are lost", "a marker shifts", "nothing", "nothing"), samples = c(20, 20, 20, 6),
-    runs = c(10, 6, 15, 15)
+    change = c("cells are lost", "a marker shifts", "nothing", "nothing"),
+    samples = c(20, 20, 20, 6), runs = c(10, 6, 15, 15)
   )
   scores <- t(vapply(seq_len(nrow(trials)), FUN.VALUE = double(6), function(i) {
     own <- parallel::mclapply(
@@ -150,7 +154,7 @@ if ("cost" %in% parts) {
   })))
   large <- scan(text = system2(file.path(R.home("bin"), "Rscript"), script, TRUE), quiet = TRUE)
   writeLines(c(
-    sprintf("20 samples: %.1f s, kohonen %.0f s (%.0f times).", times[1], times[2], times[2] / times[1]),
-    sprintf("100 files on two threads: %.0f s and %.0f MB.", large[1], large[2])
+    sprintf("20 samples: %.1f s, and kohonen %.0f s.", times[1], times[2]),
+    sprintf("100 files: %.0f s and %.0f MB.", large[1], large[2])
   ))
 }

@@ -1,7 +1,8 @@
 # Repeated measures: level, coverage, power and time. tests.R sources this.
 
-# A study is a `sheet` of `patient`, `arm` and `weeks`, and `samples` on which the arm has no effect.
-# Subjects differ in their means, spreads and `slopes`. rows(arm) gives a sample's row count.
+# A study is a `sheet` of `patient`, `arm` and `weeks`, and `samples` on which the arm has no
+# effect. Subjects differ in their means, spreads and `slopes`. rows(arm) gives a sample's row
+# count.
 visited <- function(arms, visits, slopes = 0, d = 2, rows = function(arm) 100, spreads = c(1, 1)) {
   arm <- rep(1:2, arms)
   patient <- rep(seq_along(arm), visits[sample.int(length(visits), length(arm), TRUE)])

@@ -128,8 +128,8 @@ visited_model <- function(study, formula, ..., sheet = study$sheet, rows = TRUE,
 }
 
 cell_types <- rbind(
-  T4 = c(CD3 = 6, CD4 = 6, CD20 = 0, pS6 = 1, pErk = 1), T8 = c(6, 0, 0, 1, 1), B = c(0, 0, 6, 1, 1),
-  other = c(0, 0, 0, 1, 1)
+  T4 = c(CD3 = 6, CD4 = 6, CD20 = 0, pS6 = 1, pErk = 1), T8 = c(6, 0, 0, 1, 1),
+  B = c(0, 0, 6, 1, 1), other = c(0, 0, 0, 1, 1)
 )
 
 # A long table of cells with their `type`, from tubes of patients before and after a stimulus that

@@ -33,7 +33,8 @@ test_that("numbers in a channel are labels, and no variable", {
   cells <- typed_cells(2, 30)
   cells$type <- 5 * match(cells$type, rownames(cell_types))
   folder <- write_samples(split(cells[-(1:3)], cells$tube), ".fcs", write_fcs)
-  for (x in list(read_quietly(folder, population = "type"), as_samples(read_quietly(folder), population = "type"))) {
+  later <- as_samples(read_quietly(folder), population = "type")
+  for (x in list(read_quietly(folder, population = "type"), later)) {
     expect_counts(x, cells)
     expect_identical(colnames(x[[2]]), colnames(cell_types))
     expect_identical(levels(attr(x[[2]], "population"))[1:2], c("5", "10"))

@@ -30,7 +30,8 @@ test_that("an expansion that lowers all other shares is pointed out, and a refer
   change <- function(values) colMeans(values[c(FALSE, TRUE), ] - values[c(TRUE, FALSE), ])
   against <- run(reference = "T8")
   expect_match(against$note, "against that of T8")
-  expect_equal(in_order(against, pops)$estimate, unname(change(logs - logs[, "T8"]))[levels(pops) != "T8"])
+  ratios <- logs[, levels(pops) != "T8"] - logs[, "T8"]
+  expect_equal(in_order(against, pops)$estimate, unname(change(ratios)))
   centred <- in_order(run(reference = "median"), pops)
   expect_equal(centred$estimate, unname(change(logs) - median(change(logs))))
   expect_identical(centred$population[centred$adj.p.value < 0.01], "T4")
@@ -44,16 +45,16 @@ test_that("an expansion that lowers all other shares is pointed out, and a refer
 test_that("state is lm() where the weights are equal", {
   set.seed(3)
   cells <- typed_cells()
-  cells <- cells[ave(cells$CD3, cells$tube, cells$type, FUN = seq_along) <= 60 & cells$type != "other", ]
-  cells <- cells[cells$type != "B", ]
+  cells <- cells[ave(cells$CD3, cells$tube, cells$type, FUN = seq_along) <= 60, ]
+  cells <- cells[cells$type %in% c("T4", "T8"), ]
   pops <- labelled_pops(cells, lineage = 1:3, rescale = TRUE)
   table <- tidy(hybrid_effects(hybrid_lm(pops ~ condition + (1 | patient)), by = "state"))
-  expect_setequal(paste(table$population, table$variable), outer(c("T4", "T8"), c("pS6", "pErk"), paste))
+  expect_identical(sort(table$variable), c("pErk", "pErk", "pS6", "pS6"))
   for (i in 1:4) {
     own <- cells[cells$type == table$population[i], ]
     means <- aggregate(own[table$variable[i]], own[c("patient", "condition")], mean)
     peer <- coef(summary(lm(means[[3]] ~ patient + condition, means)))["conditionstim", ]
-    expect_equal(unlist(table[i, c("estimate", "std.error", "p.value")]), peer[-3], ignore_attr = TRUE)
+    expect_equal(with(table[i, ], c(estimate, std.error, statistic, p.value)), unname(peer))
   }
   expect_equal(table$adj.p.value, p.adjust(table$p.value, "BH"))
 })
@@ -62,7 +63,8 @@ test_that("state is weighted by the cells, on the samples that have them, with s
   skip_if_not_installed("clubSandwich")
   set.seed(4)
   cells <- typed_cells(8)
-  cells <- cells[cells$type != "B" | !cells$tube %in% c("t03", "t08") & (cells$tube != "t05" | cells$CD3 > 0.7), ]
+  lost <- cells$tube %in% c("t03", "t08") | (cells$tube == "t05" & cells$CD3 < 0.7)
+  cells <- cells[cells$type != "B" | !lost, ]
   cells$type[1] <- "lone"
   pops <- labelled_pops(cells, lineage = 1:3)
   own <- cbind(sample_info(pops), subset(tidy(pops), population == "B"))

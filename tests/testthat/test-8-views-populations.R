@@ -3,7 +3,8 @@ test_that("populations draw their markers and each sample's composition", {
   cells <- typed_cells(2, 100)
   pops <- labelled_pops(cells, lineage = 1:3)
   tiles <- autoplot(pops)$data
-  expect_equal(tiles$mean[tiles$variable == "CD20"], c(tapply(cells$CD20, cells$type, mean)), ignore_attr = TRUE)
+  means <- as.vector(tapply(cells$CD20, cells$type, mean))
+  expect_equal(tiles$mean[tiles$variable == "CD20"], means)
   expect_identical(unique(tiles$role[tiles$variable == "pS6"]), "State")
   expect_equal(autoplot(pops, "condition", type = "composition")$data$share, tidy(pops)$share)
   for (type in c("markers", "composition", "map")) expect_draws(autoplot(pops, type = type))
