@@ -64,3 +64,9 @@ is_copy <- function(table) {
   first <- match(names(table), names(table))
   vapply(seq_along(table), function(k) k > first[k] && identical(table[[k]], table[[first[k]]]), NA)
 }
+
+# Whole numbers keep every digit.
+key_text <- function(key) {
+  key <- without_int64(key, as.character)
+  if (is.numeric(key) && is_whole(key[!is.na(key)])) sprintf("%.0f", key) else paste(key)
+}

@@ -109,12 +109,6 @@ key_names <- function(keys) {
   make.unique(sub("^$", "(blank)", do.call(paste, c(lapply(unname(keys), key_text), sep = "_"))))
 }
 
-# Whole numbers keep every digit.
-key_text <- function(key) {
-  key <- without_int64(key, as.character)
-  if (is.numeric(key) && is_whole(key[!is.na(key)])) sprintf("%.0f", key) else paste(key)
-}
-
 # Positions of the `variables`, the `mass`, the rows' `population` and the samples' `labels`.
 assign_roles <- function(table, members, input) {
   mass <- if (is.character(input$mass)) find_columns(table, input$mass)

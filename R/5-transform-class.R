@@ -107,7 +107,6 @@ were_skipped <- function(x) x$triples$skipped
 total_variances <- function(x) colSums(roots_of(x)^2)
 
 # What all samples share. The variables are NA if they have no names.
-space_of <- function(x) x$space
 variables_in <- function(x) x$space$variables
 dimension_of <- function(x) length(x$space$variables)
 shape_of <- function(x) x$space$shape

@@ -13,7 +13,11 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
   if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
     x <- as_samples(x, population = label_column_of(f))
   }
-  parts <- if (is_lazy(x)) split_files(x, f) else split_in_memory(x, f)
+  rule <- list(
+    preparation = preparation_of(f), variables = variables_in(f), shape = shape_of(f),
+    panel = panel_in(x)
+  )
+  parts <- if (is_lazy(x)) split_files(x, f, rule) else split_in_memory(x, f, rule)
   sizes <- lengths(parts)
   if (any(sizes < length(x))) {
     inform("Some samples lack {.val {first_few(levels(f)[sizes < length(x)])}}, and are left out
@@ -22,8 +26,8 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
   stats::setNames(parts, levels(f))[sizes > 0]
 }
 
-split_in_memory <- function(x, pops) {
-  codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(space_of(pops), panel_in(x)))
+split_in_memory <- function(x, pops, rule) {
+  codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(rule))
   lapply(seq_along(levels(pops)), function(k) {
     own <- lapply(codes, function(codes) which(codes == k))
     if (any(lengths(own) > 0)) {
@@ -35,35 +39,33 @@ split_in_memory <- function(x, pops) {
 }
 
 # The transform has the counts of the samples that it knows by name. Others are read to count them.
-split_files <- function(x, pops) {
+split_files <- function(x, pops, rule) {
   known <- match(names(x), names(pops), incomparables = names(pops)[duplicated(names(pops))])
   counts <- population_moments(pops)$count[, known, drop = FALSE]
   for (j in which(is.na(counts[1, ]))) {
-    codes <- sample_codes(x[[j]], names(x)[j], space_of(pops), panel_in(x))
+    codes <- sample_codes(x[[j]], names(x)[j], rule)
     counts[, j] <- tabulate(codes, nrow(counts))
   }
   lapply(seq_along(levels(pops)), function(k) {
     if (any(counts[k, ] > 0)) {
-      setting <- list(space = space_of(pops), panel = panel_in(x), population = k)
-      with_row_filter(x[counts[k, ] > 0], new_stage("population", setting))
+      with_row_filter(x[counts[k, ] > 0], new_stage("population", c(rule, population = k)))
     }
   })
 }
 
 #' @export
 apply_stage.stage_population <- function(stage, rows, name) {
-  setting <- stage$setting
-  codes <- sample_codes(rows, name, setting[["space"]], setting$panel)
-  check_values(subset_rows(rows, which(codes == setting$population)), name)
+  kept <- sample_codes(rows, name, stage$setting) == stage$setting$population
+  check_values(subset_rows(rows, which(kept)), name)
 }
 
 # The population_codes() of a sample's unprepared `rows`, which may have columns to spare.
-sample_codes <- function(rows, name, space, panel) {
-  variables <- space$preparation$variables
-  if (space$shape$labelled && is.null(row_labels(rows))) fail_no_rule()
+sample_codes <- function(rows, name, rule) {
+  variables <- rule$preparation$variables
+  if (rule$shape$labelled && is.null(row_labels(rows))) fail_no_rule()
   if (!anyNA(variables) && !is.null(colnames(rows))) {
-    rows <- select_variables(rows, name, variables, panel)
+    rows <- select_variables(rows, name, variables, rule$panel)
   }
-  rows <- align_sample(prepare_sample(rows, name, space$preparation), name, space$variables, "`f`")
-  population_codes(rows, space$shape, without_progress(new_runtime()))
+  rows <- align_sample(prepare_sample(rows, name, rule$preparation), name, rule$variables, "`f`")
+  population_codes(rows, rule$shape, without_progress(new_runtime()))
 }
