@@ -27,7 +27,8 @@ check_input <- function(group, vars, mass, na, weighting = NULL, population = NU
 
 check_population <- function(population) {
   if (!is.null(population) && !rlang::is_string(population)) {
-    fail("{.arg population} must be the name of a column, not {describe(population)}.")
+    fail("{.arg population} must be the name of a column, or have a label for each row of one table,
+          not {describe(population)}.")
   }
   population
 }

@@ -157,14 +157,25 @@ has_cells <- function(x) isS4(x) && inherits(x, c("Seurat", "SummarizedExperimen
 
 is_sparse <- function(x) isS4(x) && inherits(x, "Matrix")
 
-# `x` with the values of `group` as one more column, called "group". They may go by name.
-with_row_group <- function(x, group) {
+# Those of the `arguments` that may name a column, and have a value for each row instead.
+row_vectors <- function(x, arguments) {
+  arguments <- arguments[intersect(c("group", "population"), names(arguments))]
+  Filter(function(values) is_row_group(x, values), arguments)
+}
+
+# `x` with some named `vectors` as further columns. Their values may go by name.
+with_row_vectors <- function(x, vectors) {
   rows <- if (has_cells(x)) colnames(x) else rownames(x)
-  if (length(rows) > 0 && !anyDuplicated(rows) && all(rows %in% names(group))) group <- group[rows]
-  about <- list2DF(list(group = unname(c(group))))
+  about <- list2DF(lapply(vectors, function(values) {
+    named <- length(rows) > 0 && !anyDuplicated(rows) && all(rows %in% names(values))
+    unname(c(if (named) values[rows] else values))
+  }))
   if (has_cells(x)) {
-    x$group <- about$group
+    for (name in names(about)) x[[name]] <- about[[name]]
     return(x)
   }
-  if (is.data.frame(x)) new_table(c(x[names(x) != "group"], about)) else matrix_cells(x, about)
+  if (!is.data.frame(x)) {
+    return(matrix_cells(x, about))
+  }
+  new_table(c(x[!names(x) %in% names(about)], about))
 }

@@ -58,8 +58,9 @@
 #'   sheet. See [sample_info()].
 #' @param compensate For a `flowSet`: `TRUE` or a spillover matrix, as in [read_samples()].
 #' @param population Character: the column of a table, or of a single-cell object's metadata, that
-#'   holds each row's label, such as its cell type. [hybrid_populations()] counts those. They are
-#'   kept as a factor, in each sample's `"population"` attribute.
+#'   holds each row's label, such as its cell type. Or a vector with a label for each row or cell.
+#'   [hybrid_populations()] counts those. They are kept as a factor, in each sample's `"population"`
+#'   attribute.
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
 #'   `summary()` is a data frame of each sample's name, row count and labels.
 #' @examples
@@ -70,11 +71,11 @@
 as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
                        na = c("fail", "omit"), assay = NULL, dimred = NULL, info = NULL,
                        weighting = NULL, compensate = FALSE, population = NULL) {
-  if (is_row_group(x, group)) {
-    x <- with_row_group(x, group)
-    group <- "group"
-  }
-  input <- check_input(group, vars, mass, na, weighting, population)
+  columns <- list(group = group, population = population)
+  vectors <- row_vectors(x, columns)
+  if (length(vectors) > 0) x <- with_row_vectors(x, vectors)
+  columns[names(vectors)] <- names(vectors)
+  input <- check_input(columns$group, vars, mass, na, weighting, columns$population)
   input <- c(input, list(assay = assay, dimred = dimred))
   check_not_transform(x)
   if (is_flow(x)) {

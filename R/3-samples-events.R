@@ -101,7 +101,9 @@ gated <- function(table, panel, gate) {
   marked <- which(!panel %in% c(taken, NA))
   shown <- list2DF(c(table, stats::setNames(table[marked], panel[marked])))
   # Or x$CD4 would silently be CD44, in a file that lacks it.
-  rlang::local_options(warnPartialMatchDollar = TRUE)
+  warned <- options(warnPartialMatchDollar = TRUE)[[1]]
+  # Removing the option would leave it on.
+  on.exit(options(warnPartialMatchDollar = isTRUE(warned)))
   keep <- withCallingHandlers(gate(shown), error = function(error) {
     fail("{.arg gate} failed.", parent = error)
   })

@@ -76,13 +76,13 @@ read_like <- function(x, model, given) {
 }
 
 # Every row of one sample, as the transform `x` reads it.
-prepared_rows <- function(rows, x, na = "fail") {
+prepared_rows <- function(rows, x, na = "fail", ...) {
   check_not_transform(rows)
   if (is.character(rows)) fail(c("{.arg newdata} must hold rows.", i = "Use {.fn read_samples}."))
   variables <- preparation_of(x)$variables
   if (is.data.frame(rows) || !is.list(rows)) rows <- list(newdata = rows)
   named <- !anyNA(variables) && (is_lazy(rows) || !is.null(colnames(rows[[1]])))
-  samples <- read_like(rows, x, list(vars = if (named) variables, mass = NULL, na = na))
+  samples <- read_like(rows, x, list(vars = if (named) variables, mass = NULL, na = na, ...))
   if (length(samples) != 1) {
     fail(c("{.arg newdata} must be one sample, not {length(samples)}.", i = "Score each in turn."))
   }

@@ -43,8 +43,8 @@
 #' @param ... `group`, `vars` and the other arguments of [as_samples()].
 #' @param prepare A function to apply to each sample first, such as [prepare_asinh()] or
 #'   `function(x) log(x + 1)`. It takes a numeric matrix and returns one with the
-#'   same rows. It is stored, with the values of any variables that it uses. The stored
-#'   copy is tried on the first sample, with a warning if it does not do the same.
+#'   same rows, in the same order. It is stored, with the values of any variables that it uses. The
+#'   stored copy is tried on the first sample, with a warning if it does not do the same.
 #' @param rescale `TRUE` to then divide each variable by its standard deviation
 #'   over all rows of all samples, so that no variable rules by its units alone.
 #' @param trim A number from 0 to under 0.5. That share of the samples, the most
@@ -101,7 +101,7 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
     x = with_stamps(as_samples(x, ...))
   ))
   # These describe the samples at hand, and no others.
-  study$input[c("info", if (is_row_group(x, study$input$group)) "group")] <- NULL
+  study$input[c("info", names(row_vectors(x, study$input)))] <- NULL
   if (!is.null(prepare)) study$prepare <- check_frozen(study$prepare, prepare, first_rows(study$x))
   study
 }

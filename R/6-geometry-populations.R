@@ -36,10 +36,10 @@ pooled_moments <- function(x, moments = population_moments(x)) {
 # A row for each population, with its `count` in all, its mean `share`, how many `samples` have it,
 # and its `stability`.
 population_table <- function(x) {
-  shares <- shares_of(x)
+  counts <- population_moments(x)$count
   data.frame(
-    population = shape_of(x)$levels, count = rowSums(population_moments(x)$count),
-    share = rowMeans(shares), samples = rowSums(shares > 0),
+    population = shape_of(x)$levels, count = rowSums(counts),
+    share = rowMeans(shares_of(x)), samples = rowSums(counts > 0),
     stability = population_stability(shape_of(x))
   )
 }
@@ -51,7 +51,7 @@ unlabelled_sentence <- function(x) {
     shares <- moments$remainder / (moments$remainder + colSums(moments$count))
     count <- round(sum(moments$remainder, na.rm = TRUE))
     paste0(
-      "Unlabelled, and so in no population: ", big_number(count),
+      "Unlabelled or taken out, and so in no population: ", big_number(count),
       " rows, at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
       names(x)[which.max(shares)], "). Shares are of the other rows."
     )

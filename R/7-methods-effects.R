@@ -48,13 +48,16 @@
 #' By state, each population has its own weighted linear model of the samples that have it. A sample
 #' with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
 #' false discovery rate holds for the whole table. If the variables also defined the populations, a
-#' change of state may be one of a population's borders.
+#' change of state may be one of a population's borders. A contrast within subjects uses only those
+#' that have the population on both of its sides.
 #'
 #' These tests take the measures to be roughly normal. So with very few subjects they can find
 #' effects where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
 #'
 #' Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
-#' and no p-value smaller, than the sampling of rows alone would make it.
+#' and no p-value smaller, than the sampling of rows alone would make it. Where that limit applies,
+#' `std.error` and `statistic` are those of the larger error, `p.value` is the larger of the two,
+#' and `df` stays that of the model.
 #'
 #' # Unequal row counts
 #'
@@ -136,7 +139,7 @@ hybrid_effects <- function(fit, term = NULL,
   planned <- plan_contrasts(fit, j, contrasts)
   found <- switch(by,
     component = lapply(planned, component_tester(fit, j, new_runtime(task = "Permuting"))),
-    state = estimate_states(fit, j, contrasts, names(planned), measure(), level),
+    state = estimate_states(fit, j, contrasts, planned, measure(), level),
     lapply(planned, estimate_measures, measure, level)
   )
   table <- effects_of(found, term, by)

@@ -14,28 +14,32 @@ plan_contrasts <- function(fit, j, contrasts) {
   })
 }
 
-# Their `weights`, `design` and `specification` in any model. Each is estimated within subjects if
-# it can be.
-contrast_plans <- function(model, j, contrasts) {
+# Their `weights`, and the `variant` of any model with its `design`. Each is estimated within
+# subjects if it can be, or as it is in the plans that it is to be `like`.
+contrast_plans <- function(model, j, contrasts, like = NULL) {
   variants <- model_variants(model)
   designs <- variant_designs(variants, j)
   weights <- lapply(variants, function(variant) {
     contrast_weights(variant$specification, contrasts$rows, variant$members)
   })
-  known <- stats::setNames(colSums(weights[[1]] != 0) > 0, rownames(contrasts$rows))
   labels <- term_groups(model$specification$frame[contrasts$variables])
-  lapply(which(known), function(k) {
-    chosen <- chosen_variant(designs, lapply(weights, function(own) unit_direction(own[, k])))
-    list(
-      weights = weights[[chosen]][, k], design = replace(designs[[chosen]], "labels", list(labels)),
-      specification = variants[[chosen]]$specification
-    )
+  names <- rownames(contrasts$rows)
+  plans <- lapply(stats::setNames(seq_along(names), names), function(k) {
+    directions <- lapply(weights, function(own) unit_direction(own[, k]))
+    chosen <- like[[names[k]]]$variant %||% chosen_variant(designs, directions)
+    if (ncol(directions[[chosen]]) > 0) {
+      list(
+        weights = weights[[chosen]][, k], specification = variants[[chosen]]$specification,
+        design = replace(designs[[chosen]], "labels", list(labels)), variant = chosen
+      )
+    }
   })
+  Filter(length, plans)
 }
 
-# The `weights` at unit length, as a matrix of one column, or of none if they are NA.
+# The `weights` at unit length, as a matrix of one column, or of none if they are NA or zero.
 unit_direction <- function(weights) {
-  cbind(weights / sqrt(sum(weights^2)))[, !anyNA(weights), drop = FALSE]
+  cbind(weights / sqrt(sum(weights^2)))[, isTRUE(any(weights != 0)), drop = FALSE]
 }
 
 check_determined <- function(lost, others, fit, j) {

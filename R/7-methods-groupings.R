@@ -63,23 +63,23 @@ outermost <- function(groupings) {
   groups <- lapply(groupings, `[[`, "groups")
   known <- do.call(stats::complete.cases, groups)
   counts <- vapply(groups, function(own) length(unique(own[known])), 1)
-  names <- vapply(groupings, function(one) one$name %||% "subject", "")
+  names(counts) <- vapply(groupings, function(one) one$name %||% "subject", "")
   outer <- which.min(counts)
   nested <- vapply(groups, function(own) is_constant_in(own[known], groups[[outer]][known]), TRUE)
   if (!all(nested)) {
     fail(c(
-      "{.field {names[outer]}} and {.field {names[!nested]}} are crossed, and a model takes only one
-       random term.",
+      "{.field {names(outer)}} and {.field {names(counts)[!nested]}} are crossed, and a model takes
+       only one random term.",
       i = "Keep the subjects as the random term, and make the other a fixed one, such as
-           {.code + factor({names[outer]})}."
+           {.code + factor({names(outer)})}."
     ))
   }
   if (any(counts > counts[outer])) {
     inform(c(
       "The random terms are nested, so the {counts[outer]} levels of the outermost,
-       {.field {names[outer]}}, are the subjects.",
+       {.field {names(outer)}}, are the subjects.",
       i = "If that is too few, make it a fixed term, and keep only
-           {.code (1 | {names[which.max(counts)]})}."
+           {.code (1 | {names(which.max(counts))})}."
     ))
   }
   groupings[[outer]]

@@ -46,14 +46,28 @@ population_measurer <- function(x, reference) {
   }
 }
 
-# What the estimates are, given the user's `reference`.
-reference_note <- function(reference, x) {
+# What the estimates are, given the user's `reference`. It needs `enough` cells in every sample.
+reference_note <- function(reference, x, enough = 10) {
   if (is.null(reference)) {
     return(NULL)
   }
   found <- match_names(reference, levels(x), paths = FALSE)
-  against <- if (anyNA(found)) "the median change" else paste("that of", listed(levels(x)[found]))
-  paste0("Each change is measured against ", against, ".")
+  if (anyNA(found)) {
+    return("Each change is measured against the median change.")
+  }
+  few <- colSums(population_moments(x)$count[unique(found), , drop = FALSE]) < enough
+  c(
+    paste0("Each change is measured against that of ", listed(levels(x)[found]), "."),
+    if (any(few)) {
+      warning_note(
+        paste0(
+          "The reference has under ", enough, " rows in ", count_samples(sum(few)),
+          ", so the changes against it are not reliable."
+        ),
+        "Choose a larger population, or several."
+      )
+    }
+  )
 }
 
 # A sentence for each contrast of the `table` in which one population's change may be all there is:
@@ -95,15 +109,17 @@ state_measurer <- function(x) {
   function(even) measures
 }
 
-# What estimate_measures() gives, for each of the jth term's `contrasts` that are `wanted`. Each
+# What estimate_measures() gives, for each of the jth term's `contrasts` that is `planned`. Each
 # population has its own model of the samples that have it. One with `half_weight` cells in a sample
 # gives it half the weight of a very large one.
-estimate_states <- function(fit, j, contrasts, wanted, measures, level, half_weight = 50) {
+estimate_states <- function(fit, j, contrasts, planned, measures, level, half_weight = 50) {
   tables <- lapply(seq_len(ncol(measures$cells)), function(k) {
     cells <- measures$cells[, k]
     present <- cells > 0
     scale <- sqrt(cells / (cells + half_weight))[present]
-    plans <- if (sum(present) > 2) contrast_plans(weighted_model(fit, present, scale), j, contrasts)
+    plans <- if (sum(present) > 2) {
+      contrast_plans(weighted_model(fit, present, scale), j, contrasts, like = planned)
+    }
     own <- measures$owner == k
     scaled <- list(
       values = scale * measures$values[present, own, drop = FALSE],
@@ -114,11 +130,12 @@ estimate_states <- function(fit, j, contrasts, wanted, measures, level, half_wei
       data.frame(measures$names[own, ], estimates, samples = sum(present))
     })
   })
-  found <- lapply(rlang::set_names(wanted), function(contrast) {
+  found <- lapply(rlang::set_names(names(planned)), function(contrast) {
     table <- do.call(rbind, lapply(tables, `[[`, contrast))
     untested <- setdiff(measures$names$population, table$population[!is.na(table$p.value)])
     list(table = table, note = if (length(untested) > 0) {
-      paste0("too few samples have ", listed(untested), " for a test.")
+      units <- if (is.null(fit$subjects)) "samples" else "subjects"
+      paste0("too few ", units, " in a group have ", listed(untested), " for a test.")
     })
   })
   found <- Filter(function(one) !is.null(one$table), found)

@@ -1,18 +1,20 @@
 # Names for populations that were found, from the lineage variables that define them.
 
-# Such as "CD3+ CD4+", with up to the `most` positive variables. Where names would be the same, some
-# get "CD4++" or "CD7dim".
+# Such as "CD3+ CD4+", with up to the `most` positive variables. Of populations that would share a
+# name, the first and largest keeps it, and the others say how they differ from that.
 population_names <- function(x, most = 3) {
   scores <- marker_scores(x)
-  signs <- matrix(apply(scores, 1, marker_signs, most), nrow(scores), byrow = TRUE)
+  specificity <- 1 - colSums(proportions(pooled_moments(x)$count) * (scores > 0))
+  signs <- matrix(apply(scores, 1, marker_signs, specificity, most), nrow(scores), byrow = TRUE)
   spell <- function(own) {
     # In the panel's order, related populations have like names.
-    shown <- order(c("++" = 1, "+" = 1, dim = 2, "-" = 3)[own], na.last = NA)
+    shown <- order(c("++" = 1, "+" = 1, lo = 2, dim = 2, "-" = 3)[own], na.last = NA)
     if (length(shown) > 0) paste0(colnames(scores)[shown], own[shown], collapse = " ") else "All"
   }
   for (round in seq_len(2 * most)) {
-    for (alike in Filter(function(i) length(i) > 1, members_of(apply(signs, 1, spell)))) {
-      signs[alike, ] <- distinguished(signs[alike, , drop = FALSE], scores[alike, , drop = FALSE])
+    names <- apply(signs, 1, spell)
+    for (i in which(duplicated(names))) {
+      signs[i, ] <- distinguished(signs[i, ], scores[i, ], scores[match(names[i], names), ])
     }
   }
   make.unique(apply(signs, 1, spell), sep = " #")
@@ -26,16 +28,16 @@ marker_scores <- function(x) {
   shares <- proportions(pooled$count)
   means <- pooled$mean[, lineage, drop = FALSE]
   colnames(means) <- marker_labels(x)[lineage]
-  above <- t(t(means) - apply(means, 2, positive_threshold, shares))
   # Discrete variables may not vary within populations at all.
   within <- sqrt(mean(colSums(shares * pooled$variance)[lineage]))
-  above / max(within, 0.01 * abs(above), .Machine$double.xmin)
+  unit <- max(within, 0.01 * apply(means, 2, function(own) diff(range(own))), .Machine$double.xmin)
+  t(t(means) - apply(means, 2, positive_threshold, shares, unit)) / unit
 }
 
 # Otsu's threshold for the populations' `values` of a variable. A marker of a rare population would
 # have it in the background, so it is at least a `part` of the way from there to the highest
-# population that is not `tiny`.
-positive_threshold <- function(values, shares, part = 0.4, tiny = 0.002) {
+# population that is not `tiny`, and at least one `unit`.
+positive_threshold <- function(values, shares, unit, part = 0.4, tiny = 0.002) {
   if (length(values) == 1) {
     return(values)
   }
@@ -46,23 +48,28 @@ positive_threshold <- function(values, shares, part = 0.4, tiny = 0.002) {
   low <- seq_len(which.max(between[-length(values)]))
   background <- stats::weighted.mean(values[low], shares[low])
   top <- max(prefer(values, shares >= tiny))
-  max(mean(values[max(low) + 0:1]), background + part * (top - background))
+  max(mean(values[max(low) + 0:1]), background + max(part * (top - background), unit))
 }
 
 # "+" for a population's clearest variables, or if it has none, "-" for those that it most clearly
-# lacks. The others are NA.
-marker_signs <- function(scores, most) {
-  sign <- if (any(scores > 0)) 1 else -1
-  clearest <- rank(-sign * scores, ties.method = "first") <= most & sign * scores > 0
-  ifelse(clearest, if (sign > 0) "+" else "-", NA_character_)
+# lacks. The others are NA. A variable counts by its `specificity`, the share of all rows that lack
+# it, and one that nearly all have is used only for want of another.
+marker_signs <- function(scores, specificity, most, least = 0.1) {
+  positive <- any(scores > 0)
+  strength <- if (positive) scores * specificity else -scores * (1 - specificity)
+  shown <- which(strength > 0 & rank(-strength, ties.method = "first") <= most)
+  shown <- prefer(shown, !positive | specificity[shown] >= least)
+  replace(rep(NA_character_, length(scores)), shown, if (positive) "+" else "-")
 }
 
-# The `signs` of populations with one name, raised for those that are high in the variable that
-# divides them most.
-distinguished <- function(signs, scores) {
-  widths <- apply(scores, 2, function(own) diff(range(own))) * !signs[1, ] %in% c("++", "dim")
-  k <- which.max(widths)
-  high <- widths[k] > 0 & scores[, k] > mean(range(scores[, k]))
-  signs[high, k] <- if (signs[1, k] %in% "+") "++" else ifelse(scores[high, k] > 0, "+", "dim")
+# A population's `signs`, with one more for the variable in which its `scores` differ most from
+# those of the `other` that has its name.
+distinguished <- function(signs, scores, other) {
+  higher <- scores > other
+  marks <- ifelse(
+    scores > 0, ifelse(higher, ifelse(signs %in% "+", "++", "+"), "lo"), ifelse(higher, "dim", "-")
+  )
+  gaps <- abs(scores - other) * (signs %in% c(NA, "+") | (signs %in% "-" & higher))
+  if (max(gaps) > 0) signs[which.max(gaps)] <- marks[which.max(gaps)]
   signs
 }

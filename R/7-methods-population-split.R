@@ -28,6 +28,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
 
 split_in_memory <- function(x, pops, rule) {
   codes <- Map(sample_codes, as.list(x), names(x), MoreArgs = list(rule))
+  warn_of_other_counts(codes, pops)
   lapply(seq_along(levels(pops)), function(k) {
     own <- lapply(codes, function(codes) which(codes == k))
     if (any(lengths(own) > 0)) {
@@ -36,6 +37,23 @@ split_in_memory <- function(x, pops, rule) {
       `attributes<-`(rows, attributes(part))
     }
   })
+}
+
+# A sample with the name and the rows of one that was counted should have the same counts.
+warn_of_other_counts <- function(codes, pops) {
+  known <- match(names(codes), names(pops))
+  counts <- population_moments(pops)$count
+  same <- which(lengths(codes) == effective_sizes(pops)[known] & !is.na(counts[1, known]))
+  differ <- Filter(x = same, function(j) {
+    any(abs(tabulate(codes[[j]], nlevels(pops)) - counts[, known[j]]) > 0.5)
+  })
+  if (length(differ) > 0) {
+    warn(c(
+      "{.val {first_few(names(codes)[differ])}} {?has/have} other counts than when the populations
+       were made.",
+      i = "Split the samples as they were then, before {.arg prepare}."
+    ))
+  }
 }
 
 # The transform has the counts of the samples that it knows by name. Others are read to count them.

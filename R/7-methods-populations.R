@@ -1,7 +1,7 @@
 #' Cell populations: find them, or count your own
 #'
-#' Puts every row of every sample into one population, and keeps each sample's count, means and
-#' variances in each. [hybrid_lm()] and [hybrid_effects()] then say which populations changed in
+#' Puts every cell (row) of every sample into one population, and keeps each sample's count, means
+#' and variances in each. [hybrid_lm()] and [hybrid_effects()] then say which populations changed in
 #' number (differential abundance), and which variables changed within them (differential state).
 #'
 #' The result is a [transform][hybrid_transform] whose shape is the populations' log shares,
@@ -12,7 +12,8 @@
 #'
 #' If the rows have labels, from `population` here or in [as_samples()] or [read_samples()], those
 #' are the populations, and the counts are exactly theirs. Rows whose label is missing or blank are
-#' counted and reported. They are in no population, and shares are of the other rows.
+#' counted and reported. They are in no population, and shares are of the other rows. Masses that
+#' are no whole numbers are scaled to the sample's number of rows.
 #'
 #' # Populations that are found
 #'
@@ -25,14 +26,14 @@
 #' 5. Each row belongs to the population of its nearest landmark.
 #'
 #' Populations come in order of size, and are named by the variables that are high in them, as in
-#' `"CD3+ CD4+"`. "High" is relative to the other populations, and is no gate. `"CD4++"` and
-#' `"CD7dim"` mark the higher of those that would share a name. Look at `plot()` before you trust
-#' one.
+#' `"CD3+ CD4+"`. "High" is relative to the other populations, and is no gate. If several would
+#' share a name, the largest keeps it. The others say how they differ from it: `"CD4++"` is
+#' brighter, `"CD4lo"` is weaker but positive, and `"CD7dim"` is brighter but not positive. A number
+#' such as `"#1"` is the last resort. Look at `plot()` before you trust a name.
 #'
 #' A population's *stability* is its mean Jaccard index with its counterpart in the seven other
-#' runs. Under 0.6 it is marked as unstable: it is then an arbitrary part of a continuum, or has
-#' very few rows. Ask for more populations than you expect, and merge them. [set.seed()] fixes the
-#' result.
+#' runs. Under 0.6 it is marked as unstable, and is then likely an arbitrary part of a larger one.
+#' Ask for more populations than you expect, and merge them. [set.seed()] fixes the result.
 #'
 #' # Naming and merging
 #'
@@ -60,6 +61,8 @@
 #'     distributions within it. The rows are as they were, so give `prepare` again. Samples in files
 #'     stay there. A sample that lacks a population is left out of it, with a message.
 #' @family models
+#' @name hybrid_populations
+#' @order 1
 #' @examples
 #' set.seed(1)
 #' types <- rbind(c(CD3 = 5, CD20 = 0, pS6 = 0), c(0, 5, 0), c(0, 0, 0))
@@ -145,13 +148,12 @@ inform_of_unlabelled <- function(x) {
 levels.hybrid_populations <- function(x) shape_of(x)$levels
 
 #' @rdname hybrid_populations
-#' @param value Character: a name or `NA` for each population. Or a named list of the old names that
-#'   each new one takes, in which case the others keep theirs.
+#' @param value Character: a name or `NA` for each population. Or, to change only some, new names
+#'   under the old ones, or a named list of the old names that each new one takes.
 #' @export
 `levels<-.hybrid_populations` <- function(x, value) {
   old <- levels(check_transform(x))
-  names <- if (is.list(value)) listed_names(value, old) else if (is.atomic(value)) value
-  names <- as.character(names)
+  names <- new_names(value, old)
   if (length(names) != length(old) || all(is.na(names)) || any(names %in% "")) {
     fail(c(
       "The populations need {length(old)} name{?s}, none of them empty and not all {.code NA}.",
@@ -165,7 +167,13 @@ levels.hybrid_populations <- function(x) shape_of(x)$levels
   regroup(x, match(names, levels), levels)
 }
 
-listed_names <- function(value, old) {
+# The new name of each of the `old` levels, from the user's `value`.
+new_names <- function(value, old) {
+  if (!is.list(value)) {
+    found <- match(names(value), old)
+    names <- if (is.atomic(value)) as.character(value)
+    return(if (length(found) > 0 && !anyNA(found)) replace(old, found, names) else names)
+  }
   found <- find_levels(unlist(value, use.names = FALSE), old, "value")
   if (!rlang::is_named(value) || anyDuplicated(found)) {
     fail("A list of names must itself be named, and must have no population twice.")
@@ -212,7 +220,7 @@ predict.hybrid_populations <- function(object, newdata, ..., type = c("transform
   if (check_choice(type, c("transform", "population")) == "transform") {
     return(predict.hybrid_transform(object, newdata, ..., threads = threads))
   }
-  check_dots(..., .allowed = "na")
+  check_dots(..., .allowed = c("na", "population"))
   if (missing(newdata)) fail("{.arg newdata} is missing. Give the rows of one sample.")
   shape <- shape_of(check_transform(object))
   rows <- prepared_rows(newdata, object, ...)
@@ -223,7 +231,7 @@ predict.hybrid_populations <- function(object, newdata, ..., type = c("transform
 fail_no_rule <- function() {
   fail(c(
     "These populations are labels, and the rows have none.",
-    i = "Give the rows' labels as {.arg population} when you read them. The nearest population's
+    i = "Give the rows' labels as {.arg population}. The nearest population's
          mean would not reproduce the gates."
   ))
 }

@@ -66,6 +66,9 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
   }
   model <- model()
   groups <- value_codes(variables)
+  # A visit is the same variable as its week.
+  is_term <- vapply(names(units), name_kind, "") == "time" & vapply(units, identical, TRUE, groups)
+  units <- units[!is_term]
   suspects <- Map(as_suspect, units, names(units), MoreArgs = list(groups, term, model))
   suspects <- Filter(x = unname(suspects), function(suspect) {
     !is.null(suspect) && (is.null(model$subjects) || !is_constant_in(suspect$unit, model$subjects))
@@ -92,10 +95,6 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
 # be mislabelled, and a patient's age grows a little between visits.
 as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
   kind <- name_kind(name)
-  # A visit is the same variable as its week.
-  if (kind == "time" && identical(unit, groups)) {
-    return(NULL)
-  }
   own <- centre_within(model$own, list(seq_along(unit)))
   between <- 1 - sum(centre_within(own, members_of(unit))^2) / sum(own^2)
   could_be_subject <- !kind %in% c("measure", "time") && max(unit) > most_levels

@@ -23,7 +23,7 @@ effect_views <- list(
     names = function(table) table$population
   ),
   state = list(
-    columns = c("population", "variable", "estimate", "adj.p.value", "samples"),
+    columns = c("population", "variable", "estimate", "std.error", "adj.p.value", "samples"),
     guide = "Estimates are changes in a variable's mean within a population.", noun = "states",
     names = function(table) paste(table$variable, "in", table$population)
   ),
@@ -36,9 +36,13 @@ effect_views <- list(
 #' @export
 print.hybrid_effects <- function(x, ...) {
   table <- tidy(x)
-  adjusted <- adjusted_p_values(x)
-  say("Effects of {x$term} by {x$by}: {sum(adjusted <= usual_level, na.rm = TRUE)} of
-       {nrow(table)} are significant at a false discovery rate of {percent(usual_level)}")
+  adjusted <- stats::na.omit(adjusted_p_values(x))
+  say(paste("Effects of {x$term} by {x$by}:", if (length(adjusted) == 0) {
+    "none can be tested"
+  } else {
+    "{sum(adjusted <= usual_level)} of {length(adjusted)} are significant at a false discovery rate
+     of {percent(usual_level)}"
+  }))
   view <- effect_views[[x$by]]
   single <- length(x$contrasts) == 1
   said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note)

@@ -2,7 +2,7 @@
 
 #' @rdname hybrid_effects
 #' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
-#'   or 10 variables if there are several contrasts. Of over five contrasts, the clearest are drawn.
+#'   or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
 #'   For `type = "samples"` it counts measures and is 6, and by component it counts contrasts.
 #' @param type `"estimates"` draws each estimate with its interval. `"samples"` draws each sample's
 #'   value by group, with the samples of a subject or block joined. Look at it before you trust an
@@ -74,17 +74,19 @@ clearest_contrasts <- function(object, most = 5) {
   intersect(object$contrasts, utils::head(unique(object$table$contrast), most))
 }
 
-draw_states <- function(object) {
-  clearest <- clearest_contrasts(object, most = 3)
-  table <- object$table[object$table$contrast %in% clearest, ]
+# It draws as many contrasts as fit in so many `columns`.
+draw_states <- function(object, columns = 48) {
   names <- object$samples$names
+  clearest <- clearest_contrasts(object, min(max(columns %/% length(unique(names$variable)), 1), 3))
+  table <- object$table[object$table$contrast %in% clearest, ]
   table$population <- factor(table$population, rev(unique(names$population)))
   table$variable <- factor(table$variable, unique(names$variable))
   table$contrast <- factor(table$contrast, clearest)
   significant <- table[which(table$adj.p.value <= usual_level), ]
   # The noise of a tiny population must not set the colours.
-  limit <- max(abs(c(significant$estimate, stats::quantile(abs(table$estimate), 0.95))))
-  table$shown <- pmax(pmin(table$estimate, limit), -limit)
+  clear <- table$estimate[which(table$p.value <= usual_level)]
+  limit <- max(abs(clear), stats::quantile(abs(table$estimate), 0.95))
+  table$shown <- replace(pmax(pmin(table$estimate, limit), -limit), is.na(table$p.value), NA)
   ggplot2::ggplot(table, ggplot2::aes(.data$variable, .data$population)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$shown), colour = "grey92", linewidth = 0.3) +
     ggplot2::geom_point(data = significant, size = 1) +
@@ -93,16 +95,22 @@ draw_states <- function(object) {
     })) +
     ggplot2::scale_fill_gradient2(
       "Change\nin mean",
-      low = cluster_colours[1], high = cluster_colours[2], limits = c(-1, 1) * limit
+      low = cluster_colours[1], high = cluster_colours[2], limits = c(-1, 1) * limit,
+      na.value = untested_colour
     ) +
-    ggplot2::scale_y_discrete(labels = function(names) shorten(names, 44)) +
+    ggplot2::scale_y_discrete(labels = function(names) shorten(names, 44), drop = FALSE) +
     ggplot2::labs(subtitle = paste("Effect of", object$term, "within populations")) +
     caption_of(
       paste0("Dots are significant at a false discovery rate of ", percent(usual_level), "."),
+      if (sum(!is.na(table$shown)) < nrow(names) * length(clearest)) "Grey was not tested.",
+      if (any(abs(table$estimate) > limit)) "Some uncertain changes lie beyond the colour scale.",
       shown_of(length(clearest), length(object$contrasts), "contrasts")
     ) +
-    tile_style()
+    tile_style() +
+    ggplot2::theme(panel.background = ggplot2::element_rect(fill = untested_colour))
 }
+
+untested_colour <- "grey75"
 
 # A contrast's name, broken before its joints if it is over so many characters `wide`.
 wrapped <- function(names, wide = 16) {

@@ -18,8 +18,8 @@ print.hybrid_populations <- function(x, ..., most = 30) {
   for (said in unlabelled_sentence(x)) say("{said}")
   writeLines("")
   shown <- data.frame(
-    population = marked_populations(table), share = share_labels(table$share),
-    count = big_number(round(table$count)), samples = table$samples
+    population = marked_populations(table), "mean share" = share_labels(table$share),
+    count = big_number(round(table$count)), samples = table$samples, check.names = FALSE
   )
   if (!shape$labelled) shown$stability <- sprintf("%.2f", table$stability)
   print(utils::head(shown, most), right = FALSE)

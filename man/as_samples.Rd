@@ -67,8 +67,9 @@ frequencies if they are whole numbers and not all equal. A message says so if no
 \item{compensate}{For a \code{flowSet}: \code{TRUE} or a spillover matrix, as in \code{\link[=read_samples]{read_samples()}}.}
 
 \item{population}{Character: the column of a table, or of a single-cell object's metadata, that
-holds each row's label, such as its cell type. \code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are
-kept as a factor, in each sample's \code{"population"} attribute.}
+holds each row's label, such as its cell type. Or a vector with a label for each row or cell.
+\code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are kept as a factor, in each sample's \code{"population"}
+attribute.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its

@@ -53,7 +53,7 @@ if most are stable, to subtract the median change.}
 \item{...}{\code{na = "omit"} gives no score to rows with a missing value.}
 
 \item{top}{Whole number: how many variables or landmarks to draw, the clearest. \code{NULL} takes 20,
-or 10 variables if there are several contrasts. Of over five contrasts, the clearest are drawn.
+or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
 For \code{type = "samples"} it counts measures and is 6, and by component it counts contrasts.}
 
 \item{type}{\code{"estimates"} draws each estimate with its interval. \code{"samples"} draws each sample's
@@ -134,13 +134,16 @@ balanced design the statistics are those of \code{limma::eBayes(trend = TRUE)}.
 By state, each population has its own weighted linear model of the samples that have it. A sample
 with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
 false discovery rate holds for the whole table. If the variables also defined the populations, a
-change of state may be one of a population's borders.
+change of state may be one of a population's borders. A contrast within subjects uses only those
+that have the population on both of its sides.
 
 These tests take the measures to be roughly normal. So with very few subjects they can find
 effects where the test of \code{\link[=hybrid_lm]{hybrid_lm()}}, which does not, cannot reach a small p-value.
 
 Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
-and no p-value smaller, than the sampling of rows alone would make it.
+and no p-value smaller, than the sampling of rows alone would make it. Where that limit applies,
+\code{std.error} and \code{statistic} are those of the larger error, \code{p.value} is the larger of the two,
+and \code{df} stays that of the model.
 }
 
 \section{Unequal row counts}{
@@ -175,7 +178,7 @@ Molecular Biology} 3, article 3.
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
-\code{\link{predict.hybrid_lm}()},
-\code{\link{split.hybrid_samples}()}
+\code{\link{hybrid_populations}()},
+\code{\link{predict.hybrid_lm}()}
 }
 \concept{models}

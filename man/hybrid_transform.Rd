@@ -44,8 +44,8 @@ can be changed on a ready transform.}
 
 \item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
 \code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
-same rows. It is stored, with the values of any variables that it uses. The stored
-copy is tried on the first sample, with a warning if it does not do the same.}
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if it does not do the same.}
 
 \item{rescale}{\code{TRUE} to then divide each variable by its standard deviation
 over all rows of all samples, so that no variable rules by its units alone.}

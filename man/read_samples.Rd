@@ -86,8 +86,9 @@ warning that names each such file and its fault. To find them, every file is rea
 embedding, such as \code{"X_pca"}. For an object in an rds file, as in \code{\link[=as_samples]{as_samples()}}.}
 
 \item{population}{Character: the column of a table, or of a single-cell object's metadata, that
-holds each row's label, such as its cell type. \code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are
-kept as a factor, in each sample's \code{"population"} attribute.}
+holds each row's label, such as its cell type. Or a vector with a label for each row or cell.
+\code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are kept as a factor, in each sample's \code{"population"}
+attribute.}
 }
 \value{
 Samples, as \code{\link[=as_samples]{as_samples()}} returns them.

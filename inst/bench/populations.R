@@ -66,23 +66,23 @@ spiked_study <- function(samples, count, change) {
 # For each method, which rows it finds at a false discovery rate of 5%.
 found_rows <- function(study, shifts) {
   x <- study$x
-  arm <- study$arm
+  sheet <- data.frame(arm = study$arm)
   rows <- do.call(rbind, x)
-  fit <- hybrid_lm(x ~ arm, shape = "abundance", replicates = 1)
+  fit <- hybrid_lm(x ~ arm, sheet, shape = "abundance", replicates = 1)
   regions <- tidy(hybrid_effects(fit, by = "region"))
   places <- as.matrix(regions[colnames(rows)])
   nearest <- max.col(rows %*% t(places) - rep(rowSums(places^2) / 2, each = nrow(rows)), "first")
   pops <- hybrid_populations(x, lineage = study$lineage)
   clusters <- our_clusters(x, pops)
-  fit <- hybrid_lm(pops ~ arm, replicates = 1)
+  fit <- hybrid_lm(pops ~ arm, sheet, replicates = 1)
   of_populations <- function(by) {
     table <- tidy(hybrid_effects(fit, by = by))
     clusters %in% table$population[which(table$adj.p.value <= 0.05)]
   }
   counts <- unclass(table(factor(nearest, seq_len(nrow(places))), study$owner))
-  design <- model.matrix(~arm)
+  design <- model.matrix(~arm, sheet)
   by_p <- function(p_values) (p.adjust(p_values, "BH") <= 0.05) %in% TRUE
-  counted <- edgeR::estimateDisp(edgeR::DGEList(counts), design, trend.method = "none")
+  counted <- edgeR::estimateDisp(edgeR::DGEList(counts), design)
   voomed <- limma::eBayes(limma::lmFit(limma::voom(counts, design), design))
   found <- list(
     region = by_p(regions$p.value)[nearest], population = of_populations("population"),

@@ -7,17 +7,17 @@ visited <- function(arms, visits, slopes = 0, d = 2, rows = function(arm) 100, s
   arm <- rep(1:2, arms)
   patient <- rep(seq_along(arm), visits[sample.int(length(visits), length(arm), TRUE)])
   sheet <- data.frame(patient, arm = factor(arm[patient]), weeks = sequence(tabulate(patient)))
-  own <- function(sd) (normal(length(arm), d) * sd)[patient, , drop = FALSE]
-  means <- own(spreads[arm]) + own(slopes) * sheet$weeks + normal(length(patient), d) / 2
+  own <- function(sd) matrix(rnorm(length(arm) * d, sd = sd), ncol = d)[patient, , drop = FALSE]
+  means <- own(spreads[arm]) + own(slopes) * sheet$weeks + rnorm(length(patient) * d) / 2
   widths <- exp(own(0.15))
   samples <- lapply(seq_along(patient), function(j) {
-    t(means[j, ] + widths[j, ] * t(skewed(rows(arm[patient[j]]), d)))
+    t(means[j, ] + widths[j, ] * t(matrix(rexp(rows(arm[patient[j]]) * d) - 1, ncol = d)))
   })
   list(sheet = sheet, samples = samples)
 }
 
 # The people of a collection, in units of the spread of the samples' means, and dealt to two `arms`.
-dealt <- function(name, column, arms) {
+dealt <- function(folder, name, column, arms) {
   if (length(folder) == 0) {
     return(NULL)
   }
@@ -37,9 +37,11 @@ repeated <- function(draw, size, model = ~arm, term = "arm") {
 }
 sloped <- function(arms) function() visited(arms, 3:8, slopes = 0.3)
 studies <- list(
-  "glucose_days, 5 against 14" = repeated(dealt("glucose_days", "label", c(5, 14)), 1.2),
-  "glucose_days, 9 against 10" = repeated(dealt("glucose_days", "label", c(9, 10)), 1),
-  "eeg_alcohol, 10 against 10" = repeated(dealt("eeg_alcohol", "info_subject", c(10, 10)), 0.6),
+  "glucose_days, 5 against 14" = repeated(dealt(folder, "glucose_days", "label", c(5, 14)), 1.2),
+  "glucose_days, 9 against 10" = repeated(dealt(folder, "glucose_days", "label", c(9, 10)), 1),
+  "eeg_alcohol, 10 against 10" = repeated(
+    dealt(folder, "eeg_alcohol", "info_subject", c(10, 10)), 0.6
+  ),
   "5 against 14, 3 to 8 visits" = repeated(function() visited(c(5, 14), 3:8), 1.2),
   "the same, and the 5 vary twice as much" = repeated(function() {
     visited(c(5, 14), 3:8, spreads = 2:1)
@@ -88,8 +90,9 @@ pooled_permanova <- function(study, drawn) {
     return(NA)
   }
   pooled <- lapply(split(drawn$samples, drawn$sheet$patient), do.call, what = rbind)
-  arm <- drawn$sheet$arm[!duplicated(drawn$sheet$patient)][order(unique(drawn$sheet$patient))]
-  vegan::adonis2(hybrid_dist(pooled, threads = 1) ~ arm, permutations = 199)[1, "Pr(>F)"]
+  formula <- reformulate("arm", "x", env = list2env(list(x = hybrid_dist(pooled, threads = 1))))
+  sheet <- drawn$sheet[match(names(pooled), drawn$sheet$patient), ]
+  vegan::adonis2(formula, sheet, permutations = 199)[1, "Pr(>F)"]
 }
 
 # Whether each test finds an effect of `size` on the mean of every variable.

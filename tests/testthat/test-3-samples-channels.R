@@ -185,3 +185,11 @@ test_that("files that are read lazily are compensated and linearized as a single
   weighted <- read_quietly(c(a = path, b = path), mass = "FSC-A")$b
   expect_identical(weighted, read_quietly(path, mass = "FSC-A")[[1]])
 })
+
+test_that("a gate leaves R's partial matching as it was", {
+  set.seed(1)
+  withr::local_options(warnPartialMatchDollar = FALSE)
+  options(warnPartialMatchDollar = NULL)
+  read_quietly(fcs_file(some_events()), gate = function(rows) rows[[1]] > 0)
+  expect_silent(list(lengths = 1)$length)
+})

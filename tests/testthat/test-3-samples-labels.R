@@ -15,6 +15,7 @@ test_that("labels come from tables, lists and files, and stay with their rows", 
   long <- write_samples(list(all = cells), ".csv", csv)
   expect_counts(as_samples(cells, "tube", population = "Type"), cells)
   expect_counts(as_samples(tables, population = "type"), cells)
+  expect_counts(as_samples(as.matrix(cells[-(1:2)]), cells$tube, population = cells$type), cells)
   expect_counts(read_quietly(folder, population = "type"), cells)
   expect_counts(as_samples(read_quietly(folder), population = "type"), cells)
   expect_counts(read_quietly(long, "tube", population = "type"), cells)
@@ -41,7 +42,7 @@ test_that("numbers in a channel are labels, and no variable", {
   }
   expect_refusal(typed_samples(cells, population = "CD3"), "text, a factor or whole numbers")
   expect_refusal(typed_samples(cells, population = "kind"), "no column \"kind\"")
-  expect_refusal(typed_samples(cells, population = cells$type), "name of a column")
+  expect_refusal(typed_samples(cells, population = 1:3), "name of a column")
 })
 
 test_that("labels come from single-cell objects", {
@@ -52,6 +53,7 @@ test_that("labels come from single-cell objects", {
   values <- t(abs(cells[colnames(cell_types)]))
   seurat <- quietly(SeuratObject::CreateSeuratObject(values, meta.data = cells[1:4]))
   expect_counts(quietly(as_samples(seurat, "tube", population = "type")), cells)
+  expect_counts(quietly(as_samples(seurat, cells$tube, population = cells$type)), cells)
   SeuratObject::Idents(seurat) <- cells$type
   expect_counts(quietly(as_samples(seurat, "tube", population = "ident")), cells)
   skip_if_not_installed("SingleCellExperiment")

@@ -78,8 +78,24 @@ test_that("state is weighted by the cells, on the samples that have them, with s
     cluster <- if (paired) own$patient else own$sample
     peer <- clubSandwich::coef_test(lm(root * pS6 ~ 0 + columns, own), "CR2", cluster = cluster)
     expect_equal(c(ours$estimate, ours$std.error), c(peer$beta[2], peer$SE[2]))
-    expect_match(effects$note, "too few samples have lone")
+    expect_match(effects$note, "too few .* have lone")
   }
+})
+
+test_that("a paired change of state never takes in the differences between subjects", {
+  set.seed(6)
+  cells <- typed_cells()
+  cells <- cells[cells$type != "B" | !cells$tube %in% sprintf("t%02d", c(1, 3, 6, 8)), ]
+  cells <- cells[cells$type != "T8" | cells$tube %in% sprintf("t%02d", c(1, 3, 5, 8, 10, 12)), ]
+  run <- function(offset) {
+    cells$pS6 <- cells$pS6 + offset * (cells$patient == "p1")
+    fit <- hybrid_lm(labelled_pops(cells) ~ condition + (1 | patient), replicates = 1)
+    expect_warning(hybrid_effects(fit, by = "population", reference = "T8"), "under 10 rows in 6")
+    hybrid_effects(fit, by = "state")
+  }
+  effects <- quietly(run(10))
+  expect_equal(tidy(effects), tidy(quietly(run(0))))
+  expect_match(effects$note, "too few subjects in a group have T8", all = FALSE)
 })
 
 test_that("contrasts and every plot work for both", {

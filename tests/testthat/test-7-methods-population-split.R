@@ -25,6 +25,8 @@ test_that("each population's rows are samples, in memory and in files", {
       expect_equal(narrow[[3]]$mean[[1]], -mean(cells$pS6[cells$tube == "t04" & cells$type == "B"]))
     }
   }
+  squashed <- as_samples(lapply(x, asinh))
+  expect_warning(suppressMessages(split(squashed, found)), "other counts")
   later <- suppressMessages(split(files, found[1]))
   expect_identical(lapply(later$B, c), expected)
 })

@@ -23,6 +23,16 @@ test_that("arbitrary parts of one cloud are unstable, and have distinct names", 
   expect_output(print(pops), "\\* Unstable")
 })
 
+test_that("the largest keeps the plain name, and a marker that all have is left out", {
+  set.seed(9)
+  types <- rbind(
+    c(CD45 = 8, CD4 = 5, CD8 = 0, CD7 = 0), c(8, 0, 5, 0), c(8, 5, -4, 0), c(8, 0, 9, 0), 0
+  )
+  tube <- function() types[rep(1:5, c(500, 300, 40, 30, 20)), ] + normal_rows(890, 4) / 4
+  pops <- hybrid_populations(list(tube(), tube()), 5)
+  expect_identical(levels(pops)[1:4], c("CD4+", "CD8+", "CD4+ CD8-", "CD8++"))
+})
+
 test_that("merging needs no rows, and gives what merged labels give", {
   set.seed(3)
   cells <- typed_cells()
@@ -32,6 +42,7 @@ test_that("merging needs no rows, and gives what merged labels give", {
   levels(pops)[levels(pops) %in% c("T4", "T8")] <- "T"
   levels(listed) <- list(T = c("T4", "t8"))
   expect_identical(listed, pops)
+  expect_identical(levels(`levels<-`(pops, c(T = "t", B = "b"))), tolower(levels(pops)))
   levels(pops)[levels(pops) == "other"] <- NA
   cells$type <- c(B = "B", T4 = "T", T8 = "T", other = "")[cells$type]
   direct <- labelled_pops(cells)
@@ -56,7 +67,7 @@ test_that("populations are a transform, for every method", {
     expect_equal(c(pops[1:5], predict(pops, x[6:12])), pops)
     expect_same_groups(unname(hybrid_kmeans(pops, 2)$cluster), condition)
     expect_same_groups(unname(cutree(hybrid_hclust(pops), 2)), condition)
-    expect_identical(tail(colnames(as.matrix(pops)), 4), paste0("shape_", levels(pops)))
+    expect_identical(tail(colnames(as.matrix(pops)), 3), paste0("shape_", levels(pops)[-4]))
     both <- tidy(c(hybrid_barycenter(pops), pops[1]))
     expect_identical(is.na(both$count), rep(c(TRUE, FALSE), each = 4))
     expect_equal(sum(both$share), 2)
@@ -118,6 +129,8 @@ test_that("what cannot be done is refused", {
   pops <- labelled_pops(cells)
   expect_refusal(predict(pops, x), "No row of \"t01\"")
   expect_refusal(predict(pops, x[1], type = "population"), "would not reproduce the gates")
+  rows <- predict(pops, cells[1:9, ], type = "population", population = "type")
+  expect_identical(as.character(rows), cells$type[1:9])
   cells$type[1] <- "NK"
   expect_warning(predict(pops, typed_samples(cells, population = "type")), "\"NK\" is new")
 })
