@@ -5,8 +5,10 @@ folder <- data_folder()
 parts <- commandArgs(trailingOnly = TRUE)[-1]
 if (length(parts) == 0) parts <- c("types", "tests", "cost")
 options(hybridwass.threads = 1)
+# All collections of cells with 14 or more samples of 500 or more.
 cytometry <- c(
-  "aml", "activation", "covid_scrna", "ddpr_all", "cord_dnt", "gbm", "hipc_tcell", "wnv_marrow"
+  "aml", "plate", "activation", "covid_scrna", "ddpr_all", "cord_dnt", "gbm", "hipc_tcell",
+  "wnv_marrow"
 )
 
 # Each row's population, for all samples in turn.
@@ -129,6 +131,7 @@ if ("tests" %in% parts) {
       cytometry, spiked_scores, trials$samples[i], trials$change[i], trials$runs[i],
       mc.preschedule = FALSE
     )
+    if (i == 1) print_table(data.frame(cytometry, round(t(vapply(own, rowMeans, double(4))), 2)))
     rowMeans(do.call(cbind, own))[1:6]
   }))
   colnames(scores) <- c("region", "population", "edgeR", "limma", "state", "limma, state")
