@@ -151,9 +151,10 @@ fail_text <- function(values, column, name) {
       "Its row {culprit} holds {.val {as.character(values[culprit])}}."
     },
     i = "Convert it to numbers, or leave it out with {.arg vars}.",
-    i = "If it holds each row's cell type, name it in {.arg population}.",
     i = if (identical(name, "1")) {
       "If it tells the samples of a long table apart, name it in {.arg group}."
+    } else if (is.atomic(values) && !any(grepl("^\\W*[0-9]", values, useBytes = TRUE))) {
+      "If it holds each row's cell type, name it in {.arg population}."
     }
   ))
 }
