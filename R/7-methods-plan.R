@@ -27,7 +27,11 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL) {
 }
 
 check_model_size <- function(count) {
-  check_limit(count, "model", "samples in a model", "Fit {.fn lm} to {.fn as.matrix}.")
+  check_limit(
+    count, "model", "samples in a model",
+    "Fit {.fn lm} to {.fn as.matrix}, or {.arg group} the rows into fewer samples, such as one for
+     each subject."
+  )
 }
 
 # Each term's `plain` design, and the `designs` that are tested.
