@@ -188,8 +188,6 @@ test_that("files that are read lazily are compensated and linearized as a single
 
 test_that("a gate leaves R's partial matching as it was", {
   set.seed(1)
-  withr::local_options(warnPartialMatchDollar = FALSE)
-  options(warnPartialMatchDollar = NULL)
   read_quietly(fcs_file(some_events()), gate = function(rows) rows[[1]] > 0)
   expect_silent(list(lengths = 1)$length)
 })
