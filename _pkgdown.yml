@@ -20,6 +20,8 @@ reference:
     contents:
       [hybrid_effects, plot_contrast, plot_boxplots, plot_barycenters, hybrid_barycenter,
        hybrid_points]
+  - title: Can the samples predict an outcome?
+    contents: [hybrid_learn]
   - title: What do I send to a colleague?
     contents: [hybrid_report, hybridwass-plots, tidiers, as.matrix.hybrid_transform]
   - title: Replicating the paper

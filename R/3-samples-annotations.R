@@ -66,7 +66,7 @@ match_annotation <- function(labels, names, arg, columns = NULL) {
 fail_survival <- function(name) {
   fail(c(
     "{.field {name}} is a survival time, which may be censored. It cannot be a term or a label.",
-    i = "Make it the response: fit a Cox model to {.fn as.matrix} of the transform, or to the scores
+    i = "Make it the response: predict it with {.fn hybrid_learn}, or fit a Cox model to the scores
          of {.fn hybrid_pca}."
   ))
 }

@@ -170,9 +170,10 @@ shape_show.shape_abundance <- function(shape, features, variables) {
   stats::setNames(c(from_log_shares(features[[1]], shape)), landmark_names(shape))
 }
 
-landmark_names <- function(shape) {
-  shape$levels %||% rownames(shape$landmarks) %||% paste0("L", seq_len(ncol(shape$places)))
-}
+# The names of a shape's populations or of the user's landmarks, or NULL.
+given_names <- function(shape) shape$levels %||% rownames(shape$landmarks)
+
+landmark_names <- function(shape) given_names(shape) %||% paste0("L", seq_len(ncol(shape$places)))
 
 #' @export
 shape_landmarks.shape_abundance <- function(shape, variables) {

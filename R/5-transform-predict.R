@@ -16,12 +16,18 @@ predict.hybrid_transform <- function(object, newdata, ...,
 
 # Samples, or a transform in the same space, as a transform like the `model`.
 place_in <- function(model, x, runtime) {
-  model$fitted <- if (is_transform(x)) x$fitted
   if (is_transform(x)) {
     check_same_space(model, check_transform(x))
+    model$fitted <- x$fitted
     model$adjusted <- x$adjusted
     return(with_triples(widen_range(model, x$range), whole_triples(x), x$info))
   }
+  place_further(model, x, runtime)$x
+}
+
+# The same for samples, as `x`, with what the `riders` have `found`.
+place_further <- function(model, x, runtime, riders = list()) {
+  model$fitted <- NULL
   if (!is.null(model$adjusted)) {
     warn(c(
       "The new samples are not adjusted for {.field {model$adjusted$remove}}, as the old ones are.",
@@ -32,8 +38,9 @@ place_in <- function(model, x, runtime) {
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
   rlang::local_options(hybridwass.threads = runtime$threads)
-  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime)$x
-  with_triples(placed, placed$triples, with_known_key(sample_info(x), model))
+  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime, riders = riders)
+  placed$x <- with_triples(placed$x, placed$x$triples, with_known_key(sample_info(x), model))
+  placed
 }
 
 # Samples that the `model` knows by name have the value of its one `group` column.

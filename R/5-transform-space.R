@@ -3,39 +3,54 @@
 
 # The first pass. Returns the `space`, its `dimension` and the `width` of a triple in it, the
 # prepared `samples`, and their `records` if there was any need to read them, or if those are
-# `wanted`. A record's moments are those before rescaling.
+# `wanted`. A record's moments are those before rescaling. For each of the study's `subsets` of the
+# samples there is one of the `subspaces`, on which no other sample has had any effect.
 fit_space <- function(study, runtime, wanted = FALSE) {
   samples <- study$x
   preparation <- list(variables = variables_of(first_rows(samples)), fun = study$prepare)
   if (!is.null(study$prepare)) samples <- prepare_samples(samples, preparation)
   variables <- variables_of(first_rows(samples))
   needs <- shape_needs(study$shape, variables)
-  check_transform_size(length(samples), needs, variables)
-  check_k(study$shape$tangents %||% 1, length(samples), "tangents")
+  check_transform_size(length(samples) * (1 + length(study$subsets)), needs, variables)
+  check_k(study$shape$tangents %||% 1, min(length(samples), lengths(study$subsets)), "tangents")
   if (isTRUE(needs$revisit) && is_small(samples)) samples <- in_memory(samples)
   screened <- study$rescale || (needs$fit && isTRUE(needs$screened))
-  survey <- if (any(needs$fit, study$rescale, wanted)) {
-    pooling <- if (isTRUE(needs$even)) even_pool else sized_pool
-    survey_samples(samples, pooling, needs$pool, screened, runtime)
+  pass <- if (any(needs$fit, study$rescale, wanted)) {
+    (if (isTRUE(needs$even)) even_pool else sized_pool)(samples, needs$pool, runtime)
   }
+  fit_to <- function(members, runtime) {
+    survey <- if (!is.null(pass)) survey_samples(pass, samples, members, screened)
+    fit_to_survey(survey, samples[members], study, preparation, runtime)
+  }
+  seeds <- draw_seeds(length(study$subsets))
+  subspaces <- lapply(seq_along(seeds), function(k) {
+    step <- within_step(runtime, k, seeds)
+    with_own_seed(quietly(fit_to(study$subsets[[k]], step)$space), seeds[k])
+  })
+  c(fit_to(seq_along(samples), runtime), list(
+    subspaces = subspaces, dimension = length(variables), width = triple_width(needs, variables)
+  ))
+}
+
+# The `space`, the `samples` as it prepares them, and their `records`. So far the samples have had
+# only the study's `preparation`, without any rescaling.
+fit_to_survey <- function(survey, samples, study, preparation, runtime) {
+  variables <- variables_of(first_rows(samples))
   records <- survey$moments
   if (study$rescale) {
     preparation$spreads <- pooled_spreads(take_bundle(records, survey$heard), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
-    survey$samples <- samples
   }
+  survey$samples <- samples
   survey$trim <- study$trim
   survey$pass <- function(members, task, bundle, shared = NULL) {
     over_samples(samples[members], task, bundle, runtime, shared)
   }
   shape <- shape_fit(study$shape, survey, variables, runtime)
-  list(
-    space = list(preparation = preparation, variables = variables, shape = shape),
-    samples = samples, records = records, dimension = length(variables),
-    width = triple_width(needs, variables)
-  )
+  space <- list(preparation = preparation, variables = variables, shape = shape)
+  list(space = space, samples = samples, records = records)
 }
 
 # Whether files may as well be held in memory.
@@ -57,10 +72,12 @@ check_transform_size <- function(count, needs, variables) {
 }
 
 # A rider is further work that the second pass does on the samples while it has them. Its
-# task(samples, bundle, runtime, like) gets its part of the `bundle`, to which each sample's
-# `inflation` and a random `seed` are added, and a transform `like` theirs. It returns a bundle or
-# NULL.
-new_rider <- function(task, ...) list(task = task, bundle = list(...))
+# task(samples, bundle, runtime, like) gets its part of the `bundle`, to which the samples'
+# `records` and a random `seed` for each are added, and a transform `like` theirs. Any `.setting`,
+# which all samples share, follows as one more argument. The task returns a bundle or NULL.
+new_rider <- function(task, ..., .setting = NULL) {
+  list(task = task, bundle = list(...), setting = .setting)
+}
 
 # The second pass. Returns the transform `x` of prepared samples in the space of `like`, with its
 # shape not yet settled, and what each of the `riders` has `found`.
@@ -70,7 +87,9 @@ place_samples <- function(like, samples, runtime, records = NULL, riders = list(
     seed = if (length(riders) > 0) draw_seeds(length(samples)),
     riders = lapply(riders, `[[`, "bundle")
   )
-  shared <- list(like = with_triples(like, list()), tasks = lapply(riders, `[[`, "task"))
+  shared <- list(
+    like = with_triples(like, list()), riders = lapply(riders, `[`, c("task", "setting"))
+  )
   found <- over_samples(samples, place_batch, bundle, runtime, shared)
   x <- widen_range(with_triples(like, found$triples), cbind(found$lowest, found$highest))
   list(x = x, found = found$riders)
@@ -124,11 +143,14 @@ place_batch <- function(samples, bundle, runtime, shared) {
   space <- shared$like$space
   samples <- align_to(as.list(samples), space$variables, "the transform")
   records <- bundle$records %||% sample_records(samples, runtime)
-  known <- list(seed = bundle$seed, inflation = records$inflation)
-  riders <- Map(shared$tasks, bundle$riders, f = function(task, own) {
-    task(samples, c(own, known), without_progress(runtime), shared$like)
+  known <- list(seed = bundle$seed, records = records)
+  steps <- seq_len(1 + length(shared$riders))
+  riders <- Map(shared$riders, bundle$riders, steps[-1] - 1, f = function(rider, own, step) {
+    arguments <- list(samples, c(own, known), within_step(runtime, step, steps), shared$like)
+    rlang::exec(rider$task, !!!arguments, !!!Filter(Negate(is.null), list(rider$setting)))
   })
-  triples <- triples_of(samples, records, bundle$draws, runtime, space)
+  last <- within_step(runtime, length(steps), steps)
+  triples <- triples_of(samples, records, bundle$draws, last, space)
   c(list(triples = triples, riders = riders), records[c("lowest", "highest")])
 }
 

@@ -1,24 +1,24 @@
 # The first pass over the samples: what a space is fitted to.
 
-# The samples' `moments`, the positions of those that are `heard` in fitting the space, and a
-# `pool` of about `size` of their random rows, with each row's `owner`. Unless `screened`, all are
-# heard. The `pooling` is sized_pool() or even_pool().
-survey_samples <- function(samples, pooling, size, screened, runtime) {
-  pass <- pooling(samples, size, runtime)
-  moments <- pass$moments
-  moments[c("sketch", "labels")] <- NULL
-  heard <- seq_along(samples)
+# The survey of those samples that are its `members`, from the first `pass` over all: what
+# sized_pool() or even_pool() gave. It has their `moments`, the positions of those that are `heard`
+# in fitting the space, and a `pool` of their random rows, with each row's `owner`. Unless
+# `screened`, all are heard.
+survey_samples <- function(pass, samples, members, screened) {
+  moments <- take_bundle(pass$moments[setdiff(names(pass$moments), c("sketch", "labels"))], members)
+  heard <- seq_along(members)
   wild <- if (screened) wild_samples(moments)
   if (NROW(wild) > 0) {
-    heard <- sound_samples(wild, length(samples))
-    culprits <- name_variables(wild, names(samples), variables_of(first_rows(samples)))
-    warn_of_wild(culprits, left_out = length(heard) < length(samples))
+    heard <- sound_samples(wild, length(members))
+    culprits <- name_variables(wild, names(samples)[members], variables_of(first_rows(samples)))
+    warn_of_wild(culprits, left_out = length(heard) < length(members))
   }
-  c(list(samples = samples, moments = moments, heard = heard), pass$draw(heard))
+  drawn <- pass$draw(members[heard])
+  list(moments = moments, heard = heard, pool = drawn$pool, owner = match(drawn$owner, members))
 }
 
-# Reads the samples once. Returns their `moments`, and draw(heard), which gives the `pool` and
-# each row's `owner`. Samples give rows in proportion to their sizes.
+# Reads the samples once. Returns their `moments`, and draw(heard), which gives a `pool` of about
+# `size` rows and each one's `owner`. Samples give rows in proportion to their sizes.
 sized_pool <- function(samples, size, runtime) {
   positions <- stats::runif(size)
   # Files tell their sizes only when read. So that none is read again, each gives its rows at

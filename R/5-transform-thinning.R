@@ -5,7 +5,7 @@ thinning_rider <- function(size) new_rider(thin_batch_to, size = size, id = seq_
 
 thin_batch_to <- function(samples, bundle, runtime, like) {
   place_parts(samples, which(!is.na(bundle$size)), bundle, runtime, like, function(rows, j) {
-    list(thinned_rows(rows, bundle$size[j], bundle$inflation[j] > 1))
+    list(thinned_rows(rows, bundle$size[j], bundle$records$inflation[j] > 1))
   })
 }
 
@@ -32,7 +32,7 @@ halve_batch <- function(samples, bundle, runtime, like) {
     rows <- samples[[j]]
     sizes <- halved_sizes(count_draws(rows), seq_len(bundle$steps[j]))
     with_own_seed(seed = bundle$seed[j], unlist(lapply(sizes, function(size) {
-      rows <<- thinned_rows(rows, size, bundle$inflation[j] > 1)
+      rows <<- thinned_rows(rows, size, bundle$records$inflation[j] > 1)
       unbiased_spreads(rows, runtime)
     })))
   }))

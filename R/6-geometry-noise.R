@@ -180,7 +180,7 @@ noise_riders <- function(fit, most_rows = 1e4, pairs_in_one = 12, most_numbers =
 halves_batch <- function(samples, bundle, runtime, like) {
   chosen <- which(vapply(samples, count_draws, 1) >= 4)
   place_parts(samples, chosen, bundle, runtime, like, function(rows, j) {
-    serial <- bundle$inflation[j] > 1
+    serial <- bundle$records$inflation[j] > 1
     unlist(recursive = FALSE, lapply(seq_len(bundle$pairs[j]), function(pair) {
       if (!has_counts(rows)) rows <- thinned_rows(rows, bundle$most[j], serial)
       split_sample(rows, count_draws(rows) %/% 2, serial)

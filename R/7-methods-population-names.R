@@ -1,10 +1,11 @@
 # Names for populations that were found, from the lineage variables that define them.
 
 # Such as "CD3+ CD4+", with up to the `most` positive variables. Of populations that would share a
-# name, the first and largest keeps it, and the others say how they differ from that.
-population_names <- function(x, most = 3) {
-  scores <- marker_scores(x)
-  specificity <- 1 - colSums(proportions(pooled_moments(x)$count) * (scores > 0))
+# name, the first and largest keeps it, and the others say how they differ from that. The `means`
+# have a row for each population, and `within` is the typical standard deviation within one.
+population_names <- function(means, shares, within, most = 3) {
+  scores <- marker_scores(means, shares, within)
+  specificity <- 1 - colSums(shares * (scores > 0))
   signs <- matrix(apply(scores, 1, marker_signs, specificity, most), nrow(scores), byrow = TRUE)
   spell <- function(own) {
     # In the panel's order, related populations have like names.
@@ -20,16 +21,20 @@ population_names <- function(x, most = 3) {
   make.unique(apply(signs, 1, spell), sep = " #")
 }
 
-# How far each population is above each lineage variable's threshold. The unit is the typical
-# standard deviation within populations, which all variables share, as they do in the clustering.
-marker_scores <- function(x) {
+# The same for a transform of populations.
+lineage_names <- function(x) {
   lineage <- shape_of(x)$lineage
   pooled <- pooled_moments(x)
   shares <- proportions(pooled$count)
   means <- pooled$mean[, lineage, drop = FALSE]
   colnames(means) <- marker_labels(x)[lineage]
+  population_names(means, shares, sqrt(mean(colSums(shares * pooled$variance)[lineage])))
+}
+
+# How far each population is above each variable's threshold. All variables share one unit, as they
+# do in the clustering.
+marker_scores <- function(means, shares, within) {
   # Discrete variables may not vary within populations at all.
-  within <- sqrt(mean(colSums(shares * pooled$variance)[lineage]))
   unit <- max(within, 0.01 * apply(means, 2, function(own) diff(range(own))), .Machine$double.xmin)
   t(t(means) - apply(means, 2, positive_threshold, shares, unit)) / unit
 }

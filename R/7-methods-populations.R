@@ -103,7 +103,7 @@ hybrid_populations <- function(x, k = 20, lineage = NULL, ...,
     inform("There {cli::qty(nlevels(x))}{?is/are} only {nlevels(x)} population{?s}, since the rows
             are too few or too alike for {k}.")
   }
-  `levels<-`(x, population_names(x))
+  `levels<-`(x, lineage_names(x))
 }
 
 check_population_arguments <- function(k, lineage, given) {

@@ -53,6 +53,10 @@ cpp_permuted_fits <- function(gram, basis, tested, orders, settings) {
     .Call(`_hybridwass_cpp_permuted_fits`, gram, basis, tested, orders, settings)
 }
 
+cpp_kernel_ridge <- function(kernel, penalties, responses, members, settings) {
+    .Call(`_hybridwass_cpp_kernel_ridge`, kernel, penalties, responses, members, settings)
+}
+
 cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
     .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
 }
@@ -63,6 +67,10 @@ cpp_permutation_maps <- function(subsamples, standardizers, atoms, neighbors, se
 
 cpp_marginal_means <- function(samples, standardizers, edges, settings) {
     .Call(`_hybridwass_cpp_marginal_means`, samples, standardizers, edges, settings)
+}
+
+cpp_quantiles <- function(samples, probabilities, settings) {
+    .Call(`_hybridwass_cpp_quantiles`, samples, probabilities, settings)
 }
 
 cpp_monomial_moments <- function(samples, chain, degree, settings) {

@@ -162,6 +162,7 @@ inference with clustered errors. \emph{Review of Economics and Statistics} 90, 4
 Other models: 
 \code{\link{hybrid_adjust}()},
 \code{\link{hybrid_effects}()},
+\code{\link{hybrid_learn}()},
 \code{\link{hybrid_populations}()}
 }
 \concept{models}

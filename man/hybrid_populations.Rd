@@ -161,6 +161,7 @@ hybrid_test(split(tubes, pops)[["B cells"]], "condition", subject = "patient")
 Other models: 
 \code{\link{hybrid_adjust}()},
 \code{\link{hybrid_effects}()},
+\code{\link{hybrid_learn}()},
 \code{\link{predict.hybrid_lm}()}
 }
 \concept{models}

@@ -168,6 +168,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_kernel_ridge
+Rcpp::List cpp_kernel_ridge(SEXP kernel, const std::vector<double>& penalties, SEXP responses, const Rcpp::List& members, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_kernel_ridge(SEXP kernelSEXP, SEXP penaltiesSEXP, SEXP responsesSEXP, SEXP membersSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type penalties(penaltiesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type responses(responsesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kernel_ridge(kernel, penalties, responses, members, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_transport_maps
 SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
@@ -205,6 +219,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type edges(edgesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_marginal_means(samples, standardizers, edges, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_quantiles
+SEXP cpp_quantiles(const Rcpp::List& samples, const std::vector<double>& probabilities, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_quantiles(SEXP samplesSEXP, SEXP probabilitiesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type probabilities(probabilitiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_quantiles(samples, probabilities, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -452,9 +478,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_fcs_events", (DL_FUNC) &_hybridwass_cpp_fcs_events, 4},
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
+    {"_hybridwass_cpp_kernel_ridge", (DL_FUNC) &_hybridwass_cpp_kernel_ridge, 5},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
+    {"_hybridwass_cpp_quantiles", (DL_FUNC) &_hybridwass_cpp_quantiles, 3},
     {"_hybridwass_cpp_monomial_moments", (DL_FUNC) &_hybridwass_cpp_monomial_moments, 4},
     {"_hybridwass_cpp_landmark_shares", (DL_FUNC) &_hybridwass_cpp_landmark_shares, 4},
     {"_hybridwass_cpp_landmark_scores", (DL_FUNC) &_hybridwass_cpp_landmark_scores, 5},

@@ -1,5 +1,6 @@
 // Bindings: the linear algebra of models.
 #include "convert.h"
+#include "core/algebra/ridge.h"
 #include "core/geometry/permuted_fit.h"
 
 using namespace hybridwass;
@@ -39,5 +40,33 @@ Rcpp::List cpp_permuted_fits(SEXP gram, SEXP basis, int tested,
         model.fit({&rows[r * size], size}, runtime.kernels(), residuals[r]);
   });
   return Rcpp::List::create(Rcpp::Named("explained") = explained,
+                            Rcpp::Named("residuals") = residuals.matrix());
+}
+
+// A column of `coefficients` and of `residuals` for each penalty. `members`
+// lists the rows of each group.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_kernel_ridge(SEXP kernel, const std::vector<double>& penalties,
+                            SEXP responses, const Rcpp::List& members,
+                            const Rcpp::List& settings) {
+  const MatrixView products = view_matrix(kernel);
+  const MatrixView values = view_matrix(responses);
+  const Index size = values.rows();
+  require(products.rows() == size && products.cols() == size,
+          "a product for each pair of rows");
+  std::vector<Indices> groups;
+  for (const Rcpp::IntegerVector rows : members) {
+    groups.push_back(to_indices(rows, size));
+  }
+  const Columns coefficients((size + 1) * values.cols(), size_of(penalties));
+  const Columns residuals(values.size(), size_of(penalties));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(penalties), [&](Index k) {
+    const Ridge fit =
+        kernel_ridge(products, penalties[k], values, groups, runtime);
+    coefficients.set(k, fit.coefficients);
+    residuals.set(k, fit.residuals);
+  });
+  return Rcpp::List::create(Rcpp::Named("coefficients") = coefficients.matrix(),
                             Rcpp::Named("residuals") = residuals.matrix());
 }

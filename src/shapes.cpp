@@ -76,6 +76,20 @@ SEXP cpp_marginal_means(const Rcpp::List& samples,
   return means.matrix();
 }
 
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_quantiles(const Rcpp::List& samples,
+                   const std::vector<double>& probabilities,
+                   const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  const Columns quantiles(size_of(probabilities) * views[0].rows.cols(),
+                          size_of(views));
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(size_of(views), [&](Index j) {
+    quantiles.set(j, marginal_quantiles(views[j], probabilities, runtime));
+  });
+  return quantiles.matrix();
+}
+
 // `chain` holds the samples' standardizers for each round of monomials.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_monomial_moments(const Rcpp::List& samples,

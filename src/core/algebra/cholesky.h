@@ -13,12 +13,17 @@ namespace hybridwass {
 
 class Cholesky {
  public:
+  // The matrix is L L'. It may stand on top of further rows, B.
   explicit Cholesky(const Matrix& matrix,
                     const Kernels& kernels = portable_kernels());
 
   Vector solve(Vector right) const;
 
+  // The inverse of L, times B'.
+  Matrix whitened() const;
+
  private:
+  Index rows_;
   Index size_;
   Buffer lower_;  // with padded columns
 };

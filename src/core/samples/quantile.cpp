@@ -5,15 +5,22 @@
 #include <utility>
 
 #include "core/base/power_mean.h"
+#include "core/base/sort.h"
 
 namespace hybridwass {
+namespace {
+
+// Shares of the mass that are within this ratio differ by rounding.
+constexpr double kSameEnd = 1 + 4 * std::numeric_limits<double>::epsilon();
+
+}  // namespace
 
 QuantileFunction::QuantileFunction(std::vector<double> values,
                                    Span<double> mass)
     : values_(std::move(values)), ends_(values_.size()) {
   const Index size = size_of(values_);
   if (mass.size() == 0) {
-    std::sort(values_.begin(), values_.end());
+    sort_values(values_);
     std::iota(ends_.begin(), ends_.end(), 1.0);
   } else {
     std::vector<std::pair<double, double>> points(size);
@@ -33,6 +40,15 @@ QuantileFunction::QuantileFunction(std::vector<double> values,
   for (double& end : ends_) end /= total;
 }
 
+double QuantileFunction::at(double probability) const {
+  const auto step = [&](double share) {
+    return std::lower_bound(ends_.begin(), ends_.end() - 1, share) -
+           ends_.begin();
+  };
+  const double below = values_[step(probability / kSameEnd)];
+  return below + (values_[step(probability * kSameEnd)] - below) / 2;
+}
+
 void QuantileFunction::cell_means(Span<double> edges, double* out) const {
   Index step = 0;
   for (Index cell = 0; cell + 1 < edges.size(); ++cell) {
@@ -50,15 +66,13 @@ void QuantileFunction::cell_means(Span<double> edges, double* out) const {
 
 double QuantileFunction::wasserstein(const QuantileFunction& other, double p,
                                      double trim) const {
-  // Steps that end this close differ by rounding, which a high power would
-  // magnify into a real distance.
-  constexpr double kSameEnd = 1 + 4 * std::numeric_limits<double>::epsilon();
   PowerMean mean(p);
   double from = 0;
   for (Index i = 0, j = 0; i < size_of(ends_) && j < size_of(other.ends_);) {
     const double to = std::min(ends_[i], other.ends_[j]);
     const double top = std::min(to, 1 - trim);
     const double bottom = std::max(from, trim);
+    // A high power would magnify rounding into a real distance.
     if (top > bottom * kSameEnd) {
       mean.add(std::abs(values_[i] - other.values_[j]), top - bottom);
     }

@@ -13,6 +13,9 @@ class QuantileFunction {
   // `mass` is empty if the values weigh the same.
   QuantileFunction(std::vector<double> values, Span<double> mass);
 
+  // At a jump, this is midway between the two values.
+  double at(double probability) const;
+
   // Writes the mean over each interval between neighbouring `edges`.
   void cell_means(Span<double> edges, double* out) const;
 

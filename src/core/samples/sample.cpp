@@ -171,6 +171,21 @@ Matrix marginal_means(const Sample& sample, const Standardizer& standardizer,
   return means;
 }
 
+Matrix marginal_quantiles(const Sample& sample, Span<double> probabilities,
+                          Runtime& runtime) {
+  Matrix quantiles(probabilities.size(), sample.rows.cols());
+  for (Index k = 0; k < quantiles.cols(); ++k) {
+    runtime.checkpoint();
+    const double* column = sample.rows.col(k).data();
+    const QuantileFunction function({column, column + sample.rows.rows()},
+                                    sample.mass);
+    for (Index i = 0; i < quantiles.rows(); ++i) {
+      quantiles(i, k) = function.at(probabilities[i]);
+    }
+  }
+  return quantiles;
+}
+
 Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct) {
   const Index n = sample.rows.rows();
   Indices drawn;

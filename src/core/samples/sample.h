@@ -46,6 +46,10 @@ std::vector<QuantileFunction> project(const std::vector<Sample>& samples,
 Matrix marginal_means(const Sample& sample, const Standardizer& standardizer,
                       Span<double> edges, Runtime& runtime);
 
+// The variables' quantiles, with a column for each variable.
+Matrix marginal_quantiles(const Sample& sample, Span<double> probabilities,
+                          Runtime& runtime);
+
 // One row for each uniform draw, in proportion to mass. They are `distinct`, if
 // that is asked for, wherever there are enough rows and their masses are equal.
 Indices draw_rows(const Sample& sample, Span<double> draws, bool distinct);

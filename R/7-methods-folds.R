@@ -1,0 +1,108 @@
+# The folds of a cross-validation: a matrix with a row for each sample and a column for each repeat.
+
+# Random folds that keep `subjects` whole, and that have like outcomes. There are fewer than the
+# `count` if some kind of sample has too few subjects.
+dealt_folds <- function(outcome, subjects, count, repeats) {
+  sizes <- subjects_by_kind(outcome, subjects)
+  rarest <- names(which.min(sizes))
+  if (min(sizes) < 2) {
+    fail(c(
+      "There is only one subject {rarest}, so it cannot be both learnt from and predicted.",
+      i = "Leave out or merge such classes, or add subjects."
+    ))
+  }
+  if (min(sizes) < count) {
+    inform("There are {min(sizes)} folds and not {count}, since there are only {min(sizes)} subjects
+            {rarest}.")
+    count <- min(sizes)
+  }
+  strata <- subject_strata(outcome, subjects, sizes, count)
+  vapply(seq_len(repeats), FUN.VALUE = subjects, function(i) {
+    turn <- order(order(strata, stats::runif(length(strata))))
+    sample.int(count)[turn %% count + 1][subjects]
+  })
+}
+
+# A subject's stratum is its rarest kind of sample. Within a kind, an outcome that has an order is
+# cut into ranges of two subjects for each fold.
+subject_strata <- function(outcome, subjects, sizes, count) {
+  rarity <- rank(sizes, ties.method = "first")[needed_kinds(outcome)]
+  kinds <- c(tapply(replace(rarity, is.na(rarity), length(sizes) + 1), subjects, min))
+  if (is.factor(outcome$values)) {
+    return(kinds)
+  }
+  values <- tapply(as.matrix(outcome$values)[, 1], subjects, mean)
+  (order(order(kinds, values)) - 1) %/% (2 * count)
+}
+
+# The user's own folds, from a factor of `groups`.
+given_folds <- function(groups, subjects) {
+  if (nlevels(groups) < 2) fail("{.arg folds} must have two or more different values.")
+  if (!is_constant_in(subjects, groups)) {
+    fail(c(
+      "{.arg folds} puts samples of one subject into different folds.",
+      i = "A subject would then help to predict itself. Keep each in one fold, or give the number of
+           folds."
+    ))
+  }
+  cbind(as.integer(groups))
+}
+
+# The positions of the samples in each fold of each repeat.
+held_out_sets <- function(folds) {
+  unlist(lapply(asplit(folds, 2), members_of), recursive = FALSE, use.names = FALSE)
+}
+
+# What is left without each of the `held_out` sets must be enough to learn from.
+check_training_sets <- function(held_out, outcome, subjects) {
+  lacking <- NULL
+  for (own in held_out) {
+    training <- outcome_rows(outcome, -own)
+    fault <- outcome_fault(training) %||%
+      if (length(unique(subjects[-own])) < 2) "is known for only one subject"
+    if (!is.null(fault)) {
+      fail(c(
+        "Without one of the folds, {.field {outcome$name}} {fault}.",
+        i = "Choose folds that each have a part of every outcome, or add subjects."
+      ))
+    }
+    lacking <- union(lacking, setdiff(levels(outcome$values), paste(training$values)))
+  }
+  if (length(lacking) > 0) {
+    warning_note(
+      cli::format_inline(
+        "One fold holds all samples of {.val {first_few(lacking)}}, which therefore cannot be ",
+        "predicted."
+      ),
+      "Spread each class over the folds, or leave such classes out."
+    )
+  }
+}
+
+# Warns of annotations that mark repeated samples which the `folds` part, and returns the sentence.
+# Those are named like subjects, or are units whose samples share their outcome and are alike.
+note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
+  units <- Filter(x = annotations[setdiff(names(annotations), outcome$uses)], function(unit) {
+    codes <- value_codes(list(unit))
+    !all(apply(folds, 2, is_constant_in, inner = codes))
+  })
+  model <- function() {
+    own <- null_model(outcome, subjects)$response
+    list(own = own, members = list(seq_along(subjects)), subjects = subjects)
+  }
+  groups <- value_codes(list(outcome$values))
+  named <- Filter(x = names(units), function(name) {
+    name_kind(name) == "subject" && !is_constant_in(groups, value_codes(units[name]))
+  })
+  found <- union(named, replicating_units(x, list(outcome$values), outcome$name, units, model, runtime))
+  if (length(found) > 0) {
+    warning_note(
+      cli::format_inline(
+        "Samples that share a {.field {found}} are not independent, but are in different folds ",
+        "(pseudo-replication). So the accuracy may be far higher than it would be for new ones."
+      ),
+      cli::format_inline("If {.field {found[1]}} marks subjects or batches, give it as {.arg subject}."),
+      class = "hybridwass_replication"
+    )
+  }
+}

@@ -1,0 +1,255 @@
+#' Predict an outcome from each sample's distribution
+#'
+#' Learns to predict a class, a number or a survival time from whole samples, and says by
+#' cross-validation how well that works for new subjects. It needs no tuning. `predict()` then
+#' applies it to further samples.
+#'
+#' # Method
+#'
+#' 1. Each sample gives four sets of features: its means; its standard deviations and, for up to 60
+#'    variables, its correlations; its shape, by default the log shares of [shape_abundance()]; and
+#'    nine quantiles of each variable. A ready transform has no quantiles. The result of
+#'    [hybrid_populations()] adds each population's means.
+#' 2. Kernel ridge regression is fitted to each set, to all together, and to an exponential kernel
+#'    of all, with five penalties each. The fits are averaged, with more weight for those that
+#'    predict a left-out subject better.
+#' 3. If the ranger package is installed, a forest of 300 extremely randomized trees is grown too.
+#' 4. Covariates get learners of their own. All learners are then weighted by how well they predict
+#'    left-out subjects (stacking), which also calibrates the probabilities.
+#'
+#' A survival time is learnt through its martingale residual (its log-rank score), and the learners
+#' are weighted by Cox's partial likelihood. That needs the survival package.
+#'
+#' # Cross-validation
+#'
+#' Folds are stratified by the outcome, and keep each subject whole. Everything above is fitted anew
+#' in each training set, and so are the landmarks and `rescale`. Files are still read twice. A
+#' sample's out-of-fold prediction is its average over the repeats, on the scale of log odds for
+#' classes. [set.seed()] fixes the result.
+#'
+#' | Outcome | Main figure | Others |
+#' |---|---|---|
+#' | Classes | Area under the ROC curve (AUC) | Balanced accuracy, Brier score |
+#' | Number | \eqn{R^2} | Root mean square error, mean absolute error |
+#' | Survival | Harrell's concordance | |
+#'
+#' With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
+#' half the sum over the classes. The AUC and the called `.class` use the probabilities that hold if
+#' all classes are equally common, so a rare class is called as readily as a common one.
+#'
+#' The main figure has a 95% interval from a jackknife over subjects. Its variance is doubled,
+#' since the folds share their training subjects. It is about new subjects from the same source. To
+#' see whether the model holds in another batch or hospital, give that annotation as `folds`.
+#'
+#' # What the predictions rest on
+#'
+#' Importance is a change in the mean out-of-fold log loss (negative log-likelihood). For location,
+#' scale and shape it is what each gains when it is added to those before it, and to any covariates.
+#' For a variable, population or covariate it is what is lost when its features are set to their
+#' training means. Terms that can stand in for each other get little each, so a low importance does
+#' not show that a term is unrelated to the outcome: [hybrid_effects()] tests that.
+#'
+#' Without named populations, landmarks are merged into up to 12 *regions*, which are named by the
+#' variables that are high in them.
+#'
+#' @inheritParams hybrid_transform
+#' @param x The samples, in any form that [as_samples()] takes. A ready transform, such as the
+#'   result of [hybrid_populations()], is taken with a note, since it has seen all samples' rows.
+#'   One that was adjusted with the outcome is refused. For the tidiers, the result.
+#' @param outcome The name of an annotation, a vector, a `survival::Surv()` object, or a formula
+#'   such as `~ Surv(days, died)`. Text, factors and anything with two values are classes. A sample
+#'   with a missing value is left out, with a message.
+#' @param covariates `NULL`, or further predictors: the names of annotations, a formula such as
+#'   `~ age + sex`, or a data frame with a row for each sample.
+#' @param subject `NULL`, or each sample's subject: the name of an annotation, a vector or a
+#'   formula. Give it whenever a subject has several samples.
+#' @param folds Whole number: how many folds. There are fewer if a class has fewer subjects, or if
+#'   there are fewer events. Or each sample's fold, as a vector or the name of an annotation.
+#' @param repeats Whole number: how often new folds are drawn. Your own folds are used once.
+#' @param ... `prepare`, `rescale`, `shape`, `group`, `vars` and the other arguments of
+#'   [hybrid_transform()] and [as_samples()]. For `predict()`, those of [as_samples()].
+#' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()]. For
+#'   `predict()`, it may hold the new samples' covariates.
+#' @returns A `hybrid_learn` object, which [saveRDS()] can store.
+#'   * [glance()] has a row for each `metric`, the main one first, with its `estimate`, `conf.low`
+#'     and `conf.high`. Beside them are the same figure for the samples' means alone (`baseline`),
+#'     for any `covariates` alone, and by `chance`.
+#'   * [augment()] has a row for each sample, with its `.fold` in the first repeat and its
+#'     out-of-fold `.pred`. Classes have a `.pred_` column each, and the called `.class`. For
+#'     survival, `.pred` is a risk score: a log hazard ratio.
+#'   * [tidy()] has a row for each component, variable, population and covariate, with its `kind`,
+#'     `term`, `importance`, and `share` of the positive importance of its kind.
+#'   * `predict()` gives the same predictions for new samples, from a model of all training samples.
+#'     It warns of a sample that lies far from all of those.
+#' @family models
+#' @name hybrid_learn
+#' @order 1
+#' @examples
+#' set.seed(1)
+#' tube <- function(ill) {
+#'   active <- runif(500) < if (ill) 0.1 else 0.04
+#'   cbind(CD4 = rnorm(500, rnorm(1, sd = 0.2)), CD69 = rnorm(500, 4 * active + rnorm(1, sd = 0.2)))
+#' }
+#' status <- gl(2, 12, labels = c("healthy", "ill"))
+#' fit <- hybrid_learn(lapply(status == "ill", tube), status, repeats = 1)
+#' fit
+#' plot(fit)
+#' predict(fit, list(new = tube(ill = TRUE)))
+#' @export
+hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 5, repeats = 2, ...,
+                         data = NULL, threads = getOption("hybridwass.threads", 2L)) {
+  if (missing(outcome)) fail("{.arg outcome} is missing. Name the annotation to predict.")
+  repeats <- check_count(repeats, max = 100)
+  study <- learning_study(x, ..., threads = threads)
+  plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
+  study$x <- study$x[plan$known]
+  riders <- list(quantiles = quantile_rider(learnt_probabilities))
+  fit_learning(plan, place_subsets(study, plan$training, riders), new_runtime(threads, "Learning"))
+}
+
+# As as_study(), with the abundance shape by default. A long table's numbers that are constant
+# within samples become annotations, since the outcome may be among them.
+learning_study <- function(x, ..., shape = NULL, threads) {
+  if ("component_weights" %in% ...names()) {
+    fail(c("The learners weigh the components.", i = "Leave {.arg component_weights} out."))
+  }
+  if (!is_transform(x)) shape <- shape %||% "abundance"
+  if (!is.data.frame(x) || "vars" %in% ...names()) {
+    return(as_study(x, shape, threads = threads, ...))
+  }
+  samples <- quietly(as_study(x, shape, threads = threads, ...))$x
+  varies <- Reduce(`|`, lapply(samples, function(rows) rowSums(t(rows) != rows[1, ]) > 0))
+  vars <- if (any(varies) && !all(varies)) colnames(samples[[1]])[varies]
+  if (!is.null(vars)) {
+    inform(c(
+      "Using {length(vars)} column{?s}: {.val {first_few(vars, 50)}}.",
+      i = "Set aside, since they are constant within samples: {.val {names(which(!varies))}}."
+    ))
+  }
+  as_study(x, shape, threads = threads, ..., vars = vars)
+}
+
+# From the `plan`, and what place_subsets() has `placed` of its known samples.
+fit_learning <- function(plan, placed, runtime) {
+  x <- placed$x
+  quantiles <- placed$found$quantiles
+  learners <- available_learners()
+  if (!"forest" %in% learners) {
+    inform(c(
+      "Only ridge regression is used, since the {.pkg ranger} package is not installed.",
+      i = "With its forests, predictions are usually a little better."
+    ))
+  }
+  notes <- c(
+    plan$note, note_constant(x), note_sizes(x, plan$outcome),
+    note_repeats(x, plan$outcome, plan$subjects, plan$folds, plan$others, runtime)
+  )
+  judged <- judged_terms(x, plan$specification)
+  features <- function(x) learning_features(x, quantiles, plan$specification)
+  seed <- draw_seeds(1)
+  found <- cross_validate(plan, placed$within, features, judged, learners, runtime)
+  predictor <- with_own_seed(seed = seed, fit_predictor(
+    features(x), plan$outcome, plan$subjects, learners, without_progress(runtime),
+    model_inputs["shape"]
+  ))
+  covariates <- !is.null(plan$specification)
+  structure(class = "hybrid_learn", c(plan[c("outcome", "subjects", "folds", "fold_names")], list(
+    format = format_version, transform = x, specification = plan$specification,
+    probabilities = if (!is.null(quantiles)) learnt_probabilities, learners = learners,
+    predictor = predictor, offset = found$offset, effect = found$effects$shape,
+    accuracy = accuracy_table(plan$outcome, plan$subjects, found$offset, found$effects, covariates),
+    importance = importance_table(judged, plan$outcome, found), note = notes
+  )))
+}
+
+# The samples' features, and those of any covariates with these `columns`.
+learning_features <- function(x, quantiles, specification, columns = specification$columns) {
+  features <- features_of(x, quantiles)
+  if (is.null(specification)) {
+    return(features)
+  }
+  join_features(list(features, covariate_features(columns, specification)))
+}
+
+# Each sample's out-of-fold `offset`, its `effects` in each model, and those of the full one with
+# each of the `judged` terms `masked`. All are averaged over the repeats. The transforms are those
+# `within` each training set, and features(x) describes one.
+cross_validate <- function(plan, within, features, judged, learners, runtime) {
+  seeds <- draw_seeds(length(within))
+  advance <- new_progress(length(within), runtime)
+  runtime <- without_progress(runtime)
+  found <- Map(within, plan$training, seeds, f = function(x, training, seed) {
+    own <- features(x)
+    outcome <- outcome_rows(plan$outcome, training)
+    predictor <- with_own_seed(seed = seed, fit_predictor(
+      subset_features(own, training), outcome, plan$subjects[training], learners, runtime
+    ))
+    values <- standard_features(subset_features(own, -training), predictor$scaler)$values
+    columns <- features_by_term(judged, own$about, x, runtime)
+    found <- list(
+      offset = offsets_for(predictor, nrow(values)),
+      effects = predicted_effects(predictor, values, outcome, runtime),
+      masked = masked_effects(predictor, values, columns, outcome, runtime)
+    )
+    advance(1)
+    rapply(found, t, how = "replace")
+  })
+  samples <- unlist(held_out_sets(plan$folds))
+  rapply(join_bundles(found), how = "replace", function(values) {
+    unname(rowsum(t(values), samples)) / ncol(plan$folds)
+  })
+}
+
+# Warns of variables that are no distribution, and returns the sentence.
+note_constant <- function(x) {
+  constant <- apply(variable_spreads(x) <= sqrt(.Machine$double.eps) * abs(means_of(x)), 1, all) &
+    apply(means_of(x), 1, stats::sd) > sqrt(.Machine$double.eps) * rowMeans(abs(means_of(x)))
+  if (any(constant) && !all(constant)) {
+    warning_note(
+      cli::format_inline(
+        "{.field {first_few(marker_labels(x)[constant])}} {?is/are} constant within each sample. ",
+        "If that holds the outcome in any form, the accuracy means nothing."
+      ),
+      "Choose the variables with `vars`, and give annotations as `covariates`."
+    )
+  }
+}
+
+# Features depend on the row count through their noise. Tells if that count goes with the outcome,
+# by a Kruskal-Wallis or Spearman test at this `level`, and returns the sentence.
+note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
+  counts <- observation_counts(x)
+  if (max(counts) < unequal * min(counts)) {
+    return(NULL)
+  }
+  response <- apply(null_model(outcome, seq_along(counts))$response, 2, rank)
+  parts <- qr(scale(response, scale = FALSE))
+  explained <- sum(qr.fitted(parts, scale(rank(counts)))^2)
+  if (stats::pchisq(explained, parts$rank, lower.tail = FALSE) < level) {
+    note <- cli::format_inline(
+      "The samples' row counts go with {.field {outcome$name}}. Small samples look different ",
+      "by chance alone, so the predictions may rest on that."
+    )
+    inform("{note}")
+    note
+  }
+}
+
+check_learnt <- function(x) {
+  check_stored(x, "predictive model", {
+    count <- length(check_transform(x$transform))
+    width <- length(x$predictor$offset)
+    all(
+      NROW(x$outcome$values) == count, length(x$subjects) == count, nrow(x$folds) == count,
+      is_stored_matrix(x$offset, count, width), is_stored_matrix(x$effect, count, width),
+      is.data.frame(x$accuracy), is.data.frame(x$importance), is.list(x$predictor$models$shape),
+      x$probabilities >= 0, x$probabilities <= 1
+    )
+  })
+}
+
+#' @export
+sample_info.hybrid_learn <- function(x) sample_info(x$transform)
+
+#' @export
+`sample_info<-.hybrid_learn` <- function(x, value) with_result_info(x, names(x$transform), value)

@@ -1,0 +1,140 @@
+# print() and the tidiers of a predictive model.
+
+metric_titles <- c(
+  auc = "AUC", balanced.accuracy = "Balanced accuracy", brier = "Brier score", r.squared = "R2",
+  rmse = "Root mean square error", mae = "Mean absolute error", concordance = "Concordance"
+)
+
+learner_titles <- c(ridge = "kernel ridge regression", forest = "extremely randomized trees")
+
+#' @export
+print.hybrid_learn <- function(x, ...) {
+  for (said in learning_sentences(check_learnt(x))) say("{said}")
+  writeLines("")
+  print(accuracy_columns(x$accuracy), right = FALSE, row.names = FALSE)
+  writeLines("")
+  for (said in c(verdict_sentences(x), importance_sentences(x), x$note)) say("{said}")
+  invisible(x)
+}
+
+learning_sentences <- function(fit) {
+  subjects <- max(fit$subjects)
+  repeats <- ncol(fit$folds)
+  covariates <- term_labels(fit$specification)
+  c(
+    paste0(
+      "Prediction of ", fit$outcome$name, " (", describe_outcome(fit$outcome), ") from ",
+      count_samples(length(fit$subjects)),
+      if (subjects < length(fit$subjects)) paste(" of", big_number(subjects), "subjects"),
+      if (length(covariates) > 0) paste0(", and from ", listed(covariates)), "."
+    ),
+    paste0(
+      "Learnt by ", listed(learner_titles[fit$learners]), ", and cross-validated in ",
+      length(fit$fold_names), " folds", if (repeats > 1) paste0(", ", repeats, " times"), "."
+    )
+  )
+}
+
+describe_outcome <- function(outcome) {
+  values <- outcome$values
+  if (is.factor(values)) {
+    listed(paste(table(values), levels(values)))
+  } else if (is.matrix(values)) {
+    paste(sum(values[, "status"]), "events")
+  } else {
+    paste(format(range(values), digits = 3, trim = TRUE), collapse = " to ")
+  }
+}
+
+# The table of figures as text.
+accuracy_columns <- function(table) {
+  in_units <- table$metric %in% c("rmse", "mae")
+  words <- function(values) {
+    ifelse(in_units, vapply(values, format, "", digits = 3), sprintf("%.2f", round(values, 2) + 0))
+  }
+  limits <- paste(words(table$conf.low), "to", words(table$conf.high))
+  list2DF(Filter(length, list(
+    " " = unname(metric_titles[table$metric]), estimate = words(table$estimate),
+    "95% interval" = ifelse(is.na(table$conf.low), "", limits),
+    "means alone" = words(table$baseline),
+    "covariates alone" = if (!is.null(table$covariates)) words(table$covariates),
+    chance = words(table$chance)
+  )))
+}
+
+# With fewer subjects of a kind, even perfect predictions are hardly told from chance.
+fewest_judged <- 6
+
+verdict_sentences <- function(fit) {
+  table <- fit$accuracy
+  sizes <- subjects_by_kind(fit$outcome, fit$subjects)
+  few <- sizes[sizes < fewest_judged]
+  better <- is_better_than_chance(table)
+  c(
+    if (!better && isTRUE(table$estimate[1] > (1 + table$chance[1]) / 2)) {
+      "! The interval is wide, so these predictions may be no better than chance."
+    } else if (!better) {
+      "! The predictions are no better than chance, as far as these subjects can tell."
+    },
+    if (length(few) > 0) {
+      paste0("! The study is too small to judge: it has ", listed(paste(few, "subjects", names(few))), ".")
+    },
+    if (better && isTRUE(table$estimate[1] <= table$covariates[1])) {
+      "The samples add nothing to the covariates."
+    }
+  )
+}
+
+# What matters is told only of predictions that are better than chance. A term needs the `least`
+# share of its kind's importance, and the `least` of what location, scale and shape gain.
+importance_sentences <- function(fit, most = 4, least = 0.05) {
+  table <- fit$importance
+  parts <- table[table$kind == "component", ]
+  if (!is_better_than_chance(fit$accuracy) || anyNA(parts$share)) {
+    return(NULL)
+  }
+  terms <- table[which(table$kind != "component" & table$share >= least), ]
+  terms <- terms[terms$importance >= least^2 * sum(parts$importance), ]
+  top <- vapply(split(terms$term, factor(terms$kind, unique(terms$kind))), function(own) {
+    toString(utils::head(own, most))
+  }, "")
+  c(
+    paste0(
+      "Of what the samples tell, location gives ", percent(parts$share[1]), ", scale adds ",
+      percent(parts$share[2]), " and shape adds ", percent(parts$share[3]), "."
+    ),
+    sprintf("Most important %ss: %s.", names(top), top)
+  )
+}
+
+#' @export
+summary.hybrid_learn <- function(object, ...) glance(object)
+
+#' @rdname hybrid_learn
+#' @export
+glance.hybrid_learn <- function(x, ...) {
+  check_dots(...)
+  check_learnt(x)$accuracy
+}
+
+#' @rdname hybrid_learn
+#' @export
+tidy.hybrid_learn <- function(x, ...) {
+  check_dots(...)
+  check_learnt(x)$importance
+}
+
+#' @rdname hybrid_learn
+#' @export
+augment.hybrid_learn <- function(x, ...) {
+  check_dots(...)
+  predicted <- prediction_columns(check_learnt(x)$outcome, x$offset, x$effect)
+  folds <- list(.fold = factor(x$fold_names[x$folds[, 1]], x$fold_names))
+  values <- x$outcome$values
+  observed <- if (is.matrix(values)) {
+    list(.time = values[, "time"], .status = values[, "status"])
+  } else {
+    list(.outcome = values)
+  }
+  add_columns(c(folds, observed, predicted), x, names(x$transform), NULL, NULL)
+}
