@@ -34,7 +34,7 @@ reference:
 articles:
   - title: Using the package
     navbar: ~
-    contents: [hybridwass, cytometry, models, large-studies, schools, distance]
+    contents: [hybridwass, cytometry, models, prediction, large-studies, schools, distance]
   - title: Replicating the paper
     navbar: Replicating the paper
     contents: [one-dimension, two-dimensions, choosing-k, other-methods, other-shapes]

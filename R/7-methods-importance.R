@@ -1,8 +1,8 @@
 # What out-of-fold predictions rest on.
 
-# The variables, populations and covariates that are judged: a table of each one's `kind` and `term`,
-# and its `number` among its kind. With landmarks, also each one's `places` and `owner` among the
-# populations.
+# The variables, populations and covariates that are judged: a table of each one's `kind` and
+# `term`, and its `number` among its kind. With landmarks, also each one's `places` and `owner`
+# among the populations.
 judged_terms <- function(x, specification) {
   regions <- named_regions(x)
   terms <- list(marker_labels(x), regions$names, term_labels(specification))

@@ -95,20 +95,21 @@ ridge_values <- function(fit, values, runtime) {
 }
 
 # Each tree sees a random `share` of the subjects. Correlations are left out: they far outnumber the
-# other features, and made the forest no better.
-fit_forest <- function(features, varies, response, subjects, runtime, trees = 300, share = 0.8) {
+# other features, and made the forest no better. Few features need few trees.
+fit_forest <- function(features, varies, response, subjects, runtime, share = 0.8) {
   columns <- prefer(which(varies), is.na(features$about$partner[varies]))
-  count <- max(subjects)
-  inbag <- lapply(seq_len(trees), function(tree) {
-    as.integer(sample.int(count) <= share * count)[subjects]
-  })
+  trees <- min(60 + length(columns), 250)
+  draws <- matrix(stats::runif(max(subjects) * trees), ncol = trees)
+  ranks <- (order(order(col(draws), draws)) - 1) %% nrow(draws) + 1
+  inbag <- matrix(as.integer(ranks <= share * nrow(draws)), ncol = trees)[subjects, , drop = FALSE]
   # One column tells all of two classes.
   several <- ncol(response) > 2
   grown <- ranger::ranger(
     x = numbered_columns(features$values[, columns, drop = FALSE]),
     y = if (several) factor(max.col(response, "first")) else response[, ncol(response)],
-    probability = several, num.trees = trees, inbag = inbag, splitrule = "extratrees",
-    min.node.size = 1, num.threads = runtime$threads, verbose = FALSE
+    probability = several, splitrule = "extratrees", respect.unordered.factors = "ignore",
+    num.trees = trees, inbag = unname(split(inbag, col(inbag))),
+    min.node.size = ceiling(length(subjects) / 50), num.threads = runtime$threads, verbose = FALSE
   )
   fit <- list(columns = columns, forest = grown$forest)
   c(fit, list(held_out = response_columns(grown$predictions, ncol(response))))

@@ -25,7 +25,7 @@ fit_predictor <- function(features, outcome, subjects, learners, runtime, models
     fit_learners(features, null$response, subjects, learners, runtime)
   })
   held_out <- lapply(predictor$fits, lapply, function(fit) {
-    effects_of(fit$held_out, predictor, outcome)
+    linked_changes(fit$held_out, predictor, outcome)
   })
   predictor$models <- lapply(models, function(inputs) {
     weights <- stacking_weights(unlist(held_out[inputs], FALSE), predictor, outcome, max(subjects))
@@ -34,8 +34,9 @@ fit_predictor <- function(features, outcome, subjects, learners, runtime, models
   predictor
 }
 
-# A class that the training set lacks has no unit, and no change.
-effects_of <- function(changes, predictor, outcome) {
+# The effects for a learner's `changes`. A class that the training set lacks has no unit and no
+# change.
+linked_changes <- function(changes, predictor, outcome) {
   as_effects(outcome, t(t(changes) / pmax(predictor$unit, .Machine$double.xmin)))
 }
 
@@ -50,7 +51,7 @@ weighted_sum <- function(effects, weights, zero) Reduce(`+`, Map(`*`, effects, w
 # combines the learners and calibrates them. Each weight has a log-normal prior with this `spread`,
 # so a small study keeps an input's learners near their plain average, and
 # none can reverse its learner.
-stacking_weights <- function(effects, predictor, outcome, count, spread = getOption("sp", 0.7)) {
+stacking_weights <- function(effects, predictor, outcome, count, spread = 0.5) {
   if (length(effects) == 0) {
     return(double())
   }
@@ -68,7 +69,7 @@ stacking_weights <- function(effects, predictor, outcome, count, spread = getOpt
 predicted_effects <- function(predictor, values, outcome, runtime, models = predictor$models) {
   inputs <- unique(unlist(lapply(models, `[[`, "inputs")))
   effects <- lapply(predictor$fits[inputs], lapply, function(fit) {
-    effects_of(learnt_changes(fit, values, runtime), predictor, outcome)
+    linked_changes(learnt_changes(fit, values, runtime), predictor, outcome)
   })
   zero <- 0 * offsets_for(predictor, nrow(values))
   lapply(models, function(model) {

@@ -105,7 +105,8 @@ nine quantiles of each variable. A ready transform has no quantiles. The result 
 \item Kernel ridge regression is fitted to each set, to all together, and to an exponential kernel
 of all, with five penalties each. The fits are averaged, with more weight for those that
 predict a left-out subject better.
-\item If the ranger package is installed, a forest of 300 extremely randomized trees is grown too.
+\item If the ranger package is installed, a forest of up to 250 extremely randomized trees is grown
+too.
 \item Covariates get learners of their own. All learners are then weighted by how well they predict
 left-out subjects (stacking), which also calibrates the probabilities.
 }

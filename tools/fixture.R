@@ -37,6 +37,8 @@ results <- list(
   state = hybrid_effects(counted, by = "state"),
   subjects = repeated, contrasts = hybrid_effects(repeated, "age"),
   components = hybrid_effects(repeated, "visit", "component"),
+  learnt = hybrid_learn(annotated, "arm", "age", folds = 3),
+  learnt_rows = hybrid_learn(data, c(3, 1, 4, 1, 5, 9), group = "id", shape = shape_abundance(3)),
   asinh = hybrid_kmeans(data, 2, group = "id", shape = "gaussian", prepare = prepare_asinh(2)),
   thinned = hybrid_lm(
     unname(split(data[-1], rep(1:6, c(4, 4, 4, 20, 20, 20)))) ~ gl(2, 3),
@@ -64,6 +66,6 @@ if (file.exists(path)) stop(path, " exists. A released fixture never changes.")
 tidied <- Filter(Negate(is.data.frame), results)
 saved <- list(
   data = data, transforms = transforms, results = results, tables = lapply(tidied, tidy),
-  lazy = lazy
+  lazy = lazy, predicted = if (!is.null(results$learnt_rows)) predict(results$learnt_rows, data)
 )
 saveRDS(saved, path, compress = "xz")

@@ -8,7 +8,7 @@ source(file.path(root, "tools", "setup.R"))
 # and a compiler. Their tests are skipped without them.
 left_out <- c(
   "knitr", "rmarkdown", "crossmatch", "energy", "flowCore", "SingleCellExperiment",
-  "SummarizedExperiment", "SeuratObject", "hdf5r", "IFC", "glmnet", "xml2", "limma"
+  "SummarizedExperiment", "SeuratObject", "hdf5r", "IFC", "ranger", "xml2", "limma"
 )
 suggested <- requirements(root, "Suggests")
 essential <- names(suggested) %in% c("testthat", "withr", "clue")

@@ -90,12 +90,16 @@ single_cell_study <- function(count = 300, n = 2000, d = 50) {
   })
 }
 
-# The usual baseline: k-means on 10,000 pooled rows, and each sample's count in each cluster.
-cluster_counts <- function(x, k) {
+# Up to 10,000 distinct rows, equally from the samples.
+pooled_rows <- function(x) {
   each <- ceiling(1e4 / length(x))
-  pool <- unique(do.call(rbind, lapply(x, function(rows) {
+  unique(do.call(rbind, lapply(x, function(rows) {
     rows[sample.int(nrow(rows), min(each, nrow(rows))), , drop = FALSE]
   })))
+}
+
+# The usual baseline: k-means on a pool of rows, and each sample's count in each cluster.
+cluster_counts <- function(x, k, pool = pooled_rows(x)) {
   centers <- suppressWarnings(stats::kmeans(pool, min(k, nrow(pool) %/% 3)))$centers
   scorer <- rbind(t(centers), -rowSums(centers^2) / 2)
   t(vapply(x, FUN.VALUE = integer(nrow(centers)), function(rows) {

@@ -155,3 +155,26 @@ labelled_pops <- function(cells, ...) {
 
 # A table's counts as tubes by populations.
 counts_of <- function(pops) unclass(xtabs(count ~ sample + population, tidy(pops)))
+
+# Small samples of so many subjects, who differ in their means, and a sheet.
+subject_samples <- function(subjects = 16, visits = 1, n = 30) {
+  who <- rep(seq_len(subjects), each = visits)
+  means <- matrix(rnorm(2 * subjects), 2)[, who]
+  rows <- lapply(asplit(means, 2), function(m) cbind(a = rnorm(n, m[1]), b = rnorm(n, m[2])))
+  names(rows) <- sprintf("s%03d", seq_along(who))
+  sheet <- data.frame(
+    patient = paste0("p", who), level = means[1, ], arm = factor(means[1, ] > median(means[1, ])),
+    row.names = names(rows)
+  )
+  as_samples(rows, info = sheet)
+}
+
+# Few landmarks and one repeat keep it quick.
+learn <- function(x, ..., repeats = 1, shape = if (!is_transform(x)) shape_abundance(8)) {
+  suppressMessages(hybrid_learn(x, ..., repeats = repeats, shape = shape))
+}
+
+predictions_of <- function(fit) {
+  table <- augment(fit)
+  as.matrix(table[startsWith(names(table), ".pred")])
+}

@@ -7,7 +7,7 @@ write_text <- function(lines, name = "data.csv", encoding = "UTF-8", end = "\n",
 }
 
 # A folder with a file for each sample.
-write_samples <- function(samples, ending = ".rds", write = saveRDS) {
+folder_of <- function(samples, ending = ".rds", write = saveRDS) {
   folder <- tempfile()
   dir.create(folder)
   for (name in names(samples)) write(samples[[name]], file.path(folder, paste0(name, ending)))

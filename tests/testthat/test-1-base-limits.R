@@ -1,5 +1,5 @@
 test_that("a method refuses its arguments before any sample is transformed", {
-  folder <- write_samples(list(a = 1:3, b = 4:6, c = 7:9))
+  folder <- folder_of(list(a = 1:3, b = 4:6, c = 7:9))
   x <- read_quietly(folder)
   unlink(file.path(folder, "b.rds"))
   expect_refusal(hybrid_kmeans(x, 4), "only 3 samples")

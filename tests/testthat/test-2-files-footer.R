@@ -79,7 +79,7 @@ test_that("a workbook's statistics are passed over", {
 
 test_that("a folder's statistics are told of once, in whichever file they first stand", {
   files <- list(a = body, b = c(body, footer[1]), c = c(body, footer[1]))
-  expect_silent(x <- read_samples(write_samples(files, ".csv", writeLines), vars = 2:3))
+  expect_silent(x <- read_samples(folder_of(files, ".csv", writeLines), vars = 2:3))
   told <- capture_messages(read <- as.list(x))
   expect_match(told, "b.csv")
   expect_identical(unname(read), rep(list(expected), 3))

@@ -19,7 +19,7 @@ test_that("compensation gives back the true values, by the file's matrix or the 
     expect_equal(read_quietly(path, vars = "FL2-A", compensate = TRUE)[[1]][, 1], truth[, 3])
   }
   bare <- fcs_file(spilled(truth))
-  table <- write_samples(list(a = spilled(truth)))
+  table <- folder_of(list(a = spilled(truth)))
   for (given in list(spill, spill[2:1, ], spill[2:1, 2:1], data.frame(spill)[2:1, ], 100 * spill)) {
     expect_equal(read_quietly(bare, compensate = given)[[1]], truth)
     expect_equal(read_quietly(table, compensate = given)[[1]], truth)
@@ -97,8 +97,8 @@ test_that("a gate sees every column after compensation, in every format", {
     expect_equal(read_quietly(path, vars = 1, compensate = spill, gate = one)[[1]], kept)
   }
   both <- list(a = truth, b = truth)
-  tables <- write_samples(both, ".csv", function(x, path) write.csv(x, path, row.names = FALSE))
-  for (files in c(tables, write_samples(both), write_samples(list(all = both)))) {
+  tables <- folder_of(both, ".csv", function(x, path) write.csv(x, path, row.names = FALSE))
+  for (files in c(tables, folder_of(both), folder_of(list(all = both)))) {
     expect_equal(read_quietly(files, vars = "FSC-A", gate = gate)$b, kept)
   }
   lazy <- read_quietly(tables, vars = 1, gate = gate)

@@ -11,8 +11,8 @@ test_that("labels come from tables, lists and files, and stay with their rows", 
   cells <- cells[order(cells$tube), ]
   tables <- split(cells[-1], cells$tube)
   csv <- function(table, path) write.csv(table, path, row.names = FALSE)
-  folder <- write_samples(tables, ".csv", csv)
-  long <- write_samples(list(all = cells), ".csv", csv)
+  folder <- folder_of(tables, ".csv", csv)
+  long <- folder_of(list(all = cells), ".csv", csv)
   expect_counts(as_samples(cells, "tube", population = "Type"), cells)
   expect_counts(as_samples(tables, population = "type"), cells)
   expect_counts(as_samples(as.matrix(cells[-(1:2)]), cells$tube, population = cells$type), cells)
@@ -33,7 +33,7 @@ test_that("numbers in a channel are labels, and no variable", {
   set.seed(2)
   cells <- typed_cells(2, 30)
   cells$type <- 5 * match(cells$type, rownames(cell_types))
-  folder <- write_samples(split(cells[-(1:3)], cells$tube), ".fcs", write_fcs)
+  folder <- folder_of(split(cells[-(1:3)], cells$tube), ".fcs", write_fcs)
   later <- as_samples(read_quietly(folder), population = "type")
   for (x in list(read_quietly(folder, population = "type"), later)) {
     expect_counts(x, cells)

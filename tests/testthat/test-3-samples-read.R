@@ -56,7 +56,7 @@ test_that("one rds file may hold a list or a long table", {
 })
 
 test_that("a reader serves any format", {
-  folder <- write_samples(list(a = 1:3, b = 4:9), ".bin", function(x, path) writeBin(x, path))
+  folder <- folder_of(list(a = 1:3, b = 4:9), ".bin", function(x, path) writeBin(x, path))
   x <- read_quietly(folder, reader = function(path) readBin(path, "integer", 99))
   expect_identical(x$b, cbind(V1 = 4:9 + 0))
 })
@@ -111,7 +111,7 @@ test_that("a folder's sheets are no samples, and a pattern chooses among its fil
   expect_equal(sample_info(x)$dose, 1:3)
   expect_named(read_quietly(folder, pattern = "^a"), c("a1", "a2"))
   expect_refusal(read_quietly(folder, pattern = "^z"), "must match `pattern`")
-  tables <- write_samples(list(a1 = 1:3, a2 = 4:6, b1 = 7:9), ".csv", write.csv)
+  tables <- folder_of(list(a1 = 1:3, a2 = 4:6, b1 = 7:9), ".csv", write.csv)
   file.copy(sheet, tables)
   expect_named(read_quietly(tables, info = file.path(tables, "details.csv")), names(x))
 })
@@ -119,7 +119,7 @@ test_that("a folder's sheets are no samples, and a pattern chooses among its fil
 test_that("broken files can be skipped, and are then all reported", {
   withr::local_seed(1)
   samples <- named_samples(5, 20)
-  folder <- write_samples(lapply(samples, function(x) data.frame(x, id = x[1] > 0)))
+  folder <- folder_of(lapply(samples, function(x) data.frame(x, id = x[1] > 0)))
   for (name in c("s001.rds", "s004.rds")) writeLines("broken", file.path(folder, name))
   expect_refusal(read_quietly(folder), "s001.rds")
   told <- told_by(x <- read_samples(folder, vars = 1:2, on_error = "skip"))

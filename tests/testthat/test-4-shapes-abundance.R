@@ -35,7 +35,7 @@ test_that("the result depends on the seed alone, and predict() repeats it", {
   fit <- function(x, ...) withr::with_seed(2, hybrid_transform(x, "abundance", rescale = TRUE, ...))
   found <- fit(x, threads = 1)
   expect_identical(fit(x, threads = 2), found)
-  expect_identical(values_of(fit(read_quietly(write_samples(x)))), values_of(found))
+  expect_identical(values_of(fit(read_quietly(folder_of(x)))), values_of(found))
   expect_identical(values_of(predict(found, x[4], threads = 2)), values_of(found[4]))
 })
 

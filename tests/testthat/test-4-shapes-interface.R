@@ -35,6 +35,8 @@ test_that("every shape works with every method", {
     expect_lte(hybrid_test(x[c(1, 6)], replicates = 19, shape = shape)$p.value[["location"]], 0.05)
     expect_gt(min(hybrid_stability(x, 3, 2, shape = shape)$stability[, 1:2]), 0.9)
     expect_draws(plot_contrast(transform, truth, 1:2))
+    learnt <- quietly(hybrid_learn(x, factor(truth), folds = 2, repeats = 1, shape = shape))
+    expect_identical(predict(learnt, x)$.class, factor(truth))
   }
 })
 

@@ -117,3 +117,9 @@ test_that("saved populations still place rows and merge, and saved subjects stil
   expect_identical(tidy(pops)$count, rep(12, 6))
   expect_equal(tidy(hybrid_effects(saved$results$subjects, "age")), saved$tables$contrasts)
 })
+
+test_that("a saved predictive model gives the predictions that it gave", {
+  skip_if_not_installed("ranger")
+  saved <- fixture("format-1-learnt.rds")
+  expect_equal(predict(saved$results$learnt_rows, saved$data), saved$predicted)
+})

@@ -1,7 +1,7 @@
 test_that("files give the same result as memory, under every shape", {
   set.seed(1)
   x <- named_samples(60)
-  files <- read_quietly(write_samples(x))
+  files <- read_quietly(folder_of(x))
   for (settings in transform_settings()) {
     expect_equal(seeded_fit(files, settings), seeded_fit(x, settings), tolerance = 1e-13)
   }
@@ -19,7 +19,7 @@ test_that("the transform reads each file twice, and predict() once", {
     cat(path, "\n", file = log, append = TRUE)
     readRDS(path)
   }
-  expect_identical(reads(x <- read_quietly(write_samples(named_samples(4)), reader = reader)), 1L)
+  expect_identical(reads(x <- read_quietly(folder_of(named_samples(4)), reader = reader)), 1L)
   expect_identical(reads(fit <- hybrid_transform(x, prepare = asinh, rescale = TRUE)), rep(2L, 4))
   expect_identical(reads(predict(fit, x)), rep(1L, 4))
   expect_identical(reads(hybrid_transform(x, "gaussian")), rep(1L, 4))
@@ -31,7 +31,7 @@ test_that("no call reads a file more than twice, and files give what memory give
   samples[5:8] <- named_samples(4, 300)
   info <- data.frame(arm = gl(2, 4), dose = c(1:7, NA), row.names = names(samples))
   log <- withr::local_tempfile()
-  files <- read_quietly(write_samples(samples), info = info, reader = function(path) {
+  files <- read_quietly(folder_of(samples), info = info, reader = function(path) {
     cat(path, "\n", file = log, append = TRUE)
     readRDS(path)
   })
@@ -43,6 +43,7 @@ test_that("no call reads a file more than twice, and files give what memory give
     hybrid_dist(x, shape = shape_tangent(10, tangents = 2)), hybrid_shrink(x)$shrinkage,
     plot_barycenters(x, "arm")$data, plot_boxplots(x, rescale = TRUE)$data,
     wasserstein_kmeans(x, 2, vars = "a")$cluster, tidy(hybrid_populations(x, 3, rescale = TRUE)),
+    augment(hybrid_learn(x, "arm", folds = 2, shape = shape_abundance(5), rescale = TRUE)),
     report_sheets(x, formula = ~ arm + dose, shape = shape_abundance(5))[-2]
   )
   for (call in calls) {
@@ -56,14 +57,14 @@ test_that("no call reads a file more than twice, and files give what memory give
 
 test_that("batches made by predict() join into the whole", {
   set.seed(3)
-  x <- read_quietly(write_samples(named_samples(9)))
+  x <- read_quietly(folder_of(named_samples(9)))
   whole <- hybrid_transform(x, rescale = TRUE)
   expect_equal(c(predict(whole[1], x[1:4]), predict(whole[1], x[5:9])), whole)
 })
 
 test_that("a bad file among hundreds is named", {
   set.seed(4)
-  folder <- write_samples(named_samples(200, sizes = 5))
+  folder <- folder_of(named_samples(200, sizes = 5))
   x <- read_quietly(folder)
   bad <- file.path(folder, "s137.rds")
   saveRDS(cbind(a = 1, c = 2), bad)
@@ -77,7 +78,7 @@ test_that("a bad file among hundreds is named", {
 test_that("functions that need all rows take files too", {
   set.seed(5)
   x <- named_samples(4)
-  files <- read_quietly(write_samples(x))
+  files <- read_quietly(folder_of(x))
   expect_identical(wasserstein_dist(files), wasserstein_dist(x))
   expect_identical(energy_dist(files[1], files[2:4]), energy_dist(x[1], x[2:4]))
   expect_identical(plot_boxplots(files)$data, plot_boxplots(x)$data)
@@ -87,14 +88,14 @@ test_that("functions that need all rows take files too", {
 test_that("files can be transformed inside mclapply()", {
   skip_on_os("windows")
   set.seed(6)
-  files <- read_quietly(write_samples(named_samples(6)))
+  files <- read_quietly(folder_of(named_samples(6)))
   forked <- parallel::mclapply(1:2, function(i) seeded_fit(files, list()), mc.cores = 2)
   expect_identical(forked, rep(list(seeded_fit(files, list())), 2))
 })
 
 test_that("a file that changes during a call is named, and one that changed before it is read", {
   set.seed(1)
-  folder <- write_samples(named_samples(4, 30))
+  folder <- folder_of(named_samples(4, 30))
   meddler <- function(path) {
     rows <- readRDS(path)
     if (basename(path) == "s004.rds") saveRDS(rows + 1, file.path(dirname(path), "s002.rds"))

@@ -30,7 +30,7 @@ test_that("samples in files are screened as those in memory are", {
     expect_warning(found <- withr::with_seed(1, hybrid_dist(x)), "\"tube2\"\\s+\\(CD4\\)")
     found
   }
-  expect_equal(distances(read_quietly(write_samples(x))), distances(x))
+  expect_equal(distances(read_quietly(folder_of(x))), distances(x))
 })
 
 test_that("heavy tails that all share, and a sample that is merely wide, are not wild", {

@@ -10,7 +10,7 @@ local_workers <- function(frame = parent.frame()) {
 test_that("two worker processes give the same result as none", {
   set.seed(1)
   x <- named_samples(5)
-  files <- read_quietly(write_samples(x))
+  files <- read_quietly(folder_of(x))
   expected <- lapply(transform_settings(), seeded_fit, x = x)
   local_workers()
   expect_equal(lapply(transform_settings(), seeded_fit, x = files), expected, tolerance = 1e-13)
@@ -22,7 +22,7 @@ test_that("two worker processes give the same result as none", {
 
 test_that("workers read their own files, on one thread, and report progress", {
   skip_if_not_installed("progressr")
-  folder <- write_samples(as.list(setNames(1:8, letters[1:8])))
+  folder <- folder_of(as.list(setNames(1:8, letters[1:8])))
   x <- read_quietly(folder, reader = function(path) {
     cbind(process = Sys.getpid(), cores = future::availableCores()[[1]])
   })
@@ -41,7 +41,7 @@ test_that("workers read their own files, on one thread, and report progress", {
 })
 
 test_that("a bad file, an interrupt or a dead worker ends the work and leaves R usable", {
-  folder <- write_samples(as.list(setNames(1:8, letters[1:8])))
+  folder <- folder_of(as.list(setNames(1:8, letters[1:8])))
   with_fault <- function(fault) {
     read_quietly(folder, reader = function(path) if (readRDS(path) == 5) fault() else 1:3)
   }
@@ -66,7 +66,7 @@ test_that("a bad file, an interrupt or a dead worker ends the work and leaves R 
 })
 
 test_that("a bad file leaves the user's own futures running", {
-  folder <- write_samples(as.list(setNames(1:8, letters[1:8])))
+  folder <- folder_of(as.list(setNames(1:8, letters[1:8])))
   x <- read_quietly(folder, reader = function(path) if (readRDS(path) == 3) stop("torn") else 1:3)
   local_workers()
   go <- withr::local_tempfile()
@@ -80,7 +80,7 @@ test_that("a bad file leaves the user's own futures running", {
 })
 
 test_that("a small study stays in this process", {
-  files <- read_quietly(write_samples(list(a = 1:3, b = 4:6)))
+  files <- read_quietly(folder_of(list(a = 1:3, b = 4:6)))
   processes <- function() {
     x <- hybrid_transform(files, "gaussian", prepare = function(rows) 0 * rows + Sys.getpid())
     unname(sapply(x, `[[`, "mean"))

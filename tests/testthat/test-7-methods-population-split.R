@@ -3,7 +3,7 @@ test_that("each population's rows are samples, in memory and in files", {
   cells <- typed_cells(2, 60)
   cells <- cells[cells$tube != "t02" | cells$type != "B", ]
   x <- typed_samples(cells, population = "type")
-  folder <- write_samples(split(cells[-(1:3)], cells$tube))
+  folder <- folder_of(split(cells[-(1:3)], cells$tube))
   reads <- 0
   files <- read_quietly(folder, info = sample_info(x), reader = function(path) {
     reads <<- reads + 1

@@ -109,7 +109,7 @@ test_that("lineage may name markers, which then name the populations", {
   cells <- typed_cells(2, 100)
   markers <- setNames(colnames(cell_types), paste0("$P", 1:5, "S"))
   tubes <- split(setNames(cells[-(1:4)], paste0("FL", 1:5)), cells$tube)
-  folder <- write_samples(tubes, ".fcs", function(rows, path) write_fcs(rows, path, markers))
+  folder <- folder_of(tubes, ".fcs", function(rows, path) write_fcs(rows, path, markers))
   pops <- hybrid_populations(read_quietly(folder), 4, c("CD3", "FL2", "cd20"))
   expect_identical(levels(pops)[1], "CD3+ CD4+")
   expect_output(print(pops), "State: pS6 and pErk")
