@@ -15,11 +15,13 @@ reference:
       [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust, hybrid_meanshift,
        hybrid_multilevel]
   - title: Does my condition matter?
-    contents: [hybrid_lm, hybrid_populations, hybrid_test, hybrid_adjust, hybrid_shrink]
+    contents: [hybrid_lm, hybrid_populations, hybrid_test, hybrid_shrink]
   - title: Which cells and markers differ?
     contents:
       [hybrid_effects, plot_contrast, plot_boxplots, plot_barycenters, hybrid_barycenter,
        hybrid_points]
+  - title: Did the batches drift?
+    contents: [hybrid_align, hybrid_adjust, write_samples]
   - title: Can the samples predict an outcome?
     contents: [hybrid_learn]
   - title: What do I send to a colleague?

@@ -10,11 +10,24 @@ as_sheet <- function(x, arg, clues) {
     options <- list(header = TRUE, untyped = TRUE, clues = clues)
     hint <- "Reading options such as `skip` and `sep` apply only to samples. Mend the sheet, or
              read it yourself and pass the data frame."
-    x <- naming_file(x, read_table(x, options), hint)
+    x <- without_guards(naming_file(x, read_table(x, options), hint))
   } else if (!is.data.frame(x) && !is.matrix(x) && !inherits(x, "DataFrame")) {
     fail("{.arg {arg}} must be a data frame or the path of a sheet, not {describe(x)}.")
   }
   with_distinct_names(as.data.frame(x, optional = TRUE), arg)
+}
+
+# A spreadsheet would run text that starts like this as a formula, unless an apostrophe comes first.
+formula_start <- "([=@\t\r]|[-+](?![0-9.]*$))"
+
+without_guards <- function(table) {
+  unguarded <- function(text) {
+    guarded <- which(startsWith(text, "'"))
+    replace(text, guarded, sub(paste0("^'(?='*", formula_start, ")"), "", text[guarded], perl = TRUE))
+  }
+  for (j in which(vapply(table, is.character, TRUE))) table[[j]] <- unguarded(table[[j]])
+  names(table) <- unguarded(names(table))
+  table
 }
 
 with_distinct_names <- function(table, arg) {

@@ -79,11 +79,21 @@ name_by_marker <- function(names, panel, wanted, channels = !all(is.na(panel)), 
   names
 }
 
+# The marker on each of the `variables`, or NA.
+markers_on <- function(variables, panel) {
+  stats::setNames(as.character(panel)[match(variables, names(panel))], variables)
+}
+
+# The variables' names, with the marker in place of each channel that has one of its own.
+marker_names <- function(variables, panel) {
+  markers <- unname(markers_on(variables, panel))
+  ifelse(markers %in% c(NA, variables, markers[duplicated(markers)]), variables, markers)
+}
+
 # The `rows` of a sample with that `panel`, with the columns that `vars` names by marker so called.
 with_marker_names <- function(rows, panel, vars) {
   if (!is.null(panel) && is.character(vars)) {
-    own <- stats::setNames(panel[colnames(rows)], colnames(rows))
-    colnames(rows) <- name_by_marker(colnames(rows), own, vars)
+    colnames(rows) <- name_by_marker(colnames(rows), markers_on(colnames(rows), panel), vars)
   }
   rows
 }
@@ -198,8 +208,6 @@ follow_panel <- function(samples, first) {
   columns <- colnames(samples[[1]])
   own <- stats::setNames(own[columns], columns)
   channels <- channels_by_marker(own, first, columns, list(path = names(samples)[1]))
-  structure(
-    new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels")),
-    panel = stats::setNames(own, channels)
-  )
+  followed <- new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels"))
+  with_alignment(structure(followed, panel = stats::setNames(own, channels)), alignment_of(samples))
 }

@@ -96,7 +96,8 @@ plain_samples <- function(x, input) {
   labels <- if (inherits(x, "hybrid_samples")) attr(x, "labels") else plain$labels
   panel <- panel_in(x)
   if (!is.null(panel)) plain$x <- lapply(plain$x, with_marker_names, panel, input$vars)
-  structure(collect_samples(as_sample_list(plain$x), plain$input, labels), panel = panel)
+  samples <- structure(collect_samples(as_sample_list(plain$x), plain$input, labels), panel = panel)
+  with_alignment(samples, alignment_of(x))
 }
 
 # A list with a table for each sample, from any plain form that holds them.
@@ -131,7 +132,7 @@ check_not_result <- function(x) {
       i = "Pass the samples, or their {.fn hybrid_transform}."
     ))
   }
-  results <- paste0("hybrid_", c("clustering", "elbow", "pca", "test", "lm", "effects"))
+  results <- paste0("hybrid_", c("clustering", "elbow", "pca", "test", "lm", "effects", "learn"))
   if (inherits(x, c(results, "hclust"))) {
     fail(c(
       "{.arg x} is the result of an analysis, not a collection of samples.",
@@ -147,14 +148,18 @@ c.hybrid_samples <- function(...) {
   info <- Map(given, parts, f = function(given, part) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })
-  structure(as_samples(do.call(c, parts)), labels = join_info(info), panel = panel_in(..1))
+  joined <- structure(as_samples(do.call(c, parts)), labels = join_info(info), panel = panel_in(..1))
+  with_alignment(joined, shared_alignment(given))
 }
 
-# Two lists of samples, in memory and with the same columns.
+# Two lists of samples, in memory and with the same columns, and any `alignment` that they share.
 sample_pair <- function(x, y, ..., vars = NULL) {
   x <- as_samples(x, ..., vars = vars)
   variables <- variables_of(first_rows(x))
   y <- as_samples(y, ..., vars = pin_vars(vars, variables))
   check_table_size(length(x), length(y))
-  list(x = as.list(x), y = align_to(as.list(y), variables, "`x`"))
+  list(
+    x = as.list(x), y = align_to(as.list(y), variables, "`x`"),
+    alignment = shared_alignment(list(x, y))
+  )
 }

@@ -110,3 +110,8 @@ add_info <- function(samples, info) {
 
 # One table from those of several sets of samples.
 join_info <- function(parts) stored_info(join_tables(parts))
+
+# The annotations, less any that only repeat the samples' `names`.
+without_names <- function(info, names) {
+  Filter(function(column) !is_plain_column(column) || !identical(key_text(column), names), info)
+}

@@ -2,7 +2,8 @@
 #
 # The list holds paths. Its "source" says how to read one: the `input` and file `options`,
 # any `preparation` to apply, and the `head` and any `panel` of the first sample. Samples that
-# keep only some rows have the source of the `whole` ones, and the stage that is their `filter`.
+# are derived from others have the source of the `whole` ones, some `chains` of stages, and under
+# each path the position of its own `chain`.
 
 # Lazy samples. Enough of the first is kept to tell its variables and to try `prepare` on.
 open_files <- function(files, input, options, head_rows = 100) {
@@ -81,7 +82,7 @@ in_memory <- function(samples) {
   }
   loaded <- new_samples(as.list(samples), attr(samples, "labels"))
   check_unchanged(samples)
-  structure(loaded, panel = panel_in(samples))
+  with_alignment(structure(loaded, panel = panel_in(samples)), alignment_of(samples))
 }
 
 # Some rows of the first sample, without reading a file.
@@ -100,8 +101,11 @@ reopen <- function(samples, input) {
   source <- attr(samples, "source")
   if (input$na == "omit") source$input$na <- "omit"
   source$input$weighting <- input$weighting %||% source$input$weighting
-  if (!is.null(source$filter) && !is.null(c(input$mass, input$population))) {
-    fail(c("The samples are split already.", i = "Give {.arg mass} and {.arg population} before."))
+  if (!is.null(source$whole) && !is.null(c(input$mass, input$population))) {
+    fail(c(
+      "The samples are split or aligned already.",
+      i = "Give {.arg mass} and {.arg population} before that."
+    ))
   }
   if (!is.null(input$population)) {
     source$input$population <- input$population
@@ -118,10 +122,13 @@ reopen <- function(samples, input) {
   structure(samples, source = source)
 }
 
-# The same files, with only the rows that a stage keeps.
-with_row_filter <- function(samples, filter) {
+# The same files, with each one's rows passed through its own `chain`, a position among some lists
+# of stages. The `head` is as those leave it.
+derived_samples <- function(samples, chains, chain = 1L, head = first_rows(samples)) {
   source <- attr(samples, "source")
-  source[c("whole", "filter")] <- list(source, filter)
+  chain <- stats::setNames(rep_len(chain, length(samples)), file_paths(samples))
+  source[c("whole", "chains", "chain", "head")] <- list(source, chains, chain, head)
+  source$preparation <- NULL
   structure(samples, source = source)
 }
 
@@ -131,13 +138,15 @@ load_sample <- function(samples, j) {
   name <- names(samples)[j]
   file <- stats::setNames(.subset2(samples, j), name)
   variables <- variables_of(source$head)
-  rows <- if (is.null(source$filter)) {
+  rows <- if (is.null(source$whole)) {
     source$input$vars <- pin_vars(source$input$vars, variables)
     read_sample_file(file, source$input, source$options, source$panel, length(variables))$rows
   } else {
+    source$whole$options <- source$options
     whole <- load_sample(structure(samples, source = source$whole), j)
-    rows <- apply_stage(source$filter, whole, name)
-    select_variables(rows, name, if (!anyNA(variables)) variables, source$panel)
+    rows <- prepare_sample(whole, name, stages = source$chains[[source$chain[[file]]]])
+    narrowed <- !anyNA(variables) && !identical(colnames(rows), variables)
+    if (narrowed) select_variables(rows, name, variables, source$panel) else rows
   }
   rows <- naming_file(file, align_sample(rows, name, variables, "the first file"))
   prepare_sample(rows, name, source$preparation)

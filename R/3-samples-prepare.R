@@ -1,11 +1,11 @@
 # What is done to rows before they are transformed, and again by predict().
 #
 # A preparation is stored as plain settings: the `variables` that it takes, the user's function
-# `fun`, and the fitted `spreads` that its results are divided by. A plot may add the variables to
-# be `shown`. Each setting that is not NULL is one stage, in the order of stages_of().
+# `fun`, the fitted `maps` that align one batch, and the fitted `spreads` that the results are
+# divided by. A plot may add the variables to be `shown`. Each setting that is not NULL is one stage, in the order of stages_of().
 
 stages_of <- function(preparation) {
-  kinds <- c(variables = "select", fun = "map", spreads = "rescale", shown = "show")
+  kinds <- c(variables = "select", fun = "map", maps = "align", spreads = "rescale", shown = "show")
   settings <- Filter(Negate(is.null), as.list(preparation)[names(kinds)])
   unname(Map(new_stage, kinds[names(settings)], settings))
 }
@@ -48,6 +48,12 @@ describe_stage.stage_map <- function(stage) {
     short = paste("passed through", if (known) format(fun) else "`prepare`"),
     long = paste0("The values were transformed by ", if (known) format(fun) else code_of(fun), ".")
   )
+}
+
+# The setting has the knots `from` and `to` of a monotone map, in a column for each variable.
+#' @export
+apply_stage.stage_align <- function(stage, rows, name) {
+  cpp_monotone_maps(rows, stage$setting$from, stage$setting$to, without_progress(new_runtime()))
 }
 
 #' @export

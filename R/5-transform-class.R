@@ -13,6 +13,7 @@
 #   input      the options that predict() reads new data with
 #   info       the samples' annotations, absent if there are none
 #   panel      the markers of the first file's channels, absent if there are none
+#   aligned    only for samples from hybrid_align(): the record of their alignment
 #   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
 #   adjusted   only from hybrid_adjust(): the terms to `remove`, and those to `keep`
 #   fitted     only from predict() of a model: TRUE
@@ -115,8 +116,14 @@ weights_of <- function(x) x$weights
 group_of <- function(x) x$input$group
 label_column_of <- function(x) x$input$population
 adjustment_of <- function(x) x$adjusted
+aligned_by <- function(x) x$aligned
 is_fitted <- function(x) isTRUE(x$fitted)
 range_of <- function(x) x$range
+
+# What was done to the rows, in words that complete "Rows are ...".
+preparation_words <- function(x) {
+  c(alignment_words(aligned_by(x)), stage_words(preparation_of(x), "short"))
+}
 
 # How many equally heavy rows each sample is worth, or NA if it was not read from rows. A
 # transform that does not say has its row counts, unless masses or shrinking spoil those.

@@ -28,19 +28,32 @@ place_in <- function(model, x, runtime) {
 # The same for samples, as `x`, with what the `riders` have `found`.
 place_further <- function(model, x, runtime, riders = list()) {
   model$fitted <- NULL
-  if (!is.null(model$adjusted)) {
-    warn(c(
-      "The new samples are not adjusted for {.field {model$adjusted$remove}}, as the old ones are.",
-      i = "Transform them all together, and then call {.fn hybrid_adjust}."
-    ))
-    model$adjusted <- NULL
-  }
+  warn_of_unadjusted(model)
+  model$adjusted <- NULL
   space <- model$space
   check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
   rlang::local_options(hybridwass.threads = runtime$threads)
   placed <- place_samples(model, prepare_samples(x, space$preparation), runtime, riders = riders)
   placed$x <- with_triples(placed$x, placed$x$triples, with_known_key(sample_info(x), model))
   placed
+}
+
+warn_of_unadjusted <- function(model) {
+  if (!is.null(model$adjusted)) {
+    warn(c(
+      "The new samples are not adjusted for {.field {model$adjusted$remove}}, as the old ones are.",
+      i = "Transform them all together, and then call {.fn hybrid_adjust}."
+    ))
+  }
+}
+
+check_new_samples <- function(newdata) {
+  if (is.null(newdata) || is.character(newdata)) {
+    fail(c(
+      "{.arg newdata} must hold samples, not {describe(newdata)}.",
+      i = "To read files, use {.fn read_samples}."
+    ))
+  }
 }
 
 # Samples that the `model` knows by name have the value of its one `group` column.
@@ -58,10 +71,16 @@ read_like <- function(x, model, given) {
   if (is_transform(x)) {
     return(x)
   }
+  compare_alignment(x, model)
+  read_as_before(x, model, model$space$preparation$variables, given)
+}
+
+# The same for anything that has a `reading`, a `panel` and an `input`, which gave these `variables`.
+read_as_before <- function(x, model, variables, given) {
   compare_reading(x, model$reading)
   x <- follow_panel(x, model$panel)
   original <- as.list(model$input)
-  original$vars <- pin_vars(original$vars, model$space$preparation$variables)
+  original$vars <- pin_vars(original$vars, variables)
   # Samples may still have columns to spare, among them that of the mass.
   if (inherits(x, "hybrid_samples")) {
     unused <- isTRUE(plain_name(original$mass) %in% plain_name(colnames(first_rows(x))))
@@ -80,6 +99,34 @@ read_like <- function(x, model, given) {
     original <- original[!reading]
   }
   rlang::inject(as_samples(x, !!!original))
+}
+
+# New samples must be prepared and aligned as those of the `model` were. Rows that were taken out of
+# aligned samples no longer show that they are.
+compare_alignment <- function(x, model) {
+  new <- alignment_of(x)$record
+  old <- aligned_by(model)
+  if (is.null(model) || identical(new$signature, old$signature)) {
+    return()
+  }
+  if (!is.null(new$fun) && !is.null(preparation_of(model)$fun)) {
+    fail(c(
+      "The new samples were passed through {.arg prepare} when they were aligned, and the model
+       would do that again.",
+      i = "Give the samples as they were, or fit the model to aligned ones."
+    ))
+  }
+  (if (is.object(x) || !is.null(old$fun) && is_far_outside(x, model)) warn else inform)(c(
+    if (is.null(old)) "The new samples are aligned, and the old ones were not.",
+    if (!is.null(old)) "The old samples were {alignment_words(old)}, which is not done to new ones.",
+    i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
+  ), class = "hybridwass_unaligned")
+}
+
+# Whether plain rows reach far beyond all those of the `model`, as rows that lack `prepare` do.
+is_far_outside <- function(x, model) {
+  values <- unlist(x, use.names = FALSE)
+  is.numeric(values) && isTRUE(max(abs(values), na.rm = TRUE) > 2 * max(abs(range_of(model))))
 }
 
 # Every row of one sample, as the transform `x` reads it.
@@ -105,7 +152,7 @@ transform_pair <- function(x, y, ..., threads, riders_for = function(fit) list()
   model <- Find(is_transform, list(x, y))
   if (is.null(model)) {
     pair <- rlang::inject(sample_pair(x, y, !!!options[for_input]))
-    fit <- fit_study(study_of(c(pair$x, pair$y)))
+    fit <- fit_study(study_of(with_alignment(new_samples(c(pair$x, pair$y)), pair$alignment)))
     placed <- place_study(fit, riders_for(fit))
     own <- seq_along(pair$x)
     return(list(x = placed$x[own], y = placed$x[-own], placed = placed))

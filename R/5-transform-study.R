@@ -102,7 +102,8 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   ))
   # These describe the samples at hand, and no others.
   study$input[c("info", names(row_vectors(x, study$input)))] <- NULL
-  if (!is.null(prepare)) study$prepare <- check_frozen(study$prepare, prepare, first_rows(study$x))
+  prepare <- remaining_prepare(study$x, prepare)
+  study["prepare"] <- list(if (!is.null(prepare)) check_frozen(study$prepare, prepare, first_rows(study$x)))
   study
 }
 
@@ -140,6 +141,7 @@ place_study <- function(fit, riders = list()) {
   like <- new_transform(list(), fit$space, weights, study$input)
   like$panel <- panel_in(study$x)
   like$reading <- reading_of(study$x)
+  like$aligned <- alignment_of(study$x)$record
   # Rescaling has changed the rows since they were recorded.
   placed <- place_samples(like, fit$samples, runtime, if (!study$rescale) fit$records, riders)
   x <- settle(placed$x)

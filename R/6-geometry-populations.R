@@ -58,9 +58,5 @@ unlabelled_sentence <- function(x) {
   }
 }
 
-# The variables' names, with the marker in place of each channel that has one of its own.
-marker_labels <- function(x) {
-  variables <- variable_labels(variables_in(x))
-  markers <- as.character(x$panel)[match(variables, names(x$panel))]
-  ifelse(markers %in% c(NA, variables, markers[duplicated(markers)]), variables, markers)
-}
+# The transform's variables, by marker.
+marker_labels <- function(x) marker_names(variable_labels(variables_in(x)), x$panel)

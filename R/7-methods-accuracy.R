@@ -81,6 +81,19 @@ jackknife_variance <- function(figure, subjects, most = 200) {
   (length(values) - 1) * mean((values - mean(values))^2)
 }
 
+# Whether the samples clearly lower the log loss that the covariates alone leave. From what
+# cross_validate() `found`.
+adds_to_covariates <- function(outcome, subjects, found) {
+  gain <- function(kept) {
+    losses <- vapply(found$effects[c("shape", "covariates")], FUN.VALUE = 1, function(effect) {
+      log_loss(outcome_rows(outcome, kept), (found$offset + effect)[kept, , drop = FALSE])
+    })
+    unname(diff(losses))
+  }
+  error <- sqrt(fold_dependence * jackknife_variance(gain, subjects))
+  isTRUE(gain(TRUE) > stats::qnorm(1 - usual_level) * error)
+}
+
 interval_for <- function(outcome, figure, subjects) UseMethod("interval_for")
 
 # Wilson's interval, for as many trials as would have the jackknife's variance. That variance is
@@ -89,7 +102,8 @@ interval_for <- function(outcome, figure, subjects) UseMethod("interval_for")
 interval_for.default <- function(outcome, figure, subjects) {
   estimate <- figure(TRUE)
   sizes <- subjects_by_kind(outcome, subjects)
-  ranked <- 3 / (1 / min(sizes) + 1 / if (length(sizes) > 1) max(sizes) else max(subjects))
+  others <- if (length(sizes) > 1) sum(sizes) - sizes else max(subjects)
+  ranked <- 3 * max(length(sizes) - 1, 1) / mean(1 / sizes + 1 / others)
   variance <- jackknife_variance(figure, subjects)
   trials <- (estimate * (1 - estimate) + 1 / ranked) / (variance + 1 / ranked^2)
   pull <- stats::qnorm(0.975)^2 * fold_dependence / trials

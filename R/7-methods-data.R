@@ -1,5 +1,24 @@
 # The annotations that a model draws on, in the order of its samples.
 
+# As as_study(), but a long table's numbers that are constant within samples are annotations, and no
+# variables. An outcome or a batch may be among them.
+annotated_study <- function(x, ..., group = NULL, vars = NULL) {
+  if (is.data.frame(x) && is.null(vars) && !is.null(group)) {
+    keys <- if (is.character(group) && length(group) < nrow(x)) x[find_columns(x, group)] else list2DF(list(group))
+    members <- quietly(group_rows(as.data.frame(keys), "omit"))
+    numbers <- Filter(is_measurement, as.list(x)[setdiff(names(x), c(names(keys), list(...)[c("mass", "population")]))])
+    constant <- vapply(numbers, is_constant_within, TRUE, members)
+    if (any(constant) && !all(constant)) {
+      vars <- names(numbers)[!constant]
+      inform(c(
+        "Using {length(vars)} column{?s}: {.val {first_few(vars, 50)}}.",
+        i = "Set aside, since they are constant within samples: {.val {names(which(constant))}}."
+      ))
+    }
+  }
+  rlang::inject(as_study(x, ..., !!!Filter(Negate(is.null), list(group = group, vars = vars))))
+}
+
 # The `columns` of `data` and the samples' own annotations, with a row for each sample of the
 # `study`, and whether the rows of `data` were `moved` for that. The model's variables are `used`.
 model_annotations <- function(data, study, used) {

@@ -8,7 +8,8 @@ dealt_folds <- function(outcome, subjects, count, repeats) {
   if (min(sizes) < 2) {
     fail(c(
       "There is only one subject {rarest}, so it cannot be both learnt from and predicted.",
-      i = "Leave out or merge such classes, or add subjects."
+      i = "Leave out or merge such classes, or add subjects.",
+      i = if (are_numbers(levels(outcome$values) %||% "")) "If it is an amount, make it plain numbers."
     ))
   }
   if (min(sizes) < count) {
@@ -82,15 +83,19 @@ check_training_sets <- function(held_out, outcome, subjects) {
 # Warns of annotations that mark repeated samples which the `folds` part, and returns the sentence.
 # Those are named like subjects, or are units whose samples share their outcome and are alike.
 note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
-  units <- Filter(x = annotations[setdiff(names(annotations), outcome$uses)], function(unit) {
-    codes <- value_codes(list(unit))
-    !all(apply(folds, 2, is_constant_in, inner = codes))
+  groups <- value_codes(list(outcome$values))
+  units <- annotations[setdiff(names(annotations), outcome$uses)]
+  # Different subjects seldom share one of many numbers or times.
+  if (!is.factor(outcome$values) && max(groups) > most_levels && max(groups) <= 0.6 * length(groups)) {
+    units$`value of the outcome` <- paste0("v", groups)
+  }
+  units <- Filter(x = units, function(unit) {
+    !all(apply(folds, 2, is_constant_in, inner = value_codes(list(unit))))
   })
   model <- function() {
     own <- null_model(outcome, subjects)$response
     list(own = own, members = list(seq_along(subjects)), subjects = subjects)
   }
-  groups <- value_codes(list(outcome$values))
   named <- Filter(x = names(units), function(name) {
     name_kind(name) == "subject" && !is_constant_in(groups, value_codes(units[name]))
   })
@@ -101,7 +106,7 @@ note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
         "Samples that share a {.field {found}} are not independent, but are in different folds ",
         "(pseudo-replication). So the accuracy may be far higher than it would be for new ones."
       ),
-      cli::format_inline("If {.field {found[1]}} marks subjects or batches, give it as {.arg subject}."),
+      "If they are from one subject or batch, give that as `subject`.",
       class = "hybridwass_replication"
     )
   }

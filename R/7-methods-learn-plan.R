@@ -6,21 +6,17 @@
 plan_learning <- function(study, outcome, covariates, subject, folds, repeats, data) {
   check_several(study$x)
   check_model_size(length(study$x))
-  if (is.data.frame(covariates) || is.matrix(covariates)) {
-    table <- in_sample_order(as.data.frame(covariates), study, colnames(covariates), "covariates")
-    covariates <- names(Filter(function(column) !is_same(column, names(study$x)), table))
-  } else {
-    table <- NULL
-  }
-  if (!is.null(covariates)) covariates <- as_right_side(covariates, "covariates")
-  annotations <- model_annotations(data, study, grouping_names(list(outcome, covariates, subject, folds)))
+  table <- covariate_table(covariates, study)
+  covariates <- if (!is.null(covariates)) as_right_side(names(table) %||% covariates, "covariates")
+  used <- grouping_names(list(outcome, covariates, subject, folds))
+  annotations <- model_annotations(data, study, used)
   annotations$columns[names(table)] <- table
   outcome <- as_outcome(outcome, annotations, study)
   groupings <- as_groupings(NULL, subject, annotations, study)
   dealt <- is.numeric(folds) && length(folds) == 1
   if (!dealt) groupings$folds <- as_grouping(folds, "folds", annotations, study)
   clinical <- if (!is.null(covariates)) formula_data(covariates, annotations, study)
-  check_covariates(names(clinical), outcome)
+  check_covariates(clinical, outcome)
   seen <- note_seen(study$x, outcome, annotations)
 
   observed <- stats::complete.cases(outcome$values)
@@ -32,10 +28,23 @@ plan_learning <- function(study, outcome, covariates, subject, folds, repeats, d
   plan$subjects <- as.integer(plan$subjects %||% seq_len(sum(known)))
   plan$specification <- if (!is.null(clinical)) specify(covariates, clinical, known)
   plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
-  plan$others[names(clinical)] <- NULL
   plan <- with_folds(plan, if (dealt) folds else droplevels(groupings$folds$groups[known]), repeats)
   plan$note <- c(plan$note, seen)
   plan
+}
+
+# Covariates that are given as values, in the samples' order, or NULL.
+covariate_table <- function(covariates, study) {
+  count <- length(study$x)
+  are_names <- is.character(covariates) && (length(covariates) != count || !anyDuplicated(covariates))
+  if (is.null(covariates) || rlang::is_formula(covariates) || are_names) {
+    return(NULL)
+  }
+  if (is_plain_column(covariates)) {
+    return(list(covariate = match_annotation(covariates, names(study$x), "covariates")$values))
+  }
+  table <- as_sheet(covariates, "covariates")
+  without_names(in_sample_order(table, study, names(table), "covariates"), names(study$x))
 }
 
 known_outcome <- function(outcome, known) {
@@ -65,8 +74,16 @@ with_folds <- function(plan, folds, repeats) {
   plan
 }
 
-check_covariates <- function(names, outcome) {
-  both <- intersect(names, outcome$uses)
+check_covariates <- function(covariates, outcome) {
+  values <- outcome$values
+  repeats <- function(column) {
+    if (is.factor(values)) {
+      return(identical(value_codes(list(column)), value_codes(list(values))))
+    }
+    is.numeric(column) && any(apply(as.matrix(values), 2, identical, as.double(column)))
+  }
+  copies <- names(Filter(repeats, Filter(is_plain_column, as.list(covariates))))
+  both <- union(intersect(names(covariates), outcome$uses), copies)
   if (length(both) > 0) {
     fail(c(
       "{.field {both}} {?is/are} in both {.arg outcome} and {.arg covariates}.",
@@ -78,54 +95,67 @@ check_covariates <- function(names, outcome) {
 # Tells what ready samples or a ready transform have seen, and returns the sentence. Those that the
 # outcome has changed are refused.
 note_seen <- function(x, outcome, annotations) {
-  if (!is_transform(x)) {
-    return(NULL)
+  aligned <- if (is_transform(x)) aligned_by(x) else alignment_of(x)$record
+  used <- if (!is.null(aligned)) outcome_terms(aligned$keep, aligned$keep, outcome, annotations)
+  c(if (!is.null(aligned)) note_aligned_outcome(aligned, used), if (is_transform(x)) note_ready(x, outcome, annotations))
+}
+
+# `used` are those of the `aligned` record's annotations that may hold the outcome.
+note_aligned_outcome <- function(aligned, used) {
+  if (length(used) == 0) {
+    return(paste0("The samples were aligned across ", aligned$batch, ", outside the cross-validation."))
   }
+  warning_note(
+    cli::format_inline(
+      "{.field {used}} helped to align the samples, outside the cross-validation. So the accuracy ",
+      "may be too high."
+    ),
+    "Align them with `anchors`, or without `keep`.",
+    class = "hybridwass_kept"
+  )
+}
+
+note_ready <- function(x, outcome, annotations) {
   if (is_fitted(x)) {
     fail(c("These are a model's fitted distributions.", i = "Give the samples as they were."))
   }
   adjusted <- adjustment_of(x)
-  check_outcome_unused(unlist(adjusted), adjusted$keep, outcome, annotations, "adjusted")
+  culprits <- outcome_terms(unlist(adjusted), adjusted$keep, outcome, annotations)
+  if (length(culprits) > 0) fail_adjusted(culprits, setdiff(culprits, names(annotations$columns)))
   note <- paste0(
     "The ", if (is_populations(x)) "populations were" else "transform was", " fitted to all ",
-    "samples' rows", if (!is.null(adjusted)) paste(" and adjusted for", listed(adjusted$remove)),
-    ", without the outcome. That is not cross-validated, which may flatter the accuracy a little."
+    "samples' rows, outside the cross-validation. That may flatter the accuracy a little.",
+    if (!is.null(adjusted)) {
+      paste0(
+        " It was also adjusted for ", listed(adjusted$remove), ". If that goes with the outcome, ",
+        "the accuracy may be far too low."
+      )
+    }
   )
   remedy <- "To have it fitted within each fold, and to use quantiles too, give the samples."
   inform(c("{note}", i = if (!is_populations(x)) remedy))
   note
 }
 
-# None of the `terms` with which the samples were `changed` may hold the outcome. Those that were
-# `kept` must be known not to.
-check_outcome_unused <- function(terms, kept, outcome, annotations, changed) {
-  variables_in_terms <- function(terms) unique(unlist(lapply(lapply(terms, str2lang), all.vars)))
+# The annotations in some `terms` that hold the outcome, and those in the `kept` ones that are not at
+# hand to be checked.
+outcome_terms <- function(terms, kept, outcome, annotations) {
+  variables_in_terms <- function(terms) {
+    unlist(lapply(terms, function(term) if (term %in% names(annotations$columns)) term else all.vars(try(str2lang(term), TRUE))))
+  }
   used <- variables_in_terms(terms)
   columns <- Filter(is_plain_column, annotations$columns[intersect(used, names(annotations$columns))])
-  same <- names(Filter(function(column) tells_outcome(column, outcome), columns))
-  unknown <- if (is.null(outcome$uses)) setdiff(variables_in_terms(kept), names(columns))
-  culprits <- unique(c(intersect(used, outcome$uses), same, unknown))
-  if (length(culprits) > 0) {
-    fail(c(
-      "The samples were {changed} with {.field {culprits}}, which
-       {if (length(unknown) > 0) 'may hold' else 'holds'} the outcome.",
-      x = "Every sample then carries its own outcome, and the accuracy would be far too high.",
-      i = "Give the samples as they were, and any batch as {.arg covariates} or {.arg folds}."
-    ))
-  }
+  same <- names(Filter(function(column) are_akin(column, outcome$values), columns))
+  unique(c(intersect(used, outcome$uses), same, setdiff(variables_in_terms(kept), names(columns))))
 }
 
-# Whether the `column` is the outcome under another name, or that cut into groups.
-tells_outcome <- function(column, outcome, close = 0.8) {
-  known <- stats::complete.cases(column, outcome$values)
-  column <- column[known]
-  values <- column_rows(outcome$values, known)
-  as_numbers <- function(values) {
-    if (is.numeric(values)) apply(as.matrix(values), 2, rank) else indicators(values)
-  }
-  # A subject or a small batch may have one outcome, and is judged only by its size.
-  if (length(unique(column)) < 2 || (!is.numeric(column) && length(unique(column)) > sum(known) / 4)) {
-    return(is_same(value_codes(list(column)), value_codes(list(values))))
-  }
-  stats::cancor(as_numbers(column), as_numbers(values))$cor[1] > close
+# Some of the `culprits` are `unknown`.
+fail_adjusted <- function(culprits, unknown) {
+  fail(c(
+    "The samples were adjusted with {.field {culprits}}, which
+     {if (length(unknown) > 0) 'may hold' else 'holds'} the outcome.",
+    x = "Every sample then carries its own outcome, and the accuracy would mean nothing.",
+    i = "Give the samples as they were, and any batch as {.arg covariates} or {.arg folds}.",
+    i = if (length(unknown) > 0) "Or give {.field {unknown}} in {.arg data}, to have it checked."
+  ))
 }

@@ -14,6 +14,7 @@ predict.hybrid_learn <- function(object, newdata, ..., data = NULL,
   if (missing(newdata)) {
     return(prediction_table(object, names(model), object$offset, object$effect))
   }
+  check_new_samples(newdata)
   runtime <- new_runtime(threads, "Transforming")
   samples <- read_like(newdata, model, list(...))
   columns <- new_covariates(object$specification, samples, data, model)
@@ -33,6 +34,7 @@ prediction_table <- function(fit, names, offset, effect) {
 
 place_for_learning <- function(fit, samples, runtime) {
   if (is.null(fit$probabilities)) {
+    if (is_transform(samples) && is.null(adjustment_of(samples))) warn_of_unadjusted(fit$transform)
     return(list(x = place_in(fit$transform, samples, runtime)))
   }
   if (is_transform(samples)) {
@@ -68,7 +70,13 @@ new_covariates <- function(specification, samples, data, model) {
   known <- specification$data
   do.call(rbind, lapply(in_chunks(length(samples), nrow(known)), function(rows) {
     known[seq_along(rows), ] <- lapply(columns, `[`, rows)
-    columns_for(specification, frame_for(specification, known))[seq_along(rows), , drop = FALSE]
+    frame <- withCallingHandlers(frame_for(specification, known), simpleError = function(error) {
+      fail(parent = error, c(
+        "{.arg covariates} cannot be evaluated for the new samples.",
+        i = "Define any function of your own that the formula uses."
+      ))
+    })
+    columns_for(specification, frame)[seq_along(rows), , drop = FALSE]
   }))
 }
 

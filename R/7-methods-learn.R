@@ -35,7 +35,7 @@
 #' | Survival | Harrell's concordance | |
 #'
 #' With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
-#' half the sum over the classes. The AUC and the called `.class` use the probabilities that hold if
+#' half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold if
 #' all classes are equally common, so a rare class is called as readily as a common one.
 #'
 #' The main figure has a 95% interval from a jackknife over subjects. Its variance is doubled,
@@ -76,7 +76,8 @@
 #'     and `conf.high`. Beside them are the same figure for the samples' means alone (`baseline`),
 #'     for any `covariates` alone, and by `chance`.
 #'   * [augment()] has a row for each sample, with its `.fold` in the first repeat and its
-#'     out-of-fold `.pred`. Classes have a `.pred_` column each, and the called `.class`. For
+#'     out-of-fold `.pred`. Classes have a `.pred_` column each, and the called `.class`: that
+#'     whose probability is highest against its share of the subjects. For
 #'     survival, `.pred` is a risk score: a log hazard ratio.
 #'   * [tidy()] has a row for each component, variable, population and covariate, with its `kind`,
 #'     `term`, `importance`, and `share` of the positive importance of its kind.
@@ -100,6 +101,12 @@
 hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 5, repeats = 2, ...,
                          data = NULL, threads = getOption("hybridwass.threads", 2L)) {
   if (missing(outcome)) fail("{.arg outcome} is missing. Name the annotation to predict.")
+  withCallingHandlers(force(outcome), error = function(error) {
+    fail(parent = error, c(
+      "{.arg outcome} cannot be evaluated.",
+      i = "To use annotations, write a name or a formula, as in {.code ~ Surv(days, died)}."
+    ))
+  })
   repeats <- check_count(repeats, max = 100)
   study <- learning_study(x, ..., threads = threads)
   plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
@@ -108,26 +115,12 @@ hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 
   fit_learning(plan, place_subsets(study, plan$training, riders), new_runtime(threads, "Learning"))
 }
 
-# As as_study(), with the abundance shape by default. A long table's numbers that are constant
-# within samples become annotations, since the outcome may be among them.
-learning_study <- function(x, ..., shape = NULL, threads) {
+# The abundance shape is the default.
+learning_study <- function(x, ..., shape = NULL) {
   if ("component_weights" %in% ...names()) {
     fail(c("The learners weigh the components.", i = "Leave {.arg component_weights} out."))
   }
-  if (!is_transform(x)) shape <- shape %||% "abundance"
-  if (!is.data.frame(x) || "vars" %in% ...names()) {
-    return(as_study(x, shape, threads = threads, ...))
-  }
-  samples <- quietly(as_study(x, shape, threads = threads, ...))$x
-  varies <- Reduce(`|`, lapply(samples, function(rows) rowSums(t(rows) != rows[1, ]) > 0))
-  vars <- if (any(varies) && !all(varies)) colnames(samples[[1]])[varies]
-  if (!is.null(vars)) {
-    inform(c(
-      "Using {length(vars)} column{?s}: {.val {first_few(vars, 50)}}.",
-      i = "Set aside, since they are constant within samples: {.val {names(which(!varies))}}."
-    ))
-  }
-  as_study(x, shape, threads = threads, ..., vars = vars)
+  annotated_study(x, shape = shape %||% if (!is_transform(x)) "abundance", ...)
 }
 
 # From the `plan`, and what place_subsets() has `placed` of its known samples.
@@ -159,6 +152,7 @@ fit_learning <- function(plan, placed, runtime) {
     probabilities = if (!is.null(quantiles)) learnt_probabilities, learners = learners,
     predictor = predictor, offset = found$offset, effect = found$effects$shape,
     accuracy = accuracy_table(plan$outcome, plan$subjects, found$offset, found$effects, covariates),
+    adds = !covariates || adds_to_covariates(plan$outcome, plan$subjects, found),
     importance = importance_table(judged, plan$outcome, found), note = notes
   )))
 }

@@ -119,7 +119,10 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
 fit_model <- function(plan, x, evened, replicates, runtime, grams = component_grams(x, runtime)) {
   fit <- fit_terms(plan, x, evened, grams, replicates, runtime)
   fit$replicated <- model_replication(x, plan, runtime)
-  fit$note <- c(plan$note, note_adjusted(x), note_replication(fit$replicated), fit$note)
+  fit$note <- c(
+    plan$note, note_adjusted(x), note_kept(x, plan$specification$frame),
+    note_replication(fit$replicated), fit$note
+  )
   if (!is.null(plan$subjects)) {
     fit$subjects <- plan$subjects
     fit$within <- vapply(plan$designs, `[[`, TRUE, "within")

@@ -10,7 +10,7 @@ as_outcome <- function(given, annotations, study) {
     formula_outcome(given, annotations, study)
   } else if (rlang::is_string(given)) {
     column <- match_names(given, names(annotations$columns), paths = FALSE)
-    if (is.na(column)) fail_unknown_outcome(given, names(annotations$columns))
+    if (is.na(column)) fail_unknown_outcome(given, names(annotations$columns), study$x)
     name <- names(annotations$columns)[column]
     list(values = annotations$columns[[column]], name = name, uses = name)
   } else {
@@ -22,9 +22,11 @@ as_outcome <- function(given, annotations, study) {
   structure(found, class = paste0("outcome_", kind))
 }
 
-fail_unknown_outcome <- function(name, known) {
+fail_unknown_outcome <- function(name, known, x) {
+  variables <- if (is_transform(x)) variables_in(x) else colnames(first_rows(x))
   fail(c(
     "The samples have no annotation {.val {name}}.",
+    x = if (name %in% variables) "It was read as a variable. Leave it out of {.arg vars}.",
     i = if (length(known) > 0) "Choose {.or {.val {first_few(known, 12)}}}.",
     i = "Or give the outcomes themselves, or add them with {.fn sample_info}."
   ))
@@ -82,7 +84,8 @@ survival_values <- function(found, names) {
   values <- found$values
   if (!identical(attr(values, "type"), "right") || nrow(values) != length(names)) {
     fail("A survival time must be right-censored, as {.code Surv(time, event)} is, and have a value
-          for each of the {count_samples(length(names))}.")
+          for each of the {count_samples(length(names))}. Its events are logical or 0 and 1, and no
+          factor.")
   }
   values <- unclass(values)
   order <- match_by_name(stats::setNames(seq_along(names), rownames(values)), names, "outcome")

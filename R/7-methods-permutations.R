@@ -162,3 +162,39 @@ warning_note <- function(note, remedy, class = NULL) {
   warn(c("{note}", i = "{remedy}"), class)
   paste("!", note)
 }
+
+# Whether an annotation's `column` is some `values` under another name, or those cut into groups.
+are_akin <- function(column, values, close = 0.8) {
+  known <- stats::complete.cases(column, values)
+  pair <- lapply(list(column, values), column_rows, known)
+  # Many small groups would explain anything, so they must be the very same.
+  plain <- vapply(pair, FUN.VALUE = TRUE, function(own) {
+    count <- NROW(unique(own))
+    count > 1 && (is.numeric(own) || count <= max(sum(known) / 4, 2))
+  })
+  if (!all(plain)) {
+    return(identical(match(pair[[1]], pair[[1]]), match(c(pair[[2]]), pair[[2]])))
+  }
+  ranks <- lapply(pair, function(own) {
+    if (is.numeric(own)) apply(as.matrix(own), 2, rank) else indicators(own)
+  })
+  stats::cancor(ranks[[1]], ranks[[2]])$cor[1] > close
+}
+
+# Warns if any of the `tested` variables helped to align the samples, and returns the sentence.
+note_kept <- function(x, tested) {
+  info <- Filter(is_plain_column, sample_info(x))
+  kept <- Filter(x = aligned_by(x)$keep, function(name) {
+    name %in% names(tested) || !name %in% names(info) ||
+      any(vapply(tested, are_akin, TRUE, column = info[[name]]))
+  })
+  if (length(kept) > 0) {
+    warning_note(
+      cli::format_inline(
+        "{.field {kept}} helped to align the samples, so {?its/their} p-values may be too small."
+      ),
+      "Keep the batch in the model as a term, or align with `anchors`.",
+      class = "hybridwass_kept"
+    )
+  }
+}

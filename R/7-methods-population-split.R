@@ -9,7 +9,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
     return(NextMethod())
   }
   check_dots(...)
-  check_transform(f)
+  compare_alignment(x, check_transform(f))
   if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
     x <- as_samples(x, population = label_column_of(f))
   }
@@ -66,7 +66,8 @@ split_files <- function(x, pops, rule) {
   }
   lapply(seq_along(levels(pops)), function(k) {
     if (any(counts[k, ] > 0)) {
-      with_row_filter(x[counts[k, ] > 0], new_stage("population", c(rule, population = k)))
+      filter <- new_stage("population", c(rule, population = k))
+      derived_samples(x[counts[k, ] > 0], list(list(filter)))
     }
   })
 }
@@ -74,7 +75,7 @@ split_files <- function(x, pops, rule) {
 #' @export
 apply_stage.stage_population <- function(stage, rows, name) {
   kept <- sample_codes(rows, name, stage$setting) == stage$setting$population
-  check_values(subset_rows(rows, which(kept)), name)
+  as_sample(subset_rows(rows, which(kept)), name, NULL, list(na = "fail"))
 }
 
 # The population_codes() of a sample's unprepared `rows`, which may have columns to spare.

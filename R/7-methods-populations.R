@@ -124,7 +124,7 @@ channels_of <- function(wanted, variables, panel) {
   if (!is.character(wanted) || anyNA(variables)) {
     return(wanted)
   }
-  own <- stats::setNames(as.character(panel)[match(variables, names(panel))], variables)
+  own <- markers_on(variables, panel)
   found <- match(wanted, name_by_marker(variables, own, wanted, channels = FALSE))
   ifelse(is.na(found), wanted, variables[found])
 }

@@ -10,7 +10,8 @@ test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
   replicated <- label_replication(placed$x, design, plan$members, plan$name, runtime)
   evened <- placed$evened[[1]]
   notes <- c(
-    plan$note, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x)
+    plan$note, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x),
+    note_kept(placed$x, list(design$labels))
   )
   x <- evened$x %||% placed$x
   test <- if (is.null(design$basis)) {

@@ -23,7 +23,7 @@ learning_sentences <- function(fit) {
   covariates <- term_labels(fit$specification)
   c(
     paste0(
-      "Prediction of ", fit$outcome$name, " (", describe_outcome(fit$outcome), ") from ",
+      "Prediction of ", fit$outcome$name, " (", describe_outcome(fit$outcome, fit$subjects), ") from ",
       count_samples(length(fit$subjects)),
       if (subjects < length(fit$subjects)) paste(" of", big_number(subjects), "subjects"),
       if (length(covariates) > 0) paste0(", and from ", listed(covariates)), "."
@@ -35,15 +35,15 @@ learning_sentences <- function(fit) {
   )
 }
 
-describe_outcome <- function(outcome) {
+describe_outcome <- function(outcome, subjects) {
   values <- outcome$values
   if (is.factor(values)) {
-    listed(paste(table(values), levels(values)))
-  } else if (is.matrix(values)) {
-    paste(sum(values[, "status"]), "events")
-  } else {
-    paste(format(range(values), digits = 3, trim = TRUE), collapse = " to ")
+    return(listed(paste0(levels(values), ": ", table(values))))
   }
+  if (is.matrix(values)) {
+    return(paste(subjects_by_kind(outcome, subjects), "subjects with an event"))
+  }
+  describe_range(round(values, 2 - floor(log10(diff(range(values))))))
 }
 
 # The table of figures as text.
@@ -71,7 +71,12 @@ verdict_sentences <- function(fit) {
   few <- sizes[sizes < fewest_judged]
   better <- is_better_than_chance(table)
   c(
-    if (!better && isTRUE(table$estimate[1] > (1 + table$chance[1]) / 2)) {
+    if (isTRUE(table$metric[1] != "r.squared" && table$conf.high[1] < table$chance[1])) {
+      paste(
+        "! The predictions are no better than chance, and even worse. A batch or an adjustment",
+        "that goes with the outcome can cause that."
+      )
+    } else if (!better && isTRUE(table$estimate[1] > (1 + table$chance[1]) / 2)) {
       "! The interval is wide, so these predictions may be no better than chance."
     } else if (!better) {
       "! The predictions are no better than chance, as far as these subjects can tell."
@@ -79,18 +84,17 @@ verdict_sentences <- function(fit) {
     if (length(few) > 0) {
       paste0("! The study is too small to judge: it has ", listed(paste(few, "subjects", names(few))), ".")
     },
-    if (better && isTRUE(table$estimate[1] <= table$covariates[1])) {
-      "The samples add nothing to the covariates."
-    }
+    if (better && !fit$adds) "! The samples add nothing clear to the covariates."
   )
 }
 
-# What matters is told only of predictions that are better than chance. A term needs the `least`
+# What matters is told only of predictions that are better than chance and than the covariates. A term needs the `least`
 # share of its kind's importance, and the `least` of what location, scale and shape gain.
 importance_sentences <- function(fit, most = 4, least = 0.05) {
   table <- fit$importance
   parts <- table[table$kind == "component", ]
-  if (!is_better_than_chance(fit$accuracy) || anyNA(parts$share)) {
+  judged <- max(subjects_by_kind(fit$outcome, fit$subjects)) >= fewest_judged
+  if (!all(is_better_than_chance(fit$accuracy), fit$adds, judged) || anyNA(parts$share)) {
     return(NULL)
   }
   terms <- table[which(table$kind != "component" & table$share >= least), ]

@@ -19,7 +19,8 @@ autoplot.hybrid_learn <- function(object, type = NULL, ...) {
     ggplot2::labs(subtitle = paste0(
       "Out-of-fold ", sub("^C", "c", main[[1]]), " ", main$estimate, " (", main[[3]], ")", verdict
     )) +
-    plot_theme()
+    plot_theme() +
+    ggplot2::theme(plot.title.position = "plot")
 }
 
 #' @export
@@ -38,10 +39,17 @@ class_points <- function(fit, values) {
 
 diagonal <- function() ggplot2::geom_abline(colour = muted, linetype = "dashed")
 
-# For a plot on the unit square, with a colour for each class.
-unit_square <- function(fit, classes) {
+# For a plot on the unit square, with a colour for each class. Over the `most` get a panel each.
+unit_square <- function(fit, classes, most = 4) {
   list(
     marking_scales(new_marking(classes, fit$outcome$name)),
+    if (nlevels(classes) > most) {
+      list(
+        ggplot2::facet_wrap("class", labeller = ggplot2::as_labeller(function(x) shorten(x, 14))),
+        ggplot2::guides(colour = "none"), ggplot2::scale_x_continuous(breaks = 0:1),
+        ggplot2::scale_y_continuous(breaks = 0:1)
+      )
+    },
     ggplot2::coord_equal(xlim = 0:1, ylim = 0:1)
   )
 }

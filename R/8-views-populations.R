@@ -13,8 +13,7 @@ print.hybrid_populations <- function(x, ..., most = 30) {
   } else {
     say_variables(labels)
   }
-  steps <- stage_words(preparation_of(x), "short")
-  if (length(steps) > 0) say("Rows are {steps}.")
+  say_steps(preparation_words(x))
   for (said in unlabelled_sentence(x)) say("{said}")
   writeLines("")
   shown <- data.frame(

@@ -71,7 +71,8 @@ summary.hybrid_transform <- function(object, ...) {
   structure(
     list(
       samples = samples, variables = variables_in(object),
-      preparation = preparation_of(object), shape = format(shape_of(object)),
+      preparation = preparation_of(object), steps = preparation_words(object),
+      shape = format(shape_of(object)),
       landmarks = shape_landmarks(shape_of(object), variables_in(object)),
       weights = weights_of(object),
       totss = colSums(squared), cautions = cautions(object, noise)
@@ -94,8 +95,7 @@ say_overview <- function(x) {
   say("Hybrid transform of {count_samples(nrow(x$samples))} of
        {describe_range(round(x$samples$rows))} rows")
   say_variables(x$variables)
-  steps <- stage_words(x$preparation, "short")
-  if (length(steps) > 0) say("Rows are {steps}.")
+  say_steps(x$steps %||% stage_words(x$preparation, "short"))
   say("Shape: {x$shape}")
   skipped <- x$samples$sample[x$samples$skipped]
   if (length(skipped) > 0) {
@@ -108,6 +108,8 @@ say_overview <- function(x) {
   say_shares("Variation", x$totss)
   say_cautions(x$cautions)
 }
+
+say_steps <- function(steps) if (length(steps) > 0) say("Rows are {steps}.")
 
 # A line with each component's share of the `sums`, unless all are zero.
 say_shares <- function(title, sums) {

@@ -23,8 +23,15 @@ reading_sentences <- function(study) {
 
 preparation_sentences <- function(x) {
   adjusted <- adjustment_of(x)
+  aligned <- aligned_by(x)
   c(
-    if (is.null(preparation_of(x)$fun)) "The values were not transformed.",
+    if (is.null(c(preparation_of(x)$fun, aligned$fun))) "No transformation was applied here.",
+    stage_words(aligned["fun"], "long"),
+    if (!is.null(aligned)) {
+      paste0(
+        "Each variable was ", utils::tail(alignment_words(aligned), 1), " by monotone quantile maps."
+      )
+    },
     stage_words(preparation_of(x), "long"),
     if (!is.null(adjusted)) {
       paste0("Samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")

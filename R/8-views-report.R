@@ -125,22 +125,6 @@ check_destination <- function(file) {
   if (file.exists(file)) normalizePath(file) else file.path(normalizePath(folder), basename(file))
 }
 
-# write(path) fills a file beside the `target`, which takes its place only once it is whole.
-write_whole <- function(target, write) {
-  draft <- tempfile(".draft-", dirname(target))
-  on.exit(unlink(draft))
-  withCallingHandlers(write(draft), error = function(error) {
-    fail(parent = error, c(
-      "The report could not be written to {.file {target}}.",
-      i = "Any older file there is as it was."
-    ))
-  })
-  if (file.exists(target)) Sys.chmod(draft, file.mode(target), use_umask = FALSE)
-  if (!suppressWarnings(file.rename(draft, target))) {
-    fail(c("{.file {target}} cannot be replaced.", i = "Close it in any program that has it open."))
-  }
-}
-
 write_workbook <- function(report, path, runtime) {
   tables <- unlist(lapply(unname(report$sections), function(section) {
     parts <- Filter(function(part) !is.null(part$table), section$parts)

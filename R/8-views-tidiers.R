@@ -225,8 +225,7 @@ dotted_columns <- function(table) {
 # Adds per-sample `columns` to each row of `data`, or without it makes a row for each sample.
 # The annotations of the result `x` come last, but for any that say nothing new.
 add_columns <- function(columns, x, names, data, group) {
-  is_names <- function(column) is_plain_column(column) && identical(key_text(column), names)
-  info <- Filter(Negate(is_names), sample_info(x))
+  info <- without_names(sample_info(x), names)
   columns <- c(columns, info[setdiff(names(info), c("sample", names(columns), names(data)))])
   if (is.null(data)) {
     return(new_table(c(list(sample = names), columns)))

@@ -59,6 +59,7 @@ table(hybrid_kmeans(adjusted, 2)$cluster, sheet$arm)
 }
 \seealso{
 Other models: 
+\code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
 \code{\link{hybrid_populations}()},

@@ -178,6 +178,7 @@ Molecular Biology} 3, article 3.
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
+\code{\link{hybrid_align}()},
 \code{\link{hybrid_learn}()},
 \code{\link{hybrid_populations}()},
 \code{\link{predict.hybrid_lm}()}

@@ -83,7 +83,8 @@ A \code{hybrid_learn} object, which \code{\link[=saveRDS]{saveRDS()}} can store.
 and \code{conf.high}. Beside them are the same figure for the samples' means alone (\code{baseline}),
 for any \code{covariates} alone, and by \code{chance}.
 \item \code{\link[=augment]{augment()}} has a row for each sample, with its \code{.fold} in the first repeat and its
-out-of-fold \code{.pred}. Classes have a \code{.pred_} column each, and the called \code{.class}. For
+out-of-fold \code{.pred}. Classes have a \code{.pred_} column each, and the called \code{.class}: that
+whose probability is highest against its share of the subjects. For
 survival, \code{.pred} is a risk score: a log hazard ratio.
 \item \code{\link[=tidy]{tidy()}} has a row for each component, variable, population and covariate, with its \code{kind},
 \code{term}, \code{importance}, and \code{share} of the positive importance of its kind.
@@ -128,7 +129,7 @@ classes. \code{\link[=set.seed]{set.seed()}} fixes the result.\tabular{lll}{
 
 
 With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
-half the sum over the classes. The AUC and the called \code{.class} use the probabilities that hold if
+half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold if
 all classes are equally common, so a rare class is called as readily as a common one.
 
 The main figure has a 95\% interval from a jackknife over subjects. Its variance is doubled,
@@ -162,6 +163,7 @@ predict(fit, list(new = tube(ill = TRUE)))
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
+\code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_populations}()},
 \code{\link{predict.hybrid_lm}()}

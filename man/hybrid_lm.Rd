@@ -161,6 +161,7 @@ inference with clustered errors. \emph{Review of Economics and Statistics} 90, 4
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
+\code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
 \code{\link{hybrid_populations}()}

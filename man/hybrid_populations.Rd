@@ -160,6 +160,7 @@ hybrid_test(split(tubes, pops)[["B cells"]], "condition", subject = "patient")
 \seealso{
 Other models: 
 \code{\link{hybrid_adjust}()},
+\code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
 \code{\link{predict.hybrid_lm}()}

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs the FCS reader under libFuzzer, ASan and UBSan: tools/fuzz.sh [SECONDS] [FOLDER...]
-# It needs clang with its runtime libraries. Files in the folders join the seeds.
+# It needs clang with its runtime libraries, and the package installed.
+# Files in the folders join the seeds.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)

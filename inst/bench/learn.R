@@ -55,8 +55,11 @@ ridge <- function(features, response, train) {
 # since glmnet's multinomial model refuses a class of one sample.
 lasso <- function(features, response, train, subjects, family) {
   inner <- draw_folds(double(sum(train)), subjects[train])
+  response <- response[train, ]
+  # Nor does it take an indicator that is constant in some inner fold.
+  if (family == "mgaussian") response <- response + stats::rnorm(length(response), sd = 1e-3)
   fit <- quietly(glmnet::cv.glmnet(
-    features[train, ], response[train, ],
+    features[train, ], response,
     family = family, foldid = inner, nlambda = 30, grouped = family == "cox"
   ))
   matrix(stats::predict(fit, features[!train, , drop = FALSE], s = "lambda.min"), sum(!train))

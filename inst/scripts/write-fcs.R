@@ -1,34 +1,20 @@
-# Writes a small FCS 3.0 file, for the vignette, the tests and the benchmarks.
+# Writes an FCS 3.0 file in any layout, to try a reader on. To write data, use write_samples().
 #
 # `events` is a matrix whose column names are the channels. With `bits`, one number or one for
 # each channel, they are stored as whole numbers, and otherwise as floats. The named `keywords`
 # add to those that are required, or replace them.
 write_fcs <- function(events, path, keywords = NULL, bits = NULL, endian = "little") {
+  package <- asNamespace("hybridwass")
   events <- as.matrix(events)
-  data <- fcs_data(events, bits, endian)
-  of_channels <- function(letter, values) {
-    stats::setNames(rep_len(values, ncol(events)), paste0("$P", seq_len(ncol(events)), letter))
-  }
+  of_channels <- function(name, values) package$channel_text(name, values, colnames(events))
   text <- c(
     "$BYTEORD" = if (endian == "little") "1,2,3,4" else "4,3,2,1",
-    "$DATATYPE" = if (is.null(bits)) "F" else "I", "$MODE" = "L", "$NEXTDATA" = 0,
-    "$PAR" = ncol(events), "$TOT" = nrow(events), "$BEGINANALYSIS" = 0, "$ENDANALYSIS" = 0,
-    "$BEGINSTEXT" = 0, "$ENDSTEXT" = 0, of_channels("N", colnames(events)),
-    of_channels("B", if (is.null(bits)) 32 else bits), of_channels("E", "0,0"),
+    "$DATATYPE" = if (is.null(bits)) "F" else "I", of_channels("B", if (is.null(bits)) 32 else bits),
     of_channels("R", sprintf("%.0f", if (is.null(bits)) 2^18 else 2^bits))
   )
   text[names(keywords)] <- keywords
-  # Offsets have a fixed width, so that the text's length does not depend on them.
-  as_bytes <- function(offsets) {
-    text[c("$BEGINDATA", "$ENDDATA")] <- sprintf("%012d", offsets)
-    words <- gsub("/", "//", c(rbind(names(text), text)), fixed = TRUE, useBytes = TRUE)
-    slash <- charToRaw("/")
-    c(slash, unlist(lapply(words, function(word) c(charToRaw(word), slash))))
-  }
-  start <- 58 + length(as_bytes(c(0, 0)))
-  span <- c(start, start + length(data) - 1)
-  offsets <- paste(sprintf("%8d", c(58, start - 1, span, 0, 0)), collapse = "")
-  writeBin(c(charToRaw(paste0("FCS3.0    ", offsets)), as_bytes(span), data), path)
+  data <- fcs_data(events, bits, endian)
+  package$write_fcs_bytes(data, colnames(events), nrow(events), text, path, "3.0", "/")
   invisible(path)
 }
 

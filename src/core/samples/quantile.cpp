@@ -20,12 +20,12 @@ QuantileFunction::QuantileFunction(std::vector<double> values,
     : values_(std::move(values)), ends_(values_.size()) {
   const Index size = size_of(values_);
   if (mass.size() == 0) {
-    sort_values(values_);
+    sort_by(values_, [](double value) { return value; });
     std::iota(ends_.begin(), ends_.end(), 1.0);
   } else {
     std::vector<std::pair<double, double>> points(size);
     for (Index i = 0; i < size; ++i) points[i] = {values_[i], mass[i]};
-    std::sort(points.begin(), points.end());
+    sort_by(points, [](const auto& point) { return point.first; });
     // Scaling by a power of two keeps the sum finite, and whole masses exact.
     const int exponent =
         std::ilogb(*std::max_element(mass.begin(), mass.end()));
@@ -38,6 +38,17 @@ QuantileFunction::QuantileFunction(std::vector<double> values,
   }
   const double total = ends_.back();
   for (double& end : ends_) end /= total;
+}
+
+QuantileFunction QuantileFunction::from_sorted(std::vector<double> values,
+                                               std::vector<double> mass) {
+  QuantileFunction function;
+  std::partial_sum(mass.begin(), mass.end(), mass.begin());
+  const double total = mass.back();
+  for (double& end : mass) end /= total;
+  function.values_ = std::move(values);
+  function.ends_ = std::move(mass);
+  return function;
 }
 
 double QuantileFunction::at(double probability) const {

@@ -13,6 +13,10 @@ class QuantileFunction {
   // `mass` is empty if the values weigh the same.
   QuantileFunction(std::vector<double> values, Span<double> mass);
 
+  // The values are in order, and some have a positive mass.
+  static QuantileFunction from_sorted(std::vector<double> values,
+                                      std::vector<double> mass);
+
   // At a jump, this is midway between the two values.
   double at(double probability) const;
 

@@ -1,0 +1,63 @@
+# The mark of samples whose batches were aligned.
+#
+# Their rows have been prepared and mapped, or are as they are read. Their "alignment" attribute has
+# the fit, whose `record` is all that results built on them keep:
+#
+#   batch      the name of the annotation that was aligned
+#   keep       the annotations that helped to fit the maps, if any
+#   fun        the `prepare` that came first, if any
+#   variables  those that it was applied to
+#   signature  a number that tells this fit from others
+
+alignment_of <- function(samples) attr(samples, "alignment")
+
+with_alignment <- function(samples, alignment) {
+  if (is.null(alignment)) {
+    return(samples)
+  }
+  structure(samples, alignment = alignment, class = union("hybrid_aligned", class(samples)))
+}
+
+# What is left to do of the user's `prepare`, for samples that may have had theirs.
+remaining_prepare <- function(samples, prepare) {
+  done <- alignment_of(samples)$record$fun
+  if (is.null(done) || is.null(prepare)) {
+    return(prepare)
+  }
+  rows <- utils::head(first_rows(samples), 100)
+  results <- lapply(list(done, prepare), function(fun) try(quietly(unname(fun(rows))), TRUE))
+  if (!isTRUE(all.equal(results[[1]], results[[2]], check.attributes = FALSE))) {
+    fail(c(
+      "The samples were passed through another {.arg prepare} when they were aligned.",
+      i = "Leave {.arg prepare} out, or give this one to {.fn hybrid_align}."
+    ))
+  }
+  inform("{.arg prepare} was applied when the samples were aligned, and is not applied again.")
+  NULL
+}
+
+# The alignment that all the `parts` share, or else NULL, with a warning if any has one.
+shared_alignment <- function(parts) {
+  alignments <- lapply(parts, alignment_of)
+  signatures <- lapply(alignments, function(alignment) alignment$record$signature)
+  if (length(unique(signatures)) == 1) {
+    maps <- unlist(lapply(unname(alignments), `[[`, "maps"), recursive = FALSE)
+    return(if (length(maps) > 0) replace(alignments[[1]], "maps", list(maps[unique(names(maps))])))
+  }
+  warn(c(
+    "Aligned samples are put beside others that were not aligned with them, and may differ for that
+     alone.",
+    i = "Align the others with {.code predict(aligned, others)}."
+  ))
+  NULL
+}
+
+# In words that complete "Rows are ...".
+alignment_words <- function(record) {
+  if (!is.null(record)) {
+    c(stage_words(record["fun"], "short"), paste0(
+      "aligned across ", record$batch,
+      if (length(record$keep) > 0) paste0(" (keeping ", listed(record$keep), ")")
+    ))
+  }
+}

@@ -1,0 +1,114 @@
+# What an alignment did: measured on the pooled rows, before and after.
+
+# The `table` of figures, each batch's `changes`, and the `densities` to draw.
+alignment_evidence <- function(pool, plan, fit, runtime) {
+  runtime <- without_progress(runtime)
+  maps <- fit$maps[levels(plan$batch)]
+  pools <- list(before = pool, after = mapped_pool(pool, maps, runtime))
+  target <- if (isTRUE(fit$later)) fit$targets$anchors
+  table <- rbind(
+    explained_shares(pools, plan, fit$record$batch, runtime),
+    anchor_distances(anchor_pool(pool), pool$sample[!is.na(pool$anchor)], target, runtime)
+  )
+  labels <- marker_names(variable_labels(variables_of(pool$rows)), fit$model$panel)
+  list(table, batch_changes(pools, levels(plan$batch), labels), batch_densities(pools, plan$batch, labels))
+}
+
+# The vectors of the `rows` of each of some `owners`, a row each. Their distances are hybrid ones.
+pooled_vectors <- function(rows, owners, runtime) {
+  samples <- lapply(members_of(owners), function(own) rows[own, , drop = FALSE])
+  x <- quietly(hybrid_transform(samples, shape_marginal(grid = 20), threads = runtime$threads))
+  t(fit_tangent_space(x, runtime)$vectors)
+}
+
+# A row for the batch and for `keep`, with the share of the variation among the samples that each
+# explains given the other, and that which it would by `chance`. Anchors are left out, unless there
+# is nothing else. NULL for one batch.
+explained_shares <- function(pools, plan, name, runtime) {
+  judged <- prefer(seq_along(plan$batch), is.na(plan$anchor))
+  terms <- list(indicators(plan$batch[judged]), indicators(plan$level[judged]))
+  if (ncol(terms[[1]]) == 1 || ncol(terms[[1]]) == length(judged)) {
+    return(NULL)
+  }
+  fits <- lapply(c(list(do.call(cbind, terms)), rev(terms)), qr)
+  shares <- lapply(pools, function(pool) {
+    own <- subset_pool(pool, pool$sample %in% judged)
+    vectors <- pooled_vectors(own$rows, own$sample, runtime)
+    left <- vapply(fits, function(parts) sum(qr.resid(parts, vectors)^2), 1)
+    pmax(left[-1] - left[1], 0) / max(sum(scale(vectors, scale = FALSE)^2), .Machine$double.xmin)
+  })
+  df <- fits[[1]]$rank - vapply(fits[-1], `[[`, 1L, "rank")
+  table <- data.frame(
+    measure = c("batch", "keep"), term = c(name, paste(plan$kept, collapse = ", ")), shares,
+    chance = df / (length(judged) - 1)
+  )
+  table[df > 0, ]
+}
+
+# A row with the mean squared distance between anchors of one kind in different batches, on half of
+# their rows. The maps are fitted to the other half. `owners` are the rows' samples. A later batch's
+# anchors are compared with the `target`.
+anchor_distances <- function(anchors, owners, target, runtime) {
+  if (length(owners) == 0 || min(table(owners)) < 20) {
+    return(NULL)
+  }
+  anchors$batch <- as.integer(factor(anchors$batch))
+  seen <- sample.int(length(owners)) %% 2 == 0
+  maps <- fit_maps(subset_pool(anchors, seen), TRUE, runtime, target)$maps
+  unseen <- subset_pool(anchors, !seen)
+  owners <- c(owners[!seen], -c(integer(), target$level))
+  first <- match(sort(unique(owners)), owners)
+  same <- function(part) outer(c(unseen[[part]], target[[part]])[first], c(unseen[[part]], target[[part]])[first], "==")
+  pairs <- same("level") & !same("batch")
+  pools <- list(before = unseen, after = mapped_pool(unseen, maps, runtime))
+  means <- lapply(pools, function(pool) {
+    vectors <- pooled_vectors(rbind(pool$rows, target$rows), owners, runtime)
+    mean(as.matrix(stats::dist(vectors))[pairs]^2)
+  })
+  data.frame(measure = "anchors", term = "anchors", means, chance = NA)
+}
+
+# The figures that the alignment raised by over a `tenth`. A share must also be above chance.
+worse_figures <- function(table, tenth = 1.1) {
+  worse <- table$measure != "keep" & table$after > tenth * pmax(table$before, table$chance, na.rm = TRUE)
+  table$measure[worse]
+}
+
+worse_sentence <- function(table) {
+  worse <- c(batch = "the batches differ more", anchors = "the anchors are further apart")[worse_figures(table)]
+  if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), " than before.")
+}
+
+warn_if_worse <- function(table) {
+  for (said in worse_sentence(table)) {
+    warn(c("{said}", i = "Check the batches and any anchors, or use the samples as they were."))
+  }
+}
+
+# A row for each batch and variable.
+batch_changes <- function(pools, batches, labels) {
+  spreads <- pmax(apply(pools$before$rows, 2, stats::sd), .Machine$double.xmin)
+  moves <- t(t(pools$after$rows - pools$before$rows) / spreads)
+  means <- function(values) c(t(rowsum(values, pools$before$batch) / tabulate(pools$before$batch)))
+  data.frame(
+    batch = factor(rep(batches, each = length(labels)), batches), variable = labels,
+    shift = means(moves), change = sqrt(means(moves^2))
+  )
+}
+
+# Histograms of so many `bins`, as an array of bins by variables by batches by before and after. Each
+# variable's `limits` leave out its outermost values.
+batch_densities <- function(pools, batches, labels, bins = 60) {
+  both <- do.call(rbind, lapply(pools, function(pool) thinned_pool(pool, 2000)$rows))
+  limits <- matrix(cpp_quantiles(list(both), c(0.002, 0.998), new_runtime(1)), 2)
+  widths <- pmax(limits[2, ] - limits[1, ], .Machine$double.xmin) / (bins - 1)
+  sizes <- c(bins, length(labels), nlevels(batches))
+  shares <- vapply(pools, FUN.VALUE = array(0, sizes), function(pool) {
+    bin <- round((t(pool$rows) - limits[1, ]) / widths)
+    cell <- bin + 1 + bins * (seq_along(labels) - 1) + rep(prod(sizes[1:2]) * (pool$batch - 1), each = sizes[2])
+    counts <- tabulate(cell[bin >= 0 & bin < bins], prod(sizes))
+    array(counts / rep(tabulate(pool$batch), each = prod(sizes[1:2])), sizes)
+  })
+  dimnames(shares) <- list(NULL, labels, levels(batches), names(pools))
+  list(shares = shares, limits = limits)
+}

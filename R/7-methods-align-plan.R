@@ -1,0 +1,224 @@
+# All of hybrid_align() that needs no rows.
+#
+# A plan has each sample's `batch`, the `name` of that annotation, its `level` of the annotations
+# that are `kept`, and which `anchor` it is, or NA. Those have the names of their `cuts`. It also has
+# the `formula` and the `anchor_name` that later batches are read by, and any `note`.
+
+# The `cuts` may be those of an earlier plan.
+plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
+  annotations <- model_annotations(data, study, grouping_names(list(batch, keep, anchors)))
+  batch <- as_grouping(batch, "batch", annotations, study)
+  check_complete(batch$groups, batch$name %||% "batch", study)
+  environment(keep) <- needed_environment(keep, names(annotations$columns))
+  frame <- if (length(all.vars(keep)) > 0) annotation_frame(keep, annotations, study)
+  if (!all(vapply(frame, is_plain_column, TRUE))) {
+    fail("{.arg keep} must name annotations, as {.code ~ condition} does.")
+  }
+  controls <- as_anchors(anchors, annotations, study)
+  plan <- list(
+    batch = droplevels(batch$groups), name = batch$name, formula = keep, kept = all.vars(keep),
+    frame = frame, anchor_name = controls$name
+  )
+  others <- is.na(controls$values)
+  for (name in names(frame)) check_complete(frame[[name]][others], name, list(x = study$x[others]))
+  breaks <- cuts$breaks %||% Map(frame, names(frame), f = function(values, name) {
+    if (annotation_kind(values, name) != "groups") range_breaks(values[others])
+  })
+  keys <- do.call(paste, c(list(character(length(others))), unname(Map(frame, breaks, f = function(values, at) {
+    if (is.null(at)) paste(values) else findInterval(as.double(values), at)
+  })), sep = "\r"))
+  plan$cuts <- list(
+    breaks = breaks, levels = union(cuts$levels, keys[others]),
+    anchors = union(cuts$anchors, controls$values[!others])
+  )
+  plan$level <- match(keys, plan$cuts$levels, nomatch = 1L)
+  plan$anchor <- match(controls$values, plan$cuts$anchors)
+  plan
+}
+
+# Where an amount is cut into thirds, or into halves if there are under `many` samples.
+range_breaks <- function(values, many = 18) {
+  count <- if (length(values) < many) 2 else 3
+  distinct <- sort(unique(as.double(values)))
+  cuts <- stats::quantile(as.double(values), seq_len(count - 1) / count, names = FALSE)
+  unique(pmax(cuts, distinct[min(2, length(distinct))]))
+}
+
+check_complete <- function(values, name, study) {
+  if (anyNA(values)) {
+    fail(c(
+      "{.field {name}} is missing for {.val {first_few(names(study$x)[is.na(values)])}}.",
+      i = "Fill it in, or leave those samples out."
+    ))
+  }
+}
+
+# Each sample's kind of control as text, or NA, and the `name` of any annotation that says so.
+as_anchors <- function(given, annotations, study) {
+  names <- names(study$x)
+  if (is.null(given)) {
+    return(list(values = rep(NA_character_, length(names))))
+  }
+  is_column <- rlang::is_string(given) && !is.na(match_names(given, names(annotations$columns)))
+  picks <- !is_column && !anyNA(given) && !is.logical(given) &&
+    (length(given) != length(names) || !anyNA(match_names(paste(given), names)))
+  found <- if (picks) {
+    list(values = seq_along(names) %in% find_anchors(given, names, names(annotations$columns)))
+  } else {
+    match_annotation(check_not_in_rows(given, "anchors", annotations), names, "anchors", annotations$columns)
+  }
+  text <- as.character(found$values)
+  found$values <- ifelse(tolower(text) %in% c(NA, "false", "no", "0"), NA, text)
+  found$values[tolower(text) %in% c("true", "yes")] <- "TRUE"
+  if (is.numeric(given) && all(given %in% 0:1)) found$values[text %in% "1"] <- "TRUE"
+  found
+}
+
+find_anchors <- function(given, names, columns) {
+  found <- if (is.numeric(given)) match(given, seq_along(names)) else match_names(paste(given), names)
+  if (length(found) == 0 || anyNA(found)) {
+    fail(c(
+      "{.arg anchors} must name samples or one annotation, and {describe(prefer(given, is.na(found))[1])}
+       is neither.",
+      i = "The samples are {.val {first_few(names)}}.",
+      i = if (length(columns) > 0) "The annotations are {.val {first_few(columns, 12)}}."
+    ))
+  }
+  found
+}
+
+# The plan of a first alignment, with a note on what will be done. Fails if nothing can be.
+check_alignable <- function(plan, anchors_given) {
+  name <- plan$name %||% "batch"
+  if (nlevels(plan$batch) < 2) {
+    fail(c(
+      "All samples are in one {.field {name}}, so there is nothing to align.",
+      i = "Give the annotation that tells the batches apart."
+    ))
+  }
+  anchored <- !is.na(plan$anchor)
+  if (anchors_given) {
+    check_anchors(plan, name)
+  } else if (!anyDuplicated(plan$batch)) {
+    fail(c(
+      "Every {.field {name}} has only one sample, so its effect cannot be told from the sample's own.",
+      i = "Give the annotation that tells the batches apart, or name control samples as {.arg anchors}."
+    ))
+  }
+  check_comparable(plan, name, settled = levels(plan$batch) %in% plan$batch[anchored])
+  plan$note <- note_batches(plan, levels(plan$batch), anchors_given)
+  plan
+}
+
+check_anchors <- function(plan, name) {
+  has <- table(plan$batch, plan$anchor) > 0
+  has <- has[rowSums(has) > 0, , drop = FALSE]
+  if (nrow(has) < 2 || !all(linked_rows(has, 1))) {
+    fail(c(
+      if (nrow(has) < 2) "Fewer than two levels of {.field {name}} have an anchor.",
+      if (nrow(has) >= 2) "Some levels of {.field {name}} share no kind of anchor with the others.",
+      i = "Anchors are runs of the same control in every batch. Without them, leave {.arg anchors} out."
+    ))
+  }
+}
+
+# Which rows of a logical table are joined to those at the `start`, through columns that they share.
+linked_rows <- function(has, start) {
+  linked <- replace(logical(nrow(has)), start, TRUE)
+  for (step in seq_len(nrow(has))) linked <- linked | c(has %*% crossprod(has, linked)) > 0
+  linked
+}
+
+# Each batch that is not `settled` by its anchors must share a level of `keep` with the others. A
+# later batch must share one with the `known` levels.
+check_comparable <- function(plan, name, settled, known = NULL) {
+  others <- is.na(plan$anchor)
+  levels <- factor(plan$level, seq_along(plan$cuts$levels))
+  has <- unclass(table(plan$batch[others], levels[others])) > 0
+  reached <- if (!is.null(known)) {
+    rowSums(has[, known, drop = FALSE]) > 0
+  } else if (any(settled)) {
+    c(has %*% colSums(has[settled, , drop = FALSE])) > 0
+  } else {
+    linked_rows(has, 1)
+  }
+  whole <- names(Filter(x = as.list(plan$frame), function(values) {
+    is.null(known) && !any(settled) && length(unique(values)) > 1 && is_constant_in(plan$batch, values)
+  }))
+  apart <- levels(plan$batch)[!reached & !settled]
+  if (length(apart) > 0 && length(plan$kept) == 0) {
+    fail(c(
+      "{.val {first_few(apart)}} {?has/have} no anchor, and the other batches have nothing else.",
+      i = "Leave {.arg anchors} out, or leave out those samples."
+    ))
+  }
+  if (length(c(apart, whole)) > 0) {
+    fail(c(
+      "{.field {name}} is confounded with {.field {if (length(whole) > 0) whole else plan$kept}}, so
+       their effects cannot be told apart.",
+      x = if (length(apart) > 0) "No sample of {.val {first_few(apart)}} has a like one in the others.",
+      i = "Name control samples as {.arg anchors}, or keep fewer annotations."
+    ))
+  }
+}
+
+# Tells how some of the `batches` are aligned, and returns the sentences.
+note_batches <- function(plan, batches, anchors_given) {
+  bare <- setdiff(batches, plan$batch[!is.na(plan$anchor)])
+  single <- intersect(bare, names(which(table(plan$batch) == 1)))
+  counts <- table(plan$batch[!is.na(plan$anchor)])
+  notes <- c(
+    if (anchors_given && length(bare) > 0) {
+      cli::format_inline(
+        "{.val {first_few(bare)}} {?has/have} no anchor, and {?is/are} aligned from {?its/their} own ",
+        "samples, at equal composition."
+      )
+    },
+    if (length(single) > 0) {
+      cli::format_inline(
+        "{.val {first_few(single)}} {?has/have} only one sample. It is aligned as far as it differs ",
+        "more than samples of one batch do, so some of its own difference may be lost."
+      )
+    },
+    if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {
+      "The batches have unequal numbers of anchors, which are all taken to be the same material."
+    }
+  )
+  for (note in notes) inform("{note}")
+  notes
+}
+
+# The plan for later samples, whose annotations are by default those that the `fit` used.
+plan_later <- function(study, fit, batch, anchors, data) {
+  columns <- names(model_annotations(data, study, grouping_names(fit$given))$columns)
+  usable <- function(name) if (length(name) > 0 && all(all_parts(name) %in% columns)) name
+  if (is.null(batch) && !is.null(usable(fit$given$batch))) batch <- as_right_side(all_parts(fit$given$batch), "batch")
+  if (is.null(batch)) {
+    inform(c("The new samples are taken as one new batch.", i = "If they are not, give {.arg batch}."))
+    batch <- rep(utils::tail(make.unique(c(names(fit$maps), "new")), 1), length(study$x))
+  }
+  if (rlang::is_string(batch) && !batch %in% columns) batch <- rep(batch, length(study$x))
+  anchored <- !is.null(fit$targets$anchors)
+  if (!anchored && !is.null(anchors)) {
+    fail(c("The earlier batches were aligned without anchors.", i = "Leave {.arg anchors} out."))
+  }
+  anchors <- anchors %||% usable(fit$given$anchors)
+  plan_with <- function(keep) plan_alignment(study, batch, keep, anchors, data, fit$given$cuts)
+  plan <- plan_alignment(study, batch, ~1, anchors, data, fit$given$cuts["anchors"])
+  new <- setdiff(levels(plan$batch), names(fit$maps))
+  if (length(setdiff(new, plan$batch[!is.na(plan$anchor)])) > 0) plan <- plan_with(fit$given$keep)
+  unknown <- setdiff(plan$cuts$anchors, fit$given$cuts$anchors)
+  if (length(unknown) > 0) {
+    fail(c(
+      "No earlier anchor is of the kind {.val {unknown}}.",
+      i = "Mark the new anchors as the earlier ones were: {.val {fit$given$cuts$anchors}}."
+    ))
+  }
+  settled <- !levels(plan$batch) %in% new | levels(plan$batch) %in% plan$batch[!is.na(plan$anchor)]
+  if (!all(settled)) check_comparable(plan, fit$record$batch, settled, unique(fit$targets$samples$level) %||% 0)
+  plan$note <- note_batches(plan, new, anchored)
+  plan
+}
+
+# The annotations in a grouping's name.
+all_parts <- function(name) strsplit(name, ":", fixed = TRUE)[[1]]

@@ -1,0 +1,249 @@
+#' Align batches at the level of cells
+#'
+#' Moves each variable of each batch by a monotone map, so that the batches agree. The maps are
+#' those of optimal transport, onto the batches' average distribution (their barycenter). The result
+#' is samples, which every function takes and [write_samples()] writes out.
+#'
+#' Use it when cell populations are split by batch, when later samples must be corrected too, or
+#' when the cells go to another program. To test a condition, a batch term in [hybrid_lm()] is
+#' enough, and should be kept after aligning. [hybrid_adjust()] corrects only the samples'
+#' summaries, for maps and clusters.
+#'
+#' # Method
+#'
+#' 1. About 30,000 rows are pooled, equally from the samples, after `prepare`.
+#' 2. Landmarks are found by k-means: four for each variable, and at most 80.
+#' 3. Each batch and the others are weighted to the same shares of the landmarks, within each level
+#'    of `keep`. So a population that is more common in one batch is not taken for a shift.
+#' 4. Each variable's weighted quantiles are mapped towards those of the others. Beyond the 1% and
+#'    99% quantiles the map is a shift. Steps 3 and 4 are repeated six times, or more for under four
+#'    variables.
+#' 5. The maps are smoothed and shrunk towards no change, by as much as the variation among a
+#'    batch's own samples could explain (empirical Bayes).
+#'
+#' With `anchors`, the maps are learnt from those alone. They are the same material in every batch,
+#' so they need no landmarks, and step 5 allows only for their sampling noise. A batch without an
+#' anchor is aligned to the others from its own samples, with a message.
+#'
+#' A variable of which at least 1% is zero in some batch keeps its zeros. [set.seed()] fixes the
+#' result. Files are read once here, and are mapped whenever they are read again.
+#'
+#' # Limits
+#'
+#' One map serves all cells of a batch, so it cannot undo spillover between channels, or a shift of
+#' one population alone. Without anchors, any true difference between the batches' subjects that is
+#' not in `keep` is partly removed. In one or two variables, a change of composition is hard to tell
+#' from a shift.
+#'
+#' With `keep`, the labels have helped to fit the maps. Tests and predictions of those labels may
+#' then be too optimistic, and say so. Anchors avoid that.
+#'
+#' @inheritParams hybrid_transform
+#' @param x The samples, in any form that [as_samples()] takes. For the tidier, the result.
+#' @param batch Each sample's batch: the name of an annotation, a vector or a formula. In
+#'   `predict()`, `NULL` takes the annotation that the fit used, or else all new samples as one batch.
+#'   A batch that the fit knows by name keeps its map.
+#' @param keep A formula such as `~ condition`, or the names of annotations: what differs between
+#'   samples for real, and is unevenly spread over the batches. Only samples that agree in all of it
+#'   are compared. An amount is cut into up to three ranges.
+#' @param anchors `NULL`, or the control samples that were run in every batch: their names, a
+#'   logical vector, or the name of a logical annotation. If there are several kinds of control, give
+#'   an annotation or a vector that names each one's kind, and is `NA` for the other samples.
+#' @param ... `group`, `vars` and the other arguments of [as_samples()].
+#' @param prepare `NULL`, or a function to apply to each sample first, such as [prepare_asinh()]. The
+#'   aligned samples have been through it, and it is not applied again.
+#' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()].
+#' @returns Samples of class `hybrid_aligned`, with their annotations, masses and row labels. Those
+#'   in files stay there.
+#'   * `print()` and `summary()` give the evidence: the share of the variation among samples that the
+#'     batch and `keep` explain, each given the other, before and after. With anchors they add the
+#'     anchors' mean squared distance, on half of their rows under maps that were fitted to the other
+#'     half. Distances are those of [shape_marginal()], on the pooled rows. `summary()` is a data
+#'     frame, and [glance()] the same.
+#'   * [tidy()] has a row for each `batch` and `variable`, with the `shift` of its mean and the root
+#'     mean square `change` of its values, in standard deviations.
+#'   * `plot()` draws each variable's distribution by batch, before and after.
+#'   * `predict()` aligns later samples to the stored target, and returns them. The earlier ones do
+#'     not change, and `c()` joins the two.
+#' @family models
+#' @name hybrid_align
+#' @order 1
+#' @examples
+#' set.seed(1)
+#' types <- rbind(c(CD3 = 5, CD4 = 5, CD19 = 0), c(5, 0, 0), c(0, 0, 5))
+#' tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1, 0.5))
+#' sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
+#' tubes <- as_samples(lapply(c(1, 1.3)[sheet$day], tube), info = sheet)
+#'
+#' aligned <- hybrid_align(tubes, "day")
+#' aligned
+#' plot(aligned)
+#'
+#' later <- predict(aligned, lapply(rep(0.8, 4), tube), batch = rep("Sunday", 4))
+#' @export
+hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NULL, data = NULL,
+                         threads = getOption("hybridwass.threads", 2L)) {
+  check_dots(..., .allowed = input_arguments)
+  check_not_transform(x)
+  if (missing(batch)) fail("{.arg batch} is missing. Name the annotation that holds the batches.")
+  keep <- as_right_side(keep %||% ~1, "keep")
+  study <- annotated_study(x, ..., prepare = prepare, threads = threads)
+  check_unaligned(check_several(study$x))
+  rlang::local_options(hybridwass.threads = study$threads)
+  plan <- check_alignable(plan_alignment(study, batch, keep, anchors, data), !is.null(anchors))
+  runtime <- new_runtime(threads, "Aligning")
+  preparation <- list(variables = variables_of(first_rows(study$x)), fun = study$prepare)
+  pool <- pool_batches(study$x, preparation, plan, runtime)
+  fit <- fit_alignment(pool, plan, runtime)
+  fit$preparation <- preparation
+  fit$model <- list(input = study$input, panel = panel_in(study$x), reading = reading_of(study$x))
+  fit$given <- list(batch = plan$name, keep = plan$formula, anchors = plan$anchor_name, cuts = plan$cuts)
+  fit$record <- list(
+    batch = plan$name %||% "batch", keep = if (fit$labelled) plan$kept, fun = study$prepare,
+    variables = preparation$variables, signature = sum(unlist(fit$maps))
+  )
+  aligned_samples(study$x, c(fit, format = format_version), pool, plan, runtime)
+}
+
+check_unaligned <- function(samples) {
+  if (!is.null(alignment_of(samples))) {
+    fail(c(
+      "The samples are aligned already.",
+      i = "Give them as they were. For two kinds of batch, use {.code batch = ~ site + day}."
+    ))
+  }
+}
+
+# A pool of the samples' prepared rows, with each one's `anchor` too. The samples give about so many
+# rows `in_all`, and anchors twice that, but none gives under the `least`.
+pool_batches <- function(samples, preparation, plan, runtime, in_all = 3e4, least = 100) {
+  anchored <- !is.na(plan$anchor)
+  sizes <- ifelse(anchored, 2 * in_all / sum(anchored), in_all / sum(!anchored))
+  bundle <- list(size = pmax(ceiling(sizes), least), seed = draw_seeds(length(samples)))
+  found <- over_samples(samples, pool_batch, bundle, runtime, preparation)
+  owner <- rep(seq_along(samples), found$size)
+  list(
+    rows = t(found$rows), sample = owner, batch = as.integer(plan$batch)[owner],
+    level = plan$level[owner], anchor = plan$anchor[owner]
+  )
+}
+
+# A task that gives random prepared `rows`, a column each, and each sample's number of those. A user's
+# function may depend on all of a sample's rows, so only asinh is left until they are drawn.
+pool_batch <- function(samples, bundle, runtime, preparation) {
+  rowwise <- inherits(preparation$fun, "hybrid_asinh")
+  drawn <- Map(as.list(samples), names(samples), bundle$size, bundle$seed, f = function(rows, name, size, seed) {
+    if (!rowwise) rows <- prepare_sample(rows, name, preparation)
+    if (is.null(attr(rows, "mass"))) size <- min(size, nrow(rows))
+    draws <- with_own_seed(cbind(stats::runif(size)), seed)
+    rows <- draw_rows(list(rows), draws, distinct = TRUE, without_progress(runtime))[[1]]
+    t(if (rowwise) prepare_sample(rows, name, preparation) else rows)
+  })
+  list(rows = do.call(cbind, unname(drawn)), size = vapply(drawn, ncol, 1L, USE.NAMES = FALSE))
+}
+
+# The `maps` under their batches' names, the `targets` and the `noise` for later batches, and
+# whether the fit was `labelled` by `keep`. Batches with an
+# anchor come first. An `earlier` fit's targets are used, and it keeps them.
+fit_alignment <- function(pool, plan, runtime, earlier = NULL) {
+  fit <- earlier %||% list(labelled = FALSE, maps = list())
+  fit$maps <- stats::setNames(fit$maps[levels(plan$batch)], levels(plan$batch))
+  pools <- list(anchors = anchor_pool(pool), samples = subset_pool(pool, is.na(pool$anchor)))
+  for (kind in names(pools)) {
+    own <- pools[[kind]]
+    done <- lengths(fit$maps)[own$batch] > 0
+    if (is.null(earlier) && any(done)) {
+      aligned <- mapped_pool(subset_pool(own, done), fit$maps, runtime)
+      fit$targets[[kind]] <- as_target(aligned)
+      fit$noise[[kind]] <- aligned_noise(aligned, without_progress(runtime))
+    }
+    if (!all(done)) fit <- with_new_maps(fit, subset_pool(own, !done), kind, runtime)
+  }
+  fit
+}
+
+# The `fit`, with maps for the batches in a `pool` of one `kind` of sample.
+with_new_maps <- function(fit, pool, kind, runtime) {
+  batches <- sort(unique(pool$batch))
+  pool$batch <- match(pool$batch, batches)
+  found <- fit_maps(pool, kind == "anchors", runtime, fit$targets[[kind]], fit$noise[[kind]])
+  fit$maps[batches] <- found$maps
+  fit$labelled <- fit$labelled || (kind == "samples" && max(pool$level, fit$targets$samples$level) > 1)
+  if (is.null(fit$targets[[kind]])) {
+    fit$targets[[kind]] <- as_target(mapped_pool(thinned_pool(pool), found$maps, runtime))
+    fit$noise[[kind]] <- found$noise
+  }
+  fit
+}
+
+as_target <- function(pool) {
+  target <- thinned_pool(pool)[c("rows", "level", "sample")]
+  c(target, list(batch = 0L * target$level))
+}
+
+# The anchors' rows, of which only those of one control are compared. Random parts of them stand for
+# samples, since their noise is that of sampling.
+anchor_pool <- function(pool, parts = 6L) {
+  own <- subset_pool(pool, !is.na(pool$anchor))
+  own$level <- own$anchor
+  own$sample <- parts * own$batch + seq_along(own$batch) %% parts
+  own
+}
+
+# The `samples` under the `fit`, with the evidence from their `pool`.
+aligned_samples <- function(samples, fit, pool, plan, runtime) {
+  fit <- utils::modifyList(fit, list(note = plan$note))
+  fit[c("table", "changes", "densities")] <- alignment_evidence(pool, plan, fit, runtime)
+  warn_if_worse(fit$table)
+  chains <- lapply(fit$maps, function(map) stages_of(c(fit$preparation, list(maps = map))))
+  chain <- match(plan$batch, names(fit$maps))
+  aligned <- if (is_lazy(samples)) {
+    head <- prepare_sample(first_rows(samples), names(samples)[1], stages = chains[[chain[1]]])
+    attr(samples, "source")$stamps <- NULL
+    derived_samples(samples, unname(chains), chain, head)
+  } else {
+    rows <- Map(as.list(samples), names(samples), chains[chain], f = function(rows, name, stages) {
+      prepare_sample(rows, name, stages = stages)
+    })
+    `attributes<-`(rows, attributes(samples))
+  }
+  with_alignment(aligned, fit)
+}
+
+#' @rdname hybrid_align
+#' @param object The result of `hybrid_align()`.
+#' @param newdata Later samples, as they were measured, in any form that `x` takes.
+#' @export
+predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL, ..., data = NULL,
+                                   threads = getOption("hybridwass.threads", 2L)) {
+  check_dots(..., .allowed = input_arguments)
+  fit <- check_alignment(object)
+  if (missing(newdata)) {
+    return(object)
+  }
+  check_new_samples(newdata)
+  check_not_transform(newdata)
+  check_unaligned(newdata)
+  runtime <- new_runtime(threads, "Aligning")
+  rlang::local_options(hybridwass.threads = runtime$threads)
+  samples <- read_as_before(newdata, fit$model, fit$preparation$variables, list(...))
+  plan <- plan_later(list(x = samples, input = fit$model$input), fit, batch, anchors, data)
+  pool <- pool_batches(samples, fit$preparation, plan, runtime)
+  later <- fit_alignment(pool, plan, runtime, fit)
+  later$maps <- c(fit$maps, later$maps[setdiff(names(later$maps), names(fit$maps))])
+  later$later <- TRUE
+  aligned_samples(samples, later, pool, plan, runtime)
+}
+
+# The alignment of some samples, once it is known to be sound.
+check_alignment <- function(samples) {
+  fit <- alignment_of(samples)
+  check_stored(fit, "alignment", {
+    d <- ncol(fit$maps[[1]]$from)
+    is_sound <- function(knots) is_stored_matrix(knots, nrow(knots), d) && all(diff(knots) >= 0)
+    all(
+      vapply(unlist(fit$maps, recursive = FALSE), is_sound, TRUE), length(fit$targets) > 0,
+      vapply(fit$targets, function(pool) is_stored_matrix(pool$rows, length(pool$level), d), TRUE)
+    )
+  })
+}

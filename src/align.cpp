@@ -1,0 +1,51 @@
+// Bindings: the maps that align batches.
+#include "convert.h"
+#include "core/samples/monotone.h"
+
+using namespace hybridwass;
+
+namespace {
+
+Span<double> column_of(const MatrixView& matrix, Index k) {
+  return {matrix.col(k).data(), matrix.rows()};
+}
+
+}  // namespace
+
+// The knots `from` and `to` have a column for each column of `x`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_monotone_maps(SEXP x, SEXP from, SEXP to, const Rcpp::List& settings) {
+  const MatrixView values = view_matrix(x);
+  const MatrixView before = view_matrix(from);
+  const MatrixView after = view_matrix(to);
+  require(before.cols() == values.cols() && after.cols() == values.cols() &&
+              before.rows() > 0 && after.rows() == before.rows(),
+          "knots for each column");
+  const Columns result(values.rows(), values.cols());
+  to_runtime(settings).parallel_for(values.cols(), [&](Index k) {
+    MonotoneMap(column_of(before, k), column_of(after, k))
+        .apply(column_of(values, k), result[k]);
+  });
+  SHALLOW_DUPLICATE_ATTRIB(result.matrix(), x);
+  return result.matrix();
+}
+
+// A column for each variable: its means under each column of `weights` in turn.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata,
+                          SEXP weights, const std::vector<double>& edges,
+                          const Rcpp::List& settings) {
+  const MatrixView values = view_matrix(rows);
+  const MatrixView table = view_matrix(weights);
+  const Indices codes = to_indices(strata, table.rows());
+  require(values.rows() > 0 && size_of(codes) == values.rows(),
+          "a stratum for each row");
+  require(edges.size() > 1, "a cell");
+  const Columns means((size_of(edges) - 1) * table.cols(), values.cols());
+  Runtime runtime = to_runtime(settings);
+  runtime.parallel_for(values.cols(), [&](Index k) {
+    means.set(k, stratified_means(column_of(values, k), codes, table, edges,
+                                  runtime));
+  });
+  return means.matrix();
+}

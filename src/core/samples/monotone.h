@@ -1,0 +1,41 @@
+// Monotone maps of one variable, and the quantiles that they are learnt from.
+#pragma once
+
+#include "core/base/matrix.h"
+#include "core/parallel/runtime.h"
+
+namespace hybridwass {
+
+// Straight between its knots, and a shift beyond the outer ones.
+class MonotoneMap {
+ public:
+  // Neither list of knots decreases.
+  MonotoneMap(Span<double> from, Span<double> to);
+
+  void apply(Span<double> values, double* out) const;
+
+ private:
+  struct Piece {
+    double end;  // the next piece starts here
+    double from;
+    double to;
+    double slope;
+    double most;
+  };
+
+  Index cell(double value) const;
+
+  std::vector<Piece> pieces_;
+  std::vector<int> first_piece_;  // in each of many equal cells
+  double lowest_;
+  double scale_;
+};
+
+// The means of the values' quantile function between neighbouring `edges`, with
+// a column for each column of `weights`. That has a row for each of the values'
+// `strata`, and gives some of the values a positive weight.
+Matrix stratified_means(Span<double> values, Span<Index> strata,
+                        const MatrixView& weights, Span<double> edges,
+                        Runtime& runtime);
+
+}  // namespace hybridwass
