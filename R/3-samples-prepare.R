@@ -50,10 +50,16 @@ describe_stage.stage_map <- function(stage) {
   )
 }
 
-# The setting has the knots `from` and `to` of a monotone map, in a column for each variable.
 #' @export
 apply_stage.stage_align <- function(stage, rows, name) {
-  cpp_monotone_maps(rows, stage$setting$from, stage$setting$to, without_progress(new_runtime()))
+  apply_map(stage$setting, rows, without_progress(new_runtime()))
+}
+
+# A map has the knots `from` and `to` of a monotone function, in a column for each variable. It may
+# start with an asinh, of some `cofactor`.
+apply_map <- function(map, rows, runtime) {
+  cofactors <- if (is.null(map$cofactor)) double() else cofactors_for(rows, map$cofactor)
+  cpp_monotone_maps(rows, cofactors, map$from, map$to, runtime)
 }
 
 #' @export

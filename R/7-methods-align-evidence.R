@@ -16,7 +16,7 @@ alignment_evidence <- function(pool, plan, fit, runtime) {
 
 # The vectors of the `rows` of each of some `owners`, a row each. Their distances are hybrid ones.
 pooled_vectors <- function(rows, owners, runtime) {
-  samples <- lapply(members_of(owners), function(own) rows[own, , drop = FALSE])
+  samples <- new_samples(lapply(members_of(owners), function(own) rows[own, , drop = FALSE]))
   x <- quietly(hybrid_transform(samples, shape_marginal(grid = 20), threads = runtime$threads))
   t(fit_tangent_space(x, runtime)$vectors)
 }
@@ -52,7 +52,7 @@ anchor_distances <- function(anchors, owners, target, runtime) {
   if (length(owners) == 0 || min(table(owners)) < 20) {
     return(NULL)
   }
-  anchors$batch <- as.integer(factor(anchors$batch))
+  anchors$batch <- dense_codes(anchors$batch)
   seen <- sample.int(length(owners)) %% 2 == 0
   maps <- fit_maps(subset_pool(anchors, seen), TRUE, runtime, target)$maps
   unseen <- subset_pool(anchors, !seen)
@@ -99,7 +99,7 @@ batch_changes <- function(pools, batches, labels) {
 # Histograms of so many `bins`, as an array of bins by variables by batches by before and after. Each
 # variable's `limits` leave out its outermost values.
 batch_densities <- function(pools, batches, labels, bins = 60) {
-  both <- do.call(rbind, lapply(pools, function(pool) thinned_pool(pool, 2000)$rows))
+  both <- do.call(rbind, lapply(pools, function(pool) thinned_pool(pool, 1000)$rows))
   limits <- matrix(cpp_quantiles(list(both), c(0.002, 0.998), new_runtime(1)), 2)
   widths <- pmax(limits[2, ] - limits[1, ], .Machine$double.xmin) / (bins - 1)
   sizes <- c(bins, length(labels), nlevels(batches))

@@ -10,7 +10,10 @@ knot_shares <- proportions(diff(knot_edges))
 
 subset_pool <- function(pool, i) lapply(pool, column_rows, i)
 
-thinned_pool <- function(pool, most = 1e4) subset_pool(pool, thinned(nrow(pool$rows), most))
+# Codes from one up, in the order of the old ones.
+dense_codes <- function(codes) match(codes, sort(unique(codes)))
+
+thinned_pool <- function(pool, most = 6000) subset_pool(pool, thinned(nrow(pool$rows), most))
 
 # The pool with the rows of each of its `units` passed through that one's own among the `maps`.
 mapped_pool <- function(pool, maps, runtime, units = pool$batch) {
@@ -20,28 +23,27 @@ mapped_pool <- function(pool, maps, runtime, units = pool$batch) {
   pool
 }
 
-apply_map <- function(map, rows, runtime) cpp_monotone_maps(rows, map$from, map$to, runtime)
-
 # The maps of the pool's batches onto their barycenter, or onto a `fixed` pool of batch 0. Unless
 # the samples are of `one_composition`, as anchors are, they are compared at equal shares of some
 # landmarks. Returns the `maps` and their `noise`, to which any that is `known` is added.
-#
-# In few variables the landmarks cut each population finely, so that a round moves it only a little.
-# Many rounds would also take a change of composition for a shift.
+# More rounds would take a change of composition for a shift.
 fit_maps <- function(pool, one_composition, runtime, fixed = NULL, known = NULL) {
   landmarks <- if (one_composition) 1 else landmark_count(pool)
-  rounds <- if (one_composition) 3 else max(6, ceiling(24 / ncol(pool$rows)))
+  rounds <- if (one_composition) 3 else 6
   sizes <- tabulate(pool$batch)
   # A batch is compared with the others, so it moves by their share of all rows.
   steps <- if (is.null(fixed)) 1 - proportions(sizes) else rep(1, length(sizes))
   quiet <- without_progress(runtime)
-  fit <- list(maps = first_shifts(pool, fixed, steps, quiet))
+  # Landmarks make up for the chance composition of a part of the rows.
+  part <- if (one_composition) identity else function(pool) thinned_pool(pool, max(6000, 200 * length(sizes)))
+  centred <- function(maps) if (is.null(fixed)) onto_barycenter(maps, sizes, quiet) else maps
+  fit <- list(maps = first_maps(part(pool), fixed, steps, landmarks, centred, quiet))
   for (round in seq_len(rounds)) {
     runtime$report((round - 1) / rounds)
     moved <- mapped_pool(pool, fit$maps, quiet)
-    fit$target <- fixed %||% thinned_pool(moved)
+    fit$target <- fixed %||% part(moved)
     fit$places <- moved_landmarks(fit$target$rows, fit$places, landmarks, quiet)
-    fit$maps <- improved_maps(pool, pool$batch, fit, steps, quiet, moved)
+    fit$maps <- centred(improved_maps(pool, pool$batch, fit, steps, quiet, moved))
   }
   spikes <- has_spike(pool) | (if (is.null(fixed)) FALSE else has_spike(fixed))
   noise <- map_noise(pool, fit, quiet)
@@ -71,18 +73,44 @@ improved_maps <- function(pool, units, fit, steps, runtime,
   })
 }
 
+# The `maps`, followed by the one map after which their inverses average to no change, in proportion
+# to the batches' `sizes`. Their target is then the barycenter, and not a mixture, which is wider.
+onto_barycenter <- function(maps, sizes, runtime) {
+  average <- function(parts) Reduce(`+`, Map(`*`, parts, proportions(sizes)))
+  target <- average(lapply(maps, `[[`, "to"))
+  sources <- lapply(maps, function(map) apply_map(list(from = map$to, to = map$from), target, runtime))
+  common <- list(from = target, to = average(sources))
+  lapply(maps, function(map) list(from = map$from, to = apply_map(common, map$to, runtime)))
+}
+
 sorted_columns <- function(values) matrix(values[order(col(values), values)], nrow(values))
 
-# Shifts that bring the batches' means to `within` so many standard deviations of the target's, so
-# that they share landmarks. A smaller gap may come from their composition.
-first_shifts <- function(pool, fixed, steps, runtime, within = 0.5) {
-  target <- fixed %||% thinned_pool(pool)
-  strata <- list(own = pool$level, target = target$level)
-  Map(compare_units(pool, pool$batch, target, strata, runtime), steps, f = function(one, step) {
-    gaps <- step * colSums(knot_shares * ((one$to %||% one$from) - one$from))
-    shifts <- sign(gaps) * pmax(abs(gaps) - within * knot_spreads(one$from), 0)
-    list(from = t(0 * shifts), to = t(shifts))
+# The maps to start from. Centring, or matching means and spreads, would also erase a difference in
+# composition. So with `landmarks`, those are taken only if that many then fit the pooled rows better
+# by a `clear` factor. All are `centred` first.
+first_maps <- function(pool, fixed, steps, landmarks, centred, runtime, clear = 0.88) {
+  target <- fixed %||% pool
+  found <- compare_units(pool, pool$batch, target, list(own = pool$level, target = target$level), runtime)
+  starts <- lapply(list(c(0, 0), c(1, 0), c(1, 1)), function(matched) {
+    centred(Map(found, steps, f = function(one, step) {
+      to <- one$to %||% one$from
+      means <- lapply(list(one$from, to), function(knots) colSums(knot_shares * knots))
+      ratios <- knot_spreads(to) / knot_spreads(one$from)
+      ratios <- replace(ratios, !is.finite(log(ratios)), 1)^(step * matched[2])
+      moved <- means[[1]] + step * matched[1] * (means[[2]] - means[[1]])
+      list(from = one$from, to = t((t(one$from) - means[[1]]) * ratios + moved))
+    }))
   })
+  if (landmarks == 1) {
+    return(starts[[3]])
+  }
+  misfits <- vapply(starts, FUN.VALUE = 1, function(maps) {
+    rows <- rbind(mapped_pool(pool, maps, runtime)$rows, fixed$rows)
+    rows <- without_far_rows(rows[thinned(nrow(rows), 2000), , drop = FALSE])
+    places <- with_own_seed(find_landmarks(rows, landmarks, runtime))
+    mean((t(rows) - places[, cpp_nearest_landmarks(rows, places, runtime)$nearest])^2)
+  })
+  starts[[which.min(misfits / c(1, clear, clear))]]
 }
 
 # The standard deviation of each variable, as its knots show it.
@@ -99,7 +127,7 @@ moved_landmarks <- function(rows, places, count, runtime) {
     return(find_landmarks(without_far_rows(rows), count, runtime))
   }
   nearest <- cpp_nearest_landmarks(rows, places, runtime)$nearest
-  unname(t(rowsum(rows, nearest) / c(table(nearest))))
+  unname(t(rowsum(rows, nearest) / tabulate(dense_codes(nearest))))
 }
 
 # Each row's level and nearest landmark, in one code.
@@ -141,7 +169,7 @@ compare_units <- function(pool, units, target, strata, runtime) {
 
 # Whether at least one in a hundred of some batch's values is zero, for each variable.
 has_spike <- function(pool, least = 0.01) {
-  colSums(rowsum((pool$rows == 0) + 0, pool$batch) >= least * c(table(pool$batch))) > 0
+  colSums(rowsum((pool$rows == 0) + 0, pool$batch) >= least * tabulate(dense_codes(pool$batch))) > 0
 }
 
 # How a map would vary if the batches did not differ. Each batch's samples are dealt into up to the
@@ -150,10 +178,12 @@ has_spike <- function(pool, least = 0.01) {
 # Gives the sums of `squares` of one sample's displacement at the knots, as a matrix for each variable,
 # and their degrees of freedom `df`.
 map_noise <- function(pool, fit, runtime, most = 6) {
-  turn <- stats::ave(pool$sample, pool$batch, FUN = function(own) match(own, unique(own)) %% most)
-  units <- as.integer(factor(turn + most * pool$batch))
+  first <- !duplicated(pool$sample)
+  turn <- stats::ave(pool$sample[first], pool$batch[first], FUN = seq_along) %% most
+  turn <- turn[match(pool$sample, pool$sample[first])]
+  units <- dense_codes(turn + most * pool$batch)
   batches <- pool$batch[match(seq_len(max(units)), units)]
-  sizes <- tabulate(units[!duplicated(pool$sample)])
+  sizes <- tabulate(units[first])
   counts <- c(rowsum(sizes, batches))
   fit$maps <- fit$maps[batches]
   groups <- improved_maps(pool, units, fit, 1, runtime)
@@ -171,7 +201,7 @@ map_noise <- function(pool, fit, runtime, most = 6) {
 
 # The same for a pool that other maps have aligned.
 aligned_noise <- function(pool, runtime) {
-  pool$batch <- as.integer(factor(pool$batch))
+  pool$batch <- dense_codes(pool$batch)
   fit <- list(target = thinned_pool(pool))
   fit$places <- moved_landmarks(fit$target$rows, NULL, landmark_count(pool), runtime)
   fit$maps <- lapply(members_of(pool$batch), function(own) {

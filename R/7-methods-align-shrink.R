@@ -36,7 +36,8 @@ shrunk_maps <- function(maps, noise, spikes) {
 curve_model <- function(from, to, covariance, noise, ridge = 0.3) {
   places <- rowMeans(from)
   # A variable that is constant in each batch has only its displacements for a unit.
-  unit <- max(knot_spreads(cbind(places)), 0.1 * max(abs(to - from)), .Machine$double.xmin)
+  unit <- max(knot_spreads(cbind(places)), 0.1 * max(abs(to - from)))
+  if (unit == 0) unit <- max(sqrt(diag(covariance)), abs(places), 1e-100)
   gaps <- outer(places, places, "-")^2 / unit^2
   # Mostly a shift and a slope, with a little that bends within one standard deviation.
   kernel <- exp(-gaps / 64) + 0.002 * exp(-gaps / 2)

@@ -11,13 +11,13 @@
 #'
 #' # Method
 #'
-#' 1. About 30,000 rows are pooled, equally from the samples, after `prepare`.
+#' 1. About 20,000 rows are pooled, equally from the samples, after `prepare`.
 #' 2. Landmarks are found by k-means: four for each variable, and at most 80.
 #' 3. Each batch and the others are weighted to the same shares of the landmarks, within each level
 #'    of `keep`. So a population that is more common in one batch is not taken for a shift.
 #' 4. Each variable's weighted quantiles are mapped towards those of the others. Beyond the 1% and
-#'    99% quantiles the map is a shift. Steps 3 and 4 are repeated six times, or more for under four
-#'    variables.
+#'    99% quantiles the map is a shift. Steps 3 and 4 are repeated six times. If batches
+#'    lie far apart, their means and spreads are matched first.
 #' 5. The maps are smoothed and shrunk towards no change, by as much as the variation among a
 #'    batch's own samples could explain (empirical Bayes).
 #'
@@ -116,7 +116,7 @@ check_unaligned <- function(samples) {
 
 # A pool of the samples' prepared rows, with each one's `anchor` too. The samples give about so many
 # rows `in_all`, and anchors twice that, but none gives under the `least`.
-pool_batches <- function(samples, preparation, plan, runtime, in_all = 3e4, least = 100) {
+pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, least = 100) {
   anchored <- !is.na(plan$anchor)
   sizes <- ifelse(anchored, 2 * in_all / sum(anchored), in_all / sum(!anchored))
   bundle <- list(size = pmax(ceiling(sizes), least), seed = draw_seeds(length(samples)))
@@ -154,7 +154,7 @@ fit_alignment <- function(pool, plan, runtime, earlier = NULL) {
     done <- lengths(fit$maps)[own$batch] > 0
     if (is.null(earlier) && any(done)) {
       aligned <- mapped_pool(subset_pool(own, done), fit$maps, runtime)
-      fit$targets[[kind]] <- as_target(aligned)
+      fit$targets[[kind]] <- as_target(aligned, kind)
       fit$noise[[kind]] <- aligned_noise(aligned, without_progress(runtime))
     }
     if (!all(done)) fit <- with_new_maps(fit, subset_pool(own, !done), kind, runtime)
@@ -165,19 +165,20 @@ fit_alignment <- function(pool, plan, runtime, earlier = NULL) {
 # The `fit`, with maps for the batches in a `pool` of one `kind` of sample.
 with_new_maps <- function(fit, pool, kind, runtime) {
   batches <- sort(unique(pool$batch))
-  pool$batch <- match(pool$batch, batches)
+  pool$batch <- dense_codes(pool$batch)
   found <- fit_maps(pool, kind == "anchors", runtime, fit$targets[[kind]], fit$noise[[kind]])
   fit$maps[batches] <- found$maps
   fit$labelled <- fit$labelled || (kind == "samples" && max(pool$level, fit$targets$samples$level) > 1)
   if (is.null(fit$targets[[kind]])) {
-    fit$targets[[kind]] <- as_target(mapped_pool(thinned_pool(pool), found$maps, runtime))
+    fit$targets[[kind]] <- as_target(mapped_pool(pool, found$maps, runtime), kind)
     fit$noise[[kind]] <- found$noise
   }
   fit
 }
 
-as_target <- function(pool) {
-  target <- thinned_pool(pool)[c("rows", "level", "sample")]
+# The rows that are stored for later batches.
+as_target <- function(pool, kind) {
+  target <- thinned_pool(pool, c(anchors = 2e4, samples = 6000)[[kind]])[c("rows", "level", "sample")]
   c(target, list(batch = 0L * target$level))
 }
 
@@ -195,7 +196,7 @@ aligned_samples <- function(samples, fit, pool, plan, runtime) {
   fit <- utils::modifyList(fit, list(note = plan$note))
   fit[c("table", "changes", "densities")] <- alignment_evidence(pool, plan, fit, runtime)
   warn_if_worse(fit$table)
-  chains <- lapply(fit$maps, function(map) stages_of(c(fit$preparation, list(maps = map))))
+  chains <- lapply(fit$maps, alignment_stages, fit$preparation)
   chain <- match(plan$batch, names(fit$maps))
   aligned <- if (is_lazy(samples)) {
     head <- prepare_sample(first_rows(samples), names(samples)[1], stages = chains[[chain[1]]])
@@ -208,6 +209,15 @@ aligned_samples <- function(samples, fit, pool, plan, runtime) {
     `attributes<-`(rows, attributes(samples))
   }
   with_alignment(aligned, fit)
+}
+
+# The stages that prepare a batch and apply its `map`. An asinh is done along with the map.
+alignment_stages <- function(map, preparation) {
+  if (inherits(preparation$fun, "hybrid_asinh")) {
+    map$cofactor <- attr(preparation$fun, "cofactor")
+    preparation$fun <- NULL
+  }
+  stages_of(c(preparation, list(maps = map)))
 }
 
 #' @rdname hybrid_align

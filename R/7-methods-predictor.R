@@ -51,7 +51,7 @@ weighted_sum <- function(effects, weights, zero) Reduce(`+`, Map(`*`, effects, w
 # combines the learners and calibrates them. Each weight has a log-normal prior with this `spread`,
 # so a small study keeps an input's learners near their plain average, and
 # none can reverse its learner.
-stacking_weights <- function(effects, predictor, outcome, count, spread = getOption("sp", 0.5)) {
+stacking_weights <- function(effects, predictor, outcome, count, spread = 0.5) {
   if (length(effects) == 0) {
     return(double())
   }

@@ -47,7 +47,7 @@ alignment_sentences <- function(fit) {
       )
     },
     if (!is.null(worse_sentence(table))) paste("!", worse_sentence(table)),
-    if (isTRUE(batch$after > max(2 * batch$chance, batch$before / 2))) {
+    if (any(batch$after > pmax(2 * batch$chance, batch$before / 2))) {
       "! Much of the difference between batches remains. Keep the batch in any model."
     }
   )

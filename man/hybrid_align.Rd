@@ -95,7 +95,7 @@ summaries, for maps and clusters.
 }
 \section{Method}{
 \enumerate{
-\item About 30,000 rows are pooled, equally from the samples, after \code{prepare}.
+\item About 20,000 rows are pooled, equally from the samples, after \code{prepare}.
 \item Landmarks are found by k-means: four for each variable, and at most 80.
 \item Each batch and the others are weighted to the same shares of the landmarks, within each level
 of \code{keep}. So a population that is more common in one batch is not taken for a shift.

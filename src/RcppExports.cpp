@@ -12,15 +12,16 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_monotone_maps
-SEXP cpp_monotone_maps(SEXP x, SEXP from, SEXP to, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_monotone_maps(SEXP xSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP settingsSEXP) {
+SEXP cpp_monotone_maps(SEXP x, const std::vector<double>& cofactors, SEXP from, SEXP to, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_monotone_maps(SEXP xSEXP, SEXP cofactorsSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type cofactors(cofactorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type from(fromSEXP);
     Rcpp::traits::input_parameter< SEXP >::type to(toSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_monotone_maps(x, from, to, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_monotone_maps(x, cofactors, from, to, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -492,7 +493,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 4},
+    {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 5},
     {"_hybridwass_cpp_stratified_means", (DL_FUNC) &_hybridwass_cpp_stratified_means, 5},
     {"_hybridwass_cpp_kmeans", (DL_FUNC) &_hybridwass_cpp_kmeans, 3},
     {"_hybridwass_cpp_barycenter_linkage", (DL_FUNC) &_hybridwass_cpp_barycenter_linkage, 3},

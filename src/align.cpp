@@ -12,19 +12,30 @@ Span<double> column_of(const MatrixView& matrix, Index k) {
 
 }  // namespace
 
-// The knots `from` and `to` have a column for each column of `x`.
+// The knots `from` and `to` have a column for each column of `x`. With
+// `cofactors`, asinh comes first, which spares a copy of the rows.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_monotone_maps(SEXP x, SEXP from, SEXP to, const Rcpp::List& settings) {
+SEXP cpp_monotone_maps(SEXP x, const std::vector<double>& cofactors, SEXP from,
+                       SEXP to, const Rcpp::List& settings) {
   const MatrixView values = view_matrix(x);
   const MatrixView before = view_matrix(from);
   const MatrixView after = view_matrix(to);
   require(before.cols() == values.cols() && after.cols() == values.cols() &&
               before.rows() > 0 && after.rows() == before.rows(),
           "knots for each column");
+  require(cofactors.empty() || size_of(cofactors) == values.cols(),
+          "a cofactor for each column");
   const Columns result(values.rows(), values.cols());
-  to_runtime(settings).parallel_for(values.cols(), [&](Index k) {
+  Runtime runtime = to_runtime(settings);
+  runtime.parallel_for(values.cols(), [&](Index k) {
+    Span<double> column = column_of(values, k);
+    if (!cofactors.empty()) {
+      runtime.kernels().scaled_asinh({column.begin(), column.size()},
+                                     cofactors[k], result[k]);
+      column = {result[k], column.size()};
+    }
     MonotoneMap(column_of(before, k), column_of(after, k))
-        .apply(column_of(values, k), result[k]);
+        .apply(column, result[k]);
   });
   SHALLOW_DUPLICATE_ATTRIB(result.matrix(), x);
   return result.matrix();

@@ -39,6 +39,7 @@ results <- list(
   components = hybrid_effects(repeated, "visit", "component"),
   learnt = hybrid_learn(annotated, "arm", "age", folds = 3),
   learnt_rows = hybrid_learn(data, c(3, 1, 4, 1, 5, 9), group = "id", shape = shape_abundance(3)),
+  aligned = hybrid_align(data, gl(2, 3), group = "id", prepare = prepare_asinh(2)),
   asinh = hybrid_kmeans(data, 2, group = "id", shape = "gaussian", prepare = prepare_asinh(2)),
   thinned = hybrid_lm(
     unname(split(data[-1], rep(1:6, c(4, 4, 4, 20, 20, 20)))) ~ gl(2, 3),

@@ -76,6 +76,11 @@ data_folder <- function() {
   folder
 }
 
+# Whether a `part` of a script is to run. One may be named after the folder.
+wanted <- function(part) commandArgs(trailingOnly = TRUE)[2] %in% c(NA, part)
+
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
 # Rows from normal cell types of unit variance, whose means are the rows of `types`.
 mixture_rows <- function(n, types, shares) {
   types[sample.int(nrow(types), n, TRUE, shares), ] + matrix(stats::rnorm(n * ncol(types)), n)

@@ -3,8 +3,6 @@
 source("inst/bench/common.R")
 library(survival)
 folder <- data_folder()
-wanted <- function(part) commandArgs(trailingOnly = TRUE)[2] %in% c(NA, part)
-quietly <- function(code) suppressMessages(suppressWarnings(code))
 
 # Stratified by `strata`, with `subjects` whole.
 draw_folds <- function(strata, subjects) {

@@ -178,3 +178,23 @@ predictions_of <- function(fit) {
   table <- augment(fit)
   as.matrix(table[startsWith(names(table), ".pred")])
 }
+
+# The `true` rows of three cell types in three batches, and the `samples` as each batch measures
+# them. Each batch has a quarter as many of one type if the composition is `unequal`.
+batched_study <- function(each = 5, n = 300, drift = 1, unequal = FALSE) {
+  types <- cell_types[1:3, 1:4]
+  sheet <- data.frame(day = gl(3, each, labels = c("a", "b", "c")))
+  true <- lapply(as.integer(sheet$day), function(day) {
+    shares <- exp(rnorm(3, sd = 0.2)) / ifelse(unequal & 1:3 == day, 4, 1)
+    unname(types)[sample(3, n, TRUE, shares), ] + normal_rows(n, 4) * 0.7 + rep(rnorm(4, sd = 0.05), each = n)
+  })
+  true <- setNames(lapply(true, `colnames<-`, colnames(types)), sprintf("s%02d", seq_along(true)))
+  measured <- Map(true, drift * (as.integer(sheet$day) - 2), f = function(rows, by) {
+    t(t(rows) * (1 + by * c(0.1, -0.1, 0, 0.2)) + by * c(0.5, 0, -0.7, 0))
+  })
+  rownames(sheet) <- names(true)
+  list(true = true, samples = as_samples(measured, info = sheet))
+}
+
+# The root mean square difference between two lists of samples.
+rows_apart <- function(x, y) sqrt(mean((unlist(as.list(x)) - unlist(as.list(y)))^2))

@@ -123,3 +123,10 @@ test_that("a saved predictive model gives the predictions that it gave", {
   saved <- fixture("format-1-learnt.rds")
   expect_equal(predict(saved$results$learnt_rows, saved$data), saved$predicted)
 })
+
+test_that("a saved alignment maps its batches as it did, and aligns a new one", {
+  saved <- fixture("format-1-aligned.rds")
+  aligned <- saved$results$aligned
+  expect_equal(as.list(predict(aligned, saved$data, batch = gl(2, 3))), as.list(aligned))
+  expect_length(predict(aligned, saved$data, batch = "new"), 6)
+})

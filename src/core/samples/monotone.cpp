@@ -15,7 +15,7 @@ constexpr Index kCells = 2048;
 }  // namespace
 
 MonotoneMap::MonotoneMap(Span<double> from, Span<double> to)
-    : first_piece_(kCells), lowest_(from[0]) {
+    : first_piece_(kCells) {
   const Index last = from.size() - 1;
   pieces_.push_back({from[0], from[0], to[0], 1, to[0]});
   for (Index k = 0; k < last; ++k) {
@@ -25,25 +25,30 @@ MonotoneMap::MonotoneMap(Span<double> from, Span<double> to)
   }
   pieces_.push_back({kInfinity, from[last], to[last], 1, kInfinity});
 
-  // The outer knots have cells of their own, since many values lie beyond.
-  const double scale = (kCells - 3) / (from[last] - lowest_);
-  scale_ = std::isfinite(scale) ? scale : 0;
+  // What lies beyond the outer knots has a cell of its own at each end.
+  const double scale = (kCells - 3) / (from[last] - from[0]);
+  cells_ = {from[0], std::isfinite(scale) ? scale : 0};
   int piece = 0;
   for (Index c = 0; c < kCells; ++c) {
-    while (piece <= last && cell(pieces_[piece].end) < c) ++piece;
+    while (piece <= last && cells_.of(pieces_[piece].end) < c) ++piece;
     first_piece_[c] = piece;
   }
 }
 
-Index MonotoneMap::cell(double value) const {
-  const double place = (value - lowest_) * scale_ + 1;
-  return static_cast<Index>(std::min(std::max(0.0, place), kCells - 1.0));
+Index MonotoneMap::Cells::of(double value) const {
+  // Written so that neither bound is a branch.
+  double place = (value - lowest) * scale + 1.5;
+  place = place > 0 ? place : 0;
+  place = place < kCells - 1.0 ? place : kCells - 1.0;
+  return static_cast<Index>(place);
 }
 
 void MonotoneMap::apply(Span<double> values, double* out) const {
+  // As far as the compiler knows, writing a double could change a member.
+  const Cells cells = cells_;
   const Piece* const last = &pieces_.back();
   for (const double value : values) {
-    const Piece* piece = &pieces_[first_piece_[cell(value)]];
+    const Piece* piece = &pieces_[first_piece_[cells.of(value)]];
     while (value >= piece->end && piece != last) ++piece;
     // Rounding must not take a value past the next piece's first.
     *out++ =

@@ -12,6 +12,7 @@ class MonotoneMap {
   // Neither list of knots decreases.
   MonotoneMap(Span<double> from, Span<double> to);
 
+  // `out` may be where the values are.
   void apply(Span<double> values, double* out) const;
 
  private:
@@ -23,12 +24,17 @@ class MonotoneMap {
     double most;
   };
 
-  Index cell(double value) const;
+  // Many equal intervals between the outer knots.
+  struct Cells {
+    double lowest;
+    double scale;
+
+    Index of(double value) const;
+  };
 
   std::vector<Piece> pieces_;
-  std::vector<int> first_piece_;  // in each of many equal cells
-  double lowest_;
-  double scale_;
+  Cells cells_{};
+  std::vector<int> first_piece_;  // in each cell
 };
 
 // The means of the values' quantile function between neighbouring `edges`, with
