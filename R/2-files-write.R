@@ -16,7 +16,8 @@ write_whole <- function(target, write) {
   }
 }
 
-# Distinct names that every file system takes, and that differ from those `taken`, in any letter case.
+# Distinct names that every file system takes, and that differ from those `taken`, in any letter
+# case.
 safe_file_names <- function(names, taken = NULL, longest = 60) {
   safe <- gsub("[^\\p{L}\\p{N}_.+ ()-]", "_", as_utf8(names), perl = TRUE)
   if (!l10n_info()[["UTF-8"]]) safe <- iconv(safe, "UTF-8", "ASCII", "_")
@@ -63,8 +64,9 @@ channel_text <- function(name, values, channels) {
   stats::setNames(rep_len(values, length(channels)), paste0("$P", seq_along(channels), name))
 }
 
-# The `data` of so many events, under the keywords that every file needs. Those of `text` add to them
-# or replace them. Each word ends in the first of the `delimiters` that no word holds, if there is one.
+# The `data` of so many events, under the keywords that every file needs. Those of `text` add to
+# them or replace them. Each word ends in the first of the `delimiters` that no word holds, if there
+# is one.
 write_fcs_bytes <- function(data, channels, count, text, path, version = "3.1",
                             delimiters = c("|", "/", "\\", "!", "\f", "\036")) {
   all <- c(

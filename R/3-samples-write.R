@@ -118,8 +118,8 @@ restorer_of <- function(samples) {
   identity
 }
 
-# The `variables` are those that `fun` was applied to. Some may since have been dropped, or been named
-# by their markers in the `panel`.
+# The `variables` are those that `fun` was applied to. Some may since have been dropped, or been
+# named by their markers in the `panel`.
 inverse_asinh <- function(fun, variables, panel) {
   header <- matrix(0, 0, length(variables), dimnames = list(NULL, if (!anyNA(variables)) variables))
   cofactors <- cofactors_for(header, attr(fun, "cofactor"))

@@ -96,8 +96,8 @@ batch_changes <- function(pools, batches, labels) {
   )
 }
 
-# Histograms of so many `bins`, as an array of bins by variables by batches by before and after. Each
-# variable's `limits` leave out its outermost values.
+# Histograms of so many `bins`, as an array of bins by variables by batches by before and after.
+# Each variable's `limits` leave out its outermost values.
 batch_densities <- function(pools, batches, labels, bins = 60) {
   both <- do.call(rbind, lapply(pools, function(pool) thinned_pool(pool, 1000)$rows))
   limits <- matrix(cpp_quantiles(list(both), c(0.002, 0.998), new_runtime(1)), 2)

@@ -1,12 +1,7 @@
 # Fitting the maps that align batches.
 #
 # A pool has `rows`, and for each its `batch`, its `level` and its `sample`, as codes. Only rows of
-# one level are compared: the level is that of `keep`, or which control an anchor is. A batch's map
-# has the knots `from` and `to`, with a column for each variable.
-
-# A map's knots are the quantile functions' means between these. Beyond them it is a shift.
-knot_edges <- c(0.005, 0.015, 0.03, 0.05, 2:18 / 20, 0.95, 0.97, 0.985, 0.995)
-knot_shares <- proportions(diff(knot_edges))
+# one level are compared: the level is that of `keep`, or which control an anchor is.
 
 subset_pool <- function(pool, i) lapply(pool, column_rows, i)
 
@@ -53,11 +48,9 @@ fit_maps <- function(pool, one_composition, runtime, fixed = NULL, known = NULL)
   }
   # The barycenter has a part of each batch's noise, and a fixed target has its own.
   shared <- if (is.null(fixed)) -1 / sum(counts) else 1 / length(unique(fixed$sample))
-  spread <- list(
-    factors = 1 / counts + shared, free = 1 - is.null(fixed) / length(counts),
-    floor = if (one_composition) 0.02 else 0.1
-  )
-  list(maps = shrunk_maps(fit$maps, c(noise, spread), spikes), noise = noise)
+  spread <- list(factors = 1 / counts + shared, free = 1 - is.null(fixed) / length(counts))
+  moves <- (if (one_composition) scaled_moves else smoothed_moves)(fit$maps, c(noise, spread))
+  list(maps = Map(new_map, fit$maps, moves, MoreArgs = list(spikes)), noise = noise)
 }
 
 landmark_count <- function(pool) min(4 * ncol(pool$rows), 80)
@@ -83,11 +76,9 @@ onto_barycenter <- function(maps, sizes, runtime) {
   lapply(maps, function(map) list(from = map$from, to = apply_map(common, map$to, runtime)))
 }
 
-sorted_columns <- function(values) matrix(values[order(col(values), values)], nrow(values))
-
 # The maps to start from. Centring, or matching means and spreads, would also erase a difference in
-# composition. So with `landmarks`, those are taken only if that many then fit the pooled rows better
-# by a `clear` factor. All are `centred` first.
+# composition. So with `landmarks`, those are taken only if that many then fit the pooled rows
+# better by a `clear` factor. All are `centred` first.
 first_maps <- function(pool, fixed, steps, landmarks, centred, runtime, clear = 0.88) {
   target <- fixed %||% pool
   found <- compare_units(pool, pool$batch, target, list(own = pool$level, target = target$level), runtime)
@@ -113,11 +104,6 @@ first_maps <- function(pool, fixed, steps, landmarks, centred, runtime, clear = 
   starts[[which.min(misfits / c(1, clear, clear))]]
 }
 
-# The standard deviation of each variable, as its knots show it.
-knot_spreads <- function(knots) {
-  sqrt(colSums(knot_shares * t(t(knots) - colSums(knot_shares * knots))^2))
-}
-
 # So many landmarks among the `rows`, or the last `places` after a step of k-means.
 moved_landmarks <- function(rows, places, count, runtime) {
   if (count == 1) {
@@ -138,9 +124,10 @@ strata_of <- function(pool, places, runtime) {
   (pool$level - 1L) * ncol(places) + cpp_nearest_landmarks(pool$rows, places, runtime)$nearest
 }
 
-# For each of the pool's `units`, the knots `from` its rows `to` those of the target's other batches.
-# Both are weighted to the harmonic mean of their shares of the `strata`, so that a stratum which one
-# of them lacks does not count. A unit that has none in common with the others gets no `to`.
+# For each of the pool's `units`, the knots `from` its rows `to` those of the target's other
+# batches. Both are weighted to the harmonic mean of their shares of the `strata`, so that a stratum
+# which one of them lacks does not count. A unit that has none in common with the others gets no
+# `to`.
 compare_units <- function(pool, units, target, strata, runtime) {
   count <- max(unlist(strata))
   members <- members_of(units)
@@ -175,8 +162,8 @@ has_spike <- function(pool, least = 0.01) {
 # How a map would vary if the batches did not differ. Each batch's samples are dealt into up to the
 # `most` groups, whose own maps are then improved for one more round.
 #
-# Gives the sums of `squares` of one sample's displacement at the knots, as a matrix for each variable,
-# and their degrees of freedom `df`.
+# Gives the sums of `squares` of one sample's displacement at the knots, as a matrix for each
+# variable, and their degrees of freedom `df`.
 map_noise <- function(pool, fit, runtime, most = 6) {
   first <- !duplicated(pool$sample)
   turn <- stats::ave(pool$sample[first], pool$batch[first], FUN = seq_along) %% most

@@ -1,8 +1,8 @@
 # All of hybrid_align() that needs no rows.
 #
 # A plan has each sample's `batch`, the `name` of that annotation, its `level` of the annotations
-# that are `kept`, and which `anchor` it is, or NA. Those have the names of their `cuts`. It also has
-# the `formula` and the `anchor_name` that later batches are read by, and any `note`.
+# that are `kept`, and which `anchor` it is, or NA. Those have the names of their `cuts`. It also
+# has the `formula` and the `anchor_name` that later batches are read by, and any `note`.
 
 # The `cuts` may be those of an earlier plan.
 plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {

@@ -1,19 +1,31 @@
-# Maps are smoothed, and shrunk towards no change, by empirical Bayes.
+# Maps are shrunk towards no change, by as much as their noise could explain.
 #
-# A variable's displacement in one batch is a smooth random curve, a Gaussian process, which is seen
-# through the noise of the batch's samples. The curve's variance is one of a grid, whose prior is
-# estimated from all variables. So the parts of a distribution that vary little among samples count
-# most, and a study without a batch effect is left nearly as it is.
+# The `noise` is that of map_noise(), with the `factors` that turn one sample's variance into each
+# batch's, and the share of the batches' maps that is `free` to vary. What is left of a map are its
+# moves: the displacements at its knots.
+
+# The moves of anchors' maps, whose details are real. Each variable's are scaled down only if they
+# are hardly above their sampling noise.
+scaled_moves <- function(maps, noise) {
+  moves <- lapply(maps, function(map) map$to - map$from)
+  seen <- Reduce(`+`, Map(moves, noise$factors, f = function(own, factor) {
+    colSums(knot_shares * own^2) / factor / length(maps)
+  }))
+  chance <- vapply(noise$squares, function(squares) sum(knot_shares * diag(squares)), 1)
+  kept <- pmax(1 - (chance / max(noise$df, 1) / seen)^2, 0, na.rm = TRUE)
+  lapply(moves, function(own) t(kept * t(own)))
+}
 
 # In units of a variable's own variance.
 curve_variances <- c(0, 4e-4 * 2^(0:17))
 
-# The final maps. Some variables have `spikes` of zeros. The `noise` is that of map_noise(), with
-# the `factors` that turn one sample's variance into each batch's, the share of the batches' maps that
-# is `free` to vary, and a `floor` under one sample's error, in standard deviations.
-shrunk_maps <- function(maps, noise, spikes) {
+# The moves of other maps, by empirical Bayes. A variable's displacement in one batch is a smooth
+# random curve, a Gaussian process. Its variance is one of the grid above, whose prior is estimated
+# from all variables. So the parts of a distribution that vary little among samples count most, and
+# a study without a batch effect is left nearly as it is.
+smoothed_moves <- function(maps, noise) {
   knots <- function(part, v) vapply(maps, function(map) map[[part]][, v], knot_shares)
-  curves <- lapply(seq_along(spikes), function(v) {
+  curves <- lapply(seq_along(noise$squares), function(v) {
     curve_model(knots("from", v), knots("to", v), noise$squares[[v]] / max(noise$df, 1), noise)
   })
   logs <- vapply(curves, `[[`, curve_variances, "log_likelihoods")
@@ -24,16 +36,14 @@ shrunk_maps <- function(maps, noise, spikes) {
     prior <- rowMeans(posterior)
   }
   moves <- Map(posterior_curves, curves, asplit(posterior, 2), MoreArgs = list(noise$factors))
-  lapply(seq_along(maps), function(b) {
-    from <- maps[[b]]$from
-    new_map(from, from + vapply(moves, function(own) own[, b], knot_shares), spikes)
-  })
+  lapply(seq_along(maps), function(b) vapply(moves, function(own) own[, b], knot_shares))
 }
 
 # One variable's displacements, a column for each batch, as `scores` in a `basis` in which the noise
 # is white and the curve has independent parts of these `sizes`. Also the `log_likelihoods` of the
-# curve's variances. One sample's displacement has this `covariance`.
-curve_model <- function(from, to, covariance, noise, ridge = 0.3) {
+# curve's variances. One sample's displacement has this `covariance`, and an error of at least the
+# `floor`, in standard deviations.
+curve_model <- function(from, to, covariance, noise, ridge = 0.3, floor = 0.1) {
   places <- rowMeans(from)
   # A variable that is constant in each batch has only its displacements for a unit.
   unit <- max(knot_spreads(cbind(places)), 0.1 * max(abs(to - from)))
@@ -44,7 +54,7 @@ curve_model <- function(from, to, covariance, noise, ridge = 0.3) {
   covariance <- covariance / unit / unit
   # Few samples give a singular covariance, and the outer knots stand for few rows.
   extra <- ridge * diag(covariance) / (length(knot_shares) * knot_shares) +
-    if (noise$df > 0) noise$floor^2 else 1
+    if (noise$df > 0) floor^2 else 1
   root <- t(chol((1 - ridge) * covariance + diag(extra)))
   parts <- eigen(forwardsolve(root, t(forwardsolve(root, kernel))), symmetric = TRUE)
   sizes <- pmax(parts$values, 0)
@@ -62,15 +72,4 @@ posterior_curves <- function(curve, posterior, factors) {
     variance * curve$sizes / outer(variance * curve$sizes, factors, "+")
   })
   curve$basis %*% (Reduce(`+`, Map(`*`, kept, posterior)) * curve$scores)
-}
-
-# Knots that never decrease. A variable with a spike of zeros has a knot that keeps those, and its
-# other values keep their sign and the `least` part of their size.
-new_map <- function(from, to, spikes, least = 0.1) {
-  from <- rbind(from, ifelse(spikes, 0, from[1, ]))
-  to <- rbind(to, ifelse(spikes, 0, to[1, ]))
-  for (v in which(spikes)) {
-    to[, v] <- sign(from[, v]) * pmax(sign(from[, v]) * to[, v], least * abs(from[, v]))
-  }
-  list(from = sorted_columns(from), to = sorted_columns(to))
 }

@@ -22,7 +22,8 @@
 #'    batch's own samples could explain (empirical Bayes).
 #'
 #' With `anchors`, the maps are learnt from those alone. They are the same material in every batch,
-#' so they need no landmarks, and step 5 allows only for their sampling noise. A batch without an
+#' so they need no landmarks. Their maps are not smoothed, and are shrunk only if they are hardly
+#' above sampling noise. A batch without an
 #' anchor is aligned to the others from its own samples, with a message.
 #'
 #' A variable of which at least 1% is zero in some batch keeps its zeros. [set.seed()] fixes the
@@ -41,25 +42,25 @@
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes. For the tidier, the result.
 #' @param batch Each sample's batch: the name of an annotation, a vector or a formula. In
-#'   `predict()`, `NULL` takes the annotation that the fit used, or else all new samples as one batch.
-#'   A batch that the fit knows by name keeps its map.
+#'   `predict()`, `NULL` takes the annotation that the fit used, or else all new samples as one
+#'   batch. A batch that the fit knows by name keeps its map.
 #' @param keep A formula such as `~ condition`, or the names of annotations: what differs between
 #'   samples for real, and is unevenly spread over the batches. Only samples that agree in all of it
 #'   are compared. An amount is cut into up to three ranges.
 #' @param anchors `NULL`, or the control samples that were run in every batch: their names, a
-#'   logical vector, or the name of a logical annotation. If there are several kinds of control, give
-#'   an annotation or a vector that names each one's kind, and is `NA` for the other samples.
+#'   logical vector, or the name of a logical annotation. If there are several kinds of control,
+#'   give an annotation or a vector that names each one's kind, and is `NA` for the other samples.
 #' @param ... `group`, `vars` and the other arguments of [as_samples()].
-#' @param prepare `NULL`, or a function to apply to each sample first, such as [prepare_asinh()]. The
-#'   aligned samples have been through it, and it is not applied again.
+#' @param prepare `NULL`, or a function to apply to each sample first, such as [prepare_asinh()].
+#'   The aligned samples have been through it, and it is not applied again.
 #' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()].
 #' @returns Samples of class `hybrid_aligned`, with their annotations, masses and row labels. Those
 #'   in files stay there.
-#'   * `print()` and `summary()` give the evidence: the share of the variation among samples that the
-#'     batch and `keep` explain, each given the other, before and after. With anchors they add the
-#'     anchors' mean squared distance, on half of their rows under maps that were fitted to the other
-#'     half. Distances are those of [shape_marginal()], on the pooled rows. `summary()` is a data
-#'     frame, and [glance()] the same.
+#'   * `print()` and `summary()` give the evidence: the share of the variation among samples that
+#'     the batch and `keep` explain, each given the other, before and after. With anchors they add
+#'     the anchors' mean squared distance, on half of their rows under maps that were fitted to the
+#'     other half. Distances are those of [shape_marginal()], on the pooled rows. `summary()` is a
+#'     data frame, and [glance()] the same.
 #'   * [tidy()] has a row for each `batch` and `variable`, with the `shift` of its mean and the root
 #'     mean square `change` of its values, in standard deviations.
 #'   * `plot()` draws each variable's distribution by batch, before and after.
@@ -71,8 +72,8 @@
 #' @examples
 #' set.seed(1)
 #' types <- rbind(c(CD3 = 5, CD4 = 5, CD19 = 0), c(5, 0, 0), c(0, 0, 5))
-#' tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1, 0.5))
-#' sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
+#' tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1,
+#' 0.5)) sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
 #' tubes <- as_samples(lapply(c(1, 1.3)[sheet$day], tube), info = sheet)
 #'
 #' aligned <- hybrid_align(tubes, "day")
@@ -128,8 +129,8 @@ pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, leas
   )
 }
 
-# A task that gives random prepared `rows`, a column each, and each sample's number of those. A user's
-# function may depend on all of a sample's rows, so only asinh is left until they are drawn.
+# A task that gives random prepared `rows`, a column each, and each sample's number of those. A
+# user's function may depend on all of a sample's rows, so only asinh is left until they are drawn.
 pool_batch <- function(samples, bundle, runtime, preparation) {
   rowwise <- inherits(preparation$fun, "hybrid_asinh")
   drawn <- Map(as.list(samples), names(samples), bundle$size, bundle$seed, f = function(rows, name, size, seed) {

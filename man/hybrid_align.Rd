@@ -39,21 +39,21 @@ hybrid_align(
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. For the tidier, the result.}
 
 \item{batch}{Each sample's batch: the name of an annotation, a vector or a formula. In
-\code{predict()}, \code{NULL} takes the annotation that the fit used, or else all new samples as one batch.
-A batch that the fit knows by name keeps its map.}
+\code{predict()}, \code{NULL} takes the annotation that the fit used, or else all new samples as one
+batch. A batch that the fit knows by name keeps its map.}
 
 \item{keep}{A formula such as \code{~ condition}, or the names of annotations: what differs between
 samples for real, and is unevenly spread over the batches. Only samples that agree in all of it
 are compared. An amount is cut into up to three ranges.}
 
 \item{anchors}{\code{NULL}, or the control samples that were run in every batch: their names, a
-logical vector, or the name of a logical annotation. If there are several kinds of control, give
-an annotation or a vector that names each one's kind, and is \code{NA} for the other samples.}
+logical vector, or the name of a logical annotation. If there are several kinds of control,
+give an annotation or a vector that names each one's kind, and is \code{NA} for the other samples.}
 
 \item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
-\item{prepare}{\code{NULL}, or a function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}}. The
-aligned samples have been through it, and it is not applied again.}
+\item{prepare}{\code{NULL}, or a function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}}.
+The aligned samples have been through it, and it is not applied again.}
 
 \item{data}{\code{NULL}, or a data frame or sheet of annotations, as in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 
@@ -70,11 +70,11 @@ result.}
 Samples of class \code{hybrid_aligned}, with their annotations, masses and row labels. Those
 in files stay there.
 \itemize{
-\item \code{print()} and \code{summary()} give the evidence: the share of the variation among samples that the
-batch and \code{keep} explain, each given the other, before and after. With anchors they add the
-anchors' mean squared distance, on half of their rows under maps that were fitted to the other
-half. Distances are those of \code{\link[=shape_marginal]{shape_marginal()}}, on the pooled rows. \code{summary()} is a data
-frame, and \code{\link[=glance]{glance()}} the same.
+\item \code{print()} and \code{summary()} give the evidence: the share of the variation among samples that
+the batch and \code{keep} explain, each given the other, before and after. With anchors they add
+the anchors' mean squared distance, on half of their rows under maps that were fitted to the
+other half. Distances are those of \code{\link[=shape_marginal]{shape_marginal()}}, on the pooled rows. \code{summary()} is a
+data frame, and \code{\link[=glance]{glance()}} the same.
 \item \code{\link[=tidy]{tidy()}} has a row for each \code{batch} and \code{variable}, with the \code{shift} of its mean and the root
 mean square \code{change} of its values, in standard deviations.
 \item \code{plot()} draws each variable's distribution by batch, before and after.
@@ -100,14 +100,15 @@ summaries, for maps and clusters.
 \item Each batch and the others are weighted to the same shares of the landmarks, within each level
 of \code{keep}. So a population that is more common in one batch is not taken for a shift.
 \item Each variable's weighted quantiles are mapped towards those of the others. Beyond the 1\% and
-99\% quantiles the map is a shift. Steps 3 and 4 are repeated six times, or more for under four
-variables.
+99\% quantiles the map is a shift. Steps 3 and 4 are repeated six times. If batches
+lie far apart, their means and spreads are matched first.
 \item The maps are smoothed and shrunk towards no change, by as much as the variation among a
 batch's own samples could explain (empirical Bayes).
 }
 
 With \code{anchors}, the maps are learnt from those alone. They are the same material in every batch,
-so they need no landmarks, and step 5 allows only for their sampling noise. A batch without an
+so they need no landmarks. Their maps are not smoothed, and are shrunk only if they are hardly
+above sampling noise. A batch without an
 anchor is aligned to the others from its own samples, with a message.
 
 A variable of which at least 1\% is zero in some batch keeps its zeros. \code{\link[=set.seed]{set.seed()}} fixes the
@@ -127,8 +128,8 @@ then be too optimistic, and say so. Anchors avoid that.
 \examples{
 set.seed(1)
 types <- rbind(c(CD3 = 5, CD4 = 5, CD19 = 0), c(5, 0, 0), c(0, 0, 5))
-tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1, 0.5))
-sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
+tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1,
+0.5)) sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
 tubes <- as_samples(lapply(c(1, 1.3)[sheet$day], tube), info = sheet)
 
 aligned <- hybrid_align(tubes, "day")
