@@ -9,7 +9,7 @@ reference:
   - title: Which samples are alike?
     contents:
       [hybrid_transform, hybrid_dist, plot_map, plot_heatmap, hybrid_pca,
-       shape_tangent, shape_abundance, shape_gaussian]
+       shape_tangent, shape_abundance, shape_quantile, shape_gaussian]
   - title: Do they form clusters?
     contents:
       [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust, hybrid_meanshift,
@@ -19,7 +19,7 @@ reference:
   - title: Which cells and markers differ?
     contents:
       [hybrid_effects, plot_contrast, plot_boxplots, plot_barycenters, hybrid_barycenter,
-       hybrid_points]
+       hybrid_points, quantile.hybrid_transform]
   - title: Did the batches drift?
     contents: [hybrid_align, hybrid_adjust, write_samples]
   - title: Can the samples predict an outcome?

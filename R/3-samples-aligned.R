@@ -18,24 +18,6 @@ with_alignment <- function(samples, alignment) {
   structure(samples, alignment = alignment, class = union("hybrid_aligned", class(samples)))
 }
 
-# What is left to do of the user's `prepare`, for samples that may have had theirs.
-remaining_prepare <- function(samples, prepare) {
-  done <- alignment_of(samples)$record$fun
-  if (is.null(done) || is.null(prepare)) {
-    return(prepare)
-  }
-  rows <- utils::head(first_rows(samples), 100)
-  results <- lapply(list(done, prepare), function(fun) try(quietly(unname(fun(rows))), TRUE))
-  if (!isTRUE(all.equal(results[[1]], results[[2]], check.attributes = FALSE))) {
-    fail(c(
-      "The samples were passed through another {.arg prepare} when they were aligned.",
-      i = "Leave {.arg prepare} out, or give this one to {.fn hybrid_align}."
-    ))
-  }
-  inform("{.arg prepare} was applied when the samples were aligned, and is not applied again.")
-  NULL
-}
-
 # The alignment that all the `parts` share, or else NULL, with a warning if any has one.
 shared_alignment <- function(parts) {
   alignments <- lapply(parts, alignment_of)
@@ -50,14 +32,4 @@ shared_alignment <- function(parts) {
     i = "Align the others with {.code predict(aligned, others)}."
   ))
   NULL
-}
-
-# In words that complete "Rows are ...".
-alignment_words <- function(record) {
-  if (!is.null(record)) {
-    c(stage_words(record["fun"], "short"), paste0(
-      "aligned across ", record$batch,
-      if (length(record$keep) > 0) paste0(" (keeping ", listed(record$keep), ")")
-    ))
-  }
 }

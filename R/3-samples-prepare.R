@@ -28,6 +28,16 @@ stage_words <- function(preparation, form) {
   unlist(lapply(stages_of(preparation), function(stage) describe_stage(stage)[[form]]))
 }
 
+# The short words for the `record` of an alignment.
+alignment_words <- function(record) {
+  if (!is.null(record)) {
+    c(stage_words(record["fun"], "short"), paste0(
+      "aligned across ", record$batch,
+      if (length(record$keep) > 0) paste0(" (keeping ", listed(record$keep), ")")
+    ))
+  }
+}
+
 #' @export
 apply_stage.stage_select <- function(stage, rows, name) {
   align_sample(rows, name, stage$setting, "the transform")

@@ -153,7 +153,7 @@ least_share <- 1e-6
 
 #' @export
 shape_settle.shape_abundance <- function(shape, values, heard) {
-  shares <- if (is.null(shape$typical)) values[[1]] else from_log_shares(values[[1]], shape)
+  shares <- if (is.null(shape$typical)) values[[2]] else from_log_shares(values[[2]], shape)
   shape$typical <- pmax(rowMeans(shares[, heard, drop = FALSE]), least_share)
   logs <- log(shares[, heard, drop = FALSE] / shape$typical + cushion)
   learnt <- shape$typical * rowMeans((logs - rowMeans(logs))^2)
@@ -162,7 +162,7 @@ shape_settle.shape_abundance <- function(shape, values, heard) {
   shape$weights <- proportions((length(heard) - 1) * learnt + prior_samples * fixed)
   # Weights and landmarks follow the samples' own noise. Measured on 4 to 30 samples of one law.
   shape$overfit <- 1 + 3 / max(length(heard), 3)
-  list(shape = shape, values = list(to_log_shares(shares, shape)))
+  list(shape = shape, values = list(values[[1]], to_log_shares(shares, shape)))
 }
 
 #' @export

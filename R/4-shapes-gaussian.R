@@ -66,3 +66,9 @@ first_primes <- function(count) {
   }
   primes
 }
+
+#' @export
+shape_quantiles_at.shape_gaussian <- function(shape, triple, probabilities, runtime) {
+  each <- function(values) rep(unname(values), each = length(probabilities))
+  stats::qnorm(probabilities, each(triple$mean), each(sqrt(diag(triple$covariance))))
+}

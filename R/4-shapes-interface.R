@@ -31,17 +31,49 @@ shape_is_sound <- function(shape, d) UseMethod("shape_is_sound")
 shape_layout <- function(shape, d) UseMethod("shape_layout")
 
 # A list of `values`, a matrix for each block with a column for each sample,
-# and optionally which samples were `skipped`, and a matrix of `extras` that are no part of the
-# distance.
+# and optionally which samples were `skipped`, a matrix of `extras` that are no part of the
+# distance, and `roots` that the scale term compares in place of the covariances'.
 shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
 # What the shape learns from the features of the `heard` samples, once all have theirs. Returns
-# the `shape` and all the `values` as it now gives them. It may be called again on those. If
+# the `shape` and the `values`, of the roots and then its own blocks, as it now gives them. It may be called again on those. If
 # that makes the samples' noise larger than resampling shows, the factor is its `overfit`.
 shape_settle <- function(shape, values, heard) UseMethod("shape_settle")
 
 #' @export
 shape_settle.hybrid_shape <- function(shape, values, heard) list(shape = shape, values = values)
+
+# Such `values` that were extrapolated, moved to the nearest that are those of a distribution.
+shape_repair <- function(shape, values) UseMethod("shape_repair")
+
+#' @export
+shape_repair.hybrid_shape <- function(shape, values) values
+
+# Any variance that such `values` have beyond that of their roots, as variables by samples.
+shape_variances <- function(shape, values) UseMethod("shape_variances")
+
+#' @export
+shape_variances.hybrid_shape <- function(shape, values) {
+  matrix(0, sqrt(nrow(values[[1]])), ncol(values[[1]]))
+}
+
+# The `triple` as users see it, from one whose parts were shown apart.
+shape_triple <- function(shape, triple) UseMethod("shape_triple")
+
+#' @export
+shape_triple.hybrid_shape <- function(shape, triple) triple
+
+# The triple's quantiles, one variable after another, for a shape that does not keep them. By default
+# they are those of its points.
+shape_quantiles_at <- function(shape, triple, probabilities, runtime) UseMethod("shape_quantiles_at")
+
+#' @export
+shape_quantiles_at.hybrid_shape <- function(shape, triple, probabilities, runtime) {
+  c(cpp_quantiles(list(shape_points(shape, triple, runtime)), probabilities, runtime))
+}
+
+# Whether the shape keeps each variable's own quantile function.
+shape_keeps_quantiles <- function(shape) inherits(shape, "shape_quantiles")
 
 # A matrix with a row for each landmark, or by default NULL.
 shape_landmarks <- function(shape, variables) UseMethod("shape_landmarks")

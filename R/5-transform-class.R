@@ -105,7 +105,7 @@ extras_of <- function(x) x$triples$extras
 row_counts <- function(x) x$triples$n
 ranks_of <- function(x) x$triples$rank
 were_skipped <- function(x) x$triples$skipped
-total_variances <- function(x) colSums(roots_of(x)^2)
+total_variances <- function(x) colSums(variable_variances(x))
 
 # What all samples share. The variables are NA if they have no names.
 variables_in <- function(x) x$space$variables
@@ -145,10 +145,12 @@ widen_range <- function(x, values) {
   x
 }
 
-# Standard deviations, as variables by samples.
-variable_spreads <- function(x) {
-  sqrt(matrix(colSums(matrix(roots_of(x)^2, dimension_of(x))), dimension_of(x)))
+# As variables by samples.
+variable_variances <- function(x) {
+  shape_variances(shape_of(x), values_of(x)[-1]) + colSums(matrix(roots_of(x)^2, dimension_of(x)))
 }
+
+variable_spreads <- function(x) sqrt(variable_variances(x))
 
 # The triples with every part, in order. Any `extras` have the `width` of those of other triples.
 whole_triples <- function(x, width = nrow(extras_of(x))) {

@@ -62,11 +62,11 @@ triple_of <- function(x, j) {
   variables <- variable_labels(x$space$variables)
   values <- lapply(x$triples$values, function(block) block[, j])
   root <- matrix(values[[2]], length(variables), dimnames = list(NULL, variables))
-  list(
+  shape_triple(x$space$shape, list(
     mean = stats::setNames(values[[1]], variables),
     covariance = crossprod(root),
     shape = shape_show(x$space$shape, values[-(1:2)], variables)
-  )
+  ))
 }
 
 #' @export

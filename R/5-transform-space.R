@@ -97,8 +97,9 @@ place_samples <- function(like, samples, runtime, records = NULL, riders = list(
 
 # The transform once its shape has learnt from the features of the `heard` samples.
 settle <- function(x, heard = seq_len(length(x))) {
-  settled <- shape_settle(x$space$shape, x$triples$values[-(1:2)], heard)
-  with_features(with_shape(x, settled$shape), settled$values)
+  settled <- shape_settle(x$space$shape, values_of(x)[-1], heard)
+  x$triples$values[-1] <- settled$values
+  with_shape(x, settled$shape)
 }
 
 # The transform, in the space of `x`, of matrices that this package resampled or simulated.
@@ -161,7 +162,7 @@ triples_of <- function(samples, moments, draws, runtime, space) {
     name = names(samples), n = moments$n, effective = moments$effective,
     inflation = moments$inflation %||% rep(1, length(samples)), rank = moments$rank,
     skipped = features$skipped %||% logical(length(samples)),
-    values = c(list(moments$mean, moments$root), features$values)
+    values = c(list(moments$mean, features$roots %||% moments$root), features$values)
   )
   triples$extras <- features$extras
   triples

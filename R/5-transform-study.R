@@ -32,8 +32,8 @@
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
-#'   `"abundance"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
-#'   of [shape_tangent()], [shape_abundance()], [shape_marginal()], [shape_polynomial()] or
+#'   `"abundance"`, `"quantile"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
+#'   of [shape_tangent()], [shape_abundance()], [shape_quantile()], [shape_marginal()], [shape_polynomial()] or
 #'   [shape_gaussian()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
@@ -105,6 +105,24 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   prepare <- remaining_prepare(study$x, prepare)
   study["prepare"] <- list(if (!is.null(prepare)) check_frozen(study$prepare, prepare, first_rows(study$x)))
   study
+}
+
+# What is left to do of the user's `prepare`, for samples that may have had theirs.
+remaining_prepare <- function(samples, prepare) {
+  done <- alignment_of(samples)$record$fun
+  if (is.null(done) || is.null(prepare)) {
+    return(prepare)
+  }
+  rows <- utils::head(first_rows(samples), 100)
+  results <- lapply(list(done, prepare), function(fun) try(quietly(unname(fun(rows))), TRUE))
+  if (!isTRUE(all.equal(results[[1]], results[[2]], check.attributes = FALSE))) {
+    fail(c(
+      "The samples were passed through another {.arg prepare} when they were aligned.",
+      i = "Leave {.arg prepare} out, or give this one to {.fn hybrid_align}."
+    ))
+  }
+  inform("{.arg prepare} was applied when the samples were aligned, and is not applied again.")
+  NULL
 }
 
 # For check_dots(): the shape's arguments are often given to the function that takes it.
@@ -185,8 +203,9 @@ as_shape <- function(shape) {
   if (inherits(shape, "hybrid_shape")) {
     return(shape)
   }
-  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian", "abundance")
+  kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian", "abundance", "quantile")
   switch(check_choice(shape, kinds),
+    quantile = shape_quantile(),
     abundance = shape_abundance(),
     marginal = shape_marginal(),
     polynomial = shape_polynomial(),

@@ -8,8 +8,11 @@
 #' @inheritParams hybrid_dist
 #' @param weights A numeric weight for each sample, or `NULL` for equal ones.
 #'   They need not sum to one, and are matched by name if they have the samples' names.
-#' @returns A `hybrid_transform` of length one. [hybrid_points()] turns it into
-#'   points.
+#' @param by `NULL`, or each sample's group: the name of an annotation, or a vector. There is then a
+#'   barycenter for each group. A sample in none is left out, with a message.
+#' @returns A `hybrid_transform` of length one. With `by` it has a barycenter under each group's name,
+#'   with the annotations that are constant in every group. [hybrid_points()] turns it into points, and
+#'   [quantile()][quantile.hybrid_transform] gives its quantiles.
 #' @inherit hybridwass-package references
 #' @examples
 #' set.seed(1)
@@ -18,16 +21,23 @@
 #' center[[1]][c("mean", "covariance")]
 #' @export
 hybrid_barycenter <- function(x, weights = NULL, ...,
-                              threads = getOption("hybridwass.threads", 2L)) {
+                              threads = getOption("hybridwass.threads", 2L), by = NULL) {
   study <- as_study(x, ..., threads = threads)
   weights <- match_by_name(weights, names(study$x), "weights")
   weights <- check_weights(weights, length(study$x))
-  x <- transform_study(study)
-  members <- which(weights > 0)
-  barycenters(
-    x, list(barycenter = members), new_runtime(threads, "Averaging"),
-    list(weights[members])
-  )
+  info <- sample_info(study$x)
+  found <- if (!is.null(by)) match_annotation(by, names(study$x), "by", info)
+  groups <- if (is.null(by)) gl(1, length(weights), labels = "barycenter") else as_groups(found$values)
+  if (anyNA(groups)) inform("Left out, for a missing group: {.val {first_few(names(study$x)[is.na(groups)])}}.")
+  members <- split(which(weights > 0), groups[weights > 0], drop = TRUE)
+  if (length(members) == 0) fail("No sample with a group has a positive weight.")
+  shares <- lapply(unname(members), function(own) proportions(weights[own]))
+  centers <- barycenters(transform_study(study), members, new_runtime(threads, "Averaging"), shares)
+  if (!is.null(by)) {
+    shared <- Filter(function(column) is_constant_within(column, members), info)
+    centers$info <- stored_info(table_rows(shared, vapply(members, `[`, 1L, 1)))
+  }
+  centers
 }
 
 # A barycenter for each element of `members`, a named list of positions.
@@ -68,12 +78,12 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #' points, or four for each variable if that is more.
 #'
 #' The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-#' same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
-#' has no inverse, and the polynomial shape never has.
+#' same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
+#' latter are not stretched. With more variables they have no inverse, and the polynomial shape never has.
 #'
 #' Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
 #' have negative values. A message says when points clearly leave the range of the data. To keep
-#' them within it, analyse logarithms.
+#' them within it, use [shape_quantile()] for one variable, or analyse logarithms.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A named list with a numeric matrix for each triple.
@@ -122,7 +132,8 @@ inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
       "Some points lie outside the range of the data in {.field {first_few(unique(variables))}}.",
       x = "{.field {variables[1]}} goes to {signif(reached[found][1], 3)}, and the data only to
            {signif(range[found][1], 3)}.",
-      i = "Read the tails with caution, or make skewed data more symmetric with {.arg prepare}."
+      i = "Read the tails with caution. With {.code shape = \"quantile\"}, a barycenter's quantiles
+           stay in range. Or make skewed data more symmetric with {.arg prepare}."
     ), class = "hybridwass_range")
   }
 }

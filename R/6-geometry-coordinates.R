@@ -40,10 +40,13 @@ from_coordinates <- function(coordinates, center, names, runtime) {
 coordinate_values <- function(coordinates, center, runtime) {
   blocks <- blocks_of(center)
   owner <- coordinate_blocks(center)
-  lapply(seq_along(blocks), function(b) {
+  values <- lapply(seq_along(blocks), function(b) {
     step <- if (blocks[[b]]$weight > 0) 1 / sqrt(blocks[[b]]$weight) else 0
-    values <- as.vector(blocks[[b]]$values) + step * coordinates[owner == b, , drop = FALSE]
-    if (blocks[[b]]$geometry == "bures") roots_of_factors(values, runtime)$root else values
+    as.vector(blocks[[b]]$values) + step * coordinates[owner == b, , drop = FALSE]
+  })
+  values[-1] <- shape_repair(shape_of(center), values[-1])
+  Map(values, blocks, f = function(values, block) {
+    if (block$geometry == "bures") roots_of_factors(values, runtime)$root else values
   })
 }
 

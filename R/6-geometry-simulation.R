@@ -43,7 +43,7 @@ shape_laws <- function(shape, x, runtime) UseMethod("shape_laws")
 shape_laws.hybrid_shape <- function(shape, x, runtime) {
   copies_in_one <- 40
   typical <- typical_triple(x, runtime)
-  root <- matrix_roots(typical$covariance, runtime)$root
+  root <- matrix_roots(replace(typical$covariance, is.na(typical$covariance), 0), runtime)$root
   root <- root / max(sqrt(sum(root^2)), .Machine$double.xmin)
   draw <- shape_simulator(shape_of(x), typical, runtime)
   # Noise is spread over more directions the more variables there are, and so is steadier.

@@ -10,6 +10,15 @@ dense_codes <- function(codes) match(codes, sort(unique(codes)))
 
 thinned_pool <- function(pool, most = 6000) subset_pool(pool, thinned(nrow(pool$rows), most))
 
+# The anchors' rows, of which only those of one control are compared. Random parts of them stand for
+# samples, since their noise is that of sampling.
+anchor_pool <- function(pool, parts = 6L) {
+  own <- subset_pool(pool, !is.na(pool$anchor))
+  own$level <- own$anchor
+  own$sample <- parts * own$batch + seq_along(own$batch) %% parts
+  own
+}
+
 # The pool with the rows of each of its `units` passed through that one's own among the `maps`.
 mapped_pool <- function(pool, maps, runtime, units = pool$batch) {
   for (own in members_of(units)) {

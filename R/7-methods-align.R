@@ -183,15 +183,6 @@ as_target <- function(pool, kind) {
   c(target, list(batch = 0L * target$level))
 }
 
-# The anchors' rows, of which only those of one control are compared. Random parts of them stand for
-# samples, since their noise is that of sampling.
-anchor_pool <- function(pool, parts = 6L) {
-  own <- subset_pool(pool, !is.na(pool$anchor))
-  own$level <- own$anchor
-  own$sample <- parts * own$batch + seq_along(own$batch) %% parts
-  own
-}
-
 # The `samples` under the `fit`, with the evidence from their `pool`.
 aligned_samples <- function(samples, fit, pool, plan, runtime) {
   fit <- utils::modifyList(fit, list(note = plan$note))

@@ -11,6 +11,8 @@
 #'   differential abundance.
 #' * By `"state"`: the change in the mean of each variable within each population, which is known as
 #'   differential state. Lineage variables are left out, unless there are no others.
+#' * By `"quantile"`: the change in each variable's quantiles, which shows the part of the distribution
+#'   that moved. Its intervals make a simultaneous band: they cover a variable's whole curve together.
 #' * By `"component"`: the test of [hybrid_lm()] for each contrast, on the whole distributions and
 #'   on their location, scale and shape. With `contrasts = "pairwise"` it is a pairwise PERMANOVA.
 #'   Only the samples that a contrast compares are permuted, and `r.squared` is a share of their
@@ -51,6 +53,10 @@
 #' change of state may be one of a population's borders. A contrast within subjects uses only those
 #' that have the population on both of its sides.
 #'
+#' By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of one
+#' variable and contrast hold together (a sup-t band). P-values are those of each quantile alone, so one
+#' may be significant where the band includes zero.
+#'
 #' These tests take the measures to be roughly normal. So with very few subjects they can find
 #' effects where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
 #'
@@ -65,7 +71,8 @@
 #' in small samples. So if the groups that a contrast compares differ in their row counts, those
 #' groups alone are brought to like counts, and the result says so. Standard deviations then come
 #' from random subsets of rows, unless the fit had `thin = FALSE`. Shares use every row: each log
-#' share is the one that its sample is expected to give at the smaller count.
+#' share is the one that its sample is expected to give at the smaller count. So is each quantile, as the
+#' average of its type 5 quantile over all subsets of that size.
 #'
 #' @references Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
 #'   differential expression in microarray experiments. *Statistical Applications in Genetics and
@@ -74,7 +81,8 @@
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
 #' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the
-#'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()].
+#'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()]; or `"quantile"`, which needs `shape = "quantile"`.
+#' @param probs By quantile: numeric probabilities, between 0 and 1.
 #' @param level A number between 0 and 1: the intervals' confidence.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
 #'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero,
@@ -90,8 +98,9 @@
 #'   if most are stable, to subtract the median change.
 #' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives its
 #'   table, which always has the `contrast`, `statistic`, `p.value` and `adj.p.value`.
-#'   * Except by component, the clearest changes come first, with their `estimate`, `std.error`,
-#'     `conf.low`, `conf.high` and degrees of freedom `df`.
+#'   * Except by component, it has each change's `estimate`, `std.error`, `conf.low`, `conf.high` and
+#'     degrees of freedom `df`. Except by quantile too, the clearest come first.
+#'   * By quantile it adds the `variable` and the `probability`.
 #'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
 #'     it stands out, and its position in each variable. `fdr` is the same as `adj.p.value`.
@@ -122,8 +131,9 @@
 #' plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "Score")
 #' @export
 hybrid_effects <- function(fit, term = NULL,
-                           by = c("variable", "region", "component", "population", "state"),
-                           level = 0.95, contrasts = "reference", within = NULL, reference = NULL) {
+                           by = c("variable", "region", "component", "population", "state", "quantile"),
+                           level = 0.95, contrasts = "reference", within = NULL, reference = NULL,
+                           probs = seq(0.05, 0.95, 0.05)) {
   if (!inherits(fit, "hybrid_lm")) {
     fail("{.arg fit} must be the result of {.fn hybrid_lm}, not {describe(fit)}.")
   }
@@ -132,7 +142,8 @@ hybrid_effects <- function(fit, term = NULL,
   specification <- check_lm(fit)$specification
   j <- find_term(term, specification)
   term <- term_labels(specification)[j]
-  measure <- measurer_for(fit, j, by, reference)
+  if (!missing(probs) && by != "quantile") fail("{.arg probs} needs {.code by = \"quantile\"}.")
+  measure <- measurer_for(fit, j, by, reference, probs)
   contrasts <- term_contrasts(specification, j, check_contrasts(contrasts), check_within(within))
   warn_of_shared_variable(specification, j)
   note_replication(fit$replicated[intersect(term, names(fit$replicated))])
@@ -159,10 +170,10 @@ hybrid_effects <- function(fit, term = NULL,
   )
 }
 
-effect_kinds <- c("variable", "region", "component", "population", "state")
+effect_kinds <- c("variable", "region", "component", "population", "state", "quantile")
 
 # The measurer for one of those, or NULL for whole distributions.
-measurer_for <- function(fit, j, by, reference) {
+measurer_for <- function(fit, j, by, reference, probs) {
   if (!is.null(reference) && by != "population") {
     fail(c(
       "{.arg reference} names populations, and needs {.code by = \"population\"}.",
@@ -173,7 +184,8 @@ measurer_for <- function(fit, j, by, reference) {
     variable = variable_measurer(fit, j),
     region = region_measurer(fit$transform),
     population = population_measurer(fit$transform, reference),
-    state = state_measurer(fit$transform)
+    state = state_measurer(fit$transform),
+    quantile = quantile_measurer(fit$transform, check_probabilities(probs, ends = FALSE))
   )
 }
 
@@ -216,7 +228,7 @@ effects_of <- function(found, term, by) {
   about <- c(if (by == "region") list(fdr = adjusted), found[[1]]$about)
   distinct <- make.unique(c(names(table), names(last), names(about)))
   table[c(utils::tail(distinct, length(about)), names(last))] <- c(about, last)
-  if (by != "component") table <- table[order(table$p.value, -abs(table$estimate)), ]
+  if (!by %in% c("component", "quantile")) table <- table[order(table$p.value, -abs(table$estimate)), ]
   rownames(table) <- NULL
   table
 }

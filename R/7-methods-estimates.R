@@ -77,8 +77,9 @@ estimate_measures <- function(contrast, measure, level) {
 # A row for each of the `measures`. Their variances are moderated if they have a `trend`. No
 # interval is narrower, and no p-value smaller, than their counting `noise` alone would make it.
 estimate_contrast <- function(measures, weights, design, level) {
-  rounding <- squared_rounding * colSums(measures$values^2)
-  values <- centre_within(measures$values, design$members)
+  scale <- scale_of(design$members)
+  rounding <- squared_rounding * colSums((scale * measures$values)^2)
+  values <- centre_within(scale * measures$values, design$members)
   estimate <- drop(crossprod(values, weights))
   if (isTRUE(measures$centred)) estimate <- estimate - stats::median(estimate)
   residuals <- values - design$basis %*% crossprod(design$basis, values)
@@ -86,11 +87,12 @@ estimate_contrast <- function(measures, weights, design, level) {
   if (!is.null(measures$trend) && !anyNA(robust$chance)) {
     robust <- moderate_variances(robust$chance, robust$common_freedom, measures$trend)
   }
-  errors <- sqrt(cbind(robust$chance, drop(crossprod(measures$noise, weights^2))))
+  errors <- sqrt(cbind(robust$chance, drop(crossprod(measures$noise, (scale * weights)^2))))
   freedoms <- cbind(rep_len(robust$freedom, length(estimate)), Inf)
   ratios <- abs(estimate) / errors
   ratios[estimate^2 <= rounding * sum(weights^2), ] <- 0
   larger <- function(both) pmax(both[, 1], both[, 2])
+  if (!is.null(measures$curve)) level <- band_levels(robust$parts, measures$curve, level)
   margin <- larger(errors * stats::qt((1 + level) / 2, freedoms))
   data.frame(
     estimate, std.error = larger(errors), conf.low = estimate - margin,
@@ -101,18 +103,38 @@ estimate_contrast <- function(measures, weights, design, level) {
 
 # The variance that `chance` gives an estimate with these `weights`, for each column of `residuals`,
 # and its degrees of `freedom`: HC2, or CR2 with subjects. The `common_freedom` is that of equal
-# variances. They are NA if the estimate rests on one subject.
+# variances. They are NA if the estimate rests on one subject. Also each sample's or subject's `parts` of
+# the error.
 robust_variances <- function(residuals, weights, design) {
   if (is.null(design$subjects)) {
     of <- function(squares) chance_variation(squares, design, weights^2, new_runtime(1))
-    return(c(of(residuals^2), common_freedom = of(cbind(design$room))$freedom))
+    common <- of(cbind(design$room))$freedom
+    return(c(of(residuals^2), list(common_freedom = common, parts = weights * residuals)))
   }
   robust <- robust_weights(cbind(weights), design)
   known <- if (rests_on_one_subject(cbind(weights), design)) NA else 1
+  parts <- rowsum(c(robust$adjusted) * residuals, design$subjects)
   list(
-    chance = known * colSums(rowsum(c(robust$adjusted) * residuals, design$subjects)^2),
-    freedom = known * robust$freedom, common_freedom = robust$freedom
+    chance = known * colSums(parts^2), freedom = known * robust$freedom,
+    common_freedom = robust$freedom, parts = parts
   )
+}
+
+# The level of each interval at which all those of its `curve` hold together at the `level`: a sup-t
+# band. The estimates are correlated as the independent `parts` of their errors are. Few parts make
+# them look more correlated than they are, so so many `prior` ones are added that are not.
+band_levels <- function(parts, curve, level, prior = 1, draws = 4000) {
+  levels <- vapply(split(seq_along(curve), curve), FUN.VALUE = 1, function(own) {
+    sizes <- sqrt(colSums(parts[, own, drop = FALSE]^2))
+    units <- t(t(parts[, own, drop = FALSE]) / pmax(sizes, .Machine$double.xmin))
+    correlation <- (nrow(parts) * crossprod(units) + diag(prior, length(own))) / (nrow(parts) + prior)
+    diag(correlation) <- 1
+    normal <- with_own_seed(matrix(stats::rnorm(draws * length(own)), draws))
+    errors <- abs(normal %*% chol(correlation))
+    largest <- stats::quantile(errors[cbind(seq_len(draws), max.col(errors, "first"))], level)
+    if (length(own) == 1) level else max(2 * stats::pnorm(largest) - 1, level)
+  })
+  unname(levels[as.character(curve)])
 }
 
 # A function of a planned contrast that tests it on the whole distributions, as estimate_measures()
@@ -128,7 +150,7 @@ component_tester <- function(fit, j, runtime) {
     }
     k <- Position(is_even, transforms, nomatch = 0)
     x <- transforms[[max(k, 1)]]
-    grams[[max(k, 1)]] <<- grams[[max(k, 1)]] %||% component_grams(x, runtime)
+    grams[[max(k, 1)]] <<- grams[[max(k, 1)]] %||% weighted_grams(component_grams(x, runtime), fit)
     found <- test_contrast(grams[[max(k, 1)]], contrast, design, x, fit$replicates, runtime)
     found$note <- c(
       found$note,
@@ -155,7 +177,10 @@ contrast_design <- function(contrast) {
 test_contrast <- function(grams, contrast, design, x, replicates, runtime) {
   test <- test_term(grams, design, design, x, replicates, runtime)
   own <- contrast$compared
-  totals <- vapply(grams, function(gram) sum(diag(gram)[own]) - sum(gram[own, own]) / sum(own), 1)
+  scale <- scale_of(design$members)[own]
+  totals <- vapply(grams, FUN.VALUE = 1, function(gram) {
+    sum(diag(gram)[own]) - sum(scale * gram[own, own] %*% scale) / sum(scale^2)
+  })
   table <- test$table[names(test$table) != "df"]
   shares <- ifelse(table$r.squared > 0, pmin(table$sumsq / c(with_all(t(totals))), 1), 0)
   table$r.squared <- replace(shares, is.na(table$r.squared), NA)

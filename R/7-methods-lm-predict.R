@@ -8,28 +8,38 @@
 #' @export
 predict.hybrid_lm <- function(object, newdata, ..., threads = getOption("hybridwass.threads", 2L)) {
   check_dots(...)
-  x <- check_lm(object)$transform
-  runtime <- new_runtime(threads)
-  specification <- object$specification
-  if (missing(newdata)) {
-    columns <- specification$columns
-    info <- sample_info(x)
-  } else {
-    info <- check_newdata(newdata, specification$data)
-    columns <- averaged_columns(specification, info)
-  }
-  columns <- columns - rep(colMeans(specification$columns), each = nrow(columns))
-  weights <- contrast_weights(specification, columns, list(seq_len(length(x))))
-  names <- if (missing(newdata)) names(x) else rownames(info)
+  fit <- fitted_weights(check_lm(object), if (!missing(newdata)) newdata %||% list())
+  fitted_transform(object, fit, new_runtime(threads))
+}
+
+# For each distribution in `newdata`, or each sample's own: its `names`, its `info`, and a column of
+# `weights` on the samples, once those are multiplied by any scale.
+fitted_weights <- function(fit, newdata) {
+  specification <- fit$specification
+  info <- if (is.null(newdata)) sample_info(fit) else check_newdata(newdata, specification$data)
+  columns <- if (is.null(newdata)) specification$columns else averaged_columns(specification, info)
+  pooled <- plain_variant(fit)
+  scale <- scale_of(pooled$members)
+  middle <- colSums(proportions(scale^2) * specification$columns)
+  weights <- contrast_weights(pooled$specification, t(t(columns) - middle), pooled$members)
+  names <- if (is.null(newdata)) names(fit$transform) else rownames(info)
   if (anyNA(weights)) {
     fail(c(
       "The samples do not determine the fit at {.val {first_few(names[is.na(weights[1, ])])}}.",
       i = "Ask for combinations that occur, or fit a model without their interaction."
     ))
   }
+  list(names = names, info = info, weights = weights + scale / sum(scale^2))
+}
+
+# The distributions that are `wanted` by what fitted_weights() gave.
+fitted_transform <- function(fit, wanted, runtime) {
+  x <- fit$transform
+  weights <- (fit$scale %||% 1) * wanted$weights
   values <- moved_values(x, function(own) cpp_product(own, FALSE, weights, runtime), runtime)
+  names <- wanted$names
   fitted <- derived_transform(x, values, names, rep(mean(row_counts(x)), length(names)), runtime)
-  sample_info(fitted) <- shown_info(info, names)
+  sample_info(fitted) <- shown_info(wanted$info, names)
   mark_fitted(fitted)
 }
 

@@ -67,6 +67,10 @@
 #' @param data A data frame or the path of a sheet, with a row for each sample. It is matched to
 #'   the samples as in [sample_info()], or by position if it has no names. Variables that it lacks
 #'   are taken from the samples' own annotations.
+#' @param weights `NULL`, or a weight for each sample, as in [lm()]: a numeric vector, the name of an
+#'   annotation, or a formula such as `~ 1 / variance`. Sums of squares, effects and fitted
+#'   distributions are then weighted. Standard errors stay robust, so survey weights work too. A sample
+#'   of zero or missing weight is left out, with a message.
 #' @inheritParams hybrid_test
 #' @returns A `hybrid_lm` object, with `print()`, `plot()`, `autoplot()`, `predict()` and
 #'   [tidiers]. It is a list that holds the `table`, any `note`, and the samples' `transform`.
@@ -99,7 +103,8 @@
 #' hybrid_lm(lapply(means, rnorm, n = 200) ~ arm * weeks + (1 | patient), visits)
 #' @export
 hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
-                      threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL) {
+                      threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL,
+                      weights = NULL) {
   if (!rlang::is_formula(formula, scoped = TRUE, lhs = TRUE)) {
     fail("{.arg formula} must have the samples on its left, as in {.code x ~ batch + condition}.")
   }
@@ -108,7 +113,7 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   x <- with_group_columns(x, given_groupings(formula[-2], blocks, subject))
   study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
-  plan <- plan_model(study, formula[-2], data, blocks, subject)
+  plan <- plan_model(study, formula[-2], data, blocks, subject, weights)
   study$x <- study$x[plan$known]
   plan$known <- rep(TRUE, length(study$x))
   placed <- place_evenly(fit_study(study, records = TRUE), model_comparisons(plan))
@@ -117,7 +122,9 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
 
 # From the `plan`, the transform `x` of its known samples, and what was `evened` for each term.
 fit_model <- function(plan, x, evened, replicates, runtime, grams = component_grams(x, runtime)) {
+  grams <- weighted_grams(grams, plan)
   fit <- fit_terms(plan, x, evened, grams, replicates, runtime)
+  fit$scale <- plan$scale
   fit$replicated <- model_replication(x, plan, runtime)
   fit$note <- c(
     plan$note, note_adjusted(x), note_kept(x, plan$specification$frame),
@@ -140,7 +147,7 @@ fit_model <- function(plan, x, evened, replicates, runtime, grams = component_gr
 fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
   labels <- plan$labels
   found <- lapply(seq_along(labels), function(j) {
-    own <- if (is.null(evened[[j]]$x)) grams else component_grams(evened[[j]]$x, runtime)
+    own <- if (is.null(evened[[j]]$x)) grams else weighted_grams(component_grams(evened[[j]]$x, runtime), plan)
     step <- within_step(runtime, j, labels)
     test <- test_term(own, plan$plain[[j]], plan$designs[[j]], x, replicates, step)
     note <- note_evened(evened[[j]])
@@ -170,6 +177,7 @@ check_lm <- function(x) {
       identical(x$table$term, rep(labels, each = length(tested))),
       nrow(x$specification$columns) == count, setequal(unlist(x$members), seq_len(count)),
       length(x$thinned) == length(labels),
+      is.null(x$scale) || are_positive(x$scale, count),
       is.null(x$subjects) || (is.factor(x$subjects) && sum(table(x$subjects)) == count)
     )
   })

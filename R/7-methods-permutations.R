@@ -16,15 +16,17 @@ with_all <- function(parts) {
 # multiplied by the root of its weight, which the `members` then have as their "scale".
 centre_within <- function(values, members) {
   stratum <- stratum_of(members)
-  scale <- attr(members, "scale") %||% rep(1, length(stratum))
+  scale <- scale_of(members)
   means <- unname(rowsum(scale * values, stratum)) / c(rowsum(scale^2, stratum))
   values - scale * means[stratum, , drop = FALSE]
 }
 
+scale_of <- function(members) attr(members, "scale") %||% rep(1, sum(lengths(members)))
+
 # Each sample's entry in its stratum's intercept, at unit length.
 stratum_intercepts <- function(members) {
   stratum <- stratum_of(members)
-  scale <- attr(members, "scale") %||% rep(1, length(stratum))
+  scale <- scale_of(members)
   scale / sqrt(c(rowsum(scale^2, stratum)))[stratum]
 }
 

@@ -2,11 +2,11 @@
 
 # What plan_units() gives, and the `groupings` of all samples, the `specification`, the terms'
 # `labels`, each term's `plain` design and the one of the `designs` by which it is tested, and the
-# `others` of the annotations. The `formula` has no left side.
-plan_model <- function(study, formula, data, blocks = NULL, subject = NULL) {
+# `others` of the annotations, and any `scale`. The `formula` has no left side.
+plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weights = NULL) {
   check_several(study$x)
   check_model_size(length(study$x))
-  named <- grouping_names(list(blocks, subject))
+  named <- grouping_names(list(blocks, subject, weights))
   annotations <- model_annotations(data, study, c(all.vars(formula), named))
   parts <- split_formula(formula)
   groupings <- as_groupings(blocks, subject, annotations, study, parts$random)
@@ -16,7 +16,10 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL) {
     data[setdiff(groupings$subjects$name, all.vars(parts$fixed))] <- NULL
   }
   data <- with_groupings_as_groups(data, groupings, bare_names(parts$fixed))
-  plan <- plan_units(names(study$x), groupings, is_complete(data), "annotation")
+  weights <- sample_weights(weights, annotations, study)
+  complete <- is_complete(data) & !is.na(weights %||% 1)
+  plan <- plan_units(names(study$x), groupings, complete, if (anyNA(weights)) "annotation or weight" else "annotation")
+  plan$scale <- if (length(unique(weights[plan$known])) > 1) sqrt(weights[plan$known] / mean(weights[plan$known]))
   plan$specification <- specify(parts$fixed, data, plan$known)
   plan$labels <- term_labels(plan$specification)
   inform_of_many_levels(plan$specification$frame)
@@ -24,6 +27,21 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL) {
   plan$note <- c(plan$note, if (is.null(plan$subjects)) note_trends(plan, groupings$strata$name))
   others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
   c(plan, list(groupings = groupings, others = others))
+}
+
+# Each sample's weight, with NA for one that is missing or zero. NULL if none are `given`.
+sample_weights <- function(given, annotations, study) {
+  if (is.null(given)) {
+    return(NULL)
+  }
+  values <- if (rlang::is_formula(given, lhs = FALSE)) {
+    eval(given[[2]], formula_data(given, annotations, study), environment(given))
+  } else {
+    check_not_in_rows(given, "weights", annotations)
+  }
+  values <- match_annotation(values, names(study$x), "weights", annotations$columns)$values
+  check_weights(if (is.numeric(values)) replace(values, is.na(values), 0) else values, length(values), "weights")
+  replace(values, values %in% 0, NA) / max(values, na.rm = TRUE)
 }
 
 check_model_size <- function(count) {
@@ -37,8 +55,8 @@ check_model_size <- function(count) {
 # Each term's `plain` design, and the `designs` that are tested.
 plan_designs <- function(plan) {
   terms <- seq_along(plan$labels)
-  everyone <- list(seq_len(sum(plan$known)))
-  plain <- lapply(terms, term_design, specification = plan$specification, members = everyone)
+  pooled <- plain_variant(plan)
+  plain <- lapply(terms, term_design, specification = pooled$specification, members = pooled$members)
   check_designs(plan$specification, plain)
   if (length(plan$members) == 1 && is.null(plan$subjects)) {
     return(list(plain = plain, designs = plain))

@@ -116,17 +116,14 @@ estimate_states <- function(fit, j, contrasts, planned, measures, level, half_we
   tables <- lapply(seq_len(ncol(measures$cells)), function(k) {
     cells <- measures$cells[, k]
     present <- cells > 0
-    scale <- sqrt(cells / (cells + half_weight))[present]
+    scale <- ((fit$scale %||% 1) * sqrt(cells / (cells + half_weight)))[present]
     plans <- if (sum(present) > 2) {
       contrast_plans(weighted_model(fit, present, scale), j, contrasts, like = planned)
     }
     own <- measures$owner == k
-    scaled <- list(
-      values = scale * measures$values[present, own, drop = FALSE],
-      noise = scale^2 * measures$noise[present, own, drop = FALSE]
-    )
+    kept <- lapply(measures[c("values", "noise")], `[`, present, own, drop = FALSE)
     lapply(Filter(function(plan) plan$design$residual_df > 0, plans), function(plan) {
-      estimates <- estimate_contrast(scaled, plan$weights, plan$design, level)
+      estimates <- estimate_contrast(kept, plan$weights, plan$design, level)
       data.frame(measures$names[own, ], estimates, samples = sum(present))
     })
   })

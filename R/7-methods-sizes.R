@@ -85,7 +85,8 @@ note_evened <- function(evened) {
 # it takes more, since the squared bias falls faster than the variance does.
 differ_in_size <- function(sizes, design, material = 0.005, level = 0.15, many = 2000) {
   material <- material * max(1, min(sizes) / many)
-  values <- centre_within(cbind(log(sizes), (1 / sizes) / mean(1 / sizes)), design$members)
+  values <- scale_of(design$members) * cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
+  values <- centre_within(values, design$members)
   along <- if (is.null(design$basis)) {
     rowsum(values, design$labels) / sqrt(tabulate(design$labels))
   } else {
@@ -119,10 +120,11 @@ even_sizes <- function(sizes, design) {
 # Which samples a contrast of the jth term has `compared`, from its `weights`, and the `sizes` at
 # which they are alike. Those of other groups have no say, and keep their own.
 contrast_sizes <- function(sizes, specification, j, design, weights, rounding = 1e-8) {
-  totals <- abs(stats::ave(weights, design$labels, FUN = sum))
+  scale <- scale_of(design$members)
+  totals <- abs(stats::ave(scale * weights, design$labels, FUN = sum))
   compared <- totals > rounding * max(totals)
-  strata <- stratum_of(design$members)[compared]
-  own <- term_design(subset_specification(specification, compared), j, members_of(strata))
+  members <- structure(members_of(stratum_of(design$members)[compared]), scale = scale[compared])
+  own <- term_design(subset_specification(specification, compared), j, members)
   if (!anyNA(sizes) && own$df > 0 && differ_in_size(sizes[compared], own)) {
     sizes[compared] <- even_sizes(sizes[compared], own)
   }

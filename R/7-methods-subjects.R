@@ -1,7 +1,7 @@
 # Least squares with subjects as the units. A subject's samples may be dependent in any way.
 #
 # A model, planned or fitted, has a `specification`, the `members` of each stratum, and any
-# `subjects`. A design with subjects has their codes as `subjects`, and says whether it compares
+# `subjects`. With weights it has their roots as its `scale`. A design with subjects has their codes as `subjects`, and says whether it compares
 # samples `within` them. Its one stratum is then each subject, and otherwise all the samples.
 
 # The ways to fit a model: as it stands or, with subjects, without and with an intercept for each.
@@ -32,6 +32,26 @@ weighted_model <- function(model, kept, scale) {
     members = members_of(stratum_of(model$members)[kept]),
     subjects = if (!is.null(model$subjects)) droplevels(model$subjects[kept])
   )
+}
+
+# The model with one intercept, and so without blocks or subjects.
+plain_variant <- function(model) {
+  everyone <- list(seq_len(nrow(model$specification$columns)))
+  model_variants(list(specification = model$specification, members = everyone, scale = model$scale))[[1]]
+}
+
+# Its design, in which errors still allow for any subjects.
+pooled_design <- function(model) {
+  design <- variant_designs(list(plain_variant(model)), 1)[[1]]
+  if (is.null(model$subjects)) design else c(design, list(subjects = as.integer(model$subjects), within = FALSE))
+}
+
+# The components' centred `grams` as a model's weighted least squares needs them.
+weighted_grams <- function(grams, model) {
+  if (is.null(model$scale)) {
+    return(grams)
+  }
+  lapply(grams, function(gram) centre_gram(gram * tcrossprod(model$scale), plain_variant(model)$members))
 }
 
 # The jth term's design in each of the `variants`.

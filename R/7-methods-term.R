@@ -50,9 +50,14 @@ permuted_fits <- function(grams, design, replicates, runtime) {
   stratum <- design$exchangeable %||% stratum_of(design$members)
   reach <- rowSums(tested_basis(design)^2)
   quiet <- without_progress(runtime)
+  # With weights, permuted residuals are no longer centred.
+  intercepts <- if (any(scale_of(design$members) != 1)) {
+    stratum_intercepts(design$members) * indicators(stratum_of(design$members))
+  }
+  basis <- cbind(design$basis, intercepts)
   in_batches(replicates, length(stratum), runtime, function(batch) {
     orders <- shuffled_orders(batch, stratum)
-    fits <- lapply(grams, cpp_permuted_fits, design$basis, design$df, orders, quiet)
+    fits <- lapply(grams, cpp_permuted_fits, basis, design$df, orders, quiet)
     fits <- c(list(all = Reduce(function(a, b) Map(`+`, a, b), fits)), fits)
     fits <- lapply(fits, function(fit) {
       c(fit["explained"], chance_variation(pmax(fit$residuals, 0), design, reach, quiet))

@@ -27,6 +27,11 @@ effect_views <- list(
     guide = "Estimates are changes in a variable's mean within a population.", noun = "states",
     names = function(table) paste(table$variable, "in", table$population)
   ),
+  quantile = list(
+    columns = c("variable", "probability", "estimate", "conf.low", "conf.high", "adj.p.value"),
+    guide = "Intervals make a simultaneous band, for all quantiles of a variable.", noun = "variables",
+    names = function(table) paste(probability_labels(table$probability), "quantile of", table$variable)
+  ),
   component = list(
     columns = c("component", "r.squared", "p.value", "adj.p.value"),
     guide = "P-values are adjusted over the contrasts, for each component."
@@ -49,6 +54,7 @@ print.hybrid_effects <- function(x, ...) {
   for (note in c(sprintf("The model has %s.", as.character(x$units)), said)) say("{note}")
   writeLines("")
   if (x$by == "component") table <- shown_components(table)
+  if (x$by == "quantile") table <- shown_quantiles(table)
   shown <- utils::head(table[c(if (!single) "contrast", view$columns)], most_printed)
   print(shown, digits = 2, row.names = FALSE)
   more <- nrow(x$table) - nrow(shown)
@@ -61,6 +67,16 @@ shown_components <- function(table) {
   table <- table[!is.na(table$r.squared) | table$component == "all", ]
   whole <- table[table$component == "all", ]
   if (nrow(table) > most_printed) whole[order(whole$p.value, -whole$r.squared), ] else table
+}
+
+# A few quantiles of each curve, with the clearest curves first.
+shown_quantiles <- function(table) {
+  probabilities <- unique(table$probability)
+  usual <- outer(probabilities, c(0.1, 0.25, 0.5, 0.75, 0.9), function(a, b) abs(a - b) < 1e-9)
+  shown <- if (sum(usual) == 5) probabilities[rowSums(usual) > 0] else probabilities[evenly_spaced(length(probabilities), 5)]
+  clearest <- stats::ave(table$p.value, table$contrast, table$variable, FUN = min)
+  table <- table[order(clearest, value_codes(table[c("contrast", "variable")])), ]
+  table[table$probability %in% shown, ]
 }
 
 #' @export

@@ -4,6 +4,7 @@
 print.hybrid_lm <- function(x, ...) {
   table <- tidy(x)
   say("Hybrid linear model of {describe_units(x)}, {x$replicates} replicate{?s}")
+  if (!is.null(x$scale)) say("The samples are weighted.")
   for (note in c(subject_sentences(x), x$note)) say("{note}")
   writeLines("")
   table <- table[!is.na(table$r.squared) | table$component == "all", ]
@@ -55,8 +56,19 @@ glance.hybrid_lm <- function(x, ...) {
 }
 
 #' @rdname hybrid_lm
+#' @param type For `plot()`, `"shares"` draws each term's share of the variation. `"quantiles"` draws
+#'   the [fitted quantiles][quantile.hybrid_transform] of a model with the quantile shape.
+#' @param over Character: the annotation to draw those over. `NULL` takes the first that is a number, or
+#'   else the first.
+#' @param probs Numeric: their probabilities.
 #' @export
-autoplot.hybrid_lm <- function(object, ...) {
+autoplot.hybrid_lm <- function(object, ..., type = c("shares", "quantiles"), over = NULL,
+                               probs = c(0.1, 0.25, 0.5, 0.75, 0.9)) {
+  if (missing(type) && !is.null(over)) type <- "quantiles"
+  if (check_choice(type, c("shares", "quantiles")) == "quantiles") {
+    check_dots(...)
+    return(draw_fitted_quantiles(object, over, probs))
+  }
   draw_shares(tidy(object, ...), "Share of the variation, given the other terms")
 }
 

@@ -3,8 +3,9 @@
 #' @rdname hybrid_effects
 #' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
 #'   or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
-#'   For `type = "samples"` it counts measures and is 6, and by component it counts contrasts.
-#' @param type `"estimates"` draws each estimate with its interval. `"samples"` draws each sample's
+#'   It is 6 by quantile. For `type = "samples"` it counts measures and is 6, and by component it counts contrasts.
+#' @param type `"estimates"` draws each estimate with its interval, or by quantile
+#'   the curve with its band. `"samples"` draws each sample's
 #'   value by group, with the samples of a subject or block joined. Look at it before you trust an
 #'   effect: it shows whether one subject makes it. `"heatmap"` draws populations by variables. It
 #'   is for effects by state, and is their default.
@@ -18,6 +19,8 @@ autoplot.hybrid_effects <- function(object, top = NULL, ..., type = NULL) {
     samples = draw_sample_values(object, top %||% 6),
     if (object$by == "component") {
       draw_contrast_shares(object, top %||% 8)
+    } else if (object$by == "quantile") {
+      draw_quantile_effects(object, top %||% 6)
     } else {
       draw_estimates(object, table, top)
     }
@@ -111,16 +114,6 @@ draw_states <- function(object, columns = 48) {
 }
 
 untested_colour <- "grey75"
-
-# A contrast's name, broken before its joints if it is over so many characters `wide`.
-wrapped <- function(names, wide = 16) {
-  vapply(strsplit(names, "(?<=:) | (?=(vs|at|from|per) )", perl = TRUE), function(parts) {
-    Reduce(x = parts, function(text, part) {
-      fits <- nchar(sub(".*\n", "", text)) + nchar(part) < wide
-      paste(text, part, sep = if (fits) " " else "\n")
-    })
-  }, "")
-}
 
 variable_layers <- function(contrasts) {
   titles <- ggplot2::labeller(

@@ -144,3 +144,13 @@ tile_style <- function() {
     ggplot2::theme(panel.grid.major = ggplot2::element_blank())
   )
 }
+
+# A contrast's name, broken before its joints if it is over so many characters `wide`.
+wrapped <- function(names, wide = 16) {
+  vapply(strsplit(names, "(?<=:) | (?=(vs|at|from|per) )", perl = TRUE), function(parts) {
+    Reduce(x = parts, function(text, part) {
+      fits <- nchar(sub(".*\n", "", text)) + nchar(part) < wide
+      paste(text, part, sep = if (fits) " " else "\n")
+    })
+  }, "")
+}

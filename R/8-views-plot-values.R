@@ -10,7 +10,8 @@ draw_sample_values <- function(object, top) {
     ))
   }
   keys <- function(table) do.call(paste, c(unname(table[names(samples$names)]), sep = "\r"))
-  rows <- utils::head(object$table[!duplicated(keys(object$table)), ], top)
+  table <- object$table[order(object$table$p.value), ]
+  rows <- utils::head(table[!duplicated(keys(table)), ], top)
   values <- samples$values[, match(keys(rows), keys(samples$names)), drop = FALSE]
   titles <- make.unique(measure_titles(rows, object$by))
   layout <- sample_layout(samples$annotations, samples$joined)

@@ -144,6 +144,7 @@ Other models:
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
 \code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()}
+\code{\link{predict.hybrid_lm}()},
+\code{\link{quantile.hybrid_transform}()}
 }
 \concept{models}

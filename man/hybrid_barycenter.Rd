@@ -8,7 +8,8 @@ hybrid_barycenter(
   x,
   weights = NULL,
   ...,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  by = NULL
 )
 }
 \arguments{
@@ -22,10 +23,14 @@ They need not sum to one, and are matched by name if they have the samples' name
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
+
+\item{by}{\code{NULL}, or each sample's group: the name of an annotation, or a vector. There is then a
+barycenter for each group. A sample in none is left out, with a message.}
 }
 \value{
-A \code{hybrid_transform} of length one. \code{\link[=hybrid_points]{hybrid_points()}} turns it into
-points.
+A \code{hybrid_transform} of length one. With \code{by} it has a barycenter under each group's name,
+with the annotations that are constant in every group. \code{\link[=hybrid_points]{hybrid_points()}} turns it into points, and
+\link[=quantile.hybrid_transform]{quantile()} gives its quantiles.
 }
 \description{
 The barycenter is the triple with the least weighted sum of squared

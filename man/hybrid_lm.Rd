@@ -17,10 +17,17 @@ hybrid_lm(
   ...,
   threads = getOption("hybridwass.threads", 2L),
   thin = TRUE,
-  subject = NULL
+  subject = NULL,
+  weights = NULL
 )
 
-\method{autoplot}{hybrid_lm}(object, ...)
+\method{autoplot}{hybrid_lm}(
+  object,
+  ...,
+  type = c("shares", "quantiles"),
+  over = NULL,
+  probs = c(0.1, 0.25, 0.5, 0.75, 0.9)
+)
 }
 \arguments{
 \item{object}{A \code{hybrid_lm} object.}
@@ -55,6 +62,19 @@ shape and the whole may then find a difference that is only one of row counts.}
 \item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
 formula. Subjects are then the independent units, and groups may differ between them or within
 them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+
+\item{weights}{\code{NULL}, or a weight for each sample, as in \code{\link[=lm]{lm()}}: a numeric vector, the name of an
+annotation, or a formula such as \code{~ 1 / variance}. Sums of squares, effects and fitted
+distributions are then weighted. Standard errors stay robust, so survey weights work too. A sample
+of zero or missing weight is left out, with a message.}
+
+\item{type}{For \code{plot()}, \code{"shares"} draws each term's share of the variation. \code{"quantiles"} draws
+the \link[=quantile.hybrid_transform]{fitted quantiles} of a model with the quantile shape.}
+
+\item{over}{Character: the annotation to draw those over. \code{NULL} takes the first that is a number, or
+else the first.}
+
+\item{probs}{Numeric: their probabilities.}
 }
 \value{
 A \code{hybrid_lm} object, with \code{print()}, \code{plot()}, \code{autoplot()}, \code{predict()} and
@@ -164,6 +184,7 @@ Other models:
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
-\code{\link{hybrid_populations}()}
+\code{\link{hybrid_populations}()},
+\code{\link{quantile.hybrid_transform}()}
 }
 \concept{models}

@@ -31,12 +31,12 @@ are a rough picture. The Gaussian shape gives 100 evenly spread normal
 points, or four for each variable if that is more.
 
 The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-same way. The marginal shape gives 200 quantiles if there is one variable. With more, it
-has no inverse, and the polynomial shape never has.
+same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
+latter are not stretched. With more variables they have no inverse, and the polynomial shape never has.
 
 Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
 have negative values. A message says when points clearly leave the range of the data. To keep
-them within it, analyse logarithms.
+them within it, use \code{\link[=shape_quantile]{shape_quantile()}} for one variable, or analyse logarithms.
 }
 \examples{
 set.seed(1)

@@ -22,6 +22,7 @@ Other shapes:
 \code{\link{shape_abundance}()},
 \code{\link{shape_marginal}()},
 \code{\link{shape_polynomial}()},
+\code{\link{shape_quantile}()},
 \code{\link{shape_tangent}()}
 }
 \concept{shapes}

@@ -58,6 +58,7 @@ Other shapes:
 \code{\link{shape_abundance}()},
 \code{\link{shape_gaussian}()},
 \code{\link{shape_polynomial}()},
+\code{\link{shape_quantile}()},
 \code{\link{shape_tangent}()}
 }
 \concept{shapes}

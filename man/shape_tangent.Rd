@@ -134,6 +134,7 @@ Other shapes:
 \code{\link{shape_abundance}()},
 \code{\link{shape_gaussian}()},
 \code{\link{shape_marginal}()},
-\code{\link{shape_polynomial}()}
+\code{\link{shape_polynomial}()},
+\code{\link{shape_quantile}()}
 }
 \concept{shapes}

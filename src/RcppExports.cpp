@@ -11,34 +11,6 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_monotone_maps
-SEXP cpp_monotone_maps(SEXP x, const std::vector<double>& cofactors, SEXP from, SEXP to, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_monotone_maps(SEXP xSEXP, SEXP cofactorsSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type cofactors(cofactorsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type from(fromSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type to(toSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_monotone_maps(x, cofactors, from, to, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_stratified_means
-SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata, SEXP weights, const std::vector<double>& edges, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_stratified_means(SEXP rowsSEXP, SEXP strataSEXP, SEXP weightsSEXP, SEXP edgesSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type strata(strataSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type edges(edgesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_stratified_means(rows, strata, weights, edges, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_kmeans
 Rcpp::List cpp_kmeans(const Rcpp::List& blocks, const Rcpp::List& options, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_kmeans(SEXP blocksSEXP, SEXP optionsSEXP, SEXP settingsSEXP) {
@@ -207,6 +179,45 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_kernel_ridge(kernel, penalties, responses, members, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_monotone_maps
+SEXP cpp_monotone_maps(SEXP x, const std::vector<double>& cofactors, SEXP from, SEXP to, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_monotone_maps(SEXP xSEXP, SEXP cofactorsSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type cofactors(cofactorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type to(toSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_monotone_maps(x, cofactors, from, to, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_stratified_means
+SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata, SEXP weights, const std::vector<double>& edges, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_stratified_means(SEXP rowsSEXP, SEXP strataSEXP, SEXP weightsSEXP, SEXP edgesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type strata(strataSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stratified_means(rows, strata, weights, edges, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_isotonic
+SEXP cpp_isotonic(SEXP x, const std::vector<double>& weights);
+RcppExport SEXP _hybridwass_cpp_isotonic(SEXP xSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_isotonic(x, weights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -493,8 +504,6 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 5},
-    {"_hybridwass_cpp_stratified_means", (DL_FUNC) &_hybridwass_cpp_stratified_means, 5},
     {"_hybridwass_cpp_kmeans", (DL_FUNC) &_hybridwass_cpp_kmeans, 3},
     {"_hybridwass_cpp_barycenter_linkage", (DL_FUNC) &_hybridwass_cpp_barycenter_linkage, 3},
     {"_hybridwass_cpp_shift", (DL_FUNC) &_hybridwass_cpp_shift, 4},
@@ -509,6 +518,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_kernel_ridge", (DL_FUNC) &_hybridwass_cpp_kernel_ridge, 5},
+    {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 5},
+    {"_hybridwass_cpp_stratified_means", (DL_FUNC) &_hybridwass_cpp_stratified_means, 5},
+    {"_hybridwass_cpp_isotonic", (DL_FUNC) &_hybridwass_cpp_isotonic, 2},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},

@@ -2,7 +2,7 @@ shapes <- list(
   "marginal", "polynomial", shape_polynomial(2, depth = 2),
   shape_polynomial(map = function(z) abs(z)), shape_marginal(grid = 7),
   shape_tangent(20, "permutation", repeats = 2, neighbors = 2), "abundance", "tangent",
-  shape_gaussian(), shape_tangent(20, tangents = 2, precondition = TRUE)
+  "quantile", shape_gaussian(), shape_tangent(20, tangents = 2, precondition = TRUE)
 )
 
 test_that("every shape works with every method", {

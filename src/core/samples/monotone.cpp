@@ -56,6 +56,26 @@ void MonotoneMap::apply(Span<double> values, double* out) const {
   }
 }
 
+void isotonic(Span<double> values, Span<double> weights, double* out) {
+  struct Run {
+    double mean;
+    double weight;
+    Index length;
+  };
+  std::vector<Run> runs;
+  for (Index i = 0; i < values.size(); ++i) {
+    Run run{values[i], weights[i], 1};
+    for (; !runs.empty() && runs.back().mean > run.mean; runs.pop_back()) {
+      const Run& last = runs.back();
+      run.weight += last.weight;
+      run.mean += (last.mean - run.mean) * last.weight / run.weight;
+      run.length += last.length;
+    }
+    runs.push_back(run);
+  }
+  for (const Run& run : runs) out = std::fill_n(out, run.length, run.mean);
+}
+
 Matrix stratified_means(Span<double> values, Span<Index> strata,
                         const MatrixView& weights, Span<double> edges,
                         Runtime& runtime) {

@@ -37,6 +37,9 @@ class MonotoneMap {
   std::vector<int> first_piece_;  // in each cell
 };
 
+// Isotonic regression, by pooling adjacent violators. The weights are positive.
+void isotonic(Span<double> values, Span<double> weights, double* out);
+
 // The means of the values' quantile function between neighbouring `edges`, with
 // a column for each column of `weights`. That has a row for each of the values'
 // `strata`, and gives some of the values a positive weight.

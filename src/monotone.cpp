@@ -1,4 +1,4 @@
-// Bindings: the maps that align batches.
+// Bindings: monotone functions, which align batches and are quantiles.
 #include "convert.h"
 #include "core/samples/monotone.h"
 
@@ -59,4 +59,16 @@ SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata,
                                   runtime));
   });
   return means.matrix();
+}
+
+// Of each column.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_isotonic(SEXP x, const std::vector<double>& weights) {
+  const MatrixView values = view_matrix(x);
+  require(size_of(weights) == values.rows(), "a weight for each row");
+  const Columns result(values.rows(), values.cols());
+  for (Index k = 0; k < values.cols(); ++k) {
+    isotonic(column_of(values, k), weights, result[k]);
+  }
+  return result.matrix();
 }
