@@ -33,3 +33,24 @@ shared_alignment <- function(parts) {
   ))
   NULL
 }
+
+#' @export
+`[<-.hybrid_aligned` <- function(x, i, value) {
+  shared_alignment(list(x, value))
+  NextMethod()
+}
+
+#' @export
+`[[<-.hybrid_aligned` <- function(x, i, value) {
+  warn(c(
+    "The new rows are taken to be prepared and aligned, as the others are.",
+    i = "If they are not, align them with {.code predict(aligned, others)}, and use {.fn c}."
+  ))
+  NextMethod()
+}
+
+#' @export
+`$<-.hybrid_aligned` <- function(x, name, value) { # nolint: object_name_linter.
+  x[[name]] <- value
+  x
+}

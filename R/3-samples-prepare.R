@@ -2,7 +2,8 @@
 #
 # A preparation is stored as plain settings: the `variables` that it takes, the user's function
 # `fun`, the fitted `maps` that align one batch, and the fitted `spreads` that the results are
-# divided by. A plot may add the variables to be `shown`. Each setting that is not NULL is one stage, in the order of stages_of().
+# divided by. A plot may add the variables to be `shown`. Each setting that is not NULL is one
+# stage, in the order of stages_of().
 
 stages_of <- function(preparation) {
   kinds <- c(variables = "select", fun = "map", maps = "align", spreads = "rescale", shown = "show")

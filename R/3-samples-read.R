@@ -142,7 +142,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   options$linearize <- linearize || !isFALSE(compensate)
   options$told <- input$told <- new.env(parent = emptyenv())
   options$wanted <- named_columns(input)
-  sheets <- unlist(Filter(rlang::is_string, list(info, markers)))
+  sheets <- c(unlist(Filter(rlang::is_string, list(info, markers))), written_sheets(files))
   files <- find_files(files, any_format = !is.null(reader), pattern, sheets)
   samples <- if (length(files) == 1) {
     naming_file(files, read_whole(files, input, options))
@@ -152,6 +152,13 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     read_long_files(files, input, options, skipping)
   }
   add_info(samples, info)
+}
+
+# The sheets that write_samples() left in any of the `folders`. They are no samples.
+written_sheets <- function(folders) {
+  paths <- if (is.character(folders)) file.path(folders, "samples.csv")
+  is_written <- function(path) identical(readBin(path, "raw", 15), charToRaw("\"file\",\"sample\""))
+  Filter(is_written, paths[utils::file_test("-f", as.character(paths))])
 }
 
 # The columns that the `input` asks for by name.

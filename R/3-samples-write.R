@@ -9,12 +9,13 @@
 #'
 #' # Files
 #'
-#' FCS files are of version 3.1, with each channel's marker. They have no spillover matrix, so no
-#' program compensates them again. If they are to be compensated, do that when you read them. Values
-#' have seven significant digits, or 16 where a channel needs that.
+#' FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
+#' matrix, so no program compensates them again. If they are to be compensated, do that when you
+#' read them. Values have seven significant digits, or 16 where a channel needs that.
 #'
 #' Row labels become a last column, `population`. In FCS it holds numbers, which `populations.csv`
-#' and the file's keywords explain. Masses become a column `mass`.
+#' and the file's keywords explain. Masses become a column `mass`. To read those back as what they
+#' are, give them as `population` and `mass`.
 #'
 #' In file names, characters that some systems refuse become `_`, and names that would clash get a
 #' number. The sheet has each `file` beside its `sample`. Text that a spreadsheet would run as a
@@ -65,6 +66,11 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
   contents <- list(sheet, data.frame(number = seq_along(labels), population = labels))
   for (k in seq_along(tables)) {
     write_whole(paths[length(x) + k], function(path) write_csv(contents[[k]], path))
+  }
+  roles <- c("mass", "population")[c(weighted, labelled)]
+  if (length(roles) > 0) {
+    inform("The files have the column{?s} {.field {roles}}. Name {?it/them} in the same argument{?s} of
+            {.fn read_samples}, or {?it/they} will be read as {?a variable/variables}.")
   }
   invisible(stats::setNames(paths[seq_along(x)], names(x)))
 }
@@ -154,9 +160,14 @@ write_tube <- function(table, sample, file, labels, path) {
   labelled <- vapply(table, is.factor, TRUE)
   table[labelled] <- lapply(table[labelled], match, labels, nomatch = 0L)
   panel <- panel_in(sample)
-  markers <- markers_on(names(table), panel)
-  named <- is.na(markers) & (names(table) %in% panel | !names(table) %in% names(panel))
-  markers[named] <- names(table)[named]
+  # A variable that was chosen by its marker goes back to its channel.
+  channels <- names(table)
+  for (k in which(!channels %in% names(panel) & length(panel) > 0)) {
+    found <- names(panel)[quietly(find_marker(channels[k], names(panel), panel, NULL))]
+    if (length(found) == 1 && !found %in% channels) channels[k] <- found
+  }
+  markers <- ifelse(channels %in% names(panel), markers_on(channels, panel), channels)
+  names(table) <- channels
   keywords <- c(
     "$FIL" = file, "$SMNO" = names(sample), "$ORIGINALITY" = "DataModified",
     if (any(labelled)) stats::setNames(labels, sprintf("POPULATION_%d", seq_along(labels)))

@@ -36,8 +36,9 @@ shape_layout <- function(shape, d) UseMethod("shape_layout")
 shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
 # What the shape learns from the features of the `heard` samples, once all have theirs. Returns
-# the `shape` and the `values`, of the roots and then its own blocks, as it now gives them. It may be called again on those. If
-# that makes the samples' noise larger than resampling shows, the factor is its `overfit`.
+# the `shape` and the `values`, of the roots and then its own blocks, as it now gives them. It may
+# be called again on those. If that makes the samples' noise larger than resampling shows, the
+# factor is its `overfit`.
 shape_settle <- function(shape, values, heard) UseMethod("shape_settle")
 
 #' @export
@@ -63,8 +64,8 @@ shape_triple <- function(shape, triple) UseMethod("shape_triple")
 #' @export
 shape_triple.hybrid_shape <- function(shape, triple) triple
 
-# The triple's quantiles, one variable after another, for a shape that does not keep them. By default
-# they are those of its points.
+# The triple's quantiles, one variable after another, for a shape that does not keep them. By
+# default they are those of its points.
 shape_quantiles_at <- function(shape, triple, probabilities, runtime) UseMethod("shape_quantiles_at")
 
 #' @export

@@ -2,9 +2,9 @@
 #'
 #' Compares the samples' quantile functions. In one variable the hybrid distance is then the exact
 #' 2-Wasserstein distance, and a barycenter is the average of the quantile functions, so it stays
-#' within the data's range. Choose it for one variable, above all a skewed one, and to ask which part
-#' of a distribution moved: see [hybrid_effects()] and [quantile()][quantile.hybrid_transform]. It uses
-#' no random numbers.
+#' within the data's range. Choose it for one variable, above all a skewed one, and to ask which
+#' part of a distribution moved: see [hybrid_effects()] and [quantile()][quantile.hybrid_transform].
+#' It uses no random numbers.
 #'
 #' In several variables the squared distance is the sum of each variable's own. That ignores how the
 #' variables go together, even their correlations, which a triple gives as `NA`.
@@ -13,25 +13,27 @@
 #'
 #' Let \eqn{\phi} be the average of the samples' quantile functions, standardized to mean 0 and
 #' variance 1. A sample's quantile function is split as \eqn{Q = \mu + s \phi + r}, where \eqn{\mu}
-#' is its mean, \eqn{s} is the slope of its Q-Q plot against \eqn{\phi}, and \eqn{r} is what that line
-#' leaves. The three parts are orthogonal, so
+#' is its mean, \eqn{s} is the slope of its Q-Q plot against \eqn{\phi}, and \eqn{r} is what that
+#' line leaves. The three parts are orthogonal, so
 #' \deqn{\int_0^1 (Q_j - Q_k)^2 = (\mu_j - \mu_k)^2 + (s_j - s_k)^2 + \int_0^1 (r_j - r_k)^2.}
 #' These are location, scale and shape. If all samples have one shape, \eqn{s} is the standard
-#' deviation and the last term is zero. The split depends on the samples in the study, and the sum does
-#' not.
+#' deviation and the last term is zero. The split depends on the samples in the study, and the sum
+#' does not.
 #'
 #' # The grid
 #'
 #' A quantile function is stored as its means over some intervals. If the samples' functions have at
 #' most `grid` steps between them, each step gets an interval and all is exact, whatever the sizes,
-#' masses and ties. That is so for samples of one size up to `grid`.
+#' masses and ties. That is so for samples of one size up to `grid`, and for some dozens of samples
+#' of small counts.
 #'
-#' Otherwise there are `grid` fixed intervals. At the default they are 0.2% wide, and beyond the 4% and
-#' 96% quantiles each is 5% narrower than the last, down to \eqn{10^{-7}}. The distance is then never
-#' too large. It is too small by at most the sum of the two samples' root mean square deviations within
-#' intervals. In trials with normal, log-normal and Pareto data of 50 to 100,000 rows, it was within
-#' 0.5% of the exact one. A quantile is wrong by at most the range of the values in its interval.
-#' Samples that `predict()` adds to an exact transform have at least 200 intervals.
+#' Otherwise there are `grid` fixed intervals. At the default they are 0.2% wide, and beyond the 4%
+#' and 96% quantiles each is 5% narrower than the last, down to \eqn{10^{-7}}. The distance is then
+#' never too large. It is too small by at most the sum of the two samples' root mean square
+#' deviations within intervals. In trials with normal, log-normal and Pareto data of 50 to 100,000
+#' rows, that was under 0.5% of the larger standard deviation, and for counts under 2%. A quantile
+#' is wrong by at most the range of the values in its interval. Samples that `predict()` adds to an
+#' exact transform have at least 200 intervals.
 #'
 #' @param grid Whole number: the most intervals for each variable, at least 200.
 #' @inherit shape_tangent return
@@ -48,8 +50,8 @@ shape_quantile <- function(grid = 1000) {
 }
 
 # The shape keeps the `edges` of its intervals. A feature is a mean over one, times the root of its
-# width. Once settled it has the `reference`, with the features of phi in a column for each variable.
-# Its roots are then diagonal matrices of the slopes, and its own block has the residuals.
+# width. Once settled it has the `reference`, with the features of phi in a column for each
+# variable. Its roots are then diagonal matrices of the slopes, and its own block has the residuals.
 
 least_grid <- 200
 
@@ -72,10 +74,32 @@ shape_needs.shape_quantiles <- function(shape, variables) {
 #' @export
 shape_fit.shape_quantiles <- function(shape, survey, variables, runtime) {
   unchanged <- as_they_are(length(variables), length(survey$samples))
-  steps <- quantile_steps(survey, unchanged, shape$grid)
+  steps <- quantile_steps(survey, unchanged, shape$grid) %||% tied_steps(survey$samples, shape$grid)
   shape$exact <- length(steps) > 0
   shape$edges <- sort(unique(c(steps, tapered_edges(if (shape$exact) least_grid else shape$grid))))
   shape
+}
+
+# Where the quantile functions of samples with many ties jump, or NULL if at over `most` places.
+# Their rows are looked at only if at least half of the first few repeat.
+tied_steps <- function(samples, most, few = 100) {
+  first <- utils::head(first_rows(samples), few)
+  if (any(apply(first, 2, function(values) length(unique(values))) > nrow(first) / 2)) {
+    return(NULL)
+  }
+  steps <- NULL
+  for (j in seq_along(samples)) {
+    rows <- samples[[j]]
+    mass <- c(attr(rows, "mass") %||% rep(1, nrow(rows)))
+    for (v in seq_len(ncol(rows))) {
+      sums <- cumsum(rowsum(mass, rows[, v]))
+      steps <- unique(c(steps, sums / sums[length(sums)]))
+    }
+    if (length(steps) > most) {
+      return(NULL)
+    }
+  }
+  steps
 }
 
 # About so many intervals: even ones, with an edge at every per cent, and in each `tail` ones that

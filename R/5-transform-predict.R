@@ -75,7 +75,8 @@ read_like <- function(x, model, given) {
   read_as_before(x, model, model$space$preparation$variables, given)
 }
 
-# The same for anything that has a `reading`, a `panel` and an `input`, which gave these `variables`.
+# The same for anything that has a `reading`, a `panel` and an `input`, which gave these
+# `variables`.
 read_as_before <- function(x, model, variables, given) {
   compare_reading(x, model$reading)
   x <- follow_panel(x, model$panel)
@@ -116,17 +117,21 @@ compare_alignment <- function(x, model) {
       i = "Give the samples as they were, or fit the model to aligned ones."
     ))
   }
-  (if (is.object(x) || !is.null(old$fun) && is_far_outside(x, model)) warn else inform)(c(
+  unprepared <- !is.null(old$fun) && is.null(new) && is_far_outside(x, model)
+  (if (unprepared) fail else if (is.object(x)) warn else inform)(c(
     if (is.null(old)) "The new samples are aligned, and the old ones were not.",
     if (!is.null(old)) "The old samples were {alignment_words(old)}, which is not done to new ones.",
     i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
   ), class = "hybridwass_unaligned")
 }
 
-# Whether plain rows reach far beyond all those of the `model`, as rows that lack `prepare` do.
+# Whether the first sample reaches far beyond all the `model`'s rows, as one that lacks `prepare`
+# does.
 is_far_outside <- function(x, model) {
-  values <- unlist(x, use.names = FALSE)
-  is.numeric(values) && isTRUE(max(abs(values), na.rm = TRUE) > 2 * max(abs(range_of(model))))
+  rows <- if (is_lazy(x)) first_rows(x) else if (is.list(x) && !is.data.frame(x)) x[[1]] else x
+  known <- intersect(colnames(rows), variables_in(model))
+  values <- if (length(known) > 0) unlist(rows[, known]) else if (!is.list(rows)) rows
+  is.numeric(values) && isTRUE(max(abs(values), na.rm = TRUE) > 3 * max(abs(range_of(model))))
 }
 
 # Every row of one sample, as the transform `x` reads it.

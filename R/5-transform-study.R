@@ -32,9 +32,9 @@
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
-#'   `"abundance"`, `"quantile"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or the result
-#'   of [shape_tangent()], [shape_abundance()], [shape_quantile()], [shape_marginal()], [shape_polynomial()] or
-#'   [shape_gaussian()].
+#'   `"abundance"`, `"quantile"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or
+#'   the result of [shape_tangent()], [shape_abundance()], [shape_quantile()], [shape_marginal()],
+#'   [shape_polynomial()] or [shape_gaussian()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
 #'   can be changed on a ready transform.

@@ -10,9 +10,9 @@
 #'   They need not sum to one, and are matched by name if they have the samples' names.
 #' @param by `NULL`, or each sample's group: the name of an annotation, or a vector. There is then a
 #'   barycenter for each group. A sample in none is left out, with a message.
-#' @returns A `hybrid_transform` of length one. With `by` it has a barycenter under each group's name,
-#'   with the annotations that are constant in every group. [hybrid_points()] turns it into points, and
-#'   [quantile()][quantile.hybrid_transform] gives its quantiles.
+#' @returns A `hybrid_transform` of length one. With `by` it has a barycenter under each group's
+#'   name, with the annotations that are constant in every group. [hybrid_points()] turns it into
+#'   points, and [quantile()][quantile.hybrid_transform] gives its quantiles.
 #' @inherit hybridwass-package references
 #' @examples
 #' set.seed(1)
@@ -79,7 +79,8 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #'
 #' The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
 #' same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
-#' latter are not stretched. With more variables they have no inverse, and the polynomial shape never has.
+#' latter are not stretched. With more variables they have no inverse, and the polynomial shape
+#' never has.
 #'
 #' Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
 #' have negative values. A message says when points clearly leave the range of the data. To keep

@@ -1,23 +1,25 @@
 #' Quantiles of samples, barycenters and fitted distributions
 #'
-#' Gives each variable's quantiles for each triple of a transform, in the units that `prepare` leaves.
+#' Gives each variable's quantiles for each triple of a transform, in the units that `prepare`
+#' leaves.
 #'
-#' With [shape_quantile()] they are the samples' own, up to its grid, as [stats::quantile()] gives them
-#' with `type = 2`. Those of a barycenter are the average of the samples'. The Gaussian shape gives
-#' normal quantiles. Any other shape gives those of [hybrid_points()], which are rough in the tails,
-#' with a message. A shape without an inverse has none.
+#' With [shape_quantile()] they are the samples' own, up to its grid, as [stats::quantile()] gives
+#' them with `type = 2`. Those of a barycenter are the average of the samples'. The Gaussian shape
+#' gives normal quantiles. Any other shape gives those of [hybrid_points()], which are rough in the
+#' tails, with a message. A shape without an inverse has none.
 #'
 #' For a model with the quantile shape, it gives the quantiles of the fitted distributions with
 #' confidence bands. A fit that would decrease is replaced by the nearest that does not (isotonic
-#' regression). A band covers one distribution's quantiles at all of `probs` together, and its errors
-#' are those of [hybrid_effects()]. It is for the samples' quantiles at their own row counts, and
-#' averages over any blocks and subjects. `plot(fit, type = "quantiles")` draws them over a covariate.
+#' regression). A band covers one distribution's quantiles at all of `probs` together, and its
+#' errors are those of [hybrid_effects()]. It is for the samples' quantiles at their own row counts,
+#' and averages over any blocks and subjects. `plot(fit, type = "quantiles")` draws them over a
+#' covariate.
 #'
 #' @param x A `hybrid_transform`, or the result of [hybrid_lm()].
 #' @param probs Numeric probabilities, from 0 to 1.
 #' @param ... Must be empty.
-#' @returns For a transform, a matrix with a row for each sample and a column for each probability. With
-#'   several variables it is an array, with those as its third dimension.
+#' @returns For a transform, a matrix with a row for each sample and a column for each probability.
+#'   With several variables it is an array, with those as its third dimension.
 #'
 #'   For a model, a data frame with the columns of `newdata`, the `variable`, the `probability`, the
 #'   `estimate`, `conf.low` and `conf.high`.
@@ -70,8 +72,8 @@ check_probabilities <- function(probs, ends = TRUE) {
 
 probability_labels <- function(probabilities) paste0(signif(100 * probabilities, 7), "%")
 
-# The quantile functions of a transform that keeps them, before any rescaling: a row for each interval,
-# and a column for each variable of each sample.
+# The quantile functions of a transform that keeps them, before any rescaling: a row for each
+# interval, and a column for each variable of each sample.
 quantile_cells <- function(x) {
   widths <- diff(shape_of(x)$edges)
   centred <- joined_quantiles(values_of(x)[-1], shape_of(x)) / sqrt(widths)

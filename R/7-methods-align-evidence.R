@@ -11,7 +11,7 @@ alignment_evidence <- function(pool, plan, fit, runtime) {
     anchor_distances(anchor_pool(pool), pool$sample[!is.na(pool$anchor)], target, runtime)
   )
   labels <- marker_names(variable_labels(variables_of(pool$rows)), fit$model$panel)
-  list(table, batch_changes(pools, levels(plan$batch), labels), batch_densities(pools, plan$batch, labels))
+  list(table, batch_changes(pools, maps, labels), batch_densities(pools, plan$batch, labels))
 }
 
 # The vectors of the `rows` of each of some `owners`, a row each. Their distances are hybrid ones.
@@ -48,51 +48,64 @@ explained_shares <- function(pools, plan, name, runtime) {
 # A row with the mean squared distance between anchors of one kind in different batches, on half of
 # their rows. The maps are fitted to the other half. `owners` are the rows' samples. A later batch's
 # anchors are compared with the `target`.
-anchor_distances <- function(anchors, owners, target, runtime) {
+# The figure is the mean of a few splits, until those have used so many `rows`.
+anchor_distances <- function(anchors, owners, target, runtime, rows = 2e4) {
   if (length(owners) == 0 || min(table(owners)) < 20) {
     return(NULL)
   }
   anchors$batch <- dense_codes(anchors$batch)
+  splits <- replicate(min(ceiling(rows / length(owners)), 5), unseen_distances(anchors, owners, target, runtime))
+  data.frame(measure = "anchors", term = "anchors", t(rowMeans(splits)), chance = NA)
+}
+
+# The same for one random split, `before` and `after`.
+unseen_distances <- function(anchors, owners, target, runtime) {
   seen <- sample.int(length(owners)) %% 2 == 0
   maps <- fit_maps(subset_pool(anchors, seen), TRUE, runtime, target)$maps
   unseen <- subset_pool(anchors, !seen)
   owners <- c(owners[!seen], -c(integer(), target$level))
   first <- match(sort(unique(owners)), owners)
-  same <- function(part) outer(c(unseen[[part]], target[[part]])[first], c(unseen[[part]], target[[part]])[first], "==")
+  same <- function(part) {
+    values <- c(unseen[[part]], target[[part]])[first]
+    outer(values, values, "==")
+  }
   pairs <- same("level") & !same("batch")
   pools <- list(before = unseen, after = mapped_pool(unseen, maps, runtime))
-  means <- lapply(pools, function(pool) {
+  vapply(pools, FUN.VALUE = 1, function(pool) {
     vectors <- pooled_vectors(rbind(pool$rows, target$rows), owners, runtime)
     mean(as.matrix(stats::dist(vectors))[pairs]^2)
   })
-  data.frame(measure = "anchors", term = "anchors", means, chance = NA)
 }
 
-# The figures that the alignment raised by over a `tenth`. A share must also be above chance.
-worse_figures <- function(table, tenth = 1.1) {
-  worse <- table$measure != "keep" & table$after > tenth * pmax(table$before, table$chance, na.rm = TRUE)
-  table$measure[worse]
-}
-
-worse_sentence <- function(table) {
-  worse <- c(batch = "the batches differ more", anchors = "the anchors are further apart")[worse_figures(table)]
-  if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), " than before.")
-}
-
-warn_if_worse <- function(table) {
-  for (said in worse_sentence(table)) {
-    warn(c("{said}", i = "Check the batches and any anchors, or use the samples as they were."))
-  }
+# On figures that the alignment raised by a `factor`, and above any chance, and on maps that move
+# some values so many standard deviations `further` than others.
+harm_sentences <- function(fit, factor = 1.1, further = 1.5) {
+  table <- fit$table
+  worse <- table$measure[table$after > factor * pmax(table$before, table$chance, na.rm = TRUE)]
+  worse <- stats::na.omit(c(batch = "the batches differ more", anchors = "the anchors are further apart")[worse])
+  changes <- fit$changes[fit$anchored[fit$changes$batch], ]
+  bent <- unique(changes$variable[changes$range > further])
+  c(
+    if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), " than before."),
+    if (length(bent) > 0) {
+      paste0(
+        "The maps of ", listed(bent), " bend so much that cells may change populations. The anchors ",
+        "may differ in their composition there."
+      )
+    }
+  )
 }
 
 # A row for each batch and variable.
-batch_changes <- function(pools, batches, labels) {
+batch_changes <- function(pools, maps, labels) {
+  batches <- names(maps)
   spreads <- pmax(apply(pools$before$rows, 2, stats::sd), .Machine$double.xmin)
   moves <- t(t(pools$after$rows - pools$before$rows) / spreads)
   means <- function(values) c(t(rowsum(values, pools$before$batch) / tabulate(pools$before$batch)))
   data.frame(
     batch = factor(rep(batches, each = length(labels)), batches), variable = labels,
-    shift = means(moves), change = sqrt(means(moves^2))
+    shift = means(moves), change = sqrt(means(moves^2)), row.names = NULL,
+    range = unlist(lapply(maps, function(map) apply(apply(map$to - map$from, 2, range), 2, diff) / spreads))
   )
 }
 

@@ -59,6 +59,7 @@ as_anchors <- function(given, annotations, study) {
   if (is.null(given)) {
     return(list(values = rep(NA_character_, length(names))))
   }
+  if (rlang::is_formula(given)) given <- all.vars(given)
   is_column <- rlang::is_string(given) && !is.na(match_names(given, names(annotations$columns)))
   picks <- !is_column && !anyNA(given) && !is.logical(given) &&
     (length(given) != length(names) || !anyNA(match_names(paste(given), names)))
@@ -176,8 +177,8 @@ note_batches <- function(plan, batches, anchors_given) {
     },
     if (length(single) > 0) {
       cli::format_inline(
-        "{.val {first_few(single)}} {?has/have} only one sample. It is aligned as far as it differs ",
-        "more than samples of one batch do, so some of its own difference may be lost."
+        "{.val {first_few(single)}} {?has/have} only one sample. Such a sample is aligned as far as it ",
+        "differs more than samples of one batch do, so some of its own difference may be lost."
       )
     },
     if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {
@@ -191,22 +192,24 @@ note_batches <- function(plan, batches, anchors_given) {
 # The plan for later samples, whose annotations are by default those that the `fit` used.
 plan_later <- function(study, fit, batch, anchors, data) {
   columns <- names(model_annotations(data, study, grouping_names(fit$given))$columns)
-  usable <- function(name) if (length(name) > 0 && all(all_parts(name) %in% columns)) name
-  if (is.null(batch) && !is.null(usable(fit$given$batch))) batch <- as_right_side(all_parts(fit$given$batch), "batch")
-  if (is.null(batch)) {
-    inform(c("The new samples are taken as one new batch.", i = "If they are not, give {.arg batch}."))
-    batch <- rep(utils::tail(make.unique(c(names(fit$maps), "new")), 1), length(study$x))
-  }
-  if (rlang::is_string(batch) && !batch %in% columns) batch <- rep(batch, length(study$x))
+  batch <- later_batches(batch, fit, columns, names(study$x))
   anchored <- !is.null(fit$targets$anchors)
   if (!anchored && !is.null(anchors)) {
     fail(c("The earlier batches were aligned without anchors.", i = "Leave {.arg anchors} out."))
   }
-  anchors <- anchors %||% usable(fit$given$anchors)
-  plan_with <- function(keep) plan_alignment(study, batch, keep, anchors, data, fit$given$cuts)
+  anchors <- anchors %||% if (any(fit$given$anchors %in% columns)) fit$given$anchors
   plan <- plan_alignment(study, batch, ~1, anchors, data, fit$given$cuts["anchors"])
   new <- setdiff(levels(plan$batch), names(fit$maps))
-  if (length(setdiff(new, plan$batch[!is.na(plan$anchor)])) > 0) plan <- plan_with(fit$given$keep)
+  if (length(setdiff(new, plan$batch[!is.na(plan$anchor)])) > 0) {
+    absent <- setdiff(all.vars(fit$given$keep), columns)
+    if (length(absent) > 0) {
+      fail(c(
+        "The alignment keeps {.field {absent}}, which the new samples lack.",
+        i = "Give {cli::qty(absent)}{?it/them} in {.arg data}, or with {.fn sample_info}."
+      ))
+    }
+    plan <- plan_alignment(study, batch, fit$given$keep, anchors, data, fit$given$cuts)
+  }
   unknown <- setdiff(plan$cuts$anchors, fit$given$cuts$anchors)
   if (length(unknown) > 0) {
     fail(c(
@@ -220,5 +223,15 @@ plan_later <- function(study, fit, batch, anchors, data) {
   plan
 }
 
-# The annotations in a grouping's name.
-all_parts <- function(name) strsplit(name, ":", fixed = TRUE)[[1]]
+# The user's `batch` for later samples of these `names`, which have some annotation `columns`.
+later_batches <- function(batch, fit, columns, names) {
+  earlier <- unlist(strsplit(as.character(fit$given$batch), ":", fixed = TRUE))
+  if (is.null(batch) && length(earlier) > 0 && all(earlier %in% columns)) {
+    return(as_right_side(earlier, "batch"))
+  }
+  if (is.null(batch)) {
+    inform(c("The new samples are taken as one new batch.", i = "If they are not, give {.arg batch}."))
+    batch <- utils::tail(make.unique(c(names(fit$maps), paste("with", names[1]))), 1)
+  }
+  if (rlang::is_string(batch) && !batch %in% columns) rep(batch, length(names)) else batch
+}

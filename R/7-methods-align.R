@@ -36,6 +36,10 @@
 #' not in `keep` is partly removed. In one or two variables, a change of composition is hard to tell
 #' from a shift.
 #'
+#' Anchors' maps take every difference between the anchors for a batch effect. If a control was
+#' stimulated better on one day, they move cells between its negative and positive peaks, in all
+#' samples. A warning names the variables whose maps bend that much.
+#'
 #' With `keep`, the labels have helped to fit the maps. Tests and predictions of those labels may
 #' then be too optimistic, and say so. Anchors avoid that.
 #'
@@ -62,10 +66,11 @@
 #'     other half. Distances are those of [shape_marginal()], on the pooled rows. `summary()` is a
 #'     data frame, and [glance()] the same.
 #'   * [tidy()] has a row for each `batch` and `variable`, with the `shift` of its mean and the root
-#'     mean square `change` of its values, in standard deviations.
+#'     mean square `change` of its values, and the `range` of its map's moves, all in standard
+#'     deviations.
 #'   * `plot()` draws each variable's distribution by batch, before and after.
 #'   * `predict()` aligns later samples to the stored target, and returns them. The earlier ones do
-#'     not change, and `c()` joins the two.
+#'     not change, and `c()` joins the two, in memory.
 #' @family models
 #' @name hybrid_align
 #' @order 1
@@ -87,6 +92,9 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
   check_dots(..., .allowed = input_arguments)
   check_not_transform(x)
   if (missing(batch)) fail("{.arg batch} is missing. Name the annotation that holds the batches.")
+  if (is_plain_column(keep) && anyDuplicated(keep)) {
+    keep <- rlang::new_formula(NULL, quote(kept), list2env(list(kept = keep), parent = baseenv()))
+  }
   keep <- as_right_side(keep %||% ~1, "keep")
   study <- annotated_study(x, ..., prepare = prepare, threads = threads)
   check_unaligned(check_several(study$x))
@@ -185,9 +193,13 @@ as_target <- function(pool, kind) {
 
 # The `samples` under the `fit`, with the evidence from their `pool`.
 aligned_samples <- function(samples, fit, pool, plan, runtime) {
-  fit <- utils::modifyList(fit, list(note = plan$note))
+  fit$note <- plan$note
+  fit$sizes <- c(table(plan$batch))
+  fit$anchored <- levels(plan$batch) %in% plan$batch[!is.na(plan$anchor)]
   fit[c("table", "changes", "densities")] <- alignment_evidence(pool, plan, fit, runtime)
-  warn_if_worse(fit$table)
+  for (said in harm_sentences(fit)) {
+    warn(c("{said}", i = "Look at {.fn plot} of the result, and check the batches and any anchors."))
+  }
   chains <- lapply(fit$maps, alignment_stages, fit$preparation)
   chain <- match(plan$batch, names(fit$maps))
   aligned <- if (is_lazy(samples)) {
@@ -234,6 +246,9 @@ predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL
   later <- fit_alignment(pool, plan, runtime, fit)
   later$maps <- c(fit$maps, later$maps[setdiff(names(later$maps), names(fit$maps))])
   later$later <- TRUE
+  for (name in setdiff(fit$given$batch, c(names(sample_info(samples)), grep(":", fit$given$batch, value = TRUE)))) {
+    attr(samples, "labels") <- stored_info(c(sample_info(samples), rlang::list2(!!name := plan$batch)))
+  }
   aligned_samples(samples, later, pool, plan, runtime)
 }
 

@@ -11,8 +11,9 @@
 #'   differential abundance.
 #' * By `"state"`: the change in the mean of each variable within each population, which is known as
 #'   differential state. Lineage variables are left out, unless there are no others.
-#' * By `"quantile"`: the change in each variable's quantiles, which shows the part of the distribution
-#'   that moved. Its intervals make a simultaneous band: they cover a variable's whole curve together.
+#' * By `"quantile"`: the change in each variable's quantiles, which shows the part of the
+#'   distribution that moved. Its intervals make a simultaneous band: they cover a variable's whole
+#'   curve together.
 #' * By `"component"`: the test of [hybrid_lm()] for each contrast, on the whole distributions and
 #'   on their location, scale and shape. With `contrasts = "pairwise"` it is a pairwise PERMANOVA.
 #'   Only the samples that a contrast compares are permuted, and `r.squared` is a share of their
@@ -53,9 +54,9 @@
 #' change of state may be one of a population's borders. A contrast within subjects uses only those
 #' that have the population on both of its sides.
 #'
-#' By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of one
-#' variable and contrast hold together (a sup-t band). P-values are those of each quantile alone, so one
-#' may be significant where the band includes zero.
+#' By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of
+#' one variable and contrast hold together (a sup-t band). P-values are those of each quantile
+#' alone, so one may be significant where the band includes zero.
 #'
 #' These tests take the measures to be roughly normal. So with very few subjects they can find
 #' effects where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
@@ -71,8 +72,8 @@
 #' in small samples. So if the groups that a contrast compares differ in their row counts, those
 #' groups alone are brought to like counts, and the result says so. Standard deviations then come
 #' from random subsets of rows, unless the fit had `thin = FALSE`. Shares use every row: each log
-#' share is the one that its sample is expected to give at the smaller count. So is each quantile, as the
-#' average of its type 5 quantile over all subsets of that size.
+#' share is the one that its sample is expected to give at the smaller count. So is each quantile,
+#' as the average of its type 5 quantile over all subsets of that size.
 #'
 #' @references Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
 #'   differential expression in microarray experiments. *Statistical Applications in Genetics and
@@ -81,7 +82,8 @@
 #' @param term Character: one of its terms, or the variable in it. It may be left out if there is
 #'   only one.
 #' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the
-#'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()]; or `"quantile"`, which needs `shape = "quantile"`.
+#'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()]; or
+#'   `"quantile"`, which needs `shape = "quantile"`.
 #' @param probs By quantile: numeric probabilities, between 0 and 1.
 #' @param level A number between 0 and 1: the intervals' confidence.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
@@ -98,8 +100,8 @@
 #'   if most are stable, to subtract the median change.
 #' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives its
 #'   table, which always has the `contrast`, `statistic`, `p.value` and `adj.p.value`.
-#'   * Except by component, it has each change's `estimate`, `std.error`, `conf.low`, `conf.high` and
-#'     degrees of freedom `df`. Except by quantile too, the clearest come first.
+#'   * Except by component, it has each change's `estimate`, `std.error`, `conf.low`, `conf.high`
+#'     and degrees of freedom `df`. Except by quantile too, the clearest come first.
 #'   * By quantile it adds the `variable` and the `probability`.
 #'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which

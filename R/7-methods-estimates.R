@@ -103,8 +103,8 @@ estimate_contrast <- function(measures, weights, design, level) {
 
 # The variance that `chance` gives an estimate with these `weights`, for each column of `residuals`,
 # and its degrees of `freedom`: HC2, or CR2 with subjects. The `common_freedom` is that of equal
-# variances. They are NA if the estimate rests on one subject. Also each sample's or subject's `parts` of
-# the error.
+# variances. They are NA if the estimate rests on one subject. Also each sample's or subject's
+# `parts` of the error.
 robust_variances <- function(residuals, weights, design) {
   if (is.null(design$subjects)) {
     of <- function(squares) chance_variation(squares, design, weights^2, new_runtime(1))

@@ -137,8 +137,8 @@ note_ready <- function(x, outcome, annotations) {
   note
 }
 
-# The annotations in some `terms` that hold the outcome, and those in the `kept` ones that are not at
-# hand to be checked.
+# The annotations in some `terms` that hold the outcome, and those in the `kept` ones that are not
+# at hand to be checked.
 outcome_terms <- function(terms, kept, outcome, annotations) {
   variables_in_terms <- function(terms) {
     unlist(lapply(terms, function(term) if (term %in% names(annotations$columns)) term else all.vars(try(str2lang(term), TRUE))))

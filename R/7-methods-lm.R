@@ -67,10 +67,10 @@
 #' @param data A data frame or the path of a sheet, with a row for each sample. It is matched to
 #'   the samples as in [sample_info()], or by position if it has no names. Variables that it lacks
 #'   are taken from the samples' own annotations.
-#' @param weights `NULL`, or a weight for each sample, as in [lm()]: a numeric vector, the name of an
-#'   annotation, or a formula such as `~ 1 / variance`. Sums of squares, effects and fitted
-#'   distributions are then weighted. Standard errors stay robust, so survey weights work too. A sample
-#'   of zero or missing weight is left out, with a message.
+#' @param weights `NULL`, or a weight for each sample, as in [lm()]: a numeric vector, the name of
+#'   an annotation, or a formula such as `~ 1 / variance`. Sums of squares, effects and fitted
+#'   distributions are then weighted. Standard errors stay robust, so survey weights work too. A
+#'   sample of zero or missing weight is left out, with a message.
 #' @inheritParams hybrid_test
 #' @returns A `hybrid_lm` object, with `print()`, `plot()`, `autoplot()`, `predict()` and
 #'   [tidiers]. It is a list that holds the `table`, any `note`, and the samples' `transform`.

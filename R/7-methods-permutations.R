@@ -195,7 +195,7 @@ note_kept <- function(x, tested) {
       cli::format_inline(
         "{.field {kept}} helped to align the samples, so {?its/their} p-values may be too small."
       ),
-      "Keep the batch in the model as a term, or align with `anchors`.",
+      "Test the samples as they were, with the batch as a term, or align with `anchors`.",
       class = "hybridwass_kept"
     )
   }

@@ -51,9 +51,9 @@ quantile_variances <- function(means, edges, probabilities, n) {
   ((at(1) - at(-1)) / 2)^2
 }
 
-# The average, over all subsets of `m` of a sample's `n` rows, of their quantiles of R's type 5. So its
-# bias is that of `m` rows, but it has no noise from drawing them. The rows are taken in blocks, between
-# the `cuts` of their ranks.
+# The average, over all subsets of `m` of a sample's `n` rows, of their quantiles of R's type 5. So
+# its bias is that of `m` rows, but it has no noise from drawing them. The rows are taken in blocks,
+# between the `cuts` of their ranks.
 expected_quantiles <- function(means, edges, probabilities, n, m) {
   place <- pmin(pmax(m * probabilities + 0.5, 1), m)
   ranks <- c(floor(place), ceiling(place))

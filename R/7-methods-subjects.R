@@ -1,8 +1,9 @@
 # Least squares with subjects as the units. A subject's samples may be dependent in any way.
 #
 # A model, planned or fitted, has a `specification`, the `members` of each stratum, and any
-# `subjects`. With weights it has their roots as its `scale`. A design with subjects has their codes as `subjects`, and says whether it compares
-# samples `within` them. Its one stratum is then each subject, and otherwise all the samples.
+# `subjects`. With weights it has their roots as its `scale`. A design with subjects has their codes
+# as `subjects`, and says whether it compares samples `within` them. Its one stratum is then each
+# subject, and otherwise all the samples.
 
 # The ways to fit a model: as it stands or, with subjects, without and with an intercept for each.
 # Strata then become columns, since they may cut across subjects.

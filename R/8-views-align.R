@@ -5,9 +5,10 @@ print.hybrid_aligned <- function(x, ...) {
   fit <- check_alignment(x)
   NextMethod()
   say_steps(alignment_words(fit$record))
-  source <- if (is.null(fit$targets$anchors)) "all samples, at equal composition" else "anchors"
-  say("The maps of {nlevels(fit$changes$batch)} {if (isTRUE(fit$later)) 'later ' else ''}{cli::qty(
-       nlevels(fit$changes$batch))}batch{?es} are from {source}.")
+  sources <- c("anchors", "their samples, at equal composition")[c(any(fit$anchored), !all(fit$anchored))]
+  say("The maps were fitted to {count_samples(sum(fit$sizes))} in {length(fit$sizes)}
+       {if (isTRUE(fit$later)) 'later ' else ''}{cli::qty(length(fit$sizes))}batch{?es}, from
+       {paste(sources, collapse = ' or else ')}.")
   if (NROW(fit$table) > 0) {
     writeLines("")
     print(evidence_columns(fit$table), right = FALSE, row.names = FALSE)
@@ -39,14 +40,14 @@ alignment_sentences <- function(fit) {
   batch <- table[table$measure == "batch", ]
   c(
     if (max(sizes) < least_change) {
-      "There was nothing to correct: the batches differ no more than their samples do."
+      "There was nothing to correct: no variable drifts by more than the samples vary."
     } else {
       paste0(
         "Largest changes, in standard deviations: ",
         toString(utils::head(sprintf("%s %.2f", names(sizes), sizes), 4)), "."
       )
     },
-    if (!is.null(worse_sentence(table))) paste("!", worse_sentence(table)),
+    sprintf("! %s", as.character(harm_sentences(fit))),
     if (any(batch$after > pmax(2 * batch$chance, batch$before / 2))) {
       "! Much of the difference between batches remains. Keep the batch in any model."
     }

@@ -88,8 +88,9 @@ verdict_sentences <- function(fit) {
   )
 }
 
-# What matters is told only of predictions that are better than chance and than the covariates. A term needs the `least`
-# share of its kind's importance, and the `least` of what location, scale and shape gain.
+# What matters is told only of predictions that are better than chance and than the covariates. A
+# term needs the `least` share of its kind's importance, and the `least` of what location, scale and
+# shape gain.
 importance_sentences <- function(fit, most = 4, least = 0.05) {
   table <- fit$importance
   parts <- table[table$kind == "component", ]

@@ -56,10 +56,10 @@ glance.hybrid_lm <- function(x, ...) {
 }
 
 #' @rdname hybrid_lm
-#' @param type For `plot()`, `"shares"` draws each term's share of the variation. `"quantiles"` draws
-#'   the [fitted quantiles][quantile.hybrid_transform] of a model with the quantile shape.
-#' @param over Character: the annotation to draw those over. `NULL` takes the first that is a number, or
-#'   else the first.
+#' @param type For `plot()`, `"shares"` draws each term's share of the variation. `"quantiles"`
+#'   draws the [fitted quantiles][quantile.hybrid_transform] of a model with the quantile shape.
+#' @param over Character: the annotation to draw those over. `NULL` takes the first that is a
+#'   number, or else the first.
 #' @param probs Numeric: their probabilities.
 #' @export
 autoplot.hybrid_lm <- function(object, ..., type = c("shares", "quantiles"), over = NULL,

@@ -3,7 +3,8 @@
 #' @rdname hybrid_effects
 #' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
 #'   or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
-#'   It is 6 by quantile. For `type = "samples"` it counts measures and is 6, and by component it counts contrasts.
+#'   It is 6 by quantile. For `type = "samples"` it counts measures and is 6, and by component it
+#'   counts contrasts.
 #' @param type `"estimates"` draws each estimate with its interval, or by quantile
 #'   the curve with its band. `"samples"` draws each sample's
 #'   value by group, with the samples of a subject or block joined. Look at it before you trust an

@@ -20,7 +20,7 @@ beside_info <- function(table, x) {
 
 #' @export
 print.hybrid_files <- function(x, ...) {
-  say("{count_samples(length(x))} in files of {describe_bytes(sum(summary(x)$bytes))},
+  say("{count_samples(length(x))} in files of {describe_bytes(sum(file.size(file_paths(x))))},
        read when needed")
   say_variables(variables_of(first_rows(x)), panel_in(x))
   say("Samples: {.val {first_few(names(x))}}")

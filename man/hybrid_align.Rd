@@ -76,10 +76,10 @@ the anchors' mean squared distance, on half of their rows under maps that were f
 other half. Distances are those of \code{\link[=shape_marginal]{shape_marginal()}}, on the pooled rows. \code{summary()} is a
 data frame, and \code{\link[=glance]{glance()}} the same.
 \item \code{\link[=tidy]{tidy()}} has a row for each \code{batch} and \code{variable}, with the \code{shift} of its mean and the root
-mean square \code{change} of its values, in standard deviations.
+mean square \code{change} of its values, and the \code{range} of its map's moves, all in standard deviations.
 \item \code{plot()} draws each variable's distribution by batch, before and after.
 \item \code{predict()} aligns later samples to the stored target, and returns them. The earlier ones do
-not change, and \code{c()} joins the two.
+not change, and \code{c()} joins the two, in memory.
 }
 }
 \description{
@@ -120,6 +120,10 @@ One map serves all cells of a batch, so it cannot undo spillover between channel
 one population alone. Without anchors, any true difference between the batches' subjects that is
 not in \code{keep} is partly removed. In one or two variables, a change of composition is hard to tell
 from a shift.
+
+Anchors' maps take every difference between the anchors for a batch effect. If a control was
+stimulated better on one day, they move cells between its negative and positive peaks, in all
+samples. A warning names the variables whose maps bend that much.
 
 With \code{keep}, the labels have helped to fit the maps. Tests and predictions of those labels may
 then be too optimistic, and say so. Anchors avoid that.

@@ -7,7 +7,7 @@ data$x <- data$x + 5 * (data$id > "c")
 
 shapes <- list(
   shape_tangent(4), shape_tangent(4, tangents = 2, precondition = TRUE), "gaussian",
-  shape_marginal(grid = 4), shape_polynomial(2), shape_abundance(5)
+  shape_marginal(grid = 4), shape_polynomial(2), shape_abundance(5), shape_quantile(200)
 )
 transforms <- lapply(shapes, function(shape) {
   transform <- hybrid_transform(data, shape, group = "id", prepare = asinh, rescale = TRUE)
@@ -23,6 +23,7 @@ found <- hybrid_populations(data, 2, "y", group = "id")
 typed <- cbind(data, type = c("low", "high"))
 labelled <- hybrid_populations(typed, lineage = "y", group = "id", population = "type")
 counted <- hybrid_lm(labelled ~ gl(2, 3), replicates = 9)
+weighted <- hybrid_lm(transforms[[7]]$transform ~ gl(2, 3), weights = 1:6, replicates = 9)
 results <- list(
   kmeans = hybrid_kmeans(x, 2, trim = 0.1), tree = hybrid_hclust(x), elbow = hybrid_elbow(x, 1:3),
   shift = hybrid_meanshift(x, 2), test = hybrid_test(x, rep(1:2, 3), 9), pca = hybrid_pca(x),
@@ -40,6 +41,7 @@ results <- list(
   learnt = hybrid_learn(annotated, "arm", "age", folds = 3),
   learnt_rows = hybrid_learn(data, c(3, 1, 4, 1, 5, 9), group = "id", shape = shape_abundance(3)),
   aligned = hybrid_align(data, gl(2, 3), group = "id", prepare = prepare_asinh(2)),
+  weighted = weighted, quantiles = hybrid_effects(weighted, by = "quantile"),
   asinh = hybrid_kmeans(data, 2, group = "id", shape = "gaussian", prepare = prepare_asinh(2)),
   thinned = hybrid_lm(
     unname(split(data[-1], rep(1:6, c(4, 4, 4, 20, 20, 20)))) ~ gl(2, 3),

@@ -3,8 +3,8 @@
 source("inst/bench/common.R")
 folder <- data_folder()
 
-# Each variable's quantiles in each batch go to the batches' average. They are learnt from the `known`
-# rows.
+# Each variable's quantiles in each batch go to the batches' average. They are learnt from the
+# `known` rows.
 match_quantiles <- function(rows, batch, known = TRUE) {
   probabilities <- seq(0.01, 0.99, 0.01)
   for (v in seq_len(ncol(rows))) {
@@ -136,7 +136,8 @@ judge_controls <- function(x, info) {
   )
 }
 
-# The part of a shift of one standard deviation, in some samples' first three variables, that is left.
+# The part of a shift of one standard deviation, in some samples' first three variables, that is
+# left.
 spike_kept <- function(x, batch, spiked, keep) {
   shift <- replace(0 * x[[1]][1, ], 1:3, apply(do.call(rbind, x)[, 1:3], 2, stats::sd))
   gap <- function(x) {

@@ -1,7 +1,8 @@
 # The quantile shape: coverage of its bands, its error and its speed. tests.R runs this.
 
-# Two arms have so many subjects, the same ones if compared `within`, with these `sizes`. Arm 2's values are `ratio` times
-# as large, so its effect on a quantile is (ratio - 1) times the mean quantile of arm 1.
+# Two arms have so many subjects, the same ones if compared `within`, with these `sizes`. Arm 2's
+# values are `ratio` times as large, so its effect on a quantile is (ratio - 1) times the mean
+# quantile of arm 1.
 band_design <- function(count, sizes, law, ratio = 1, visits = 1, within = FALSE) {
   list(count = count, sizes = sizes, law = law, ratio = ratio, visits = visits, within = within)
 }
@@ -48,13 +49,19 @@ coverage <- parallel::mclapply(band_designs, mc.preschedule = FALSE, function(de
 print_table(data.frame(samples = names(band_designs), do.call(rbind, coverage)))
 
 set.seed(1)
-tails <- list(normal = rnorm, "log-normal, sdlog 2" = function(n) rlnorm(n, 0, 2), "Pareto, 1.5" = function(n) runif(n)^(-2 / 3))
+tails <- list(
+  normal = rnorm, "log-normal, sdlog 2" = function(n) rlnorm(n, 0, 2),
+  "Pareto, 1.5" = function(n) runif(n)^(-2 / 3), "Poisson, 20" = function(n) rpois(n, 20)
+)
+errors <- vapply(tails, FUN.VALUE = character(2), function(law) {
+  x <- lapply(round(50 * 2000^runif(60)), law)
+  exact <- c(wasserstein_dist(x))
+  missed <- exact - c(hybrid_dist(x, shape = "quantile"))
+  sprintf("%.2f%%", 100 * c(max(missed / utils::combn(vapply(x, sd, 1), 2, max)), max(missed / exact)))
+})
 print_table(data.frame(
-  law = names(tails), check.names = FALSE,
-  "largest error of a distance" = vapply(tails, FUN.VALUE = "", function(law) {
-    x <- lapply(round(50 * 2000^runif(40)), law)
-    sprintf("%.2f%%", 100 * max(1 - hybrid_dist(x, shape = "quantile") / wasserstein_dist(x)))
-  })
+  law = names(tails), "largest error, of the SD" = errors[1, ], "of the distance" = errors[2, ],
+  check.names = FALSE
 ))
 
 x <- replicate(1e4, rlnorm(1000), simplify = FALSE)

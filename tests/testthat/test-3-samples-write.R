@@ -1,6 +1,6 @@
 written <- function(x, ...) {
   folder <- tempfile()
-  write_samples(x, folder, ...)
+  suppressMessages(write_samples(x, folder, ...))
   folder
 }
 
@@ -24,6 +24,8 @@ test_that("IFC reads written files with the same values, names and text", {
   expect_identical(readChar(path, 6), "FCS3.1")
   expect_refusal(read_quietly(path, compensate = TRUE), "no spillover")
   expect_identical(panel_in(read_quietly(path)), panel_in(x))
+  by_marker <- write_samples(x, tempfile(), vars = "CD4 |x| /y")
+  expect_identical(panel_in(read_quietly(by_marker)), panel_in(x)[1])
 })
 
 test_that("samples come back with their annotations, masses and row labels", {
@@ -41,6 +43,7 @@ test_that("samples come back with their annotations, masses and row labels", {
     folder <- written(x, format)
     back <- read_back(folder, mass = "mass", population = "population")
     expect_identical(names(back), names(x))
+    expect_identical(names(read_quietly(folder, vars = "CD3")), names(x))
     expect_equal(sample_info(back)[names(info)], info, ignore_attr = TRUE)
     expect_false(any(grepl("(^|,).?[=@]", readLines(file.path(folder, "samples.csv")))))
     expect_equal(back[[3]][, ], x[[3]][, ], tolerance = 1e-6)
@@ -66,7 +69,7 @@ test_that("aligned values go back to the instrument's scale", {
   expect_equal(lapply(back, squash), as.list(aligned), tolerance = 1e-6)
   part <- read_quietly(write_samples(aligned, tempfile(), vars = c("pS6", "CD4")))
   expect_identical(part[[2]], back[[2]][, c("pS6", "CD4")])
-  expect_message(written(hybrid_align(x, "day", prepare = asinh)), "cannot be undone")
+  expect_message(write_samples(hybrid_align(x, "day", prepare = asinh), tempfile()), "cannot be undone")
 })
 
 test_that("names are made safe, and no file is lost or left half written", {

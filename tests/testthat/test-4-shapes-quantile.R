@@ -6,9 +6,10 @@ test_that("in one variable the distance is transport's, exactly or to the grid's
     small <- lapply(c(1, 7, 30, 200), law)
     expect_equal(c(hybrid_dist(small, shape = "quantile")), c(exact(small)))
     large <- lapply(c(53, 701, 4999, 20011), law)
-    ratios <- c(hybrid_dist(large, shape = "quantile")) / c(exact(large))
-    expect_true(all(ratios <= 1 + 1e-9 & ratios > 0.995))
+    errors <- c(exact(large)) - c(hybrid_dist(large, shape = "quantile"))
+    expect_true(all(errors > -1e-9 & errors < 0.005 * combn(vapply(large, sd, 1), 2, max)))
   }
+  expect_lt(max(abs(errors)), 1e-9)
 })
 
 test_that("masses, tables and several variables work, and the components add up", {

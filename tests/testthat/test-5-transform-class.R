@@ -120,12 +120,12 @@ test_that("saved populations still place rows and merge, and saved subjects stil
 
 test_that("a saved predictive model gives the predictions that it gave", {
   skip_if_not_installed("ranger")
-  saved <- fixture("format-1-learnt.rds")
+  saved <- fixture("format-1-outcomes.rds")
   expect_equal(predict(saved$results$learnt_rows, saved$data), saved$predicted)
 })
 
 test_that("a saved alignment maps its batches as it did, and aligns a new one", {
-  saved <- fixture("format-1-aligned.rds")
+  saved <- fixture("format-1-outcomes.rds")
   aligned <- saved$results$aligned
   expect_equal(as.list(predict(aligned, saved$data, batch = gl(2, 3))), as.list(aligned))
   expect_length(predict(aligned, saved$data, batch = "new"), 6)

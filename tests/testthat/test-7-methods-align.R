@@ -105,7 +105,7 @@ test_that("anchors tell a drift from a true difference between batches", {
   earlier <- hybrid_align(x[1:10], "day", anchors = "control")
   later <- predict(earlier, x[11:15])
   expect_lt(rows_apart(later, lapply(raise(study$true)[11:15], `-`, 0.5)), 0.03)
-  expect_output(print(later), "1 later batch.*anchors")
+  expect_output(print(later), "1 later batch, from anchors")
 })
 
 test_that("a later batch is aligned to the stored target, and the earlier ones stay", {
@@ -128,10 +128,14 @@ test_that("a later batch is aligned to the stored target, and the earlier ones s
   expect_message(one <- predict(earlier, x[15]), "only one sample")
   expect_lt(rows_apart(one, later[5]), 0.25)
   expect_warning(c(earlier, x[11:15]), "not aligned with them")
+  expect_warning(all[[1]] <- x[[1]], "taken to be prepared")
+  named <- predict(earlier, as.list(x)[11:15], batch = "c")
+  expect_identical(paste(sample_info(c(earlier, named))$day), paste(sample_info(x)$day))
 
   triples <- hybrid_transform(earlier, "gaussian")
   expect_no_warning(predict(triples, later))
   expect_warning(predict(triples, x[11:15]), class = "hybridwass_unaligned")
+  expect_refusal(predict(triples, lapply(x, exp)), "not done to new ones")
   expect_refusal(predict(hybrid_transform(x, "gaussian", prepare = asinh), later), "do that again")
   attr(earlier, "alignment")$maps[[1]]$from[1] <- NA
   expect_refusal(predict(earlier, x), "damaged")
