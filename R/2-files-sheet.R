@@ -23,7 +23,8 @@ formula_start <- "([=@\t\r]|[-+](?![0-9.]*$))"
 without_guards <- function(table) {
   unguarded <- function(text) {
     guarded <- which(startsWith(text, "'"))
-    replace(text, guarded, sub(paste0("^'(?='*", formula_start, ")"), "", text[guarded], perl = TRUE))
+    pattern <- paste0("^'(?='*", formula_start, ")")
+    replace(text, guarded, sub(pattern, "", text[guarded], perl = TRUE))
   }
   for (j in which(vapply(table, is.character, TRUE))) table[[j]] <- unguarded(table[[j]])
   names(table) <- unguarded(names(table))

@@ -39,7 +39,9 @@ write_csv <- function(table, path) {
   utils::write.csv(table, path, row.names = FALSE, na = "", fileEncoding = "UTF-8")
 }
 
-guard_formulas <- function(text) sub(paste0("^(?='*", formula_start, ")"), "'", as_utf8(text), perl = TRUE)
+guard_formulas <- function(text) {
+  sub(paste0("^(?='*", formula_start, ")"), "'", as_utf8(text), perl = TRUE)
+}
 
 # An FCS 3.1 file of floating-point `values`, with the channels' `markers` or NA, and further
 # `keywords`. Single precision is used unless it would lose a part of some channel's spread.
@@ -56,7 +58,8 @@ write_fcs_file <- function(values, markers, keywords, path) {
     channel_text("R", sprintf("%.0f", ceiling(pmax(ranges[2, ], 0)) + 1), channels),
     channel_text("S", markers, channels)
   )
-  write_fcs_bytes(writeBin(c(t(values)), raw(), size, endian = "little"), channels, nrow(values), text, path)
+  data <- writeBin(c(t(values)), raw(), size, endian = "little")
+  write_fcs_bytes(data, channels, nrow(values), text, path)
 }
 
 # One keyword for each channel, such as $P1N, $P2N and so on.

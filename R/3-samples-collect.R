@@ -148,7 +148,8 @@ c.hybrid_samples <- function(...) {
   info <- Map(given, parts, f = function(given, part) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })
-  joined <- structure(as_samples(do.call(c, parts)), labels = join_info(info), panel = panel_in(..1))
+  joined <- as_samples(do.call(c, parts))
+  joined <- structure(joined, labels = join_info(info), panel = panel_in(..1))
   with_alignment(joined, shared_alignment(given))
 }
 

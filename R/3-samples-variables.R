@@ -46,7 +46,8 @@ variable_labels <- function(variables) {
 
 # Gives all samples the columns of the first that has names.
 align_samples <- function(samples) {
-  named <- Position(function(x) !anyNA(variables_of(x)), samples, nomatch = 1)
+  has_names <- function(x) !is.null(dimnames(x)) && !anyNA(variables_of(x))
+  named <- Position(has_names, samples, nomatch = 1)
   variables <- variables_of(samples[[named]])
   check_limit(
     length(variables), "variables", "variables",
@@ -59,7 +60,7 @@ align_samples <- function(samples) {
 
 # `model` says in words where the variables come from.
 align_sample <- function(sample, name, variables, model) {
-  if (identical(dimnames(sample)[[2]], variables)) {
+  if (identical(dimnames(sample)[[2]] %||% rep(NA_character_, dim(sample)[2]), variables)) {
     return(sample)
   }
   own <- variables_of(sample)

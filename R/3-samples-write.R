@@ -39,7 +39,7 @@
 write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE) {
   check_dots(..., .allowed = input_arguments)
   format <- check_choice(format, c("fcs", "csv"))
-  if (missing(folder) || !rlang::is_string(folder) || folder == "") {
+  if (missing(folder) || !rlang::is_string(folder)) {
     fail("{.arg folder} must be the path of a folder.")
   }
   x <- as_samples(x, ...)
@@ -59,7 +59,7 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
     labels <- union(labels, levels(row_labels(rows)))
     table <- written_table(rows, restore, weighted, labelled)
     write_whole(paths[j], function(path) {
-      if (format == "csv") write_csv(table, path) else write_tube(table, x[j], files[j], labels, path)
+      switch(format, csv = write_csv(table, path), write_tube(table, x[j], files[j], labels, path))
     })
     advance(1)
   }
@@ -67,19 +67,23 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
   for (k in seq_along(tables)) {
     write_whole(paths[length(x) + k], function(path) write_csv(contents[[k]], path))
   }
-  roles <- c("mass", "population")[c(weighted, labelled)]
+  inform_of_roles(c("mass", "population")[c(weighted, labelled)])
+  invisible(stats::setNames(paths[seq_along(x)], names(x)))
+}
+
+inform_of_roles <- function(roles) {
   if (length(roles) > 0) {
-    inform("The files have the column{?s} {.field {roles}}. Name {?it/them} in the same argument{?s} of
+    inform("The files have the column{?s} {.field {roles}}. Name {?it/them} as such in
             {.fn read_samples}, or {?it/they} will be read as {?a variable/variables}.")
   }
-  invisible(stats::setNames(paths[seq_along(x)], names(x)))
 }
 
 # The annotations, after each sample's file and name. A matrix gives a column for each of its own.
 sheet_of <- function(samples, files) {
   info <- without_names(sample_info(samples), names(samples))
   columns <- lapply(seq_along(info), function(k) {
-    if (is.null(dim(info[[k]]))) info[k] else data.frame(lapply(info[k], unclass), check.names = FALSE)
+    own <- as.list(info)[k]
+    if (is.null(dim(own[[1]]))) own else data.frame(lapply(own, unclass), check.names = FALSE)
   })
   columns <- c(list(file = files, sample = names(samples)), unlist(columns, recursive = FALSE))
   columns <- lapply(columns, function(column) {
@@ -91,7 +95,8 @@ sheet_of <- function(samples, files) {
 # The `sources` are the samples' own files.
 check_folder <- function(folder, paths, sources, overwrite) {
   existing <- paths[file.exists(paths)]
-  own <- existing[normalizePath(existing) %in% normalizePath(as.character(sources), mustWork = FALSE)]
+  sources <- normalizePath(as.character(sources), mustWork = FALSE)
+  own <- existing[normalizePath(existing) %in% sources]
   if (length(own) > 0) {
     fail(c(
       "The samples are read from {.file {first_few(own)}}, which would be lost.",
@@ -105,7 +110,7 @@ check_folder <- function(folder, paths, sources, overwrite) {
     ))
   }
   if (!dir.exists(folder) && !dir.create(folder, showWarnings = FALSE, recursive = TRUE)) {
-    fail(c("The folder {.file {folder}} cannot be made.", i = "Check its path and its permissions."))
+    fail(c("The folder {.file {folder}} cannot be made.", i = "Check its path and permissions."))
   }
 }
 
@@ -131,7 +136,8 @@ inverse_asinh <- function(fun, variables, panel) {
   cofactors <- cofactors_for(header, attr(fun, "cofactor"))
   function(rows) {
     if (anyNA(variables) || length(unique(cofactors)) == 1) {
-      return(scaled_asinh(rows, unname(if (anyNA(variables)) attr(fun, "cofactor") else cofactors[1]), TRUE))
+      own <- if (anyNA(variables)) attr(fun, "cofactor") else cofactors[1]
+      return(scaled_asinh(rows, unname(own), TRUE))
     }
     found <- match(colnames(rows), colnames(with_marker_names(header, panel, colnames(rows))))
     scaled_asinh(rows, unname(cofactors[found]), TRUE)
@@ -140,7 +146,7 @@ inverse_asinh <- function(fun, variables, panel) {
 
 has_masses <- function(samples) {
   source <- attr(samples, "source")
-  if (is.null(source)) !is.null(Find(length, lapply(samples, attr, "mass"))) else !is.null(source$input$mass)
+  !is.null(if (is.null(source)) Find(length, lapply(samples, attr, "mass")) else source$input$mass)
 }
 
 # A sample's columns, with its mass and its labels if the samples are `weighted` and `labelled`.

@@ -66,7 +66,9 @@ shape_triple.hybrid_shape <- function(shape, triple) triple
 
 # The triple's quantiles, one variable after another, for a shape that does not keep them. By
 # default they are those of its points.
-shape_quantiles_at <- function(shape, triple, probabilities, runtime) UseMethod("shape_quantiles_at")
+shape_quantiles_at <- function(shape, triple, probabilities, runtime) {
+  UseMethod("shape_quantiles_at")
+}
 
 #' @export
 shape_quantiles_at.hybrid_shape <- function(shape, triple, probabilities, runtime) {

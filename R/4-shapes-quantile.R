@@ -28,14 +28,15 @@
 #' of small counts.
 #'
 #' Otherwise there are `grid` fixed intervals. At the default they are 0.2% wide, and beyond the 4%
-#' and 96% quantiles each is 5% narrower than the last, down to \eqn{10^{-7}}. The distance is then
-#' never too large. It is too small by at most the sum of the two samples' root mean square
-#' deviations within intervals. In trials with normal, log-normal and Pareto data of 50 to 100,000
-#' rows, that was under 0.5% of the larger standard deviation, and for counts under 2%. A quantile
+#' and 96% quantiles each is 5% narrower than the last, down to \eqn{10^{-7}}. Up to half as many
+#' again end at the samples' outermost steps. The distance is then never too large. It is too small
+#' by at most the sum of the two samples' root mean square deviations within intervals. For 60
+#' samples of 50 to 100,000 rows, the largest error of any distance was under 0.5% of the larger
+#' standard deviation for normal, log-normal and Pareto data, and under 2% for counts. A quantile
 #' is wrong by at most the range of the values in its interval. Samples that `predict()` adds to an
 #' exact transform have at least 200 intervals.
 #'
-#' @param grid Whole number: the most intervals for each variable, at least 200.
+#' @param grid Whole number: how many fixed intervals each variable has, at least 200.
 #' @inherit shape_tangent return
 #' @family shapes
 #' @examples
@@ -67,7 +68,7 @@ shape_explanation.shape_quantiles <- function(shape) {
 
 #' @export
 shape_needs.shape_quantiles <- function(shape, variables) {
-  numbers <- (shape$grid + least_grid) * length(variables)
+  numbers <- (1.5 * shape$grid + least_grid) * length(variables)
   list(fit = TRUE, pool = 0, draws = 0, numbers = numbers, revisit = TRUE)
 }
 
@@ -76,7 +77,8 @@ shape_fit.shape_quantiles <- function(shape, survey, variables, runtime) {
   unchanged <- as_they_are(length(variables), length(survey$samples))
   steps <- quantile_steps(survey, unchanged, shape$grid) %||% tied_steps(survey$samples, shape$grid)
   shape$exact <- length(steps) > 0
-  shape$edges <- sort(unique(c(steps, tapered_edges(if (shape$exact) least_grid else shape$grid))))
+  fixed <- tapered_edges(if (shape$exact) least_grid else shape$grid)
+  shape$edges <- sort(unique(c(steps %||% outer_steps(survey$moments, shape$grid / 2), fixed)))
   shape
 }
 
@@ -102,6 +104,13 @@ tied_steps <- function(samples, most, few = 100) {
   steps
 }
 
+# Up to the `most` of the samples' outermost steps, where a heavy tail has its largest jumps.
+outer_steps <- function(moments, most) {
+  sizes <- unique(moments$n[!moments$weighted])
+  ranks <- seq_len(min(most / 2 / length(sizes), 20))
+  unlist(lapply(sizes, function(n) c(ranks[ranks < n], n - ranks[ranks < n]) / n))
+}
+
 # About so many intervals: even ones, with an edge at every per cent, and in each `tail` ones that
 # narrow geometrically. A heavy tail has as much variance in each of those as in the next.
 tapered_edges <- function(count, tail = 0.04, least = 1e-7) {
@@ -122,7 +131,8 @@ shape_is_sound.shape_quantiles <- function(shape, d) {
 shape_features.shape_quantiles <- function(shape, samples, moments, draws, runtime) {
   centring <- replace(as_they_are(nrow(moments$mean), length(samples)), "mean", list(moments$mean))
   features <- cpp_marginal_means(samples, centring, shape$edges, runtime) * sqrt(diff(shape$edges))
-  parts <- if (is.null(shape$reference)) list(0 * moments$root, features) else split_quantiles(features, shape)
+  settled <- !is.null(shape$reference)
+  parts <- if (settled) split_quantiles(features, shape) else list(0 * moments$root, features)
   list(roots = parts[[1]], values = parts[2])
 }
 
@@ -150,7 +160,8 @@ joined_quantiles <- function(values, shape) {
     return(values[[2]])
   }
   slopes <- values[[1]][diagonal_entries(ncol(shape$reference)), , drop = FALSE]
-  values[[2]] + cpp_product(reference_columns(shape), FALSE, slopes, without_progress(new_runtime()))
+  runtime <- without_progress(new_runtime())
+  values[[2]] + cpp_product(reference_columns(shape), FALSE, slopes, runtime)
 }
 
 #' @export

@@ -120,7 +120,7 @@ compare_alignment <- function(x, model) {
   unprepared <- !is.null(old$fun) && is.null(new) && is_far_outside(x, model)
   (if (unprepared) fail else if (is.object(x)) warn else inform)(c(
     if (is.null(old)) "The new samples are aligned, and the old ones were not.",
-    if (!is.null(old)) "The old samples were {alignment_words(old)}, which is not done to new ones.",
+    if (!is.null(old)) "The old samples were {alignment_words(old)}. That is not done to new ones.",
     i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
   ), class = "hybridwass_unaligned")
 }

@@ -103,7 +103,8 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   # These describe the samples at hand, and no others.
   study$input[c("info", names(row_vectors(x, study$input)))] <- NULL
   prepare <- remaining_prepare(study$x, prepare)
-  study["prepare"] <- list(if (!is.null(prepare)) check_frozen(study$prepare, prepare, first_rows(study$x)))
+  frozen <- if (!is.null(prepare)) check_frozen(study$prepare, prepare, first_rows(study$x))
+  study["prepare"] <- list(frozen)
   study
 }
 

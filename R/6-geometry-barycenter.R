@@ -27,8 +27,10 @@ hybrid_barycenter <- function(x, weights = NULL, ...,
   weights <- check_weights(weights, length(study$x))
   info <- sample_info(study$x)
   found <- if (!is.null(by)) match_annotation(by, names(study$x), "by", info)
-  groups <- if (is.null(by)) gl(1, length(weights), labels = "barycenter") else as_groups(found$values)
-  if (anyNA(groups)) inform("Left out, for a missing group: {.val {first_few(names(study$x)[is.na(groups)])}}.")
+  groups <- as_groups(found$values %||% rep("barycenter", length(weights)))
+  if (anyNA(groups)) {
+    inform("Left out, for a missing group: {.val {first_few(names(study$x)[is.na(groups)])}}.")
+  }
   members <- split(which(weights > 0), groups[weights > 0], drop = TRUE)
   if (length(members) == 0) fail("No sample with a group has a positive weight.")
   shares <- lapply(unname(members), function(own) proportions(weights[own]))

@@ -54,7 +54,8 @@ anchor_distances <- function(anchors, owners, target, runtime, rows = 2e4) {
     return(NULL)
   }
   anchors$batch <- dense_codes(anchors$batch)
-  splits <- replicate(min(ceiling(rows / length(owners)), 5), unseen_distances(anchors, owners, target, runtime))
+  count <- min(ceiling(rows / length(owners)), 5)
+  splits <- replicate(count, unseen_distances(anchors, owners, target, runtime))
   data.frame(measure = "anchors", term = "anchors", t(rowMeans(splits)), chance = NA)
 }
 
@@ -82,15 +83,16 @@ unseen_distances <- function(anchors, owners, target, runtime) {
 harm_sentences <- function(fit, factor = 1.1, further = 1.5) {
   table <- fit$table
   worse <- table$measure[table$after > factor * pmax(table$before, table$chance, na.rm = TRUE)]
-  worse <- stats::na.omit(c(batch = "the batches differ more", anchors = "the anchors are further apart")[worse])
+  words <- c(batch = "the batches differ more", anchors = "the anchors are further apart")
+  worse <- words[intersect(names(words), worse)]
   changes <- fit$changes[fit$anchored[fit$changes$batch], ]
   bent <- unique(changes$variable[changes$range > further])
   c(
-    if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), " than before."),
+    if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), "."),
     if (length(bent) > 0) {
       paste0(
-        "The maps of ", listed(bent), " bend so much that cells may change populations. The anchors ",
-        "may differ in their composition there."
+        "The maps of ", listed(bent), " bend so much that cells may change populations. ",
+        "The anchors may differ in their composition there."
       )
     }
   )
@@ -105,7 +107,9 @@ batch_changes <- function(pools, maps, labels) {
   data.frame(
     batch = factor(rep(batches, each = length(labels)), batches), variable = labels,
     shift = means(moves), change = sqrt(means(moves^2)), row.names = NULL,
-    range = unlist(lapply(maps, function(map) apply(apply(map$to - map$from, 2, range), 2, diff) / spreads))
+    range = unlist(lapply(maps, function(map) {
+      apply(map$to - map$from, 2, function(moves) diff(range(moves))) / spreads
+    }))
   )
 }
 
@@ -118,7 +122,7 @@ batch_densities <- function(pools, batches, labels, bins = 60) {
   sizes <- c(bins, length(labels), nlevels(batches))
   shares <- vapply(pools, FUN.VALUE = array(0, sizes), function(pool) {
     bin <- round((t(pool$rows) - limits[1, ]) / widths)
-    cell <- bin + 1 + bins * (seq_along(labels) - 1) + rep(prod(sizes[1:2]) * (pool$batch - 1), each = sizes[2])
+    cell <- bin + 1 + bins * outer(seq_along(labels) - 1, length(labels) * (pool$batch - 1), "+")
     counts <- tabulate(cell[bin >= 0 & bin < bins], prod(sizes))
     array(counts / rep(tabulate(pool$batch), each = prod(sizes[1:2])), sizes)
   })

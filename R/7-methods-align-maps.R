@@ -39,7 +39,9 @@ fit_maps <- function(pool, one_composition, runtime, fixed = NULL, known = NULL)
   steps <- if (is.null(fixed)) 1 - proportions(sizes) else rep(1, length(sizes))
   quiet <- without_progress(runtime)
   # Landmarks make up for the chance composition of a part of the rows.
-  part <- if (one_composition) identity else function(pool) thinned_pool(pool, max(6000, 200 * length(sizes)))
+  part <- function(pool) {
+    if (one_composition) pool else thinned_pool(pool, max(6000, 200 * length(sizes)))
+  }
   centred <- function(maps) if (is.null(fixed)) onto_barycenter(maps, sizes, quiet) else maps
   fit <- list(maps = first_maps(part(pool), fixed, steps, landmarks, centred, quiet))
   for (round in seq_len(rounds)) {
@@ -80,7 +82,8 @@ improved_maps <- function(pool, units, fit, steps, runtime,
 onto_barycenter <- function(maps, sizes, runtime) {
   average <- function(parts) Reduce(`+`, Map(`*`, parts, proportions(sizes)))
   target <- average(lapply(maps, `[[`, "to"))
-  sources <- lapply(maps, function(map) apply_map(list(from = map$to, to = map$from), target, runtime))
+  inverses <- lapply(maps, function(map) list(from = map$to, to = map$from))
+  sources <- lapply(inverses, apply_map, target, runtime)
   common <- list(from = target, to = average(sources))
   lapply(maps, function(map) list(from = map$from, to = apply_map(common, map$to, runtime)))
 }
@@ -90,7 +93,8 @@ onto_barycenter <- function(maps, sizes, runtime) {
 # better by a `clear` factor. All are `centred` first.
 first_maps <- function(pool, fixed, steps, landmarks, centred, runtime, clear = 0.88) {
   target <- fixed %||% pool
-  found <- compare_units(pool, pool$batch, target, list(own = pool$level, target = target$level), runtime)
+  levels <- list(own = pool$level, target = target$level)
+  found <- compare_units(pool, pool$batch, target, levels, runtime)
   starts <- lapply(list(c(0, 0), c(1, 0), c(1, 1)), function(matched) {
     centred(Map(found, steps, f = function(one, step) {
       to <- one$to %||% one$from

@@ -24,9 +24,10 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
   breaks <- cuts$breaks %||% Map(frame, names(frame), f = function(values, name) {
     if (annotation_kind(values, name) != "groups") range_breaks(values[others])
   })
-  keys <- do.call(paste, c(list(character(length(others))), unname(Map(frame, breaks, f = function(values, at) {
+  cut_values <- unname(Map(frame, breaks, f = function(values, at) {
     if (is.null(at)) paste(values) else findInterval(as.double(values), at)
-  })), sep = "\r"))
+  }))
+  keys <- do.call(paste, c(list(character(length(others))), cut_values, sep = "\r"))
   plan$cuts <- list(
     breaks = breaks, levels = union(cuts$levels, keys[others]),
     anchors = union(cuts$anchors, controls$values[!others])
@@ -66,21 +67,22 @@ as_anchors <- function(given, annotations, study) {
   found <- if (picks) {
     list(values = seq_along(names) %in% find_anchors(given, names, names(annotations$columns)))
   } else {
-    match_annotation(check_not_in_rows(given, "anchors", annotations), names, "anchors", annotations$columns)
+    given <- check_not_in_rows(given, "anchors", annotations)
+    match_annotation(given, names, "anchors", annotations$columns)
   }
   text <- as.character(found$values)
   found$values <- ifelse(tolower(text) %in% c(NA, "false", "no", "0"), NA, text)
-  found$values[tolower(text) %in% c("true", "yes")] <- "TRUE"
-  if (is.numeric(given) && all(given %in% 0:1)) found$values[text %in% "1"] <- "TRUE"
+  found$values[tolower(text) %in% c("true", "yes", "1")] <- "TRUE"
   found
 }
 
 find_anchors <- function(given, names, columns) {
-  found <- if (is.numeric(given)) match(given, seq_along(names)) else match_names(paste(given), names)
+  found <- match_names(paste(given), names)
+  if (is.numeric(given)) found <- match(given, seq_along(names))
   if (length(found) == 0 || anyNA(found)) {
     fail(c(
-      "{.arg anchors} must name samples or one annotation, and {describe(prefer(given, is.na(found))[1])}
-       is neither.",
+      "{.arg anchors} must name samples or one annotation, and
+       {describe(prefer(given, is.na(found))[1])} is neither.",
       i = "The samples are {.val {first_few(names)}}.",
       i = if (length(columns) > 0) "The annotations are {.val {first_few(columns, 12)}}."
     ))
@@ -102,8 +104,8 @@ check_alignable <- function(plan, anchors_given) {
     check_anchors(plan, name)
   } else if (!anyDuplicated(plan$batch)) {
     fail(c(
-      "Every {.field {name}} has only one sample, so its effect cannot be told from the sample's own.",
-      i = "Give the annotation that tells the batches apart, or name control samples as {.arg anchors}."
+      "Every {.field {name}} has only one sample, so its effect cannot be told from the sample's.",
+      i = "Give the annotation that tells the batches apart, or name controls as {.arg anchors}."
     ))
   }
   check_comparable(plan, name, settled = levels(plan$batch) %in% plan$batch[anchored])
@@ -118,7 +120,7 @@ check_anchors <- function(plan, name) {
     fail(c(
       if (nrow(has) < 2) "Fewer than two levels of {.field {name}} have an anchor.",
       if (nrow(has) >= 2) "Some levels of {.field {name}} share no kind of anchor with the others.",
-      i = "Anchors are runs of the same control in every batch. Without them, leave {.arg anchors} out."
+      i = "Anchors are runs of one control in every batch. Without them, leave {.arg anchors} out."
     ))
   }
 }
@@ -144,7 +146,8 @@ check_comparable <- function(plan, name, settled, known = NULL) {
     linked_rows(has, 1)
   }
   whole <- names(Filter(x = as.list(plan$frame), function(values) {
-    is.null(known) && !any(settled) && length(unique(values)) > 1 && is_constant_in(plan$batch, values)
+    first <- is.null(known) && !any(settled)
+    first && length(unique(values)) > 1 && is_constant_in(plan$batch, values)
   }))
   apart <- levels(plan$batch)[!reached & !settled]
   if (length(apart) > 0 && length(plan$kept) == 0) {
@@ -157,7 +160,7 @@ check_comparable <- function(plan, name, settled, known = NULL) {
     fail(c(
       "{.field {name}} is confounded with {.field {if (length(whole) > 0) whole else plan$kept}}, so
        their effects cannot be told apart.",
-      x = if (length(apart) > 0) "No sample of {.val {first_few(apart)}} has a like one in the others.",
+      x = if (length(apart) > 0) "No sample of {.val {first_few(apart)}} has a like one elsewhere.",
       i = "Name control samples as {.arg anchors}, or keep fewer annotations."
     ))
   }
@@ -171,14 +174,14 @@ note_batches <- function(plan, batches, anchors_given) {
   notes <- c(
     if (anchors_given && length(bare) > 0) {
       cli::format_inline(
-        "{.val {first_few(bare)}} {?has/have} no anchor, and {?is/are} aligned from {?its/their} own ",
-        "samples, at equal composition."
+        "{.val {first_few(bare)}} {?has/have} no anchor, and {?is/are} aligned from ",
+        "{?its/their} own samples, at equal composition."
       )
     },
     if (length(single) > 0) {
       cli::format_inline(
-        "{.val {first_few(single)}} {?has/have} only one sample. Such a sample is aligned as far as it ",
-        "differs more than samples of one batch do, so some of its own difference may be lost."
+        "{.val {first_few(single)}} {?has/have} only one sample. Such a sample is aligned as far ",
+        "as it differs more than samples of one batch do, which may erase a true difference."
       )
     },
     if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {
@@ -218,7 +221,8 @@ plan_later <- function(study, fit, batch, anchors, data) {
     ))
   }
   settled <- !levels(plan$batch) %in% new | levels(plan$batch) %in% plan$batch[!is.na(plan$anchor)]
-  if (!all(settled)) check_comparable(plan, fit$record$batch, settled, unique(fit$targets$samples$level) %||% 0)
+  known <- unique(fit$targets$samples$level) %||% 0
+  if (!all(settled)) check_comparable(plan, fit$record$batch, settled, known)
   plan$note <- note_batches(plan, new, anchored)
   plan
 }
@@ -230,7 +234,7 @@ later_batches <- function(batch, fit, columns, names) {
     return(as_right_side(earlier, "batch"))
   }
   if (is.null(batch)) {
-    inform(c("The new samples are taken as one new batch.", i = "If they are not, give {.arg batch}."))
+    inform(c("The new samples are taken as one new batch.", i = "If not, give {.arg batch}."))
     batch <- utils::tail(make.unique(c(names(fit$maps), paste("with", names[1]))), 1)
   }
   if (rlang::is_string(batch) && !batch %in% columns) rep(batch, length(names)) else batch

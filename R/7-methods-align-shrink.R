@@ -63,7 +63,8 @@ curve_model <- function(from, to, covariance, noise, ridge = 0.3, floor = 0.1) {
     totals <- outer(variance * sizes, noise$factors, "+")
     -noise$free * sum(log(totals) + scores^2 / totals) / 2
   })
-  list(basis = unit * root %*% parts$vectors, sizes = sizes, scores = scores, log_likelihoods = log_likelihoods)
+  basis <- unit * root %*% parts$vectors
+  list(basis = basis, sizes = sizes, scores = scores, log_likelihoods = log_likelihoods)
 }
 
 # The displacements' posterior mean, given the `posterior` of the curve's variance.

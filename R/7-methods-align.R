@@ -6,7 +6,7 @@
 #'
 #' Use it when cell populations are split by batch, when later samples must be corrected too, or
 #' when the cells go to another program. To test a condition, a batch term in [hybrid_lm()] is
-#' enough, and should be kept after aligning. [hybrid_adjust()] corrects only the samples'
+#' enough, and should be kept after aligning. [hybrid_adjust()] corrects only the samples' own
 #' summaries, for maps and clusters.
 #'
 #' # Method
@@ -106,7 +106,9 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
   fit <- fit_alignment(pool, plan, runtime)
   fit$preparation <- preparation
   fit$model <- list(input = study$input, panel = panel_in(study$x), reading = reading_of(study$x))
-  fit$given <- list(batch = plan$name, keep = plan$formula, anchors = plan$anchor_name, cuts = plan$cuts)
+  fit$given <- list(
+    batch = plan$name, keep = plan$formula, anchors = plan$anchor_name, cuts = plan$cuts
+  )
   fit$record <- list(
     batch = plan$name %||% "batch", keep = if (fit$labelled) plan$kept, fun = study$prepare,
     variables = preparation$variables, signature = sum(unlist(fit$maps))
@@ -141,10 +143,13 @@ pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, leas
 # user's function may depend on all of a sample's rows, so only asinh is left until they are drawn.
 pool_batch <- function(samples, bundle, runtime, preparation) {
   rowwise <- inherits(preparation$fun, "hybrid_asinh")
-  drawn <- Map(as.list(samples), names(samples), bundle$size, bundle$seed, f = function(rows, name, size, seed) {
+  drawn <- lapply(seq_along(samples), function(j) {
+    rows <- samples[[j]]
+    name <- names(samples)[j]
+    size <- bundle$size[j]
     if (!rowwise) rows <- prepare_sample(rows, name, preparation)
     if (is.null(attr(rows, "mass"))) size <- min(size, nrow(rows))
-    draws <- with_own_seed(cbind(stats::runif(size)), seed)
+    draws <- with_own_seed(cbind(stats::runif(size)), bundle$seed[j])
     rows <- draw_rows(list(rows), draws, distinct = TRUE, without_progress(runtime))[[1]]
     t(if (rowwise) prepare_sample(rows, name, preparation) else rows)
   })
@@ -177,7 +182,8 @@ with_new_maps <- function(fit, pool, kind, runtime) {
   pool$batch <- dense_codes(pool$batch)
   found <- fit_maps(pool, kind == "anchors", runtime, fit$targets[[kind]], fit$noise[[kind]])
   fit$maps[batches] <- found$maps
-  fit$labelled <- fit$labelled || (kind == "samples" && max(pool$level, fit$targets$samples$level) > 1)
+  stratified <- kind == "samples" && max(pool$level, fit$targets$samples$level) > 1
+  fit$labelled <- fit$labelled || stratified
   if (is.null(fit$targets[[kind]])) {
     fit$targets[[kind]] <- as_target(mapped_pool(pool, found$maps, runtime), kind)
     fit$noise[[kind]] <- found$noise
@@ -187,7 +193,8 @@ with_new_maps <- function(fit, pool, kind, runtime) {
 
 # The rows that are stored for later batches.
 as_target <- function(pool, kind) {
-  target <- thinned_pool(pool, c(anchors = 2e4, samples = 6000)[[kind]])[c("rows", "level", "sample")]
+  most <- c(anchors = 2e4, samples = 6000)[[kind]]
+  target <- thinned_pool(pool, most)[c("rows", "level", "sample")]
   c(target, list(batch = 0L * target$level))
 }
 
@@ -198,7 +205,7 @@ aligned_samples <- function(samples, fit, pool, plan, runtime) {
   fit$anchored <- levels(plan$batch) %in% plan$batch[!is.na(plan$anchor)]
   fit[c("table", "changes", "densities")] <- alignment_evidence(pool, plan, fit, runtime)
   for (said in harm_sentences(fit)) {
-    warn(c("{said}", i = "Look at {.fn plot} of the result, and check the batches and any anchors."))
+    warn(c("{said}", i = "Look at {.fn plot} of the result, and check the batches and anchors."))
   }
   chains <- lapply(fit$maps, alignment_stages, fit$preparation)
   chain <- match(plan$batch, names(fit$maps))
@@ -246,8 +253,10 @@ predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL
   later <- fit_alignment(pool, plan, runtime, fit)
   later$maps <- c(fit$maps, later$maps[setdiff(names(later$maps), names(fit$maps))])
   later$later <- TRUE
-  for (name in setdiff(fit$given$batch, c(names(sample_info(samples)), grep(":", fit$given$batch, value = TRUE)))) {
-    attr(samples, "labels") <- stored_info(c(sample_info(samples), rlang::list2(!!name := plan$batch)))
+  name <- setdiff(fit$given$batch, names(sample_info(samples)))
+  if (isFALSE(grepl(":", name))) {
+    column <- stats::setNames(list(plan$batch), name)
+    attr(samples, "labels") <- stored_info(c(sample_info(samples), column))
   }
   aligned_samples(samples, later, pool, plan, runtime)
 }

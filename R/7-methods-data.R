@@ -4,9 +4,11 @@
 # variables. An outcome or a batch may be among them.
 annotated_study <- function(x, ..., group = NULL, vars = NULL) {
   if (is.data.frame(x) && is.null(vars) && !is.null(group)) {
-    keys <- if (is.character(group) && length(group) < nrow(x)) x[find_columns(x, group)] else list2DF(list(group))
+    named <- is.character(group) && length(group) < nrow(x)
+    keys <- if (named) x[find_columns(x, group)] else list2DF(list(group))
     members <- quietly(group_rows(as.data.frame(keys), "omit"))
-    numbers <- Filter(is_measurement, as.list(x)[setdiff(names(x), c(names(keys), list(...)[c("mass", "population")]))])
+    taken <- c(names(keys), unlist(Filter(rlang::is_string, list(...)[c("mass", "population")])))
+    numbers <- Filter(is_measurement, as.list(x)[setdiff(names(x), taken)])
     constant <- vapply(numbers, is_constant_within, TRUE, members)
     if (any(constant) && !all(constant)) {
       vars <- names(numbers)[!constant]

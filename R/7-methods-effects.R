@@ -133,7 +133,8 @@
 #' plot(tubes[[12]][, "CD4"], predict(regions, tubes[[12]]), xlab = "CD4", ylab = "Score")
 #' @export
 hybrid_effects <- function(fit, term = NULL,
-                           by = c("variable", "region", "component", "population", "state", "quantile"),
+                           by = c("variable", "region", "component", "population", "state",
+                                  "quantile"),
                            level = 0.95, contrasts = "reference", within = NULL, reference = NULL,
                            probs = seq(0.05, 0.95, 0.05)) {
   if (!inherits(fit, "hybrid_lm")) {
@@ -230,7 +231,8 @@ effects_of <- function(found, term, by) {
   about <- c(if (by == "region") list(fdr = adjusted), found[[1]]$about)
   distinct <- make.unique(c(names(table), names(last), names(about)))
   table[c(utils::tail(distinct, length(about)), names(last))] <- c(about, last)
-  if (!by %in% c("component", "quantile")) table <- table[order(table$p.value, -abs(table$estimate)), ]
+  ranked <- !by %in% c("component", "quantile")
+  if (ranked) table <- table[order(table$p.value, -abs(table$estimate)), ]
   rownames(table) <- NULL
   table
 }

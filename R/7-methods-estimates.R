@@ -127,7 +127,7 @@ band_levels <- function(parts, curve, level, prior = 1, draws = 4000) {
   levels <- vapply(split(seq_along(curve), curve), FUN.VALUE = 1, function(own) {
     sizes <- sqrt(colSums(parts[, own, drop = FALSE]^2))
     units <- t(t(parts[, own, drop = FALSE]) / pmax(sizes, .Machine$double.xmin))
-    correlation <- (nrow(parts) * crossprod(units) + diag(prior, length(own))) / (nrow(parts) + prior)
+    correlation <- crossprod(units) * nrow(parts) / (nrow(parts) + prior)
     diag(correlation) <- 1
     normal <- with_own_seed(matrix(stats::rnorm(draws * length(own)), draws))
     errors <- abs(normal %*% chol(correlation))

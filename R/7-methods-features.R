@@ -18,7 +18,8 @@ features_of <- function(x, quantiles = NULL) {
       new_features(block$values, "shape", block$variable %||% NA, landmark = landmark)
     }),
     if (!is.null(quantiles)) {
-      list(new_features(quantiles, "quantiles", rep(variables, each = nrow(quantiles) / max(variables))))
+      owners <- rep(variables, each = nrow(quantiles) / length(variables))
+      list(new_features(quantiles, "quantiles", owners))
     },
     if (is_populations(x)) list(state_features(x))
   ))

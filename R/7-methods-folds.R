@@ -4,17 +4,17 @@
 # `count` if some kind of sample has too few subjects.
 dealt_folds <- function(outcome, subjects, count, repeats) {
   sizes <- subjects_by_kind(outcome, subjects)
-  rarest <- names(which.min(sizes))
   if (min(sizes) < 2) {
     fail(c(
-      "There is only one subject {rarest}, so it cannot be both learnt from and predicted.",
+      "There is only one subject {names(which.min(sizes))}, so it cannot be both learnt from and
+       predicted.",
       i = "Leave out or merge such classes, or add subjects.",
-      i = if (are_numbers(levels(outcome$values) %||% "")) "If it is an amount, make it plain numbers."
+      i = if (are_numbers(levels(outcome$values) %||% "")) "If it is an amount, make it numeric."
     ))
   }
   if (min(sizes) < count) {
     inform("There are {min(sizes)} folds and not {count}, since there are only {min(sizes)} subjects
-            {rarest}.")
+            {names(which.min(sizes))}.")
     count <- min(sizes)
   }
   strata <- subject_strata(outcome, subjects, sizes, count)
@@ -86,7 +86,8 @@ note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
   groups <- value_codes(list(outcome$values))
   units <- annotations[setdiff(names(annotations), outcome$uses)]
   # Different subjects seldom share one of many numbers or times.
-  if (!is.factor(outcome$values) && max(groups) > most_levels && max(groups) <= 0.6 * length(groups)) {
+  repeated <- max(groups) > most_levels && max(groups) <= 0.6 * length(groups)
+  if (!is.factor(outcome$values) && repeated) {
     units$`value of the outcome` <- paste0("v", groups)
   }
   units <- Filter(x = units, function(unit) {
@@ -99,7 +100,8 @@ note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
   named <- Filter(x = names(units), function(name) {
     name_kind(name) == "subject" && !is_constant_in(groups, value_codes(units[name]))
   })
-  found <- union(named, replicating_units(x, list(outcome$values), outcome$name, units, model, runtime))
+  alike <- replicating_units(x, list(outcome$values), outcome$name, units, model, runtime)
+  found <- union(named, alike)
   if (length(found) > 0) {
     warning_note(
       cli::format_inline(

@@ -35,8 +35,7 @@ plan_learning <- function(study, outcome, covariates, subject, folds, repeats, d
 
 # Covariates that are given as values, in the samples' order, or NULL.
 covariate_table <- function(covariates, study) {
-  count <- length(study$x)
-  are_names <- is.character(covariates) && (length(covariates) != count || !anyDuplicated(covariates))
+  are_names <- is.character(covariates) && length(unique(covariates)) == length(covariates)
   if (is.null(covariates) || rlang::is_formula(covariates) || are_names) {
     return(NULL)
   }
@@ -97,13 +96,16 @@ check_covariates <- function(covariates, outcome) {
 note_seen <- function(x, outcome, annotations) {
   aligned <- if (is_transform(x)) aligned_by(x) else alignment_of(x)$record
   used <- if (!is.null(aligned)) outcome_terms(aligned$keep, aligned$keep, outcome, annotations)
-  c(if (!is.null(aligned)) note_aligned_outcome(aligned, used), if (is_transform(x)) note_ready(x, outcome, annotations))
+  c(
+    if (!is.null(aligned)) note_aligned_outcome(aligned, used),
+    if (is_transform(x)) note_ready(x, outcome, annotations)
+  )
 }
 
 # `used` are those of the `aligned` record's annotations that may hold the outcome.
 note_aligned_outcome <- function(aligned, used) {
   if (length(used) == 0) {
-    return(paste0("The samples were aligned across ", aligned$batch, ", outside the cross-validation."))
+    return(paste0("The samples were aligned across ", aligned$batch, " before cross-validation."))
   }
   warning_note(
     cli::format_inline(
@@ -141,10 +143,12 @@ note_ready <- function(x, outcome, annotations) {
 # at hand to be checked.
 outcome_terms <- function(terms, kept, outcome, annotations) {
   variables_in_terms <- function(terms) {
-    unlist(lapply(terms, function(term) if (term %in% names(annotations$columns)) term else all.vars(try(str2lang(term), TRUE))))
+    named <- terms %in% names(annotations$columns)
+    parsed <- lapply(terms[!named], function(term) try(str2lang(term), silent = TRUE))
+    c(terms[named], unlist(lapply(parsed, all.vars)))
   }
   used <- variables_in_terms(terms)
-  columns <- Filter(is_plain_column, annotations$columns[intersect(used, names(annotations$columns))])
+  columns <- Filter(is_plain_column, annotations$columns[names(annotations$columns) %in% used])
   same <- names(Filter(function(column) are_akin(column, outcome$values), columns))
   unique(c(intersect(used, outcome$uses), same, setdiff(variables_in_terms(kept), names(columns))))
 }

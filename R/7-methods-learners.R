@@ -27,7 +27,7 @@ fit_learners <- function(features, response, subjects, learners, runtime) {
 # The changes for some standard features' `values`.
 learnt_changes <- function(fit, values, runtime) {
   values <- values[, fit$columns, drop = FALSE]
-  predicted <- if (is.null(fit$forest)) ridge_values(fit, values, runtime) else forest_values(fit, values, runtime)
+  predicted <- (if (is.null(fit$forest)) ridge_values else forest_values)(fit, values, runtime)
   predicted - rep(fit$mean, each = nrow(values))
 }
 

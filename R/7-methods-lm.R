@@ -147,7 +147,8 @@ fit_model <- function(plan, x, evened, replicates, runtime, grams = component_gr
 fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
   labels <- plan$labels
   found <- lapply(seq_along(labels), function(j) {
-    own <- if (is.null(evened[[j]]$x)) grams else weighted_grams(component_grams(evened[[j]]$x, runtime), plan)
+    thinned <- evened[[j]]$x
+    own <- if (is.null(thinned)) grams else weighted_grams(component_grams(thinned, runtime), plan)
     step <- within_step(runtime, j, labels)
     test <- test_term(own, plan$plain[[j]], plan$designs[[j]], x, replicates, step)
     note <- note_evened(evened[[j]])

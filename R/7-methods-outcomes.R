@@ -59,7 +59,7 @@ formula_outcome <- function(formula, annotations, study) {
 plain_values <- function(found, names) {
   name <- found$name
   values <- match_annotation(found$values, names, name)$values
-  if (inherits(values, c("Date", "POSIXt")) || is.complex(values) || any(is.infinite(values))) {
+  if (any(inherits(values, c("Date", "POSIXt", "complex")), is.infinite(values))) {
     fail(c(
       "{.field {name}} must be classes, finite numbers or a survival time.",
       i = "Turn dates into a time since the sample was taken, and infinite values into {.code NA}."
@@ -67,7 +67,7 @@ plain_values <- function(found, names) {
   }
   if (is.character(values)) values <- as_its_kind(values, name)
   count <- length(unique(values[!is.na(values)]))
-  if (!is.numeric(unclass(values)) || is.factor(values) || count <= 2) {
+  if (any(!is.numeric(unclass(values)), is.factor(values), count <= 2)) {
     return(factor(as_groups(values), ordered = FALSE))
   }
   if (count <= most_levels && annotation_kind(values, name) == "groups") {

@@ -18,8 +18,10 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weig
   data <- with_groupings_as_groups(data, groupings, bare_names(parts$fixed))
   weights <- sample_weights(weights, annotations, study)
   complete <- is_complete(data) & !is.na(weights %||% 1)
-  plan <- plan_units(names(study$x), groupings, complete, if (anyNA(weights)) "annotation or weight" else "annotation")
-  plan$scale <- if (length(unique(weights[plan$known])) > 1) sqrt(weights[plan$known] / mean(weights[plan$known]))
+  what <- if (anyNA(weights)) "annotation or weight" else "annotation"
+  plan <- plan_units(names(study$x), groupings, complete, what)
+  weights <- weights[plan$known]
+  plan$scale <- if (length(unique(weights)) > 1) sqrt(weights / mean(weights))
   plan$specification <- specify(parts$fixed, data, plan$known)
   plan$labels <- term_labels(plan$specification)
   inform_of_many_levels(plan$specification$frame)
@@ -40,7 +42,8 @@ sample_weights <- function(given, annotations, study) {
     check_not_in_rows(given, "weights", annotations)
   }
   values <- match_annotation(values, names(study$x), "weights", annotations$columns)$values
-  check_weights(if (is.numeric(values)) replace(values, is.na(values), 0) else values, length(values), "weights")
+  filled <- if (is.numeric(values)) replace(values, is.na(values), 0) else values
+  check_weights(filled, length(values), "weights")
   replace(values, values %in% 0, NA) / max(values, na.rm = TRUE)
 }
 
@@ -56,7 +59,7 @@ check_model_size <- function(count) {
 plan_designs <- function(plan) {
   terms <- seq_along(plan$labels)
   pooled <- plain_variant(plan)
-  plain <- lapply(terms, term_design, specification = pooled$specification, members = pooled$members)
+  plain <- lapply(terms, function(j) term_design(pooled$specification, j, pooled$members))
   check_designs(plan$specification, plain)
   if (length(plan$members) == 1 && is.null(plan$subjects)) {
     return(list(plain = plain, designs = plain))

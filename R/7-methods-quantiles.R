@@ -15,10 +15,13 @@ quantile_measurer <- function(x, probabilities) {
   cells <- quantile_cells(x)
   edges <- shape_of(x)$edges
   own <- split(seq_len(ncol(cells)), rep(seq_len(length(x)), each = dimension_of(x)))
-  by_sample <- function(of) do.call(rbind, lapply(seq_along(own), function(j) c(of(cells[, own[[j]], drop = FALSE], j))))
+  by_sample <- function(of) {
+    do.call(rbind, lapply(seq_along(own), function(j) c(of(cells[, own[[j]], drop = FALSE], j))))
+  }
   n <- round(effective_sizes(x))
   names <- expand.grid(
-    probability = probabilities, variable = variable_labels(variables_in(x)), stringsAsFactors = FALSE,
+    probability = probabilities, variable = variable_labels(variables_in(x)),
+    stringsAsFactors = FALSE,
     KEEP.OUT.ATTRS = FALSE
   )
   whole <- list(
@@ -34,7 +37,10 @@ quantile_measurer <- function(x, probabilities) {
     })
     if (isTRUE(any(sizes < n))) {
       measures$values <- by_sample(function(means, j) {
-        if (is.na(n[j])) whole$values[j, ] else expected_quantiles(means, edges, probabilities, n[j], sizes[j])
+        if (is.na(n[j])) {
+          return(whole$values[j, ])
+        }
+        expected_quantiles(means, edges, probabilities, n[j], sizes[j])
       })
       rows <- describe_range(stats::na.omit(sizes[even$compared]))
       note <- paste("quantiles are those expected of", rows, "rows, since the row counts differ.")
@@ -57,11 +63,13 @@ quantile_variances <- function(means, edges, probabilities, n) {
 expected_quantiles <- function(means, edges, probabilities, n, m) {
   place <- pmin(pmax(m * probabilities + 0.5, 1), m)
   ranks <- c(floor(place), ceiling(place))
-  cuts <- unique(round(sort(c(n * tapered_edges(least_grid), ranks * n / m + rep(-1:0, each = length(ranks))))))
+  # The most likely row for each rank has a block of its own.
+  likely <- round(ranks * n / m)
+  cuts <- unique(round(sort(c(n * tapered_edges(least_grid), likely - 1, likely))))
   middles <- (cuts[-1] + cuts[-length(cuts)] + 1) / 2
   # The chance that a row is the subset's kth.
   chances <- outer(middles, ranks, function(i, k) {
-    logs <- -lbeta(k, pmax(i - k + 1, 1e-9)) - log(i) - lbeta(m - k + 1, pmax(n - i - m + k + 1, 1e-9)) - log(n - i + 1)
+    logs <- lchoose(i - 1, k - 1) + lchoose(n - i, m - k)
     ifelse(i < k | n - i < m - k, -Inf, logs)
   })
   chances <- proportions(diff(cuts) * exp(t(t(chances) - apply(chances, 2, max))), 2)
@@ -83,7 +91,8 @@ block_means <- function(means, edges, cuts) {
 #'   [predict()][hybrid_lm]. Without it, each sample's own fit is given.
 #' @param level A number between 0 and 1: the bands' confidence.
 #' @export
-quantile.hybrid_lm <- function(x, probs = seq(0.05, 0.95, 0.05), newdata = NULL, level = 0.95, ...) {
+quantile.hybrid_lm <- function(x, probs = seq(0.05, 0.95, 0.05), newdata = NULL, level = 0.95,
+                               ...) {
   check_dots(...)
   probs <- check_probabilities(probs, ends = FALSE)
   level <- check_share(level, below = 1)
@@ -98,11 +107,12 @@ quantile.hybrid_lm <- function(x, probs = seq(0.05, 0.95, 0.05), newdata = NULL,
     band <- estimate_contrast(measures, fit$weights[, k], design, level)
     shift <- c(crossprod(measures$values, (x$scale %||% 1) * fit$weights[, k])) - band$estimate
     along <- function(values, f) stats::ave(values, measures$curve, FUN = f)
+    least_ahead <- function(values) rev(cummin(rev(values)))
     # A curve that never decreases, and lies in a band, lies in this narrower one.
     data.frame(
       measures$names, estimate = estimates[k, ],
       conf.low = pmin(along(band$conf.low + shift, cummax), estimates[k, ]),
-      conf.high = pmax(along(band$conf.high + shift, function(high) rev(cummin(rev(high)))), estimates[k, ])
+      conf.high = pmax(along(band$conf.high + shift, least_ahead), estimates[k, ])
     )
   })
   about <- if (is.null(newdata)) c(list(sample = fit$names), x$specification$data) else fit$info

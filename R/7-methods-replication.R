@@ -34,7 +34,8 @@ model_replication <- function(x, plan, runtime) {
 
 # The `members` of the groups that have intercepts in a term's `design`, and any `subjects`.
 allowed_for <- function(design, members) {
-  list(members = c(if (isTRUE(design$within)) design$members else members), subjects = design$subjects)
+  if (isTRUE(design$within)) members <- design$members
+  list(members = c(members), subjects = design$subjects)
 }
 
 # The terms that add to the jth a factor with no term of its own, as `arm / patient` does. They are

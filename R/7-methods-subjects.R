@@ -38,13 +38,15 @@ weighted_model <- function(model, kept, scale) {
 # The model with one intercept, and so without blocks or subjects.
 plain_variant <- function(model) {
   everyone <- list(seq_len(nrow(model$specification$columns)))
-  model_variants(list(specification = model$specification, members = everyone, scale = model$scale))[[1]]
+  plain <- list(specification = model$specification, members = everyone, scale = model$scale)
+  model_variants(plain)[[1]]
 }
 
 # Its design, in which errors still allow for any subjects.
 pooled_design <- function(model) {
   design <- variant_designs(list(plain_variant(model)), 1)[[1]]
-  if (is.null(model$subjects)) design else c(design, list(subjects = as.integer(model$subjects), within = FALSE))
+  subjects <- as.integer(model$subjects)
+  c(design, if (length(subjects) > 0) list(subjects = subjects, within = FALSE))
 }
 
 # The components' centred `grams` as a model's weighted least squares needs them.
@@ -52,7 +54,8 @@ weighted_grams <- function(grams, model) {
   if (is.null(model$scale)) {
     return(grams)
   }
-  lapply(grams, function(gram) centre_gram(gram * tcrossprod(model$scale), plain_variant(model)$members))
+  members <- plain_variant(model)$members
+  lapply(grams, function(gram) centre_gram(gram * tcrossprod(model$scale), members))
 }
 
 # The jth term's design in each of the `variants`.

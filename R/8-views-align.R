@@ -5,10 +5,7 @@ print.hybrid_aligned <- function(x, ...) {
   fit <- check_alignment(x)
   NextMethod()
   say_steps(alignment_words(fit$record))
-  sources <- c("anchors", "their samples, at equal composition")[c(any(fit$anchored), !all(fit$anchored))]
-  say("The maps were fitted to {count_samples(sum(fit$sizes))} in {length(fit$sizes)}
-       {if (isTRUE(fit$later)) 'later ' else ''}{cli::qty(length(fit$sizes))}batch{?es}, from
-       {paste(sources, collapse = ' or else ')}.")
+  say("{fitting_sentence(fit)}")
   if (NROW(fit$table) > 0) {
     writeLines("")
     print(evidence_columns(fit$table), right = FALSE, row.names = FALSE)
@@ -16,6 +13,15 @@ print.hybrid_aligned <- function(x, ...) {
   }
   for (said in c(alignment_sentences(fit), fit$note)) say("{said}")
   invisible(x)
+}
+
+fitting_sentence <- function(fit) {
+  sources <- c("anchors", "their samples, at equal composition")
+  paste0(
+    "The maps were fitted to ", count_samples(sum(fit$sizes)), " in ", length(fit$sizes),
+    if (isTRUE(fit$later)) " later", " batch", if (length(fit$sizes) > 1) "es", ", from ",
+    paste(sources[c(any(fit$anchored), !all(fit$anchored))], collapse = " or else "), "."
+  )
 }
 
 # The table of figures as text.
@@ -64,10 +70,13 @@ variable_changes <- function(changes) {
 summary.hybrid_aligned <- function(object, ...) {
   fit <- check_alignment(object)
   table <- fit$table %||% data.frame(
-    measure = character(), term = character(), before = double(), after = double(), chance = double()
+    measure = character(), term = character(), before = double(), after = double(),
+    chance = double()
   )
   rownames(table) <- NULL
-  structure(table, note = alignment_sentences(fit), class = c("summary.hybrid_aligned", "data.frame"))
+  structure(
+    table, note = alignment_sentences(fit), class = c("summary.hybrid_aligned", "data.frame")
+  )
 }
 
 #' @export
@@ -105,7 +114,8 @@ autoplot.hybrid_aligned <- function(object, show = NULL, ...) {
   bins <- nrow(shares)
   smooth <- proportions(pmax(2 - abs(outer(seq_len(bins), seq_len(bins), "-")), 0), 1)
   curves <- expand.grid(
-    bin = seq_len(bins), variable = shown, batch = dimnames(shares)[[3]], stage = c("Before", "After")
+    bin = seq_len(bins), variable = shown, batch = dimnames(shares)[[3]],
+    stage = c("Before", "After")
   )
   curves$height <- c(smooth %*% matrix(shares[, shown, , ], bins))
   curves$height <- curves$height / stats::ave(curves$height, curves$variable, FUN = max)
@@ -116,7 +126,10 @@ autoplot.hybrid_aligned <- function(object, show = NULL, ...) {
     ggplot2::geom_line(linewidth = 0.5, alpha = 0.9) +
     ggplot2::facet_grid(stage ~ variable, scales = "free_x") +
     marking_scales(new_marking(curves$batch, fit$record$batch)) +
-    ggplot2::scale_x_continuous("Value", n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
+    ggplot2::scale_x_continuous(
+      "Value",
+      n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
     ggplot2::scale_y_continuous("Density", breaks = NULL) +
     caption_of(
       "Peaks should line up. Their heights may differ, as the batches' composition does.",

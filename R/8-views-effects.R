@@ -29,8 +29,8 @@ effect_views <- list(
   ),
   quantile = list(
     columns = c("variable", "probability", "estimate", "conf.low", "conf.high", "adj.p.value"),
-    guide = "Intervals make a simultaneous band, for all quantiles of a variable.", noun = "variables",
-    names = function(table) paste(probability_labels(table$probability), "quantile of", table$variable)
+    guide = "Intervals make a simultaneous band, for all quantiles of a variable.",
+    names = function(table) paste(table$variable, "at", probability_labels(table$probability))
   ),
   component = list(
     columns = c("component", "r.squared", "p.value", "adj.p.value"),
@@ -73,7 +73,8 @@ shown_components <- function(table) {
 shown_quantiles <- function(table) {
   probabilities <- unique(table$probability)
   usual <- outer(probabilities, c(0.1, 0.25, 0.5, 0.75, 0.9), function(a, b) abs(a - b) < 1e-9)
-  shown <- if (sum(usual) == 5) probabilities[rowSums(usual) > 0] else probabilities[evenly_spaced(length(probabilities), 5)]
+  chosen <- if (sum(usual) == 5) rowSums(usual) > 0 else evenly_spaced(length(probabilities), 5)
+  shown <- probabilities[chosen]
   clearest <- stats::ave(table$p.value, table$contrast, table$variable, FUN = min)
   table <- table[order(clearest, value_codes(table[c("contrast", "variable")])), ]
   table[table$probability %in% shown, ]

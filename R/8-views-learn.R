@@ -23,7 +23,8 @@ learning_sentences <- function(fit) {
   covariates <- term_labels(fit$specification)
   c(
     paste0(
-      "Prediction of ", fit$outcome$name, " (", describe_outcome(fit$outcome, fit$subjects), ") from ",
+      "Prediction of ", fit$outcome$name, " (", describe_outcome(fit$outcome, fit$subjects),
+      ") from ",
       count_samples(length(fit$subjects)),
       if (subjects < length(fit$subjects)) paste(" of", big_number(subjects), "subjects"),
       if (length(covariates) > 0) paste0(", and from ", listed(covariates)), "."
@@ -82,7 +83,8 @@ verdict_sentences <- function(fit) {
       "! The predictions are no better than chance, as far as these subjects can tell."
     },
     if (length(few) > 0) {
-      paste0("! The study is too small to judge: it has ", listed(paste(few, "subjects", names(few))), ".")
+      counts <- listed(paste(few, "subjects", names(few)))
+      paste0("! The study is too small to judge: it has ", counts, ".")
     },
     if (better && !fit$adds) "! The samples add nothing clear to the covariates."
   )

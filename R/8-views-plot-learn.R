@@ -66,7 +66,8 @@ draw_roc <- function(fit) {
     diagonal() +
     ggplot2::geom_path(linewidth = 0.8) +
     unit_square(fit, curves$class) +
-    ggplot2::labs(x = "False positive rate (1 - specificity)", y = "True positive rate (sensitivity)") +
+    ggplot2::xlab("False positive rate (1 - specificity)") +
+    ggplot2::ylab("True positive rate (sensitivity)") +
     caption_of(if (several) {
       "Each class is against the rest."
     } else {
@@ -88,7 +89,8 @@ draw_calibration <- function(fit, each = 8, most = 10) {
     ggplot2::geom_line() +
     ggplot2::geom_point(size = 2.6) +
     unit_square(fit, bins$class) +
-    ggplot2::labs(x = paste("Predicted probability of", named %||% "the class"), y = "Observed share") +
+    ggplot2::xlab(paste("Predicted probability of", named %||% "the class")) +
+    ggplot2::ylab("Observed share") +
     caption_of(
       paste0("Each point is about ", round(length(fit$subjects) / count), " samples."),
       "Calibrated probabilities lie near the dashed line."
@@ -101,7 +103,7 @@ draw_observed <- function(fit) {
   name <- shorten(fit$outcome$name, 40)
   ggplot2::ggplot(points, ggplot2::aes(.data$observed, .data$predicted)) +
     diagonal() +
-    ggplot2::geom_point(colour = cluster_colours[1], size = point_size(nrow(points)), alpha = 0.85) +
+    ggplot2::geom_point(colour = cluster_colours[1], size = point_size(nrow(points)), alpha = 0.8) +
     ggplot2::coord_equal(xlim = limits, ylim = limits) +
     ggplot2::labs(x = paste("Observed", name), y = paste("Predicted", name))
 }
@@ -146,7 +148,7 @@ draw_importance <- function(fit, top = 10) {
   table$row <- factor(seq_len(nrow(table)), rev(seq_len(nrow(table))))
   labels <- stats::setNames(shorten(table$term, 36), table$row)
   ggplot2::ggplot(table, ggplot2::aes(.data$importance, .data$row)) +
-    ggplot2::geom_col(fill = if (is_better_than_chance(fit$accuracy)) cluster_colours[1] else muted) +
+    ggplot2::geom_col(fill = c(muted, cluster_colours)[1 + is_better_than_chance(fit$accuracy)]) +
     ggplot2::facet_wrap("kind", scales = "free", ncol = 2) +
     ggplot2::scale_x_continuous("Importance (change in out-of-fold log loss)", n.breaks = 4) +
     ggplot2::scale_y_discrete(NULL, labels = labels) +

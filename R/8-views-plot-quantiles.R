@@ -5,13 +5,15 @@ draw_quantile_effects <- function(object, top, most_contrasts = 4) {
   ranked <- object$table[order(object$table$p.value), ]
   kept <- function(values, most) utils::head(unique(values), most)
   contrasts <- intersect(object$contrasts, kept(ranked$contrast, most_contrasts))
-  variables <- intersect(object$table$variable, kept(ranked$variable, if (length(contrasts) > 1) min(top, 3) else top))
-  table <- object$table[object$table$contrast %in% contrasts & object$table$variable %in% variables, ]
+  if (length(contrasts) > 1) top <- min(top, 3)
+  variables <- intersect(object$table$variable, kept(ranked$variable, top))
+  table <- object$table[object$table$contrast %in% contrasts, ]
+  table <- table[table$variable %in% variables, ]
   table$contrast <- factor(table$contrast, contrasts, wrapped(contrasts, 80 / length(contrasts)))
   table$variable <- factor(table$variable, variables, make.unique(shorten(variables)))
   ggplot2::ggplot(table, ggplot2::aes(.data$probability, .data$estimate)) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey40", linewidth = 0.3) +
-    band_layers(length(unique(table$probability)) > 1, fill = cluster_colours[1], colour = cluster_colours[1]) +
+    band_layers(length(unique(table$probability)) > 1, cluster_colours[1]) +
     (if (length(contrasts) == 1) {
       ggplot2::facet_wrap("variable", scales = "free_y")
     } else {
@@ -20,7 +22,7 @@ draw_quantile_effects <- function(object, top, most_contrasts = 4) {
     ggplot2::scale_x_continuous("Quantile", c(0.1, 0.5, 0.9), labels = percent, limits = 0:1) +
     ggplot2::labs(
       y = "Change in the quantile",
-      subtitle = paste0("Effect of ", object$term, if (length(contrasts) == 1) paste0(": ", contrasts))
+      subtitle = paste0("Effect of ", object$term, paste(":", contrasts)[length(contrasts) == 1])
     ) +
     caption_of(
       paste("Bands are simultaneous", percent(object$level), "confidence bands."),
@@ -30,16 +32,18 @@ draw_quantile_effects <- function(object, top, most_contrasts = 4) {
     plot_theme()
 }
 
-# Estimates with their limits, as a `curve` in a band or else as points. Any `fill` and `colour` are
-# fixed.
-band_layers <- function(curve, fill = NULL, colour = NULL) {
+# Estimates with their limits, as a `curve` in a band or else as points. Any `colour` is fixed.
+band_layers <- function(curve, colour = NULL) {
   limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
-  layer <- function(geom, ...) rlang::inject(geom(!!!Filter(Negate(is.null), list(...)), na.rm = TRUE))
+  layer <- function(geom, ...) {
+    rlang::inject(geom(!!!Filter(Negate(is.null), list(...)), na.rm = TRUE))
+  }
   if (!curve) {
-    return(layer(ggplot2::geom_pointrange, limits, colour = colour, position = ggplot2::position_dodge(0.3), size = 0.3))
+    apart <- ggplot2::position_dodge(0.3)
+    return(layer(ggplot2::geom_pointrange, limits, colour = colour, position = apart, size = 0.3))
   }
   list(
-    layer(ggplot2::geom_ribbon, limits, fill = fill, colour = NA, alpha = 0.2),
+    layer(ggplot2::geom_ribbon, limits, fill = colour, colour = NA, alpha = 0.2),
     layer(ggplot2::geom_line, colour = colour, linewidth = 0.7)
   )
 }
@@ -54,13 +58,15 @@ draw_fitted_quantiles <- function(fit, over, probs, steps = 25, most = 6) {
   curve <- over %in% amounts && length(values) > 2
   if (length(values) > steps && curve) values <- values[evenly_spaced(length(values), steps)]
   table <- stats::quantile(fit, probs, stats::setNames(data.frame(values), over))
-  table <- stats::setNames(table, c("over", "variable", "probability", "estimate", "conf.low", "conf.high"))
+  names(table) <- c("over", "variable", "probability", "estimate", "conf.low", "conf.high")
   variables <- unique(table$variable)
   table <- table[table$variable %in% utils::head(variables, most), ]
   table$variable <- factor(table$variable, variables, make.unique(shorten(variables)))
-  table$quantile <- ordered(table$probability, labels = probability_labels(unique(table$probability)))
+  labels <- probability_labels(unique(table$probability))
+  table$quantile <- ordered(table$probability, labels = labels)
   if (!curve) table$over <- factor(table$over, values, make.unique(shorten(paste(values))))
-  ggplot2::ggplot(table, ggplot2::aes(.data$over, .data$estimate, colour = .data$quantile, fill = .data$quantile)) +
+  ggplot2::ggplot(table, ggplot2::aes(.data$over, .data$estimate)) +
+    ggplot2::aes(colour = .data$quantile, fill = .data$quantile) +
     band_layers(curve) +
     ggplot2::scale_discrete_manual(
       c("colour", "fill"),

@@ -29,7 +29,7 @@ preparation_sentences <- function(x) {
     stage_words(aligned["fun"], "long"),
     if (!is.null(aligned)) {
       paste0(
-        "Each variable was ", utils::tail(alignment_words(aligned), 1), " by monotone quantile maps."
+        "Each variable was ", utils::tail(alignment_words(aligned), 1), " by quantile maps."
       )
     },
     stage_words(preparation_of(x), "long"),

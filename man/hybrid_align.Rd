@@ -76,7 +76,8 @@ the anchors' mean squared distance, on half of their rows under maps that were f
 other half. Distances are those of \code{\link[=shape_marginal]{shape_marginal()}}, on the pooled rows. \code{summary()} is a
 data frame, and \code{\link[=glance]{glance()}} the same.
 \item \code{\link[=tidy]{tidy()}} has a row for each \code{batch} and \code{variable}, with the \code{shift} of its mean and the root
-mean square \code{change} of its values, and the \code{range} of its map's moves, all in standard deviations.
+mean square \code{change} of its values, and the \code{range} of its map's moves, all in standard
+deviations.
 \item \code{plot()} draws each variable's distribution by batch, before and after.
 \item \code{predict()} aligns later samples to the stored target, and returns them. The earlier ones do
 not change, and \code{c()} joins the two, in memory.
@@ -90,7 +91,7 @@ is samples, which every function takes and \code{\link[=write_samples]{write_sam
 \details{
 Use it when cell populations are split by batch, when later samples must be corrected too, or
 when the cells go to another program. To test a condition, a batch term in \code{\link[=hybrid_lm]{hybrid_lm()}} is
-enough, and should be kept after aligning. \code{\link[=hybrid_adjust]{hybrid_adjust()}} corrects only the samples'
+enough, and should be kept after aligning. \code{\link[=hybrid_adjust]{hybrid_adjust()}} corrects only the samples' own
 summaries, for maps and clusters.
 }
 \section{Method}{

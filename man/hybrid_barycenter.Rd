@@ -28,9 +28,9 @@ result.}
 barycenter for each group. A sample in none is left out, with a message.}
 }
 \value{
-A \code{hybrid_transform} of length one. With \code{by} it has a barycenter under each group's name,
-with the annotations that are constant in every group. \code{\link[=hybrid_points]{hybrid_points()}} turns it into points, and
-\link[=quantile.hybrid_transform]{quantile()} gives its quantiles.
+A \code{hybrid_transform} of length one. With \code{by} it has a barycenter under each group's
+name, with the annotations that are constant in every group. \code{\link[=hybrid_points]{hybrid_points()}} turns it into
+points, and \link[=quantile.hybrid_transform]{quantile()} gives its quantiles.
 }
 \description{
 The barycenter is the triple with the least weighted sum of squared

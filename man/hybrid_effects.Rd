@@ -28,7 +28,8 @@ hybrid_effects(
 only one.}
 
 \item{by}{\code{"variable"} or \code{"component"}; \code{"region"}, which needs \code{shape = "abundance"} in the
-fit; or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}; or \code{"quantile"}, which needs \code{shape = "quantile"}.}
+fit; or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}; or
+\code{"quantile"}, which needs \code{shape = "quantile"}.}
 
 \item{level}{A number between 0 and 1: the intervals' confidence.}
 
@@ -57,7 +58,8 @@ if most are stable, to subtract the median change.}
 
 \item{top}{Whole number: how many variables or landmarks to draw, the clearest. \code{NULL} takes 20,
 or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
-It is 6 by quantile. For \code{type = "samples"} it counts measures and is 6, and by component it counts contrasts.}
+It is 6 by quantile. For \code{type = "samples"} it counts measures and is 6, and by component it
+counts contrasts.}
 
 \item{type}{\code{"estimates"} draws each estimate with its interval, or by quantile
 the curve with its band. \code{"samples"} draws each sample's
@@ -69,8 +71,8 @@ is for effects by state, and is their default.}
 A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives its
 table, which always has the \code{contrast}, \code{statistic}, \code{p.value} and \code{adj.p.value}.
 \itemize{
-\item Except by component, it has each change's \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and
-degrees of freedom \code{df}. Except by quantile too, the clearest come first.
+\item Except by component, it has each change's \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}
+and degrees of freedom \code{df}. Except by quantile too, the clearest come first.
 \item By quantile it adds the \code{variable} and the \code{probability}.
 \item By variable it adds the \code{variable} and the \code{measure} (\code{"mean"} or \code{"sd"}).
 \item By region it adds the \code{landmark}, its mean \code{share}, a \code{description} by the variables in which
@@ -100,8 +102,9 @@ so when one population grows, the others' shares fall.
 differential abundance.
 \item By \code{"state"}: the change in the mean of each variable within each population, which is known as
 differential state. Lineage variables are left out, unless there are no others.
-\item By \code{"quantile"}: the change in each variable's quantiles, which shows the part of the distribution
-that moved. Its intervals make a simultaneous band: they cover a variable's whole curve together.
+\item By \code{"quantile"}: the change in each variable's quantiles, which shows the part of the
+distribution that moved. Its intervals make a simultaneous band: they cover a variable's whole
+curve together.
 \item By \code{"component"}: the test of \code{\link[=hybrid_lm]{hybrid_lm()}} for each contrast, on the whole distributions and
 on their location, scale and shape. With \code{contrasts = "pairwise"} it is a pairwise PERMANOVA.
 Only the samples that a contrast compares are permuted, and \code{r.squared} is a share of their
@@ -144,9 +147,9 @@ false discovery rate holds for the whole table. If the variables also defined th
 change of state may be one of a population's borders. A contrast within subjects uses only those
 that have the population on both of its sides.
 
-By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of one
-variable and contrast hold together (a sup-t band). P-values are those of each quantile alone, so one
-may be significant where the band includes zero.
+By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of
+one variable and contrast hold together (a sup-t band). P-values are those of each quantile
+alone, so one may be significant where the band includes zero.
 
 These tests take the measures to be roughly normal. So with very few subjects they can find
 effects where the test of \code{\link[=hybrid_lm]{hybrid_lm()}}, which does not, cannot reach a small p-value.
@@ -162,8 +165,8 @@ Means always use every row. A standard deviation, and the logarithm of a small c
 in small samples. So if the groups that a contrast compares differ in their row counts, those
 groups alone are brought to like counts, and the result says so. Standard deviations then come
 from random subsets of rows, unless the fit had \code{thin = FALSE}. Shares use every row: each log
-share is the one that its sample is expected to give at the smaller count. So is each quantile, as the
-average of its type 5 quantile over all subsets of that size.
+share is the one that its sample is expected to give at the smaller count. So is each quantile,
+as the average of its type 5 quantile over all subsets of that size.
 }
 
 \examples{

@@ -129,8 +129,8 @@ classes. \code{\link[=set.seed]{set.seed()}} fixes the result.\tabular{lll}{
 
 
 With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
-half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold if
-all classes are equally common, so a rare class is called as readily as a common one.
+half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold
+if all classes are equally common, so a rare class is called as readily as a common one.
 
 The main figure has a 95\% interval from a jackknife over subjects. Its variance is doubled,
 since the folds share their training subjects. It is about new subjects from the same source. To

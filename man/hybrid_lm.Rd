@@ -63,16 +63,16 @@ shape and the whole may then find a difference that is only one of row counts.}
 formula. Subjects are then the independent units, and groups may differ between them or within
 them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 
-\item{weights}{\code{NULL}, or a weight for each sample, as in \code{\link[=lm]{lm()}}: a numeric vector, the name of an
-annotation, or a formula such as \code{~ 1 / variance}. Sums of squares, effects and fitted
-distributions are then weighted. Standard errors stay robust, so survey weights work too. A sample
-of zero or missing weight is left out, with a message.}
+\item{weights}{\code{NULL}, or a weight for each sample, as in \code{\link[=lm]{lm()}}: a numeric vector, the name of
+an annotation, or a formula such as \code{~ 1 / variance}. Sums of squares, effects and fitted
+distributions are then weighted. Standard errors stay robust, so survey weights work too. A
+sample of zero or missing weight is left out, with a message.}
 
-\item{type}{For \code{plot()}, \code{"shares"} draws each term's share of the variation. \code{"quantiles"} draws
-the \link[=quantile.hybrid_transform]{fitted quantiles} of a model with the quantile shape.}
+\item{type}{For \code{plot()}, \code{"shares"} draws each term's share of the variation. \code{"quantiles"}
+draws the \link[=quantile.hybrid_transform]{fitted quantiles} of a model with the quantile shape.}
 
-\item{over}{Character: the annotation to draw those over. \code{NULL} takes the first that is a number, or
-else the first.}
+\item{over}{Character: the annotation to draw those over. \code{NULL} takes the first that is a
+number, or else the first.}
 
 \item{probs}{Numeric: their probabilities.}
 }

@@ -32,7 +32,8 @@ points, or four for each variable if that is more.
 
 The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
 same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
-latter are not stretched. With more variables they have no inverse, and the polynomial shape never has.
+latter are not stretched. With more variables they have no inverse, and the polynomial shape
+never has.
 
 Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
 have negative values. A message says when points clearly leave the range of the data. To keep

@@ -22,26 +22,28 @@
 \item{level}{A number between 0 and 1: the bands' confidence.}
 }
 \value{
-For a transform, a matrix with a row for each sample and a column for each probability. With
-several variables it is an array, with those as its third dimension.
+For a transform, a matrix with a row for each sample and a column for each probability.
+With several variables it is an array, with those as its third dimension.
 
 For a model, a data frame with the columns of \code{newdata}, the \code{variable}, the \code{probability}, the
 \code{estimate}, \code{conf.low} and \code{conf.high}.
 }
 \description{
-Gives each variable's quantiles for each triple of a transform, in the units that \code{prepare} leaves.
+Gives each variable's quantiles for each triple of a transform, in the units that \code{prepare}
+leaves.
 }
 \details{
-With \code{\link[=shape_quantile]{shape_quantile()}} they are the samples' own, up to its grid, as \code{\link[stats:quantile]{stats::quantile()}} gives them
-with \code{type = 2}. Those of a barycenter are the average of the samples'. The Gaussian shape gives
-normal quantiles. Any other shape gives those of \code{\link[=hybrid_points]{hybrid_points()}}, which are rough in the tails,
-with a message. A shape without an inverse has none.
+With \code{\link[=shape_quantile]{shape_quantile()}} they are the samples' own, up to its grid, as \code{\link[stats:quantile]{stats::quantile()}} gives
+them with \code{type = 2}. Those of a barycenter are the average of the samples'. The Gaussian shape
+gives normal quantiles. Any other shape gives those of \code{\link[=hybrid_points]{hybrid_points()}}, which are rough in the
+tails, with a message. A shape without an inverse has none.
 
 For a model with the quantile shape, it gives the quantiles of the fitted distributions with
 confidence bands. A fit that would decrease is replaced by the nearest that does not (isotonic
-regression). A band covers one distribution's quantiles at all of \code{probs} together, and its errors
-are those of \code{\link[=hybrid_effects]{hybrid_effects()}}. It is for the samples' quantiles at their own row counts, and
-averages over any blocks and subjects. \code{plot(fit, type = "quantiles")} draws them over a covariate.
+regression). A band covers one distribution's quantiles at all of \code{probs} together, and its
+errors are those of \code{\link[=hybrid_effects]{hybrid_effects()}}. It is for the samples' quantiles at their own row counts,
+and averages over any blocks and subjects. \code{plot(fit, type = "quantiles")} draws them over a
+covariate.
 }
 \examples{
 months <- hybrid_transform(airquality, "quantile", group = "Month", vars = "Temp")

@@ -30,13 +30,13 @@ Aligned values that \code{\link[=prepare_asinh]{prepare_asinh()}} transformed go
 \code{prepare} cannot be undone, and a message says so.
 }
 \section{Files}{
-FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover matrix, so no
-program compensates them again. If they are to be compensated, do that when you read them. Values
-have seven significant digits, or 16 where a channel needs that.
+FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
+matrix, so no program compensates them again. If they are to be compensated, do that when you
+read them. Values have seven significant digits, or 16 where a channel needs that.
 
 Row labels become a last column, \code{population}. In FCS it holds numbers, which \code{populations.csv}
-and the file's keywords explain. Masses become a column \code{mass}. To read those back as what they are,
-give them as \code{population} and \code{mass}.
+and the file's keywords explain. Masses become a column \code{mass}. To read those back as what they
+are, give them as \code{population} and \code{mass}.
 
 In file names, characters that some systems refuse become \verb{_}, and names that would clash get a
 number. The sheet has each \code{file} beside its \code{sample}. Text that a spreadsheet would run as a

@@ -8,7 +8,8 @@ folder <- data_folder()
 match_quantiles <- function(rows, batch, known = TRUE) {
   probabilities <- seq(0.01, 0.99, 0.01)
   for (v in seq_len(ncol(rows))) {
-    own <- vapply(split(rows[known, v], batch[known]), stats::quantile, probabilities, probabilities)
+    parts <- split(rows[known, v], batch[known])
+    own <- vapply(parts, stats::quantile, probabilities, probabilities)
     for (b in colnames(own)) {
       moves <- rowMeans(own) - own[, b]
       values <- rows[batch == b, v]
@@ -37,7 +38,8 @@ as_tubes <- function(rows, sample) lapply(split(seq_along(sample), sample), func
 methods <- list(
   nothing = function(rows, batch, sample) rows,
   hybrid_align = function(rows, batch, sample) {
-    do.call(rbind, as.list(quietly(hybrid_align(as_tubes(rows, sample), batch[!duplicated(sample)]))))
+    aligned <- quietly(hybrid_align(as_tubes(rows, sample), batch[!duplicated(sample)]))
+    do.call(rbind, as.list(aligned))
   },
   "batch quantiles" = function(rows, batch, sample) match_quantiles(rows, batch),
   "by cluster" = function(rows, batch, sample) match_by_cluster(rows, batch),
@@ -54,20 +56,25 @@ error_of <- function(rows, true) {
 }
 
 # Each takes the rows in standard deviations above their 5% quantiles, and gives their moves.
-draws <- function(groups, u, sd) matrix(stats::rnorm(max(groups) * ncol(u), sd = sd), max(groups))[groups, ]
+draws <- function(groups, u, sd) {
+  matrix(stats::rnorm(max(groups) * ncol(u), sd = sd), max(groups))[groups, ]
+}
 smooth <- function(u, batch, cluster) {
-  draws(batch, u, 0.2) + draws(batch, u, 0.3) * tanh(pmax(u, 0) / 2) + draws(6 * (batch - 1) + cluster, u, 0.08)
+  draws(batch, u, 0.2) + draws(batch, u, 0.3) * tanh(pmax(u, 0) / 2) +
+    draws(6 * (batch - 1) + cluster, u, 0.08)
 }
 distortions <- list(
   "no batch effect" = function(u, batch, cluster) 0 * u,
   "shift and bend" = smooth,
   "the same, unequal composition" = smooth,
-  "four times as strong" = function(u, batch, cluster) draws(batch, u, 0.8) + u * (exp(draws(batch, u, 0.3)) - 1),
+  "four times as strong" = function(u, batch, cluster) {
+    draws(batch, u, 0.8) + u * (exp(draws(batch, u, 0.3)) - 1)
+  },
   "a wave" = function(u, batch, cluster) pmin(pmax(draws(batch, u, 0.3), -0.45), 0.45) * sin(2 * u),
   "spillover between pairs of channels" = function(u, batch, cluster) {
     u[, c(2:ncol(u), 1)] * draws(batch, u, 0.15)
   },
-  "each population on its own" = function(u, batch, cluster) draws(6 * (batch - 1) + cluster, u, 0.25)
+  "each population alone" = function(u, batch, cluster) draws(6 * (batch - 1) + cluster, u, 0.25)
 )
 
 # A matrix of errors, as distortions by methods.
@@ -122,7 +129,9 @@ mean_squared <- function(x) {
 judge_controls <- function(x, info) {
   control <- info$info_reference == 1
   seen <- lapply(x[control], function(rows) sample(nrow(rows)) %% 2 == 0)
-  parts <- lapply(list(seen, lapply(seen, `!`)), function(own) Map(function(rows, i) rows[i, ], x[control], own))
+  parts <- lapply(list(seen, lapply(seen, `!`)), function(own) {
+    Map(function(rows, i) rows[i, ], x[control], own)
+  })
   batches <- info$info_batch
   moved <- function(fit) mean_squared(quietly(predict(fit, parts[[2]], batch = batches[control])))
   rows <- do.call(rbind, x[control])
@@ -131,8 +140,8 @@ judge_controls <- function(x, info) {
   c(
     before = mean_squared(parts[[2]]),
     "from the infants" = moved(quietly(hybrid_align(x[!control], batches[!control]))),
-    "with anchors" = moved(quietly(hybrid_align(parts[[1]], batches[control], anchors = names(seen)))),
-    "anchors' batch quantiles" = mean_squared(as_tubes(matched[!unlist(seen), ], sample[!unlist(seen)]))
+    anchors = moved(quietly(hybrid_align(parts[[1]], batches[control], anchors = names(seen)))),
+    "batch quantiles" = mean_squared(as_tubes(matched[!unlist(seen), ], sample[!unlist(seen)]))
   )
 }
 
@@ -160,7 +169,8 @@ if (wanted("real")) {
     x <- study$samples
     info <- study$info
     after <- function(...) shares(quietly(hybrid_align(x, "info_batch", ..., data = info)), info)
-    rank <- stats::ave(seq_along(x), info$info_batch, FUN = function(i) sample(length(i)) / length(i))
+    shuffled <- function(i) sample(length(i)) / length(i)
+    rank <- stats::ave(seq_along(x), info$info_batch, FUN = shuffled)
     uneven <- rank <= ifelse(as.integer(factor(info$info_batch)) %% 2 == 0, 0.75, 0.34)
     data.frame(
       collection = name, "batch, label before" = shares(x, info), after = after(),
@@ -209,5 +219,7 @@ if (wanted("speed")) {
     hybrid_transform(align(files[rep_len(1:20, count)]))
     round(sum(gc()[, 6]))
   }
-  print_table(data.frame(files = c(20, 100), "peak, MB" = c(peak(20), peak(100)), check.names = FALSE))
+  print_table(
+    data.frame(files = c(20, 100), "peak, MB" = c(peak(20), peak(100)), check.names = FALSE)
+  )
 }

@@ -138,7 +138,7 @@ if (wanted("classes")) {
     study <- read_collection(folder, name)
     own <- if (name %in% names(subjects)) study$info[[subjects[name]]] else names(study$samples)
     # A class of one subject cannot be both learnt and predicted.
-    kept <- which(stats::ave(seq_along(own), study$label, FUN = function(i) length(unique(own[i]))) > 1)
+    kept <- which(colSums(table(own, study$label) > 0)[paste(study$label)] > 1)
     compare(study$samples[kept], factor(study$label[kept]), own[kept])
   }))
   print_scores(rbind(scores, mean = colMeans(scores)), "AUC")
@@ -191,7 +191,8 @@ if (wanted("nulls")) {
     found <- do.call(rbind, replicate(100, simplify = FALSE, {
       study <- if (is.function(design[[1]])) design[[1]]() else design[[1]]
       outcome <- design[[2]](max(study$subjects))[study$subjects]
-      glance(quietly(hybrid_learn(study$samples, outcome, subject = study$subjects, threads = 1)))[1, ]
+      fit <- quietly(hybrid_learn(study$samples, outcome, subject = study$subjects, threads = 1))
+      glance(fit)[1, ]
     }))
     data.frame(
       design = name, "mean figure" = round(mean(found$estimate), 3),
@@ -207,10 +208,14 @@ if (wanted("speed")) {
   x <- single_cell_study(200, 5000, 30)
   outcomes <- list(signal = factor(rep_len(1:5, 200) < 3), noise = factor(sample(2, 200, TRUE)))
   print_table(do.call(rbind, lapply(1:2, function(threads) {
-    transform <- function() median_seconds(function() hybrid_transform(x, "abundance", threads = threads))
+    transform <- function() {
+      median_seconds(function() hybrid_transform(x, "abundance", threads = threads))
+    }
     before <- transform()
     learning <- vapply(outcomes, function(y) seconds(hybrid_learn(x, y, threads = threads)), 1)
     unit <- mean(c(before, transform()))
-    data.frame(threads, "transform, s" = round(unit, 2), t(round(learning / unit, 1)), check.names = FALSE)
+    data.frame(
+      threads, "transform, s" = round(unit, 2), t(round(learning / unit, 1)), check.names = FALSE
+    )
   })))
 }

@@ -22,13 +22,15 @@ band_designs <- list(
 # Whether the effect's band, and that of the second arm's fitted quantiles, cover the true curves.
 bands_cover <- function(design) {
   arm <- rep(rep(1:2, design$count), each = design$visits)
-  subject <- rep(if (design$within) sequence(design$count) else seq_len(sum(design$count)), each = design$visits)
+  subject <- if (design$within) sequence(design$count) else seq_len(sum(design$count))
+  subject <- rep(subject, each = design$visits)
   law <- laws[[design$law]]
   factors <- exp(rnorm(max(subject), -0.02, 0.2))[subject] * exp(rnorm(length(arm), -0.005, 0.1))
-  x <- Map(design$sizes[arm], factors * design$ratio^(arm - 1), f = function(n, factor) factor * law(runif(n)))
-  sheet <- data.frame(arm = factor(arm))
+  factors <- factors * design$ratio^(arm - 1)
+  x <- Map(function(n, factor) factor * law(runif(n)), design$sizes[arm], factors)
+  x <- as_samples(x, info = data.frame(arm = factor(arm), row.names = paste(seq_along(x))))
   fit <- quietly(hybrid_lm(
-    x ~ arm, sheet,
+    x ~ arm,
     subject = if (design$visits > 1) subject, shape = "quantile", replicates = 1, threads = 1
   ))
   covers <- function(table, times) {
@@ -57,7 +59,8 @@ errors <- vapply(tails, FUN.VALUE = character(2), function(law) {
   x <- lapply(round(50 * 2000^runif(60)), law)
   exact <- c(wasserstein_dist(x))
   missed <- exact - c(hybrid_dist(x, shape = "quantile"))
-  sprintf("%.2f%%", 100 * c(max(missed / utils::combn(vapply(x, sd, 1), 2, max)), max(missed / exact)))
+  spreads <- utils::combn(vapply(x, sd, 1), 2, max)
+  sprintf("%.2f%%", 100 * c(max(missed / spreads), max(missed / exact)))
 })
 print_table(data.frame(
   law = names(tails), "largest error, of the SD" = errors[1, ], "of the distance" = errors[2, ],

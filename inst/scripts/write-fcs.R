@@ -9,7 +9,8 @@ write_fcs <- function(events, path, keywords = NULL, bits = NULL, endian = "litt
   of_channels <- function(name, values) package$channel_text(name, values, colnames(events))
   text <- c(
     "$BYTEORD" = if (endian == "little") "1,2,3,4" else "4,3,2,1",
-    "$DATATYPE" = if (is.null(bits)) "F" else "I", of_channels("B", if (is.null(bits)) 32 else bits),
+    "$DATATYPE" = if (is.null(bits)) "F" else "I",
+    of_channels("B", if (is.null(bits)) 32 else bits),
     of_channels("R", sprintf("%.0f", if (is.null(bits)) 2^18 else 2^bits))
   )
   text[names(keywords)] <- keywords

@@ -186,7 +186,8 @@ batched_study <- function(each = 5, n = 300, drift = 1, unequal = FALSE) {
   sheet <- data.frame(day = gl(3, each, labels = c("a", "b", "c")))
   true <- lapply(as.integer(sheet$day), function(day) {
     shares <- exp(rnorm(3, sd = 0.2)) / ifelse(unequal & 1:3 == day, 4, 1)
-    unname(types)[sample(3, n, TRUE, shares), ] + normal_rows(n, 4) * 0.7 + rep(rnorm(4, sd = 0.05), each = n)
+    own <- rep(rnorm(4, sd = 0.05), each = n)
+    unname(types)[sample(3, n, TRUE, shares), ] + normal_rows(n, 4) * 0.7 + own
   })
   true <- setNames(lapply(true, `colnames<-`, colnames(types)), sprintf("s%02d", seq_along(true)))
   measured <- Map(true, drift * (as.integer(sheet$day) - 2), f = function(rows, by) {

@@ -4,7 +4,9 @@ written <- function(x, ...) {
   folder
 }
 
-read_back <- function(folder, ...) read_quietly(folder, info = file.path(folder, "samples.csv"), ...)
+read_back <- function(folder, ...) {
+  read_quietly(folder, info = file.path(folder, "samples.csv"), ...)
+}
 
 test_that("IFC reads written files with the same values, names and text", {
   skip_if_not_installed("IFC")
@@ -69,7 +71,9 @@ test_that("aligned values go back to the instrument's scale", {
   expect_equal(lapply(back, squash), as.list(aligned), tolerance = 1e-6)
   part <- read_quietly(write_samples(aligned, tempfile(), vars = c("pS6", "CD4")))
   expect_identical(part[[2]], back[[2]][, c("pS6", "CD4")])
-  expect_message(write_samples(hybrid_align(x, "day", prepare = asinh), tempfile()), "cannot be undone")
+  expect_message(
+    write_samples(hybrid_align(x, "day", prepare = asinh), tempfile()), "cannot be undone"
+  )
 })
 
 test_that("names are made safe, and no file is lost or left half written", {

@@ -27,7 +27,8 @@ test_that("the maps are monotone, keep zeros, and take constant and tied variabl
   batch <- gl(3, 3)
   x <- lapply(as.integer(batch), function(b) {
     cbind(
-      metal = b * rexp(300) * (runif(300) < 0.3 + b / 10), signed = rnorm(300, b) * (runif(300) < 0.8),
+      metal = b * rexp(300) * (runif(300) < 0.3 + b / 10),
+      signed = rnorm(300, b) * (runif(300) < 0.8),
       count = rpois(300, 2 + b), fixed = 7, level = b, wide = rcauchy(300, b)
     )
   })
@@ -65,7 +66,9 @@ test_that("`keep` protects a condition that is unevenly spread, and is then warn
   x <- batched_study(each = 8)$samples
   ill <- rep(c(TRUE, FALSE, TRUE, FALSE, TRUE, FALSE), c(7, 1, 4, 4, 1, 7))
   info <- cbind(sample_info(x), ill, sex = gl(2, 1, 24))
-  x <- as_samples(Map(function(rows, ill) t(t(rows) + c(0, 0, 0, ill)), as.list(x), ill), info = info)
+  x <- as_samples(
+    Map(function(rows, ill) t(t(rows) + c(0, 0, 0, ill)), as.list(x), ill), info = info
+  )
   gap <- function(x) diff(tapply(vapply(x, function(rows) mean(rows[, 4]), 1), ill, mean))
   kept <- hybrid_align(x, "day", keep = ~ill)
   expect_equal(unname(c(gap(kept))), 1, tolerance = 0.1)
@@ -94,7 +97,9 @@ test_that("anchors tell a drift from a true difference between batches", {
   aligned <- withr::with_seed(1, hybrid_align(x, "day", ~raised, anchors = "control"))
   expect_lt(rows_apart(aligned, raise(study$true)), 0.03)
   for (anchors in list(names(x)[control], control, "kind", which(control))) {
-    expect_equal(withr::with_seed(1, hybrid_align(x, "day", anchors = anchors))[[15]], aligned[[15]])
+    expect_equal(
+      withr::with_seed(1, hybrid_align(x, "day", anchors = anchors))[[15]], aligned[[15]]
+    )
   }
   figures <- glance(aligned)
   expect_lt(with(figures[figures$measure == "anchors", ], after / before), 0.05)
@@ -147,10 +152,12 @@ test_that("files stay files, with their labels and masses, and `prepare` is appl
   info <- sample_info(x)
   tables <- lapply(x, function(rows) data.frame(rows, w = runif(80), type = c("p", "q")))
   log <- withr::local_tempfile()
-  files <- read_quietly(folder_of(tables), info = info, mass = "w", population = "type", reader = function(path) {
+  reader <- function(path) {
     cat(path, "\n", file = log, append = TRUE)
     readRDS(path)
-  })
+  }
+  folder <- folder_of(tables)
+  files <- read_quietly(folder, info = info, mass = "w", population = "type", reader = reader)
   memory <- as_samples(tables, info = info, mass = "w", population = "type")
   for (prepare in list(prepare_asinh(2), function(rows) rows / max(rows))) {
     file.create(log)
@@ -162,10 +169,15 @@ test_that("files stay files, with their labels and masses, and `prepare` is appl
     expect_identical(setNames(lazy[9:8], c("s01", "z"))[[1]], aligned[[9]])
     expect_mapequal(attributes(aligned[[2]]), attributes(memory[[2]]))
     plain <- hybrid_dist(as.list(aligned), shape = "marginal", rescale = TRUE)
-    expect_message(again <- hybrid_dist(lazy, shape = "marginal", prepare = prepare, rescale = TRUE), "not applied again")
+    expect_message(
+      again <- hybrid_dist(lazy, shape = "marginal", prepare = prepare, rescale = TRUE),
+      "not applied again"
+    )
     expect_equal(again, plain)
     pair <- quietly(hybrid_dist(aligned[1:2], lazy[3:4], shape = "gaussian", prepare = prepare))
-    expect_equal(pair, hybrid_dist(as.list(aligned)[1:2], as.list(aligned)[3:4], shape = "gaussian"))
+    expect_equal(
+      pair, hybrid_dist(as.list(aligned)[1:2], as.list(aligned)[3:4], shape = "gaussian")
+    )
     expect_refusal(hybrid_dist(lazy, prepare = exp), "another .prepare")
     expect_identical(as_samples(lazy, vars = "CD4")[[3]][, 1], aligned[[3]][, "CD4"])
   }

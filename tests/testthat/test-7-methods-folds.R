@@ -1,5 +1,7 @@
 outcome_of <- function(values) {
-  as_outcome(values, list(columns = list(), moved = FALSE), list(x = rlang::set_names(seq_along(values))))
+  as_outcome(
+    values, list(columns = list(), moved = FALSE), list(x = rlang::set_names(seq_along(values)))
+  )
 }
 
 test_that("folds keep subjects whole, and spread every class evenly", {

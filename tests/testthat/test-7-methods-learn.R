@@ -78,7 +78,7 @@ test_that("populations are spoken of by name", {
   cells <- typed_cells(10, 300, growth = c(1, 1, 1, 4))
   cells$pS6 <- rnorm(nrow(cells))
   pops <- labelled_pops(cells, lineage = c("CD3", "CD4", "CD20"))
-  expect_message(hybrid_learn(pops, "condition", subject = "patient", repeats = 1), "all samples") |>
+  expect_message(hybrid_learn(pops, "condition", subject = "patient"), "all samples") |>
     suppressMessages()
   fit <- learn(pops, "condition", subject = "patient")
   table <- tidy(fit)
@@ -110,7 +110,9 @@ test_that("new samples are predicted from files and after saving, with a warning
   set.seed(9)
   x <- subject_samples(30)
   fit <- learn(x, "arm", prepare = prepare_asinh(5))
-  new <- list(low = cbind(b = rnorm(30), a = rnorm(30, -1)), high = cbind(a = rnorm(30, 1), b = rnorm(30)))
+  new <- list(
+    low = cbind(b = rnorm(30), a = rnorm(30, -1)), high = cbind(a = rnorm(30, 1), b = rnorm(30))
+  )
   expect_no_warning(found <- predict(fit, new))
   expect_identical(as.character(found$.class), c("FALSE", "TRUE"))
   expect_equal(found$.pred_FALSE + found$.pred_TRUE, c(1, 1))
@@ -155,7 +157,9 @@ test_that("a long table's outcome is never a variable", {
   fit <- learn(table, "score", group = "id")
   expect_identical(variables_in(fit$transform), "a")
   expect_identical(nrow(predict(fit, table[-3])), 14L)
-  expect_warning(learn(table, unique(table$score), group = "id", vars = c("a", "score")), "constant")
+  expect_warning(
+    learn(table, unique(table$score), group = "id", vars = c("a", "score")), "constant"
+  )
 })
 
 test_that("row counts that give the outcome away are told of", {

@@ -14,7 +14,9 @@ test_that("ridge regression and its held-out residuals are those of refitting", 
     found <- cpp_kernel_ridge(kernel, c(0.01, 3), y, members_of(groups), new_runtime())
     for (k in 1:2) {
       penalty <- c(0.01, 3)[k]
-      expect_equal(cbind(kernel, 1) %*% matrix(found$coefficients[, k], ncol = 2), refit(TRUE, penalty))
+      expect_equal(
+        cbind(kernel, 1) %*% matrix(found$coefficients[, k], ncol = 2), refit(TRUE, penalty)
+      )
       left_out <- t(vapply(1:n, function(i) refit(groups != groups[i], penalty)[i, ], double(2)))
       expect_equal(matrix(found$residuals[, k], n), y - left_out)
     }

@@ -145,7 +145,9 @@ test_that("weights give the sums of squares, effects and fits of weighted least 
   linear <- lm(means ~ arm + age, sheet, weights = w / mean(w))
   expect_equal(unname(model_column(fit, "sumsq", "location")), drop1(linear)$`Sum of Sq`[-1])
   total <- with(sheet, sum(w / mean(w) * (means - weighted.mean(means, w))^2))
-  expect_equal(unname(model_column(fit, "r.squared", "location")), drop1(linear)$`Sum of Sq`[-1] / total)
+  expect_equal(
+    unname(model_column(fit, "r.squared", "location")), drop1(linear)$`Sum of Sq`[-1] / total
+  )
   effect <- effect_of(hybrid_effects(fit, "arm"))
   expect_equal(effect$estimate, unname(coef(linear)[2]))
   expect_equal(effect$std.error, sqrt(sandwich::vcovHC(linear, "HC2")[2, 2]))
@@ -159,8 +161,12 @@ test_that("weights give the sums of squares, effects and fits of weighted least 
     fit <- quietly(hybrid_lm(formula, sheet, weights = ~ 10 * w, replicates = 9))
     expect_equal(effect_of(hybrid_effects(fit, "arm"))$estimate, paired)
   }
-  expect_message(fit <- hybrid_lm(x ~ age, sheet, weights = rep(0:1, c(2, 28)), replicates = 1), "Left out")
-  expect_equal(tidy(fit)$sumsq, tidy(hybrid_lm(x[-(1:2)] ~ age, sheet[-(1:2), ], replicates = 1))$sumsq)
+  expect_message(
+    fit <- hybrid_lm(x ~ age, sheet, weights = rep(0:1, c(2, 28)), replicates = 1), "Left out"
+  )
+  expect_equal(
+    tidy(fit)$sumsq, tidy(hybrid_lm(x[-(1:2)] ~ age, sheet[-(1:2), ], replicates = 1))$sumsq
+  )
   expect_refusal(hybrid_lm(x ~ age, sheet, weights = "age"), "not negative")
   expect_refusal(hybrid_lm(x ~ age, sheet, weights = "arm"), "must be 30 numbers")
 })

@@ -22,7 +22,9 @@ test_that("effects are those of lm() on the samples' quantiles, in a band that i
   one <- tidy(hybrid_effects(fit, "arm", "quantile", probs = 0.9))
   expect_equal(with(one, (conf.high - estimate) / std.error), qt(0.975, one$df))
   expect_refusal(hybrid_effects(fit, "arm", "quantile", probs = 0:1), "between 0 and 1")
-  expect_refusal(hybrid_effects(hybrid_lm(x ~ age, sheet, replicates = 1), by = "quantile"), "quantile shape")
+  expect_refusal(
+    hybrid_effects(hybrid_lm(x ~ age, sheet, replicates = 1), by = "quantile"), "quantile shape"
+  )
 
   independent <- band_levels(normal_rows(5000, 10), rep(1:2, each = 5), 0.95)
   expect_equal(1 - independent, rep(1 - 0.95^(1 / 5), 10), tolerance = 0.2)
@@ -70,7 +72,9 @@ test_that("fitted quantiles are lm()'s or the nearest that never decrease, and a
   expected <- rbind(isoreg(linear[1, ])$yf, isoreg(linear[2, ])$yf)
   expect_equal(quantile(predict(fit, new), probs), expected, ignore_attr = TRUE)
   bands <- quantile(fit, probs, new)
-  expect_named(bands, c("dose", "arm", "variable", "probability", "estimate", "conf.low", "conf.high"))
+  expect_named(
+    bands, c("dose", "arm", "variable", "probability", "estimate", "conf.low", "conf.high")
+  )
   expect_equal(bands$estimate, c(t(expected)))
   expect_true(all(with(bands, conf.low <= estimate & estimate <= conf.high)))
   expect_false(is.unsorted(bands$conf.low[1:20]) || is.unsorted(bands$conf.high[1:20]))

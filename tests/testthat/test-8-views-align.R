@@ -32,6 +32,9 @@ test_that("it says when there was nothing to correct, and when it did harm", {
 
 test_that("anchors that differ in their composition are warned of", {
   set.seed(3)
-  x <- lapply(c(0.02, 0.02, 0.2, 0.02), function(share) cbind(a = rnorm(2000, 10 * (runif(2000) < share))))
-  expect_match(capture_warnings(hybrid_align(x, gl(2, 2), anchors = c(1, 3))), "a bend", all = FALSE)
+  tube <- function(share) cbind(a = rnorm(2000, 10 * (runif(2000) < share)))
+  x <- lapply(c(0.02, 0.02, 0.2, 0.02), tube)
+  expect_match(
+    capture_warnings(hybrid_align(x, gl(2, 2), anchors = c(1, 3))), "a bend", all = FALSE
+  )
 })
