@@ -8,7 +8,9 @@ subset_pool <- function(pool, i) lapply(pool, column_rows, i)
 # Codes from one up, in the order of the old ones.
 dense_codes <- function(codes) match(codes, sort(unique(codes)))
 
-thinned_pool <- function(pool, most = 6000) subset_pool(pool, thinned(nrow(pool$rows), most))
+thinned_pool <- function(pool, most = 6000) {
+  if (nrow(pool$rows) <= most) pool else subset_pool(pool, thinned(nrow(pool$rows), most))
+}
 
 # The anchors' rows, of which only those of one control are compared. Random parts of them stand for
 # samples, since their noise is that of sampling.
@@ -39,17 +41,18 @@ fit_maps <- function(pool, one_composition, runtime, fixed = NULL, known = NULL)
   steps <- if (is.null(fixed)) 1 - proportions(sizes) else rep(1, length(sizes))
   quiet <- without_progress(runtime)
   # Landmarks make up for the chance composition of a part of the rows.
-  part <- function(pool) {
-    if (one_composition) pool else thinned_pool(pool, max(6000, 200 * length(sizes)))
-  }
+  most <- if (one_composition) Inf else max(6000, 200 * length(sizes))
+  part <- thinned_pool(pool, most)
   centred <- function(maps) if (is.null(fixed)) onto_barycenter(maps, sizes, quiet) else maps
-  fit <- list(maps = first_maps(part(pool), fixed, steps, landmarks, centred, quiet))
+  fit <- list(maps = first_maps(part, fixed, steps, landmarks, centred, quiet))
   for (round in seq_len(rounds)) {
     runtime$report((round - 1) / rounds)
-    moved <- mapped_pool(pool, fit$maps, quiet)
-    fit$target <- fixed %||% part(moved)
+    # Only the last two rounds need all the rows.
+    own <- if (round > rounds - 2) pool else part
+    moved <- mapped_pool(own, fit$maps, quiet)
+    fit$target <- fixed %||% thinned_pool(moved, most)
     fit$places <- moved_landmarks(fit$target$rows, fit$places, landmarks, quiet)
-    fit$maps <- centred(improved_maps(pool, pool$batch, fit, steps, quiet, moved))
+    fit$maps <- centred(improved_maps(own, own$batch, fit, steps, quiet, moved))
   }
   spikes <- has_spike(pool) | (if (is.null(fixed)) FALSE else has_spike(fixed))
   noise <- map_noise(pool, fit, quiet)
@@ -110,7 +113,7 @@ first_maps <- function(pool, fixed, steps, landmarks, centred, runtime, clear = 
   }
   misfits <- vapply(starts, FUN.VALUE = 1, function(maps) {
     rows <- rbind(mapped_pool(pool, maps, runtime)$rows, fixed$rows)
-    rows <- without_far_rows(rows[thinned(nrow(rows), 2000), , drop = FALSE])
+    rows <- without_far_rows(rows[thinned(nrow(rows), 1500), , drop = FALSE])
     places <- with_own_seed(find_landmarks(rows, landmarks, runtime))
     mean((t(rows) - places[, cpp_nearest_landmarks(rows, places, runtime)$nearest])^2)
   })
