@@ -7,7 +7,7 @@
 shape_quantile(grid = 1000)
 }
 \arguments{
-\item{grid}{Whole number: the most intervals for each variable, at least 200.}
+\item{grid}{Whole number: how many fixed intervals each variable has, at least 200.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
@@ -41,10 +41,11 @@ masses and ties. That is so for samples of one size up to \code{grid}, and for s
 of small counts.
 
 Otherwise there are \code{grid} fixed intervals. At the default they are 0.2\% wide, and beyond the 4\%
-and 96\% quantiles each is 5\% narrower than the last, down to \eqn{10^{-7}}. The distance is then
-never too large. It is too small by at most the sum of the two samples' root mean square
-deviations within intervals. In trials with normal, log-normal and Pareto data of 50 to 100,000
-rows, that was under 0.5\% of the larger standard deviation, and for counts under 2\%. A quantile
+and 96\% quantiles each is 5\% narrower than the last, down to \eqn{10^{-7}}. Up to half as many
+again end at the samples' outermost steps. The distance is then never too large. It is too small
+by at most the sum of the two samples' root mean square deviations within intervals. For 60
+samples of 50 to 100,000 rows, the largest error of any distance was under 0.5\% of the larger
+standard deviation for normal, log-normal and Pareto data, and under 2\% for counts. A quantile
 is wrong by at most the range of the values in its interval. Samples that \code{predict()} adds to an
 exact transform have at least 200 intervals.
 }

@@ -1,6 +1,7 @@
 // Bindings: monotone functions, which align batches and are quantiles.
-#include "convert.h"
 #include "core/samples/monotone.h"
+
+#include "convert.h"
 
 using namespace hybridwass;
 
