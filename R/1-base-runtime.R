@@ -42,6 +42,7 @@ within_step <- function(runtime, j, steps) {
 
 # Progress goes to progressr, for those who listen to it, and to the usual bar.
 new_progress <- function(count, runtime, frame = parent.frame()) {
+  force(runtime)
   signal <- if (isNamespaceLoaded("progressr")) progressr::progressor(count, envir = frame)
   done <- 0
   function(more) {
