@@ -19,12 +19,14 @@ subset_rows <- function(rows, i) {
   picked
 }
 
-has_row_labels <- function(samples) {
+# Whether any sample's rows have a `part`, "mass" or "population". Files have it if they are read
+# so.
+rows_have <- function(samples, part) {
   source <- attr(samples, "source")
-  if (is.null(source)) !is.null(Find(length, lapply(samples, row_labels))) else is_labelled(source)
+  !is.null(if (is.null(source)) Find(length, lapply(samples, attr, part)) else source$input[[part]])
 }
 
-is_labelled <- function(source) !is.null(source$input$population)
+has_row_labels <- function(samples) rows_have(samples, "population")
 
 # A bundle has one value for each sample, so each sample's levels are packed into one string. It is
 # NA for a sample without labels.

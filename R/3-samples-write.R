@@ -51,7 +51,7 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
   sheet <- sheet_of(x, files)
   check_folder(folder, paths, paths_of(x), check_flag(overwrite))
   restore <- restorer_of(x)
-  weighted <- has_masses(x)
+  weighted <- rows_have(x, "mass")
   labels <- character()
   advance <- new_progress(length(x), new_runtime(task = "Writing"))
   for (j in seq_along(x)) {
@@ -142,11 +142,6 @@ inverse_asinh <- function(fun, variables, panel) {
     found <- match(colnames(rows), colnames(with_marker_names(header, panel, colnames(rows))))
     scaled_asinh(rows, unname(cofactors[found]), TRUE)
   }
-}
-
-has_masses <- function(samples) {
-  source <- attr(samples, "source")
-  !is.null(if (is.null(source)) Find(length, lapply(samples, attr, "mass")) else source$input$mass)
 }
 
 # A sample's columns, with its mass and its labels if the samples are `weighted` and `labelled`.

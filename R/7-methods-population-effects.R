@@ -24,7 +24,7 @@ population_measurer <- function(x, reference) {
   shares <- t(shares_of(x))
   included <- colSums(moments$count) / (colSums(moments$count) + moments$remainder)
   table <- population_table(x)
-  centred <- identical(reference, "median") && !reference %in% levels(x)
+  centred <- means_median(reference, x)
   against <- if (!centred && !is.null(reference)) {
     unique(find_levels(reference, levels(x), "reference"))
   }
@@ -46,15 +46,18 @@ population_measurer <- function(x, reference) {
   }
 }
 
+# Whether the user's `reference` is the median change, and no population of that very name.
+means_median <- function(reference, x) identical(reference, "median") && !reference %in% levels(x)
+
 # What the estimates are, given the user's `reference`. It needs `enough` cells in every sample.
 reference_note <- function(reference, x, enough = 10) {
   if (is.null(reference)) {
     return(NULL)
   }
-  found <- match_names(reference, levels(x), paths = FALSE)
-  if (anyNA(found)) {
+  if (means_median(reference, x)) {
     return("Each change is measured against the median change.")
   }
+  found <- find_levels(reference, levels(x), "reference")
   few <- colSums(population_moments(x)$count[unique(found), , drop = FALSE]) < enough
   c(
     paste0("Each change is measured against that of ", listed(levels(x)[found]), "."),

@@ -140,7 +140,7 @@ draw_survival <- function(fit, many = 60) {
 }
 
 # The `top` terms of each kind.
-draw_importance <- function(fit, top = 10) {
+draw_importance <- function(fit, top = 7) {
   table <- fit$importance
   table <- table[stats::ave(table$importance, table$kind, FUN = seq_along) <= top, ]
   kinds <- paste0(toupper(substr(table$kind, 1, 1)), substring(table$kind, 2), "s")

@@ -133,8 +133,10 @@ then be too optimistic, and say so. Anchors avoid that.
 \examples{
 set.seed(1)
 types <- rbind(c(CD3 = 5, CD4 = 5, CD19 = 0), c(5, 0, 0), c(0, 0, 5))
-tube <- function(gain) gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1,
-0.5)) sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
+tube <- function(gain) {
+  gain * (types[sample(3, 500, TRUE, runif(3, 1, 2)), ] + rnorm(1500, 1, 0.5))
+}
+sheet <- data.frame(day = gl(2, 5, labels = c("Monday", "Friday")))
 tubes <- as_samples(lapply(c(1, 1.3)[sheet$day], tube), info = sheet)
 
 aligned <- hybrid_align(tubes, "day")

@@ -111,3 +111,13 @@ test_that("contrasts and every plot work for both", {
   }
   expect_equal(autoplot(effects)$data$estimate, tidy(effects)$estimate)
 })
+
+test_that("a population called Median is not taken for the median change", {
+  set.seed(30)
+  pops <- labelled_pops(typed_cells(3, 200))
+  levels(pops)[1] <- "Median"
+  fit <- hybrid_lm(pops ~ condition, replicates = 1)
+  note <- function(reference) hybrid_effects(fit, by = "population", reference = reference)$note
+  expect_match(note("median"), "against the median change", all = FALSE)
+  expect_match(note("Median"), "against that of Median", all = FALSE)
+})
