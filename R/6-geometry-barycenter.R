@@ -26,6 +26,7 @@ hybrid_barycenter <- function(x, weights = NULL, ...,
   weights <- match_by_name(weights, names(study$x), "weights")
   weights <- check_weights(weights, length(study$x))
   info <- sample_info(study$x)
+  if (rlang::is_formula(by)) by <- toString(all.vars(by))
   found <- if (!is.null(by)) match_annotation(by, names(study$x), "by", info)
   groups <- as_groups(found$values %||% rep("barycenter", length(weights)))
   if (anyNA(groups)) {
@@ -33,6 +34,9 @@ hybrid_barycenter <- function(x, weights = NULL, ...,
   }
   members <- split(which(weights > 0), groups[weights > 0], drop = TRUE)
   if (length(members) == 0) fail("No sample with a group has a positive weight.")
+  if (length(members) < nlevels(groups)) {
+    inform("Left out, with all weights zero: {.val {setdiff(levels(groups), names(members))}}.")
+  }
   shares <- lapply(unname(members), function(own) proportions(weights[own]))
   centers <- barycenters(transform_study(study), members, new_runtime(threads, "Averaging"), shares)
   if (!is.null(by)) {

@@ -74,11 +74,13 @@ probability_labels <- function(probabilities) paste0(signif(100 * probabilities,
 
 # The quantile functions of a transform that keeps them, before any rescaling: a row for each
 # interval, and a column for each variable of each sample.
-quantile_cells <- function(x) {
+quantile_cells <- function(x, bits = 47) {
   widths <- diff(shape_of(x)$edges)
   centred <- joined_quantiles(values_of(x)[-1], shape_of(x)) / sqrt(widths)
   cells <- matrix(centred + rep(means_of(x), each = length(widths)), length(widths))
-  units <- rep_len(preparation_of(x)$spreads %||% 1, ncol(cells))
-  # Only rounding can make them decrease.
-  cpp_isotonic(cells, widths) * rep(units, each = length(widths))
+  cells <- cells * rep(preparation_of(x)$spreads %||% 1, each = length(widths))
+  # Splitting and joining leave rounding errors, which would part ties and move zeros.
+  sizes <- (abs(means_of(x)) + variable_spreads(x)) * (preparation_of(x)$spreads %||% 1)
+  unit <- rep(2^pmax(ceiling(log2(sizes)) - bits, -1000), each = length(widths))
+  cpp_isotonic(round(cells / unit) * unit, widths)
 }

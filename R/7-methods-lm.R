@@ -70,7 +70,8 @@
 #' @param weights `NULL`, or a weight for each sample, as in [lm()]: a numeric vector, the name of
 #'   an annotation, or a formula such as `~ 1 / variance`. Sums of squares, effects and fitted
 #'   distributions are then weighted. Standard errors stay robust, so survey weights work too. A
-#'   sample of zero or missing weight is left out, with a message.
+#'   sample of zero or missing weight is left out, with a message. Averages over other variables, in
+#'   contrasts and fits, are not weighted.
 #' @inheritParams hybrid_test
 #' @returns A `hybrid_lm` object, with `print()`, `plot()`, `autoplot()`, `predict()` and
 #'   [tidiers]. It is a list that holds the `table`, any `note`, and the samples' `transform`.
@@ -113,7 +114,7 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
   x <- with_group_columns(x, given_groupings(formula[-2], blocks, subject))
   study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
-  plan <- plan_model(study, formula[-2], data, blocks, subject, weights)
+  plan <- plan_model(study, formula[-2], data, blocks, subject, rlang::enquo(weights))
   study$x <- study$x[plan$known]
   plan$known <- rep(TRUE, length(study$x))
   placed <- place_evenly(fit_study(study, records = TRUE), model_comparisons(plan))

@@ -6,7 +6,7 @@
 plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weights = NULL) {
   check_several(study$x)
   check_model_size(length(study$x))
-  named <- grouping_names(list(blocks, subject, weights))
+  named <- c(grouping_names(list(blocks, subject)), all.vars(weights))
   annotations <- model_annotations(data, study, c(all.vars(formula), named))
   parts <- split_formula(formula)
   groupings <- as_groupings(blocks, subject, annotations, study, parts$random)
@@ -18,7 +18,7 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weig
   data <- with_groupings_as_groups(data, groupings, bare_names(parts$fixed))
   weights <- sample_weights(weights, annotations, study)
   complete <- is_complete(data) & !is.na(weights %||% 1)
-  what <- if (anyNA(weights)) "annotation or weight" else "annotation"
+  what <- if (anyNA(weights)) "annotation or positive weight" else "annotation"
   plan <- plan_units(names(study$x), groupings, complete, what)
   weights <- weights[plan$known]
   plan$scale <- if (length(unique(weights)) > 1) sqrt(weights / mean(weights))
@@ -31,15 +31,18 @@ plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weig
   c(plan, list(groupings = groupings, others = others))
 }
 
-# Each sample's weight, with NA for one that is missing or zero. NULL if none are `given`.
+# Each sample's weight, with NA for one that is missing or zero. NULL if none are `given`. That is a
+# quosure, in which annotations are found first, as in lm().
 sample_weights <- function(given, annotations, study) {
+  masked <- any(all.vars(given) %in% names(annotations$columns))
+  given <- rlang::eval_tidy(given, annotations$columns[nzchar(names(annotations$columns))])
   if (is.null(given)) {
     return(NULL)
   }
   values <- if (rlang::is_formula(given, lhs = FALSE)) {
     eval(given[[2]], formula_data(given, annotations, study), environment(given))
   } else {
-    check_not_in_rows(given, "weights", annotations)
+    if (masked) given else check_not_in_rows(given, "weights", annotations)
   }
   values <- match_annotation(values, names(study$x), "weights", annotations$columns)$values
   filled <- if (is.numeric(values)) replace(values, is.na(values), 0) else values

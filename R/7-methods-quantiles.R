@@ -27,7 +27,9 @@ quantile_measurer <- function(x, probabilities) {
   whole <- list(
     names = names[2:1], curve = match(names$variable, names$variable),
     values = by_sample(function(means, j) cell_quantiles(means, edges, probabilities)),
-    noise = by_sample(function(means, j) quantile_variances(means, edges, probabilities, n[j]))
+    noise = by_sample(function(means, j) {
+      quantile_variances(means, edges, probabilities, n[j], length(n))
+    })
   )
   function(even) {
     sizes <- pmax(round(n * even$sizes / observation_counts(x)), 1)
@@ -51,10 +53,18 @@ quantile_measurer <- function(x, probabilities) {
 }
 
 # The sampling variance of quantiles of `n` rows, from those one binomial error to either side.
-quantile_variances <- function(means, edges, probabilities, n) {
+# Within a tie that is zero, although one of so many `samples` might as well have had the nearest
+# other value.
+quantile_variances <- function(means, edges, probabilities, n, samples) {
   error <- if (is.na(n)) 0 else sqrt(probabilities * (1 - probabilities) / n)
   at <- function(side) cell_quantiles(means, edges, probabilities + side * error)
-  ((at(1) - at(-1)) / 2)^2
+  low <- at(-1)
+  variances <- ((at(1) - low) / 2)^2
+  for (k in which(variances == 0)) {
+    gaps <- abs(means[, col(low)[k]] - low[k])
+    variances[k] <- min(prefer(gaps, gaps > 0))^2 / samples
+  }
+  variances
 }
 
 # The average, over all subsets of `m` of a sample's `n` rows, of their quantiles of R's type 5. So

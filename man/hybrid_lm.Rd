@@ -66,7 +66,8 @@ them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
 \item{weights}{\code{NULL}, or a weight for each sample, as in \code{\link[=lm]{lm()}}: a numeric vector, the name of
 an annotation, or a formula such as \code{~ 1 / variance}. Sums of squares, effects and fitted
 distributions are then weighted. Standard errors stay robust, so survey weights work too. A
-sample of zero or missing weight is left out, with a message.}
+sample of zero or missing weight is left out, with a message. Averages over other variables, in
+contrasts and fits, are not weighted.}
 
 \item{type}{For \code{plot()}, \code{"shares"} draws each term's share of the variation. \code{"quantiles"}
 draws the \link[=quantile.hybrid_transform]{fitted quantiles} of a model with the quantile shape.}

@@ -141,7 +141,7 @@ test_that("weights give the sums of squares, effects and fits of weighted least 
   x <- lapply(rnorm(30, sheet$age), function(mean) cbind(x1 = rnorm(2000, mean)))
   means <- vapply(x, mean, 1)
   x <- hybrid_transform(x, "gaussian")
-  fit <- hybrid_lm(x ~ arm + age, sheet, weights = "w", replicates = 2999)
+  fit <- hybrid_lm(x ~ arm + age, sheet, weights = w, replicates = 2999)
   linear <- lm(means ~ arm + age, sheet, weights = w / mean(w))
   expect_equal(unname(model_column(fit, "sumsq", "location")), drop1(linear)$`Sum of Sq`[-1])
   total <- with(sheet, sum(w / mean(w) * (means - weighted.mean(means, w))^2))

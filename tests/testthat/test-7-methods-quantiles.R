@@ -98,3 +98,20 @@ test_that("a fitted quantile's interval is that of a robust linear model", {
   found <- quantile(fit, 0.5, data.frame(dose = 0.5))
   expect_equal(c(found$conf.low, found$conf.high), c(expected$CI_L[1], expected$CI_U[1]))
 })
+
+test_that("ties make no finding, from row counts or from rounding", {
+  set.seed(6)
+  arm <- gl(2, 20)
+  effects <- function(x, ...) {
+    fit <- hybrid_lm(as_samples(x) ~ arm, shape = "quantile", replicates = 1)
+    tidy(hybrid_effects(fit, by = "quantile", ...))
+  }
+  for (law in c(function(n) rpois(n, 1), function(n) rbinom(n, 1, 0.2) * rlnorm(n))) {
+    expect_gt(min(effects(lapply(c(30, 1000)[arm], law))$adj.p.value), 0.01)
+  }
+  zeros <- lapply(c(0, 4)[arm], function(size) c(rep(0, 80), rlnorm(20, size)))
+  expect_identical(effects(zeros, probs = c(0.1, 0.5))$p.value, c(1, 1))
+  expect_true(all(quantile(hybrid_transform(zeros, "quantile", rescale = TRUE), c(0, 0.5)) == 0))
+  shifted <- effects(lapply(0:1, `+`, rep(0:2, c(20, 60, 20)))[arm], probs = 0.5)
+  expect_equal(c(shifted$estimate, shifted$std.error), c(1, sqrt(2 / 20 / 40)))
+})
