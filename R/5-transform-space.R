@@ -111,7 +111,7 @@ place_prepared <- function(x, samples, runtime, draws = shape_draws(x$space, len
 # For a rider: the `triples` of the random parts that draw(rows, j) makes of each of the samples
 # `chosen`, with the `id` in the `bundle` of the sample that each comes from. NULL for none.
 place_parts <- function(samples, chosen, bundle, runtime, like, draw) {
-  drawn <- lapply(chosen, function(j) {
+  drawn <- lapply(unname(chosen), function(j) {
     with_own_seed(seed = bundle$seed[j], {
       parts <- draw(samples[[j]], j)
       list(parts = parts, draws = shape_draws(like$space, length(parts)))
