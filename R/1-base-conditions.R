@@ -103,8 +103,8 @@ listed <- function(words, most = 6, and = "and") {
 }
 
 # The `value` of some code, and what it `said` in warnings and messages, without their remedies.
-# Unless `muffled`, the user hears them too.
-overheard <- function(code, muffled = FALSE) {
+# Unless `muffled`, they reach the user too.
+with_notes <- function(code, muffled = FALSE) {
   said <- character()
   listen <- function(condition) {
     said <<- c(said, condition$headline)

@@ -63,9 +63,9 @@ best_pairs <- function(rows, worth_repeating = 8) {
 # falls by the same amount, and an outlier no longer sets the scale.
 reduced_costs <- function(costs) {
   points <- seq_len(nrow(costs))
-  toll <- vapply(points, function(i) min(costs[-i, i]) / 2, 1)
-  for (i in order(-toll)) toll[i] <- min(costs[-i, i] - toll[-i])
-  pmax(costs - outer(toll, toll, "+"), 0)
+  duals <- vapply(points, function(i) min(costs[-i, i]) / 2, 1)
+  for (i in order(-duals)) duals[i] <- min(costs[-i, i] - duals[-i])
+  pmax(costs - outer(duals, duals, "+"), 0)
 }
 
 # The least perfect matching, once the costs are rounded to `lemon_steps`.

@@ -116,10 +116,10 @@ shape_layout.shape_abundance <- function(shape, d) {
   list(block_layout(ncol(shape$places), abundance_factor * shape$unit, tie = sqrt(shape$weights)))
 }
 
-# On 13 real collections, factors from 1 to 100 and cushions from 0.03 to 0.3 told labels apart
-# about equally well. The cushion keeps an empty landmark's logarithm finite.
+# On 13 real collections, factors from 1 to 100 and pseudocounts from 0.03 to 0.3 told labels apart
+# about equally well. The pseudocount keeps an empty landmark's logarithm finite.
 abundance_factor <- 3
-cushion <- 0.1
+relative_pseudocount <- 0.1
 
 #' @export
 shape_features.shape_abundance <- function(shape, samples, moments, draws, runtime) {
@@ -133,7 +133,7 @@ share_features <- function(shares, shape) {
 }
 
 to_log_shares <- function(shares, shape) {
-  logs <- log(shares / shape$typical + cushion)
+  logs <- log(shares / shape$typical + relative_pseudocount)
   sqrt(shape$weights) * (logs - rep(colSums(shape$weights * logs), each = nrow(logs)))
 }
 
@@ -141,7 +141,7 @@ to_log_shares <- function(shares, shape) {
 from_log_shares <- function(features, shape) {
   logs <- as.matrix(features) / sqrt(shape$weights)
   padded <- shape$typical * exp(logs - rep(apply(logs, 2, max), each = nrow(logs)))
-  padding <- cushion * shape$typical
+  padding <- relative_pseudocount * shape$typical
   proportions(pmax(proportions(padded, 2) * (1 + sum(padding)) - padding, 0), 2)
 }
 
@@ -152,16 +152,16 @@ prior_samples <- 3
 least_share <- 1e-6
 
 #' @export
-shape_settle.shape_abundance <- function(shape, values, heard) {
+shape_settle.shape_abundance <- function(shape, values, included) {
   shares <- if (is.null(shape$typical)) values[[2]] else from_log_shares(values[[2]], shape)
-  shape$typical <- pmax(rowMeans(shares[, heard, drop = FALSE]), least_share)
-  logs <- log(shares[, heard, drop = FALSE] / shape$typical + cushion)
+  shape$typical <- pmax(rowMeans(shares[, included, drop = FALSE]), least_share)
+  logs <- log(shares[, included, drop = FALSE] / shape$typical + relative_pseudocount)
   learnt <- shape$typical * rowMeans((logs - rowMeans(logs))^2)
   learnt <- if (sum(learnt) > .Machine$double.eps) proportions(learnt) else 0
   fixed <- proportions(sqrt(shape$typical))
-  shape$weights <- proportions((length(heard) - 1) * learnt + prior_samples * fixed)
+  shape$weights <- proportions((length(included) - 1) * learnt + prior_samples * fixed)
   # Weights and landmarks follow the samples' own noise. Measured on 4 to 30 samples of one law.
-  shape$overfit <- 1 + 3 / max(length(heard), 3)
+  shape$overfit <- 1 + 3 / max(length(included), 3)
   list(shape = shape, values = list(values[[1]], to_log_shares(shares, shape)))
 }
 

@@ -19,7 +19,7 @@ shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
 # Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`.
 # One with `tangents` needs that many samples. If a shape
-# needs a fit, the `survey` has the `samples`, their `moments`, those that are `heard`, the `pool`
+# needs a fit, the `survey` has the `samples`, their `moments`, those `included`, the `pool`
 # with each row's `owner`, the share to `trim`, any `spreads` that rescaled the rows, and
 # pass(members, task, bundle, shared), which runs a task on some samples' rows, wherever they are.
 shape_fit <- function(shape, survey, variables, runtime) UseMethod("shape_fit")
@@ -35,14 +35,14 @@ shape_layout <- function(shape, d) UseMethod("shape_layout")
 # distance, and `roots` that the scale term compares in place of the covariances'.
 shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("shape_features")
 
-# What the shape learns from the features of the `heard` samples, once all have theirs. Returns
+# What the shape learns from the features of the `included` samples, once all have theirs. Returns
 # the `shape` and the `values`, of the roots and then its own blocks, as it now gives them. It may
 # be called again on those. If that makes the samples' noise larger than resampling shows, the
 # factor is its `overfit`.
-shape_settle <- function(shape, values, heard) UseMethod("shape_settle")
+shape_settle <- function(shape, values, included) UseMethod("shape_settle")
 
 #' @export
-shape_settle.hybrid_shape <- function(shape, values, heard) list(shape = shape, values = values)
+shape_settle.hybrid_shape <- function(shape, values, included) list(shape = shape, values = values)
 
 # Such `values` that were extrapolated, moved to the nearest that are those of a distribution.
 shape_repair <- function(shape, values) UseMethod("shape_repair")
@@ -111,7 +111,7 @@ common_root <- function(units, survey, d, runtime) {
   if (units == "standard") {
     return(diag(d))
   }
-  matrix(trimmed_root(take_bundle(survey$moments$root, survey$heard), survey$trim, runtime), d)
+  matrix(trimmed_root(take_bundle(survey$moments$root, survey$included), survey$trim, runtime), d)
 }
 
 fail_no_inverse <- function(shape, reason) {

@@ -8,24 +8,24 @@ landmark_pool <- function(survey) {
 
 total_variance <- function(rows, runtime) sum(sample_moments(list(rows), runtime)$root^2)
 
-# The heard samples, less the share to trim: those whose rows lie farthest from the middle.
+# The included samples, less the share to trim: those whose rows lie farthest from the middle.
 usual_samples <- function(survey) {
   if (survey$trim == 0) {
-    return(survey$heard)
+    return(survey$included)
   }
-  moments <- take_bundle(survey$moments[c("mean", "root")], survey$heard)
+  moments <- take_bundle(survey$moments[c("mean", "root")], survey$included)
   far <- colSums((moments$mean - row_medians(moments$mean))^2) + colSums(moments$root^2)
-  survey$heard[rank(-far, ties.method = "first") > trimmed_count(survey$trim, length(far))]
+  survey$included[rank(-far, ties.method = "first") > trimmed_count(survey$trim, length(far))]
 }
 
 # A saturated event would claim a landmark, and set the unit. Unlike a wild sample, such events
 # may be in every sample.
-without_far_rows <- function(pool, bulk = 0.95, reach = 10, enough = 201) {
+without_far_rows <- function(pool, bulk = 0.95, factor = 10, enough = 201) {
   middle <- row_medians(t(pool[thinned(nrow(pool), enough), , drop = FALSE]))
   squared <- colSums((t(pool) - middle)^2)
   # If nearly all rows are equal, the others are the measure.
   edge <- max(stats::quantile(squared, bulk), stats::median(squared[squared > 0]), na.rm = TRUE)
-  near <- squared <= reach^2 * edge
+  near <- squared <= factor^2 * edge
   if (all(near)) pool else pick_rows(pool, near)
 }
 

@@ -165,9 +165,9 @@ joined_quantiles <- function(values, shape) {
 }
 
 #' @export
-shape_settle.shape_quantiles <- function(shape, values, heard) {
+shape_settle.shape_quantiles <- function(shape, values, included) {
   features <- joined_quantiles(values, shape)
-  shares <- cbind(tabulate(heard, ncol(features)) / length(heard))
+  shares <- cbind(tabulate(included, ncol(features)) / length(included))
   average <- matrix(cpp_product(features, FALSE, shares, new_runtime(1)), length(shape$edges) - 1)
   # A constant variable has no direction.
   shape$reference <- t(t(average) / pmax(sqrt(colSums(average^2)), .Machine$double.xmin))

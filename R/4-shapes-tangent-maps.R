@@ -20,7 +20,7 @@ draw_atoms <- function(shape, survey, runtime) {
     rows[own, ] <- standardize(rows[own, , drop = FALSE], standard, j)
   }
   # Silverman's rule.
-  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n[survey$heard])))^(1 / (d + 4))
+  bandwidth <- (4 / ((d + 2) * sum(survey$moments$n[survey$included])))^(1 / (d + 4))
   rows + bandwidth * t(shape$root %*% matrix(stats::rnorm(length(rows)), d))
 }
 
@@ -106,16 +106,16 @@ passes_pretest <- function(shape, samples, standard, draws, runtime) {
 # Returns the marginal shape that is the `sorter`, and a column of `centers` under it and of
 # `atoms` for each group. A coarse `grid` is enough to sort by.
 fit_local_tangents <- function(shape, survey, variables, runtime, grid = 50, trace = 1e-6) {
-  heard <- survey$heard
-  check_k(shape$tangents, length(heard), "tangents")
+  included <- survey$included
+  check_k(shape$tangents, length(included), "tangents")
   sorter <- shape_fit(shape_marginal(shape$units, grid = grid), survey, variables, runtime)
-  moments <- take_bundle(survey$moments, heard)
-  features <- survey$pass(heard, sorting_features, moments, sorter)
+  moments <- take_bundle(survey$moments, included)
+  features <- survey$pass(included, sorting_features, moments, sorter)
   found <- run_kmeans(plain_blocks(features), shape$tangents, kmeans_options(), runtime)
   if (found$clusters < shape$tangents) {
     fail_too_few(shape$tangents, found$clusters, "differently shaped ", "tangents")
   }
-  atoms <- lapply(split(heard, found$cluster), function(members) {
+  atoms <- lapply(split(included, found$cluster), function(members) {
     images <- pooled_map(shape, survey, members, runtime)
     # On discrete data images coincide. A trace of each atom keeps them apart, in order.
     images + trace * (shape$atoms - images)

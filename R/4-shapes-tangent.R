@@ -194,7 +194,7 @@ shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
   shape$atoms <- unname(t(atoms))
   if (!is.null(shape$pretest)) {
     shape$default_map <- if (shape$estimator == "transport") {
-      pooled_map(shape, survey, survey$heard, runtime)
+      pooled_map(shape, survey, survey$included, runtime)
     } else {
       shape$atoms
     }

@@ -38,7 +38,7 @@ fit_to_survey <- function(survey, samples, study, preparation, runtime) {
   variables <- variables_of(first_rows(samples))
   records <- survey$moments
   if (study$rescale) {
-    preparation$spreads <- pooled_spreads(take_bundle(records, survey$heard), study$trim)
+    preparation$spreads <- pooled_spreads(take_bundle(records, survey$included), study$trim)
     remaining <- list(variables = variables, spreads = preparation$spreads)
     samples <- prepare_samples(samples, if (is_lazy(samples)) preparation else remaining)
     survey <- rescale_survey(survey, preparation$spreads, runtime)
@@ -95,9 +95,9 @@ place_samples <- function(like, samples, runtime, records = NULL, riders = list(
   list(x = x, found = found$riders)
 }
 
-# The transform once its shape has learnt from the features of the `heard` samples.
-settle <- function(x, heard = seq_len(length(x))) {
-  settled <- shape_settle(x$space$shape, values_of(x)[-1], heard)
+# The transform once its shape has learnt from the features of the `included` samples.
+settle <- function(x, included = seq_len(length(x))) {
+  settled <- shape_settle(x$space$shape, values_of(x)[-1], included)
   x$triples$values[-1] <- settled$values
   with_shape(x, settled$shape)
 }

@@ -1,23 +1,25 @@
 # The first pass over the samples: what a space is fitted to.
 
 # The survey of those samples that are its `members`, from the first `pass` over all: what
-# sized_pool() or even_pool() gave. It has their `moments`, the positions of those that are `heard`
+# sized_pool() or even_pool() gave. It has their `moments`, the positions of those `included`
 # in fitting the space, and a `pool` of their random rows, with each row's `owner`. Unless
-# `screened`, all are heard.
+# `screened`, all are included.
 survey_samples <- function(pass, samples, members, screened) {
   moments <- take_bundle(pass$moments[setdiff(names(pass$moments), c("sketch", "labels"))], members)
-  heard <- seq_along(members)
+  included <- seq_along(members)
   wild <- if (screened) wild_samples(moments)
   if (NROW(wild) > 0) {
-    heard <- sound_samples(wild, length(members))
+    included <- sound_samples(wild, length(members))
     culprits <- name_variables(wild, names(samples)[members], variables_of(first_rows(samples)))
-    warn_of_wild(culprits, left_out = length(heard) < length(members))
+    warn_of_wild(culprits, left_out = length(included) < length(members))
   }
-  drawn <- pass$draw(members[heard])
-  list(moments = moments, heard = heard, pool = drawn$pool, owner = match(drawn$owner, members))
+  drawn <- pass$draw(members[included])
+  list(
+    moments = moments, included = included, pool = drawn$pool, owner = match(drawn$owner, members)
+  )
 }
 
-# Reads the samples once. Returns their `moments`, and draw(heard), which gives a `pool` of about
+# Reads the samples once. Returns their `moments`, and draw(included), which gives a `pool` of about
 # `size` rows and each one's `owner`. Samples give rows in proportion to their sizes.
 sized_pool <- function(samples, size, runtime) {
   positions <- stats::runif(size)
@@ -28,8 +30,9 @@ sized_pool <- function(samples, size, runtime) {
   } else {
     sample_records(samples, runtime)
   }
-  list(moments = moments, draw = function(heard) {
-    owner <- heard[sample.int(length(heard), size, replace = TRUE, prob = moments$n[heard])]
+  list(moments = moments, draw = function(included) {
+    sizes <- moments$n[included]
+    owner <- included[sample.int(length(included), size, replace = TRUE, prob = sizes)]
     pool <- if (size > 0) matrix(0, size, nrow(moments$mean))
     for (j in unique(owner)) {
       own <- owner == j
@@ -52,13 +55,13 @@ even_pool <- function(samples, size, runtime) {
   } else {
     even_batch(samples, draws, runtime)
   }
-  list(moments = moments, draw = function(heard) {
-    rows <- t(matrix(moments$sketch[, heard], nrow(moments$mean)))
+  list(moments = moments, draw = function(included) {
+    rows <- t(matrix(moments$sketch[, included], nrow(moments$mean)))
     real <- which(!is.na(rows[, 1]))
     if (each == 1) real <- real[sort(sample.int(length(real), min(size, length(real))))]
-    labels <- if (!all(is.na(moments$levels))) factor(moments$labels[, heard])
+    labels <- if (!all(is.na(moments$levels))) factor(moments$labels[, included])
     pool <- pick_rows(with_row_labels(rows, labels), real)
-    list(owner = rep(heard, each = each)[real], pool = pool)
+    list(owner = rep(included, each = each)[real], pool = pool)
   })
 }
 

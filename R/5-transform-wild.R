@@ -4,11 +4,11 @@
 # twice as spread out as most samples. A row is far if it lies 20 times further beyond the bulk
 # than the farthest row of most samples does, so heavy tails that all share are not wild.
 wild_spread <- 2
-wild_reach <- 20
+wild_ratio <- 20
 
 # Each wild `sample`, with its worst `variable`.
 wild_samples <- function(moments) {
-  if (all(moments$farthest <= wild_reach * moments$bulk)) {
+  if (all(moments$farthest <= wild_ratio * moments$bulk)) {
     return(list2DF(list(sample = integer(), variable = integer())))
   }
   d <- nrow(moments$mean)
@@ -17,14 +17,14 @@ wild_samples <- function(moments) {
   # A variable that is mostly one value is judged on the scale of the others.
   typical[typical == 0] <- max(typical)
   bulk <- pmax(moments$bulk, typical)
-  reach <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
+  outlying <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
   # However many samples touch the instrument's ceiling, the others are the standard.
   at_ceiling <- abs(moments$extreme) == apply(abs(moments$extreme), 1, max)
   at_ceiling[rowSums(!at_ceiling) == 0, ] <- FALSE
   usual <- function(values) row_medians(replace(values, at_ceiling, NA))
-  # The bulk reaches about two standard deviations.
+  # The bulk extends to about two standard deviations.
   wide <- spreads > wild_spread * pmax(bulk / 2, usual(spreads))
-  worst_variables(reach * wide / usual(reach), wild_reach)
+  worst_variables(outlying * wide / usual(outlying), wild_ratio)
 }
 
 # The positions of the samples that have a say in what all share.

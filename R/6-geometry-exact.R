@@ -57,10 +57,10 @@ may_move_far <- function(samples, distances, p, mass_rounding = 1e-13) {
 }
 
 # Precision is also lost between samples that are almost equal, but there it is not missed. A row
-# is `far` at so many times the reach of the bulk.
+# is `far` at so many times the extent of the bulk.
 warn_of_far_rows <- function(samples, runtime, far = 1000) {
-  reach <- cpp_records(samples, runtime)
-  culprits <- names(samples)[apply(reach$farthest, 2, max) > far * apply(reach$bulk, 2, max)]
+  records <- cpp_records(samples, runtime)
+  culprits <- names(samples)[apply(records$farthest, 2, max) > far * apply(records$bulk, 2, max)]
   if (length(culprits) > 0) {
     warn(c(
       "Precision is lost: some rows of {.val {first_few(culprits)}} lie far from the rest.",

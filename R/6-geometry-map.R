@@ -64,9 +64,9 @@ map_without <- function(x, aside) {
     return(map_samples(x))
   }
   map <- map_samples(x[!aside])
-  reach <- 1.4 * max(abs(map$points))
+  half_width <- 1.4 * max(abs(map$points))
   points <- map$place(x)
-  excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / reach
+  excess <- pmax(abs(points[, 1]), 4 / 3 * abs(points[, 2])) / half_width
   excess[!aside | !is.finite(excess)] <- 1
   map$true_points <- points
   map$points <- points / pmax(excess, 1)

@@ -110,10 +110,10 @@ contrast_weights <- function(specification, contrasts, members, rounding = 1e-7)
 }
 
 # From the squared residuals, with a column for each response: what `chance` makes of a sum of
-# squares in which each sample has some `reach`, and the degrees of `freedom` of that estimate.
+# squares in which each sample has some `leverage`, and the degrees of `freedom` of that estimate.
 # Samples may differ in their variance. For one factor, this is Brown and Forsythe's estimate, with
 # Satterthwaite's freedom. A sample that is fitted exactly borrows the others' variance.
-chance_variation <- function(squares, design, reach, runtime, rounding = 1e-8) {
+chance_variation <- function(squares, design, leverage, runtime, rounding = 1e-8) {
   lone <- design$room < rounding
   room <- replace(design$room, lone, 1)
   variances <- squares / room
@@ -121,10 +121,10 @@ chance_variation <- function(squares, design, reach, runtime, rounding = 1e-8) {
   along <- cpp_product(design$basis, TRUE, variances, runtime)
   smooth <- cpp_product(design$basis, FALSE, along, runtime) +
     rep(colMeans(variances), each = length(room))
-  terms <- reach * pmax(smooth, 0)
+  terms <- leverage * pmax(smooth, 0)
   freedom <- 1 / colSums((terms / rep(colSums(terms), each = length(room)))^2 / room)
   freedom <- pmin(pmax(freedom, 1, na.rm = TRUE), design$residual_df)
-  list(chance = colSums(reach * variances), freedom = freedom)
+  list(chance = colSums(leverage * variances), freedom = freedom)
 }
 
 # For each test, the sums of squares that the term `explained` and that are `residual`, and the

@@ -4,14 +4,14 @@
 # the plans of the `annotations`, and all their `comparisons`, whose `owners` count the model as 0.
 plan_findings <- function(study, request) {
   model <- if (!is.null(request$formula)) {
-    heard <- overheard(
+    noted <- with_notes(
       plan_model(study, request$formula, request$data, request$blocks, request$subject)
     )
-    c(heard$value, list(said = heard$said))
+    c(noted$value, list(said = noted$said))
   }
   groupings <- model$groupings %||%
     as_groupings(NULL, request$subject, model_annotations(NULL, study, NULL), study)
-  typed <- overheard(typed_info(study$x, groupings), muffled = TRUE)
+  typed <- with_notes(typed_info(study$x, groupings), muffled = TRUE)
   annotations <- plan_annotations(study, typed, groupings$subjects$groups)
   comparisons <- c(
     list(if (!is.null(model)) model_comparisons(model)),
@@ -42,7 +42,7 @@ typed_info <- function(x, groupings) {
 }
 
 # The `plans` of those annotations that can be tested, and `notes`. What was `typed` is
-# typed_info(), overheard.
+# typed_info(), with its notes.
 plan_annotations <- function(study, typed, subjects, most = 30) {
   if (length(study$x) > limits$model) {
     return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
@@ -94,7 +94,7 @@ plan_annotation <- function(term, name, study, subjects) {
   testable <- length(unique(term$values[known])) > 1 && length(unique(subjects[known])) > 1
   data$.subject <- if (testable && !tells_apart) subjects
   subject <- if (!is.null(data$.subject)) ".subject"
-  plan <- overheard(plan_model(study, ~.annotation, data, subject = subject), muffled = TRUE)$value
+  plan <- with_notes(plan_model(study, ~.annotation, data, subject = subject), muffled = TRUE)$value
   plan$others[c(name, names(data))] <- NULL
   utils::modifyList(plan, list(labels = name, form = term$form, note = NULL))
 }
@@ -113,16 +113,16 @@ model_fitter <- function(placed, owners, replicates, runtime) {
 
 # The `fit`, each term's `effects`, and `notes`.
 find_model <- function(plan, fitter) {
-  heard <- overheard({
+  noted <- with_notes({
     fit <- fitter(plan, 0)
     kinds <- c("variable", finer_kinds(fit$transform))
     terms <- rep(plan$labels, each = length(kinds))
     list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
   })
-  fit <- heard$value$fit
-  effects <- heard$value$effects
+  fit <- noted$value$fit
+  effects <- noted$value$effects
   failed <- vapply(effects, is.character, TRUE)
-  notes <- c(plan$said, heard$said, fit$note, lapply(effects[!failed], `[[`, "note"))
+  notes <- c(plan$said, noted$said, fit$note, lapply(effects[!failed], `[[`, "note"))
   list(fit = fit, effects = effects[!failed], notes = unlist(c(notes, effects[failed])))
 }
 
@@ -148,7 +148,7 @@ find_annotations <- function(annotations, fitter, names) {
   if (is.null(plans)) {
     return(annotations)
   }
-  fits <- overheard(Map(fitter, plans, seq_along(plans)), muffled = TRUE)$value
+  fits <- with_notes(Map(fitter, plans, seq_along(plans)), muffled = TRUE)$value
   table <- do.call(rbind, Map(fits, plans, f = function(fit, plan) {
     samples <- sum(plan$known)
     data.frame(

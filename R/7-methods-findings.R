@@ -57,13 +57,13 @@ find_distances <- function(x, most) {
 find_clusters <- function(x, k, runtime, most = 8) {
   search <- repeated_searcher(x, runtime)
   options <- kmeans_options()
-  heard <- overheard({
+  noted <- with_notes({
     elbow <- fit_elbow(x, seq_len(min(most, length(x) - 1)), options, runtime, FALSE, search)
     k <- k %||% if (!is_like_cloud(elbow)) elbow$best_k
     fit <- if (isTRUE(k > 1)) fit_kmeans(x, k, options, runtime, search = search)
     list(elbow = elbow, fit = fit)
   })
-  found <- c(heard$value, list(notes = heard$said))
+  found <- c(noted$value, list(notes = noted$said))
   if (!is.null(found$fit)) {
     found$stability <- subset_stability(found$fit, runtime)
     found$silhouette <- c(silhouette_widths(x, cbind(found$fit$cluster), runtime))

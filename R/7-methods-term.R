@@ -48,7 +48,7 @@ test_design <- function(grams, design, x, replicates, runtime) {
 # those of the residuals from the reduced model.
 permuted_fits <- function(grams, design, replicates, runtime) {
   stratum <- design$exchangeable %||% stratum_of(design$members)
-  reach <- rowSums(tested_basis(design)^2)
+  leverage <- rowSums(tested_basis(design)^2)
   quiet <- without_progress(runtime)
   # With weights, permuted residuals are no longer centred.
   intercepts <- if (any(scale_of(design$members) != 1)) {
@@ -60,7 +60,7 @@ permuted_fits <- function(grams, design, replicates, runtime) {
     fits <- lapply(grams, cpp_permuted_fits, basis, design$df, orders, quiet)
     fits <- c(list(all = Reduce(function(a, b) Map(`+`, a, b), fits)), fits)
     fits <- lapply(fits, function(fit) {
-      c(fit["explained"], chance_variation(pmax(fit$residuals, 0), design, reach, quiet))
+      c(fit["explained"], chance_variation(pmax(fit$residuals, 0), design, leverage, quiet))
     })
     do.call(Map, c(f = rbind, fits))
   })

@@ -52,7 +52,7 @@ shape_for_rows.hybrid_shape <- function(shape, x, samples, rows, runtime) {
 #' @export
 shape_for_rows.shape_abundance <- function(shape, x, samples, rows, runtime) {
   pooled <- place_prepared(x, c(list(rows$raw), samples), runtime)
-  list(x = settle(pooled, heard = 1)[-1], rows = rows$raw)
+  list(x = settle(pooled, included = 1)[-1], rows = rows$raw)
 }
 
 # No linear map gives a flat sample the common covariance, so it borrows the others' rows.

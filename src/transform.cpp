@@ -5,7 +5,7 @@
 #include "convert.h"
 #include "core/algebra/linear_algebra.h"
 #include "core/geometry/aligner.h"
-#include "core/samples/reach.h"
+#include "core/samples/extent.h"
 #include "core/samples/serial.h"
 
 using namespace hybridwass;
@@ -21,36 +21,36 @@ Rcpp::List cpp_moments(const Rcpp::List& samples, const Rcpp::List& settings) {
   return moments.list();
 }
 
-// The same with each sample's reach and serial inflation, found while its rows
+// The same with each sample's extent and serial inflation, found while its rows
 // are in the cache.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_records(const Rcpp::List& samples, const Rcpp::List& settings) {
   const auto views = view_samples(samples);
   const Index dim = views[0].rows.cols();
   const MomentColumns moments(dim, size_of(views));
-  const std::pair<const char*, Vector Reach::*> parts[] = {
-      {"bulk", &Reach::bulk},
-      {"farthest", &Reach::farthest},
-      {"extreme", &Reach::extreme},
-      {"lowest", &Reach::lowest},
-      {"highest", &Reach::highest}};
-  std::vector<Columns> reaches;
-  while (reaches.size() < std::size(parts)) {
-    reaches.emplace_back(dim, size_of(views));
+  const std::pair<const char*, Vector Extent::*> parts[] = {
+      {"bulk", &Extent::bulk},
+      {"farthest", &Extent::farthest},
+      {"extreme", &Extent::extreme},
+      {"lowest", &Extent::lowest},
+      {"highest", &Extent::highest}};
+  std::vector<Columns> extents;
+  while (extents.size() < std::size(parts)) {
+    extents.emplace_back(dim, size_of(views));
   }
   std::vector<double> inflation(views.size());
   Runtime runtime = to_runtime(settings);
   runtime.for_each(size_of(views), [&](Index j) {
     moments.set(j, sample_moments(views[j], runtime));
-    const Reach reach = reach_of(views[j].rows);
-    for (Index p = 0; p < size_of(reaches); ++p) {
-      reaches[p].set(j, reach.*parts[p].second);
+    const Extent extent = extent_of(views[j].rows);
+    for (Index p = 0; p < size_of(extents); ++p) {
+      extents[p].set(j, extent.*parts[p].second);
     }
     inflation[j] = serial_inflation(views[j].rows);
   });
   Rcpp::List found = moments.list();
-  for (Index p = 0; p < size_of(reaches); ++p) {
-    found[parts[p].first] = reaches[p].matrix();
+  for (Index p = 0; p < size_of(extents); ++p) {
+    found[parts[p].first] = extents[p].matrix();
   }
   found["inflation"] = inflation;
   return found;

@@ -7,10 +7,10 @@ ours <- function(shape) {
 }
 
 # The symmetrized Kullback-Leibler divergence, from each row's distance to its kth neighbour in
-# either sample (Wang, Kulkarni and Verdu, 2009). A speck of noise parts equal rows.
+# either sample (Wang, Kulkarni and Verdu, 2009). A little jitter separates ties.
 neighbour_divergence <- function(x, k = 5) {
-  speck <- 1e-3 * sd(x[[1]])
-  x <- lapply(x, function(rows) rows + rnorm(length(rows), sd = speck))
+  jitter_sd <- 1e-3 * sd(x[[1]])
+  x <- lapply(x, function(rows) rows + rnorm(length(rows), sd = jitter_sd))
   n <- vapply(x, nrow, 1)
   k <- min(k, n - 1)
   all <- do.call(rbind, x)

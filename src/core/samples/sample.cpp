@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/algebra/linear_algebra.h"
-#include "core/samples/reach.h"
+#include "core/samples/extent.h"
 
 namespace hybridwass {
 
@@ -151,7 +151,7 @@ std::vector<QuantileFunction> project(const std::vector<Sample>& samples,
                                       const Vector& direction,
                                       Runtime& runtime) {
   // Only sums of several variables lose digits far from the origin.
-  Vector origin = reach_of(samples[0].rows).median;
+  Vector origin = extent_of(samples[0].rows).median;
   if (origin.size() == 1) origin.setZero();
   std::vector<QuantileFunction> quantiles(samples.size());
   runtime.parallel_for(size_of(samples), [&](Index i) {

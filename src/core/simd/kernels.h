@@ -107,11 +107,11 @@ struct Product {
 };
 
 // A tile holds this many rows, one coordinate or landmark after another.
-constexpr Index kTileRows = 3 * kMaxLanes;
+constexpr Index kAtomTileRows = 3 * kMaxLanes;
 
-// A rack holds this many atoms, one coordinate after another. An atom's slot is
-// its place in its rack.
-constexpr Index kRack = 8 * kMaxLanes;
+// A tile holds this many atoms, one coordinate after another. An atom's slot is
+// its place in its tile.
+constexpr Index kAtomTile = 8 * kMaxLanes;
 
 struct Kernels {
   const char* name;
@@ -137,13 +137,13 @@ struct Kernels {
                       const double* home, const CoordinateList& targets,
                       const Moves& moves);
 
-  // Writes price - <row, atom> for the atoms of some racks, and the `least` in
+  // Writes price - <row, atom> for the atoms of some tiles, and the `least` in
   // each slot. Returns the `rank`th smallest of those.
-  double (*price_racks)(Span<double> row, const CoordinateList& racks,
+  double (*price_tiles)(Span<double> row, const CoordinateList& tiles,
                         const double* prices, double* out, double* least,
                         Index rank);
 
-  // Lists the places of the values, whole racks of them, that are at most
+  // Lists the places of the values, whole tiles of them, that are at most
   // `limit`. Returns how many are.
   Index (*find_at_most)(Span<double> values, double limit, Index* found);
 

@@ -19,7 +19,7 @@ namespace {
 constexpr Kernels kernel_table(const char* name) {
   return {name,          relax,
           choose_atoms,  screen_atoms,
-          lower_moves,   price_racks,
+          lower_moves,   price_tiles,
           find_at_most,  add_squared_distances,
           take_roots,    sum_distances,
           add_offset,    tile_distances,

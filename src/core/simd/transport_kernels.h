@@ -113,15 +113,15 @@ HYBRIDWASS_TARGET inline void lower_moves(const PointList& rows,
 }
 
 // Counting takes more steps than sorting would, but has no branch.
-HYBRIDWASS_TARGET inline double ranked_in_rack(const double* values,
+HYBRIDWASS_TARGET inline double ranked_in_tile(const double* values,
                                                Index rank) {
   constexpr Index kAtOnce = 4;
   const Lanes zero = broadcast(0);
   const Lanes one = broadcast(1);
   Lanes ranked = broadcast(kInfinity);
-  for (Index first = 0; first < kRack; first += kAtOnce * kLanes) {
+  for (Index first = 0; first < kAtomTile; first += kAtOnce * kLanes) {
     Lanes counts[kAtOnce] = {};
-    for (Index other = 0; other < kRack; ++other) {
+    for (Index other = 0; other < kAtomTile; ++other) {
       HYBRIDWASS_UNROLL
       for (Index i = 0; i < kAtOnce; ++i) {
         counts[i] +=
@@ -136,15 +136,15 @@ HYBRIDWASS_TARGET inline double ranked_in_rack(const double* values,
   return lowest(ranked);
 }
 
-HYBRIDWASS_TARGET inline double price_racks(Span<double> row,
-                                            const CoordinateList& racks,
+HYBRIDWASS_TARGET inline double price_tiles(Span<double> row,
+                                            const CoordinateList& tiles,
                                             const double* prices, double* out,
                                             double* least, Index rank) {
-  constexpr Index kAtOnce = kRack / kMaxLanes;
-  for (Index slot = 0; slot < kRack; ++slot) least[slot] = kInfinity;
-  for (Index first = 0; first < racks.size; first += kAtOnce * kLanes) {
-    const Index slot = first % kRack;
-    const double* atoms = racks.data + (first - slot) * row.size() + slot;
+  constexpr Index kAtOnce = kAtomTile / kMaxLanes;
+  for (Index slot = 0; slot < kAtomTile; ++slot) least[slot] = kInfinity;
+  for (Index first = 0; first < tiles.size; first += kAtOnce * kLanes) {
+    const Index slot = first % kAtomTile;
+    const double* atoms = tiles.data + (first - slot) * row.size() + slot;
     Lanes priced[kAtOnce];
     HYBRIDWASS_UNROLL
     for (Index i = 0; i < kAtOnce; ++i)
@@ -153,7 +153,7 @@ HYBRIDWASS_TARGET inline double price_racks(Span<double> row,
       HYBRIDWASS_UNROLL
       for (Index i = 0; i < kAtOnce; ++i)
         priced[i] -= x * load(atoms + i * kLanes);
-      atoms += kRack;
+      atoms += kAtomTile;
     }
     HYBRIDWASS_UNROLL
     for (Index i = 0; i < kAtOnce; ++i) {
@@ -162,17 +162,17 @@ HYBRIDWASS_TARGET inline double price_racks(Span<double> row,
       store(lowest_yet, min(load(lowest_yet), priced[i]));
     }
   }
-  return ranked_in_rack(least, rank);
+  return ranked_in_tile(least, rank);
 }
 
 HYBRIDWASS_TARGET inline Index find_at_most(Span<double> values, double limit,
                                             Index* found) {
   const Lanes limits = broadcast(limit);
   Index count = 0;
-  for (Index first = 0; first < values.size(); first += kRack) {
+  for (Index first = 0; first < values.size(); first += kAtomTile) {
     std::uint64_t bits = 0;
     HYBRIDWASS_UNROLL
-    for (Index slot = 0; slot < kRack; slot += kLanes) {
+    for (Index slot = 0; slot < kAtomTile; slot += kLanes) {
       const std::uint64_t some =
           bits_at_most(load(&values[first + slot]), limits);
       bits |= some << static_cast<unsigned>(slot);

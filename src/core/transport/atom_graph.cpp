@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/transport/edge_penalty.h"
 #include "core/transport/path_search.h"
-#include "core/transport/toll.h"
 
 namespace hybridwass {
 namespace {
@@ -44,7 +44,7 @@ class AtomGraph {
         fresh_cost_(padded(atoms_)),
         fresh_row_(padded(atoms_)),
         search_(atoms_, runtime.kernels()),
-        toll_(count_points(plan), total_mass(capacity)) {
+        penalty_(count_points(plan), total_mass(capacity)) {
     for (Index a = 0; a < atoms_; ++a) {
       if (a % 16 == 0) runtime.checkpoint();
       excess_[a] = total_mass(plan[a].mass) + reserve.mass(a) - capacity[a];
@@ -70,7 +70,7 @@ class AtomGraph {
     }
     excess_[source] -= amount;
     excess_[sink] += amount;
-    if (toll_.is_due(amount)) toll_.raise(prices_);
+    if (penalty_.is_due(amount)) penalty_.raise(prices_);
   }
 
  private:
@@ -85,7 +85,7 @@ class AtomGraph {
     while (excess_[nearest.index] >= 0) {
       const Index atom = nearest.index;
       search_.settle(nearest);
-      const double offset = nearest.value - prices_[atom] + toll_.value();
+      const double offset = nearest.value - prices_[atom] + penalty_.value();
       nearest = search_.relax(edges(atom).cost, offset, atom);
     }
     search_.raise_prices(nearest.value, prices_);
@@ -193,7 +193,7 @@ class AtomGraph {
   Buffer fresh_cost_;
   Buffer fresh_row_;
   PathSearch search_;
-  Toll toll_;
+  EdgePenalty penalty_;
   std::vector<Hop> path_;
 };
 

@@ -46,11 +46,11 @@ class PathSearch {
     return static_cast<Index>(previous_[node]);
   }
 
-  // Makes the shortest path to a node at distance `reach` free of cost, while
+  // Makes the shortest path to a node at that `distance` free of cost, while
   // no edge's priced cost falls below zero.
-  void raise_prices(double reach, std::vector<double>& prices) const {
+  void raise_prices(double distance, std::vector<double>& prices) const {
     for (const Minimum& node : settled_) {
-      prices[node.index] += reach - node.value;
+      prices[node.index] += distance - node.value;
     }
   }
 

@@ -21,15 +21,15 @@ Reserve::Reserve(std::vector<Choice>& choices, const Masses& mass,
     }
     Pile& pile = piles_[choices[i].atom];
     pile.mass += mass[i];
-    pile.reach += choices[i].margin;
+    pile.limit += choices[i].margin;
     ++counts[choices[i].atom];
   }
   for (Index a = 0; a < size_of(piles_); ++a) {
     Pile& pile = piles_[a];
-    pile.reach = counts[a] <= kFirstRelease
+    pile.limit = counts[a] <= kFirstRelease
                      ? kInfinity
-                     : pile.reach / counts[a] * kFirstRelease / counts[a];
-    pile.depth = kListedReleases * pile.reach;
+                     : pile.limit / counts[a] * kFirstRelease / counts[a];
+    pile.depth = kListedReleases * pile.limit;
     pile.rows.reserve(static_cast<Index>(
         std::min(counts[a], kListedReleases * kFirstRelease)));
   }
@@ -55,15 +55,15 @@ void Reserve::list_rows() {
 
 void Reserve::release(Index atom, Shipments& to) {
   Pile& pile = piles_[atom];
-  if (holds_any(atom)) pile.reach = 3 * std::max(pile.reach, pile.floor);
-  if (pile.reach >= pile.unlisted_floor && pile.unlisted_floor < kInfinity) {
+  if (holds_any(atom)) pile.limit = 3 * std::max(pile.limit, pile.floor);
+  if (pile.limit >= pile.unlisted_floor && pile.unlisted_floor < kInfinity) {
     for (Pile& each : piles_) each.depth = kInfinity;
     list_rows();
   }
   pile.floor = pile.unlisted_floor;
   for (Index i = size_of(pile.rows) - 1; i >= 0; --i) {
     const auto [row, margin] = pile.rows[i];
-    if (margin > pile.reach) {
+    if (margin > pile.limit) {
       pile.floor = std::min(pile.floor, margin);
       continue;
     }

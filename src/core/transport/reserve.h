@@ -43,7 +43,7 @@ class Reserve {
     std::vector<Row> rows;
     Mass mass = 0;
     double floor = kInfinity;  // the least margin
-    double reach = 0;          // up to which the next release goes
+    double limit = 0;          // up to which the next release goes
     double depth = 0;          // up to which rows are listed
     double unlisted_floor = kInfinity;
   };

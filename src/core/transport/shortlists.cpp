@@ -12,8 +12,8 @@ Shortlists::Shortlists(const Cloud& rows, const Cloud& atoms,
     : rows_(rows),
       kernels_(kernels),
       atoms_(atoms.size()),
-      prices_((atoms_ + kRack - 1) / kRack * kRack, kInfinity),
-      racks_(prices_.size() * atoms.dim),
+      prices_((atoms_ + kAtomTile - 1) / kAtomTile * kAtomTile, kInfinity),
+      tiles_(prices_.size() * atoms.dim),
       priced_(prices_.size()),
       found_(prices_.size()),
       offers_(rows.size() * kLongest),
@@ -21,16 +21,18 @@ Shortlists::Shortlists(const Cloud& rows, const Cloud& atoms,
       floors_(rows.size(), -kInfinity) {
   std::copy(prices.begin(), prices.end(), prices_.begin());
   for (Index a = 0; a < atoms_; ++a) {
-    double* slot = &racks_[a / kRack * kRack * atoms.dim + a % kRack];
-    for (Index k = 0; k < atoms.dim; ++k) slot[k * kRack] = atoms.point(a)[k];
+    double* slot =
+        &tiles_[a / kAtomTile * kAtomTile * atoms.dim + a % kAtomTile];
+    for (Index k = 0; k < atoms.dim; ++k)
+      slot[k * kAtomTile] = atoms.point(a)[k];
   }
 }
 
 // So many slots have an atom under the floor, and most have only that one.
 double Shortlists::renew(Index row) {
-  std::array<double, kRack> least{};
-  double floor = kernels_.price_racks(
-      {rows_.point(row), rows_.dim}, {racks_.data(), size_of(prices_)},
+  std::array<double, kAtomTile> least{};
+  double floor = kernels_.price_tiles(
+      {rows_.point(row), rows_.dim}, {tiles_.data(), size_of(prices_)},
       prices_.data(), priced_.data(), least.data(), kUsual);
   Index count = kernels_.find_at_most(
       {priced_.data(), size_of(priced_)},

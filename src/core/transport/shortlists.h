@@ -47,7 +47,7 @@ class Shortlists {
   const Kernels& kernels_;
   Index atoms_;
   Buffer prices_;
-  Buffer racks_;
+  Buffer tiles_;
   Buffer priced_;
   Indices found_;
   std::vector<Offer> offers_;

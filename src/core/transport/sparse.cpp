@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "core/transport/edge_penalty.h"
 #include "core/transport/shortlists.h"
-#include "core/transport/toll.h"
 
 namespace hybridwass {
 namespace {
@@ -16,12 +16,12 @@ class SparseTransport {
                   const std::vector<double>& prices, Runtime& runtime)
       : runtime_(runtime),
         lists_(rows, atoms, prices, runtime.kernels()),
-        toll_(rows.size() + atoms.size(), total_mass(rows.mass)),
+        penalty_(rows.size() + atoms.size(), total_mass(rows.mass)),
         left_(rows.mass),
         room_(atoms.mass),
         held_(atoms.size()),
         visits_(rows.size()),
-        reached_(atoms.size()) {}
+        labels_(atoms.size()) {}
 
   // Places the row's mass, or as much as is found room for within `patience`
   // full atoms of it.
@@ -31,7 +31,7 @@ class SparseTransport {
         lists_.raise_price(full.index, sink_.value - full.value);
       }
       const Mass amount = carry(row);
-      if (toll_.is_due(amount)) toll_.raise(lists_.prices());
+      if (penalty_.is_due(amount)) penalty_.raise(lists_.prices());
     }
   }
 
@@ -63,7 +63,7 @@ class SparseTransport {
     Index atom = kNone;
     double offset = 0;  // the distance, less the row's least priced cost
   };
-  struct Reach {
+  struct Label {
     Index search = 0;
     double distance = 0;
     Index row = kNone;
@@ -95,7 +95,7 @@ class SparseTransport {
       queue_.pop_back();
       if (next.index < 0) {
         look_beyond(~next.index, next.value);
-      } else if (next.value == reached_[next.index].distance) {
+      } else if (next.value == labels_[next.index].distance) {
         settle(next);
       }
     }
@@ -107,8 +107,9 @@ class SparseTransport {
 
   void settle(const Minimum& atom) {
     settled_.push_back(atom);
-    reached_[atom.index].distance = -kInfinity;
-    const double offset = atom.value - lists_.price(atom.index) + toll_.value();
+    labels_[atom.index].distance = -kInfinity;
+    const double offset =
+        atom.value - lists_.price(atom.index) + penalty_.value();
     for (const Holding& held : held_[atom.index]) {
       if (visits_[held.row].search == search_) continue;
       visits_[held.row] = {search_, atom.index, offset - held.cost};
@@ -120,9 +121,9 @@ class SparseTransport {
     const double distance =
         visits_[row].offset + offer.cost + lists_.price(offer.atom);
     if (!(distance < sink_.value)) return;
-    Reach& reach = reached_[offer.atom];
-    if (reach.search == search_ && distance >= reach.distance) return;
-    reach = {search_, distance, row, offer.cost};
+    Label& label = labels_[offer.atom];
+    if (label.search == search_ && distance >= label.distance) return;
+    label = {search_, distance, row, offer.cost};
     if (room_[offer.atom] > 0) {
       sink_ = {distance, offer.atom};
     } else {
@@ -156,15 +157,15 @@ class SparseTransport {
   // Moves all that the path can carry, and returns how much that is.
   Mass carry(Index source) {
     Mass amount = std::min(left_[source], room_[sink_.index]);
-    for (Index row = reached_[sink_.index].row; row != source;
-         row = reached_[visits_[row].atom].row) {
+    for (Index row = labels_[sink_.index].row; row != source;
+         row = labels_[visits_[row].atom].row) {
       amount = std::min(amount, holding(visits_[row].atom, row)->mass);
     }
     for (Index atom = sink_.index; atom != kNone;) {
-      const Reach& reach = reached_[atom];
-      add(atom, {reach.row, amount, reach.cost});
-      atom = visits_[reach.row].atom;
-      if (atom != kNone) add(atom, {reach.row, -amount, 0});
+      const Label& label = labels_[atom];
+      add(atom, {label.row, amount, label.cost});
+      atom = visits_[label.row].atom;
+      if (atom != kNone) add(atom, {label.row, -amount, 0});
     }
     left_[source] -= amount;
     room_[sink_.index] -= amount;
@@ -183,7 +184,7 @@ class SparseTransport {
 
   Runtime& runtime_;
   Shortlists lists_;
-  Toll toll_;
+  EdgePenalty penalty_;
   Masses left_;
   Masses room_;
   std::vector<std::vector<Holding>> held_;
@@ -191,7 +192,7 @@ class SparseTransport {
   Index steps_ = 0;
   Index renewals_ = 0;
   std::vector<Visit> visits_;
-  std::vector<Reach> reached_;
+  std::vector<Label> labels_;
   std::vector<Minimum> queue_;
   std::vector<Minimum> settled_;
   Minimum sink_{kInfinity, kNone};

@@ -8,7 +8,7 @@ namespace hybridwass {
 
 // Each has an entry for each variable. The first two are estimates from a few
 // hundred rows.
-struct Reach {
+struct Extent {
   Vector median;
   Vector bulk;      // how far from it all but the farthest 2% of rows lie
   Vector farthest;  // how far from it all rows lie
@@ -17,7 +17,7 @@ struct Reach {
   Vector highest;
 };
 
-Reach reach_of(const MatrixView& rows);
+Extent extent_of(const MatrixView& rows);
 
 // The share of the mass at one end of a variable's range, and that at the next
 // value, which is zero if the variable is constant.

@@ -1,4 +1,4 @@
-#include "core/samples/reach.h"
+#include "core/samples/extent.h"
 
 #include <algorithm>
 #include <cmath>
@@ -56,36 +56,36 @@ std::pair<double, double> range_of(const MatrixView& rows, Index k) {
 
 }  // namespace
 
-Reach reach_of(const MatrixView& rows) {
+Extent extent_of(const MatrixView& rows) {
   // Enough to place the bulk's edge, and few enough to cost next to nothing.
   constexpr Index kMostRows = 201;
   constexpr Index kRowsPerStray = 50;
   const Index count = std::min(rows.rows(), kMostRows);
   const Index strays = std::min(1 + count / kRowsPerStray, count - 1);
   const Vector blank = Vector::Zero(rows.cols());
-  Reach reach{blank, blank, blank, blank, blank, blank};
+  Extent extent{blank, blank, blank, blank, blank, blank};
   std::vector<double> values(count);
   Indices picked(count);
   for (Index i = 0; i < count; ++i) picked[i] = i * rows.rows() / count;
   for (Index k = 0; k < rows.cols(); ++k) {
     const auto [low, high] = range_of(rows, k);
-    reach.lowest[k] = low;
-    reach.highest[k] = high;
+    extent.lowest[k] = low;
+    extent.highest[k] = high;
     for (Index i = 0; i < count; ++i) values[i] = rows(picked[i], k);
     const double median = order_statistic(values, count / 2);
-    reach.median[k] = median;
-    reach.extreme[k] = high - median >= median - low ? high : low;
-    reach.farthest[k] = std::abs(reach.extreme[k] - median);
+    extent.median[k] = median;
+    extent.extreme[k] = high - median >= median - low ? high : low;
+    extent.farthest[k] = std::abs(extent.extreme[k] - median);
     for (double& value : values) value = std::abs(value - median);
     // Saturated rows all have the extreme value, and are strays however many.
     const Index piled =
-        std::count(values.begin(), values.end(), reach.farthest[k]);
+        std::count(values.begin(), values.end(), extent.farthest[k]);
     const Index outside = 4 * piled <= count ? std::max(strays, piled) : strays;
     std::partial_sort(values.begin(), values.begin() + outside + 1,
                       values.end(), std::greater<>());
-    reach.bulk[k] = values[outside];
+    extent.bulk[k] = values[outside];
   }
-  return reach;
+  return extent;
 }
 
 EndShares end_shares(const MatrixView& rows, Index variable,

@@ -9,22 +9,22 @@
 
 namespace hybridwass {
 
-// Where costs tie, or rounding makes them, paths can pass one speck of mass
-// back and forth for ever, each carrying no more than that. A toll on every hop
-// ends it. The toll is zero until such paths abound, and then starts at the
-// rounding error of the prices.
-class Toll {
+// Where costs tie, or rounding makes them, paths can pass a tiny flow
+// back and forth for ever, each carrying no more than that. A penalty on every
+// edge ends it. The penalty is zero until such paths abound, and then starts at
+// the rounding error of the prices. It is the epsilon of epsilon-optimality.
+class EdgePenalty {
  public:
   // For so many rows and atoms together, that move this much mass.
-  Toll(Index points, Mass mass)
-      : patience_(kSpecksForEachRow * points),
-        speck_(mass / points / kSpecksInRow) {}
+  EdgePenalty(Index points, Mass mass)
+      : patience_(kTinyFlowsForEachRow * points),
+        tiny_flow_(mass / points / kTinyFlowsInRow) {}
 
   double value() const { return value_; }
 
-  // Notes a path that carried this much, and says whether to raise the toll.
+  // Notes a path that carried this much, and says whether to raise the penalty.
   bool is_due(Mass amount) {
-    return amount < speck_ && ++specks_ % patience_ == 0;
+    return amount < tiny_flow_ && ++tiny_flows_ % patience_ == 0;
   }
 
   void raise(const std::vector<double>& prices) {
@@ -37,14 +37,14 @@ class Toll {
 
  private:
   static constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-  static constexpr Mass kSpecksInRow = 1000;
+  static constexpr Mass kTinyFlowsInRow = 1000;
   // Several times what rows that really are so light can take.
-  static constexpr Index kSpecksForEachRow = 20;
+  static constexpr Index kTinyFlowsForEachRow = 20;
   static constexpr double kGrowth = 8;
 
   Index patience_;
-  Mass speck_;
-  Index specks_ = 0;
+  Mass tiny_flow_;
+  Index tiny_flows_ = 0;
   double value_ = 0;
 };
 
