@@ -107,7 +107,7 @@ struct Product {
 };
 
 // A tile holds this many rows, one coordinate or landmark after another.
-constexpr Index kAtomTileRows = 3 * kMaxLanes;
+constexpr Index kTileRows = 3 * kMaxLanes;
 
 // A tile holds this many atoms, one coordinate after another. An atom's slot is
 // its place in its tile.

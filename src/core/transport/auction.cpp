@@ -124,7 +124,7 @@ bool suits_auction(const Cloud& atoms) {
     const auto point = points.col(i * atoms.size() / kProbes);
     const Vector gaps = (points.colwise() - point).colwise().norm();
     crowded += static_cast<Index>(
-        (gaps.array() < kNearlyEqual * point.norm()).count() > kRack / 2);
+        (gaps.array() < kNearlyEqual * point.norm()).count() > kAtomTile / 2);
   }
   return 2 * crowded < kProbes;
 }
@@ -140,7 +140,7 @@ std::vector<double> auction_prices(const Cloud& rows, const Cloud& atoms,
   levels.emplace_back(summarize(rows, atoms.size()),
                       summarize(atoms, atoms.size()));
   const double cost = radius(levels[0].first) * radius(levels[0].second);
-  for (Index size = atoms.size() / kFall; size >= kRack; size /= kFall) {
+  for (Index size = atoms.size() / kFall; size >= kAtomTile; size /= kFall) {
     const auto& [finer_rows, finer_atoms] = levels.back();
     levels.emplace_back(summarize(finer_rows, size),
                         summarize(finer_atoms, size));
