@@ -14,9 +14,9 @@ reference:
     contents:
       [hybrid_kmeans, hybrid_elbow, hybrid_stability, hybrid_hclust, hybrid_meanshift,
        hybrid_multilevel]
-  - title: Does my condition matter?
+  - title: Does my condition matter (PERMANOVA)?
     contents: [hybrid_lm, hybrid_populations, hybrid_test, hybrid_shrink]
-  - title: Which cells and markers differ?
+  - title: Which cells, markers and quantiles differ?
     contents:
       [hybrid_effects, plot_contrast, plot_boxplots, plot_barycenters, hybrid_barycenter,
        hybrid_points, quantile.hybrid_transform]
@@ -36,7 +36,7 @@ reference:
 articles:
   - title: Using the package
     navbar: ~
-    contents: [hybridwass, cytometry, models, prediction, large-studies, schools, distance]
-  - title: Replicating the paper
-    navbar: Replicating the paper
-    contents: [one-dimension, two-dimensions, choosing-k, other-methods, other-shapes]
+    contents: [hybridwass, cytometry, schools, models, prediction, large-studies]
+  - title: The method
+    navbar: The method
+    contents: [distance, paper]

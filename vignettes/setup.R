@@ -7,3 +7,11 @@ knitr::opts_template$set(
   pair = list(fig.show = "hold", fig.width = 4.2, fig.height = 3.2, out.width = "48%")
 )
 options(width = 76)
+
+# Without these suggested packages, a vignette shows its code and leaves out all results.
+needs_packages <- function(...) {
+  if (!rlang::is_installed(c(...))) {
+    knitr::opts_chunk$set(eval = FALSE)
+    knitr::knit_hooks$set(evaluate.inline = function(code, envir) "(not computed)")
+  }
+}
