@@ -77,17 +77,23 @@ quantile_steps <- function(survey, standard, most) {
   if (max(moments$n) > most) {
     return(NULL)
   }
-  steps <- NULL
-  for (j in which(moments$weighted | !duplicated(moments$n * !moments$weighted))) {
-    own <- seq_len(moments$n[j]) / moments$n[j]
-    if (moments$weighted[j]) {
-      rows <- survey$samples[[j]]
-      own <- apply(standardize(rows, standard, j), 2, function(values) {
-        sums <- cumsum(attr(rows, "mass")[order(values)])
-        sums / sums[length(sums)]
-      })
+  members <- which(moments$weighted | !duplicated(moments$n * !moments$weighted))
+  union_of_steps(members, most, function(j) {
+    if (!moments$weighted[j]) {
+      return(seq_len(moments$n[j]) / moments$n[j])
     }
-    steps <- unique(c(steps, own))
+    rows <- survey$samples[[j]]
+    apply(standardize(rows, standard, j), 2, function(values) {
+      cumulative_shares(attr(rows, "mass")[order(values)])
+    })
+  })
+}
+
+# The distinct values of steps_of(j) over the `members`, or NULL as soon as there are over `most`.
+union_of_steps <- function(members, most, steps_of) {
+  steps <- NULL
+  for (j in members) {
+    steps <- unique(c(steps, steps_of(j)))
     if (length(steps) > most) {
       return(NULL)
     }

@@ -89,19 +89,11 @@ tied_steps <- function(samples, most, few = 100) {
   if (any(apply(first, 2, function(values) length(unique(values))) > nrow(first) / 2)) {
     return(NULL)
   }
-  steps <- NULL
-  for (j in seq_along(samples)) {
+  union_of_steps(seq_along(samples), most, function(j) {
     rows <- samples[[j]]
     mass <- c(attr(rows, "mass") %||% rep(1, nrow(rows)))
-    for (v in seq_len(ncol(rows))) {
-      sums <- cumsum(rowsum(mass, rows[, v]))
-      steps <- unique(c(steps, sums / sums[length(sums)]))
-    }
-    if (length(steps) > most) {
-      return(NULL)
-    }
-  }
-  steps
+    unlist(lapply(seq_len(ncol(rows)), function(v) cumulative_shares(rowsum(mass, rows[, v]))))
+  })
 }
 
 # Up to the `most` of the samples' outermost steps, where a heavy tail has its largest jumps.

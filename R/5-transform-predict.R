@@ -137,7 +137,7 @@ is_far_outside <- function(x, model) {
 # Every row of one sample, as the transform `x` reads it.
 prepared_rows <- function(rows, x, na = "fail", ...) {
   check_not_transform(rows)
-  if (is.character(rows)) fail(c("{.arg newdata} must hold rows.", i = "Use {.fn read_samples}."))
+  check_new_samples(rows)
   variables <- preparation_of(x)$variables
   if (is.data.frame(rows) || !is.list(rows)) rows <- list(newdata = rows)
   named <- !anyNA(variables) && (is_lazy(rows) || !is.null(colnames(rows[[1]])))
