@@ -1,39 +1,57 @@
 #' The abundance shape
 #'
-#' Compares how common each kind of row is: in cytometry, each kind of cell. Transport charges a
-#' change by the mass that moves, so a rare population that grows tenfold costs almost nothing.
-#' This shape charges it by the ratio. It is no approximation of the Wasserstein distance. Use it
-#' where populations change in size. It is sensitive to a shift between batches, and on real
-#' studies that it was not tuned on it told known groups apart no better than the default.
+#' Compares how common each kind of row is: in cytometry, each kind of cell. Optimal transport
+#' measures a change by the mass that moves, so a rare population that grows tenfold hardly counts.
+#' This shape measures it by the fold change, and so does not approximate the Wasserstein distance.
+#' Use it where populations change in size (differential abundance). It is sensitive to a shift
+#' between batches, and on real studies that it was not tuned on it separated known groups no better
+#' than the default.
 #'
 #' # Method
 #'
 #' 1. Up to 10,000 rows are pooled, equally from the samples, after `prepare`. Rows that lie ten
 #'    times further from the median than 95% do are left out.
-#' 2. *Landmarks* are the centers of k-means on the pool, after 10 steps.
+#' 2. Ten iterations of k-means on the pool give `k` cluster centres (*landmarks*).
 #' 3. A row belongs to each landmark in proportion to \eqn{\exp(-r^2 / h)}, where \eqn{r} is its
 #'    distance. \eqn{h} is half the pool's mean gap in \eqn{r^2} between the two nearest landmarks,
 #'    and at most four times a variable's variance about the nearest.
 #' 4. A sample's *share* \eqn{p_s} of landmark \eqn{s} is its rows' mean membership, and \eqn{q_s}
-#'    is the mean share over the samples. Then \eqn{L_s = \log(p_s / q_s + 0.1)}, centred under the
-#'    weights.
+#'    is the mean share over the samples. Then \eqn{L_s = \log(p_s / q_s + 0.1)}, where 0.1 is a
+#'    pseudocount. Each sample's \eqn{L} is centred on its weighted mean.
 #' 5. A landmark's weight \eqn{w_s} is in proportion to \eqn{q_s} times the variance of \eqn{L_s}
 #'    among the samples, so that landmarks whose changes are well above their counting noise
-#'    weigh most. In a small study the weights are drawn towards \eqn{\sqrt{q_s}}. No label is used.
+#'    weigh most. In a small study the weights are shrunk towards \eqn{\sqrt{q_s}}. The samples'
+#'    labels are not used.
 #' 6. The shape term is \eqn{3 V \sum_s w_s (L_{js} - L_{ks})^2}, where \eqn{V} is the pool's total
-#'    variance. So the distance keeps the data's unit.
+#'    variance. So the distance is in the data's units.
 #'
 #' Rows are not standardized, so a sample that is shifted changes in shape as well as in location.
 #' `x[[j]]$shape` of a transform has the shares, and `summary(x)$landmarks` the landmarks.
-#' [hybrid_points()] gives rows of the pool in those shares, stretched to the triple's mean and
+#' [hybrid_points()] gives rows of the pool in those shares, adjusted to the sample's mean and
 #' covariance. For that, the transform keeps up to ten pooled rows for each landmark.
+#'
+#' # Variation with the seed
+#'
+#' The pool and the landmarks are random, so the distances vary with the seed, typically two to
+#' three times as much as the default shape's do. The table gives the median (and the worst) of 21
+#' real studies, each cut once to at most 1,000 rows per sample and then analysed under five seeds
+#' by the package's `bench/seeds.R`.
+#'
+#' | Between seeds | Abundance shape | Default shape |
+#' |---|---|---|
+#' | Correlation of all pairwise distances | 0.997 (0.80) | 0.9995 (0.97) |
+#' | Median relative difference of a distance | 1.5% (9.9%) | 0.6% (2.4%) |
+#' | Range of the known groups' PERMANOVA R-squared | 0.005 (0.056) | 0.002 (0.010) |
+#'
+#' This shape's worst figures come from one study; in the others the correlation was at least 0.95.
+#' Use [set.seed()] to make a result reproducible, and repeat a borderline one with other seeds.
 #'
 #' @param k Whole number: how many landmarks. There are fewer if the pool has fewer distinct
 #'   rows, or under three rows for each.
 #' @param landmarks `NULL`, or your own: a numeric matrix or data frame with a row for each, such
 #'   as the mean of each cell type. They are in the units that `prepare` gives, before any
-#'   `rescale`. Columns are matched by name, and row names name the shares. The nearest centre
-#'   does not reproduce a gate: on one study it turned 3.3% of regulatory T cells into 5.6%. To
+#'   `rescale`. Columns are matched by name, and row names name the shares. Assigning cells to
+#'   centres does not reproduce a gate: in one study 3.3% of regulatory T cells became 5.6%. To
 #'   count gated or annotated cells exactly, give their labels to [hybrid_populations()].
 #' @inherit shape_tangent return
 #' @family shapes
@@ -75,7 +93,7 @@ shape_needs.shape_abundance <- function(shape, variables) {
 
 #' @export
 shape_explanation.shape_abundance <- function(shape) {
-  "The shape's landmarks are reference points that all samples share."
+  "The shape's landmarks are cluster centres that all samples share."
 }
 
 #' @export
@@ -137,7 +155,7 @@ to_log_shares <- function(shares, shape) {
   sqrt(shape$weights) * (logs - rep(colSums(shape$weights * logs), each = nrow(logs)))
 }
 
-# The inverse. An average of features may ask for less than no share, and then gets none.
+# The inverse. An average of features may imply a negative share, which becomes zero.
 from_log_shares <- function(features, shape) {
   logs <- as.matrix(features) / sqrt(shape$weights)
   padded <- shape$typical * exp(logs - rep(apply(logs, 2, max), each = nrow(logs)))
@@ -145,7 +163,7 @@ from_log_shares <- function(features, shape) {
   proportions(pmax(proportions(padded, 2) * (1 + sum(padding)) - padding, 0), 2)
 }
 
-# The weights of a small study would fit its noise, so some samples' worth of them are fixed.
+# The weights of a small study would fit its noise, so they have a prior worth so many samples.
 prior_samples <- 3
 
 # The typical share of a landmark that no row is near.
@@ -160,7 +178,8 @@ shape_settle.shape_abundance <- function(shape, values, included) {
   learnt <- if (sum(learnt) > .Machine$double.eps) proportions(learnt) else 0
   fixed <- proportions(sqrt(shape$typical))
   shape$weights <- proportions((length(included) - 1) * learnt + prior_samples * fixed)
-  # Weights and landmarks follow the samples' own noise. Measured on 4 to 30 samples of one law.
+  # Weights and landmarks overfit the samples' noise. Measured on 4 to 30 samples of one
+  # distribution.
   shape$overfit <- 1 + 3 / max(length(included), 3)
   list(shape = shape, values = list(values[[1]], to_log_shares(shares, shape)))
 }

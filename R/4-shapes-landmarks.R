@@ -18,8 +18,8 @@ usual_samples <- function(survey) {
   survey$included[rank(-far, ties.method = "first") > trimmed_count(survey$trim, length(far))]
 }
 
-# A saturated event would claim a landmark, and set the unit. Unlike a wild sample, such events
-# may be in every sample.
+# A saturated event would get a landmark of its own, and dominate the total variance. Such events
+# may be in every sample, so leaving out whole samples is not enough.
 without_far_rows <- function(pool, bulk = 0.95, factor = 10, enough = 201) {
   middle <- row_medians(t(pool[thinned(nrow(pool), enough), , drop = FALSE]))
   squared <- colSums((t(pool) - middle)^2)
@@ -29,8 +29,8 @@ without_far_rows <- function(pool, bulk = 0.95, factor = 10, enough = 201) {
   if (all(near)) pool else pick_rows(pool, near)
 }
 
-# The most common first. Those that start at `random` rows follow the rows' density, where k-means++
-# would prefer outlying ones.
+# The k-means centers, most common first. Those that start at `random` rows follow the rows'
+# density, whereas k-means++ would prefer outlying ones.
 find_landmarks <- function(pool, k, runtime, random = FALSE, rows_each = 3, steps = 10) {
   blocks <- plain_blocks(t(pool))
   options <- kmeans_options(nstart = 1, iter_max = steps)
@@ -69,14 +69,14 @@ given_landmarks <- function(landmarks, variables) {
 warn_of_far_landmarks <- function(residual, unit) {
   if (residual > 2 * unit) {
     warn(c(
-      "The {.arg landmarks} lie far from the rows, so their shares mean little.",
-      i = "Give them in the units that {.arg prepare} leaves."
+      "The {.arg landmarks} lie far from the data, so their shares are not meaningful.",
+      i = "Give them on the scale of the data after {.arg prepare}."
     ))
   }
 }
 
-# Half the `gap` between the nearest two landmarks. Around landmarks that are far apart, as cell
-# types are, that would leak common types into rare ones, so the rows' `variance` limits it.
+# The kernel's bandwidth: half the `gap` between the nearest two landmarks. If they are far apart,
+# as cell types are, that would leak common types into rare ones, so the rows' `variance` limits it.
 softness_of <- function(gap, variance, hardest = 1 / 100) {
   if (is.finite(gap) && gap > 0) max(min(gap / 2, 4 * variance), hardest * gap) else 1
 }

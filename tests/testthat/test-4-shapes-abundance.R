@@ -67,7 +67,7 @@ test_that("the user's landmarks give the shares of their types", {
   expect_identical(summary(hybrid_transform(x, shape))$landmarks, types)
   spreads <- sqrt(diag(covariance_of(do.call(rbind, x))))
   expect_equal(summary(hybrid_transform(x, shape, rescale = TRUE))$landmarks, t(t(types) / spreads))
-  expect_warning(hybrid_transform(x, shape_abundance(landmarks = types + 100)), "far from the rows")
+  expect_warning(hybrid_transform(x, shape_abundance(landmarks = types + 100)), "far from the data")
   expect_refusal(hybrid_transform(cars, shape), "no column \"speed\"")
   expect_refusal(hybrid_transform(list(1:3), shape), "2 columns, for 1 variable")
   expect_refusal(shape_abundance(landmarks = types[c(1, 1), ]), "different")
