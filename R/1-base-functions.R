@@ -1,9 +1,9 @@
 # Users' functions that are stored in a result or sent to another process.
 
-# A copy that carries the current values of the variables it uses, and nothing
-# else of its surroundings. So it means the same after saveRDS() or on a worker,
-# and does not change when the user's variables do. Environments that it uses, such as
-# a cache or a log, stay the user's own unless it is to be `isolated`.
+# A copy that carries the current values of the variables it uses, and nothing else from its
+# enclosing environment. So it means the same after saveRDS() or on a worker, and does not change
+# when the user's variables do. Environments that it uses, such as a cache or a log, stay the
+# user's own unless it is to be `isolated`.
 freeze_function <- function(fun, isolated = TRUE, arg = rlang::caller_arg(fun)) {
   if (!is.null(fun) && !is.function(fun)) {
     fail("{.arg {arg}} must be a function, not {describe(fun)}.")
@@ -30,7 +30,8 @@ frozen <- function(value, callers, isolated) {
   if (is.null(caller)) frozen_copy(value, callers, isolated) else caller$copy
 }
 
-# Of a function or an environment. It exists before it is filled, since it may hold itself.
+# Copies a function or an environment. The copy is made before it is filled, since it may refer to
+# itself.
 frozen_copy <- function(value, callers, isolated) {
   copy <- if (is.function(value)) utils::removeSource(value) else new.env(parent = baseenv())
   if (is.function(value)) environment(copy) <- frame_with_dots(value)
@@ -48,9 +49,9 @@ frozen_copy <- function(value, callers, isolated) {
   copy
 }
 
-# The `values` that a function may take from its surroundings, and the functions that are `hidden`
-# by those but can still be called. Any other name or string in its code may be looked up too,
-# so that is taken if it is small.
+# The `values` that a function may take from its enclosing environment, and the functions that are
+# `hidden` by those but can still be called. Any other name or string in its code may be looked up
+# too, so its value is copied if it is small.
 used_variables <- function(fun, small = 1e5) {
   find <- function(names, mode = "any") {
     names <- Filter(function(name) is_bound(name, environment(fun), mode), as.character(names))
@@ -68,7 +69,7 @@ used_variables <- function(fun, small = 1e5) {
   list(values = values, hidden = find(names(Filter(Negate(is.function), values)), "function"))
 }
 
-# What the package that made a function holds is not copied: its compiled code could not be.
+# The namespace that a function comes from. It is not copied, since its compiled code could not be.
 home_of <- function(fun) {
   home <- topenv(environment(fun))
   if (isNamespace(home) && !isBaseNamespace(home)) home else baseenv()

@@ -1,7 +1,7 @@
 # Picking and joining by position, with no random number.
 
-# A number in each of `count` equal slices of (0, 1). The golden ratio places it,
-# so that no period in the data is hit.
+# A number in each of `count` equal slices of (0, 1). The offsets follow the golden-ratio
+# (low-discrepancy) sequence, so they do not coincide with any period in the data.
 evenly_spread <- function(count) {
   slices <- seq_len(count)
   (slices - 1 + (slices * (sqrt(5) - 1) / 2) %% 1) / count
@@ -12,7 +12,7 @@ thinned <- function(count, most) {
   if (count <= most) seq_len(count) else unique(ceiling(evenly_spread(most) * count))
 }
 
-# Exactly so many, or all, for things in an order that has no period.
+# Exactly `most` of 1, ..., count, or all of them. For things whose order has no period.
 evenly_spaced <- function(count, most) round(seq(1, count, length.out = min(count, most)))
 
 # 1, ..., count, in runs of at most `size`.
@@ -49,7 +49,7 @@ prefer <- function(things, better) {
   if (any(better)) things[better] else things
 }
 
-# The lower of two middle values, so that one of two samples can stand out.
+# Each row's median. It is the lower of two middle values, so that one of two samples can stand out.
 row_medians <- function(x) {
   sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
   sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]

@@ -1,7 +1,7 @@
 #' Limits
 #'
-#' Past any of these limits a function stops at once, before it allocates, with
-#' an error that names the limit and a way round it.
+#' Beyond any of these limits a function stops before it allocates memory, with an error that
+#' names the limit and suggests an alternative.
 #'
 #' | What | Limit | Why |
 #' |---|---|---|
@@ -12,19 +12,19 @@
 #' | Numbers in one transform | \eqn{10^9} | They take 8 GB. |
 #' | Samples in a `dist` or a tree | 40,000 | The distances take 6.4 GB. |
 #' | Samples in [hybrid_lm()], or with a `subject` | 5,000 | The tables of all pairs take 2 GB. |
-#' | Contrasts in [hybrid_effects()] | 5,000 | Each has a model for every measure. |
-#' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The same. |
-#' | Features of a polynomial shape | 500 | As for variables. |
+#' | Contrasts in [hybrid_effects()] | 5,000 | Each needs a model for every measure. |
+#' | Entries of an `x`-by-`y` table | \eqn{8 \times 10^8} | The distances take 6.4 GB. |
+#' | Features of a polynomial shape | 500 | Their covariances are compared by Bures distances too. |
 #' | Rows times rows in one exact transport | \eqn{10^8} | It takes up to 2.4 GB on each thread. |
 #' | Rows times rows in one exact energy distance | \eqn{10^{11}} | It takes minutes. |
 #' | Samples times steps in [wasserstein_kmeans()] | \eqn{2 \times 10^8} | They take 1.6 GB. |
 #' | Points in a cross-match test | 5,000 | The matching cannot be interrupted. |
 #' | Size of the values | \eqn{10^{-100}} to \eqn{10^{100}} | Squares must fit in a double. |
 #'
-#' The lower limit applies to a sample's largest value, unless that is zero.
+#' The lower limit applies to a sample's largest absolute value, unless that is zero.
 #'
-#' A direction whose variance is under \eqn{10^{-13}} of a sample's largest
-#' counts as having none. So put variables on comparable scales first.
+#' A direction whose variance is under \eqn{10^{-13}} of a sample's largest variance is treated as
+#' constant. So put variables on comparable scales first.
 #'
 #' @name hybridwass-limits
 NULL

@@ -1,9 +1,8 @@
 #' Match rows to columns at the least total cost
 #'
-#' Solves the linear assignment problem exactly, by shortest augmenting paths:
-#' it finds the distinct columns \eqn{\pi(i)} that minimize
-#' \eqn{\sum_i c_{i, \pi(i)}}. No tolerance is involved, so the size of the costs
-#' does not matter.
+#' Solves the linear assignment problem exactly, by the Hungarian method with shortest augmenting
+#' paths. It finds the distinct columns \eqn{\pi(i)} that minimize \eqn{\sum_i c_{i, \pi(i)}}. No
+#' tolerance is involved, so the magnitude of the costs does not matter.
 #'
 #' @param cost A numeric matrix of finite costs, of any sign. It need not be
 #'   square. To forbid a pair, give it a large cost.
@@ -28,7 +27,7 @@ solve_assignment <- function(cost) {
   list(assignment = assignment, cost = sum(paid, na.rm = TRUE))
 }
 
-# `shuffle` hides from the matching which sample each row is from.
+# Rosenbaum's cross-match test. `shuffle` hides from the matching which sample each row is from.
 cross_matches <- function(x, y, shuffle) {
   pairs <- best_pairs(rbind(x, y)[shuffle, , drop = FALSE])
   from_x <- matrix(shuffle[pairs] <= nrow(x), ncol = 2)
@@ -41,15 +40,15 @@ cross_matches <- function(x, y, shuffle) {
 # rlemon takes 32-bit weights, and needs room above them for its own sums.
 lemon_steps <- 2^26
 
-# The pairing of the rows with the least total distance, a pair in each row. It is sought again
-# while capping would make the costs several times finer.
+# The pairing of the rows with the least total distance, a pair in each row. The solver is run again
+# as long as capping the costs would make their rounding several times finer.
 best_pairs <- function(rows, worth_repeating = 8) {
   costs <- unname(as.matrix(stats::dist(rows)))
-  # A phantom as near to one row as to any other takes the row left over.
+  # With an odd number of rows, a dummy point equally far from all of them takes the one left over.
   if (nrow(rows) %% 2 == 1) costs <- rbind(cbind(costs, max(costs)), max(costs))
   costs <- reduced_costs(costs)
   # The solver resolves a fixed share of the largest cost. No pair that costs more than a
-  # whole pairing is in the best one, so capping those sharpens it.
+  # whole pairing is in the best one, so capping those costs improves the precision.
   repeat {
     pairs <- lemon_pairs(costs)
     total <- sum(costs[pairs])
@@ -59,8 +58,8 @@ best_pairs <- function(rows, worth_repeating = 8) {
   pairs[pmax(pairs[, 1], pairs[, 2]) <= nrow(rows), , drop = FALSE]
 }
 
-# Takes from all of each point's costs what it must pay anyway. Every pairing
-# falls by the same amount, and an outlier no longer sets the scale.
+# Subtracts a feasible dual value from all of each point's costs. Every pairing's total falls by
+# the same amount, and an outlier no longer sets the scale.
 reduced_costs <- function(costs) {
   points <- seq_len(nrow(costs))
   duals <- vapply(points, function(i) min(costs[-i, i]) / 2, 1)
@@ -68,7 +67,7 @@ reduced_costs <- function(costs) {
   pmax(costs - outer(duals, duals, "+"), 0)
 }
 
-# The least perfect matching, once the costs are rounded to `lemon_steps`.
+# The minimum-cost perfect matching, once the costs are rounded to `lemon_steps`.
 lemon_pairs <- function(costs) {
   count <- nrow(costs)
   from <- rep.int(seq_len(count - 1), (count - 1):1)
@@ -78,7 +77,7 @@ lemon_pairs <- function(costs) {
   matrix(unlist(matching$edges), ncol = 2, byrow = TRUE)
 }
 
-# In logs, since the factorials overflow past 170 pairs.
+# The exact null distribution. It is found in logs, since the factorials overflow past 170 pairs.
 crossmatch_null <- function(pairs, from_x) {
   mixed <- seq(from_x %% 2, min(from_x, 2 * pairs - from_x), by = 2)
   pure <- (from_x - mixed) / 2

@@ -7,7 +7,7 @@ tidy_text <- function(text) {
   gsub("^\\s+|[\\s\\x1a]+$", "", text, perl = TRUE)
 }
 
-# Joiners change how some scripts are drawn, so they go only from beside ASCII.
+# Zero-width joiners change how some scripts are drawn, so they are removed only after ASCII.
 unify_spaces <- function(text) {
   unseen <- "[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]|(?<![^ -~])[\u200c\u200d]+"
   gsub("[\\p{Z}\u0085]", " ", gsub(unseen, "", text, perl = TRUE), perl = TRUE)
@@ -77,7 +77,7 @@ plain_name <- function(names) {
 
 # Ever looser spellings of names that may be paths: without a file's ending, and with ever fewer
 # folders. A name without a known ending is taken for a path only if `bold`. An ending that is not
-# known must be that of all the names.
+# known is removed only if all the names share it.
 path_spellings <- function(names, bold) {
   whole <- sub("[.](gz|bz2|xz)$", "", chartr("\\", "/", plain_name(names)))
   shared <- unique(sub("^.*[.]([a-z][a-z0-9]*)$|^.*$", "\\1", whole))
@@ -125,7 +125,7 @@ match_names <- function(wanted, names, paths = TRUE) {
   found[match(wanted, distinct)]
 }
 
-# Respells the column `names` that are wanted but for letter case or spaces.
+# Gives the `wanted` spelling to column `names` that differ from it only in letter case or spaces.
 respell <- function(names, wanted) {
   if (all(wanted %in% names)) {
     return(names)

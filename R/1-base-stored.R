@@ -34,7 +34,7 @@ check_stored <- function(x, what, test) {
 # Far above any number that valid data give, and yet its square fits in a double.
 largest_stored <- 1e120
 
-# Whether `x` is a double matrix of this size and, unless `values` is off, of sane numbers.
+# Whether `x` is a double matrix of this size and, unless `values` is off, within that bound.
 is_stored_matrix <- function(x, rows, columns, values = TRUE) {
   is.double(x) && identical(dim(x), as.integer(c(rows, columns))) &&
     (!values || isTRUE(max(x) < largest_stored && min(x) > -largest_stored))

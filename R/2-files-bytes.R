@@ -22,7 +22,7 @@ decompress <- function(path, scratch, chunk_bytes = 2^22) {
   input <- file(path, "r")
   compressed <- summary(input)$class != "file"
   close(input)
-  # data.table believes the ending of a file that a browser has unpacked.
+  # data.table would try to decompress a ".gz" file that a browser has already unpacked.
   if (!compressed && without_compression(path) == basename(path)) {
     return(path)
   }
@@ -43,8 +43,8 @@ decompress <- function(path, scratch, chunk_bytes = 2^22) {
   scratch
 }
 
-# R reads a gzip file that was cut short without a word. A whole one ends with the
-# size of its last part, which is no more than the size of all.
+# R reads a truncated gzip file without any warning. A complete one ends with the size of its last
+# member, which is no more than the total size.
 check_gzip_end <- function(path, size) {
   input <- file(path, "rb")
   on.exit(close(input))
@@ -67,7 +67,7 @@ wide_encoding <- function(bytes, most = 0.7, few = 0.1) {
   }
 }
 
-# Without an `encoding`, only the strings that cannot be UTF-8 are taken otherwise.
+# Without an `encoding`, strings are read as UTF-8, or as Windows-1252 if they are not valid UTF-8.
 decoder <- function(encoding, options) {
   function(text) {
     decoded <- iconv(text, encoding %||% "UTF-8", "UTF-8")

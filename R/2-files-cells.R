@@ -28,7 +28,7 @@ evident_mark <- function(cells, sep) {
   if (length(proven) == 1) proven else NA
 }
 
-# Commas are decimal among semicolons, and points anywhere else.
+# The decimal mark is usually a comma if semicolons separate the cells, and otherwise a point.
 usual_mark <- function(sep) if (sep == ";") "," else "."
 
 # Text columns, of which those that hold only numbers become numeric. `dec` is
@@ -74,7 +74,7 @@ fail_mark <- function(columns) {
   ))
 }
 
-# If a cell is no number the column stays text, with its numbers written as R
+# If any cell is not a number the column stays text, with its numbers written as R
 # writes them, so that a later error can point to that cell.
 parse_numbers <- function(column, dec) {
   thousands <- paste0("[", setdiff(c(".", ","), dec), "' \u00a0\u202f\u2019]")

@@ -1,10 +1,11 @@
-# The footer: rows of statistics under a table. A label makes a row a suspect, and its
-# numbers decide.
+# The footer: rows of summary statistics under a table. A label such as "Mean" makes a row a
+# suspect, and it is dropped only if its numbers are that statistic of the rows above.
 
 # More rows than any program's summary has.
 footer_rows <- 30
 
-# The `columns` without their proven statistics. Doubtful ones stay, with a warning.
+# The `columns` without the rows that are proven to be statistics. Doubtful ones stay, with a
+# warning.
 drop_footer <- function(columns, options, sep) {
   warn_of_leading_statistics(columns, options)
   suspects <- find_suspects(columns)
@@ -86,8 +87,8 @@ judge_footer <- function(suspects, numbers) {
   list(proven = proven, doubted = c(suspects$label[doubted], strays))
 }
 
-# Whether each number in the `row` is that statistic of the rows `above`, or merely carries
-# on its column. A row with a `certain` label needs no number at all.
+# Whether each number in the `row` is that statistic of the rows `above`, or merely continues
+# its column. A row with a `certain` label needs no number at all.
 sums_up <- function(numbers, row, above, statistic, certain, strict = FALSE) {
   values <- numbers[row, ]
   data <- lapply(seq_along(values), function(k) numbers[above, k][is.finite(numbers[above, k])])
@@ -108,7 +109,7 @@ carries_on <- function(value, x) {
   all(x == value) || (all(diff(x) == 1) && (value - x[length(x)]) %in% seq_len(footer_rows))
 }
 
-# A label that recurs is a category, unless its first row sums up those above it.
+# A label that recurs is a category, unless its first row summarizes those above it.
 warn_of_subtotals <- function(suspects, numbers_to, options) {
   for (k in which(suspects$certain & suspects$first > 2 & !duplicated(suspects$label))) {
     row <- suspects$first[k]
@@ -154,8 +155,8 @@ warn_of_statistics <- function(rows, options) {
     warn(c(
       "{.val {first_few(rows)}} look{?s/} like a row of totals or other statistics, but
        {?is/are} read as data.",
-      i = "Remove such rows from {.file {basename(options$path)}}. They are passed over only
-           if they stand last, and their labels and numbers agree with the rows above."
+      i = "Remove such rows from {.file {basename(options$path)}}. They are skipped only if they
+           come last, and their numbers are the labelled statistic of the rows above."
     ))
   }
 }
@@ -224,9 +225,9 @@ read_labels <- function(cells) {
 is_statistic_of <- function(value, statistic, x, strict, rows_for_digits = 100) {
   shown <- last_place(value)
   step <- stats::median(last_place(utils::tail(x, rows_for_digits)))
-  blur <- if (shown >= step && !strict) under_half * step * statistic$drift(x) else 0
-  outward <- blur * sign(x - mean(x))
-  results <- lapply(list(x - blur, x + blur, x - outward, x + outward), statistic$of)
+  error <- if (shown >= step && !strict) under_half * step * statistic$drift(x) else 0
+  outward <- error * sign(x - mean(x))
+  results <- lapply(list(x - error, x + error, x - outward, x + outward), statistic$of)
   slack <- summing_error * abs(value) + if (strict && shown >= 1) 0 else shown / 2
   any(value >= do.call(pmin, results) - slack & value <= do.call(pmax, results) + slack,
     na.rm = TRUE
@@ -239,7 +240,7 @@ under_half <- 0.49
 # How far two programs may differ, relatively, on the same sum.
 summing_error <- 1e-9
 
-# The worth of each number's last digit: 0.01 for 2.25. Zeros at the end of a whole number
+# The place value of each number's last digit: 0.01 for 2.25. Zeros at the end of a whole number
 # are rounding only after three digits, as in 1.23E+06.
 last_place <- function(x) {
   written <- sprintf("%.14e", abs(x))

@@ -23,7 +23,7 @@ fail_truncated <- function() {
   fail(c("The compressed file is damaged or cut short.", i = "Copy or export it again."))
 }
 
-# Whether the topic, given in pieces, comes up for the first time.
+# Whether the topic, given in pieces, comes up for the first time. So each message is given once.
 is_news <- function(options, ...) {
   if (is.null(options$told)) {
     return(TRUE)
@@ -37,7 +37,7 @@ is_news <- function(options, ...) {
 # `rows` are the words by which the user will know the rows.
 note_passed_over <- function(rows, kind, options) {
   if (is_news(options, kind, rows)) {
-    inform("Passing over {length(rows)} row{?s} of {kind} in {.file {basename(options$path)}}:
+    inform("Skipping {length(rows)} row{?s} of {kind} in {.file {basename(options$path)}}:
             {.val {first_few(substr(rows, 1, 40), 10)}}.")
   }
 }

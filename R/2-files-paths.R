@@ -12,7 +12,7 @@ file_format <- function(path) {
 }
 
 # Full paths under their samples' names, with each folder replaced by those of its files that
-# match the `pattern`. The study's own `sheets` are no samples.
+# match the `pattern`. The study's own `sheets` are left out.
 find_files <- function(files, any_format, pattern = NULL, sheets = NULL) {
   if (!is.character(files) || length(files) == 0 || anyNA(files)) {
     fail("{.arg files} must be one or more paths, not {describe(files)}.")
@@ -64,7 +64,7 @@ folder_files <- function(folder, any_format, pattern, sheets) {
     if (any(left)) inform("Leaving out {.file {first_few(basename(paths[left]))}}: {why}.")
   }
   leave_out(!usable, "not a known kind of file")
-  leave_out(usable & !fcs & any(fcs), "beside FCS files, other files are no samples")
+  leave_out(usable & !fcs & any(fcs), "only the FCS files of this folder are read")
   paths[if (any(fcs)) fcs else usable]
 }
 
@@ -87,8 +87,8 @@ signed_format <- function(path) {
 
 is_fcs <- function(path) identical(signed_format(path), "fcs")
 
-# By its first bytes, since instruments call all sorts of things ".xls". No other ending of a
-# binary format is used for text.
+# The format by the file's first bytes, since instruments call all sorts of files ".xls". No other
+# ending of a binary format is used for text.
 true_format <- function(path) {
   signed <- signed_format(path)
   if (identical(signed, "xlsx")) check_zipped_workbook(path)

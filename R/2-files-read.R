@@ -14,7 +14,7 @@ read_file <- function(path, options) {
   options$path <- unname(path)
   format <- true_format(path)
   if (format != "fcs" && isTRUE(options$needs_fcs)) {
-    fail(c("It is no FCS file.", i = "Leave out {.arg linearize} and {.arg dataset}."))
+    fail(c("It is not an FCS file.", i = "Leave out {.arg linearize} and {.arg dataset}."))
   }
   switch(format,
     rds = readRDS(path),

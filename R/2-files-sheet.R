@@ -5,10 +5,10 @@
 as_sheet <- function(x, arg, clues) {
   if (rlang::is_string(x)) {
     if (!file.exists(x) || dir.exists(x)) {
-      fail(c("{.arg {arg}} is {.file {x}}, which is no file.", i = "Check the spelling."))
+      fail(c("{.arg {arg}} is {.file {x}}, which is not a file.", i = "Check the spelling."))
     }
     options <- list(header = TRUE, untyped = TRUE, clues = clues)
-    hint <- "Reading options such as `skip` and `sep` apply only to samples. Mend the sheet, or
+    hint <- "Reading options such as `skip` and `sep` apply only to samples. Correct the sheet, or
              read it yourself and pass the data frame."
     x <- without_guards(naming_file(x, read_table(x, options), hint))
   } else if (!is.data.frame(x) && !is.matrix(x) && !inherits(x, "DataFrame")) {
@@ -75,9 +75,9 @@ inform_of_merges <- function(table, arg) {
   merged <- names(Filter(looks_merged, table))
   if (length(merged) > 0) {
     inform(c(
-      "In {.arg {arg}}, each value of {.field {merged}} has blank cells under it, as merged cells
-       leave. They are taken as missing.",
-      i = "If the value holds for those rows too, fill it in."
+      "In {.arg {arg}}, each value of {.field {merged}} has blank cells under it, perhaps from
+       merged cells. They are taken as missing.",
+      i = "If the value applies to those rows too, fill it in."
     ))
   }
 }

@@ -52,7 +52,7 @@ lacks_measurements <- function(top, row) {
   all(is_failed_number(measured_words(top, row)))
 }
 
-# Whether nothing shows the row to be data: no number, sound or failed, and no label that
+# Whether nothing shows the row to be data: no number, valid or failed, and no label that
 # the data have too.
 may_be_subhead <- function(top, row) {
   words <- measured_words(top, row)
@@ -68,14 +68,14 @@ is_rule <- function(top, row) {
   all(is_dash(top$cells[row, ]) | top$cells[row, ] == "")
 }
 
-# Whether most of the row is units, or says again what one of the rows `above` says.
+# Whether most of the row is units, or repeats words of one of the rows `above`.
 is_subhead <- function(top, row, above) {
-  echoes <- function(upper) {
+  repeats <- function(upper) {
     mean(mapply(share_a_word, top$cells[row, ], top$cells[upper, ])[top$words[row, ]]) > 0.5
   }
   words <- measured_words(top, row)
   units <- !all(tolower(words) %in% unit_homonyms) && mean(is_unit(words)) > 0.5
-  may_be_subhead(top, row) && (units || is_rule(top, row) || any(vapply(above, echoes, TRUE)))
+  may_be_subhead(top, row) && (units || is_rule(top, row) || any(vapply(above, repeats, TRUE)))
 }
 
 share_a_word <- function(first, second) {
@@ -84,7 +84,7 @@ share_a_word <- function(first, second) {
   any(nzchar(intersect(words[[1]], words[[2]])))
 }
 
-# The rows to pass over, which are told to the user. Under a header that is `certain`, several
+# The rows to skip, which a message lists. Under a header that is `certain`, several
 # different words are enough, where one alone may be a typo.
 pass_subheads <- function(top, header, certain, options) {
   rows <- top$filled[top$filled > header]

@@ -88,7 +88,7 @@ find_header <- function(top, options) {
   choose_header(top, rows, options)
 }
 
-# In a table with no numbers, the first row that is no narrow title. A header that is just one
+# In a table with no numbers, the first row that is not a narrow title. A header that is just one
 # cell short may stand over row names.
 header_of_text <- function(top) {
   sizes <- rowSums(top$cells != "")
@@ -123,7 +123,7 @@ names_every_column <- function(top, row) {
     may_be_subhead(top, row) && !is_subhead(top, row, above = NULL)
 }
 
-# Of `rows` that are equally fit, those above the header are titles, and those below it
+# Of `rows` that fit equally well, those above the header are titles, and those below it
 # describe its columns or are data.
 choose_header <- function(top, rows, options) {
   if (!is.null(c(options$skip, options$clues))) rows <- rows[1]
@@ -154,7 +154,7 @@ stays_text <- function(names, options) {
   isTRUE(options$untyped) | tolower(names) %in% tolower(options$text) | are_codes_in(names, options)
 }
 
-# Whether each column is a long table's code, such as `mouse`, which numbers might spoil.
+# Whether each column is a long table's code, such as `mouse`, which may not survive as numbers.
 are_codes_in <- function(names, options) {
   if (is.null(options$text)) {
     return(FALSE)
@@ -198,7 +198,7 @@ name_columns <- function(columns, header, options) {
     row <- which(columns[[unnamed]] != "")[1]
     fail(c(
       "Column {unnamed} has no name in the header, but has a value in data row {row}.",
-      i = "Name the column, or mend that row. If commas are decimal marks, set
+      i = "Name the column, or correct that row. If commas are decimal marks, set
            {.code sep = \";\"}.",
       i = if (isTRUE(row > 1)) "If the table only starts there, set {.arg skip} to the lines above."
     ))

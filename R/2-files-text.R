@@ -79,7 +79,7 @@ split_lines <- function(lines, sep) {
   # This is far quicker than scan(), but drops the last cell if it is empty.
   cells[plain] <- strsplit(paste0(lines, sep)[plain], sep, fixed = TRUE)
   cells[!plain] <- lapply(lines[!plain], function(line) {
-    # An open quote is a cell that runs on to the next line, which is no matter here.
+    # An open quote is a cell that runs on to the next line, which does not matter here.
     suppressWarnings(scan(
       text = line, what = "", sep = if (sep == " ") "" else sep, quote = "\"",
       na.strings = NULL, quiet = TRUE, encoding = "UTF-8"
@@ -116,7 +116,7 @@ read_as_text <- function(source) {
     fail(c(
       "Its lines do not form one table.",
       x = "{body$trouble[1]}",
-      i = "Mend that line, or set {.arg sep} or {.arg skip}."
+      i = "Correct that line, or set {.arg sep} or {.arg skip}."
     ))
   }
   tidy_columns(body$columns, source)
@@ -131,7 +131,7 @@ parse_body <- function(source, ...) {
       blank.lines.skip = TRUE, na.strings = NULL, integer64 = "double", data.table = FALSE,
       nThread = source$threads, showProgress = FALSE, ...
     ),
-    # Leaving fread() by an error would spoil its next call.
+    # Leaving fread() by an error would break its next call.
     warning = function(warning) {
       trouble <<- c(trouble, conditionMessage(warning))
       invokeRestart("muffleWarning")
@@ -166,7 +166,7 @@ check_quotes <- function(cells, sep, width) {
     fields <- unlist(strsplit(strsplit(cell, "[\r\n]+")[[1]], sep, fixed = TRUE))
     if (count_fields(cell, sep) >= width && any(looks_numeric(trimws(fields)))) {
       fail(c(
-        "A quotation mark opens a cell that swallows the lines after it.",
+        "A quotation mark is not closed, so the lines after it become part of one cell.",
         x = "The cell starts {.val {substr(cell, 1, 40)}}.",
         i = "Remove that mark, or close it on its own line."
       ))

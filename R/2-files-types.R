@@ -24,8 +24,8 @@ are_numbers <- function(cells) {
   !all(gaps) && all(gaps | looks_numeric(cells))
 }
 
-# Numbers, unless they would lose something. If the sheet as a whole proves no decimal `mark`,
-# only a column that has the usual one is converted.
+# Numbers, unless converting would lose information. If the sheet as a whole does not show its
+# decimal `mark`, only a column that has the usual one is converted.
 typed_numbers <- function(cells, name, mark, sep) {
   cells[is_gap(cells)] <- NA
   given <- unique(cells[!is.na(cells)])
@@ -53,7 +53,7 @@ inform_of_commas <- function(cells, name, sep) {
   }
 }
 
-# Whether the distinct `cells` are codes that their `numbers` would spoil: 007, one of over 15
+# Whether the distinct `cells` are codes that their `numbers` would change: 007, one of over 15
 # digits, or 1.10 beside 1.1. Nobody means 1.0 and 1, or 0.50 and 0.5, to differ.
 are_coded <- function(cells, numbers, name) {
   if (any(grepl("^0[0-9]|^[0-9]{16,}$", cells))) {

@@ -3,7 +3,7 @@
 read_workbook <- function(path, format, options) {
   need_package("readxl", "to read spreadsheets")
   if (file_format(path) != format) {
-    # readxl believes the ending.
+    # readxl chooses its parser by the ending.
     renamed <- tempfile(fileext = paste0(".", format))
     on.exit(unlink(renamed))
     file.copy(path, renamed, copy.mode = FALSE)
@@ -34,7 +34,7 @@ read_workbook <- function(path, format, options) {
 }
 
 # The `column`, and the `first` and `last` row, of each merged cell of an xlsx sheet. readxl does
-# not tell of them.
+# not report them.
 merged_ranges <- function(path, sheet) {
   folder <- tempfile()
   on.exit(unlink(folder, recursive = TRUE))
@@ -68,7 +68,7 @@ rows_with_merges <- function(body, merges, name, options) {
     rows[body > merges$first[m] & body <= merges$last[m]] <- merges$first[m]
   }
   if (any(rows != body) && is_news(options, "merged", name)) {
-    inform("Each merged cell of {.field {name}} is taken to hold for all of its rows.")
+    inform("Each merged cell of {.field {name}} is taken to apply to all of its rows.")
   }
   rows
 }
@@ -99,7 +99,8 @@ only_sheet <- function(path, options) {
   notes <- sheets[setdiff(filled, prefer(filled, numeric))]
   sheets <- sheets[prefer(filled, numeric)]
   if (length(sheets) > 1) {
-    remedy <- if (is.null(options$clues)) "Choose one with {.arg sheet}." else "Pass one's table."
+    remedy <- "Choose one with {.arg sheet}."
+    if (!is.null(options$clues)) remedy <- "Read the right one yourself, and pass the data frame."
     fail(c("It has data in the sheets {.val {sheets}}.", i = remedy))
   }
   if (length(notes) > 0 && is_news(options, "sheets", notes)) {

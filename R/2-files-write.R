@@ -7,7 +7,7 @@ write_whole <- function(target, write) {
   withCallingHandlers(write(draft), error = function(error) {
     fail(parent = error, c(
       "{.file {target}} could not be written.",
-      i = "Any older file there is as it was."
+      i = "Any older file of that name is unchanged."
     ))
   })
   if (file.exists(target)) Sys.chmod(draft, file.mode(target), use_umask = FALSE)

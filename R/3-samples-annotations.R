@@ -26,7 +26,7 @@ as_annotation <- function(values, name) {
   known
 }
 
-# These may stand for a missing value, or be meant: "-" is, beside "+".
+# These may stand for a missing value, or be real groups, as "-" is beside "+".
 inform_of_placeholders <- function(values, name) {
   distinct <- as_utf8(unique(values))
   found <- grepl("^(NULL|-+|[?.]|Nan|n[.]?d[.]?|N[.]?D[.]?|[Mm]issing)$", distinct)
@@ -55,7 +55,7 @@ match_annotation <- function(labels, names, arg, columns = NULL) {
         "It may also name a column with one value in each sample, and not in {.arg vars}:
          {.or {.val {names(columns)}}}."
       } else if (rlang::is_string(labels)) {
-        "Give the labels themselves, or add them with {.fn sample_info}: {.arg x} keeps no such
+        "Give the labels themselves, or add them with {.fn sample_info}: {.arg x} has no such
          column."
       }
     ))
@@ -125,7 +125,7 @@ stray_words <- function(values, name) {
 as_its_kind <- function(values, name) {
   kind <- annotation_kind(values, name)
   if (kind == "amount" && is.character(values)) {
-    inform("{.field {name %||% 'The annotation'}} is taken as an amount, so
+    inform("{.field {name %||% 'The annotation'}} is taken as numeric, so
             {.val {first_few(stray_words(values, name))}} {?is/are} missing.")
   }
   switch(kind,

@@ -100,7 +100,7 @@ fail_too_few <- function(k, count, kind = "distinct ", arg = "k") {
   ))
 }
 
-# To trim half would leave no majority to tell what is usual.
+# Trimming half would leave no majority to define what is typical.
 most_trimmed <- 0.5
 
 # The slack keeps 0.07 * 100 from rounding up to 8.
@@ -108,8 +108,8 @@ trimmed_count <- function(trim, count, slack = 1e-12) {
   min(ceiling(trim * count * (1 - slack)), count - 1)
 }
 
-# In the samples' order, if `values` have the samples' names. With other names they stay in
-# theirs, unless those contradict it.
+# The `values` in the samples' order, if they have the samples' names. With other names they keep
+# their own order, unless those names contradict it.
 match_by_name <- function(values, names, arg) {
   if (is.matrix(values) && length(values) > 1) values <- drop(values)
   given <- names(values)
@@ -147,8 +147,8 @@ check_positions <- function(given, names, unmatched, arg) {
   if (any(known) && !(length(given) == length(names) && isTRUE(all(in_place[known])))) {
     fail(c(
       "The names of {.arg {arg}} match only some of the samples.",
-      x = "It has no one entry for {.val {first_few(unmatched)}}.",
-      i = "Mend its names, or remove them to match by position."
+      x = "It has no entry, or more than one, for {.val {first_few(unmatched)}}.",
+      i = "Correct its names, or remove them to match by position."
     ))
   }
   if (length(given) == length(names)) warn_of_position(given[!known], names[!known], arg)
@@ -156,7 +156,7 @@ check_positions <- function(given, names, unmatched, arg) {
 
 warn_of_position <- function(given, names, arg) {
   warn(c(
-    "{.arg {arg}} is matched to the samples by position, since its names are not theirs.",
+    "{.arg {arg}} is matched to the samples by position, since its names differ from theirs.",
     x = if (length(given) > 0) "It has {.val {given[1]}} for sample {.val {names[1]}}.",
     i = "Name it after the samples or, if its order is right, {.fn unname} it."
   ))

@@ -1,9 +1,9 @@
-#' The inverse hyperbolic sine, for cytometry
+#' The inverse hyperbolic sine (arcsinh) transformation, for cytometry
 #'
-#' Makes the function `asinh(x / cofactor)`, for the `prepare` of [hybrid_transform()] and of every
-#' function that calls it. That is nearly linear for values under the cofactor, negative ones
-#' included, and nearly logarithmic above it. It is several times faster than R's own [asinh()], and
-#' agrees with it to a few units in the last place.
+#' Makes the function `asinh(x / cofactor)`, for the `prepare` argument of [hybrid_transform()] and
+#' of every function that calls it. The transformation is nearly linear for values smaller than the
+#' cofactor, negative ones included, and nearly logarithmic for larger ones. It is several times
+#' faster than R's own [asinh()], and agrees with it up to rounding error.
 #'
 #' The usual cofactors are 5 for mass cytometry, 150 for conventional flow cytometry, and some
 #' thousands for spectral flow cytometry.
@@ -13,13 +13,13 @@
 #' @returns A function of a numeric matrix, data frame or vector `x`. With `inverse = TRUE` it gives
 #'   `cofactor * sinh(x)`, which turns results such as [hybrid_points()] back into the data's units.
 #' @examples
-#' squash <- prepare_asinh(c(CD4 = 5, CD8 = 150))
-#' squash
+#' arcsinh <- prepare_asinh(c(CD4 = 5, CD8 = 150))
+#' arcsinh
 #' rows <- cbind(CD4 = c(-3, 0, 1000), CD8 = c(20, 150, 1e5))
-#' squash(rows)
-#' squash(squash(rows), inverse = TRUE)
+#' arcsinh(rows)
+#' arcsinh(arcsinh(rows), inverse = TRUE)
 #'
-#' hybrid_transform(list(a = rows, b = 2 * rows), prepare = squash)
+#' hybrid_transform(list(a = rows, b = 2 * rows), prepare = arcsinh)
 #' @export
 prepare_asinh <- function(cofactor = 5) {
   valid <- is.numeric(cofactor) && length(cofactor) > 0 && all(is.finite(cofactor), cofactor > 0)

@@ -113,8 +113,8 @@ seurat_layers <- function(assay, name, chosen) {
   layers <- lapply(stats::setNames(nm = used), function(layer) {
     if (is_old) attr(assay, layer) else seurat$LayerData(assay, layer = layer)
   })
-  rivals <- anyDuplicated(unlist(lapply(layers, colnames))) > 0
-  if (rivals) layers <- layers[1]
+  overlapping <- anyDuplicated(unlist(lapply(layers, colnames))) > 0
+  if (overlapping) layers <- layers[1]
   cells <- sum(vapply(layers, ncol, 1L))
   if (cells < ncol(assay)) {
     fail(c(
@@ -125,7 +125,7 @@ seurat_layers <- function(assay, name, chosen) {
   inform(c(
     "Using the {.val {first_few(names(layers))}} {cli::qty(length(layers))}layer{?s} of the assay
      {.val {name}}.",
-    i = if (rivals) "For another, write {.code assay = c(\"{name}\", \"{used[2]}\")}."
+    i = if (overlapping) "For another, write {.code assay = c(\"{name}\", \"{used[2]}\")}."
   ))
   layers
 }

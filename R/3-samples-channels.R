@@ -1,6 +1,6 @@
 # Channels and their markers. A panel has each column's marker, or NA, under the channel's name.
 
-# Of a table or of events. The user's markers count for more than the file's.
+# The panel of a table or of events. The user's markers override the file's.
 panel_of <- function(contents, options) {
   markers <- options$markers
   channels <- if (is_events(contents)) contents$channels else names(contents)
@@ -19,7 +19,7 @@ panel_of <- function(contents, options) {
   if (length(moved) > 0 && is_news(options, "overruled", moved)) {
     warn(c(
       "{.file {basename(options$path)}} has {.val {panel[moved]}} on other channels than
-       {.arg markers} says, which is believed.",
+       {.arg markers} says. The channels in {.arg markers} are used.",
       i = "If the file is right, leave {.arg markers} out."
     ))
   }
@@ -58,7 +58,7 @@ read_markers <- function(markers) {
   markers
 }
 
-# The column `names`, with each that is `wanted` as a marker, and not as a channel, so called. It is
+# The column `names`, with a channel renamed to its marker wherever it is `wanted` by marker. It is
 # left to later steps to refuse a name that a plain table lacks, unless it has `channels`.
 name_by_marker <- function(names, panel, wanted, channels = !all(is.na(panel)), options = NULL) {
   for (marker in if (is.character(wanted)) setdiff(wanted, names)) {
@@ -90,7 +90,7 @@ marker_names <- function(variables, panel) {
   ifelse(markers %in% c(NA, variables, markers[duplicated(markers)]), variables, markers)
 }
 
-# The `rows` of a sample with that `panel`, with the columns that `vars` names by marker so called.
+# The `rows` of a sample with that `panel`. Columns that `vars` names by marker get those names.
 with_marker_names <- function(rows, panel, vars) {
   if (!is.null(panel) && is.character(vars)) {
     colnames(rows) <- name_by_marker(colnames(rows), markers_on(colnames(rows), panel), vars)
@@ -136,7 +136,7 @@ bare_markers <- function(labels) {
   Map(c, letters_in(bare), lapply(strsplit(ifelse(aliased, bare, ""), "_"), letters_in))
 }
 
-# Many instruments' files leave the markers to a sheet.
+# Many instruments' files name no markers, which must then come from a sheet.
 fail_no_marker <- function(absent, panel) {
   channels <- "{.val {first_few(names(panel), 50)}}."
   if (all(is.na(panel))) {
@@ -180,7 +180,7 @@ channels_by_marker <- function(panel, first, vars, options) {
   if (length(other) > 0 && is_news(options, "other", panel[other], other)) {
     warn(c(
       "{.file {basename(options$path)}} has {.val {unname(panel[other])}} where the first file has
-       {.val {unname(first[names(panel)[other]])}}, and they are compared as if the same.",
+       {.val {unname(first[names(panel)[other]])}}, and they are compared as the same variable.",
       i = "If they are not, choose shared markers with {.arg vars} when you read the files."
     ))
   }

@@ -9,22 +9,22 @@
 #'
 #' In a long data frame the samples come in order of first appearance, or of the
 #' levels if `group` is one factor. If `vars` is not given, every numeric column
-#' is a variable. A column of text with one value in each sample is set aside as
-#' a label, which [sample_info()] returns; any other text is an error. Keys that differ only in
-#' their spaces are one sample, with a message.
+#' is a variable. A column of text with one value in each sample is kept as an annotation, which
+#' [sample_info()] returns; any other text is an error. Values of `group` that differ only in their
+#' spaces are one sample, with a message.
 #'
 #' # Matching by name
 #'
-#' Labels, weights, masses and subscripts that have the samples' names are matched by them.
+#' Labels, weights, masses and subscripts that have the samples' names are matched by name.
 #' Letter case, spaces, folders and file endings are ignored so long as that is unambiguous, so
-#' `"run/S1.fcs"` finds sample `"s1"`. If no name matches, the values go by position, with a
-#' warning. If only some do, and not in their own positions, that is an error. Names of columns
-#' are matched in the same way, but keep their folders and endings.
+#' `"run/S1.fcs"` finds sample `"s1"`. If no name matches, the values are matched by position, with
+#' a warning. If only some match, and not in their own positions, that is an error. Column names are
+#' matched in the same way, but only letter case and spaces are ignored.
 #'
 #' @param x One of:
 #'   * a list of numeric matrices, data frames or vectors, one for each sample;
 #'   * a list of results of [table()], [hist()] or [density()], each taken as values with
-#'     masses. An interval stands for its middle;
+#'     masses (row weights). An interval is represented by its midpoint;
 #'   * a two-way table of samples' names by values;
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
@@ -36,33 +36,34 @@
 #'     used as [read_samples()] uses those of FCS files;
 #'   * the result of [read_samples()];
 #'   * one matrix, data frame or vector, which is a single sample.
-#' @param group Character: the column or columns of a long data frame that tell
-#'   its samples apart. Or a vector with a value for each row or cell.
+#' @param group Character: the column or columns of a long data frame that identify each row's
+#'   sample. Or a vector with a value for each row or cell.
 #' @param vars Character names or integer positions of the columns to use.
-#'   `NULL` takes them all. Positions count in the first sample or file, and mean the
-#'   columns of those names in the others.
+#'   `NULL` takes them all. Positions refer to the first sample or file, and the columns with the
+#'   same names are taken from the others.
 #' @param mass Row weights: the name of a column, or a list with a numeric
 #'   vector for each sample. They need not sum to one. Rows of zero mass are
 #'   dropped. Whole numbers count as observations, so a row of mass 40 is as precise as 40 rows.
 #'   For survey weights, set `weighting`.
 #' @param weighting What the masses are: `"frequency"` for counts of observations, or `"sampling"`
-#'   for survey weights, whose rows are one observation each. It changes the
-#'   [sampling noise][hybridwass-noise], and no distance. With `NULL`, a sample's masses are
-#'   frequencies if they are whole numbers and not all equal. A message says so if none is small.
+#'   for survey weights, whose rows are one observation each. It changes the estimate of
+#'   [sampling noise][hybridwass-noise], but no distance. With `NULL`, a sample's masses are
+#'   frequencies if they are whole numbers and not all equal. A message says so if all are 10 or
+#'   more, since those may be survey weights.
 #' @param na `"fail"` to stop at a missing value, or `"omit"` to drop its row.
 #' @param assay,dimred The name or position of an experiment's assay, or of a
 #'   reduced dimension to use instead. One is needed if there are several assays. Of a Seurat
 #'   object, the default assay's normalized data are used, or its counts if it has none.
 #'   `c("ADT", "data.clr")` picks a layer of a Seurat 5 assay.
-#' @param info What is known of each sample: a data frame with a row for each, or the path of a
-#'   sheet. See [sample_info()].
+#' @param info The samples' annotations (metadata): a data frame with a row for each sample, or the
+#'   path of a sample sheet. See [sample_info()].
 #' @param compensate For a `flowSet`: `TRUE` or a spillover matrix, as in [read_samples()].
 #' @param population Character: the column of a table, or of a single-cell object's metadata, that
 #'   holds each row's label, such as its cell type. Or a vector with a label for each row or cell.
 #'   [hybrid_populations()] counts those. They are kept as a factor, in each sample's `"population"`
 #'   attribute.
 #' @returns A list of numeric matrices, of class `hybrid_samples`. Its
-#'   `summary()` is a data frame of each sample's name, row count and labels.
+#'   `summary()` is a data frame of each sample's name, row count and annotations.
 #' @examples
 #' as_samples(ChickWeight, group = "Chick", vars = c("weight", "Time"))
 #'

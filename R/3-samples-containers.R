@@ -58,7 +58,7 @@ list_columns <- function(x) {
   which(vapply(x, function(column) is.list(column) && !is.data.frame(column), TRUE))
 }
 
-# A list column that `vars` passes over is one more label of a long table.
+# A list column that `vars` leaves out is one more label of a long table.
 is_nested <- function(x, input) {
   if (!is.data.frame(x) || length(list_columns(x)) == 0) {
     return(FALSE)

@@ -15,11 +15,11 @@
 #' | `"four"` | 2 | Unit normals about points scattered round four centres*. | 20 |
 #'
 #' In `"coin"`, `"mixtures"` and `"ring"` every group has mean zero and identity
-#' covariance, so only shape tells them apart. The mixtures have a tenth* of their
-#' variance within components.
+#' covariance, so only shape tells them apart. In the mixtures, a tenth* of the variance is within
+#' components.
 #'
 #' @param name Character: one of the names above.
-#' @param each Whole number: samples in each group. `NULL` takes the table's.
+#' @param each Whole number: samples in each group. `NULL` takes the number in the table above.
 #' @param n Whole number: rows in each sample.
 #' @returns A list of the `samples`, their true `group` as a factor, and the
 #'   number of groups `k`.

@@ -1,35 +1,36 @@
-#' What is known of each sample
+#' The samples' annotations (metadata)
 #'
-#' Annotations, such as each sample's treatment or age, travel with the samples. They survive
-#' the transform, `[`, `c()`, `predict()`, clustering and [saveRDS()], and [augment()] returns
-#' them. Any argument that takes labels also takes the name of one of their columns.
+#' Gets or sets annotations, such as each sample's treatment or age. They are kept through the
+#' transform, `[`, `c()`, `predict()`, clustering and [saveRDS()], and [augment()] returns
+#' them. Any argument that takes labels also takes the name of an annotation.
 #'
 #' They come from the `info` of [as_samples()] or [read_samples()], and from those columns of a
 #' long table or of a single-cell object's metadata that have one value in each sample.
 #'
-#' # The key
+#' # Matching rows to samples
 #'
-#' The key of a table is the column, or the row names, that match the samples' names as
-#' [as_samples()] describes, or but for leading zeros. A sample with no row gets `NA`, with a
+#' The *key* of a table is the column, or the row names, that match the samples' names as
+#' [as_samples()] describes. Leading zeros are ignored too. A sample with no row gets `NA`, with a
 #' warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
-#' with no key and a row for each sample goes by position, with a warning.
+#' with no key and a row for each sample is matched by position, with a warning.
 #'
-#' Files of one name in several folders need a key with the folder, such as `day1/A1.fcs`, or a
-#' column of folders beside the column of files. A file never takes the row of a namesake in a
-#' folder beside its own. If the table names a folder that the files were moved from, they are
-#' matched by name, with a warning.
+#' Files of the same name in several folders need a key with the folder, such as `day1/A1.fcs`, or
+#' a column of folders beside the column of files. A file is never given the row of a file of the
+#' same name in a neighbouring folder. If the table names a folder that the files were moved from,
+#' they are matched by file name, with a warning.
 #'
 #' # Reading a sheet
 #'
-#' Columns of numbers, of `TRUE` and `FALSE`, and of dates such as `2024-01-31` get their types.
-#' Codes that a number would spoil stay text: `007`, `1.10` beside `1.1`, and any of over 15 digits.
-#' A merged cell of an xlsx workbook holds for all of its rows. A repeated column name gets a
-#' suffix, unless the column is an exact copy.
+#' Columns of numbers, of `TRUE` and `FALSE`, and of dates such as `2024-01-31` are converted to
+#' those types. Codes that conversion would change stay text: `007`, `1.10` beside `1.1`, and any of
+#' over 15 digits. A merged cell of an xlsx workbook applies to all of its rows. A repeated column
+#' name gets a suffix, unless the column is an exact copy.
 #'
 #' # Groups, amounts and dates
 #'
-#' Blank cells, `n/a`, `nan` and spreadsheet errors such as `#N/A` are missing values. Values that
-#' differ only in letter case or spacing stay apart, with a warning.
+#' An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
+#' cells, `n/a`, `nan` and spreadsheet errors such as `#N/A` are missing values. Values that differ
+#' only in letter case or spacing remain different values, with a warning.
 #'
 #' | The values are | They are taken as |
 #' |---|---|
@@ -42,14 +43,15 @@
 #' | Other whole numbers that repeat | Groups if there are up to six, or they have few gaps. |
 #' | Any other numbers | An amount. |
 #'
-#' Plots and the report follow this table, and a factor overrules it. `labels`, `blocks` and
-#' `subject` are always groups. A formula keeps R's meaning, in which text is groups and numbers and
-#' dates are straight lines, and says where that disagrees with the table.
+#' Plots and the report follow this table. To have numbers taken as groups, make them a factor.
+#' `labels`, `blocks` and `subject` are always groups. A formula keeps R's meaning, in which text is
+#' a factor and numbers and dates are linear terms, and you are told where that differs from the
+#' table.
 #'
 #' A matrix column, such as a `survival::Surv()` time, is kept but is not drawn or tested.
 #'
 #' @param x Samples, a transform, a clustering, a tree, an elbow, principal components or a model.
-#'   The result of [hybrid_check()] has annotations that can be read, and not set.
+#'   The annotations of a result of [hybrid_check()] can be read, but not set.
 #' @param value A data frame with a row for each sample, the path of a sheet that holds one, or
 #'   `NULL`. It replaces all annotations.
 #' @returns A data frame with a row for each sample, under its name.

@@ -55,7 +55,7 @@ find_key <- function(table, names, paths, arg) {
 
 matching <- function(keys) Filter(function(key) key$matched > 0, unname(keys))
 
-# A spreadsheet drops the zeros of 001, and people those of A01.
+# Leading zeros are ignored, since a spreadsheet drops those of 001, and people those of A01.
 as_key <- function(values, column, names, paths = NULL) {
   values <- replace(key_text(values), is.na(values), NA)
   distinct <- unique(values)
@@ -95,8 +95,9 @@ folder_keys <- function(columns, names, paths) {
   }))
 }
 
-# A row that names another folder is taken for a file that was moved, with a warning. It is that of
-# a namesake if the table knows the file's own folder, or if the namesake can be found.
+# A row that names another folder is taken for a file that was moved, with a warning. It belongs to
+# a namesake, another file of that name, if the table also lists the file's own folder or if that
+# other file exists.
 without_namesakes <- function(key, names, paths, arg) {
   given <- replace(key$values[key$rows], key$values[key$rows] == make.unique(names), NA)
   moved <- which(last_folder(given) != last_folder(paths))
@@ -200,7 +201,7 @@ report_unmatched <- function(samples, rows, arg) {
     warn(c(
       "{.arg {arg}} has no row for {.val {first_few(samples)}}, so
        {cli::qty(samples)}{?its/their} annotations are {.code NA}.",
-      i = "Add the missing rows, or mend their names."
+      i = "Add the missing rows, or correct their names."
     ))
   }
   if (length(rows) > 0) {

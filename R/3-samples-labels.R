@@ -19,8 +19,8 @@ subset_rows <- function(rows, i) {
   picked
 }
 
-# Whether any sample's rows have a `part`, "mass" or "population". Files have it if they are read
-# so.
+# Whether any sample's rows have a `part`, "mass" or "population". Samples in files have it if it
+# is among their reading options.
 rows_have <- function(samples, part) {
   source <- attr(samples, "source")
   !is.null(if (is.null(source)) Find(length, lapply(samples, attr, part)) else source$input[[part]])

@@ -2,10 +2,10 @@
 #'
 #' Reads one long table, or many files that hold one sample each.
 #'
-#' Samples from many files are *lazy*: only the first file is read at once.
+#' Samples from many files are *lazy*: only the first file is read straight away.
 #' A call such as [hybrid_transform()] or [hybrid_report()] later reads them a few at a time, at
-#' most twice, and keeps only their triples, so a study need not fit in memory. `x[[j]]` reads one
-#' sample, and `as.list(x)` reads them all. A file that changes during a call is an error. See
+#' most twice, and keeps only a summary of each, so a study need not fit in memory. `x[[j]]` reads
+#' one sample, and `as.list(x)` reads them all. A file that changes during a call is an error. See
 #' `vignette("large-studies")`.
 #'
 #' # Formats
@@ -18,39 +18,38 @@
 #' | `.fcs`, or any FCS file such as `.lmd` | This package: versions 2.0 to 3.2, in list mode. |
 #' | `.h5ad` | hdf5r |
 #'
-#' A file's first bytes count for more than its ending, so text that an instrument
+#' The format is recognized by a file's first bytes before its ending, so text that an instrument
 #' calls `.xls` is read as text. HTML and XML are refused.
 #'
 #' The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
 #' Other text is taken to be Windows-1252, with a message. Titles above the header,
 #' FlowJo's keywords, blank rows, spaces around cells, separators at the end of a line and a column
-#' of row names are passed over.
-#' Any kind of space in a cell is a plain space, and one
-#' of no width is dropped. Columns are matched by name in any order and letter case,
-#' and sample names stay text. What could be read in two ways is an error that names
+#' of row names are skipped. Non-breaking and other special spaces become plain spaces, and
+#' zero-width ones are dropped. Columns are matched by name in any order and letter case,
+#' and sample names stay text. A file that could be read in two ways gives an error that names
 #' the argument to set. A first row of numbers alone is data, unless `header = TRUE`.
 #'
 #' # Cytometry files
 #'
-#' Values stay as they are stored, under the names of their channels. A message says if that
-#' leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
-#' `linearize`, `compensate`, `gate`, `vars`, and last the `prepare` of [hybrid_transform()].
+#' By default, values are returned as they are stored, under the names of their channels. A message
+#' says if a spillover matrix or a logarithmic amplifier is then not applied. The steps run in this
+#' order: `linearize`, `compensate`, `gate`, `vars`, and last the `prepare` of [hybrid_transform()].
 #'
-#' `vars` may name channels or markers, and the columns are named as it names them. Only those
+#' `vars` may name channels or markers, and the columns get the names that it uses. Only those
 #' channels are decoded. Markers come from the file's `$PnS` keywords, or from `markers`. `"CD19"`
 #' also finds `142Nd_CD19` or `CD19 PE`, with a message, if no other channel fits. If a marker is on
-#' another channel than in the first file, columns are matched by marker, with a message. So do
-#' `c()` and `predict()`.
+#' another channel than in the first file, columns are matched by marker, with a message. `c()` and
+#' `predict()` match them in the same way.
 #'
 #' In a folder with FCS files, other files are left out, with a message. As the standard says,
 #' floating-point values are linear whatever `$PnE` holds, and an integer's bits above its range
 #' (`$PnR`) are ignored. Only `$SPILLOVER` and `SPILL` count as a spillover matrix. If the header
-#' and the keywords disagree on where the events start, the header is believed, with a warning.
+#' and the keywords disagree on where the events start, the header is used, with a warning.
 #' Histograms, packed bits and mixed byte orders are refused.
 #'
 #' # AnnData files
 #'
-#' `group` names columns of `obs`, and those others that have one value in each sample become
+#' `group` names columns of `obs`. Its other columns that have one value in each sample become
 #' [sample_info()]. Without `group` each file is a sample. The variables are the genes in `vars`,
 #' from `X` or the layer in `assay`, or else the embedding in `dimred`. Only they are made dense.
 #' `assay = "raw"` takes the genes of `raw`. A file with LZF compression can be read only if HDF5
@@ -58,31 +57,31 @@
 #'
 #' # Rows that are not observations
 #'
-#' In text files and workbooks, two kinds of row are passed over with a message. For
+#' In text files and workbooks, two kinds of row are skipped with a message. For
 #' many files, the message comes with the first file that has such rows.
 #'
 #' * *Units and longer names under the header*, such as `ms`, `(um)` or `%`. If it is
 #'   unclear which row is the header, set `skip` or name the columns in `vars`. A row
 #'   with a number in it, or a mark such as `ND`, is data.
-#' * *Statistics under the table*, labelled `Mean`, `SD`, `Total`, `N`, `Max` or the
+#' * *Summary statistics under the table*, labelled `Mean`, `SD`, `Total`, `N`, `Max` or the
 #'   like in any column, if the numbers are that statistic of the rows above, to the
 #'   digits shown. If they are not, the row is kept, with a warning. A last row that is
 #'   merely called `Max` or `Min` is kept without one. Subtotals within a table are not
-#'   passed over: remove them from the file.
+#'   skipped: remove them from the file.
 #'
 #' # Which columns are used
 #'
-#' Without `vars`, all numeric ones are, and a message lists them and the text
-#' that was set aside. A column of numbers with some text in it is an error. A
-#' warning names those that look like a clock, a counter, a label or a mass cytometer's
-#' housekeeping; for many files it is based on the first.
+#' Without `vars`, all numeric columns are used, and a message lists them and the text columns
+#' that were set aside. A column of numbers with some text in it is an error. A warning names any
+#' column that looks like a clock, a counter, a label or a mass cytometer's technical channel (such
+#' as event length, DNA or beads). For many files it is based on the first.
 #'
 #' @inheritParams as_samples
 #' @param files Character: paths of files, or of folders, whose files are taken in
 #'   order of name. Samples are named after their files, or by `names(files)`.
 #' @param reader A function that takes a path and returns a data frame or matrix,
 #'   for any other format.
-#' @param ... `mass`, a column's name, `weighting` and `na`, as in [as_samples()].
+#' @param ... `mass` (here only the name of a column), `weighting` and `na`, as in [as_samples()].
 #' @param sep,dec Character: the separator, and the decimal mark.
 #' @param encoding Character: the text's encoding, as [iconv()] names it.
 #' @param skip Whole number: how many lines stand above the header.
@@ -94,19 +93,19 @@
 #' @param markers A data frame, or the path of a sheet, with the columns `channel` and `marker`;
 #'   or a character vector of markers, named by channel.
 #' @param compensate `TRUE` to apply each FCS file's own spillover matrix, or a numeric matrix to
-#'   apply to all. Its column names are channels, and each row is what one dye puts into them.
-#'   Either also linearizes.
+#'   apply to all. Its column names are channels, and each row is one dye's spillover into them.
+#'   Compensating also sets `linearize`.
 #' @param linearize `TRUE` to undo the logarithmic amplifiers (`$PnE`) and the gains (`$PnG`) of
 #'   FCS files.
 #' @param gate A function that takes a file's rows as a data frame, and returns `TRUE` for each
-#'   row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
-#'   of over 10 million entries it sees only the genes that it or `vars` names, and with
-#'   `dimred` it sees the embedding in place of the genes.
+#'   row to keep. The data frame has every channel, and each again under its marker's name. For an
+#'   AnnData matrix of over 10 million entries it has only the genes that the function or `vars`
+#'   names, and with `dimred` it has the embedding in place of the genes.
 #' @param dataset Whole number: which dataset to read, of an FCS file that has several.
 #' @param assay,dimred Character: the layer of an AnnData file to use in place of `X`, or its
 #'   embedding, such as `"X_pca"`. For an object in an rds file, as in [as_samples()].
 #' @param on_error `"fail"` to stop at a file that cannot be read, or `"skip"` to go on, with one
-#'   warning that names each such file and its fault. To find them, every file is read once now.
+#'   warning that names each such file and its problem. To find them, every file is read once now.
 #' @returns Samples, as [as_samples()] returns them.
 #' @examplesIf requireNamespace("data.table", quietly = TRUE)
 #' folder <- tempfile()
@@ -154,7 +153,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   add_info(samples, info)
 }
 
-# The sheets that write_samples() left in any of the `folders`. They are no samples.
+# The sheets that write_samples() left in any of the `folders`. They are not read as samples.
 written_sheets <- function(folders) {
   paths <- if (is.character(folders)) file.path(folders, "samples.csv")
   is_written <- function(path) identical(readBin(path, "raw", 15), charToRaw("\"file\",\"sample\""))
@@ -221,8 +220,8 @@ for_each_file <- function(files, skipping, read) {
   replace(results, broken, list(NULL))
 }
 
-# To know which files are sound, each must be read once now. The first may itself be the odd one,
-# so the standard is the commonest set of variables.
+# To know which files are readable, each must be read once now. The first may itself be the odd one
+# out, so files are compared with the commonest set of variables.
 open_sound_files <- function(files, input, options, skipping) {
   if (!skipping) {
     return(open_files(files, input, options))

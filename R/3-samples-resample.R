@@ -10,7 +10,7 @@ count_draws <- function(rows) {
   if (has_counts(rows)) sum(attr(rows, "mass")) else nrow(rows)
 }
 
-# How many equally heavy rows would fix its mean as well. A table of proportions does not tell.
+# Kish's effective sample size, or the sum of counts. It is unknown for a table of proportions.
 effective_size <- function(rows) {
   if (is.null(attr(rows, "mass")) || has_counts(rows)) {
     return(count_draws(rows))
@@ -57,7 +57,7 @@ draw_positions <- function(n, size, serial) {
   if (serial) draw_runs(n, size, size) else sample.int(n, size)
 }
 
-# How many of each count are among a random `size` of all, without listing the observations.
+# A multivariate hypergeometric draw: how many of each count are among a random `size` of all.
 draw_counts <- function(counts, size) {
   later <- sum(counts) - cumsum(counts)
   for (i in seq_along(counts)) {

@@ -68,7 +68,7 @@ as_table <- function(table, name) {
 is_uniform_count <- function(mass) is_whole(mass) && all(mass == mass[1])
 
 # Masses that are all equal are dropped, unless they are known to be counts. Sampling weights become
-# shares, which are no whole numbers, so that nothing takes them for counts.
+# shares, which are not whole numbers, so that nothing takes them for counts.
 with_weighting <- function(rows, name, weighting) {
   mass <- attr(rows, "mass")
   if (!has_plain_mass(rows)) {
@@ -76,7 +76,7 @@ with_weighting <- function(rows, name, weighting) {
   }
   if (identical(weighting, "frequency") && !is_whole(mass)) {
     fail(c(
-      "The masses of sample {.val {name}} are not whole numbers, so they are no frequencies.",
+      "The masses of sample {.val {name}} are not whole numbers, so they cannot be frequencies.",
       i = "Round them, or set {.code weighting = \"sampling\"}."
     ))
   }
@@ -98,7 +98,7 @@ row_shares <- function(sample) {
   check_weights(attr(sample, "mass"), nrow(sample))
 }
 
-# Counts of observations thin out in the tails, and survey weights do not.
+# Counts of observations are small in the tails, so masses that are all large may be survey weights.
 inform_of_weights <- function(samples, input, least = 10) {
   is_heavy <- function(rows) {
     has_plain_mass(rows) && is_whole(attr(rows, "mass")) && min(attr(rows, "mass")) >= least
@@ -166,7 +166,8 @@ first_non_number <- function(values) {
   which(!is.na(values) & !reads_as_number(values))[1]
 }
 
-# Without those of no mass and, if `na` allows, those with a gap. Any masses are attached.
+# The rows without those of zero mass and, if `na` allows, those with a missing value. Any masses
+# are attached.
 usable_rows <- function(rows, mass, name, na) {
   if (!is.null(mass)) check_mass(mass, nrow(rows), name, na)
   keep <- if (is.null(mass)) rep(TRUE, nrow(rows)) else !is.na(mass) & mass > 0

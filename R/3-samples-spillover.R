@@ -16,7 +16,7 @@ check_compensate <- function(compensate) {
 
 spillover_keywords <- c("$SPILLOVER", "SPILL", "$SPILL", "SPILLOVER")
 
-# The matrix of some events, or NULL if they have no sound one. It may name its channels by number.
+# The matrix of some events, or NULL if they have no valid one. It may name its channels by number.
 spillover_of <- function(contents) {
   text <- if (is_events(contents)) stats::na.omit(contents$keywords[spillover_keywords])
   fields <- trimws(strsplit(c(text, "")[[1]], ",", fixed = TRUE)[[1]])
@@ -56,7 +56,7 @@ unmixing_for <- function(contents, panel, options) {
   warn_if_not_raw(contents, panel[columns], options)
   inverse <- spillover_inverse(spillover)
   if (is.null(inverse)) {
-    fail(c("The spillover matrix has no inverse.", i = "Give {.arg compensate} a sound one."))
+    fail(c("The spillover matrix has no inverse.", i = "Give {.arg compensate} an invertible one."))
   }
   list(columns = columns, inverse = inverse)
 }
@@ -110,7 +110,7 @@ fail_spillover_channels <- function(absent, panel) {
   ))
 }
 
-# Whether a file states a matrix, sound or not, that would change something and is not out of date.
+# Whether a file states a matrix, valid or not, that would change something and is not out of date.
 # `spillover` is its spillover_of().
 states_spillover <- function(contents, spillover) {
   is_events(contents) && any(spillover_keywords %in% names(contents$keywords)) &&
@@ -131,7 +131,7 @@ inform_of_spillover <- function(contents, panel, options) {
       "{.file {basename(options$path)}} has a spillover matrix, which is not applied: values are as
        stored.",
       i = if (usable) "To apply it, set {.code compensate = TRUE}.",
-      i = if (!usable) "It is damaged, or is for other channels. {.arg compensate} takes your own."
+      i = if (!usable) "It is damaged, or is for other channels. Give yours as {.arg compensate}."
     ))
   }
 }

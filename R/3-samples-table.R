@@ -46,7 +46,7 @@ warn_of_single_rows <- function(members, group, fewest = 5, nearly_all = 0.9) {
     warn(c(
       "Grouping by {.field {group}} leaves one row in {big_number(single)} of
        {count_samples(length(members))}, and one row has no distribution.",
-      i = "Group by what tells whole datasets apart, such as the tube or the patient."
+      i = "Group by the column that identifies whole datasets, such as the tube or the patient."
     ))
   }
 }
@@ -202,7 +202,7 @@ warn_of_doubts <- function(variables, constant, input) {
     names(variables) %in% input$doubts$clocks
   doubts <- list(
     "a clock or event number" = clock,
-    "a mass cytometer's housekeeping" = names(variables) %in% input$doubts$housekeeping,
+    "a mass cytometer's technical channel" = names(variables) %in% input$doubts$housekeeping,
     "a counter" = vapply(variables, is_counter, TRUE) & !clock,
     "constant within a sample" = constant & !clock
   )

@@ -32,7 +32,7 @@ tally_rows <- function(x, name) {
   text <- unlist(dimnames(x))[!is.finite(unlist(values))]
   if (length(values) == 0 || !all(is.na(text))) {
     fail(c(
-      "Sample {.val {name}} is a table of things that are not finite numbers:
+      "Sample {.val {name}} is a table of values that are not finite numbers:
        {.val {first_few(text)}}.",
       i = "Tabulate numbers. If the counts are themselves the values, pass {.fn as.vector} of it."
     ))
@@ -55,7 +55,7 @@ warn_of_counts <- function(tables) {
   }
   if (is.null(Find(Negate(are_counts), tables))) {
     warn(c(
-      "The samples look like counts under the names of values, but are taken as the values.",
+      "The samples look like tables of counts, but the counts are taken as the measurements.",
       i = "Pass each through {.fn as.table} if they are counts, and {.fn unname} if not."
     ))
   }

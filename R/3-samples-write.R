@@ -4,30 +4,30 @@
 #' it to take aligned samples, or single populations, to FlowJo or another program.
 #' `read_samples(folder, info = file.path(folder, "samples.csv"))` reads them again.
 #'
-#' Aligned values that [prepare_asinh()] transformed go back to the instrument's scale. Any other
-#' `prepare` cannot be undone, and a message says so.
+#' Aligned values that [prepare_asinh()] transformed are returned to the instrument's scale. Any
+#' other `prepare` cannot be undone, and a message says so.
 #'
 #' # Files
 #'
 #' FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
-#' matrix, so no program compensates them again. If they are to be compensated, do that when you
-#' read them. Values have seven significant digits, or 16 where a channel needs that.
+#' matrix, so no program compensates them again. If the data need compensation, apply it in
+#' [read_samples()] first. Values have seven significant digits, or 16 where a channel needs that.
 #'
-#' Row labels become a last column, `population`. In FCS it holds numbers, which `populations.csv`
-#' and the file's keywords explain. Masses become a column `mass`. To read those back as what they
-#' are, give them as `population` and `mass`.
+#' Row labels, such as cell types, become a last column, `population`. In FCS it holds numbers,
+#' whose labels are in `populations.csv` and the file's keywords. Masses become a column `mass`. To
+#' read those back, name them in the `population` and `mass` arguments of [read_samples()].
 #'
 #' In file names, characters that some systems refuse become `_`, and names that would clash get a
 #' number. The sheet has each `file` beside its `sample`. Text that a spreadsheet would run as a
 #' formula, such as `=A1`, gets an apostrophe before it, which `info` removes again.
 #'
-#' A file appears only once it is whole. Nothing is written if any file exists already, unless you
+#' No file is ever left half written. Nothing is written if any file exists already, unless you
 #' set `overwrite`. The files that the samples are read from are never replaced.
 #'
+#' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes.
 #' @param folder Character: the path of a folder. It is made if need be.
 #' @param format `"fcs"` or `"csv"`.
-#' @param ... `group`, `vars` and the other arguments of [as_samples()].
 #' @param overwrite `TRUE` to replace files that exist.
 #' @returns Invisibly, the paths of the samples' files, under the samples' names.
 #' @examples
@@ -122,7 +122,7 @@ restorer_of <- function(samples) {
   }
   if (!is.null(record$fun)) {
     inform(c(
-      "{.arg prepare} cannot be undone, so the values are written as it left them.",
+      "{.arg prepare} cannot be undone, so the transformed values are written.",
       i = "Only {.fn prepare_asinh} has an inverse."
     ))
   }

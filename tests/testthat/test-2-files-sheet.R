@@ -28,7 +28,7 @@ test_that("a sheet may be a workbook or an rds file, hold only text, or have row
   for (path in paths) {
     expect_identical(sample_info(as_samples(x, info = path))$arm, c("a", "b", "c"))
   }
-  expect_refusal(as_samples(x, info = "absent.csv"), "no file")
+  expect_refusal(as_samples(x, info = "absent.csv"), "is not a file")
   expect_refusal(as_samples(x, info = 1:3), "data frame or the path")
 })
 

@@ -10,7 +10,9 @@ test_that("whatever has the samples' names is matched by them", {
 
 test_that("names that contradict the positions are refused", {
   x <- list(a = 1:3, b = 7:9)
-  expect_refusal(hybrid_barycenter(x, c(z = 1, a = 0)), "match only some.*entry for \"b\"")
+  expect_refusal(
+    hybrid_barycenter(x, c(z = 1, a = 0)), "match only some.*no entry, or more than one, for \"b\""
+  )
   expect_refusal(plot_map(x, c(z = 1, a = 2)), "match only some")
   expect_refusal(as_samples(x, mass = list(b = 1:3, c = 1:3)), "match only some")
   expect_refusal(as_samples(list(cbind(x = 1, y = 2), cbind(y = 1, 2))), "blank or repeated")

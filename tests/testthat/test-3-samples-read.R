@@ -107,7 +107,7 @@ test_that("a folder's sheets are no samples, and a pattern chooses among its fil
   writeLines(c("file,dose", "b1.fcs,3", "a2.fcs,2", "a1.fcs,1"), sheet)
   writeLines(c("x,y", "1,2"), file.path(folder, "other.csv"))
   told <- told_by(x <- read_samples(folder, vars = 1:2, info = sheet))
-  expect_match(told, "Leaving out .other.csv.: beside FCS")
+  expect_match(told, "Leaving out .other.csv.: only the FCS files")
   expect_equal(sample_info(x)$dose, 1:3)
   expect_named(read_quietly(folder, pattern = "^a"), c("a1", "a2"))
   expect_refusal(read_quietly(folder, pattern = "^z"), "must match `pattern`")

@@ -99,7 +99,7 @@ test_that("names are made safe, and no file is lost or left half written", {
   expect_refusal(write_whole(names(before)[1], function(path) {
     writeLines("half", path)
     stop("full")
-  }), "as it was")
+  }), "of that name is unchanged")
   expect_identical(state(), before)
   write_samples(other, folder, overwrite = TRUE)
   expect_equal(read_quietly(folder)$s001, other$s001, tolerance = 1e-6)
