@@ -56,7 +56,8 @@ kmeans_options <- function(nstart = 10, iter_max = 100, trim = 0) {
 # Greedy k-means++ tries a few candidates for each center.
 kmeans_draws <- function(starts, k) stats::runif(starts * k * (2 + floor(log(k))))
 
-# The core's answer. `given` holds centers for the first start to extend.
+# Lloyd's k-means from k-means++ starts, in the core. `given` holds centers for the first start to
+# extend.
 run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
   options$trimmed <- trimmed_count(options[["trim"]], ncol(blocks[[1]]$values))
   options$k <- k <- as.integer(k)

@@ -32,7 +32,8 @@ merge_landmarks <- function(centers, sizes, k, power = 0.05) {
   stats::cutree(stats::hclust(distances, "average", members = sizes), k)
 }
 
-# Of the pairs of rows that either of two clusterings puts together, the share that both do.
+# The Jaccard index of two clusterings: of the pairs of rows that either puts together, the share
+# that both do.
 pair_agreement <- function(overlap) {
   sum(overlap^2) / (sum(rowSums(overlap)^2) + sum(colSums(overlap)^2) - sum(overlap^2))
 }

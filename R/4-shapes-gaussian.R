@@ -1,8 +1,9 @@
 #' The Gaussian shape
 #'
-#' No shape at all: samples are compared by their means and covariances alone. The distance is then
-#' the 2-Wasserstein distance between the normal distributions with those moments. It is the fastest
-#' shape, uses no random numbers, and reads each file once. `shape = "gaussian"` is short for it.
+#' Leaves out the shape term, so samples are compared by their means and covariances alone. The
+#' distance is then the 2-Wasserstein distance between the normal distributions with those moments.
+#' It is the fastest shape, uses no random numbers, and reads each file once. `shape = "gaussian"`
+#' is short for it.
 #'
 #' @inherit shape_tangent return
 #' @family shapes
@@ -46,7 +47,7 @@ shape_show.shape_gaussian <- function(shape, features, variables) {
   NULL
 }
 
-# Normal quantiles of an evenly spread sequence, so that no seed is involved.
+# Normal quantiles of a low-discrepancy (Richtmyer) sequence, so that no seed is involved.
 #' @export
 shape_points.shape_gaussian <- function(shape, triple, runtime) {
   d <- length(triple$mean)

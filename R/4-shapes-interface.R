@@ -13,7 +13,7 @@ new_shape <- function(.kind, ...) {
 # fitted to the samples; `pool`, how many random rows that takes; `draws`, how
 # many uniform numbers each sample's features take; and `numbers`, about how
 # many features there are. It may need the pool to be `even`, with as many rows from each sample;
-# to be `screened` from wild samples; or to `revisit` rows while it is fitted. Fails if the shape
+# to be `screened` from outlier samples; or to `revisit` rows while it is fitted. Fails if the shape
 # cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
@@ -58,7 +58,7 @@ shape_variances.hybrid_shape <- function(shape, values) {
   matrix(0, sqrt(nrow(values[[1]])), ncol(values[[1]]))
 }
 
-# The `triple` as users see it, from one whose parts were shown apart.
+# The `triple` as users see it, from one whose parts were converted separately.
 shape_triple <- function(shape, triple) UseMethod("shape_triple")
 
 #' @export

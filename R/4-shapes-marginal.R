@@ -8,13 +8,13 @@
 #'
 #' # The grid
 #'
-#' A quantile function is stored as its means over at most `grid` intervals. If
-#' the samples' quantile functions have no more steps than that between them,
-#' every step gets an interval and the term is exact, whatever the sizes and
-#' masses. That is so for samples of one size up to `grid`.
+#' A quantile function is stored as its means over at most `grid` intervals. If the samples'
+#' quantile functions have no more than `grid` distinct steps in all, every step gets an interval
+#' and the term is exact, whatever the sizes and masses. That is so if all samples have the same
+#' number of rows, up to `grid`.
 #'
 #' Otherwise, and for samples that `predict()` adds, the intervals are fixed and
-#' narrowest in the tails. The root of the term is then never too large, and it
+#' narrowest in the tails. The square root of the term is then never too large, and it
 #' is too small by at most the sum of the two samples' root mean square
 #' deviations within intervals. At the default that deviation is under 0.3% of
 #' the standard deviation for normal data, and 4% for data with two values. A
@@ -101,6 +101,12 @@ union_of_steps <- function(members, most, steps_of) {
   steps
 }
 
+# The last is exactly one.
+cumulative_shares <- function(mass) {
+  sums <- cumsum(mass)
+  sums / sums[length(sums)]
+}
+
 #' @export
 shape_is_sound.shape_marginal <- function(shape, d) {
   is_count(shape$grid) && are_edges(shape$edges) && is_stored_matrix(shape$root, d, d)
@@ -135,7 +141,7 @@ shape_show.shape_marginal <- function(shape, features, variables) {
 #' @export
 shape_points.shape_marginal <- function(shape, triple, runtime) {
   if (length(triple$mean) > 1) {
-    fail_no_inverse("marginal", "it does not keep how the variables go together")
+    fail_no_inverse("marginal", "it does not keep the dependence between variables")
   }
   match_moments(quantile_points(triple$shape), triple, runtime)
 }
@@ -154,7 +160,7 @@ shape_simulator.shape_marginal <- function(shape, triple, runtime) {
   }
 }
 
-# Equally heavy points from a table of `from`, `to` and the mean in between.
+# Points of equal weight, from a table of `from`, `to` and the mean in between.
 quantile_points <- function(cells, count = 200) {
   steps <- structure(cells[, 3, drop = FALSE], mass = cells[, 2] - cells[, 1])
   points <- cpp_marginal_means(list(steps), as_they_are(1, 1), 0:count / count, new_runtime(1))

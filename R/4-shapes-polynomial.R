@@ -7,19 +7,19 @@
 #' With `depth` above one, those results are whitened and mapped again, and the
 #' terms of all rounds are added.
 #'
-#' High powers are ruled by a sample's extreme rows, so the term is noisy for
-#' small samples and heavy tails, and is often far larger than the other two.
+#' High powers are dominated by a sample's extreme values, so the term is noisy for small samples
+#' and heavy tails, and is often far larger than the location and scale terms.
 #' The number of monomials grows fast: at degree 4 it is 3 for one variable, 12
 #' for two and 322 for seven. The limit is 500.
 #'
 #' @param degree Whole number, at least 2: \eqn{\Phi} is all monomials of degree
 #'   2 to this.
-#' @param depth Whole number: how many rounds.
+#' @param depth Whole number: how many rounds of whitening and mapping.
 #' @param map A function to use as \eqn{\Phi} instead. It takes a numeric matrix
 #'   and returns one with a row of features for each of its rows.
 #' @param units `"data"` multiplies the term by \eqn{\mathrm{tr}(S) / d}, where
-#'   \eqn{S} is the Bures barycenter of the samples' covariances, which gives it
-#'   the unit of the other two. `"standard"` leaves it as the paper has it.
+#'   \eqn{S} is the [bures_barycenter()] of the samples' covariances, which gives it the units of
+#'   the location and scale terms. `"standard"` leaves it as the paper has it.
 #' @inherit shape_tangent return
 #' @inherit hybridwass-package references
 #' @family shapes
@@ -149,7 +149,7 @@ feature_covariances <- function(moments, names) {
   huge <- !is.finite(sizes) | sizes > limits$magnitude^2
   if (any(huge)) {
     fail(c(
-      "The features of sample {.val {names[huge][1]}} are too large to hold.",
+      "The features of sample {.val {names[huge][1]}} are too large to compute.",
       i = "Lower {.arg degree}, or remove that sample's outliers."
     ))
   }
@@ -167,5 +167,5 @@ shape_show.shape_polynomial <- function(shape, features, variables) {
 
 #' @export
 shape_points.shape_polynomial <- function(shape, triple, runtime) {
-  fail_no_inverse("polynomial", "a few moments do not fix a distribution")
+  fail_no_inverse("polynomial", "a few moments do not determine a distribution")
 }

@@ -110,7 +110,7 @@ shape_features.shape_populations <- function(shape, samples, moments, draws, run
   })
   bins <- seq_len(length(shape$levels) + 1)
   extras <- cpp_group_moments(samples, codes, length(bins), without_progress(runtime))
-  # Masses that are no counts are scaled to the number of rows.
+  # Masses that are not counts are scaled to the number of rows.
   sizes <- vapply(unname(samples), count_draws, 1)
   extras[bins, ] <- t(t(extras[bins, ]) * (sizes / colSums(extras[bins, , drop = FALSE])))
   shares <- population_shares(extras[bins[-length(bins)], , drop = FALSE], names(samples))

@@ -9,7 +9,7 @@ tangent_standardizers <- function(shape, moments, runtime) {
   list(mean = moments$mean, matrix = maps)
 }
 
-# The pool's standardized rows plus the kernel's noise, an atom in each row.
+# Draws from a kernel density estimate of the pool's standardized rows, an atom in each row.
 draw_atoms <- function(shape, survey, runtime) {
   d <- nrow(shape$root)
   owners <- unique(survey$owner)
@@ -57,7 +57,7 @@ permutation_maps <- function(shape, samples, standard, draws, runtime) {
   total / shape$repeats
 }
 
-# The transport map of the members' pooled, standardized rows. The pool is thinned to enough
+# The transport map of the members' pooled, standardized rows. The pool is subsampled to enough
 # rows to fix each image to a fourteenth of its cell's spread.
 pooled_map <- function(shape, survey, members, runtime, rows_per_atom = 200) {
   d <- nrow(shape$root)
@@ -67,7 +67,7 @@ pooled_map <- function(shape, survey, members, runtime, rows_per_atom = 200) {
 }
 
 # The standardized rows of the `members`, as one sample. Past `most` rows, each
-# member is thinned in proportion.
+# member is subsampled in proportion.
 pool_rows <- function(survey, members, standard, most) {
   n <- survey$moments$n[members]
   bundle <- list(
@@ -75,7 +75,7 @@ pool_rows <- function(survey, members, standard, most) {
   )
   pooled <- t(survey$pass(members, thin_batch, bundle))
   rows <- pooled[, -1, drop = FALSE]
-  # The whole pool has mean zero, and thinning must not shift it.
+  # The whole pool has mean zero, and subsampling must not shift it.
   drift <- colSums(rows * pooled[, 1]) / sum(n)
   structure(rows - rep(drift, each = nrow(rows)), mass = pooled[, 1])
 }

@@ -1,7 +1,7 @@
 # The shape behind wasserstein_kmeans(): one variable's own quantile function,
 # trimmed by `delta`, with an interval for every step of every sample. On its
 # own, with location and scale weighted zero, it gives the exact distance. Stored
-# results have its class, "shape_quantile", so shape_quantile() makes another.
+# results have its class, "shape_quantile", so shape_quantile() uses the class "shape_quantiles".
 
 #' @export
 format.shape_quantile <- function(x, ...) {

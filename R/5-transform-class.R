@@ -125,8 +125,8 @@ preparation_words <- function(x) {
   c(alignment_words(aligned_by(x)), stage_words(preparation_of(x), "short"))
 }
 
-# How many equally heavy rows each sample is worth, or NA if it was not read from rows. A
-# transform that does not say has its row counts, unless masses or shrinking spoil those.
+# Each sample's effective sample size, or NA if it was not read from rows. For a transform that does
+# not store them they are its row counts, unless masses or shrinkage make those wrong.
 effective_sizes <- function(x) {
   plain <- is.null(x$input$mass) && is.null(x$shrinkage)
   x$triples$effective %||% if (plain) x$triples$n else rep(NA_real_, length(x))

@@ -90,7 +90,7 @@ c.hybrid_transform <- function(...) {
   adjusted <- Filter(length, lapply(parts, adjustment_of))
   if (length(adjusted) %in% seq_len(length(parts) - 1)) {
     warn(c(
-      "Adjusted samples are joined to others that are not, and will differ for that alone.",
+      "Adjusted samples are joined to others that are not, and will differ for that reason alone.",
       i = "Join them first, and then call {.fn hybrid_adjust}."
     ))
     parts[[1]]$adjusted <- adjusted[[1]]

@@ -125,8 +125,8 @@ compare_alignment <- function(x, model) {
   ), class = "hybridwass_unaligned")
 }
 
-# Whether the first sample reaches far beyond all the `model`'s rows, as one that lacks `prepare`
-# does.
+# Whether the first sample lies far outside the range of the `model`'s rows, as one does that has
+# not been through `prepare`.
 is_far_outside <- function(x, model) {
   rows <- if (is_lazy(x)) first_rows(x) else if (is.list(x) && !is.data.frame(x)) x[[1]] else x
   known <- intersect(colnames(rows), variables_in(model))

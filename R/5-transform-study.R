@@ -1,33 +1,33 @@
 #' Reduce each sample to a location, a scale and a shape
 #'
-#' The transform of a sample is a triple: its mean \eqn{\mu}, its covariance
-#' \eqn{\Sigma} and its shape. This is the only step that reads the rows, and it
-#' takes nearly all the time. Every other function accepts the result in place
-#' of the data.
+#' Summarizes each sample by a *triple*: its mean \eqn{\mu} (location), its covariance
+#' \eqn{\Sigma} (scale), and its shape, which describes the rest of its distribution. This is the
+#' step that reads the rows, and it takes nearly all the time. Functions that need no rows, such as
+#' [hybrid_dist()], [hybrid_kmeans()] and [hybrid_lm()], accept the result in place of the data.
 #'
 #' Moments are those of the empirical distribution, with divisor \eqn{n}: so
 #' repeating every row changes nothing, and one row is a valid sample.
 #'
-#' The default shape draws random reference points; [set.seed()] fixes them.
+#' The default shape draws random reference points; [set.seed()] makes them reproducible.
 #' Triples can be compared only if they share that reference, so use `predict()`
-#' to transform further samples. It applies the same `prepare` and the same
-#' divisors.
+#' to transform further samples. It applies the same `prepare` and the same rescaling.
 #'
-#' Under a [future::plan()] a large study is shared out among its workers, with the
+#' Under a [future::plan()] a large study is divided among its workers, with the
 #' same result. See `vignette("large-studies")`.
 #'
-#' # Wild samples
+#' # Samples with extreme values
 #'
 #' One saturated value can make a sample's covariance huge, and through the common covariance
-#' it would change the distances among all other samples. A sample is *wild* if a few rows have
-#' at least doubled its spread in some variable, to twice that of most samples, and lie 20 times
-#' further out than the farthest rows of most samples. A warning names it and the variable. It
-#' has no say in the common covariance, the reference or `rescale`. Its own triple is still that
-#' of all its rows, so remove those rows or draw them in with `prepare`.
+#' it would change the distances among all other samples. So a sample is flagged if a few rows have
+#' at least doubled its standard deviation in some variable, to twice that of most samples, and lie
+#' 20 times further out than the farthest rows of most samples. A warning, of class
+#' `hybridwass_wild`, names the sample and the variable. The sample is left out when the common
+#' covariance, the common reference and the divisors of `rescale` are estimated. Its own triple is
+#' still that of all its rows, so remove those rows, or compress extreme values with `prepare`.
 #'
-#' "A few" is up to 2% of the rows, or a quarter if they all have one value. Nothing is found if
-#' every sample reaches that value. The Gaussian shape and `predict()` fit nothing that samples
-#' share, and do not look; `print()` of their result names any sample of unusual spread.
+#' "A few" is up to 2% of the rows, or a quarter if they all have one value. Nothing is flagged if
+#' every sample reaches that value. The Gaussian shape and `predict()` estimate nothing that samples
+#' share, and do not check; `print()` of their result names any sample of unusual spread.
 #'
 #' @param x The samples, in any form that [as_samples()] takes, or a
 #'   `hybrid_transform`, which is not recomputed.
@@ -37,25 +37,27 @@
 #'   [shape_polynomial()] or [shape_gaussian()].
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
-#'   can be changed on a ready transform.
+#'   can be changed on an existing transform.
 #' @param threads Whole number: how many threads to use. It never changes the
 #'   result.
-#' @param ... `group`, `vars` and the other arguments of [as_samples()].
+#' @param ... Arguments of [as_samples()], which say how to read the samples: `group`, `vars`,
+#'   `mass`, `weighting`, `na`, `info` and `population`; `assay` and `dimred` for a single-cell
+#'   object; and `compensate` for a `flowSet`. They must be named.
 #' @param prepare A function to apply to each sample first, such as [prepare_asinh()] or
 #'   `function(x) log(x + 1)`. It takes a numeric matrix and returns one with the
 #'   same rows, in the same order. It is stored, with the values of any variables that it uses. The
-#'   stored copy is tried on the first sample, with a warning if it does not do the same.
-#' @param rescale `TRUE` to then divide each variable by its standard deviation
-#'   over all rows of all samples, so that no variable rules by its units alone.
-#' @param trim A number from 0 to under 0.5. That share of the samples, the most
-#'   unusual, has no say in the common covariance or in `rescale`. See
+#'   stored copy is tried on the first sample, with a warning if its result differs.
+#' @param rescale `TRUE` to then divide each variable by its standard deviation over all rows of all
+#'   samples, so that no variable dominates the distances because of its units.
+#' @param trim A number from 0 to under 0.5. That proportion of the samples, the most unusual, is
+#'   left out when the common covariance and the divisors of `rescale` are estimated. See
 #'   [hybrid_kmeans()].
 #' @returns A `hybrid_transform`: plain data that [saveRDS()] can store. It has
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
 #'   `covariance` and `shape`. `summary()` adds a data frame, `$samples`, with
-#'   each sample's rank, spread, distance from the barycenter and [`noise`][hybridwass-noise]
-#'   floor, and whether a pre-test `skipped` it.
+#'   each sample's covariance rank, spread, distance from the average distribution (barycenter) and
+#'   [`noise`][hybridwass-noise] floor, and whether a pre-test `skipped` it.
 #' @inherit hybridwass-package references
 #' @seealso [hybridwass-limits]
 #' @examples
@@ -194,7 +196,7 @@ check_not_refitted <- function(x, shape, arguments) {
   }
   if (length(arguments) > 0) {
     fail(c(
-      "{.arg {arguments}} cannot be applied to a ready transform.",
+      "{.arg {arguments}} cannot be applied to an existing transform.",
       i = "Leave {cli::qty(arguments)}{?it/them} out, or pass the samples."
     ))
   }
@@ -217,7 +219,7 @@ as_shape <- function(shape) {
 }
 
 # In data units the shape term grows with the trace of the common covariance. Rows are needed to
-# undo a wild sample's pull on it exactly, but a weight undoes most. A `harmless` inflation is
+# undo an outlier's effect on it exactly, but a weight undoes most. A `harmless` inflation is
 # left, since trimming any study makes some.
 deflate_shape <- function(x, trim, runtime, harmless = 1.5) {
   if (!identical(x$space$shape$units, "data")) {

@@ -1,6 +1,6 @@
 # Triples of random parts of the samples, for comparing groups whose row counts differ.
 
-# A rider that thins each sample to its `size`, unless that is NA.
+# A rider that subsamples each sample to its `size`, unless that is NA.
 thinning_rider <- function(size) new_rider(thin_batch_to, size = size, id = seq_along(size))
 
 thin_batch_to <- function(samples, bundle, runtime, like) {
@@ -11,7 +11,7 @@ thin_batch_to <- function(samples, bundle, runtime, like) {
 
 # The transform of the samples that are `known`, from their `raw` one, with the scale and shape that
 # a thinning rider has `found`. The means stay those of all rows, since a mean is unbiased at any
-# count. The shape is settled anew, or it would remember the noise of the samples that were small.
+# count. The shape is settled again, or its weights would still reflect the noise of small samples.
 thinned_transform <- function(raw, found, known) {
   own <- seq_len(length(raw))
   sources <- replace(own, found$id, length(raw) + seq_along(found$id))
@@ -22,7 +22,7 @@ thinned_transform <- function(raw, found, known) {
 }
 
 # A rider that gives a column for each sample of its variables' standard deviations in half of its
-# rows, in a quarter and so on, down to the `least` size that any of the `counts` is thinned to.
+# rows, in a quarter and so on, down to the `least` size that any of the `counts` is subsampled to.
 halving_rider <- function(counts, least) {
   new_rider(halve_batch, steps = rep(ceiling(log2(max(counts) / least)), length(counts)))
 }

@@ -1,8 +1,8 @@
-# Samples that one bad value, or a few, would let rule what all samples share.
+# Samples with a few extreme values, which would dominate whatever is fitted to all samples.
 
-# A sample is wild in a variable if a few far rows have at least doubled its spread, and it is
+# A sample is "wild" in a variable if a few far rows have at least doubled its spread, and it is
 # twice as spread out as most samples. A row is far if it lies 20 times further beyond the bulk
-# than the farthest row of most samples does, so heavy tails that all share are not wild.
+# than the farthest row of most samples does, so heavy tails that all samples share do not count.
 wild_spread <- 2
 wild_ratio <- 20
 
@@ -18,7 +18,7 @@ wild_samples <- function(moments) {
   typical[typical == 0] <- max(typical)
   bulk <- pmax(moments$bulk, typical)
   outlying <- ifelse(bulk > 0, pmax(moments$farthest / bulk, 1), 1)
-  # However many samples touch the instrument's ceiling, the others are the standard.
+  # However many samples are saturated at the instrument's maximum, the others are the standard.
   at_ceiling <- abs(moments$extreme) == apply(abs(moments$extreme), 1, max)
   at_ceiling[rowSums(!at_ceiling) == 0, ] <- FALSE
   usual <- function(values) row_medians(replace(values, at_ceiling, NA))
@@ -27,7 +27,7 @@ wild_samples <- function(moments) {
   worst_variables(outlying * wide / usual(outlying), wild_ratio)
 }
 
-# The positions of the samples that have a say in what all share.
+# The positions of the samples from which the common reference is estimated.
 sound_samples <- function(wild, count) {
   setdiff(seq_len(count), if (nrow(wild) < count) wild$sample)
 }
@@ -37,10 +37,11 @@ warn_of_wild <- function(culprits, left_out) {
     "{length(culprits)} sample{?s} {?has/have} a few values far beyond all others:
      {first_few(culprits)}.",
     i = if (left_out) {
-      "{cli::qty(length(culprits))}{?It has/They have} no say in the common covariance, the
-       reference or {.arg rescale}, but those values rule {?its/their} own distances."
+      "{cli::qty(length(culprits))}{?It is/They are} left out when the common covariance, the
+       reference and any rescaling are estimated, but those values dominate {?its/their} own
+       distances."
     },
-    i = "Remove such rows, or draw them in with {.arg prepare}, such as {.fn asinh}."
+    i = "Remove such rows, or compress extreme values, as with {.code prepare = prepare_asinh()}."
   ))
 }
 

@@ -6,7 +6,7 @@ has_workers <- function() {
     !parallelly::isForkedChild()
 }
 
-# Whether a pass takes longer than the second or two that handing it out does. A sample counts
+# Whether a pass takes longer than the second or two of sending it to workers. A sample counts
 # for some bytes more than it has, and a user's own reader may take any time.
 is_large <- function(samples, overhead = 1e4) {
   if (!is.null(attr(samples, "source")$options$reader)) {
@@ -75,7 +75,7 @@ collect <- function(future) {
 
 # Talks to a worker that has the samples `names`.
 with_worker <- function(names, code) {
-  # Stopping in mid-message leaves the line to the worker unusable.
+  # Stopping in mid-message leaves the connection to the worker unusable.
   broken <- TRUE
   on.exit(if (broken) restart_workers())
   value <- tryCatch(code, error = identity)

@@ -1,15 +1,15 @@
-#' The average of several distributions
+#' The average distribution (barycenter)
 #'
-#' The barycenter is the triple with the least weighted sum of squared
-#' [hybrid_dist()] to the samples. Its mean and its map are weighted means, and
-#' its covariance is the [bures_barycenter()]. Unlike the pooled rows, it looks
-#' like the samples: the barycenter of two bumps is one bump between them.
+#' The barycenter is the distribution with the least weighted sum of squared [hybrid_dist()] to the
+#' samples. Its mean and its shape are weighted means, and its covariance is the
+#' [bures_barycenter()]. Unlike the pooled rows, it looks like the samples: the barycenter of two
+#' unimodal distributions has one peak between theirs, and not two peaks.
 #'
 #' @inheritParams hybrid_dist
 #' @param weights A numeric weight for each sample, or `NULL` for equal ones.
 #'   They need not sum to one, and are matched by name if they have the samples' names.
 #' @param by `NULL`, or each sample's group: the name of an annotation, or a vector. There is then a
-#'   barycenter for each group. A sample in none is left out, with a message.
+#'   barycenter for each group. A sample whose group is missing is left out, with a message.
 #' @returns A `hybrid_transform` of length one. With `by` it has a barycenter under each group's
 #'   name, with the annotations that are constant in every group. [hybrid_points()] turns it into
 #'   points, and [quantile()][quantile.hybrid_transform] gives its quantiles.
@@ -71,29 +71,29 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
   matrix(squared, ncol = 3, dimnames = list(NULL, components))
 }
 
-#' Turn triples back into points
+#' Turn a transform back into points
 #'
-#' The inverse of [hybrid_transform()]. It shows what a barycenter or a cluster's
-#' center looks like.
+#' The inverse of [hybrid_transform()]. It shows what an average distribution (barycenter) or a
+#' cluster's centre looks like.
 #'
-#' The tangent shape gives one point for each atom. Averaging within atoms loses
+#' The tangent shape gives one point for each reference point (atom). Averaging within atoms loses
 #' some variance, so the points are then stretched, as little as possible, to
-#' have exactly the triple's mean and covariance (divisor \eqn{n}). The
+#' have exactly the stored mean and covariance (divisor \eqn{n}). The
 #' permutation estimator's map is inverted only to first order, so its points
-#' are a rough picture. The Gaussian shape gives 100 evenly spread normal
+#' are approximate. The Gaussian shape gives 100 evenly spread normal
 #' points, or four for each variable if that is more.
 #'
-#' The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-#' same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
-#' latter are not stretched. With more variables they have no inverse, and the polynomial shape
-#' never has.
+#' The abundance shape gives 500 of its pooled rows, in the stored proportions and stretched in the
+#' same way. With one variable, the marginal and quantile shapes give 200 quantiles, which the
+#' quantile shape does not stretch. With more variables they have no inverse. The polynomial shape
+#' never has one.
 #'
-#' Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
-#' have negative values. A message says when points clearly leave the range of the data. To keep
-#' them within it, use [shape_quantile()] for one variable, or analyse logarithms.
+#' Location, scale and shape are averaged separately, so the barycenter of positive, skewed samples
+#' can have negative values. A message says when points lie well outside the range of the data. To
+#' keep them within it, use [shape_quantile()] for one variable, or analyse logarithms.
 #'
 #' @inheritParams hybrid_dist
-#' @returns A named list with a numeric matrix for each triple.
+#' @returns A named list with a numeric matrix for each sample or barycenter.
 #' @examples
 #' set.seed(1)
 #' ring <- function(radius) {
@@ -121,7 +121,7 @@ hybrid_points <- function(x, ...,
 }
 
 # Matching the moments moves any point a little, so it may lie beyond the range by some `slack`, in
-# standard deviations. There is none for changing sign.
+# standard deviations. A change of sign gets no slack.
 inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
   range <- range_of(x)
   if (is.null(range)) {
@@ -139,7 +139,7 @@ inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
       "Some points lie outside the range of the data in {.field {first_few(unique(variables))}}.",
       x = "{.field {variables[1]}} goes to {signif(reached[found][1], 3)}, and the data only to
            {signif(range[found][1], 3)}.",
-      i = "Read the tails with caution. With {.code shape = \"quantile\"}, a barycenter's quantiles
+      i = "Treat the tails with caution. With {.code shape = \"quantile\"}, a barycenter's quantiles
            stay in range. Or make skewed data more symmetric with {.arg prepare}."
     ), class = "hybridwass_range")
   }

@@ -1,25 +1,32 @@
 #' The hybrid Wasserstein distance
 #'
-#' The distance \eqn{H} between two samples is the root of three terms, called
-#' location, scale and shape:
+#' A fast approximation of the 2-Wasserstein (optimal transport) distance between whole samples, in
+#' the data's units. The squared distance \eqn{H^2} is the sum of three terms, called location,
+#' scale and shape:
 #' \deqn{H^2 = |\mu_j - \mu_k|^2 + B^2(\Sigma_j, \Sigma_k) +
 #'   \frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
-#' \eqn{B} is [bures_dist()], and the last term is that of [shape_tangent()].
-#' \eqn{H} approximates the 2-Wasserstein distance, and is in the data's units.
+#' The first compares the means. The second compares the covariances, and \eqn{B} is
+#' [bures_dist()]. The last is that of [shape_tangent()], unless you choose another `shape`.
 #'
-#' \eqn{H} is symmetric and obeys the triangle inequality. With finitely many
-#' atoms two different samples can share a triple, so it is a pseudo-metric.
+#' \eqn{H} is symmetric and obeys the triangle inequality. Two different samples can have the same
+#' summary in [hybrid_transform()], and so be at distance zero: it is a pseudo-metric.
 #'
 #' @inheritParams hybrid_transform
 #' @param y Further samples, in any form that `x` takes, or `NULL`. If neither
-#'   is a transform they are transformed together. If one is, the other is
-#'   placed in its space, which is the way for samples too large for memory.
+#'   is a transform they are transformed together. If one is, the other is transformed with the
+#'   same reference, as by `predict()`. Use that for samples too large for memory.
 #' @param component `"all"`, or `"location"`, `"scale"` or `"shape"` for the
-#'   root of that term alone, its weight included. The three squares add up to
+#'   square root of that term alone, its weight included. The three squares add up to
 #'   \eqn{H^2}.
-#' @param ... Passed to [hybrid_transform()] and [as_samples()].
-#' @param debias `TRUE` to take off what sampling noise adds to each distance, so that
-#'   samples of one law are near zero whatever their sizes. See [hybridwass-noise].
+#' @param ... Further arguments, which must be named. An existing transform accepts only
+#'   `component_weights` and `trim`.
+#'   * Those of [hybrid_transform()] say how to compare the samples: `shape`, `prepare`, `rescale`,
+#'     `component_weights` and `trim`.
+#'   * Those of [as_samples()] say how to read the samples: `group`, `vars`, `mass`, `weighting`,
+#'     `na`, `info` and `population`; `assay` and `dimred` for a single-cell object; and
+#'     `compensate` for a `flowSet`. A `predict()` method for new samples takes only these.
+#' @param debias `TRUE` to subtract what sampling noise adds to each distance, so that samples from
+#'   the same distribution are near zero whatever their sizes. See [hybridwass-noise].
 #' @returns \eqn{H}, not squared: a [dist] object. With `y`, a matrix with a row
 #'   for each sample of `x`, or one number if both are single samples.
 #' @inherit hybridwass-package references

@@ -1,23 +1,24 @@
 #' The exact Wasserstein distance
 #'
-#' The least cost of moving one sample's mass onto another's:
+#' The least cost of moving one sample's mass onto another's, by optimal transport. With `p = 1` it
+#' is the earth mover's distance.
 #' \deqn{W_p = \left(\min_\pi \sum_{i, j} \pi_{ij} |x_i - y_j|^p\right)^{1/p}.}
 #' Sizes and masses may differ. In one dimension it is found by sorting, and can
 #' be trimmed:
 #' \deqn{W_p^p = \frac{1}{1 - 2\delta} \int_\delta^{1 - \delta}
 #'   |F^{-1}(u) - G^{-1}(u)|^p \, du.}
 #'
-#' In more dimensions each pair of samples is a transport problem, whose two row
-#' counts may multiply to at most \eqn{10^8}. That is the cost that
-#' [hybrid_dist()] avoids.
+#' In more dimensions each pair of samples needs its own transport problem, and the product of their
+#' row counts may be at most \eqn{10^8}. [hybrid_dist()] avoids that cost.
 #'
-#' A row that lies very far from the rest costs no precision if the masses are equal or whole
-#' numbers. Other masses are rounded to about 13 digits, with a warning where that can show.
+#' A row that lies very far from the rest causes no loss of precision if the masses are equal or
+#' whole numbers. Other masses are rounded to about 13 digits, with a warning where that can affect
+#' the result.
 #'
 #' @inheritParams hybrid_transform
 #' @param x,y Samples, in any form that [as_samples()] takes. `y` may be `NULL`.
 #' @param p A number, at least 1. With several variables, at most 100.
-#' @param delta A number under 0.5: the share of quantiles left out at each end.
+#' @param delta A number under 0.5: the proportion of the distribution left out at each end.
 #'   It needs one variable.
 #' @returns A [dist] object. With `y`, a matrix with a row for each sample of
 #'   `x`, or one number if both are single samples.
@@ -56,7 +57,7 @@ may_move_far <- function(samples, distances, p, mass_rounding = 1e-13) {
   mass_rounding * (span / min(distances[distances > 0]))^p > wanted_precision
 }
 
-# Precision is also lost between samples that are almost equal, but there it is not missed. A row
+# Precision is also lost between samples that are almost equal, but does not matter there. A row
 # is `far` at so many times the extent of the bulk.
 warn_of_far_rows <- function(samples, runtime, far = 1000) {
   records <- cpp_records(samples, runtime)
@@ -64,7 +65,8 @@ warn_of_far_rows <- function(samples, runtime, far = 1000) {
   if (length(culprits) > 0) {
     warn(c(
       "Precision is lost: some rows of {.val {first_few(culprits)}} lie far from the rest.",
-      i = "The smaller distances may be wrong. Remove those rows, or draw them in with {.fn asinh}."
+      i = "The smaller distances may be wrong. Remove those rows, or compress extreme values, for
+           example with {.fn asinh}."
     ))
   }
 }
@@ -86,16 +88,16 @@ check_transport <- function(pairs, p, delta, highest_p = 100) {
 
 #' The energy distance, and clustering by it
 #'
-#' `energy_dist()` returns the energy *statistic*, not its root:
+#' `energy_dist()` returns the energy *statistic*, not its square root:
 #' \deqn{\mathcal{E} = 2\,E|X - Y| - E|X - X'| - E|Y - Y'|.}
 #' It is in the data's units; its [sqrt()] is the one that obeys the triangle
 #' inequality. Each mean is over all pairs of rows, a row with itself included,
 #' so it is zero for equal samples and never negative.
 #'
-#' `energy_kmedoids()` picks the `k` samples with the least sum of statistics
-#' from each sample to the nearest of them, by [cluster::pam()]. It uses medoids
-#' because this distance's barycenter is the pooled rows, which is more spread
-#' out than any member.
+#' `energy_kmedoids()` clusters by k-medoids, with [cluster::pam()]: it picks `k` samples so that
+#' the sum of the statistics from each sample to the nearest of them is least. It uses medoids
+#' because the average distribution (barycenter) under this distance is the pooled rows, which are
+#' more spread out than the samples.
 #'
 #' The exact statistic takes a time in proportion to the product of the two row
 #' counts, unless there is one variable. With `projections`, it is estimated
@@ -103,8 +105,8 @@ check_transport <- function(pairs, p, delta, highest_p = 100) {
 #' of sorting. The directions come in orthogonal sets, and the relative error is
 #' at most about `1 / sqrt(projections)`.
 #'
-#' The exact statistic is a small difference of large means. If far rows leave it fewer than
-#' three good digits, a warning says so.
+#' The exact statistic is a small difference of large means. A warning says if outlying rows leave
+#' it with fewer than three accurate digits.
 #'
 #' @inheritParams wasserstein_dist
 #' @param projections Whole number: how many random directions. `NULL` is exact.
@@ -113,7 +115,7 @@ check_transport <- function(pairs, p, delta, highest_p = 100) {
 #'
 #'   `energy_kmedoids()` returns a clustering that prints and plots as that of
 #'   [hybrid_kmeans()] does. It has `cluster`, `size`, the names of the `medoids`,
-#'   the `objective`, and the statistics' roots as `dissimilarity`.
+#'   the `objective`, and the statistics' square roots as `dissimilarity`.
 #' @references Szekely, G. J. and Rizzo, M. L. (2013). Energy statistics: a class
 #'   of statistics based on distances. *Journal of Statistical Planning and
 #'   Inference* 143, 1249-1272.

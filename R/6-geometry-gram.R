@@ -1,8 +1,8 @@
-# Gram matrices: the inner products of all pairs of samples. Work on them costs nothing in the
-# triples' width.
+# Gram matrices: the inner products of all pairs of samples. The cost of work on them does not
+# depend on how many numbers a triple has.
 
 # Vectors, a column each, with the same inner products and no more coordinates than there are
-# vectors. Over the `most` are left as they are, since the work grows with their cube.
+# vectors, by pivoted Cholesky. More than `most` are left as they are, since the work is cubic.
 narrowed <- function(vectors, runtime, most = 1000) {
   if (nrow(vectors) <= ncol(vectors) || ncol(vectors) > most) {
     return(vectors)
@@ -33,7 +33,7 @@ component_grams <- function(x, runtime, quick = 4e9) {
   })
 }
 
-# The centred Gram matrix of points at these `squared` distances.
+# Gower's double centring: the centred Gram matrix of points at these `squared` distances.
 double_centred <- function(squared) {
   means <- colMeans(squared)
   (outer(means, means, "+") - squared - mean(means)) / 2

@@ -1,7 +1,7 @@
-# Classical multidimensional scaling that never holds an N x N matrix.
+# Classical multidimensional scaling (MDS) that never holds an N x N matrix.
 
-# Past this many samples, the map is fitted to this many and the rest are placed
-# by their distances to those.
+# Past this many samples, the map is fitted to this many and the rest are placed by their distances
+# to those. That is landmark MDS, a Nystrom approximation.
 most_anchors <- 400
 
 # An axis with under this share of the first one's variance is rounding error.
@@ -56,7 +56,7 @@ map_samples <- function(x, dims = 2, at_once = 5000) {
   list(points = points, share = map$share, place = place)
 }
 
-# The map, fitted without the samples that are set `aside`. One wild sample would otherwise shrink
+# The map, fitted without the samples that are set `aside`. One outlier would otherwise shrink
 # all the clusters to a dot. Those that lie far outside are `pulled` in to its edge from their
 # `true_points`.
 map_without <- function(x, aside) {

@@ -1,28 +1,27 @@
-#' Triples as rows of numbers
+#' A transform as a matrix of features
 #'
-#' Gives each sample a row of coordinates, for any method that takes a matrix: glmnet, a random
-#' forest, UMAP. They say how the sample differs from the samples' average distribution, their
-#' [hybrid_barycenter()]. This flat view around the average is called the *tangent space*.
+#' Gives each sample a row of coordinates, for any method that takes a matrix, such as glmnet, a
+#' random forest or UMAP. They say how the sample differs from the samples' average distribution
+#' (barycenter). This linear approximation around the average is called the *tangent space*.
 #'
-#' The Euclidean distance between two rows is [hybrid_dist()] in location and shape. In scale,
-#' and in the polynomial shape, it
-#' is as close as [hybrid_pca()] describes. So the columns are already in one unit, and should not
-#' be standardized.
+#' The Euclidean distance between two rows equals [hybrid_dist()] in location and shape. In scale,
+#' and in the polynomial shape, it is an approximation, whose accuracy [hybrid_pca()] describes. So
+#' the columns already share one unit, and should not be standardized.
 #'
 #' | Columns | How many | What they hold |
 #' |---|---|---|
 #' | `location_CD4` | \eqn{d} | The change in a variable's mean. |
-#' | `scale_CD4`, `scale_CD4_CD8` | \eqn{d (d + 1) / 2} | That in its spread, or a covariance. |
-#' | `shape_CD4_1`, `shape_L1` | Set by the shape | That at one atom, quantile or landmark. |
+#' | `scale_CD4`, `scale_CD4_CD8` | \eqn{d (d + 1) / 2} | The change in a spread or a covariance. |
+#' | `shape_CD4_1`, `shape_L1` | Set by the shape | The change at one atom, quantile or landmark. |
 #'
-#' A component of no weight has no columns. Where a shape's numbers sum to zero, as each variable's
-#' atoms do, the last is shared out among the others, so that no column is redundant.
+#' A component of weight zero has no columns. Where a shape's coordinates must sum to zero, as each
+#' variable's do over the atoms, one is dropped after a reflection that keeps all distances. So no
+#' column is redundant.
 #'
 #' @param x A `hybrid_transform`.
 #' @param newdata Further samples, in any form that [hybrid_transform()] takes, to place in the
-#'   coordinates of `x`. Their own transform would have another origin, and so would a subset of
-#'   `x`.
-#' @param ... Passed to [as_samples()], for `newdata`.
+#'   coordinates of `x`. The matrix of their own transform would have another origin, and so would
+#'   that of a subset of `x`. The arguments in `...` apply to these samples.
 #' @inheritParams hybrid_transform
 #' @returns A numeric matrix with a row for each sample of `newdata`, or else of `x`.
 #' @examples
@@ -50,7 +49,7 @@ as.matrix.hybrid_transform <- function(x, newdata = x, ...,
   table
 }
 
-# Drops the last of each set of tied rows, after the reflection that makes it zero.
+# Drops the last of each set of tied rows, after the Householder reflection that makes it zero.
 untie <- function(values, block) {
   tie <- block$tie / sqrt(sum(block$tie^2))
   last <- length(tie)

@@ -53,7 +53,7 @@ unlabelled_sentence <- function(x) {
     paste0(
       "Unlabelled or taken out, and so in no population: ", big_number(count),
       " rows, at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
-      names(x)[which.max(shares)], "). Shares are of the other rows."
+      names(x)[which.max(shares)], "). Shares are calculated without them."
     )
   }
 }

@@ -1,19 +1,20 @@
 #' Quantiles of samples, barycenters and fitted distributions
 #'
-#' Gives each variable's quantiles for each triple of a transform, in the units that `prepare`
-#' leaves.
+#' Gives each variable's quantiles for each sample of a transform, on the scale of the data after
+#' `prepare`.
 #'
-#' With [shape_quantile()] they are the samples' own, up to its grid, as [stats::quantile()] gives
-#' them with `type = 2`. Those of a barycenter are the average of the samples'. The Gaussian shape
-#' gives normal quantiles. Any other shape gives those of [hybrid_points()], which are rough in the
-#' tails, with a message. A shape without an inverse has none.
+#' With [shape_quantile()] they are the samples' own, to the accuracy of its grid, as
+#' [stats::quantile()] gives them with `type = 2`. Those of an average distribution (barycenter) are
+#' the average of the samples'. The Gaussian shape gives normal quantiles. Any other shape gives
+#' those of [hybrid_points()], which are inaccurate in the tails, with a message. It is an error if
+#' that function cannot invert the shape.
 #'
 #' For a model with the quantile shape, it gives the quantiles of the fitted distributions with
-#' confidence bands. A fit that would decrease is replaced by the nearest that does not (isotonic
-#' regression). A band covers one distribution's quantiles at all of `probs` together, and its
-#' errors are those of [hybrid_effects()]. It is for the samples' quantiles at their own row counts,
-#' and averages over any blocks and subjects. `plot(fit, type = "quantiles")` draws them over a
-#' covariate.
+#' simultaneous confidence bands. Fitted quantiles that would decrease are corrected by isotonic
+#' regression. A band covers one distribution's quantiles at all of `probs` together, and its
+#' standard errors are those of [hybrid_effects()]. It refers to sample quantiles at the observed
+#' row counts, averaged over any blocks and subjects. `plot(fit, type = "quantiles")` draws the
+#' fitted quantiles against a covariate.
 #'
 #' @param x A `hybrid_transform`, or the result of [hybrid_lm()].
 #' @param probs Numeric probabilities, from 0 to 1.
@@ -79,7 +80,7 @@ quantile_cells <- function(x, bits = 47) {
   centred <- joined_quantiles(values_of(x)[-1], shape_of(x)) / sqrt(widths)
   cells <- matrix(centred + rep(means_of(x), each = length(widths)), length(widths))
   cells <- cells * rep(preparation_of(x)$spreads %||% 1, each = length(widths))
-  # Splitting and joining leave rounding errors, which would part ties and move zeros.
+  # Splitting and joining leave rounding errors, which would break ties and move zeros.
   sizes <- (abs(means_of(x)) + variable_spreads(x)) * (preparation_of(x)$spreads %||% 1)
   unit <- rep(2^pmax(ceiling(log2(sizes)) - bits, -1000), each = length(widths))
   cpp_isotonic(round(cells / unit) * unit, widths)

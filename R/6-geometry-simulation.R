@@ -35,7 +35,7 @@ simulated_noise <- function(x, n, steps, runtime) {
 }
 
 # What copies are simulated from: for each, a function that `draws` some rows, and which of the
-# others, its `mates`, has the same law.
+# others, its `mates`, has the same distribution.
 shape_laws <- function(shape, x, runtime) UseMethod("shape_laws")
 
 # By default all are like the typical sample, of `variance` one.
@@ -71,7 +71,7 @@ shape_laws.shape_abundance <- function(shape, x, runtime) {
   list(draws = rep(simulators(moved), 2), mates = c(seq_len(count) + count, seq_len(count)))
 }
 
-# The barycenter of the largest samples, leaving out those of wild spread.
+# The barycenter of the largest samples, leaving out those of extreme spread.
 typical_triple <- function(x, runtime, most_donors = 50) {
   donors <- setdiff(order(-effective_sizes(x)), dwarfing(x)$sample)
   donors <- utils::head(if (length(donors) > 0) donors else seq_len(length(x)), most_donors)

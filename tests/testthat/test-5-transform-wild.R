@@ -3,7 +3,7 @@ tubes <- function() {
   setNames(x, paste0("tube", 1:10))
 }
 
-test_that("a far value has no say in the distances among the other samples", {
+test_that("a far value does not affect the distances among the other samples", {
   set.seed(1)
   clean <- tubes()
   settings <- list(
