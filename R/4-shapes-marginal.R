@@ -8,13 +8,13 @@
 #'
 #' # The grid
 #'
-#' A quantile function is stored as its means over at most `grid` intervals. If
-#' the samples' quantile functions have no more steps than that between them,
-#' every step gets an interval and the term is exact, whatever the sizes and
-#' masses. That is so for samples of one size up to `grid`.
+#' A quantile function is stored as its means over at most `grid` intervals. If the samples'
+#' quantile functions have no more than `grid` distinct steps in all, every step gets an interval
+#' and the term is exact, whatever the sizes and masses. That is so if all samples have the same
+#' number of rows, up to `grid`.
 #'
 #' Otherwise, and for samples that `predict()` adds, the intervals are fixed and
-#' narrowest in the tails. The root of the term is then never too large, and it
+#' narrowest in the tails. The square root of the term is then never too large, and it
 #' is too small by at most the sum of the two samples' root mean square
 #' deviations within intervals. At the default that deviation is under 0.3% of
 #' the standard deviation for normal data, and 4% for data with two values. A
@@ -77,22 +77,34 @@ quantile_steps <- function(survey, standard, most) {
   if (max(moments$n) > most) {
     return(NULL)
   }
-  steps <- NULL
-  for (j in which(moments$weighted | !duplicated(moments$n * !moments$weighted))) {
-    own <- seq_len(moments$n[j]) / moments$n[j]
-    if (moments$weighted[j]) {
-      rows <- survey$samples[[j]]
-      own <- apply(standardize(rows, standard, j), 2, function(values) {
-        sums <- cumsum(attr(rows, "mass")[order(values)])
-        sums / sums[length(sums)]
-      })
+  members <- which(moments$weighted | !duplicated(moments$n * !moments$weighted))
+  union_of_steps(members, most, function(j) {
+    if (!moments$weighted[j]) {
+      return(seq_len(moments$n[j]) / moments$n[j])
     }
-    steps <- unique(c(steps, own))
+    rows <- survey$samples[[j]]
+    apply(standardize(rows, standard, j), 2, function(values) {
+      cumulative_shares(attr(rows, "mass")[order(values)])
+    })
+  })
+}
+
+# The distinct values of steps_of(j) over the `members`, or NULL as soon as there are over `most`.
+union_of_steps <- function(members, most, steps_of) {
+  steps <- NULL
+  for (j in members) {
+    steps <- unique(c(steps, steps_of(j)))
     if (length(steps) > most) {
       return(NULL)
     }
   }
   steps
+}
+
+# The last is exactly one.
+cumulative_shares <- function(mass) {
+  sums <- cumsum(mass)
+  sums / sums[length(sums)]
 }
 
 #' @export
@@ -129,7 +141,7 @@ shape_show.shape_marginal <- function(shape, features, variables) {
 #' @export
 shape_points.shape_marginal <- function(shape, triple, runtime) {
   if (length(triple$mean) > 1) {
-    fail_no_inverse("marginal", "it does not keep how the variables go together")
+    fail_no_inverse("marginal", "it does not keep the dependence between variables")
   }
   match_moments(quantile_points(triple$shape), triple, runtime)
 }
@@ -148,7 +160,7 @@ shape_simulator.shape_marginal <- function(shape, triple, runtime) {
   }
 }
 
-# Equally heavy points from a table of `from`, `to` and the mean in between.
+# Points of equal weight, from a table of `from`, `to` and the mean in between.
 quantile_points <- function(cells, count = 200) {
   steps <- structure(cells[, 3, drop = FALSE], mass = cells[, 2] - cells[, 1])
   points <- cpp_marginal_means(list(steps), as_they_are(1, 1), 0:count / count, new_runtime(1))

@@ -125,8 +125,8 @@ compare_alignment <- function(x, model) {
   ), class = "hybridwass_unaligned")
 }
 
-# Whether the first sample reaches far beyond all the `model`'s rows, as one that lacks `prepare`
-# does.
+# Whether the first sample lies far outside the range of the `model`'s rows, as one does that has
+# not been through `prepare`.
 is_far_outside <- function(x, model) {
   rows <- if (is_lazy(x)) first_rows(x) else if (is.list(x) && !is.data.frame(x)) x[[1]] else x
   known <- intersect(colnames(rows), variables_in(model))
@@ -137,7 +137,7 @@ is_far_outside <- function(x, model) {
 # Every row of one sample, as the transform `x` reads it.
 prepared_rows <- function(rows, x, na = "fail", ...) {
   check_not_transform(rows)
-  if (is.character(rows)) fail(c("{.arg newdata} must hold rows.", i = "Use {.fn read_samples}."))
+  check_new_samples(rows)
   variables <- preparation_of(x)$variables
   if (is.data.frame(rows) || !is.list(rows)) rows <- list(newdata = rows)
   named <- !anyNA(variables) && (is_lazy(rows) || !is.null(colnames(rows[[1]])))
