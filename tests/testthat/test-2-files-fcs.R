@@ -83,7 +83,7 @@ test_that("a file that is empty or cut short gets an error that names it", {
     expect_refusal(read_quietly(fcs_file(some_events(), setNames("9000000000000", count))), "again")
   }
   expect_refusal(read_quietly(fcs_file(some_events()), dataset = 2), "no dataset 2")
-  expect_refusal(read_quietly(write_text(c("a", 1:3)), linearize = TRUE), "no FCS file")
+  expect_refusal(read_quietly(write_text(c("a", 1:3)), linearize = TRUE), "not an FCS file")
 })
 
 test_that("many events are read alike on any number of threads, and as IFC reads them", {

@@ -34,7 +34,7 @@ test_that("a prepare that fails names the sample", {
   x <- list(a = 1:3, b = 0:2)
   expect_refusal(hybrid_transform(x, prepare = log), "infinite values for sample \"b\"")
   expect_refusal(hybrid_transform(x, prepare = function(x) stop("no")), "failed on sample \"a\"")
-  expect_refusal(hybrid_transform(hybrid_transform(x), rescale = TRUE), "ready transform")
+  expect_refusal(hybrid_transform(hybrid_transform(x), rescale = TRUE), "existing transform")
 })
 
 test_that("a function that cannot be stored is used as it is, with a warning", {
