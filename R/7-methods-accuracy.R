@@ -3,8 +3,8 @@
 # The figures for an outcome under their names, the main one first.
 accuracy_of <- function(outcome, offset, effect) UseMethod("accuracy_of")
 
-# Ranks and calls leave the offset out. It differs between folds only by what each training set
-# lacks, so it would count against the truth.
+# The AUC and the predicted classes leave the offset out. It differs between folds only by the
+# samples that each training set lacks, so it is negatively correlated with their outcomes.
 #' @export
 accuracy_of.outcome_classes <- function(outcome, offset, effect) {
   truth <- outer(as.integer(outcome$values), seq_len(ncol(effect)), "==")
@@ -18,6 +18,7 @@ accuracy_of.outcome_classes <- function(outcome, offset, effect) {
   )
 }
 
+# By the Mann-Whitney statistic.
 area_under_roc <- function(scores, positive) {
   (mean(rank(scores)[positive]) - (sum(positive) + 1) / 2) / sum(!positive)
 }
@@ -59,7 +60,7 @@ is_better_than_chance <- function(table) isTRUE(table$conf.low[1] > table$chance
 # is no signal, that doubles the variance of a figure over that of independent predictions.
 fold_dependence <- 2
 
-# The 95% interval of the main figure.
+# The 95% confidence interval of the main figure.
 accuracy_limits <- function(outcome, subjects, offset, effect) {
   figure <- function(kept) {
     own <- outcome_rows(outcome, kept)
@@ -81,7 +82,7 @@ jackknife_variance <- function(figure, subjects, most = 200) {
   (length(values) - 1) * mean((values - mean(values))^2)
 }
 
-# Whether the samples clearly lower the log loss that the covariates alone leave. From what
+# Whether the samples significantly lower the log loss that the covariates alone leave. From what
 # cross_validate() `found`.
 adds_to_covariates <- function(outcome, subjects, found) {
   gain <- function(kept) {
@@ -97,7 +98,7 @@ adds_to_covariates <- function(outcome, subjects, found) {
 interval_for <- function(outcome, figure, subjects) UseMethod("interval_for")
 
 # Wilson's interval, for as many trials as would have the jackknife's variance. That variance is
-# zero for perfect predictions, so the count is drawn towards the one that ranks have by chance.
+# zero for perfect predictions, so the count is shrunk towards the one that ranks have by chance.
 #' @export
 interval_for.default <- function(outcome, figure, subjects) {
   estimate <- figure(TRUE)
@@ -106,9 +107,9 @@ interval_for.default <- function(outcome, figure, subjects) {
   ranked <- 3 * max(length(sizes) - 1, 1) / mean(1 / sizes + 1 / others)
   variance <- jackknife_variance(figure, subjects)
   trials <- (estimate * (1 - estimate) + 1 / ranked) / (variance + 1 / ranked^2)
-  pull <- stats::qnorm(0.975)^2 * fold_dependence / trials
-  half <- sqrt(pull * (estimate * (1 - estimate) + pull / 4))
-  pmin(pmax((estimate + pull / 2 + c(-half, half)) / (1 + pull), 0), 1)
+  z2_per_trial <- stats::qnorm(0.975)^2 * fold_dependence / trials
+  half <- sqrt(z2_per_trial * (estimate * (1 - estimate) + z2_per_trial / 4))
+  pmin(pmax((estimate + z2_per_trial / 2 + c(-half, half)) / (1 + z2_per_trial), 0), 1)
 }
 
 # On the scale of the logarithm of the unexplained share.

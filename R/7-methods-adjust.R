@@ -1,12 +1,13 @@
-#' Take a batch effect out of the samples
+#' Remove a batch effect from the samples
 #'
-#' Fits the linear model of [hybrid_lm()] with the terms of `keep` and `remove`, and takes the
-#' fitted effect of the latter out of each sample's mean, covariance and shape. The samples' average
+#' Fits the linear model of [hybrid_lm()] with the terms of `keep` and `remove`, and subtracts the
+#' fitted effect of `remove` from each sample's mean, covariance and shape. The samples' average
 #' stays where it was. Use the result for maps, clusters and trees.
 #'
-#' Name in `keep` whatever you care about that is not spread evenly over the batches, or part of it
-#' is removed too. That makes `keep` look clearer than it is, since the error of its fitted effect
-#' is kept with it. So do not test the result: [hybrid_lm()] allows for a batch properly.
+#' Put in `keep` any variable of interest that is not balanced across the batches, or part of its
+#' effect is removed too. The result then overstates the evidence for `keep`, since the error of its
+#' fitted effect is kept with it. So do not test the result: give [hybrid_lm()] the original
+#' samples, with the batch as a term.
 #'
 #' Covariances are moved along straight lines in the coordinates of
 #' [as.matrix()][as.matrix.hybrid_transform], and stay valid. The rows are not changed, and new
@@ -15,8 +16,8 @@
 #' @inheritParams hybrid_dist
 #' @inheritParams hybrid_lm
 #' @param remove,keep Formulas with no left side, such as `~ batch + age`, or the names of
-#'   annotations. Names are taken as groups or amounts as [sample_info()] describes, and a formula
-#'   as in [lm()]. A sample with a missing value is left out, with a message.
+#'   annotations. Names are taken as groups or amounts, as [sample_info()] describes, and a
+#'   formula as in [lm()]. A sample with a missing value is left out, with a message.
 #' @returns A `hybrid_transform` in the same space, whose `print()` says that it was adjusted.
 #' @family models
 #' @examples
@@ -54,7 +55,7 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   runtime <- new_runtime(threads, "Adjusting")
   own <- specification$owner %in% removed
   columns <- centred_columns(specification, members)
-  # With `keep` first, it gets whatever the two have in common.
+  # `keep` comes first, so it is credited with any variation that the two share.
   parts <- qr(cbind(columns[, !own], columns[, own]))
   basis <- qr.Q(parts)
   slopes <- utils::tail(qr.coef(parts, basis), sum(own))

@@ -104,7 +104,7 @@ check_alignable <- function(plan, anchors_given) {
     check_anchors(plan, name)
   } else if (!anyDuplicated(plan$batch)) {
     fail(c(
-      "Every {.field {name}} has only one sample, so its effect cannot be told from the sample's.",
+      "Every {.field {name}} has only one sample, so batch and sample are confounded.",
       i = "Give the annotation that tells the batches apart, or name controls as {.arg anchors}."
     ))
   }
@@ -152,7 +152,7 @@ check_comparable <- function(plan, name, settled, known = NULL) {
   apart <- levels(plan$batch)[!reached & !settled]
   if (length(apart) > 0 && length(plan$kept) == 0) {
     fail(c(
-      "{.val {first_few(apart)}} {?has/have} no anchor, and the other batches have nothing else.",
+      "{.val {first_few(apart)}} {?has/have} no anchor, and the other batches have only anchors.",
       i = "Leave {.arg anchors} out, or leave out those samples."
     ))
   }
@@ -160,7 +160,9 @@ check_comparable <- function(plan, name, settled, known = NULL) {
     fail(c(
       "{.field {name}} is confounded with {.field {if (length(whole) > 0) whole else plan$kept}}, so
        their effects cannot be told apart.",
-      x = if (length(apart) > 0) "No sample of {.val {first_few(apart)}} has a like one elsewhere.",
+      x = if (length(apart) > 0) {
+        "No sample of {.val {first_few(apart)}} has a comparable sample in another batch."
+      },
       i = "Name control samples as {.arg anchors}, or keep fewer annotations."
     ))
   }
@@ -174,18 +176,21 @@ note_batches <- function(plan, batches, anchors_given) {
   notes <- c(
     if (anchors_given && length(bare) > 0) {
       cli::format_inline(
-        "{.val {first_few(bare)}} {?has/have} no anchor, and {?is/are} aligned from ",
-        "{?its/their} own samples, at equal composition."
+        "{.val {first_few(bare)}} {?has/have} no anchor (control sample), and {?is/are} aligned ",
+        "from {?its/their} own samples, allowing for differences in composition."
       )
     },
     if (length(single) > 0) {
       cli::format_inline(
-        "{.val {first_few(single)}} {?has/have} only one sample. Such a sample is aligned as far ",
-        "as it differs more than samples of one batch do, which may erase a true difference."
+        "{.val {first_few(single)}} {?has/have} only one sample. Where it differs by more than ",
+        "samples of one batch do, that is removed as a batch effect, even if it is biological."
       )
     },
     if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {
-      "The batches have unequal numbers of anchors, which are all taken to be the same material."
+      paste(
+        "The batches have unequal numbers of anchors (control samples), which are all assumed to",
+        "be the same material."
+      )
     }
   )
   for (note in notes) inform("{note}")

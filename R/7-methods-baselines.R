@@ -1,13 +1,13 @@
 #' Exact k-means in one dimension
 #'
-#' k-means under the exact 2-Wasserstein distance of [wasserstein_dist()]. On the
-#' line a barycenter's quantile function is the mean of its members', so nothing
-#' is approximated. Seeding and restarts are those of [hybrid_kmeans()].
+#' k-means under the exact 2-Wasserstein distance of [wasserstein_dist()]. In one dimension, the
+#' quantile function of the average distribution (barycenter) is the mean of its members', so
+#' nothing is approximated. Seeding and restarts are those of [hybrid_kmeans()].
 #'
 #' @inheritParams hybrid_kmeans
 #' @inheritParams wasserstein_dist
 #' @param x Samples of one variable, in any form that [as_samples()] takes.
-#' @param ... `group`, `vars`, `mass` and `na`, for [as_samples()].
+#' @param ... `group`, `vars`, `mass`, `na` and the other arguments of [as_samples()].
 #' @returns The same as [hybrid_kmeans()], with sums of squared Wasserstein
 #'   distances. [hybrid_points()] of its `centers` gives their quantiles.
 #' @inherit hybridwass-package references
@@ -30,10 +30,10 @@ wasserstein_kmeans <- function(x, k, delta = 0, ..., nstart = 10, iter_max = 100
   structure(fit, class = c("wasserstein_kmeans", class(fit)))
 }
 
-#' k-means on a map of the exact distances
+#' k-means after multidimensional scaling of the exact distances
 #'
 #' Computes [wasserstein_dist()] between all samples, places them in `dims`
-#' dimensions by classical multidimensional scaling, and runs ordinary k-means on
+#' dimensions by classical multidimensional scaling (MDS), and runs ordinary k-means on
 #' those points. The paper calls this the Euclidean method. The map distorts the
 #' distances, and its centers are not distributions.
 #'
@@ -41,7 +41,9 @@ wasserstein_kmeans <- function(x, k, delta = 0, ..., nstart = 10, iter_max = 100
 #' @param x Samples, in any form that [as_samples()] takes. Or a [dist] object,
 #'   or a `hybrid_transform`, whose distances are then used.
 #' @param dims Whole number: the map's dimensions.
-#' @param ... Passed to [wasserstein_dist()].
+#' @param ... For samples: `p` and `delta`, as in [wasserstein_dist()], and `group`, `vars` and the
+#'   other arguments of [as_samples()]. For a transform: `component`, `component_weights` and
+#'   `debias`, as in [hybrid_dist()]. For a `dist`, none.
 #' @returns A clustering that prints and plots as that of [hybrid_kmeans()] does.
 #'   It has the same `cluster`, `size`, `withinss`, `tot.withinss`, `totss`,
 #'   `iter` and `converged`, measured on the map; the samples' `points` and the

@@ -1,33 +1,38 @@
-#' Is any sample broken?
+#' Quality control: flag outlying or faulty samples
 #'
 #' Looks at each sample before any analysis, and flags it if:
 #'
-#' * It is far from the rest: over 3 times as far from the typical sample as most are, beyond
-#'   what its [sampling noise][hybridwass-noise] allows, and not one of three or more that are
-#'   alike. So a sample is not far for being small, nor a group for being different. This
-#'   takes four samples.
-#' * It has too few rows to describe: under 5, or no more than it has variables, where the typical
-#'   sample has over ten times as many. A single row is too few once that sample has five.
-#' * A variable is constant in it, over at least 20 rows, but varies in half of the samples.
-#' * At least 2% of its rows, five times the usual share and more than chance allows, are piled at
-#'   a variable's highest or lowest value, as when a detector saturates.
-#' * A few of its values are [wild][hybrid_transform].
+#' * It is an outlier: over 3 times as far from the typical sample as most samples are, after
+#'   allowing for its [sampling noise][hybridwass-noise], and not one of three or more similar
+#'   samples. So a sample is not flagged just for being small, or for belonging to a distinct group.
+#'   This check needs at least four samples.
+#' * It has too few rows: under 5, or no more than it has variables, where the typical
+#'   sample has over ten times as many. A single row is too few if the typical sample has five or
+#'   more.
+#' * A variable is constant in it, over at least 20 rows, but varies in at least half of the
+#'   samples.
+#' * It is saturated at a variable's highest or lowest value: at least 2% of its rows have that
+#'   value, which is over five times the usual share and more than chance allows.
+#' * It has a few [extreme values][hybrid_transform].
 #'
-#' The typical sample is the barycenter of all but the most unusual quarter. A transform keeps no
-#' rows, so it cannot show piles, its noise is rougher, and a variable that is over 5 times as
-#' spread out as usual stands in for wild values. Check data as you will analyse them, with the
-#' same `vars` and `prepare`.
+#' The typical sample is the average distribution (barycenter) of all but the most unusual quarter
+#' of the samples. A transform keeps no rows, so it cannot show saturation, and its noise is
+#' estimated more roughly. In place of extreme values, it is checked for a variable that is over 5
+#' times as spread out as usual. Check data as you will analyse them, with the same `vars` and
+#' `prepare`.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A data frame of the further class `hybrid_check`, with a row for each `sample`:
 #'   * `rows`, and its `noise` floor.
-#'   * `distance`: from the typical sample, with that noise taken off.
-#'   * `constant`: how many variables are.
-#'   * `piled`: the largest share of its rows at one limit of one variable, or `NA` for a
-#'     transform.
+#'   * `distance`: from the typical sample, with that noise subtracted.
+#'   * `constant`: the number of constant variables.
+#'   * `piled`: the largest share of its rows that is saturated at one limit of one variable, or
+#'     `NA` for a transform.
 #'   * `flag`, and the `reason` for it in words.
 #'
 #'   `plot()` and `autoplot()` draw each sample's distance and noise, in the samples' order.
+#' @concept quality control
+#' @concept outliers
 #' @examples
 #' set.seed(1)
 #' tubes <- lapply(c(40, rep(500, 11)), function(n) cbind(CD4 = rnorm(n), CD8 = rnorm(n)))
@@ -49,7 +54,7 @@ check_riders <- function(fit) {
 }
 
 # From what place_study() `placed` with those riders: the `table`, and whether each sample is
-# `dominant`, with distances that dwarf those among the others.
+# `dominant`, with distances far larger than those among the others.
 check_placed <- function(placed, runtime) {
   x <- placed$x
   place <- sample_places(x, sampling_noise(x, runtime, measured_noise(placed, runtime)), runtime)
@@ -102,11 +107,11 @@ sample_places <- function(x, noise, runtime, unusual = 1 / 4, far = 3) {
   chance <- rowSums(cbind(floor, drift^2, mean(floor[usual]) / length(usual)), na.rm = TRUE)
   excess <- pmax(squared - chance, 0)
   allowed <- far^2 * stats::median(excess) + sum(rounding_levels(x))
-  leeway <- 3 + 12 / dimension_of(x)
-  # A sample's own floor is no guide if its rows are few, or wild.
+  noise_multiple <- 3 + 12 / dimension_of(x)
+  # A sample's own floor is no guide if it has few rows, or extreme values.
   n <- observation_counts(x) / inflations_of(x)
   by_size <- stats::median(chance * n) / n
-  outlying <- length(x) >= 4 & squared > allowed + leeway * pmax(chance, by_size)
+  outlying <- length(x) >= 4 & squared > allowed + noise_multiple * pmax(chance, by_size)
   for (j in which(outlying)) {
     outlying[j] <- sort(cross_distances(x[j], x, runtime))[3]^2 > squared[j] / 4
   }
@@ -114,9 +119,9 @@ sample_places <- function(x, noise, runtime, unusual = 1 / 4, far = 3) {
 }
 
 # A rider's task that gives which variables are `constant`, and the share of rows that are `tied` at
-# each variable's lowest value and then at each one's highest. The `piles` are those that far
-# outnumber the rows at the next value. Counts and rounded values tie too, but mostly thin out
-# towards their limit.
+# each variable's lowest value and then at each one's highest. The `piles` are the saturated shares:
+# those that far outnumber the rows at the next value. Counts and rounded values tie too, but mostly
+# become rarer towards their limit.
 inspect_batch <- function(samples, bundle, runtime, like, outnumber = 3) {
   ends <- cpp_end_shares(samples, runtime)
   list(
@@ -156,8 +161,8 @@ pile_reasons <- function(seen, x, unusual = 5, by_chance = 1e-4) {
   found <- seen$piles >= least_pile & seen$piles > unusual * usual & chance < by_chance
   d <- dimension_of(x)
   cbind(
-    variable_reasons(found[seq_len(d), , drop = FALSE], x, "rows piled at the lower limit of %s"),
-    variable_reasons(found[-seq_len(d), , drop = FALSE], x, "rows piled at the upper limit of %s")
+    variable_reasons(found[seq_len(d), , drop = FALSE], x, "saturated at the lower limit of %s"),
+    variable_reasons(found[-seq_len(d), , drop = FALSE], x, "saturated at the upper limit of %s")
   )
 }
 
@@ -165,7 +170,8 @@ spread_reasons <- function(moments, x) {
   worst <- if (is.null(moments)) dwarfing(x) else wild_samples(moments)
   found <- matrix(FALSE, dimension_of(x), length(x))
   found[cbind(worst$variable, worst$sample)] <- TRUE
-  variable_reasons(found, x, if (is.null(moments)) "very spread out in %s" else "wild values in %s")
+  form <- if (is.null(moments)) "very spread out in %s" else "extreme values in %s"
+  variable_reasons(found, x, form)
 }
 
 # A user may have picked some of its columns, as of any data frame.

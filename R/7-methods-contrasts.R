@@ -54,7 +54,7 @@ averaging_note <- function(specification, j, variables) {
   partners <- which(rowSums(factors[, containing_terms(specification, j), drop = FALSE]) > 0)
   averaged <- names(specification$frame)[setdiff(partners, variables)]
   if (length(averaged) > 0) {
-    paste0("Contrasts are averaged over the samples' values of ", listed(averaged), ".")
+    paste0("Contrasts are averaged over the observed values of ", listed(averaged), ".")
   }
 }
 
@@ -177,7 +177,7 @@ source_of <- function(k, specification) {
   }
   name <- annotations_in(label, specification$data)
   if (length(name) != 1 || !is_plain_column(specification$data[[name]])) {
-    fail(c("{.field {label}} is no function of one variable.", i = "Give each its own term."))
+    fail(c("{.field {label}} is not a function of one variable.", i = "Give each its own term."))
   }
   list(values = specification$data[[name]], name = name)
 }

@@ -1,6 +1,6 @@
 # The annotations that a model draws on, in the order of its samples.
 
-# As as_study(), but a long table's numbers that are constant within samples are annotations, and no
+# As as_study(), but a long table's numbers that are constant within samples are annotations, not
 # variables. An outcome or a batch may be among them.
 annotated_study <- function(x, ..., group = NULL, vars = NULL) {
   if (is.data.frame(x) && is.null(vars) && !is.null(group)) {
@@ -14,7 +14,7 @@ annotated_study <- function(x, ..., group = NULL, vars = NULL) {
       vars <- names(numbers)[!constant]
       inform(c(
         "Using {length(vars)} column{?s}: {.val {first_few(vars, 50)}}.",
-        i = "Set aside, since they are constant within samples: {.val {names(which(constant))}}."
+        i = "Not used, since they are constant within samples: {.val {names(which(constant))}}."
       ))
     }
   }
@@ -39,7 +39,8 @@ formula_data <- function(formula, annotations, study) {
   used <- all.vars(formula)
   if (has_bar(formula)) {
     fail(c(
-      "The formula has a {.code |} that is no random term, or one where none is taken.",
+      "The formula has a {.code |} that is not a random term, or a random term that is not allowed
+       here.",
       i = "{.fn hybrid_lm} takes one in brackets, as in {.code x ~ arm + (1 | patient)}. Elsewhere,
            give {.code subject = \"patient\"} if there is such an argument, or make it a plain
            term.",
@@ -133,7 +134,8 @@ warn_of_near_key <- function(columns, names, arg, most = 3 / 4) {
 check_not_in_rows <- function(values, arg, annotations) {
   if (annotations$moved && NROW(values) > 1 && is.null(names(values))) {
     fail(c(
-      "The rows of {.arg data} are not in the samples' order, so that of {.arg {arg}} is unclear.",
+      "The rows of {.arg data} are not in the samples' order, so the order of {.arg {arg}} is
+       ambiguous.",
       i = "Make it a column of {.arg data}, or name its values after the samples."
     ))
   }

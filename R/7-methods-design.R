@@ -2,7 +2,7 @@
 # The `members` of each stratum have an intercept of their own.
 
 # The columns less their strata's means. What is left of one that is constant within strata is
-# rounding, which qr() would take for a direction.
+# rounding error, which qr() would take for a direction.
 centred_columns <- function(specification, members, rounding = 1e-12) {
   columns <- centre_within(specification$columns, members)
   flat <- colSums(columns^2) <= rounding^2 * colSums(specification$columns^2)
@@ -42,7 +42,8 @@ term_groups <- function(variables, bins = 4, few = 8) {
   }))
 }
 
-# Refuses a model in which a term adds nothing to the others, or which leaves nothing over.
+# Refuses a model in which a term adds nothing to the others, or which has no residual degrees of
+# freedom.
 check_designs <- function(specification, designs) {
   factors <- attr(specification$terms, "factors") > 0
   lost <- vapply(designs, `[[`, 1, "df") == 0
@@ -75,7 +76,7 @@ check_confounding <- function(specification, j, rivals, ignored = NULL) {
   }
   warn(c(
     "{.field {labels[j]}} is partly confounded with {.field {culprits}}.",
-    i = "Only {df} of its {df_without(rivals)} degrees of freedom can be told apart."
+    i = "Only {df} of its {df_without(rivals)} degrees of freedom can be estimated."
   ))
 }
 
@@ -112,7 +113,7 @@ contrast_weights <- function(specification, contrasts, members, rounding = 1e-7)
 # From the squared residuals, with a column for each response: what `chance` makes of a sum of
 # squares in which each sample has some `leverage`, and the degrees of `freedom` of that estimate.
 # Samples may differ in their variance. For one factor, this is Brown and Forsythe's estimate, with
-# Satterthwaite's freedom. A sample that is fitted exactly borrows the others' variance.
+# Satterthwaite's degrees of freedom. A sample that is fitted exactly borrows the others' variance.
 chance_variation <- function(squares, design, leverage, runtime, rounding = 1e-8) {
   lone <- design$room < rounding
   room <- replace(design$room, lone, 1)

@@ -1,19 +1,20 @@
-#' Which variables and cells make the difference?
+#' Effect sizes, differential abundance and differential state
 #'
-#' Breaks one term of a [hybrid_lm()] down into changes that can be named.
+#' Shows what one term of a [hybrid_lm()] changes, with estimates, confidence intervals and adjusted
+#' p-values.
 #'
-#' * By `"variable"`: the change in each variable's mean and standard deviation, in the units that
-#'   `prepare` leaves.
-#' * By `"region"`: the change in the share of rows around each landmark of [shape_abundance()], as
-#'   a log2 fold change. The landmark's position tells what kind of cell it is. Shares sum to one,
-#'   so when one population grows, the others' shares fall.
+#' * By `"variable"`: the change in each variable's mean and standard deviation, in the variable's
+#'   units after `prepare`.
+#' * By `"region"`: the change in the share of rows around each cluster centre (landmark) of
+#'   [shape_abundance()], as a log2 fold change. The landmark's position tells what kind of cell it
+#'   is. Shares sum to one, so when one population grows, the others' shares fall.
 #' * By `"population"`: the same for each population of [hybrid_populations()], which is known as
 #'   differential abundance.
 #' * By `"state"`: the change in the mean of each variable within each population, which is known as
 #'   differential state. Lineage variables are left out, unless there are no others.
 #' * By `"quantile"`: the change in each variable's quantiles, which shows the part of the
-#'   distribution that moved. Its intervals make a simultaneous band: they cover a variable's whole
-#'   curve together.
+#'   distribution that moved. The intervals form a simultaneous confidence band, which covers a
+#'   variable's whole curve.
 #' * By `"component"`: the test of [hybrid_lm()] for each contrast, on the whole distributions and
 #'   on their location, scale and shape. With `contrasts = "pairwise"` it is a pairwise PERMANOVA.
 #'   Only the samples that a contrast compares are permuted, and `r.squared` is a share of their
@@ -26,7 +27,7 @@
 #' | A factor | From its first level to another. | `drug vs placebo` is drug minus placebo. |
 #' | A number | For one unit more. | `per unit of dose` |
 #' | A spline | From its variable's 10% to its 90% quantile. | `age 71 vs 28` |
-#' | An interaction | In one variable's contrast. | `drug vs placebo: change from v1 to v2` |
+#' | An interaction | In a contrast, across levels. | `drug vs placebo: change from v1 to v2` |
 #'
 #' The last is drug minus placebo at v2, less the same at v1. Use [relevel()] to choose a factor's
 #' first level, and `contrasts` for other comparisons. A contrast is averaged over the samples'
@@ -36,32 +37,35 @@
 #'
 #' Each measure gets its own linear model, with samples as the units. Its standard error always
 #' allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
-#' groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
-#' table, by Benjamini and Hochberg's method. By component they are adjusted over the contrasts.
+#' groups that is Welch's t-test, and for pairs the paired one. `adj.p.value` is adjusted over the
+#' whole table by the Benjamini-Hochberg method, which controls the false discovery rate. By
+#' component, it is adjusted over the contrasts.
 #'
 #' If the fit has subjects, they are the units: standard errors are cluster-robust (CR2, with
 #' Satterthwaite's degrees of freedom), as in the clubSandwich package. Each contrast is estimated
-#' within subjects if it can be, by the rule in [hybrid_lm()]. One for which a single subject stands
-#' for a whole group has no interval and no p-value.
+#' within subjects if it can be, by the rule in [hybrid_lm()]. A contrast in which a group has only
+#' one subject has no interval and no p-value.
 #'
 #' By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in
-#' limma, with a trend on the share: each is drawn towards those of regions of a like size. In a
-#' balanced design the statistics are those of `limma::eBayes(trend = TRUE)`.
+#' limma, with a trend on the share: each is shrunk towards the variances of regions of similar
+#' size. In a balanced design the statistics are those of `limma::eBayes(trend = TRUE)`.
 #'
 #' By state, each population has its own weighted linear model of the samples that have it. A sample
 #' with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
-#' false discovery rate holds for the whole table. If the variables also defined the populations, a
-#' change of state may be one of a population's borders. A contrast within subjects uses only those
-#' that have the population on both of its sides.
+#' false discovery rate holds for the whole table. If the variables also defined the populations, an
+#' apparent change of state may only reflect cells that cross a population's boundary. A contrast
+#' within subjects uses only the subjects that have the population in both of the conditions
+#' compared.
 #'
-#' By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of
-#' one variable and contrast hold together (a sup-t band). P-values are those of each quantile
-#' alone, so one may be significant where the band includes zero.
+#' By quantile, the intervals of each variable and contrast are widened until they hold
+#' simultaneously, given the quantiles' estimated correlation (a sup-t band). P-values are those of
+#' each quantile alone, so one may be significant where the band includes zero.
 #'
-#' These tests take the measures to be roughly normal. So with very few subjects they can find
-#' effects where the test of [hybrid_lm()], which does not, cannot reach a small p-value.
+#' These tests assume that the measures are roughly normal, and the PERMANOVA of [hybrid_lm()] does
+#' not. So with very few subjects they can find significant effects where the PERMANOVA cannot reach
+#' a small p-value.
 #'
-#' Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
+#' Samples can agree by chance, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
 #' and no p-value smaller, than the sampling of rows alone would make it. Where that limit applies,
 #' `std.error` and `statistic` are those of the larger error, `p.value` is the larger of the two,
 #' and `df` stays that of the model.
@@ -70,10 +74,10 @@
 #'
 #' Means always use every row. A standard deviation, and the logarithm of a small count, are biased
 #' in small samples. So if the groups that a contrast compares differ in their row counts, those
-#' groups alone are brought to like counts, and the result says so. Standard deviations then come
-#' from random subsets of rows, unless the fit had `thin = FALSE`. Shares use every row: each log
-#' share is the one that its sample is expected to give at the smaller count. So is each quantile,
-#' as the average of its type 5 quantile over all subsets of that size.
+#' groups alone are reduced to similar counts, and the result says so. Standard deviations then come
+#' from random subsamples, unless the fit had `thin = FALSE`. Shares use every row: each log share
+#' is the one that its sample is expected to give at the smaller count. Likewise, each quantile is
+#' the average of the type 5 quantile over all subsamples of that size.
 #'
 #' @references Smyth, G. K. (2004). Linear models and empirical Bayes methods for assessing
 #'   differential expression in microarray experiments. *Statistical Applications in Genetics and
@@ -85,7 +89,7 @@
 #'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()]; or
 #'   `"quantile"`, which needs `shape = "quantile"`.
 #' @param probs By quantile: numeric probabilities, between 0 and 1.
-#' @param level A number between 0 and 1: the intervals' confidence.
+#' @param level A number between 0 and 1: the confidence level of the intervals.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`
 #'   all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero,
 #'   such as `list(late = c(v1 = -1, v3 = 0.5, v4 = 0.5))`. Weights without names follow the order
@@ -101,7 +105,7 @@
 #' @returns A `hybrid_effects` object, with `print()`, `plot()` and `autoplot()`. [tidy()] gives its
 #'   table, which always has the `contrast`, `statistic`, `p.value` and `adj.p.value`.
 #'   * Except by component, it has each change's `estimate`, `std.error`, `conf.low`, `conf.high`
-#'     and degrees of freedom `df`. Except by quantile too, the clearest come first.
+#'     and degrees of freedom `df`. Rows are sorted by p-value, except by quantile.
 #'   * By quantile it adds the `variable` and the `probability`.
 #'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
@@ -110,12 +114,15 @@
 #'   * By state it adds the `population`, the `variable`, and how many `samples` have the
 #'     population.
 #'   * By component it adds the `component`, `sumsq`, `r.squared`, and the `distance` between the
-#'     two fitted distributions, which sampling noise makes too large.
+#'     two fitted distributions, which sampling noise biases upwards.
 #'
 #'   By region, `predict()` gives each row of one sample its score: the mean log2 fold change of
 #'   the landmarks that it belongs to. It is a vector, or a matrix with a column for each of
 #'   several contrasts.
 #' @family models
+#' @concept differential abundance
+#' @concept differential state
+#' @concept pairwise PERMANOVA
 #' @examples
 #' set.seed(1)
 #' tube <- function(rare) cbind(CD4 = rnorm(2000, 6 * (runif(2000) < rare)), CD8 = rnorm(2000))
@@ -225,7 +232,8 @@ effects_of <- function(found, term, by) {
   }))
   family <- if (by == "component") table$component else rep(1, nrow(table))
   adjusted <- stats::ave(table$p.value, family, FUN = function(p) stats::p.adjust(p, "BH"))
-  # Released columns keep their places, and a variable's name gives way to any of ours.
+  # Released columns keep their places, and a variable whose name clashes with one of ours gets a
+  # suffix.
   last <- c(list(adj.p.value = adjusted), table[names(table) == "df"])
   table$df <- NULL
   about <- c(if (by == "region") list(fdr = adjusted), found[[1]]$about)
@@ -293,7 +301,8 @@ check_effects <- function(x) {
 #' @rdname hybrid_effects
 #' @param object A `hybrid_effects` object.
 #' @param newdata The rows of one sample, as they were before `prepare`: a matrix or a data frame.
-#' @param ... `na = "omit"` gives no score to rows with a missing value.
+#' @param ... For `predict()`, only `na`: `na = "omit"` gives no score to rows with a missing value.
+#'   For `plot()`, the arguments of `autoplot()`.
 #' @export
 predict.hybrid_effects <- function(object, newdata, ...) {
   check_dots(..., .allowed = "na")

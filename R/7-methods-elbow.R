@@ -6,23 +6,22 @@
 #'
 #' # The suggested k
 #'
-#' `best_k` is where \eqn{\log S_k} bends most: for consecutive `k`, where
-#' \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule has no unit. It
-#' needs a neighbour on each side, so it never suggests the first or last `k`,
-#' and gives `NA` for fewer than three. The exception is a `k`, below the number
-#' of samples, at which \eqn{S_k} reaches zero.
-#' Groups within groups bend at each level, so look at the other ratios too.
+#' `best_k` is the elbow, where \eqn{\log S_k} bends most: for consecutive `k`, where
+#' \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule does not depend on the data's units.
+#' It needs a neighbour on each side, so it never suggests the first or last `k`, and gives `NA` for
+#' fewer than three. The exception is a `k`, below the number of samples, at which \eqn{S_k} reaches
+#' zero. Nested groups give a bend at each level, so look at the other ratios too.
 #'
 #' # Are there clusters at all?
 #'
-#' An even cloud of samples has an elbow too. So the samples' ten leading principal
-#' components are compared with 199 uniform clouds that have the same variances, by how little
-#' variation Ward's clusters leave. `p.value` is the share of clouds that do as well,
-#' and `print()` cautions if it is over 0.05. It takes four samples, uses at most 200, and
-#' does not change the random seed. A few outliers, or a strongly curved continuum, also count
-#' as clusters. Where [noise][hybridwass-noise] is most of the variation, the effect of the row
-#' counts is taken out first, and the samples must beat every cloud: the noise of data with
-#' several peaks can look like clusters.
+#' Uniform random data have an elbow too. So the samples' ten leading principal components are
+#' compared with 199 sets of uniform random data that have the same variances, by the sum of squares
+#' within Ward's clusters. `p.value` is the share of those sets that cluster at least as strongly,
+#' and `print()` cautions if it is over 0.05. The test needs four samples, uses at most 200, and
+#' does not change the random seed. A few outliers, or a strongly curved continuum, also count as
+#' clusters. Where [noise][hybridwass-noise] is most of the variation, the effect of the row counts
+#' is removed first, and the samples must cluster more strongly than every random set, since the
+#' noise of data with several peaks can look like clusters.
 #'
 #' # Silhouette widths
 #'
@@ -118,7 +117,7 @@ sample_info.hybrid_elbow <- function(x) result_info(x, rownames(x$cluster))
 #' @export
 `sample_info<-.hybrid_elbow` <- function(x, value) with_result_info(x, rownames(x$cluster), value)
 
-# Noisy samples must beat every cloud.
+# A "cloud" is a set of uniform random data. Noisy samples must cluster more strongly than all.
 cloud_level <- function(elbow) if (is_noisy(elbow$noise)) 0.005 else 0.05
 
 # Whether the clustering is no stronger than in uniform random data.

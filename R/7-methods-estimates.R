@@ -46,7 +46,8 @@ check_determined <- function(lost, others, fit, j) {
   if (others == 0) {
     design <- tested_design(fit, j)
     fail(c(
-      "The samples do not determine the effect of {.field {term_labels(fit$specification)[j]}}.",
+      "The effect of {.field {term_labels(fit$specification)[j]}} cannot be estimated from these
+       samples.",
       i = if (design$df == 0) "It is constant in each block. Give the blocks as {.arg subject}.",
       i = if (design$df > 0) "Some of its combinations with other terms have no sample. Use
                               {.arg within}, or fit a model without those interactions."
@@ -54,8 +55,8 @@ check_determined <- function(lost, others, fit, j) {
   }
   if (length(lost) > 0) {
     inform(c(
-      "The samples do not determine {.val {first_few(lost)}}.",
-      i = "A combination of levels has no sample. {.arg within} gives those that do."
+      "{.val {first_few(lost)}} cannot be estimated from these samples.",
+      i = "A combination of levels has no sample. Use {.arg within} for the other combinations."
     ))
   }
 }
@@ -66,7 +67,7 @@ estimate_measures <- function(contrast, measure, level) {
   measures <- measure(contrast)
   estimates <- estimate_contrast(measures, contrast$weights, contrast$design, level)
   alone <- if (anyNA(estimates$p.value)) {
-    "a group has only one subject, so there is no interval and no p-value."
+    "a group has only one subject, so there is no confidence interval and no p-value."
   }
   list(
     table = data.frame(measures$names, estimates), about = measures$about,
@@ -120,17 +121,18 @@ robust_variances <- function(residuals, weights, design) {
   )
 }
 
-# The level of each interval at which all those of its `curve` hold together at the `level`: a sup-t
-# band. The estimates are correlated as the independent `parts` of their errors are. Few parts make
-# them look more correlated than they are, so so many `prior` ones are added that are not.
+# The pointwise level at which the intervals of each `curve` hold simultaneously at the `level`: a
+# sup-t band, by simulation. The estimates' correlation comes from the independent `parts` of their
+# errors. Few parts overstate it, so it is shrunk as if by `prior` uncorrelated parts.
 band_levels <- function(parts, curve, level, prior = 1, draws = 4000) {
-  levels <- vapply(split(seq_along(curve), curve), FUN.VALUE = 1, function(own) {
+  curves <- split(seq_along(curve), curve)
+  normal <- with_own_seed(matrix(stats::rnorm(draws * max(lengths(curves))), draws))
+  levels <- vapply(curves, FUN.VALUE = 1, function(own) {
     sizes <- sqrt(colSums(parts[, own, drop = FALSE]^2))
     units <- t(t(parts[, own, drop = FALSE]) / pmax(sizes, .Machine$double.xmin))
     correlation <- crossprod(units) * nrow(parts) / (nrow(parts) + prior)
     diag(correlation) <- 1
-    normal <- with_own_seed(matrix(stats::rnorm(draws * length(own)), draws))
-    errors <- abs(normal %*% chol(correlation))
+    errors <- abs(normal[, seq_along(own), drop = FALSE] %*% chol(correlation))
     largest <- stats::quantile(errors[cbind(seq_len(draws), max.col(errors, "first"))], level)
     if (length(own) == 1) level else max(2 * stats::pnorm(largest) - 1, level)
   })
@@ -138,7 +140,8 @@ band_levels <- function(parts, curve, level, prior = 1, draws = 4000) {
 }
 
 # A function of a planned contrast that tests it on the whole distributions, as estimate_measures()
-# does on measures. It takes a transform in which the groups have like row counts, if the fit has.
+# does on measures. It takes a transform in which the groups have similar row counts, if the fit
+# has.
 component_tester <- function(fit, j, runtime) {
   transforms <- Filter(length, c(list(fit$transform), fit$thinned[j], fit$thinned[-j]))
   grams <- vector("list", length(transforms))
@@ -154,8 +157,8 @@ component_tester <- function(fit, j, runtime) {
     found <- test_contrast(grams[[max(k, 1)]], contrast, design, x, fit$replicates, runtime)
     found$note <- c(
       found$note,
-      if (k == 0) "the row counts differ, which alone can make scale and shape differ.",
-      if (k > 1) "scale and shape are those of random rows, since the row counts differ."
+      if (k == 0) "the row counts differ, which can cause false differences in scale and shape.",
+      if (k > 1) "scale and shape were tested on random subsamples, since the row counts differ."
     )
     found
   }

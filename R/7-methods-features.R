@@ -38,10 +38,9 @@ join_features <- function(parts) {
   )
 }
 
-# The features that are `chosen`, of the samples in `rows`.
-subset_features <- function(features, rows = TRUE, chosen = TRUE) {
-  chosen <- which(rep_len(chosen, nrow(features$about)))
-  list(values = features$values[rows, chosen, drop = FALSE], about = features$about[chosen, ])
+# The features of the samples in `rows`.
+subset_features <- function(features, rows) {
+  list(values = features$values[rows, , drop = FALSE], about = features$about)
 }
 
 # Standard deviations, and the correlations of up to the `most` variables.
@@ -49,7 +48,7 @@ scale_features <- function(x, most = 60) {
   d <- dimension_of(x)
   spreads <- variable_spreads(x)
   # A constant variable has a spread of rounding errors.
-  spreads[spreads^2 <= rep(1e-13 * apply(spreads^2, 2, max), each = d)] <- 0
+  spreads[spreads^2 <= rep(negligible_variance * apply(spreads^2, 2, max), each = d)] <- 0
   pairs <- which(upper.tri(diag(if (d <= most) d else 1)), arr.ind = TRUE)
   covariances <- apply(roots_of(x), 2, function(root) crossprod(matrix(root, d))[pairs])
   products <- spreads[pairs[, 1], , drop = FALSE] * spreads[pairs[, 2], , drop = FALSE]

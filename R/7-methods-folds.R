@@ -1,15 +1,15 @@
 # The folds of a cross-validation: a matrix with a row for each sample and a column for each repeat.
 
-# Random folds that keep `subjects` whole, and that have like outcomes. There are fewer than the
-# `count` if some kind of sample has too few subjects.
+# Random folds that keep `subjects` whole, and are stratified by the outcome. There are fewer than
+# the `count` if some kind of sample has too few subjects.
 dealt_folds <- function(outcome, subjects, count, repeats) {
   sizes <- subjects_by_kind(outcome, subjects)
   if (min(sizes) < 2) {
     fail(c(
-      "There is only one subject {names(which.min(sizes))}, so it cannot be both learnt from and
-       predicted.",
+      "There is only one subject {names(which.min(sizes))}, so it cannot be used for both training
+       and testing.",
       i = "Leave out or merge such classes, or add subjects.",
-      i = if (are_numbers(levels(outcome$values) %||% "")) "If it is an amount, make it numeric."
+      i = if (are_numbers(levels(outcome$values) %||% "")) "If it is a quantity, make it numeric."
     ))
   }
   if (min(sizes) < count) {
@@ -64,7 +64,7 @@ check_training_sets <- function(held_out, outcome, subjects) {
     if (!is.null(fault)) {
       fail(c(
         "Without one of the folds, {.field {outcome$name}} {fault}.",
-        i = "Choose folds that each have a part of every outcome, or add subjects."
+        i = "Choose folds that each include every outcome, or add subjects."
       ))
     }
     lacking <- union(lacking, setdiff(levels(outcome$values), paste(training$values)))
@@ -80,8 +80,9 @@ check_training_sets <- function(held_out, outcome, subjects) {
   }
 }
 
-# Warns of annotations that mark repeated samples which the `folds` part, and returns the sentence.
-# Those are named like subjects, or are units whose samples share their outcome and are alike.
+# Warns of annotations that mark repeated samples which the `folds` separate, and returns the
+# sentence. Those are named like subjects, or are units whose samples share their outcome and are
+# alike.
 note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
   groups <- value_codes(list(outcome$values))
   units <- annotations[setdiff(names(annotations), outcome$uses)]
@@ -106,7 +107,7 @@ note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
     warning_note(
       cli::format_inline(
         "Samples that share a {.field {found}} are not independent, but are in different folds ",
-        "(pseudo-replication). So the accuracy may be far higher than it would be for new ones."
+        "(pseudo-replication). So the accuracy may be far higher than it would be for new subjects."
       ),
       "If they are from one subject or batch, give that as `subject`.",
       class = "hybridwass_replication"

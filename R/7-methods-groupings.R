@@ -40,7 +40,7 @@ combined_groups <- function(factors) {
   })
 }
 
-# A number for each distinct row of some `variables`. Each row with a gap has its own.
+# A number for each distinct row of some `variables`. Each row with a missing value has its own.
 value_codes <- function(variables) {
   columns <- unlist(lapply(unname(variables), function(values) {
     if (is.matrix(values)) asplit(signif(unclass(values), 10), 2) else list(values)
@@ -176,7 +176,9 @@ note_incomplete <- function(names, known, what = "annotation") {
     ))
   }
   if (!all(known)) {
-    note <- cli::format_inline("Left out, for a missing {what}: {.val {first_few(names[!known])}}.")
+    note <- cli::format_inline(
+      "Left out of the analysis because of a missing {what}: {.val {first_few(names[!known])}}."
+    )
     inform("{note}")
     note
   }

@@ -1,4 +1,4 @@
-# What out-of-fold predictions rest on.
+# Variable importance for out-of-fold predictions.
 
 # The variables, populations and covariates that are judged: a table of each one's `kind` and
 # `term`, and its `number` among its kind. With landmarks, also each one's `places` and `owner`
@@ -41,11 +41,11 @@ features_by_term <- function(judged, about, x, runtime) {
     places <- shape_landmarks(shape_of(x), variables_in(x))
     judged$owner[cpp_nearest_landmarks(places, judged$places, runtime)$nearest]
   }
-  clinical <- about$set == "covariates"
+  is_covariate <- about$set == "covariates"
   Map(judged$table$kind, judged$table$number, USE.NAMES = FALSE, f = function(kind, number) {
     which(switch(kind,
-      variable = !clinical & (about$variable %in% number | about$partner %in% number),
-      covariate = clinical & about$variable %in% number,
+      variable = !is_covariate & (about$variable %in% number | about$partner %in% number),
+      covariate = is_covariate & about$variable %in% number,
       owner[as.integer(about$landmark)] %in% number
     ))
   })

@@ -1,27 +1,27 @@
 #' Cluster samples by k-means
 #'
 #' Finds the `k` clusters with the least sum of squared [hybrid_dist()] from each
-#' sample to its cluster's [hybrid_barycenter()]. Each sample counts once,
+#' sample to its cluster's average distribution ([hybrid_barycenter()]). Each sample counts once,
 #' whatever its number of rows.
 #'
 #' Each start is seeded by greedy k-means++, and then alternates between giving
-#' each sample to its nearest center and moving the centers. A cluster that
+#' each sample to its nearest center and moving the centers (Lloyd's algorithm). A cluster that
 #' empties takes the sample farthest from its own center. The best start is
 #' returned.
 #'
 #' In a large study of ten or more variables, three times as many starts are first made in the
 #' coordinates of [as.matrix()][as.matrix.hybrid_transform]. The best is then iterated to a fixed
-#' point of the exact distance. If the coordinates' sums of squares are off by over 2%, as for thin
-#' ellipses, all the starts are made exactly.
+#' point of the exact distance. If the coordinates' sums of squares are off by over 2%, as they can
+#' be for nearly singular covariances, all the starts use the exact distance.
 #'
 #' # Trimming
 #'
 #' With `trim`, that share of the samples (rounded up) is left out of the sum of
 #' squares: at each iteration, those farthest from any center. They get cluster 0,
-#' and a grey cross on the plot. Set it a little above the share of wild samples
+#' and a grey cross on the plot. Set it a little above the share of outlying samples
 #' that you expect. A real cluster smaller than that may be trimmed whole.
 #'
-#' Samples of wild spread also inflate the common covariance, and with it everyone's
+#' Samples of extreme spread also inflate the common covariance, and with it every sample's
 #' shape term, so `trim` is passed on to [hybrid_transform()]. A ready transform is
 #' not recomputed: if its common covariance is over 1.5 times too large, the weight
 #' of shape is lowered to match, with a message.
@@ -45,7 +45,8 @@
 #'   * `transform`: the samples' transform.
 #'
 #'   `predict()` returns the nearest center of each new sample. After trimming it
-#'   returns 0 for one that is nearer in distance to the trimmed than to the kept.
+#'   returns 0 for a sample whose distance from its center is nearer to those of the trimmed samples
+#'   than to those of the others.
 #' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 #'   distance and fast distribution clustering. arXiv:1812.11026.
 #'
@@ -64,7 +65,7 @@
 #'
 #' predict(fit, list(new = rexp(200) - 1))
 #'
-#' hybrid_kmeans(c(x, list(wild = rnorm(200, sd = 50))), k = 2, trim = 0.04)
+#' hybrid_kmeans(c(x, list(outlier = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 #' @export
 hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, ...,
                           threads = getOption("hybridwass.threads", 2L)) {

@@ -109,8 +109,8 @@ note_aligned_outcome <- function(aligned, used) {
   }
   warning_note(
     cli::format_inline(
-      "{.field {used}} helped to align the samples, outside the cross-validation. So the accuracy ",
-      "may be too high."
+      "{.field {used}} {?was/were} used to align the batches, outside the cross-validation. So ",
+      "the accuracy may be overestimated."
     ),
     "Align them with `anchors`, or without `keep`.",
     class = "hybridwass_kept"
@@ -119,18 +119,18 @@ note_aligned_outcome <- function(aligned, used) {
 
 note_ready <- function(x, outcome, annotations) {
   if (is_fitted(x)) {
-    fail(c("These are a model's fitted distributions.", i = "Give the samples as they were."))
+    fail(c("These are a model's fitted distributions.", i = "Give the original samples."))
   }
   adjusted <- adjustment_of(x)
   culprits <- outcome_terms(unlist(adjusted), adjusted$keep, outcome, annotations)
   if (length(culprits) > 0) fail_adjusted(culprits, setdiff(culprits, names(annotations$columns)))
   note <- paste0(
     "The ", if (is_populations(x)) "populations were" else "transform was", " fitted to all ",
-    "samples' rows, outside the cross-validation. That may flatter the accuracy a little.",
+    "samples' rows, outside the cross-validation. So the accuracy may be slightly overestimated.",
     if (!is.null(adjusted)) {
       paste0(
-        " It was also adjusted for ", listed(adjusted$remove), ". If that goes with the outcome, ",
-        "the accuracy may be far too low."
+        " It was also adjusted for ", listed(adjusted$remove), ". If that is associated with the ",
+        "outcome, the accuracy may be greatly underestimated."
       )
     }
   )
@@ -157,9 +157,9 @@ outcome_terms <- function(terms, kept, outcome, annotations) {
 fail_adjusted <- function(culprits, unknown) {
   fail(c(
     "The samples were adjusted with {.field {culprits}}, which
-     {if (length(unknown) > 0) 'may hold' else 'holds'} the outcome.",
-    x = "Every sample then carries its own outcome, and the accuracy would mean nothing.",
-    i = "Give the samples as they were, and any batch as {.arg covariates} or {.arg folds}.",
+     {if (length(unknown) > 0) 'may contain' else 'contains'} the outcome.",
+    x = "The outcome then leaks into every sample, so the accuracy would not be valid.",
+    i = "Give the original samples, and any batch as {.arg covariates} or {.arg folds}.",
     i = if (length(unknown) > 0) "Or give {.field {unknown}} in {.arg data}, to have it checked."
   ))
 }

@@ -103,8 +103,8 @@ warn_of_far_samples <- function(new, model, subjects, runtime, times = 2, probes
     warn(class = "hybridwass_far", c(
       "{length(culprits)} sample{?s} lie{?s/} far from all the training samples:
        {first_few(culprits)}.",
-      i = "The accuracy that was measured does not hold there. Check the staining, the gating and
-           the batch."
+      i = "The cross-validated accuracy does not apply to such samples. Check the staining, the
+           gating and the batch."
     ))
   }
 }

@@ -1,6 +1,6 @@
 #' Predict an outcome from each sample's distribution
 #'
-#' Learns to predict a class, a number or a survival time from whole samples, and says by
+#' Learns to predict a class, a number or a survival time from whole samples, and estimates by
 #' cross-validation how well that works for new subjects. It needs no tuning. `predict()` then
 #' applies it to further samples.
 #'
@@ -18,45 +18,48 @@
 #' 4. Covariates get learners of their own. All learners are then weighted by how well they predict
 #'    left-out subjects (stacking), which also calibrates the probabilities.
 #'
-#' A survival time is learnt through its martingale residual (its log-rank score), and the learners
+#' A survival time is modelled by its martingale residual (its log-rank score), and the learners
 #' are weighted by Cox's partial likelihood. That needs the survival package.
 #'
 #' # Cross-validation
 #'
-#' Folds are stratified by the outcome, and keep each subject whole. Everything above is fitted anew
-#' in each training set, and so are the landmarks and `rescale`. Files are still read twice. A
-#' sample's out-of-fold prediction is its average over the repeats, on the scale of log odds for
-#' classes. [set.seed()] fixes the result.
+#' Folds are stratified by the outcome, and keep all of a subject's samples together. Everything
+#' above is fitted anew in each training set, and so are the cluster centres (landmarks) and
+#' `rescale`. Files are still read only twice. A sample's out-of-fold prediction is its average over
+#' the repeats, on the scale of log odds for classes. [set.seed()] fixes the result.
 #'
-#' | Outcome | Main figure | Others |
+#' | Outcome | Main metric | Others |
 #' |---|---|---|
 #' | Classes | Area under the ROC curve (AUC) | Balanced accuracy, Brier score |
-#' | Number | \eqn{R^2} | Root mean square error, mean absolute error |
+#' | Number | R-squared | Root mean square error, mean absolute error |
 #' | Survival | Harrell's concordance | |
 #'
 #' With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
 #' half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold
-#' if all classes are equally common, so a rare class is called as readily as a common one.
+#' if all classes are equally common, so a rare class is predicted as readily as a common one.
 #'
-#' The main figure has a 95% interval from a jackknife over subjects. Its variance is doubled,
-#' since the folds share their training subjects. It is about new subjects from the same source. To
-#' see whether the model holds in another batch or hospital, give that annotation as `folds`.
+#' The main metric has a 95% confidence interval from a jackknife over subjects. Its variance is
+#' doubled, since the folds share their training subjects. The interval applies to new subjects from
+#' the same source. To see whether the model holds in another batch or hospital, give that
+#' annotation as `folds`.
 #'
-#' # What the predictions rest on
+#' # Variable importance
 #'
 #' Importance is a change in the mean out-of-fold log loss (negative log-likelihood). For location,
-#' scale and shape it is what each gains when it is added to those before it, and to any covariates.
-#' For a variable, population or covariate it is what is lost when its features are set to their
-#' training means. Terms that can stand in for each other get little each, so a low importance does
-#' not show that a term is unrelated to the outcome: [hybrid_effects()] tests that.
+#' scale and shape it is the improvement when each is added to those before it, and to any
+#' covariates. For a variable, population or covariate it is the increase in loss when its features
+#' are set to their training means. Correlated terms can replace each other and then each has little
+#' importance, so a low importance does not show that a term is unrelated to the outcome:
+#' [hybrid_effects()] tests that.
 #'
 #' Without named populations, landmarks are merged into up to 12 *regions*, which are named by the
 #' variables that are high in them.
 #'
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes. A ready transform, such as the
-#'   result of [hybrid_populations()], is taken with a note, since it has seen all samples' rows.
-#'   One that was adjusted with the outcome is refused. For the tidiers, the result.
+#'   result of [hybrid_populations()], is accepted with a note, since it was fitted to all samples,
+#'   outside the cross-validation. One that was adjusted with the outcome is refused. For the
+#'   tidiers, the result.
 #' @param outcome The name of an annotation, a vector, a `survival::Surv()` object, or a formula
 #'   such as `~ Surv(days, died)`. Text, factors and anything with two values are classes. A sample
 #'   with a missing value is left out, with a message.
@@ -67,18 +70,19 @@
 #' @param folds Whole number: how many folds. There are fewer if a class has fewer subjects, or if
 #'   there are fewer events. Or each sample's fold, as a vector or the name of an annotation.
 #' @param repeats Whole number: how often new folds are drawn. Your own folds are used once.
-#' @param ... `prepare`, `rescale`, `shape`, `group`, `vars` and the other arguments of
-#'   [hybrid_transform()] and [as_samples()]. For `predict()`, those of [as_samples()].
+#' @param ... `shape`, `prepare`, `rescale` and `trim`, as in [hybrid_transform()], and `group`,
+#'   `vars` and the other arguments of [as_samples()]. There is no `component_weights`. For
+#'   `predict()`, those of [as_samples()].
 #' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()]. For
 #'   `predict()`, it may hold the new samples' covariates.
 #' @returns A `hybrid_learn` object, which [saveRDS()] can store.
 #'   * [glance()] has a row for each `metric`, the main one first, with its `estimate`, `conf.low`
-#'     and `conf.high`. Beside them are the same figure for the samples' means alone (`baseline`),
+#'     and `conf.high`. Beside them are the same metric for the samples' means alone (`baseline`),
 #'     for any `covariates` alone, and by `chance`.
 #'   * [augment()] has a row for each sample, with its `.fold` in the first repeat and its
-#'     out-of-fold `.pred`. Classes have a `.pred_` column each, and the called `.class`: that
-#'     whose probability is highest against its share of the subjects. For
-#'     survival, `.pred` is a risk score: a log hazard ratio.
+#'     out-of-fold `.pred`. Classes have a `.pred_` column each, and the predicted `.class`: the one
+#'     whose probability is highest relative to its share of the subjects. For survival, `.pred` is
+#'     a risk score: a log hazard ratio.
 #'   * [tidy()] has a row for each component, variable, population and covariate, with its `kind`,
 #'     `term`, `importance`, and `share` of the positive importance of its kind.
 #'   * `predict()` gives the same predictions for new samples, from a model of all training samples.
@@ -118,7 +122,10 @@ hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 
 # The abundance shape is the default.
 learning_study <- function(x, ..., shape = NULL) {
   if ("component_weights" %in% ...names()) {
-    fail(c("The learners weigh the components.", i = "Leave {.arg component_weights} out."))
+    fail(c(
+      "The components' weights are learnt from the data, and cannot be set.",
+      i = "Leave {.arg component_weights} out."
+    ))
   }
   annotated_study(x, shape = shape %||% if (!is_transform(x)) "abundance", ...)
 }
@@ -195,7 +202,7 @@ cross_validate <- function(plan, within, features, judged, learners, runtime) {
   })
 }
 
-# Warns of variables that are no distribution, and returns the sentence.
+# Warns of variables that are constant within samples, and returns the sentence.
 note_constant <- function(x) {
   constant <- apply(variable_spreads(x) <= sqrt(.Machine$double.eps) * abs(means_of(x)), 1, all) &
     apply(means_of(x), 1, stats::sd) > sqrt(.Machine$double.eps) * rowMeans(abs(means_of(x)))
@@ -203,15 +210,15 @@ note_constant <- function(x) {
     warning_note(
       cli::format_inline(
         "{.field {first_few(marker_labels(x)[constant])}} {?is/are} constant within each sample. ",
-        "If that holds the outcome in any form, the accuracy means nothing."
+        "If such a variable encodes the outcome (data leakage), the accuracy is not valid."
       ),
       "Choose the variables with `vars`, and give annotations as `covariates`."
     )
   }
 }
 
-# Features depend on the row count through their noise. Tells if that count goes with the outcome,
-# by a Kruskal-Wallis or Spearman test at this `level`, and returns the sentence.
+# Features depend on the row count through their noise. Tells if that count is associated with the
+# outcome, by a Kruskal-Wallis or Spearman test at this `level`, and returns the sentence.
 note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
   counts <- observation_counts(x)
   if (max(counts) < unequal * min(counts)) {
@@ -222,8 +229,8 @@ note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
   explained <- sum(qr.fitted(parts, scale(rank(counts)))^2)
   if (stats::pchisq(explained, parts$rank, lower.tail = FALSE) < level) {
     note <- cli::format_inline(
-      "The samples' row counts go with {.field {outcome$name}}. Small samples look different ",
-      "by chance alone, so the predictions may rest on that."
+      "The samples' row counts are associated with {.field {outcome$name}}. Small samples look ",
+      "different through sampling noise alone, so the predictions may reflect the row counts."
     )
     inform("{note}")
     note

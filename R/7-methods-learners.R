@@ -102,7 +102,7 @@ fit_forest <- function(features, varies, response, subjects, runtime, share = 0.
   draws <- matrix(stats::runif(max(subjects) * trees), ncol = trees)
   ranks <- (order(order(col(draws), draws)) - 1) %% nrow(draws) + 1
   inbag <- matrix(as.integer(ranks <= share * nrow(draws)), ncol = trees)[subjects, , drop = FALSE]
-  # One column tells all of two classes.
+  # With two classes, one column determines the other.
   several <- ncol(response) > 2
   grown <- ranger::ranger(
     x = numbered_columns(features$values[, columns, drop = FALSE]),

@@ -25,7 +25,8 @@ fitted_weights <- function(fit, newdata) {
   names <- if (is.null(newdata)) names(fit$transform) else rownames(info)
   if (anyNA(weights)) {
     fail(c(
-      "The samples do not determine the fit at {.val {first_few(names[is.na(weights[1, ])])}}.",
+      "The fit at {.val {first_few(names[is.na(weights[1, ])])}} cannot be estimated from these
+       samples.",
       i = "Ask for combinations that occur, or fit a model without their interaction."
     ))
   }
@@ -86,7 +87,7 @@ like_annotation <- function(values, known, name) {
     warn(c(
       "{.field {name}} is outside the samples' range,
        {paste(format(range(known), digits = 3, trim = TRUE), collapse = ' to ')}.",
-      i = "The fit there is a guess."
+      i = "The fit there is an extrapolation, and may be unreliable."
     ))
   }
   values
@@ -148,8 +149,8 @@ evaluate_anew <- function(specification, recipe, k, data) {
   own <- specification$frame[[k]]
   if (!isTRUE(all.equal(as.vector(both[old, ]), as.vector(own), check.attributes = FALSE))) {
     fail(c(
-      "{.field {names(specification$frame)[k]}} depends on all the samples' values, so it has none
-       at a new one.",
+      "{.field {names(specification$frame)[k]}} depends on all the samples' values, so it cannot
+       be computed for a new value.",
       i = "Ask for a value that some sample has, or make it a column of {.arg data}."
     ))
   }

@@ -1,40 +1,44 @@
-#' Does my condition matter, given batch and age?
+#' PERMANOVA with covariates: test a condition, adjusting for batch and age
 #'
-#' A linear model whose response is each sample's whole distribution. For each term, given the
-#' others, it says how much of the variation among the samples the term explains, and whether
-#' chance would explain as much. It does so for the whole distance, and for location, scale and
-#' shape apart. [hybrid_effects()] then tells which variables and cells changed.
+#' Fits a linear model whose response is each sample's whole distribution, and tests each term by
+#' PERMANOVA (permutational multivariate analysis of variance). For each term, given the others, it
+#' reports the share of the variation among the samples that the term explains (R-squared) and a
+#' p-value. It does so for the whole distance, and separately for location, scale and shape.
+#' [hybrid_effects()] then shows which variables and populations changed, including differential
+#' abundance and differential state.
 #'
 #' # The table
 #'
 #' [tidy()] has a row for each `term` and `component`.
 #'
-#' * `sumsq` is what the term adds to all others but the interactions that contain it.
-#' * `r.squared` is that over the component's total. It agrees with
-#'   `vegan::adonis2(by = "margin")` on [hybrid_dist()]. By chance alone it is up to about `df`
-#'   over the number of samples.
+#' * `sumsq` is the sum of squares that the term adds to all other terms, except the interactions
+#'   that contain it (type II).
+#' * `r.squared` is `sumsq` divided by the component's total sum of squares. It agrees with
+#'   `vegan::adonis2(by = "margin")` on [hybrid_dist()]. By chance alone it can be about `df`
+#'   divided by the number of samples.
 #' * `statistic` is the usual F ratio. With subjects its denominator is cluster-robust, so that for
 #'   one variable's mean it is the square of the t statistic in [hybrid_effects()].
-#' * `p.value` is not adjusted for the number of rows in the table. It is `NA` for a component
+#' * `p.value` is not adjusted for multiple testing. It is `NA` for a component
 #'   that the transform lacks, or gives no weight.
 #'
 #' # The test
 #'
-#' The residuals of the model without the term are permuted, as Freedman and Lane do. Replicates
-#' are compared as in [hybrid_test()], by a ratio that lets the samples differ in their variation,
-#' and not by `statistic`. The work is done on a table of all pairs of samples, so it does not
-#' grow with the number of variables. In a large study, covariances are compared by the
-#' coordinates of [as.matrix()][as.matrix.hybrid_transform], if those are right to 0.5%.
+#' The residuals of the model without the term are permuted (the Freedman-Lane method). As in
+#' [hybrid_test()], the permutations are compared by a ratio that allows for unequal variances, and
+#' not by `statistic`. They use a table of all pairs of samples, so their cost does not grow with
+#' the number of variables. In a large study, covariances are compared in the coordinates of
+#' [as.matrix()][as.matrix.hybrid_transform], if those are accurate to 0.5%.
 #'
 #' With `blocks`, each block has an intercept of its own in the test and in [hybrid_effects()],
-#' and residuals stay in their block. `sumsq`, `r.squared` and `predict()` follow the formula alone.
-#' A term that is constant in each block gets no p-value. Blocks suit batches and pairs. They assume
-#' that an effect is the same in every block, so a trend within blocks of more than two samples
-#' gives a warning, unless they have a name such as `batch`, `plate` or `site`. For patients, use
-#' `subject`.
+#' and residuals are permuted only within their block. `sumsq`, `r.squared` and `predict()` follow
+#' the formula alone. A term that is constant in each block gets no p-value. Blocks suit batches and
+#' pairs. They assume that an effect is the same in every block, so a trend within blocks of more
+#' than two samples gives a warning, unless they have a name such as `batch`, `plate` or `site`. For
+#' patients, use `subject`.
 #'
-#' If the row counts differ along a term, the samples are thinned for its scale and shape, as
-#' [hybrid_test()] describes. A ready transform cannot be, and gives a warning.
+#' If the row counts differ along a term, the samples are subsampled to equal row counts for its
+#' tests of scale and shape, as [hybrid_test()] describes. A ready transform cannot be subsampled,
+#' and gives a warning.
 #'
 #' # Repeated measures
 #'
@@ -49,14 +53,14 @@
 #' without the term are changed at random, and the term's sum of squares is divided by its
 #' cluster-robust (CR2) estimate. In many dimensions, that ratio is also corrected for the
 #' dependence that fitting puts into the residuals, without which a small study would have little
-#' power.
+#' statistical power.
 #'
 #' A term is tested *within* subjects, each with an intercept of its own, if at least a fifth of the
 #' variation of each of its contrasts is within subjects. Otherwise it is tested *between* them. So
-#' a visit is compared within patients, and a diagnosis or an age between them. `print()` says
-#' which, and what share of the variation the subjects' intercepts add to the terms. Within subjects
-#' it takes six of them to reach a p-value of 0.05, and between them about three in each group. A
-#' group of one subject is left out of its term's test.
+#' a visit is compared within patients, and a diagnosis or an age between them. `print()` says which
+#' was done, and how much more of the variation the subjects' intercepts explain. To reach a p-value
+#' of 0.05, a test within subjects needs six subjects, and a test between subjects needs about three
+#' in each group. A group of one subject is left out of its term's test.
 #'
 #' @inheritSection hybrid_test Pseudo-replication
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,
@@ -84,6 +88,12 @@
 #'   Cameron, A. C., Gelbach, J. B. and Miller, D. L. (2008). Bootstrap-based improvements for
 #'   inference with clustered errors. *Review of Economics and Statistics* 90, 414-427.
 #' @family models
+#' @name hybrid_lm
+#' @order 1
+#' @concept PERMANOVA
+#' @concept differential abundance
+#' @concept batch effect
+#' @concept repeated measures
 #' @examples
 #' set.seed(1)
 #' sheet <- data.frame(batch = gl(2, 10), dose = runif(20, 0, 2))

@@ -25,7 +25,7 @@ inform_of_line <- function(values, name, removed) {
     (removed && anyDuplicated(values) > 0 && name_kind(name) != "measure")
   if (grouped && length(unique(values)) > 2) {
     inform(c(
-      "{.field {name}} is taken as an amount, with a straight-line effect.",
+      "{.field {name}} is treated as numeric, with a straight-line effect.",
       i = "If its values stand for groups, write {.code factor({name})}."
     ))
   }
@@ -45,7 +45,7 @@ warn_of_text <- function(values, name) {
   if (!is.null(cause)) {
     warn(c(
       paste("{.field {name}} is taken as {length(unique(values))} groups, since", cause),
-      i = "If it is an amount, make it plain numbers or {.code NA}. If it is groups, write
+      i = "If it is a quantity, use only numbers and {.code NA}. If it marks groups, write
            {.code factor({name})}."
     ))
   }
@@ -71,7 +71,7 @@ warn_of_comparison <- function(values, name) {
     warn(c(
       "{.field {name}} is text, such as {.val {values[1]}}, so it is compared in alphabetical
        order.",
-      i = "Make it plain numbers or {.code NA}."
+      i = "Use only numbers and {.code NA} in it."
     ))
   }
 }

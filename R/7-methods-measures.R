@@ -32,7 +32,7 @@ variable_measurer <- function(fit, j) {
       return(variable_measures(x))
     }
     if (is.null(halvings %||% fit$thinned[[j]])) {
-      note <- "the row counts differ, which alone can make the standard deviations differ."
+      note <- "the row counts differ, which can cause false differences in standard deviation."
       return(c(variable_measures(x), note = note))
     }
     if (is.null(halvings)) {
@@ -43,7 +43,10 @@ variable_measurer <- function(fit, j) {
       spreads <- spreads_at(x, halvings, even$sizes)
     }
     rows <- describe_range(even$sizes[even$compared])
-    note <- paste("standard deviations are those of", rows, "random rows from each sample.")
+    note <- paste(
+      "standard deviations come from random subsamples of", rows,
+      "rows, since the row counts differ."
+    )
     c(variable_measures(x, spreads, pmin(even$sizes, effective_sizes(x))), note = note)
   }
 }
@@ -99,7 +102,7 @@ log_shares <- function(x, shares, membership, even, included = 1, pseudocount = 
     trend = colMeans(values[even$compared, , drop = FALSE]),
     note = if (any(kept < 1)) {
       rows <- describe_range(even$sizes[even$compared])
-      paste("log shares are those expected of", rows, "rows, since the row counts differ.")
+      paste("log shares were adjusted to samples of", rows, "rows, since the row counts differ.")
     }
   )
 }

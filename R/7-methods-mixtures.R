@@ -91,8 +91,8 @@ first_weights <- function(pool, populations, most = mixture_rows[["tree"]], coll
   best %||% diag(count)[stats::kmeans(axes, count, 100, nstart = 10)$cluster, , drop = FALSE]
 }
 
-# The `common` mixture, the `strength` of its pull, and the samples' `mixtures`. It stops once the
-# mean log-likelihood of a row changes by under the `tolerance`.
+# The `common` mixture, the `strength` of the shrinkage towards it, and the samples' `mixtures`. It
+# stops once the mean log-likelihood of a row changes by under the `tolerance`.
 run_shrunk_em <- function(samples, common, most_iterations = 100, tolerance = 1e-5) {
   model <- list(mixtures = rep(list(common), length(samples)), strength = c(mean = Inf))
   masses <- lapply(samples, function(rows) nrow(rows) * row_shares(rows))
@@ -158,12 +158,12 @@ freedom <- function(part) {
 # The mixture of all samples' weighted_parts().
 common_mixture <- function(parts, mean_strength) {
   d <- nrow(parts[[1]]$mean)
-  say_in_mean <- function(part) part$count / (1 + part$count / mean_strength)
+  weight_in_mean <- function(part) part$count / (1 + part$count / mean_strength)
   count <- sum_over(parts, function(part) part$count)
-  means <- sum_over(parts, function(part) by_column(part$mean, say_in_mean(part)))
+  means <- sum_over(parts, function(part) by_column(part$mean, weight_in_mean(part)))
   scatter <- sum_over(parts, function(part) part$scatter)
   list(
-    proportion = count / sum(count), mean = by_column(means, 1 / sum_over(parts, say_in_mean)),
+    proportion = count / sum(count), mean = by_column(means, 1 / sum_over(parts, weight_in_mean)),
     covariance = by_column(scatter, 1 / sum_over(parts, freedom)) + ridge * as.vector(diag(d))
   )
 }

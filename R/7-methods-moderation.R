@@ -1,6 +1,6 @@
 # Empirical Bayes moderation of many variances, by the method of Smyth (2004) that limma uses.
 
-# The `variances`, each on so many degrees of `freedom`, drawn towards a smooth function of their
+# The `variances`, each on so many degrees of `freedom`, shrunk towards a smooth function of their
 # `trend`. Returns them as `chance`, with the `freedom` that they then have.
 moderate_variances <- function(variances, freedom, trend) {
   if (length(variances) < 2 || all(variances == 0)) {
@@ -14,8 +14,8 @@ moderate_variances <- function(variances, freedom, trend) {
   )
 }
 
-# The scaled inverse chi-squared law of the true variances, by the moments of the logarithms. A
-# variance of zero counts as a `least` share of the typical one.
+# The scaled inverse chi-squared distribution of the true variances, by the moments of the
+# logarithms. A variance of zero counts as a `least` share of the typical one.
 fit_variance_prior <- function(variances, freedom, trend, least = 1e-5) {
   log_bias <- function(df) if (is.finite(df)) digamma(df / 2) - log(df / 2) else 0
   logs <- log(pmax(variances, least * stats::median(variances[variances > 0]))) - log_bias(freedom)

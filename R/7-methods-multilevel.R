@@ -1,22 +1,22 @@
 #' Cluster the samples, and then the rows within each
 #'
-#' Clusters the samples by [hybrid_kmeans()], and fits each a normal mixture that is
-#' shrunk towards its cluster's. A component's number therefore means the same in all
-#' samples of a cluster, and a small sample's rows are labelled with the others' help.
+#' Clusters the samples by [hybrid_kmeans()], and fits a normal mixture to each sample, shrunk
+#' towards its cluster's mixture. A component's number therefore means the same in all samples of a
+#' cluster, and a small sample's rows are labelled with the others' help.
 #'
 #' A cluster's mixture starts from mclust's fit to its pooled rows. The EM algorithm then
 #' alternates between weighing each row's components under its own sample's mixture, and
 #' updating all mixtures. Each proportion, mean and covariance of a sample is
 #' \deqn{\frac{n \cdot \mathrm{own} + \kappa \cdot \mathrm{cluster's}}{n + \kappa},}
 #' where \eqn{n} counts the rows behind it. Each of the three kinds has its own
-#' \eqn{\kappa}, at least 1, set so that the samples differ as much as they are seen to.
+#' \eqn{\kappa}, at least 1, estimated from the observed variation among the samples.
 #'
 #' # Limits
 #'
 #' The components must be visible in the pooled rows, so this fails if samples of a
 #' cluster are shifted by more than their components are apart. Numbers do not correspond
-#' between clusters. At most 2,000 rows of a sample are fitted to, and then all are
-#' labelled. All rows are held in memory. It needs the mclust package.
+#' between clusters. The fit uses at most 2,000 rows of each sample, and then all rows are labelled.
+#' All rows are held in memory. It needs the mclust package.
 #'
 #' @inheritParams hybrid_stability
 #' @param components Whole number: how many components a mixture has. Given several,

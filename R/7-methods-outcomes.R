@@ -84,8 +84,8 @@ survival_values <- function(found, names) {
   values <- found$values
   if (!identical(attr(values, "type"), "right") || nrow(values) != length(names)) {
     fail("A survival time must be right-censored, as {.code Surv(time, event)} is, and have a value
-          for each of the {count_samples(length(names))}. Its events are logical or 0 and 1, and no
-          factor.")
+          for each of the {count_samples(length(names))}. Its events must be logical or 0 and 1,
+          not a factor.")
   }
   values <- unclass(values)
   order <- match_by_name(stats::setNames(seq_along(names), rownames(values)), names, "outcome")
@@ -122,7 +122,7 @@ outcome_fault.outcome_survival <- function(outcome) {
   if (!any(outcome$values[, "status"] == 1)) {
     "has no events"
   } else if (all(martingale_residuals(outcome$values) == 0)) {
-    "has no subject that outlasts an event"
+    "has no subject still at risk after an event"
   }
 }
 
@@ -138,7 +138,7 @@ null_model.outcome_classes <- function(outcome, subjects) {
 }
 
 # The James-Stein estimate of the classes' shares among so many subjects. A training set lacks what
-# its fold holds, so its own shares would lean against the classes that are to be predicted.
+# its fold holds, so its own shares would be biased against the classes that are to be predicted.
 shrunk_shares <- function(shares, count) {
   even <- (shares > 0) / sum(shares > 0)
   chi_squared <- count * sum((shares - even)^2) / max(even)

@@ -1,17 +1,17 @@
 #' Principal components of samples
 #'
-#' Finds the few ways in which the distributions differ most. Each triple becomes a
-#' vector in the tangent space at the samples' [hybrid_barycenter()], and
-#' the components are the main axes of those vectors. Unlike an axis of [plot_map()],
-#' a component is itself a change of distribution, which can be drawn.
+#' Finds the few ways in which the distributions differ most. Each sample's mean, covariance and
+#' shape become one vector in the tangent space at the average distribution ([hybrid_barycenter()]),
+#' and the components are the main axes of those vectors. Unlike an axis of [plot_map()], a
+#' component is itself a change of distribution, which can be drawn.
 #'
-#' Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
+#' Means and shapes are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
 #' \eqn{R_j} and \eqn{R} are the roots of it and of the barycenter's, and \eqn{Q_j} is
 #' the rotation that makes the difference least. So a sample's scores have the length
 #' of its distance from the barycenter. Between two samples, their distance is exact in
 #' location and shape. In scale it is exact if the covariances commute, and otherwise
-#' too large: by a few per cent as a rule, but up to 3.4 times in trials with thin
-#' ellipses at wide angles.
+#' too large: by a few per cent as a rule, but up to 3.4 times in trials with nearly singular
+#' covariances of very different orientation.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_pca` object, with `print()`, `summary()`, `plot()`, `autoplot()`,
@@ -59,15 +59,15 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
 }
 
 # As stats::prcomp() of rows that are not centred. A large, wide table goes by its Gram matrix, if
-# that holds its `faintest` axis to six digits.
-principal_axes <- function(vectors, runtime, least_work = 1e8, faintest = 1e-10) {
+# its `smallest` axis is then accurate to six digits.
+principal_axes <- function(vectors, runtime, least_work = 1e8, smallest = 1e-10) {
   count <- nrow(vectors)
   size <- max(abs(vectors))
   if (size > 0 && count < ncol(vectors) && count^2 * ncol(vectors) > least_work) {
     columns <- t(vectors) / size
     axes <- eigen(gram_of(columns, runtime), symmetric = TRUE)
     used <- seq_len(count - 1)
-    if (axes$values[count - 1] > faintest * axes$values[1]) {
+    if (axes$values[count - 1] > smallest * axes$values[1]) {
       lengths <- sqrt(axes$values[used])
       rotation <- cpp_product(columns, FALSE, t(t(axes$vectors[, used]) / lengths), runtime)
       colnames(rotation) <- paste0("PC", used)

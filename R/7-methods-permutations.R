@@ -4,7 +4,7 @@
 # The tests, in the order of every result.
 tested <- c("all", "location", "scale", "shape")
 
-# The level at which plots and sentences call a result clear.
+# The level at which plots and sentences call a result significant.
 usual_level <- 0.05
 
 # Adds a column for the sum of the components.
@@ -72,12 +72,15 @@ compare_replicates <- function(fits, df, dimension, rounding) {
 }
 
 # A note, with a %s for the term, if the replicates' `values`, each met several times, are too few
-# to reach the usual `level`. That is for want of `units`.
+# to reach the usual `level`. The note names the `units` that are too few.
 coarseness_note <- function(values, units, level = 0.05, repeats = 5) {
   distinct <- length(unique(signif(values, 6)))
   if (distinct > 1 && distinct < 1 / level && length(values) >= repeats * distinct) {
     least <- signif(1 / distinct, 2)
-    paste0("There are too few ", units, " to give %s a p-value under ", least, ".")
+    paste0(
+      "There are too few ", units, " to give %s a p-value under ", least,
+      ", so the study lacks the statistical power for a significant result."
+    )
   }
 }
 
@@ -100,7 +103,7 @@ thinned_gram <- function(part, runtime, most_samples = 500) {
   gram_of(t(part[thinned(nrow(part), most_samples), , drop = FALSE]), runtime)
 }
 
-# How many equally variable directions the samples' spread is worth, from their Gram matrix.
+# The effective number of dimensions (participation ratio), from the samples' Gram matrix.
 effective_dimension <- function(gram) {
   gram <- gram / max(abs(gram))
   max(sum(diag(gram))^2 / sum(gram^2), 1, na.rm = TRUE)
@@ -111,7 +114,7 @@ effective_dimensions <- function(grams) {
   vapply(c(list(Reduce(`+`, grams)), grams), effective_dimension, 1)
 }
 
-# The value by which replicates are compared: minus the log of an F law's upper tail.
+# The value by which replicates are compared: minus the log of an F distribution's upper tail.
 tail_value <- function(ratio, df, freedom, dimension) {
   -stats::pf(ratio, dimension * df, dimension * freedom, lower.tail = FALSE, log.p = TRUE)
 }
@@ -136,10 +139,11 @@ note_adjusted <- function(x) {
   if (!is.null(adjustment_of(x)) || is_fitted(x)) {
     kept <- adjustment_of(x)$keep
     note <- cli::format_inline(
-      "The samples were {if (is_fitted(x)) 'fitted' else 'adjusted'}, so these p-values ",
+      "The samples were {if (is_fitted(x)) 'fitted' else 'adjusted'} by a model beforehand, ",
+      "so these p-values ",
       if (length(kept) > 0) "overstate the evidence for {.field {kept}}." else "are not valid."
     )
-    warning_note(note, "Give `hybrid_lm()` the samples as they were, and all the terms.")
+    warning_note(note, "Give `hybrid_lm()` the original samples, with all the terms.")
   }
 }
 
@@ -193,9 +197,10 @@ note_kept <- function(x, tested) {
   if (length(kept) > 0) {
     warning_note(
       cli::format_inline(
-        "{.field {kept}} helped to align the samples, so {?its/their} p-values may be too small."
+        "{.field {kept}} {?was/were} used to align the batches, so {?its/their} p-values may be ",
+        "too small."
       ),
-      "Test the samples as they were, with the batch as a term, or align with `anchors`.",
+      "Test the unaligned samples with the batch as a term, or align with `anchors`.",
       class = "hybridwass_kept"
     )
   }

@@ -118,7 +118,8 @@ note_trends <- function(plan, called) {
       warning_note(
         cli::format_inline(
           "{.field {plan$labels[j]}} is a trend within blocks or subjects of more than two ",
-          "samples. If each has its own slope, as subjects do, its p-values are too small."
+          "samples. The test assumes one common slope, so its p-values are too small if their ",
+          "slopes differ, as subjects' usually do."
         ),
         "Give subjects as `subject`, and not as `blocks` or as a term.",
         class = "hybridwass_trend"

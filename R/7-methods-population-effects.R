@@ -12,7 +12,7 @@ counted_moments <- function(x, by) {
   if (anyNA(moments$count)) {
     fail(c(
       "Effects by {by} need counts, which adjusted, shrunk and averaged samples do not have.",
-      i = "Fit the model to the populations as they were, with any batch as a term."
+      i = "Fit the model to the original populations, with any batch as a term."
     ))
   }
   moments
@@ -55,17 +55,17 @@ reference_note <- function(reference, x, enough = 10) {
     return(NULL)
   }
   if (means_median(reference, x)) {
-    return("Each change is measured against the median change.")
+    return("Each change is relative to the median change of all populations.")
   }
   found <- find_levels(reference, levels(x), "reference")
   few <- colSums(population_moments(x)$count[unique(found), , drop = FALSE]) < enough
   c(
-    paste0("Each change is measured against that of ", listed(levels(x)[found]), "."),
+    paste0("Each change is relative to the change in ", listed(levels(x)[found]), "."),
     if (any(few)) {
       warning_note(
         paste0(
-          "The reference has under ", enough, " rows in ", count_samples(sum(few)),
-          ", so the changes against it are not reliable."
+          "The reference populations have under ", enough, " rows in ", count_samples(sum(few)),
+          ", so changes relative to them are not reliable."
         ),
         "Choose a larger population, or several."
       )
@@ -73,8 +73,9 @@ reference_note <- function(reference, x, enough = 10) {
   )
 }
 
-# A sentence for each contrast of the `table` in which one population's change may be all there is:
-# it moves the most rows, `most` of the others move the opposite way, and some significantly.
+# A sentence for each contrast of the `table` in which one population's change may explain all the
+# others (a compositional effect): it moves the most rows, `most` of the others move the opposite
+# way, and some significantly.
 composition_notes <- function(table, most = 2 / 3) {
   unlist(lapply(split(table, factor(table$contrast, unique(table$contrast))), function(own) {
     leader <- which.max(abs(own$share * tanh(log(2) * own$estimate / 2)))
@@ -84,9 +85,8 @@ composition_notes <- function(table, most = 2 / 3) {
       paste0(
         "! For ", own$contrast[1], ", ", own$population[leader],
         if (own$estimate[leader] > 0) " expands" else " shrinks",
-        " and most other shares move the opposite way. Shares sum to one, so the others may not ",
-        "have changed at all. Measure against stable populations with `reference`, or against the ",
-        "median change with `reference = \"median\"`."
+        " and the shares of most other populations move the opposite way. Shares sum to 100%, so ",
+        "the absolute numbers of the others may not have changed."
       )
     }
   }), use.names = FALSE)
@@ -135,7 +135,7 @@ estimate_states <- function(fit, j, contrasts, planned, measures, level, half_we
     untested <- setdiff(measures$names$population, table$population[!is.na(table$p.value)])
     list(table = table, note = if (length(untested) > 0) {
       units <- if (is.null(fit$subjects)) "samples" else "subjects"
-      paste0("too few ", units, " in a group have ", listed(untested), " for a test.")
+      paste0(listed(untested), " could not be tested: too few ", units, " in a group have any.")
     })
   })
   found <- Filter(function(one) !is.null(one$table), found)

@@ -8,7 +8,7 @@ population_names <- function(means, shares, within, most = 3) {
   specificity <- 1 - colSums(shares * (scores > 0))
   signs <- matrix(apply(scores, 1, marker_signs, specificity, most), nrow(scores), byrow = TRUE)
   spell <- function(own) {
-    # In the panel's order, related populations have like names.
+    # In the panel's order, related populations have similar names.
     shown <- order(c("++" = 1, "+" = 1, lo = 2, dim = 2, "-" = 3)[own], na.last = NA)
     if (length(shown) > 0) paste0(colnames(scores)[shown], own[shown], collapse = " ") else "All"
   }
@@ -39,9 +39,9 @@ marker_scores <- function(means, shares, within) {
   t(t(means) - apply(means, 2, positive_threshold, shares, unit)) / unit
 }
 
-# Otsu's threshold for the populations' `values` of a variable. A marker of a rare population would
-# have it in the background, so it is at least a `part` of the way from there to the highest
-# population that is not `tiny`, and at least one `unit`.
+# Otsu's threshold for the populations' `values` of a variable. For the marker of a rare population
+# it would fall within the background, so it is raised to at least a `part` of the way from the
+# background to the highest population that is not `tiny`, and at least one `unit`.
 positive_threshold <- function(values, shares, unit, part = 0.4, tiny = 0.002) {
   if (length(values) == 1) {
     return(values)
@@ -56,9 +56,9 @@ positive_threshold <- function(values, shares, unit, part = 0.4, tiny = 0.002) {
   max(mean(values[max(low) + 0:1]), background + max(part * (top - background), unit))
 }
 
-# "+" for a population's clearest variables, or if it has none, "-" for those that it most clearly
-# lacks. The others are NA. A variable counts by its `specificity`, the share of all rows that lack
-# it, and one that nearly all have is used only for want of another.
+# "+" for a population's most strongly positive variables or, if it has none, "-" for its most
+# strongly negative ones. The others are NA. A variable counts by its `specificity`, the share of
+# all rows that lack it, and one that nearly all have is used only if there is no other.
 marker_signs <- function(scores, specificity, most, least = 0.1) {
   positive <- any(scores > 0)
   strength <- if (positive) scores * specificity else -scores * (1 - specificity)

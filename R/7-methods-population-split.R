@@ -21,7 +21,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
   sizes <- lengths(parts)
   if (any(sizes < length(x))) {
     inform("Some samples lack {.val {first_few(levels(f)[sizes < length(x)])}}, and are left out
-            there.")
+            of those populations.")
   }
   stats::setNames(parts, levels(f))[sizes > 0]
 }
@@ -49,9 +49,9 @@ warn_of_other_counts <- function(codes, pops) {
   })
   if (length(differ) > 0) {
     warn(c(
-      "{.val {first_few(names(codes)[differ])}} {?has/have} other counts than when the populations
-       were made.",
-      i = "Split the samples as they were then, before {.arg prepare}."
+      "{.val {first_few(names(codes)[differ])}} {?has/have} different counts from when the
+       populations were made.",
+      i = "Split the original samples, as they were before {.arg prepare}."
     ))
   }
 }

@@ -1,4 +1,4 @@
-#' Cell populations: find them, or count your own
+#' Find or count cell populations, for differential abundance and state
 #'
 #' Puts every cell (row) of every sample into one population, and keeps each sample's count, means
 #' and variances in each. [hybrid_lm()] and [hybrid_effects()] then say which populations changed in
@@ -13,20 +13,21 @@
 #' If the rows have labels, from `population` here or in [as_samples()] or [read_samples()], those
 #' are the populations, and the counts are exactly theirs. Rows whose label is missing or blank are
 #' counted and reported. They are in no population, and shares are of the other rows. Masses that
-#' are no whole numbers are scaled to the sample's number of rows.
+#' are not whole numbers are scaled to the sample's number of rows.
 #'
-#' # Populations that are found
+#' # Populations found by clustering
 #'
 #' 1. Up to 20,000 rows are pooled, equally from the samples, after `prepare`.
-#' 2. On 10,000 of them, k-means from random rows finds 150 *landmarks* in the `lineage` variables,
-#'    or `3 * k` if that is more. A population of under 0.2% of the rows may get none.
-#' 3. Average linkage merges the landmarks into `k` populations. It prefers a little to merge small
-#'    ones, or outliers would take most of the populations.
+#' 2. On 10,000 of them, k-means from random rows finds 150 cluster centres (*landmarks*) in the
+#'    `lineage` variables, or `3 * k` if that is more. A population of under 0.2% of the rows may
+#'    get none.
+#' 3. Average linkage merges the landmarks into `k` populations. It slightly favours merging small
+#'    clusters, since otherwise most populations would consist of outliers.
 #' 4. Steps 2 and 3 are run eight times, and the run that agrees best with the others is kept.
 #' 5. Each row belongs to the population of its nearest landmark.
 #'
 #' Populations come in order of size, and are named by the variables that are high in them, as in
-#' `"CD3+ CD4+"`. "High" is relative to the other populations, and is no gate. If several would
+#' `"CD3+ CD4+"`. "High" is relative to the other populations, and is not a gate. If several would
 #' share a name, the largest keeps it. The others say how they differ from it: `"CD4++"` is
 #' brighter, `"CD4lo"` is weaker but positive, and `"CD7dim"` is brighter but not positive. A number
 #' such as `"#1"` is the last resort. Look at `plot()` before you trust a name.
@@ -49,18 +50,22 @@
 #' @param lineage Character names, markers or integer positions of the variables that define the
 #'   populations. `NULL` takes all. The others are the *state* variables, such as signalling
 #'   markers.
-#' @param ... `prepare`, `rescale`, `population`, `group`, `vars` and the other arguments of
-#'   [hybrid_transform()] and [as_samples()].
+#' @param ... `prepare`, `rescale`, `component_weights` and `trim`, as in [hybrid_transform()], and
+#'   `population`, `group`, `vars` and the other arguments of [as_samples()]. There is no `shape`.
+#'   `predict()` takes those of [as_samples()], or only `na` and `population` for one sample's rows.
+#'   A plot with `type = "map"` takes `show_names`, `annotation` and `subject`, as in [plot_map()].
 #' @returns A `hybrid_populations` object, which is a `hybrid_transform`.
 #'   * [tidy()] has a row for each `sample` and `population`, with its `count`, its `share` and each
-#'     variable's mean, in the units that `prepare` leaves.
+#'     variable's mean, in its units after `prepare`.
 #'   * `summary()` adds `$populations`, with each one's size and `stability`.
 #'   * `predict()` places new samples, or with `type = "population"` gives a factor for the rows of
 #'     one.
 #'   * `split()` gives a list with samples for each population, so that any method can compare whole
-#'     distributions within it. The rows are as they were, so give `prepare` again. Samples in files
-#'     stay there. A sample that lacks a population is left out of it, with a message.
+#'     distributions within it. The rows are returned unprepared, so give `prepare` again. Samples
+#'     in files stay there. A sample that lacks a population is left out of it, with a message.
 #' @family models
+#' @concept differential abundance
+#' @concept differential state
 #' @name hybrid_populations
 #' @order 1
 #' @examples
@@ -112,7 +117,10 @@ check_population_arguments <- function(k, lineage, given) {
     fail("Give {.arg k} to find populations, or {.arg population} to use labels, and not both.")
   }
   if ("shape" %in% given) {
-    fail(c("The populations' shares are the shape.", i = "Leave {.arg shape} out."))
+    fail(c(
+      "{.arg shape} cannot be chosen, since the populations' shares are used as the shape.",
+      i = "Leave {.arg shape} out."
+    ))
   }
   if (!is.null(lineage) && !are_columns(lineage)) {
     fail("{.arg lineage} must be distinct names or positions, not {describe(lineage)}.")
@@ -186,8 +194,8 @@ find_levels <- function(wanted, levels, arg) {
   found <- if (is.character(wanted)) match_names(wanted, levels, paths = FALSE)
   if (length(found) == 0 || anyNA(found)) {
     fail(c(
-      "{.arg {arg}} must name populations, and {describe(prefer(wanted, is.na(found))[1])} is
-       none.",
+      "{.arg {arg}} must name populations, and {describe(prefer(wanted, is.na(found))[1])} is not
+       one.",
       i = "They are {.val {first_few(levels, 30)}}."
     ))
   }
@@ -230,8 +238,8 @@ predict.hybrid_populations <- function(object, newdata, ..., type = c("transform
 
 fail_no_rule <- function() {
   fail(c(
-    "These populations are labels, and the rows have none.",
-    i = "Give the rows' labels as {.arg population}. The nearest population's
-         mean would not reproduce the gates."
+    "These populations were defined by your labels, and the new rows have no labels.",
+    i = "Give the rows' labels as {.arg population}. Assigning rows to the nearest population mean
+         would not reproduce your gates."
   ))
 }

@@ -35,7 +35,7 @@ quantile_measurer <- function(x, probabilities) {
     sizes <- pmax(round(n * even$sizes / observation_counts(x)), 1)
     rows <- stats::median(sizes[even$compared], na.rm = TRUE)
     measures <- c(whole, note = if (isTRUE(rows * min(probabilities, 1 - probabilities) < 0.5)) {
-      paste("the outermost quantiles lie beyond what samples of", rows, "rows can show.")
+      paste("samples of", rows, "rows are too small to estimate the outermost quantiles.")
     })
     if (isTRUE(any(sizes < n))) {
       measures$values <- by_sample(function(means, j) {
@@ -45,16 +45,18 @@ quantile_measurer <- function(x, probabilities) {
         expected_quantiles(means, edges, probabilities, n[j], sizes[j])
       })
       rows <- describe_range(stats::na.omit(sizes[even$compared]))
-      note <- paste("quantiles are those expected of", rows, "rows, since the row counts differ.")
+      note <- paste(
+        "quantiles were adjusted to samples of", rows, "rows, since the row counts differ."
+      )
       measures$note <- c(note, measures$note)
     }
     measures
   }
 }
 
-# The sampling variance of quantiles of `n` rows, from those one binomial error to either side.
-# Within a tie that is zero, although one of so many `samples` might as well have had the nearest
-# other value.
+# The sampling variance of quantiles of `n` rows, from the quantiles one binomial standard error to
+# either side (Woodruff's method). Within a tie that is zero, so it is then the variance that arises
+# if one of the `samples` has the nearest other value.
 quantile_variances <- function(means, edges, probabilities, n, samples) {
   error <- if (is.na(n)) 0 else sqrt(probabilities * (1 - probabilities) / n)
   at <- function(side) cell_quantiles(means, edges, probabilities + side * error)
@@ -99,7 +101,7 @@ block_means <- function(means, edges, cuts) {
 #' @rdname quantile.hybrid_transform
 #' @param newdata A data frame with a row for each distribution that is wanted, as in
 #'   [predict()][hybrid_lm]. Without it, each sample's own fit is given.
-#' @param level A number between 0 and 1: the bands' confidence.
+#' @param level A number between 0 and 1: the confidence level of the bands.
 #' @export
 quantile.hybrid_lm <- function(x, probs = seq(0.05, 0.95, 0.05), newdata = NULL, level = 0.95,
                                ...) {

@@ -103,7 +103,7 @@ as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
     return(list(unit = unit, name = name, kind = kind, model = model))
   }
   # Subjects may be numbered anew in each group. If they are the same ones, what they have in common
-  # across groups is no fault, so it is allowed for.
+  # across groups is not pseudo-replication, so it is allowed for.
   cells <- value_codes(list(unit, groups))
   if (kind == "subject" && anyDuplicated(cells) && max(cells) > max(groups)) {
     model$others <- cbind(model$others, indicators(unit))
@@ -186,8 +186,8 @@ note_replication <- function(replicated) {
     warning_note(
       cli::format_inline(
         "{.field {term}} is constant within each {.field {units}}, and samples that share one are ",
-        "not independent. The test takes them to be (pseudo-replication), so its p-values are ",
-        "too small."
+        "not independent. The test treats them as independent (pseudo-replication), so its ",
+        "p-values are too small."
       ),
       cli::format_inline(
         "If {.field {units[1]}} marks subjects or batches, give it as {.arg subject}. If it ",

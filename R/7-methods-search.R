@@ -1,7 +1,7 @@
-# k-means where Bures distances are dear: the search is in coordinates, and the finish is exact.
+# k-means where Bures distances are costly: the search is in coordinates, and the finish is exact.
 
 # Coordinates guide the search if their sums of squares are right to this share, both over all
-# samples and within the clusters. For thin ellipses they are not.
+# samples and within the clusters. For nearly singular covariances they are not.
 tolerated_error <- 0.02
 
 # A function of k, the options and any fit `before` at a smaller k, which gives what run_kmeans()

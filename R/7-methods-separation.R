@@ -1,4 +1,4 @@
-# How clear clusters are: each sample's silhouette, and whether there are clusters at all.
+# How well clusters are separated: each sample's silhouette, and whether there are clusters at all.
 # Neither holds an N x N matrix.
 
 # Mean distances are taken over so many samples, which fixes them to a few per cent.
@@ -44,11 +44,12 @@ widths_among <- function(distances, anchor_cluster, cluster, is_anchor) {
   replace(widths, cluster == 0, NA)
 }
 
-# Clouds are judged at up to this many clusters, or at more if more are asked for.
+# Samples and random data are compared at up to this many clusters, or at more if more are asked
+# for.
 usual_clusters <- 10
 
-# The share of even clouds that look as clustered as the samples, or NA for under four samples.
-# The clouds are uniform, and have exactly the samples' variances along their leading axes. So
+# The share of sets of uniform random data (`clouds`) that look as clustered as the samples, or NA
+# for under four samples. The sets have exactly the samples' variances along their leading axes. So
 # many `clouds` make 0.005 the least p-value, and the other two bounds keep it quick.
 cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds = 199,
                           most_samples = 200, most_axes = 10) {
@@ -63,8 +64,8 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
   used <- seq_len(min(most_axes, length(x) - 1))
   stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
   fits <- with_own_seed(replicate(clouds, {
-    even <- scale(matrix(stats::runif(length(x) * length(used)), length(x)), scale = FALSE)
-    ward_losses(qr.Q(qr(even)) %*% stretch, most_clusters)
+    uniform <- scale(matrix(stats::runif(length(x) * length(used)), length(x)), scale = FALSE)
+    ward_losses(qr.Q(qr(uniform)) %*% stretch, most_clusters)
   }))
   observed <- ward_losses(axes$vectors[, used, drop = FALSE] %*% stretch, most_clusters)
   fits <- cbind(observed, rbind(fits))
@@ -74,15 +75,15 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds =
   mean(scores >= scores[1])
 }
 
-# Where noise rules, small samples lie to one side and far out. This draws the outer half of the
-# columns of `vectors` in. If the sizes differ, it takes out their drift and gives all one length,
-# since noise does not fall with the rows at any one rate.
+# Where noise dominates, small samples lie to one side and far out. This shortens the longer half of
+# the columns of `vectors` to the median length. If the sizes differ, it takes out their drift and
+# gives all one length, since noise does not fall with the rows at any one rate.
 without_size <- function(vectors, n) {
   uneven <- max(n) > 2 * min(n)
   if (uneven) vectors <- t(stats::lm.wfit(cbind(1, n^-0.5), t(vectors), n)$residuals)
   lengths <- sqrt(colSums(vectors^2))
-  pull <- replace(stats::median(lengths) / lengths, lengths == 0, 1)
-  vectors <- vectors * rep(if (uneven) pull else pmin(pull, 1), each = nrow(vectors))
+  factors <- replace(stats::median(lengths) / lengths, lengths == 0, 1)
+  vectors <- vectors * rep(if (uneven) factors else pmin(factors, 1), each = nrow(vectors))
   vectors - rowMeans(vectors)
 }
 

@@ -1,10 +1,10 @@
-#' Cluster samples by climbing to modes
+#' Cluster samples by mean shift or medoid shift
 #'
 #' These methods find the number of clusters themselves. Each sample moves
-#' towards where samples lie thickest, and those that end together are a cluster.
+#' towards a higher density of samples, and those that reach the same mode form a cluster.
 #'
-#' * Mean shift moves to the [hybrid_barycenter()] of the `r` samples nearest to
-#'   the current position, until those stay the same.
+#' * Mean shift moves to the average distribution ([hybrid_barycenter()]) of the `r` samples nearest
+#'   to the current position, until those stay the same.
 #' * Medoid shift moves from sample to sample. A sample's *radius* is the distance
 #'   to its `r`th nearest other, and it moves to whichever of those `r` and itself
 #'   has the least.
@@ -13,8 +13,8 @@
 #'
 #' Paths in one group stop at several nearby points. Two stops are therefore
 #' merged if their neighbourhoods have a sample in common, and so on along any
-#' chain of them. The rule has no unit and no further setting. A cluster's *mode*
-#' is its stop of least radius.
+#' chain of them. The rule does not depend on the data's units, and needs no tuning. A cluster's
+#' *mode* is its stop of least radius.
 #'
 #' Choose `r` from about half the size of the smallest group you care about to
 #' just under that size. A smaller one splits groups, and a larger one joins them.
@@ -25,7 +25,7 @@
 #' @returns A clustering that prints and plots as that of [hybrid_kmeans()] does;
 #'   the plot also draws the paths and modes. It is a list of:
 #'   * `cluster`, `size`, `transform`: as in [hybrid_kmeans()].
-#'   * `modes`: a transform with a triple for each cluster.
+#'   * `modes`: a transform with one distribution for each cluster.
 #'   * `paths`: for each sample, the positions in `stops` that it passes through.
 #'   * `stops`: a transform of the samples, followed by the barycenters on the way.
 #'

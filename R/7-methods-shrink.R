@@ -1,19 +1,20 @@
 #' Let small samples borrow strength from the others
 #'
-#' A small sample's triple is noisy, and the part of its distance from the rest that is
-#' noise can be taken back. Each component of each triple moves towards the barycenter
-#' by an amount that the data choose. Means move along a line (James and Stein),
-#' covariances along their Wasserstein geodesic, and maps as whole functions.
+#' A small sample's mean, covariance and shape are noisy, which makes it look further from the
+#' others than it is. This moves each of them towards the average distribution (barycenter), by an
+#' amount that is estimated from the data (empirical Bayes shrinkage). Means move along a line, as
+#' in the James-Stein estimator, covariances along their Wasserstein geodesic, and shapes as whole
+#' functions.
 #'
 #' In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
-#' \eqn{\tau^2} the variation among the true laws. The barycenter has weights
+#' \eqn{\tau^2} the variation among the true distributions. The barycenter has weights
 #' \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
 #' so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
 #' share of the way that the sample moves is
 #' \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 #'
 #' \eqn{v_j} is the square of the sample's [noise floor][hybridwass-noise], so it allows for counts,
-#' weights and autocorrelation. It is found from the sample's variance, drawn a little towards the
+#' weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the
 #' typical one. A sample whose noise is not known, such as a density, is not moved.
 #'
 #' # Limits
@@ -21,10 +22,10 @@
 #' There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 #' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
 #'
-#' One amount serves all variables, and those with large numbers choose it. A clear
-#' difference in one with small numbers is then lost, so use `rescale = TRUE` if units
-#' differ. The polynomial shape gains least, since its error in small samples is mostly
-#' bias that all of them share.
+#' One amount of shrinkage applies to all variables, and those on the largest scale determine it. A
+#' real difference in a variable on a small scale can then be lost, so use `rescale = TRUE` if units
+#' differ. The polynomial shape gains least, since its error in small samples is mostly bias that
+#' all of them share.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_transform` in the same space. Its `shrinkage` is a matrix of samples
@@ -83,6 +84,7 @@ fit_random_effects <- function(blocks, errors, runtime, rounds = 4) {
 }
 
 # Never quite zero, so that a sample without error still has a finite weight.
+# It is the Paule-Mandel estimate.
 true_variation <- function(squared, errors, least_share = 1e-30, tolerance = 1e-10) {
   most <- 2 * sum(squared) / (length(squared) - 1)
   least <- max(least_share * max(most, errors), .Machine$double.xmin)
@@ -122,7 +124,7 @@ expected_errors <- function(x, runtime, widest = 1.5) {
   replace(errors, is.na(errors), 0)
 }
 
-# Each sample's total variance, drawn a little towards the typical one, since a sample
+# Each sample's total variance, shrunk a little towards the typical one, since a sample
 # that is narrow by chance is no more precise for it.
 moderated_variances <- function(x, prior_rows = 4) {
   freedom <- pmax(independent_sizes(x)[, "location"] - 1, 0)

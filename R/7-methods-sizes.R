@@ -1,5 +1,5 @@
-# The guard of tests against unequal row counts. A small sample's triple is biased as well as
-# noisy, so groups would differ if their counts did.
+# Protects tests from unequal row counts, by subsampling ("thinning" in the code). A small sample's
+# triple is biased as well as noisy, so groups would differ if their counts did.
 #
 # A design has the groups' `labels` and the `members` of each stratum. That of a model's term also
 # has an orthonormal `basis`, whose first `df` columns are tested and the rest allowed for.
@@ -34,7 +34,7 @@ place_evenly <- function(fit, comparisons, riders = NULL) {
   placed
 }
 
-# An empty list if the groups of a comparison have like row counts. Otherwise a `note`, with the
+# An empty list if the groups of a comparison have similar row counts. Otherwise a `note`, with the
 # `sizes` to thin the samples to, which are NA for those that stay whole, or else any `remedy`.
 plan_thinning <- function(comparison, fit) {
   study <- fit$study
@@ -44,7 +44,7 @@ plan_thinning <- function(comparison, fit) {
   }
   medians <- describe_range(round(tapply(counts, comparison$design$labels, stats::median)))
   note <- paste0(comparison$groups, " differ in their row counts (medians ", medians, "), ")
-  danger <- paste0(note, "which alone can make them differ in scale and shape.")
+  danger <- paste0(note, "which can cause false differences in scale and shape.")
   if (isFALSE(study$thin)) {
     return(list(note = paste("!", danger)))
   }
@@ -52,7 +52,7 @@ plan_thinning <- function(comparison, fit) {
     remedy <- if (is_populations(study$x)) {
       "Effects by population and by state allow for this, and so does the test of location."
     } else {
-      "Pass the samples, and not their transform, to have the counts made even."
+      "Pass the samples, and not their transform, to have them subsampled to equal counts."
     }
     return(list(note = danger, remedy = remedy))
   }
@@ -60,14 +60,14 @@ plan_thinning <- function(comparison, fit) {
   list(
     sizes = replace(fit$counts * NA, comparison$known, ifelse(even < counts, even, NA)),
     note = paste0(
-      note, "so for scale and shape samples were thinned at random, to ", describe_range(even),
+      note, "so scale and shape were compared after random subsampling to ", describe_range(even),
       " rows."
     )
   )
 }
 
-# They do not if only location is tested, or nothing is. And the rows of a table of proportions are
-# no observations.
+# Row counts do not matter if only location is tested, or nothing is. Nor do they in a table of
+# proportions, whose rows are not observations.
 sizes_matter <- function(comparison, fit) {
   weights <- fit$study$weights %||% if (is_transform(fit$study$x)) weights_of(fit$study$x)
   (is.null(weights) || any(weights[-1] != 0)) && !identical(comparison$design$df, 0L) &&
@@ -118,7 +118,7 @@ even_sizes <- function(sizes, design) {
 }
 
 # Which samples a contrast of the jth term has `compared`, from its `weights`, and the `sizes` at
-# which they are alike. Those of other groups have no say, and keep their own.
+# which they are alike. Samples of other groups are ignored, and keep their own sizes.
 contrast_sizes <- function(sizes, specification, j, design, weights, rounding = 1e-8) {
   scale <- scale_of(design$members)
   totals <- abs(stats::ave(scale * weights, design$labels, FUN = sum))

@@ -1,15 +1,14 @@
-#' How far to trust each sample's cluster
+#' Stability of each sample's cluster
 #'
-#' Runs [hybrid_kmeans()], and then again many times under the two kinds of chance in its
-#' result. A sample's stability is the share of those runs in which it stays in its
-#' cluster, once each run's clusters are matched to the first's by their overlap.
+#' Runs [hybrid_kmeans()], and then repeats it many times to measure its two sources of randomness.
+#' A sample's stability is the share of those runs in which it stays in its cluster, once each run's
+#' clusters are matched to the first's by their overlap.
 #'
-#' * `reference`: the same rows, with fresh atoms and starts. If this is low, raise `m`
-#'   in [shape_tangent()], or `nstart`.
-#' * `rows`: each sample's rows are also resampled with replacement. If only this is low,
-#'   the sample is too small to place, or lies between clusters. Masses that are whole
-#'   numbers are taken as counts of rows. [Autocorrelated][hybridwass-noise] rows are resampled
-#'   in blocks.
+#' * `reference`: the same rows, with new random reference points and starts. If this is low, raise
+#'   `m` in [shape_tangent()], or `nstart`.
+#' * `rows`: each sample's rows are also resampled with replacement (a bootstrap). If only this is
+#'   low, the sample is too small to place, or lies between clusters. Masses that are whole numbers
+#'   are taken as counts of rows. [Autocorrelated][hybridwass-noise] rows are resampled in blocks.
 #'
 #' Stable clusters need not be well separated: large samples along one continuum are cut
 #' at the same place every time. So look also at the silhouette widths of

@@ -146,7 +146,7 @@ without_lone_subjects <- function(design) {
     design$basis[, seq_along(lone)] <- basis[, order(lone)]
     design$df <- sum(!lone)
     design$note <- paste(
-      "A group of %s has only one subject, so",
+      "One group in %s has only one subject, so",
       if (all(lone)) "there is no p-value." else "the p-values compare only the other groups."
     )
   }
@@ -154,8 +154,9 @@ without_lone_subjects <- function(design) {
 }
 
 # The wild cluster bootstrap, in the form that compare_replicates() takes. Each subject's residuals
-# from the reduced model, whose `grams` these are, keep or change their sign together. The term's
-# sum of squares and its cluster-robust estimate are both quadratic forms in those signs.
+# from the reduced model, whose `grams` these are, keep or change their sign together (Rademacher
+# weights). The term's sum of squares and its cluster-robust estimate are both quadratic forms in
+# those signs.
 #
 # Their ratio also varies with the signs for a reason that is not chance: the reduced model has
 # made the residuals of different subjects dependent. In many dimensions that is most of its
@@ -189,7 +190,8 @@ flipped_fits <- function(grams, design, dimension, replicates, runtime) {
 }
 
 # A column of signs for each of a `batch`. Changing all of them changes nothing, so `count` subjects
-# have 2^(count - 1) patterns. Each is taken in turn as long as the `replicates` last for all.
+# have 2^(count - 1) patterns. They are enumerated in as many full rounds as the `replicates` allow,
+# and the rest are random.
 flipped_signs <- function(batch, count, replicates) {
   patterns <- 2^(count - 1)
   listed <- if (patterns <= replicates + 1) (replicates + 1) %/% patterns * patterns else 1
@@ -209,8 +211,8 @@ subject_forms <- function(kernels, gram, subjects) {
 few_subjects_note <- function(freedom, few = 2.5) {
   if (freedom < few) {
     paste0(
-      "There are too few subjects for %s to get a small p-value: its variance has ",
-      signif(freedom, 2), " degrees of freedom."
+      "There are too few subjects for %s to reach a small p-value, so statistical power is low ",
+      "(its variance estimate has ", signif(freedom, 2), " degrees of freedom)."
     )
   }
 }

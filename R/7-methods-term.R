@@ -11,7 +11,7 @@ test_term <- function(grams, plain, design, x, replicates, runtime) {
   )
   design <- without_lone_subjects(design)
   if (design$df == 0) {
-    note <- design$note %||% "%s is constant in each block, so it has no p-value."
+    note <- design$note %||% "%s is constant within each block, so it cannot be tested."
     return(list(table = table, note = note))
   }
   test <- test_design(grams, design, x, replicates, runtime)
@@ -44,7 +44,7 @@ test_design <- function(grams, design, x, replicates, runtime) {
   test
 }
 
-# Freedman and Lane's permutations, in the form that compare_replicates() takes. The `grams` are
+# Freedman-Lane permutations, in the form that compare_replicates() takes. The `grams` are
 # those of the residuals from the reduced model.
 permuted_fits <- function(grams, design, replicates, runtime) {
   stratum <- design$exchangeable %||% stratum_of(design$members)

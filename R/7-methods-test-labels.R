@@ -22,14 +22,17 @@ test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
   found <- list(
     statistic = test$explained[components] / length(x), values = test$values,
     equivalent = test$equivalent() / length(x),
-    method = paste("Hybrid test of", nlevels(design$labels), "groups of", describe_units(plan))
+    method = paste(
+      "Hybrid test (PERMANOVA) of", nlevels(design$labels), "groups of", describe_units(plan)
+    )
   )
   own <- sprintf(as.character(c(design$note, test$note)), "this test")
   list(found = found, x = x, note = c(notes, own))
 }
 
-# What plan_units() gives, with the `design` and the labels' `name`. Past the `most` work, which
-# grows with the square of the samples, the design has only its `labels` and `members`.
+# What plan_units() gives, with the `design` and the labels' `name`. If the work, which grows with
+# the square of the number of samples, is over the `most`, the design has only its `labels` and
+# `members`.
 plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
   annotations <- model_annotations(NULL, study, NULL)
   given <- as_grouping(labels, "labels", annotations, study)
@@ -46,7 +49,7 @@ plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
   plan$design <- without_lone_subjects(plan_designs(plan)$designs[[1]])
   if (plan$design$df == 0) {
     fail(c(
-      "A group has only one subject, so it cannot be told from that subject's own traits.",
+      "A group has only one subject, so the group is confounded with that subject.",
       i = "Each group needs two or more subjects."
     ))
   }
@@ -56,7 +59,7 @@ plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
 check_labels <- function(labels, members) {
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
-      "{.arg labels} must form two or more groups, not all of one sample.",
+      "{.arg labels} must form two or more groups, at least one of them with several samples.",
       i = "Blank labels count as missing.",
       i = "Leave it out to compare the samples by their rows."
     ))

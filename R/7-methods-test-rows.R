@@ -28,7 +28,7 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     studentize(statistic[["shape"]], 1, rounding[["shape"]])
   )
   null <- lapply(1:2, function(kind) do.call(rbind, lapply(batches, `[[`, kind)))
-  # Going by rank, this gives the larger of the two p-values.
+  # Taking the larger of the sorted values gives the larger of the two p-values.
   null <- pmax(apply(null[[1]], 2, sort), apply(null[[2]], 2, sort))
   values <- rbind(observed, null, deparse.level = 0)
   for (test in c("all", "shape")) {
@@ -48,14 +48,15 @@ shape_for_rows.hybrid_shape <- function(shape, x, samples, rows, runtime) {
   list(x = x, rows = rows$held_out)
 }
 
-# It reads rows where they lie, and must not have learnt from how they are split among the samples.
+# This shape uses unstandardized rows, and must not have learnt from how they are split among the
+# samples.
 #' @export
 shape_for_rows.shape_abundance <- function(shape, x, samples, rows, runtime) {
   pooled <- place_prepared(x, c(list(rows$raw), samples), runtime)
   list(x = settle(pooled, included = 1)[-1], rows = rows$raw)
 }
 
-# No linear map gives a flat sample the common covariance, so it borrows the others' rows.
+# No linear map gives a rank-deficient sample the common covariance, so it borrows the others' rows.
 with_full_rank <- function(white, ranks) {
   pool <- do.call(rbind, white[ranks == max(ranks)])
   for (j in which(ranks < max(ranks))) {
@@ -64,7 +65,7 @@ with_full_rank <- function(white, ranks) {
   white
 }
 
-# A far row inflates its sample's covariance, and so is drawn in by standardizing. If that
+# An outlying row inflates its sample's covariance, so standardizing compresses it. If that
 # happened again in each replicate, the tails would vary too little. This gives whitened
 # rows the lengths that the other rows' moments would.
 held_out <- function(white) {

@@ -1,16 +1,16 @@
 #' Cluster samples hierarchically
 #'
-#' Barycenter linkage repeatedly replaces the two closest clusters by their
-#' [hybrid_barycenter()], weighted by their numbers of rows. A merge's height is
-#' the distance between the two barycenters. It takes about \eqn{N^2} distances.
+#' Barycenter linkage repeatedly replaces the two closest clusters by their average distribution
+#' ([hybrid_barycenter()]), weighted by their numbers of rows. A merge's height is the distance
+#' between the two barycenters. It takes about \eqn{N^2} distances.
 #'
 #' # Chaining
 #'
 #' A merged barycenter has less [sampling noise][hybridwass-noise] than any sample. With few
 #' rows or many variables it can be nearer to every sample than the samples of one group are to
-#' each other. It then takes them one by one, and three clear groups of 10 come out as 28, 1
-#' and 1. Where that hides groups, or rules the whole tree, Ward's linkage is used instead, with a
-#' message. An explicit `linkage = "barycenter"` is kept, with a warning.
+#' each other. It then absorbs them one by one (*chaining*), so three distinct groups of 10 can come
+#' out as 28, 1 and 1. Where that hides groups, or dominates the whole tree, Ward's linkage is used
+#' instead, with a message. An explicit `linkage = "barycenter"` is kept, with a warning.
 #'
 #' # Inversions
 #'
@@ -81,23 +81,23 @@ barycenter_tree <- function(x, runtime) {
   c(tree, chained = is_chained(tree, found$isolation, x, runtime))
 }
 
-# A sample is drawn in if a barycenter takes it from nearer than any other sample is: at under
-# its `isolation`. Within a true group that does no harm. So the tree is cut at its top such
-# merge, and chains if a group there draws in many, and is the only one or holds clear clusters.
+# A sample is absorbed if it merges with a barycenter that is nearer than any other sample is: at
+# under its `isolation`. Within a true group that does no harm. So the tree is cut at its top such
+# merge, and chains if a group there absorbs many, and is the only one or has significant clusters.
 is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, near_top = 3 / 4) {
   step <- row(tree$merge)[match(-seq_along(isolation), tree$merge)]
-  drawn <- tree$height[step] < isolation * (1 - sqrt(.Machine$double.eps))
-  if (!any(drawn)) {
+  absorbed <- tree$height[step] < isolation * (1 - sqrt(.Machine$double.eps))
+  if (!any(absorbed)) {
     return(FALSE)
   }
-  top <- max(step[drawn])
+  top <- max(step[absorbed])
   # Groups that stand well clear of the cut take stronger evidence to overrule.
   level <- if (tree$height[top] > near_top * max(tree$height)) 0.05 else 0.01
-  groups <- split(seq_along(drawn), stats::cutree(tree, length(x) - top))
+  groups <- split(seq_along(absorbed), stats::cutree(tree, length(x) - top))
   groups <- groups[lengths(groups) > 2]
   for (group in groups) {
-    draws <- sum(drawn[group]) >= max(many * length(group), 2)
-    if (draws && (length(groups) == 1 || isTRUE(cloud_p_value(x[group], runtime) <= level))) {
+    chains <- sum(absorbed[group]) >= max(many * length(group), 2)
+    if (chains && (length(groups) == 1 || isTRUE(cloud_p_value(x[group], runtime) <= level))) {
       return(TRUE)
     }
   }
@@ -108,7 +108,7 @@ is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, near_top = 3 /
 chain_caution <- function(kept) {
   paste(
     "Barycenter linkage chains here: a merged barycenter is nearer to the samples than they are",
-    "to each other, and takes them one by one.",
+    "to each other, and absorbs them one by one.",
     if (kept) "Try `linkage = \"ward.D2\"`." else "Ward's linkage is used instead."
   )
 }

@@ -16,7 +16,7 @@ print.hybrid_aligned <- function(x, ...) {
 }
 
 fitting_sentence <- function(fit) {
-  sources <- c("anchors", "their samples, at equal composition")
+  sources <- c("anchors", "their own samples, allowing for differences in composition")
   paste0(
     "The maps were fitted to ", count_samples(sum(fit$sizes)), " in ", length(fit$sizes),
     if (isTRUE(fit$later)) " later", " batch", if (length(fit$sizes) > 1) "es", ", from ",
@@ -46,7 +46,7 @@ alignment_sentences <- function(fit) {
   batch <- table[table$measure == "batch", ]
   c(
     if (max(sizes) < least_change) {
-      "There was nothing to correct: no variable drifts by more than the samples vary."
+      "There was nothing to correct: no variable differs between batches by more than samples vary."
     } else {
       paste0(
         "Largest changes, in standard deviations: ",

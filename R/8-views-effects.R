@@ -29,12 +29,12 @@ effect_views <- list(
   ),
   quantile = list(
     columns = c("variable", "probability", "estimate", "conf.low", "conf.high", "adj.p.value"),
-    guide = "Intervals make a simultaneous band, for all quantiles of a variable.",
+    guide = "The confidence intervals form a simultaneous band over all quantiles of a variable.",
     names = function(table) paste(table$variable, "at", probability_labels(table$probability))
   ),
   component = list(
     columns = c("component", "r.squared", "p.value", "adj.p.value"),
-    guide = "P-values are adjusted over the contrasts, for each component."
+    guide = "Each contrast is tested by PERMANOVA. P-values are adjusted over the contrasts."
   )
 )
 
@@ -50,7 +50,7 @@ print.hybrid_effects <- function(x, ...) {
   }))
   view <- effect_views[[x$by]]
   single <- length(x$contrasts) == 1
-  said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note)
+  said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note, composition_remedy(x))
   for (note in c(sprintf("The model has %s.", as.character(x$units)), said)) say("{note}")
   writeLines("")
   if (x$by == "component") table <- shown_components(table)
@@ -62,21 +62,31 @@ print.hybrid_effects <- function(x, ...) {
   invisible(x)
 }
 
-# The rows that apply. If those are too many, only the whole distributions', the clearest first.
+# The note itself also goes into the report, so the remedy in R is added only here.
+composition_remedy <- function(x) {
+  if (x$by == "population" && any(composition_notes(x$table) %in% x$note)) {
+    paste(
+      "To check, measure against stable populations with `reference`, or against the median change",
+      "with `reference = \"median\"`."
+    )
+  }
+}
+
+# The rows that apply. If those are too many, only the whole distributions', by p-value.
 shown_components <- function(table) {
   table <- table[!is.na(table$r.squared) | table$component == "all", ]
   whole <- table[table$component == "all", ]
   if (nrow(table) > most_printed) whole[order(whole$p.value, -whole$r.squared), ] else table
 }
 
-# A few quantiles of each curve, with the clearest curves first.
+# A few quantiles of each curve, with the most significant curves first.
 shown_quantiles <- function(table) {
   probabilities <- unique(table$probability)
   usual <- outer(probabilities, c(0.1, 0.25, 0.5, 0.75, 0.9), function(a, b) abs(a - b) < 1e-9)
   chosen <- if (sum(usual) == 5) rowSums(usual) > 0 else evenly_spaced(length(probabilities), 5)
   shown <- probabilities[chosen]
-  clearest <- stats::ave(table$p.value, table$contrast, table$variable, FUN = min)
-  table <- table[order(clearest, value_codes(table[c("contrast", "variable")])), ]
+  least_p <- stats::ave(table$p.value, table$contrast, table$variable, FUN = min)
+  table <- table[order(least_p, value_codes(table[c("contrast", "variable")])), ]
   table[table$probability %in% shown, ]
 }
 
@@ -87,5 +97,7 @@ summary.hybrid_effects <- function(object, ...) tidy(object)
 #' @export
 tidy.hybrid_effects <- function(x, ...) {
   check_dots(...)
-  check_effects(x)$table
+  table <- check_effects(x)$table
+  table$adj.p.value <- adjusted_p_values(x)
+  table
 }

@@ -1,8 +1,9 @@
 # print() and the tidiers of a predictive model.
 
 metric_titles <- c(
-  auc = "AUC", balanced.accuracy = "Balanced accuracy", brier = "Brier score", r.squared = "R2",
-  rmse = "Root mean square error", mae = "Mean absolute error", concordance = "Concordance"
+  auc = "AUC", balanced.accuracy = "Balanced accuracy", brier = "Brier score",
+  r.squared = "R-squared", rmse = "Root mean square error", mae = "Mean absolute error",
+  concordance = "Concordance"
 )
 
 learner_titles <- c(ridge = "kernel ridge regression", forest = "extremely randomized trees")
@@ -12,6 +13,7 @@ print.hybrid_learn <- function(x, ...) {
   for (said in learning_sentences(check_learnt(x))) say("{said}")
   writeLines("")
   print(accuracy_columns(x$accuracy), right = FALSE, row.names = FALSE)
+  say("CI: confidence interval.")
   writeLines("")
   for (said in c(verdict_sentences(x), importance_sentences(x), x$note)) say("{said}")
   invisible(x)
@@ -30,7 +32,7 @@ learning_sentences <- function(fit) {
       if (length(covariates) > 0) paste0(", and from ", listed(covariates)), "."
     ),
     paste0(
-      "Learnt by ", listed(learner_titles[fit$learners]), ", and cross-validated in ",
+      "Fitted by ", listed(learner_titles[fit$learners]), ", and cross-validated in ",
       length(fit$fold_names), " folds", if (repeats > 1) paste0(", ", repeats, " times"), "."
     )
   )
@@ -56,14 +58,14 @@ accuracy_columns <- function(table) {
   limits <- paste(words(table$conf.low), "to", words(table$conf.high))
   list2DF(Filter(length, list(
     " " = unname(metric_titles[table$metric]), estimate = words(table$estimate),
-    "95% interval" = ifelse(is.na(table$conf.low), "", limits),
+    "95% CI" = ifelse(is.na(table$conf.low), "", limits),
     "means alone" = words(table$baseline),
     "covariates alone" = if (!is.null(table$covariates)) words(table$covariates),
     chance = words(table$chance)
   )))
 }
 
-# With fewer subjects of a kind, even perfect predictions are hardly told from chance.
+# With fewer subjects of a kind, even perfect predictions can hardly be distinguished from chance.
 fewest_judged <- 6
 
 verdict_sentences <- function(fit) {
@@ -74,23 +76,23 @@ verdict_sentences <- function(fit) {
   c(
     if (isTRUE(table$metric[1] != "r.squared" && table$conf.high[1] < table$chance[1])) {
       paste(
-        "! The predictions are no better than chance, and even worse. A batch or an adjustment",
-        "that goes with the outcome can cause that."
+        "! The predictions are significantly worse than chance. A batch or an adjustment that is",
+        "associated with the outcome can cause that."
       )
     } else if (!better && isTRUE(table$estimate[1] > (1 + table$chance[1]) / 2)) {
-      "! The interval is wide, so these predictions may be no better than chance."
+      "! The confidence interval is wide: the predictions are not significantly better than chance."
     } else if (!better) {
-      "! The predictions are no better than chance, as far as these subjects can tell."
+      "! The predictions are not significantly better than chance."
     },
     if (length(few) > 0) {
       counts <- listed(paste(few, "subjects", names(few)))
-      paste0("! The study is too small to judge: it has ", counts, ".")
+      paste0("! The study is too small to judge the accuracy: it has ", counts, ".")
     },
-    if (better && !fit$adds) "! The samples add nothing clear to the covariates."
+    if (better && !fit$adds) "! The samples do not significantly improve on the covariates alone."
   )
 }
 
-# What matters is told only of predictions that are better than chance and than the covariates. A
+# Importance is reported only for predictions that are better than chance and than the covariates. A
 # term needs the `least` share of its kind's importance, and the `least` of what location, scale and
 # shape gain.
 importance_sentences <- function(fit, most = 4, least = 0.05) {
@@ -107,8 +109,8 @@ importance_sentences <- function(fit, most = 4, least = 0.05) {
   }, "")
   c(
     paste0(
-      "Of what the samples tell, location gives ", percent(parts$share[1]), ", scale adds ",
-      percent(parts$share[2]), " and shape adds ", percent(parts$share[3]), "."
+      "Of the samples' predictive information, location gives ", percent(parts$share[1]),
+      ", scale adds ", percent(parts$share[2]), " and shape adds ", percent(parts$share[3]), "."
     ),
     sprintf("Most important %ss: %s.", names(top), top)
   )

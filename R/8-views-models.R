@@ -3,7 +3,7 @@
 #' @export
 print.hybrid_lm <- function(x, ...) {
   table <- tidy(x)
-  say("Hybrid linear model of {describe_units(x)}, {x$replicates} replicate{?s}")
+  say("Hybrid linear model (PERMANOVA) of {describe_units(x)}, {x$replicates} replicate{?s}")
   if (!is.null(x$scale)) say("The samples are weighted.")
   for (note in c(subject_sentences(x), x$note)) say("{note}")
   writeLines("")
@@ -25,7 +25,7 @@ subject_sentences <- function(fit) {
     if (!anyNA(fit$shares)) {
       paste0(
         "Subjects explain a further ", percent(fit$shares[["subjects"]]), " of the variation, ",
-        "where chance gives ", percent(fit$shares[["chance"]]), "."
+        "against ", percent(fit$shares[["chance"]]), " expected by chance."
       )
     },
     paste0("Tested ", names(terms), " subjects: ", lapply(terms, toString), ".", collapse = " ")
@@ -56,7 +56,7 @@ glance.hybrid_lm <- function(x, ...) {
 }
 
 #' @rdname hybrid_lm
-#' @param type For `plot()`, `"shares"` draws each term's share of the variation. `"quantiles"`
+#' @param type For `plot()`, `"shares"` draws each term's R-squared. `"quantiles"`
 #'   draws the [fitted quantiles][quantile.hybrid_transform] of a model with the quantile shape.
 #' @param over Character: the annotation to draw those over. `NULL` takes the first that is a
 #'   number, or else the first.
@@ -69,7 +69,7 @@ autoplot.hybrid_lm <- function(object, ..., type = c("shares", "quantiles"), ove
     check_dots(...)
     return(draw_fitted_quantiles(object, over, probs))
   }
-  draw_shares(tidy(object, ...), "Share of the variation, given the other terms")
+  draw_shares(tidy(object, ...), "Variation explained (R-squared), given the other terms")
 }
 
 # From a model's `table`. The `title` is that of the shares' axis, and `labels` words the terms.
@@ -104,7 +104,7 @@ verdict <- function(p_values) {
   factor(verdicts[ifelse(is.na(p_values), 3, 1 + (p_values > usual_level))], verdicts)
 }
 
-# `values` are for a result that is clear, and for any other.
+# `values` are for a result that is significant, and for any other.
 verdict_scale <- function(aesthetic, values, title = "False discovery rate") {
   values <- stats::setNames(values[c(1, 2, 2)], verdicts)
   ggplot2::scale_discrete_manual(aesthetic, name = title, values = values)

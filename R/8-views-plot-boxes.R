@@ -5,7 +5,7 @@
 #' are drawn, unless `vars` picks them.
 #'
 #' @param x Samples, in any form that [as_samples()] takes.
-#' @param cluster Their groups, in any form that [plot_map()] takes. A clustering also brings its
+#' @param cluster Their groups, in any form that [plot_map()] takes. A clustering also supplies its
 #'   `vars`, `prepare` and `rescale`. Over 12 different numbers are cut at their quartiles.
 #' @param by `"sample"` for a box for each sample, or `"cluster"` for one with the
 #'   mean of its members' quantiles. `NULL` takes the first for up to 100 samples.
@@ -79,8 +79,8 @@ box_parts <- c("ymin", "lower", "middle", "upper", "ymax")
 
 # Five quantiles of each variable in turn. One that falls on a jump is the mean
 # of the two sides.
-box_quantiles <- function(samples, bundle, runtime, shared, hair = 1e-9) {
-  edges <- rep(c(0.05, 0.25, 0.5, 0.75, 0.95), each = 2) + c(-hair, hair)
+box_quantiles <- function(samples, bundle, runtime, shared, margin = 1e-9) {
+  edges <- rep(c(0.05, 0.25, 0.5, 0.75, 0.95), each = 2) + c(-margin, margin)
   unchanged <- as_they_are(ncol(samples[[1]]), length(samples))
   means <- cpp_marginal_means(samples, unchanged, edges, runtime)
   matrix(matrix(means, 9)[c(1, 3, 5, 7, 9), ], ncol = length(samples))

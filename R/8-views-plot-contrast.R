@@ -1,10 +1,10 @@
 #' Draw what separates two clusters
 #'
-#' Splits the squared distance between two clusters' barycenters into location,
-#' scale and shape, and each of those by variable. A variable's part is the mean
-#' squared movement along it when one barycenter is moved onto the other, so the
-#' bars add up to the whole. The polynomial and abundance shapes have no such split,
-#' and get a bar of their own. Past 25 variables, the smallest are added together.
+#' Splits the squared distance between two clusters' average distributions (barycenters) into
+#' location, scale and shape, and each of those by variable. A variable's part is the mean squared
+#' movement along it when one barycenter is moved onto the other, so the bars add up to the whole.
+#' The polynomial and abundance shapes have no such split, and get a bar of their own. With over 25
+#' variables, the smallest are added together.
 #'
 #' @inheritParams plot_map
 #' @param x A clustering, a `hybrid_transform`, or samples in a form that

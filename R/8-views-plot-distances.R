@@ -2,7 +2,7 @@
 #'
 #' Samples are sorted by `cluster`, and then as in Ward's tree, or in `x` if that is a tree. Good
 #' clusters show as dark blocks on the diagonal. The colours span the distances between different
-#' samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named,
+#' samples, excluding any outliers, so the darkest need not be zero. Up to 120 samples are named,
 #' where there is room. Of more than 500, 500 evenly spaced ones are drawn.
 #'
 #' @inheritParams plot_map
@@ -67,7 +67,9 @@ draw_heatmap <- function(marked, leaves) {
     caption_of(
       shown_of(count, length(marked$names), "samples"), missing_amounts(markings),
       if (isTRUE(signif(max(distances), 2) > signif(span[2] %||% Inf, 2))) {
-        paste("Distances from", signif(span[2], 2), "to", signif(max(distances), 2), "look alike.")
+        paste(
+          "Distances from", signif(span[2], 2), "to", signif(max(distances), 2), "share one colour."
+        )
       }
     ) +
     plot_theme() +

@@ -41,7 +41,7 @@ plot_barycenters <- function(x, cluster = NULL, show = NULL, ...) {
     caption_of(shown_of(length(unlist(drawn)), length(x), "samples"))
 }
 
-# Points that only set the scene, and need no caution on their range.
+# Points that are only a background, and need no caution on their range.
 rough_points <- function(x) suppressMessages(hybrid_points(x), classes = "hybridwass_range")
 
 # Layers have `members` and `centers`, each with a list of sets for each cluster. Here a set is
@@ -143,7 +143,7 @@ point_panels <- function(layers, show) {
     ggplot2::labs(x = names(show)[1], y = names(show)[2])
 }
 
-# All curves have one bandwidth, Silverman's for the typical member, and run the whole way.
+# All curves have one bandwidth, Silverman's for the typical member, and span the whole range.
 density_panels <- function(layers, show, steps = 512) {
   members <- unlist(layers$members, recursive = FALSE)
   span <- range(unlist(layers))

@@ -1,15 +1,15 @@
 # The plots of a term's effects.
 
 #' @rdname hybrid_effects
-#' @param top Whole number: how many variables or landmarks to draw, the clearest. `NULL` takes 20,
-#'   or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
-#'   It is 6 by quantile. For `type = "samples"` it counts measures and is 6, and by component it
-#'   counts contrasts.
+#' @param top Whole number: how many variables, populations or landmarks to draw, starting from the
+#'   smallest p-value. `NULL` takes 20, or 10 variables if there are several contrasts. Of many
+#'   contrasts, the most significant are drawn. It is 6 by quantile. For `type = "samples"` it
+#'   counts measures and is 6, and by component it counts contrasts.
 #' @param type `"estimates"` draws each estimate with its interval, or by quantile
 #'   the curve with its band. `"samples"` draws each sample's
 #'   value by group, with the samples of a subject or block joined. Look at it before you trust an
-#'   effect: it shows whether one subject makes it. `"heatmap"` draws populations by variables. It
-#'   is for effects by state, and is their default.
+#'   effect: it shows whether the effect depends on one subject. `"heatmap"` draws populations by
+#'   variables. It is for effects by state, and is their default.
 #' @export
 autoplot.hybrid_effects <- function(object, top = NULL, ..., type = NULL) {
   table <- tidy(object, ...)
@@ -36,7 +36,7 @@ draw_contrast_shares <- function(object, top) {
   whole <- table[table$component == "all", ]
   table <- table[table$contrast %in% utils::head(whole$contrast[order(whole$p.value)], top), ]
   table[c("term", "p.value")] <- table[c("contrast", "adj.p.value")]
-  title <- "Share of the variation among the samples compared"
+  title <- "R-squared among the samples compared"
   draw_shares(table, title, "Adjusted p-value", function(names) wrapped(names, 34)) +
     ggplot2::labs(subtitle = paste("Effect of", object$term)) +
     caption_of(shown_of(length(unique(table$term)), nrow(whole), "contrasts"))
@@ -48,8 +48,8 @@ draw_estimates <- function(object, table, top) {
   top <- top %||% if (paired && length(object$contrasts) > 1) 10 else 20
   table$verdict <- verdict(adjusted_p_values(object))
   table$name <- view$names(table)
-  clearest <- clearest_contrasts(object)
-  table <- table[table$contrast %in% clearest, ]
+  shown <- top_contrasts(object)
+  table <- table[table$contrast %in% shown, ]
   names <- unique(table$name)
   table <- table[table$name %in% utils::head(names, top), ]
   table$contrast <- factor(table$contrast, object$contrasts)
@@ -67,35 +67,35 @@ draw_estimates <- function(object, table, top) {
     ggplot2::labs(y = NULL, subtitle = paste("Effect of", object$term), caption = paste(
       "Lines are", percent(object$level), "confidence intervals.",
       shown_of(nlevels(table$name), length(names), view$noun),
-      shown_of(length(clearest), length(object$contrasts), "contrasts")
+      shown_of(length(shown), length(object$contrasts), "contrasts")
     )) +
     plot_theme() +
     ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
 }
 
 # More panels would be too narrow for their titles.
-clearest_contrasts <- function(object, most = 5) {
+top_contrasts <- function(object, most = 5) {
   intersect(object$contrasts, utils::head(unique(object$table$contrast), most))
 }
 
 # It draws as many contrasts as fit in so many `columns`.
 draw_states <- function(object, columns = 48) {
   names <- object$samples$names
-  clearest <- clearest_contrasts(object, min(max(columns %/% length(unique(names$variable)), 1), 3))
-  table <- object$table[object$table$contrast %in% clearest, ]
+  shown <- top_contrasts(object, min(max(columns %/% length(unique(names$variable)), 1), 3))
+  table <- object$table[object$table$contrast %in% shown, ]
   table$population <- factor(table$population, rev(unique(names$population)))
   table$variable <- factor(table$variable, unique(names$variable))
-  table$contrast <- factor(table$contrast, clearest)
+  table$contrast <- factor(table$contrast, shown)
   significant <- table[which(table$adj.p.value <= usual_level), ]
   # The noise of a tiny population must not set the colours.
-  clear <- table$estimate[which(table$p.value <= usual_level)]
-  limit <- max(abs(clear), stats::quantile(abs(table$estimate), 0.95))
+  reliable <- table$estimate[which(table$p.value <= usual_level)]
+  limit <- max(abs(reliable), stats::quantile(abs(table$estimate), 0.95))
   table$shown <- replace(pmax(pmin(table$estimate, limit), -limit), is.na(table$p.value), NA)
   ggplot2::ggplot(table, ggplot2::aes(.data$variable, .data$population)) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$shown), colour = "grey92", linewidth = 0.3) +
     ggplot2::geom_point(data = significant, size = 1) +
     ggplot2::facet_wrap("contrast", nrow = 1, labeller = ggplot2::as_labeller(function(names) {
-      wrapped(names, 60 / length(clearest))
+      wrapped(names, 60 / length(shown))
     })) +
     ggplot2::scale_fill_gradient2(
       "Change\nin mean",
@@ -106,9 +106,9 @@ draw_states <- function(object, columns = 48) {
     ggplot2::labs(subtitle = paste("Effect of", object$term, "within populations")) +
     caption_of(
       paste0("Dots are significant at a false discovery rate of ", percent(usual_level), "."),
-      if (sum(!is.na(table$shown)) < nrow(names) * length(clearest)) "Grey was not tested.",
+      if (sum(!is.na(table$shown)) < nrow(names) * length(shown)) "Grey tiles were not tested.",
       if (any(abs(table$estimate) > limit)) "Some uncertain changes lie beyond the colour scale.",
-      shown_of(length(clearest), length(object$contrasts), "contrasts")
+      shown_of(length(shown), length(object$contrasts), "contrasts")
     ) +
     tile_style() +
     ggplot2::theme(panel.background = ggplot2::element_rect(fill = untested_colour))

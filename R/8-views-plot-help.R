@@ -7,15 +7,16 @@
 #' |---|---|
 #' | Groups | In 20 colours that the colour-blind can tell apart. |
 #' | An ordered factor, or dates | As groups, from dark to light. |
-#' | Amounts | From dark to light. |
+#' | Amounts (continuous values) | From dark to light. |
 #' | Missing, empty or infinite | In grey. |
 #'
 #' Text is sorted with its numbers by value, so "day 2" comes before "day 10". For another order,
 #' give a factor.
 #'
-#' [sample_info()] tells which columns of numbers are groups. A vector of numbers is groups if they
-#' count up from 0 or 1, so [cutree()] works. Up to eight different amounts, such as doses, are
-#' evenly spaced in colour whatever their ratios. So are the quartiles of very skewed ones.
+#' [sample_info()] tells which columns of numbers are groups. A vector of numbers is taken as groups
+#' if they count up from 0 or 1, so [cutree()] works. Up to eight different amounts, such as
+#' doses, are evenly spaced in colour whatever their ratios. So are the quartiles of very skewed
+#' ones.
 #'
 #' Past 20 groups the colours repeat. A map adds symbols, and has a legend for up to 40. With more
 #' groups than a legend can tell apart, they are named on the plot.

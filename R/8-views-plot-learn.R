@@ -14,10 +14,13 @@ autoplot.hybrid_learn <- function(object, type = NULL, ...) {
   )
   plots$importance <- draw_importance
   main <- accuracy_columns(object$accuracy)[1, ]
-  verdict <- if (!is_better_than_chance(object$accuracy)) ", which chance could give"
+  verdict <- if (!is_better_than_chance(object$accuracy)) {
+    "\nNot significantly better than chance"
+  }
   plots[[check_choice(type %||% names(plots), names(plots), "type")]](object) +
     ggplot2::labs(subtitle = paste0(
-      "Out-of-fold ", sub("^C", "c", main[[1]]), " ", main$estimate, " (", main[[3]], ")", verdict
+      "Out-of-fold ", sub("^C", "c", main[[1]]), " ", main$estimate,
+      "\n95% confidence interval ", main[[3]], verdict
     )) +
     plot_theme() +
     ggplot2::theme(plot.title.position = "plot")
@@ -69,9 +72,9 @@ draw_roc <- function(fit) {
     ggplot2::xlab("False positive rate (1 - specificity)") +
     ggplot2::ylab("True positive rate (sensitivity)") +
     caption_of(if (several) {
-      "Each class is against the rest."
+      "Each class is compared with the rest."
     } else {
-      paste0("Positive is \"", shorten(levels(points$class)), "\".")
+      paste0("The positive class is \"", shorten(levels(points$class)), "\".")
     })
 }
 

@@ -1,6 +1,6 @@
 #' Draw the samples as points on a map
 #'
-#' Classical multidimensional scaling places the samples so that their distances
+#' Classical multidimensional scaling (MDS) places the samples so that their distances
 #' on the page are near their real ones. The axes say what share of the variance
 #' they keep: when it is low, clusters that overlap on the map may still be well
 #' apart. `autoplot()` and `plot()` of a transform or a clustering draw this.
@@ -15,9 +15,12 @@
 #'   a vector with a value for each sample, which is matched by name if it has the samples' names.
 #'   The default is `x`, if that is a clustering. See [hybridwass-plots] for numbers and missing
 #'   values.
-#' @param labels `TRUE` to write the samples' names, or for over 100 those of the 40 farthest out.
-#'   `NULL` writes them for up to 20 samples.
-#' @param ... Passed to [hybrid_transform()], if `x` holds samples.
+#' @param show_names `TRUE` to write the samples' names, or for over 100 samples those of the 40
+#'   farthest out. `FALSE` writes none, and `NULL` writes them for up to 20 samples.
+#' @param labels Another name for `show_names`, which is preferred. Give only one of the two. To
+#'   show groups, use `cluster`.
+#' @param ... If `x` holds samples: `shape`, `prepare`, `rescale` and the other arguments of
+#'   [hybrid_transform()], and `group`, `vars` and the other arguments of [as_samples()].
 #' @param annotation A second thing to show, in any form that `cluster` takes. Groups are drawn as
 #'   symbols, and amounts as sizes.
 #' @param subject `NULL`, or each sample's subject, as in [hybrid_lm()]. A line then joins each
@@ -29,16 +32,30 @@
 #' chicks <- hybrid_transform(ChickWeight, group = "Chick", vars = "weight")
 #' plot_map(chicks, cluster = "Diet")
 #'
-#' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
+#' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet", show_names = TRUE)
 #' @export
-plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL, subject = NULL) {
+plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL, subject = NULL,
+                     show_names = NULL) {
+  show_names <- resolve_show_names(show_names, labels)
   marked <- plot_input(with_group_columns(x, list(subject)), cluster, ..., annotation = annotation)
   marked$subjects <- if (!is.null(subject)) marked_subjects(subject, marked)
   map <- map_without(marked$samples, is_trimmed(marked$colour))
-  draw_map(marked, map, labels, "MDS", map_layers(x, map))
+  draw_map(marked, map, show_names, "MDS", map_layers(x, map))
 }
 
-# The plot of a map's `points`. `axis` is the word for its axes.
+# TRUE, FALSE or NULL, from whichever of the argument's two names the user gave.
+resolve_show_names <- function(show_names, labels) {
+  if (!is.null(show_names) && !is.null(labels)) {
+    fail(c(
+      "{.arg show_names} and {.arg labels} are two names for one argument, and both were given.",
+      i = "Keep {.arg show_names}. To colour the samples by group, use {.arg cluster}."
+    ))
+  }
+  if (!is.null(labels)) check_flag(labels) else if (!is.null(show_names)) check_flag(show_names)
+}
+
+# The plot of a map's `points`. `labels` is what resolve_show_names() gives, and `axis` is the word
+# for the axes.
 draw_map <- function(marked, map, labels, axis, layers = NULL) {
   if (length(marked$annotations) > 1) {
     fail(c("A map takes one {.arg annotation}.", i = "{.fn plot_heatmap} can show more."))
@@ -50,7 +67,7 @@ draw_map <- function(marked, map, labels, axis, layers = NULL) {
   )
   points$annotation <- second$values
   in_turn <- order(points$cluster)
-  labels <- check_flag(labels %||% (nrow(points) <= 20), "labels")
+  labels <- labels %||% (nrow(points) <= 20)
   axes <- paste0(axis, " ", 1:2, " (", percent(map$share), c(" of the variance)", ")"))
   ggplot2::ggplot(beside_annotations(points, marked$info), ggplot2::aes(.data$x, .data$y)) +
     layers$under +
@@ -194,7 +211,7 @@ map_layers.hybrid_shift <- function(x, map) {
 #' @inheritParams plot_map
 #' @export
 autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = NULL, show = NULL,
-                                ..., annotation = NULL) {
+                                ..., annotation = NULL, show_names = NULL) {
   check_dots(...)
   shares <- percent(summary(object)$share)
   if (!is.null(along)) {
@@ -204,7 +221,7 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
   }
   marked <- marked_samples(rownames(object$scores), sample_info(object), cluster, annotation)
   map <- list(points = cbind(object$scores, 0), share = c(summary(object)$share, 0)[1:2])
-  draw_map(marked, map, labels, "Component")
+  draw_map(marked, map, resolve_show_names(show_names, labels), "Component")
 }
 
 # The distribution at five scores on one principal axis.

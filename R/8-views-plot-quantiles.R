@@ -1,6 +1,6 @@
 # The plots of effects by quantile, and of a model's fitted quantiles.
 
-# A panel for each of the `top` variables in each of the clearest contrasts.
+# A panel for each of the `top` variables in each of the most significant contrasts.
 draw_quantile_effects <- function(object, top, most_contrasts = 4) {
   ranked <- object$table[order(object$table$p.value), ]
   kept <- function(values, most) utils::head(unique(values), most)
@@ -76,7 +76,7 @@ draw_fitted_quantiles <- function(fit, over, probs, steps = 25, most = 6) {
     ggplot2::facet_wrap("variable", scales = "free_y") +
     ggplot2::labs(x = over, y = "Fitted quantile") +
     caption_of(
-      "The 95% confidence limits hold for all these quantiles together, at each value.",
+      "The 95% confidence intervals are simultaneous at each value.",
       shown_of(min(length(variables), most), length(variables), "variables")
     ) +
     plot_theme()

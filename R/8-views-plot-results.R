@@ -47,7 +47,7 @@ autoplot.hybrid_stability <- function(object, ..., cluster = NULL) {
   marked <- marked_samples(rownames(stability), sample_info(object), cluster %||% object)
   order <- order(marked$colour$values, -stability[, "rows"], -stability[, "silhouette"])
   groups <- marked$colour$values[order]
-  titles <- c("Fresh references", "Resampled rows", "Silhouette width")
+  titles <- c("New reference points", "Resampled rows", "Silhouette width")
   points <- data.frame(
     position = seq_along(order), cluster = groups, value = as.vector(stability[order, ]),
     measure = rep(factor(titles, titles), each = length(order))
@@ -181,7 +181,7 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
   check_dots(...)
   if (!is_whole_check(object)) fail_damaged("check")
   table <- as.data.frame(object)
-  table$verdict <- factor(table$flag, c(FALSE, TRUE), c("sound", "flagged"))
+  table$verdict <- factor(table$flag, c(FALSE, TRUE), c("not flagged", "flagged"))
   table$place <- seq_len(nrow(table))
   marked <- marked_samples(table$sample, sample_info(object), cluster %||% table$verdict)
   table$cluster <- if (is.null(cluster)) table$verdict else marked$colour$values
@@ -209,7 +209,7 @@ autoplot.hybrid_check <- function(object, ..., cluster = NULL) {
       limits = c(0, NA), expand = ggplot2::expansion(c(0.03, 0.1))
     ) +
     caption_of(
-      "Grey dashes are the noise floors, which the distances exclude.",
+      "Grey dashes show sampling noise, which the distances exclude.",
       missing_amounts(marked["colour"])
     ) +
     plot_theme() +

@@ -11,13 +11,13 @@ is_aside <- function(marking) {
   is_trimmed(marking, groups) | groups %in% c(no_label, no_cluster)
 }
 
-# A colour for each group. The first few may be `taken` by other markings, if the rest of the
-# `clearest` are enough.
-group_colours <- function(marking, taken = 0, palette = "viridis", clearest = 8) {
+# A colour for each group. The first few may be `taken` by other markings, if enough of the first
+# `distinct` ones are left.
+group_colours <- function(marking, taken = 0, palette = "viridis", distinct = 8) {
   aside <- is_aside(marking)
   count <- sum(!aside)
   colours <- stats::setNames(rep(muted, length(aside)), levels(marking$values))
-  if (taken + count > clearest) taken <- 0
+  if (taken + count > distinct) taken <- 0
   colours[!aside] <- if (is.ordered(marking$values)) {
     ramp_colours(count, palette)
   } else {

@@ -32,7 +32,7 @@ is_unstable <- function(table) (table$stability < least_stability) %in% TRUE
 marked_populations <- function(table) paste0(table$population, ifelse(is_unstable(table), " *", ""))
 
 unstable_sentence <- function(table) {
-  if (any(is_unstable(table))) "* Unstable: another seed would draw its borders differently."
+  if (any(is_unstable(table))) "* Unstable: its boundaries differ between runs of the clustering."
 }
 
 #' @export
@@ -78,7 +78,7 @@ autoplot.hybrid_populations <- function(object, cluster = NULL, ...,
   draw_population_markers(object)
 }
 
-# Like populations are next to each other. Numbers are their positions among the levels.
+# Similar populations are next to each other. Numbers are their positions among the levels.
 draw_population_markers <- function(x) {
   table <- population_table(x)
   lineage <- shape_of(x)$lineage

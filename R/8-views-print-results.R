@@ -102,16 +102,16 @@ stable_share <- 0.8
 say_details.hybrid_stability <- function(x) {
   NextMethod()
   stability <- stability_of(x)
-  say("Samples keep their cluster in {percent(mean(stability[, 'reference']))} of runs with fresh
-       references, and in {percent(mean(stability[, 'rows']))} with resampled rows too.")
+  say("Samples keep their cluster in {percent(mean(stability[, 'reference']))} of runs with new
+       reference points, and in {percent(mean(stability[, 'rows']))} with resampled rows too.")
   if (length(x$size) > 1) {
     say("Mean silhouette width: {round(mean(stability[, 'silhouette'], na.rm = TRUE), 2)}")
   }
   least <- sort(apply(stability[, 1:2, drop = FALSE], 1, min))
   doubtful <- names(least)[least < stable_share]
   if (length(doubtful) > 0) {
-    say("! {length(doubtful)} sample{?s} stay{?s/} in under {percent(stable_share)} of runs:
-         {.val {first_few(doubtful)}}.")
+    say("! {length(doubtful)} sample{?s} keep{?s/} {?its/their} cluster in under
+         {percent(stable_share)} of runs: {.val {first_few(doubtful)}}.")
   }
 }
 
@@ -128,7 +128,7 @@ say_details.hybrid_multilevel <- function(x) {
 print.hybrid_elbow <- function(x, ...) {
   check_format(x, "elbow")
   if (is.na(x$best_k)) {
-    say("No elbow: it takes three or more values of k.")
+    say("No elbow: finding one needs three or more values of k.")
   } else {
     say("Elbow at k = {x$best_k}")
   }
@@ -142,8 +142,8 @@ print.hybrid_elbow <- function(x, ...) {
 cloud_caution <- function(x, slight = 1.25) {
   if (is_like_cloud(x)) {
     paste0(
-      "The samples may not form clear clusters: the bend is slight beside those of even clouds ",
-      "(p = ", signif(x$p.value, 2), ")."
+      "The samples may not form clear clusters: the clustering is not significantly stronger than ",
+      "in uniform random data (p = ", signif(x$p.value, 2), ")."
     )
   } else if (is.null(x$p.value) && !is.na(x$best_k) && max(x$bend, na.rm = TRUE) < slight) {
     "The samples may not form clear clusters: the bend is slight."
@@ -232,7 +232,9 @@ print.hybrid_check <- function(x, ...) {
     say("{count_samples(nrow(x))}, {if (any(x$flag)) sum(x$flag) else 'none'} flagged")
     for (j in which(x$flag)) say("! {x$sample[j]}: {x$reason[j]}")
     piled <- sum(x$piled >= least_pile & !x$flag, na.rm = TRUE)
-    if (piled > 0) say("Rows are piled at a limit in {piled} more, as is usual in this study.")
+    if (piled > 0) {
+      say("{piled} more {?is/are} saturated at a limit, but not unusually so for this study.")
+    }
     writeLines("")
     table$reason <- NULL
   }

@@ -155,12 +155,12 @@ adjustment_caution <- function(x) {
   }
 }
 
-# A sentence if noise rules, and otherwise NULL.
+# A sentence if noise dominates, and otherwise NULL.
 noise_caution <- function(share) {
   if (is_noisy(share)) {
     paste(
       "Sampling noise is about", if (share > 0.95) "all" else percent(round(share, 1)),
-      "of the variation, so single distances mean little: see `?\"hybridwass-noise\"`."
+      "of the variation, so single distances are unreliable: see `?\"hybridwass-noise\"`."
     )
   }
 }

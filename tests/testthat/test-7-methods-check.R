@@ -11,7 +11,7 @@ test_that("each kind of broken sample is flagged, with its reason", {
   x[[8]][1, "CD8"] <- 1e5
   expect_silent(check <- hybrid_check(x))
   expect_identical(which(check$flag), c(2L, 4L, 6L, 8L))
-  reasons <- c("^far from", "constant in CD3", "upper limit of CD4", "wild values in CD8")
+  reasons <- c("^far from", "constant in CD3", "upper limit of CD4", "extreme values in CD8")
   Map(expect_match, check$reason[check$flag], reasons)
   expect_equal(check$piled[6], mean(x[[6]][, "CD4"] == 1.5))
   expect_identical(check$constant, as.integer(1:12 == 4))
@@ -37,7 +37,7 @@ test_that("a small tube is not flagged for being small, nor a group for being di
 test_that("counts and rounded values are not piles", {
   withr::local_seed(1)
   check <- hybrid_check(lapply(1:8, function(j) cbind(rpois(300, j / 4), round(runif(300, 0, 5)))))
-  expect_false(any(grepl("piled", check$reason)))
+  expect_false(any(grepl("saturated", check$reason)))
 })
 
 test_that("the smallest studies are checked, and a check is still a data frame", {

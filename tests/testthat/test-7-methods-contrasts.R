@@ -30,7 +30,7 @@ test_that("pairs, weights and contrasts within levels are those of lm()", {
   expect_identical(names, "[drug:v4] - [placebo:v1]")
   expect_identical(hybrid_effects(fit, "visit", contrasts = late)$note, c(
     "late = 0.5 x [v3] + 0.5 x [v4] - [v1].",
-    "Contrasts are averaged over the samples' values of arm."
+    "Contrasts are averaged over the observed values of arm."
   ))
 })
 

@@ -12,7 +12,7 @@ test_that("confounded terms and exact fits are refused by name", {
   told <- told_by(fit <- hybrid_lm(x ~ plate + stage, sheet))
   expect_match(told, "stage is partly confounded with plate.*1 of its 2", all = FALSE)
   expect_equal(model_column(fit, "df"), c(plate = 2, stage = 1))
-  expect_refusal(predict(fit, data.frame(plate = 1, stage = 3)), "do not determine")
+  expect_refusal(predict(fit, data.frame(plate = 1, stage = 3)), "cannot be estimated")
 })
 
 test_that("unequal spreads are allowed for as Welch does", {

@@ -133,7 +133,7 @@ test_that("a tiny group costs the contrasts of other groups nothing", {
   change <- function(values) unname(tapply(values, arm, mean)[-1] - mean(values[arm == 1]))
   expect_equal(effect_of(effects, "V1", "mean")$estimate, c(change(sapply(x, mean))))
   expect_equal(effect_of(effects, "V1", "sd")$estimate[1], change(sapply(x, sd))[1])
-  Map(expect_match, effects$note, c("3 vs 1.* 500 random rows", "4 vs 1.* 15 random rows"))
+  Map(expect_match, effects$note, paste(3:4, "vs 1.* random subsamples of", c(500, 15), "rows"))
   regions <- subset(tidy(hybrid_effects(fit, by = "region")), contrast == "2 vs 1" & V1 == 21)
   shares <- sapply(x, function(rows) mean(rows > 11))
   expect_equal(regions$estimate, change(log2(shares + 0.5 / 2000))[1], tolerance = 1e-3)
@@ -159,4 +159,37 @@ test_that("the expected logarithm of a thinned count is the binomial sum", {
     exact <- sum(dbinom(0:trials, trials, 0.13) * log(0:trials + 0.5))
     expect_equal(expected_log(trials, 0.13, 0.5), exact, tolerance = 1e-7)
   }
+})
+
+test_that("every kind of effect has adjusted p-values", {
+  set.seed(1)
+  x <- lapply(rep(0:1, each = 4), function(mean) normal_rows(100, 2) + mean)
+  arm <- gl(2, 4)
+  fit <- function(x, ...) hybrid_lm(x ~ arm, replicates = 19, ...)
+  regions <- fit(x, shape = shape_abundance(5))
+  populations <- fit(hybrid_populations(x, 2))
+  fits <- list(
+    variable = regions, region = regions, component = regions, population = populations,
+    state = populations, quantile = fit(x, shape = "quantile")
+  )
+  expect_setequal(names(fits), effect_kinds)
+  for (by in effect_kinds) {
+    table <- tidy(hybrid_effects(fits[[by]], by = by))
+    # By component, the one contrast is a family of its own.
+    method <- if (by == "component") "none" else "BH"
+    expect_equal(table$adj.p.value, p.adjust(table$p.value, method))
+  }
+})
+
+test_that("stored effects have adjusted p-values too, and keep their other columns", {
+  kinds <- NULL
+  for (saved in lapply(dir(test_path("fixtures"), full.names = TRUE), readRDS)) {
+    for (name in names(Filter(function(one) inherits(one, "hybrid_effects"), saved$results))) {
+      expected <- saved$tables[[name]]
+      if (is.null(expected$adj.p.value)) expected$adj.p.value <- p.adjust(expected$p.value, "BH")
+      expect_equal(tidy(saved$results[[name]]), expected)
+      kinds <- c(kinds, saved$results[[name]]$by)
+    }
+  }
+  expect_setequal(kinds, effect_kinds)
 })

@@ -15,7 +15,7 @@ test_that("the elbow is at the number of groups, evenly spaced or not", {
     expect_identical(elbow$best_k, length(means))
     expect_equal(unname(elbow$cluster[, elbow$best_k]), rep(seq_along(means), each = 6))
   }
-  expect_output(print(hybrid_elbow(grouped_samples(0, 30))), "bend is slight")
+  expect_output(print(hybrid_elbow(grouped_samples(0, 30))), "than in uniform random data")
 })
 
 test_that("groups within groups bend at both levels", {

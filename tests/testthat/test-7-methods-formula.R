@@ -81,9 +81,9 @@ test_that("numbered samples find their key, and the sheet's order cannot be mist
   dose <- runif(12)
   expect_gt(column("r.squared", x ~ dose, sheet), 0.95)
   expect_gt(column("r.squared", x ~ sheet$Dose), 0.95)
-  expect_refusal(column("df", x ~ Dose, sheet, blocks = sheet$cage), "`blocks` is unclear")
+  expect_refusal(column("df", x ~ Dose, sheet, blocks = sheet$cage), "`blocks` is ambiguous")
   cage <- sheet$cage
-  expect_refusal(column("df", x ~ Dose + cage, sheet[1:2]), "`cage` is unclear")
+  expect_refusal(column("df", x ~ Dose + cage, sheet[1:2]), "`cage` is ambiguous")
   sheet$half <- sheet$cage > 0
   expect_equal(
     column("statistic", x ~ Dose, sheet, ~ I(cage > 0)),

@@ -53,7 +53,7 @@ test_that("a transform that the outcome has changed is refused", {
   expect_refusal(learn(kept, "level"), "adjusted with arm")
   expect_refusal(learn(hybrid_adjust(x, ~arm), "arm"), "adjusted with arm")
   hidden <- hybrid_adjust(x, ~batch, ~ill, data = data.frame(ill = sheet$arm))
-  expect_refusal(learn(hidden, sheet$arm), "ill, which may hold")
+  expect_refusal(learn(hidden, sheet$arm), "ill, which may contain")
   expect_refusal(learn(fitted(hybrid_lm(x ~ arm, replicates = 1)), sheet$arm), "fitted")
   expect_match(learn(hybrid_adjust(x, ~batch), "arm")$note, "adjusted for batch", all = FALSE)
 })

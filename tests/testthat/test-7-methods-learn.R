@@ -136,7 +136,7 @@ test_that("threads and the data's units change nothing, and ranger is optional",
   expect_equal(run(lapply(x, `*`, 2^-40)), run(x))
   expect_message(fit <- without_packages(hybrid_learn(x, y, shape = "gaussian")), "Only ridge")
   expect_identical(fit$learners, "ridge")
-  expect_output(print(fit), "Learnt by kernel ridge regression, and")
+  expect_output(print(fit), "Fitted by kernel ridge regression, and")
 })
 
 test_that("samples that do not differ give chance, and no NaN", {
@@ -144,7 +144,7 @@ test_that("samples that do not differ give chance, and no NaN", {
   same <- rep(list(cbind(a = 1:20, b = 3)), 12)
   fit <- learn(same, gl(2, 6), folds = 3)
   expect_identical(glance(fit)$estimate, c(0.5, 0.5, 0.25))
-  expect_output(print(fit), "no better than chance")
+  expect_output(print(fit), "not significantly better than chance")
   single <- learn(as.list(rep(c(0, 5), 6) + rnorm(12)), gl(2, 1, 12))
   expect_gt(glance(single)$estimate[1], 0.9)
 })
@@ -152,7 +152,7 @@ test_that("samples that do not differ give chance, and no NaN", {
 test_that("a long table's outcome is never a variable", {
   set.seed(12)
   table <- data.frame(id = rep(1:14, each = 20), a = rnorm(280), score = rep(rnorm(14), each = 20))
-  expect_message(hybrid_learn(table, "score", group = "id", shape = "gaussian"), "aside.*score") |>
+  expect_message(hybrid_learn(table, "score", group = "id", shape = "gaussian"), "used.*score") |>
     suppressMessages()
   fit <- learn(table, "score", group = "id")
   expect_identical(variables_in(fit$transform), "a")

@@ -6,7 +6,7 @@ test_that("a trend within large blocks is warned of, and nothing else in blocks"
     visited_model(study, formula, blocks = blocks, sheet = sheet, rows = rows)
   }
   expect_match(told_by(fit <- run(~weeks)), "weeks is a trend within blocks.*`subject`")
-  expect_match(hybrid_effects(fit)$note, "own slope")
+  expect_match(hybrid_effects(fit)$note, "one common slope")
   expect_length(grep("is a trend", told_by(run(~ arm * ordered(visit)))), 2)
   expect_silent(run(~weeks, sheet$weeks <= 2))
   expect_silent(run(~visit))

@@ -25,11 +25,13 @@ test_that("an expansion that lowers all other shares is pointed out, and a refer
   pops <- labelled_pops(typed_cells(8, 2000, growth = c(4, 1, 1, 1)))
   fit <- hybrid_lm(pops ~ condition + (1 | patient), replicates = 1)
   run <- function(...) hybrid_effects(fit, by = "population", ...)
-  expect_match(run()$note, "T4 expands and most other shares move the opposite way")
+  expect_match(run()$note, "T4 expands and the shares of most other populations move the opposite")
+  expect_no_match(run()$note, "`")
+  expect_output(print(run()), "stable populations with `reference`")
   logs <- log2(counts_of(pops) + 0.5)
   change <- function(values) colMeans(values[c(FALSE, TRUE), ] - values[c(TRUE, FALSE), ])
   against <- run(reference = "T8")
-  expect_match(against$note, "against that of T8")
+  expect_match(against$note, "relative to the change in T8")
   ratios <- logs[, levels(pops) != "T8"] - logs[, "T8"]
   expect_equal(in_order(against, pops)$estimate, unname(change(ratios)))
   centred <- in_order(run(reference = "median"), pops)
@@ -78,7 +80,7 @@ test_that("state is weighted by the cells, on the samples that have them, with s
     cluster <- if (paired) own$patient else own$sample
     peer <- clubSandwich::coef_test(lm(root * pS6 ~ 0 + columns, own), "CR2", cluster = cluster)
     expect_equal(c(ours$estimate, ours$std.error), c(peer$beta[2], peer$SE[2]))
-    expect_match(effects$note, "too few .* have lone")
+    expect_match(effects$note, "lone could not be tested: too few")
   }
 })
 
@@ -95,7 +97,7 @@ test_that("a paired change of state never takes in the differences between subje
   }
   effects <- quietly(run(10))
   expect_equal(tidy(effects), tidy(quietly(run(0))))
-  expect_match(effects$note, "too few subjects in a group have T8", all = FALSE)
+  expect_match(effects$note, "T8 could not be tested: too few subjects in a group", all = FALSE)
 })
 
 test_that("contrasts and every plot work for both", {
@@ -118,6 +120,6 @@ test_that("a population called Median is not taken for the median change", {
   levels(pops)[1] <- "Median"
   fit <- hybrid_lm(pops ~ condition, replicates = 1)
   note <- function(reference) hybrid_effects(fit, by = "population", reference = reference)$note
-  expect_match(note("median"), "against the median change", all = FALSE)
-  expect_match(note("Median"), "against that of Median", all = FALSE)
+  expect_match(note("median"), "relative to the median change", all = FALSE)
+  expect_match(note("Median"), "relative to the change in Median", all = FALSE)
 })

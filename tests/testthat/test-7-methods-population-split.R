@@ -26,7 +26,7 @@ test_that("each population's rows are samples, in memory and in files", {
     }
   }
   squashed <- as_samples(lapply(x, asinh))
-  expect_warning(suppressMessages(split(squashed, found)), "other counts")
+  expect_warning(suppressMessages(split(squashed, found)), "different counts")
   later <- suppressMessages(split(files, found[1]))
   expect_identical(lapply(later$B, c), expected)
 })

@@ -55,7 +55,7 @@ test_that("merging needs no rows, and gives what merged labels give", {
   expect_output(print(pops), said)
   expect_refusal(levels(pops) <- "one", "need 2 names")
   expect_refusal(levels(pops) <- c(NA, NA), "not all `NA`")
-  expect_refusal(levels(pops) <- list(a = "NK"), "\"NK\" is none")
+  expect_refusal(levels(pops) <- list(a = "NK"), "\"NK\" is not one")
 })
 
 test_that("populations are a transform, for every method", {
@@ -128,7 +128,7 @@ test_that("what cannot be done is refused", {
   expect_refusal(hybrid_populations(c(labelled[1:3], x[4])), "No row of \"t04\"")
   pops <- labelled_pops(cells)
   expect_refusal(predict(pops, x), "No row of \"t01\"")
-  expect_refusal(predict(pops, x[1], type = "population"), "would not reproduce the gates")
+  expect_refusal(predict(pops, x[1], type = "population"), "would not reproduce your gates")
   rows <- predict(pops, cells[1:9, ], type = "population", population = "type")
   expect_identical(as.character(rows), cells$type[1:9])
   cells$type[1] <- "NK"

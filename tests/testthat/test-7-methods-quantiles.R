@@ -55,8 +55,8 @@ test_that("unequal row counts make no finding", {
   fit <- hybrid_lm(x ~ arm, shape = shape_quantile(200), replicates = 1)
   effects <- hybrid_effects(fit, by = "quantile", level = 0.99)
   expect_true(all(with(tidy(effects), conf.low < 0 & conf.high > 0)))
-  expect_match(effects$note, "expected of 8 rows", all = FALSE)
-  expect_match(effects$note, "beyond what", all = FALSE)
+  expect_match(effects$note, "adjusted to samples of 8 rows", all = FALSE)
+  expect_match(effects$note, "too small to estimate the outermost", all = FALSE)
 })
 
 test_that("fitted quantiles are lm()'s or the nearest that never decrease, and are drawn", {

@@ -5,7 +5,7 @@ test_that("a sample between clusters is unstable, and the others are not", {
   fit <- hybrid_stability(x, 2, replicates = 40)
   expect_true(all(fit$stability[-5, c("reference", "rows")] == 1))
   expect_lt(abs(fit$stability[5, "rows"] - 0.5), 0.25)
-  expect_output(print(fit), "1 sample stays in under 80% of runs: \"5\"")
+  expect_output(print(fit), "1 sample keeps its cluster in under 80% of runs: \"5\"")
   expect_named(
     augment(fit), c("sample", ".cluster", ".distance", ".reference", ".rows", ".silhouette")
   )

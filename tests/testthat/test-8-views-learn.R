@@ -4,7 +4,7 @@ test_that("each kind of outcome prints and draws", {
   x <- subject_samples(24)
   level <- sample_info(x)$level
   cases <- list(
-    list("arm", "AUC", c("roc", "calibration")), list("level", "R2", "observed"),
+    list("arm", "AUC", c("roc", "calibration")), list("level", "R-squared", "observed"),
     list(cut(rank(level), 3, c("{a}", "b c", "<d>")), "Balanced accuracy", c("roc", "calibration")),
     list(survival::Surv(exp(-level), 1:24 %% 4 > 0), "Concordance", "survival")
   )

@@ -31,3 +31,12 @@ test_that("of many contrasts, the clearest are drawn", {
   expect_setequal(paste(plot$data$contrast), paste(letters[c(3, 5:8)], "vs a"))
   expect_match(plot$labels$caption, "5 of 7 contrasts")
 })
+
+test_that("tests of groups and models say that they are a PERMANOVA, and tests of rows do not", {
+  set.seed(1)
+  x <- varied_samples(8)
+  arm <- gl(2, 4)
+  expect_output(print(hybrid_lm(x ~ arm, replicates = 9)), "linear model \\(PERMANOVA\\) of 8")
+  expect_output(print(hybrid_test(x, arm, 9)), "test \\(PERMANOVA\\) of 2 groups")
+  expect_no_match(hybrid_test(x[1:2], replicates = 9)$method, "PERMANOVA")
+})

@@ -21,5 +21,5 @@ test_that("an outlier does not take the heat map's colours from the others", {
   plot <- plot_heatmap(dist(c(1:20, 1000)))
   cells <- ggplot2::layer_data(plot)
   expect_length(unique(cells$fill[plot$data$distance %in% 1:19]), 19)
-  expect_match(plot$labels$caption, "look alike")
+  expect_match(plot$labels$caption, "share one colour")
 })

@@ -24,3 +24,32 @@ test_that("a subject's samples are joined in the order of their colours", {
   }
   expect_draws(plot_map(hybrid_dist(x), subject = c(NA, rep(1:5, 2), 6)))
 })
+
+test_that("show_names and labels are one argument, in every plot that draws a map", {
+  set.seed(1)
+  x <- hybrid_transform(varied_samples(6))
+  pops <- hybrid_populations(varied_samples(6), 2)
+  pca <- hybrid_pca(x)
+  clusters <- hybrid_kmeans(x, 2)
+  withr::local_pdf(NULL)
+  plots <- list(
+    function(...) plot_map(x, ...), function(...) autoplot(x, ...), function(...) plot(pca, ...),
+    function(...) plot(clusters, ...), function(...) autoplot(pops, type = "map", ...)
+  )
+  is_named <- function(plot) {
+    any(vapply(plot$layers, function(layer) inherits(layer$geom, "GeomTextRepel"), TRUE))
+  }
+  for (map in plots) {
+    expect_true(is_named(map()))
+    expect_false(is_named(map(show_names = FALSE)))
+    expect_false(is_named(map(labels = FALSE)))
+    expect_refusal(map(show_names = TRUE, labels = TRUE), "`show_names` and `labels` are two names")
+  }
+  many <- hybrid_transform(varied_samples(21), "gaussian")
+  expect_false(is_named(plot_map(many)))
+  expect_true(is_named(plot_map(many, show_names = TRUE)))
+  expect_true(is_named(plot_map(many, NULL, TRUE)))
+  expect_false(is_named(autoplot(pca, NULL, NULL, FALSE)))
+  expect_refusal(plot_map(x, show_names = "a"), "`show_names` must be `TRUE` or `FALSE`")
+  expect_refusal(plot_map(x, labels = "a"), "`labels` must be `TRUE` or `FALSE`")
+})
