@@ -33,6 +33,9 @@ without_progress <- function(runtime) {
   runtime
 }
 
+# For a caller that only passes a result on, so that it may be left to any `queue` of the runtime.
+deferring <- function(runtime) c(runtime, list(deferred = runtime$queue))
+
 # The runtime for the jth of some `steps`, whose progress is a part of the whole.
 within_step <- function(runtime, j, steps) {
   report <- runtime$report

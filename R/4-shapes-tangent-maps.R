@@ -32,6 +32,14 @@ tangent_maps <- function(shape, samples, standard, draws, runtime) {
   )
 }
 
+# Tickets for the same, if they can be left to a queue, and otherwise NULL.
+queued_maps <- function(shape, samples, standard, runtime) {
+  if (!is.null(runtime$deferred) && shape$estimator == "transport" && !shape$precondition) {
+    tickets <- cpp_queue_transport_maps(runtime$deferred, samples, standard, shape$atoms, runtime)
+    structure(tickets, class = "hybridwass_tickets")
+  }
+}
+
 transport_maps <- function(shape, samples, standard, atoms, runtime) {
   if (!shape$precondition) {
     return(cpp_transport_maps(samples, standard, atoms, runtime))

@@ -230,7 +230,9 @@ shape_features.shape_tangent <- function(shape, samples, moments, draws, runtime
   }
   skipped <- passes_pretest(shape, samples, standard, draws, runtime)
   if (!any(skipped)) {
-    return(list(values = list(tangent_maps(shape, samples, standard, draws, runtime))))
+    maps <- queued_maps(shape, samples, standard, runtime) %||%
+      tangent_maps(shape, samples, standard, draws, runtime)
+    return(list(values = list(maps)))
   }
   maps <- matrix(shape$default_map, length(shape$atoms), length(samples))
   if (!all(skipped)) {

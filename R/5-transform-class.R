@@ -61,9 +61,9 @@ with_shape <- function(x, shape) {
   x
 }
 
-# The same samples, with other `values` of the shape's blocks and other `extras`.
-with_features <- function(x, values, extras = extras_of(x)) {
-  x$triples$values <- c(x$triples$values[1:2], values)
+# The same samples, with other `values` of the shape's blocks, and other `extras` and `roots`.
+with_features <- function(x, values, extras = extras_of(x), roots = roots_of(x)) {
+  x$triples$values <- c(list(means_of(x), roots), values)
   x$triples$extras <- extras
   x
 }

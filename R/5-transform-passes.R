@@ -4,6 +4,10 @@
 # task(samples, bundle, runtime, shared) gets some loaded samples with their part of the
 # `bundle`, and returns a bundle for them. It uses no random number, so that it gives the
 # same result however the samples are portioned out.
+#
+# Samples take very unequal times to transport, and threads that were joined after every few files
+# would mostly wait for each other. So a pass over files has a `queue` in its runtime. A task may
+# leave work to that, and put its tickets in the bundle in place of the results.
 
 # The bundle that `task` gives for all the samples.
 over_samples <- function(samples, task, bundle, runtime, shared = NULL) {
@@ -23,15 +27,21 @@ run_job <- function(job, runtime, advance = NULL) {
     return(job$task(job$samples, job$bundle, runtime, job$shared))
   }
   runtime <- without_progress(runtime)
+  runtime$queue <- cpp_open_queue(runtime)
+  on.exit(cpp_close_queue(runtime$queue))
+  alone <- utils::modifyList(runtime, list(threads = 1L))
+  reserve_heap(job$samples, runtime$threads)
   parts <- list()
   done <- 0
   while (done < length(job$samples)) {
     if (!is.null(job$stop) && file.exists(job$stop)) {
       return(list())
     }
-    batch <- load_batch(job$samples, done, runtime$threads)
+    free <- runtime
+    free$threads <- runtime$threads - cpp_catch_up(runtime$queue, alone)
+    batch <- load_batch(job$samples, done, free$threads)
     bundle <- take_bundle(job$bundle, done + seq_along(batch))
-    parts[[length(parts) + 1]] <- job$task(batch, bundle, runtime, job$shared)
+    parts[[length(parts) + 1]] <- job$task(batch, bundle, free, job$shared)
     done <- done + length(batch)
     if (!is.null(advance)) advance(length(batch))
     # A minor collection frees rows that have just been dropped, in a tenth of the time of the full
@@ -40,7 +50,20 @@ run_job <- function(job, runtime, advance = NULL) {
     batch <- NULL
     if (large) gc(full = FALSE)
   }
-  join_bundles(parts)
+  redeem <- function(tickets) cpp_queue_results(runtime$queue, tickets, alone)
+  join_bundles(rapply(parts, redeem, "hybridwass_tickets", how = "replace"))
+}
+
+# R starts with a small heap, and grows it only a little at each full collection. Large files would
+# then cost one of those each, which takes longer than reading them. Asking once for room for a few
+# `copies` of each thread's file avoids that, and touches no memory. Beyond the `most` bytes, the
+# collections no longer matter.
+reserve_heap <- function(samples, threads, copies = 6, most = 5e8) {
+  bytes <- max(file.size(file_paths(samples)), 0, na.rm = TRUE)
+  if (bytes > batch_numbers) {
+    try(readBin(raw(), "raw", min(copies * threads * bytes, most)), silent = TRUE)
+    gc(full = FALSE)
+  }
 }
 
 batch_numbers <- 1e6

@@ -31,7 +31,7 @@ place_further <- function(model, x, runtime, riders = list()) {
   warn_of_unadjusted(model)
   model$adjusted <- NULL
   space <- model$space
-  check_transform_size(length(x), shape_needs(space$shape, space$variables), space$variables)
+  check_transform_size(length(x), list(shape_needs(space$shape, space$variables)), space$variables)
   rlang::local_options(hybridwass.threads = runtime$threads)
   placed <- place_samples(model, prepare_samples(x, space$preparation), runtime, riders = riders)
   placed$x <- with_triples(placed$x, placed$x$triples, with_known_key(sample_info(x), model))

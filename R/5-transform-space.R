@@ -3,33 +3,41 @@
 
 # The first pass. Returns the `space`, its `dimension` and the `width` of a triple in it, the
 # prepared `samples`, and their `records` if there was any need to read them, or if those are
-# `wanted`. A record's moments are those before rescaling. For each of the study's `subsets` of the
-# samples there is one of the `subspaces`, on which no other sample has had any effect.
+# `wanted`. A record's moments are those before rescaling.
+#
+# A study may ask for `others`, each with a `shape` and the positions of its `members`. Each gets a
+# `space` of its own, on which no sample but those has had any effect.
 fit_space <- function(study, runtime, wanted = FALSE) {
   samples <- study$x
   preparation <- list(variables = variables_of(first_rows(samples)), fun = study$prepare)
   if (!is.null(study$prepare)) samples <- prepare_samples(samples, preparation)
   variables <- variables_of(first_rows(samples))
-  needs <- shape_needs(study$shape, variables)
-  check_transform_size(length(samples) * (1 + length(study$subsets)), needs, variables)
-  check_k(study$shape$tangents %||% 1, min(length(samples), lengths(study$subsets)), "tangents")
-  if (isTRUE(needs$revisit) && is_small(samples)) samples <- in_memory(samples)
-  screened <- study$rescale || (needs$fit && isTRUE(needs$screened))
-  pass <- if (any(needs$fit, study$rescale, wanted)) {
-    (if (isTRUE(needs$even)) even_pool else sized_pool)(samples, needs$pool, runtime)
+  requests <- c(list(list(shape = study$shape, members = seq_along(samples))), study$others)
+  needs <- lapply(requests, function(request) shape_needs(request$shape, variables))
+  check_requests(requests, needs, variables)
+  if (isTRUE(needs[[1]]$revisit) && is_small(samples)) samples <- in_memory(samples)
+  surveyed <- any(vapply(needs, `[[`, TRUE, "fit"), study$rescale, wanted)
+  pass <- if (surveyed) survey_requests(samples, requests, needs, study$rescale, runtime)
+  fit_to <- function(k, runtime) {
+    study$shape <- requests[[k]]$shape
+    survey <- if (surveyed) pass(k)
+    fit_to_survey(survey, samples[requests[[k]]$members], study, preparation, runtime)
   }
-  fit_to <- function(members, runtime) {
-    survey <- if (!is.null(pass)) survey_samples(pass, samples, members, screened)
-    fit_to_survey(survey, samples[members], study, preparation, runtime)
-  }
-  seeds <- draw_seeds(length(study$subsets))
-  subspaces <- lapply(seq_along(seeds), function(k) {
-    step <- within_step(runtime, k, seeds)
-    with_own_seed(quietly(fit_to(study$subsets[[k]], step)$space), seeds[k])
+  seeds <- draw_seeds(length(study$others))
+  others <- Map(study$others, seq_along(seeds), f = function(request, k) {
+    fit <- with_own_seed(quietly(fit_to(k + 1, within_step(runtime, k, seeds))), seeds[k])
+    c(request, fit["space"])
   })
-  c(fit_to(seq_along(samples), runtime), list(
-    subspaces = subspaces, dimension = length(variables), width = triple_width(needs, variables)
+  c(fit_to(1, runtime), list(
+    others = others, dimension = length(variables), width = triple_width(needs[[1]], variables)
   ))
+}
+
+check_requests <- function(requests, needs, variables) {
+  check_transform_size(length(requests[[1]]$members), needs, variables)
+  for (request in requests) {
+    check_k(request$shape$tangents %||% 1, length(request$members), "tangents")
+  }
 }
 
 # The `space`, the `samples` as it prepares them, and their `records`. So far the samples have had
@@ -62,9 +70,10 @@ triple_width <- function(needs, variables) {
   length(variables) + length(variables)^2 + max(needs$numbers, needs$draws)
 }
 
+# For so many samples in spaces whose shapes have this list of `needs`.
 check_transform_size <- function(count, needs, variables) {
   check_limit(
-    count * triple_width(needs, variables), "transform",
+    count * sum(vapply(needs, triple_width, 1, variables)), "transform",
     "numbers in one transform",
     "Use fewer variables or a smaller shape, or transform a subset and
      {.fn predict} the rest in batches."
@@ -150,7 +159,7 @@ place_batch <- function(samples, bundle, runtime, shared) {
     arguments <- list(samples, c(own, known), within_step(runtime, step, steps), shared$like)
     rlang::exec(rider$task, !!!arguments, !!!Filter(Negate(is.null), list(rider$setting)))
   })
-  last <- within_step(runtime, length(steps), steps)
+  last <- deferring(within_step(runtime, length(steps), steps))
   triples <- triples_of(samples, records, bundle$draws, last, space)
   c(list(triples = triples, riders = riders), records[c("lowest", "highest")])
 }

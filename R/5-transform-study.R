@@ -150,8 +150,9 @@ fit_study <- function(study, records = FALSE) {
   c(fit, list(study = study, counts = counts))
 }
 
-# The second pass: the transform `x`, and if it was made from rows, its `raw` form before the shape
-# was settled, what the `riders` have `found`, and any `records`.
+# The second pass: the transform `x`. If it was made from rows, also its `raw` form before the shape
+# was settled, what the `riders` have `found`, any `records`, and a transform of all samples for each
+# of the study's `others`.
 place_study <- function(fit, riders = list()) {
   study <- fit$study
   runtime <- new_runtime(study$threads, "Transforming")
@@ -164,11 +165,13 @@ place_study <- function(fit, riders = list()) {
   like$reading <- reading_of(study$x)
   like$aligned <- alignment_of(study$x)$record
   # Rescaling has changed the rows since they were recorded.
-  placed <- place_samples(like, fit$samples, runtime, if (!study$rescale) fit$records, riders)
+  records <- if (!study$rescale) fit$records
+  placed <- place_samples(like, fit$samples, runtime, records, c(riders, other_riders(fit)))
   x <- settle(placed$x)
+  x <- with_triples(x, x$triples, sample_info(study$x))
   list(
-    x = with_triples(x, x$triples, sample_info(study$x)), raw = placed$x, found = placed$found,
-    records = fit$records
+    x = x, raw = placed$x, found = placed$found, records = fit$records,
+    others = other_transforms(x, fit$others, placed$found)
   )
 }
 

@@ -1,11 +1,56 @@
 # The first pass over the samples: what a space is fitted to.
 
-# The survey of those samples that are its `members`, from the first `pass` over all: what
-# sized_pool() or even_pool() gave. It has their `moments`, the positions of those `included`
-# in fitting the space, and a `pool` of their random rows, with each row's `owner`. Unless
-# `screened`, all are included.
-survey_samples <- function(pass, samples, members, screened) {
-  moments <- take_bundle(pass$moments[setdiff(names(pass$moments), c("sketch", "labels"))], members)
+# Makes the pass, and returns a function that gives the survey for the kth of the `requests`, which
+# have these `needs`. Those with one shape share a pool.
+survey_requests <- function(samples, requests, needs, rescale, runtime) {
+  shapes <- lapply(requests, `[[`, "shape")
+  owner <- vapply(shapes, function(own) Position(function(one) identical(one, own), shapes), 1L)
+  pools <- lapply(unique(owner), function(k) {
+    givers <- max(lengths(lapply(requests[owner == k], `[[`, "members")))
+    if (isTRUE(needs[[k]]$even)) {
+      even_pool(samples, needs[[k]]$pool, givers)
+    } else {
+      sized_pool(samples, needs[[k]]$pool, runtime)
+    }
+  })
+  pass <- first_pass(samples, pools, runtime)
+  function(k) {
+    own <- match(owner[k], unique(owner))
+    screened <- rescale || (needs[[k]]$fit && isTRUE(needs[[k]]$screened))
+    survey_samples(
+      pass$records, pools[[own]], pass$kept[[own]], samples, requests[[k]]$members, screened
+    )
+  }
+}
+
+# Reads the samples once, for their `records` and for what each of the `pools` has `kept` of them.
+#
+# A pool is a plan for drawing random rows. Its task(samples, draws, runtime), if it has one, gives
+# what is kept of some samples, from their columns of its `draws`. Once the pass is over,
+# draw(kept, records, included) gives the `pool` of rows itself, and each row's `owner`.
+first_pass <- function(samples, pools, runtime) {
+  draws <- lapply(pools, `[[`, "draws")
+  tasks <- lapply(pools, `[[`, "task")
+  if (is_lazy(samples)) {
+    over_samples(samples, survey_batch, draws, runtime, tasks)
+  } else {
+    survey_batch(samples, draws, runtime, tasks)
+  }
+}
+
+survey_batch <- function(samples, bundle, runtime, tasks) {
+  kept <- Map(tasks, bundle, f = function(task, draws) {
+    if (!is.null(task)) task(samples, draws, runtime)
+  })
+  list(records = sample_records(samples, runtime), kept = kept)
+}
+
+# The survey of those samples that are its `members`, from the `records` of all and what one `pool`
+# has `kept`. It has their `moments`, the positions of those `included` in fitting the space, and a
+# `pool` of their random rows, with each row's `owner`. Unless `screened`, all are included.
+survey_samples <- function(records, pool, kept, samples, members, screened) {
+  moments <- take_bundle(records, members)
+  moments$levels <- kept$levels[members]
   included <- seq_along(members)
   wild <- if (screened) wild_samples(moments)
   if (NROW(wild) > 0) {
@@ -13,80 +58,70 @@ survey_samples <- function(pass, samples, members, screened) {
     culprits <- name_variables(wild, names(samples)[members], variables_of(first_rows(samples)))
     warn_of_wild(culprits, left_out = length(included) < length(members))
   }
-  drawn <- pass$draw(members[included])
+  drawn <- pool$draw(kept, records, members[included])
   list(
     moments = moments, included = included, pool = drawn$pool, owner = match(drawn$owner, members)
   )
 }
 
-# Reads the samples once. Returns their `moments`, and draw(included), which gives a `pool` of about
-# `size` rows and each one's `owner`. Samples give rows in proportion to their sizes.
+# A pool of `size` rows, to which samples give in proportion to their own sizes.
 sized_pool <- function(samples, size, runtime) {
   positions <- stats::runif(size)
-  # Files tell their sizes only when read. So that none is read again, each gives its rows at
-  # all the positions.
-  moments <- if (is_lazy(samples)) {
-    over_samples(samples, sketch_batch, NULL, runtime, positions)
-  } else {
-    sample_records(samples, runtime)
-  }
-  list(moments = moments, draw = function(included) {
-    sizes <- moments$n[included]
-    owner <- included[sample.int(length(included), size, replace = TRUE, prob = sizes)]
-    pool <- if (size > 0) matrix(0, size, nrow(moments$mean))
+  draw <- function(kept, records, included) {
+    owner <- included[sample.int(length(included), size, TRUE, prob = records$n[included])]
+    pool <- if (size > 0) matrix(0, size, nrow(records$mean))
     for (j in unique(owner)) {
       own <- owner == j
       pool[own, ] <- if (is_lazy(samples)) {
-        moments$sketch[rep(own, ncol(pool)), j]
+        kept$sketch[rep(own, ncol(pool)), j]
       } else {
         draw_rows(list(samples[[j]]), cbind(positions[own]), distinct = FALSE, runtime)[[1]]
       }
     }
     list(owner = owner, pool = pool)
-  })
+  }
+  # Files tell their sizes only when read. So that none is read again, each gives its rows at
+  # all the positions.
+  if (!is_lazy(samples)) {
+    return(list(draw = draw))
+  }
+  list(draw = draw, task = sketch_batch, draws = matrix(positions, size, length(samples)))
 }
 
-# The same, with as many rows from each sample, or all that it has.
-even_pool <- function(samples, size, runtime) {
-  each <- ceiling(size / length(samples))
-  draws <- matrix(stats::runif(each * length(samples)), each)
-  moments <- if (is_lazy(samples)) {
-    over_samples(samples, even_batch, draws, runtime)
-  } else {
-    even_batch(samples, draws, runtime)
-  }
-  list(moments = moments, draw = function(included) {
-    rows <- t(matrix(moments$sketch[, included], nrow(moments$mean)))
+# A `sketch`: the rows at the `draws`, in one column.
+sketch_batch <- function(samples, draws, runtime) {
+  rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
+  list(sketch = matrix(unlist(rows), ncol = length(samples)))
+}
+
+# A pool with as many rows from each sample, or all that it has. So many `givers` together have
+# about `size` rows.
+even_pool <- function(samples, size, givers) {
+  each <- ceiling(size / givers)
+  draw <- function(kept, records, included) {
+    rows <- t(matrix(kept$sketch[, included], nrow(records$mean)))
     real <- which(!is.na(rows[, 1]))
     if (each == 1) real <- real[sort(sample.int(length(real), min(size, length(real))))]
-    labels <- if (!all(is.na(moments$levels))) factor(moments$labels[, included])
+    labels <- if (!all(is.na(kept$levels))) factor(kept$labels[, included])
     pool <- pick_rows(with_row_labels(rows, labels), real)
     list(owner = rep(included, each = each)[real], pool = pool)
-  })
+  }
+  list(draw = draw, task = even_batch, draws = matrix(stats::runif(each * length(samples)), each))
 }
 
-# A task that adds to the moments a `sketch`: a row for each draw, one after another in a column.
-# A sample with too few rows gives each once, and then NA. It also adds those rows' `labels`, and
-# each sample's packed `levels`.
-even_batch <- function(samples, draws, runtime, shared = NULL) {
+# A `sketch`: a row for each draw, one after another in a column. A sample with too few rows gives
+# each once, and then NA. Also those rows' `labels`, and each sample's packed `levels`.
+even_batch <- function(samples, draws, runtime) {
   drawn <- draw_rows(samples, draws, distinct = TRUE, runtime)
   drawn <- Map(unclass(samples), drawn, f = function(rows, drawn) {
     if (nrow(rows) >= nrow(drawn) || !is.null(attr(rows, "mass"))) drawn else rows
   })
   padded <- function(values, size) do.call(cbind, lapply(unname(values), `[`, seq_len(size)))
-  c(sample_records(samples, runtime), list(
+  list(
     sketch = padded(lapply(drawn, t), nrow(draws) * ncol(drawn[[1]])),
     labels = padded(lapply(drawn, function(rows) as.character(row_labels(rows))), nrow(draws)),
     levels = packed_levels(samples)
-  ))
-}
-
-# A task that adds to the moments a `sketch`: the rows at the `positions`, in one column.
-sketch_batch <- function(samples, bundle, runtime, positions) {
-  draws <- matrix(positions, length(positions), length(samples))
-  rows <- draw_rows(samples, draws, distinct = FALSE, runtime)
-  sketch <- matrix(unlist(rows), ncol = length(samples))
-  c(sample_records(samples, runtime), list(sketch = sketch))
+  )
 }
 
 # Each variable's standard deviation over all rows, or 1 if it is constant. The `trim`

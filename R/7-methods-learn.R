@@ -115,9 +115,14 @@ hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 
   study <- learning_study(x, ..., threads = threads)
   plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
   study$x <- study$x[plan$known]
-  riders <- list(quantiles = quantile_rider(learnt_probabilities))
-  fit_learning(plan, place_subsets(study, plan$training, riders), new_runtime(threads, "Learning"))
+  study$others <- other_spaces(study$shape, plan$training)
+  placed <- place_study(fit_study(study), learning_riders())
+  # An existing transform cannot be fitted again.
+  within <- placed$others %||% rep(list(placed$x), length(plan$training))
+  fit_learning(plan, placed$x, within, placed$found$quantiles, new_runtime(threads, "Learning"))
 }
+
+learning_riders <- function() list(quantiles = quantile_rider(learnt_probabilities))
 
 # The abundance shape is the default.
 learning_study <- function(x, ..., shape = NULL) {
@@ -130,10 +135,9 @@ learning_study <- function(x, ..., shape = NULL) {
   annotated_study(x, shape = shape %||% if (!is_transform(x)) "abundance", ...)
 }
 
-# From the `plan`, and what place_subsets() has `placed` of its known samples.
-fit_learning <- function(plan, placed, runtime) {
-  x <- placed$x
-  quantiles <- placed$found$quantiles
+# From the `plan`, and for its known samples their transform `x`, their transforms in the spaces
+# fitted `within` each training set, and any `quantiles`.
+fit_learning <- function(plan, x, within, quantiles, runtime) {
   learners <- available_learners()
   if (!"forest" %in% learners) {
     inform(c(
@@ -148,7 +152,7 @@ fit_learning <- function(plan, placed, runtime) {
   judged <- judged_terms(x, plan$specification)
   features <- function(x) learning_features(x, quantiles, plan$specification)
   seed <- draw_seeds(1)
-  found <- cross_validate(plan, placed$within, features, judged, learners, runtime)
+  found <- cross_validate(plan, within, features, judged, learners, runtime)
   predictor <- with_own_seed(seed = seed, fit_predictor(
     features(x), plan$outcome, plan$subjects, learners, without_progress(runtime),
     model_inputs["shape"]

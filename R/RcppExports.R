@@ -69,8 +69,28 @@ cpp_isotonic <- function(x, weights) {
     .Call(`_hybridwass_cpp_isotonic`, x, weights)
 }
 
+cpp_open_queue <- function(settings) {
+    .Call(`_hybridwass_cpp_open_queue`, settings)
+}
+
+cpp_close_queue <- function(queue) {
+    invisible(.Call(`_hybridwass_cpp_close_queue`, queue))
+}
+
+cpp_catch_up <- function(queue, settings) {
+    .Call(`_hybridwass_cpp_catch_up`, queue, settings)
+}
+
+cpp_queue_results <- function(queue, positions, settings) {
+    .Call(`_hybridwass_cpp_queue_results`, queue, positions, settings)
+}
+
 cpp_transport_maps <- function(samples, standardizers, atoms, settings) {
     .Call(`_hybridwass_cpp_transport_maps`, samples, standardizers, atoms, settings)
+}
+
+cpp_queue_transport_maps <- function(queue, samples, standardizers, atoms, settings) {
+    .Call(`_hybridwass_cpp_queue_transport_maps`, queue, samples, standardizers, atoms, settings)
 }
 
 cpp_permutation_maps <- function(subsamples, standardizers, atoms, neighbors, settings) {

@@ -221,6 +221,48 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_open_queue
+SEXP cpp_open_queue(const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_open_queue(SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_open_queue(settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_close_queue
+void cpp_close_queue(SEXP queue);
+RcppExport SEXP _hybridwass_cpp_close_queue(SEXP queueSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type queue(queueSEXP);
+    cpp_close_queue(queue);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_catch_up
+int cpp_catch_up(SEXP queue, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_catch_up(SEXP queueSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type queue(queueSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_catch_up(queue, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_queue_results
+SEXP cpp_queue_results(SEXP queue, const Rcpp::IntegerVector& positions, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_queue_results(SEXP queueSEXP, SEXP positionsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type queue(queueSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type positions(positionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_queue_results(queue, positions, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_transport_maps
 SEXP cpp_transport_maps(const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_transport_maps(SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
@@ -231,6 +273,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_transport_maps(samples, standardizers, atoms, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_queue_transport_maps
+Rcpp::IntegerVector cpp_queue_transport_maps(SEXP queue, const Rcpp::List& samples, const Rcpp::List& standardizers, SEXP atoms, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_queue_transport_maps(SEXP queueSEXP, SEXP samplesSEXP, SEXP standardizersSEXP, SEXP atomsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type queue(queueSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type standardizers(standardizersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type atoms(atomsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_queue_transport_maps(queue, samples, standardizers, atoms, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -521,7 +577,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 5},
     {"_hybridwass_cpp_stratified_means", (DL_FUNC) &_hybridwass_cpp_stratified_means, 5},
     {"_hybridwass_cpp_isotonic", (DL_FUNC) &_hybridwass_cpp_isotonic, 2},
+    {"_hybridwass_cpp_open_queue", (DL_FUNC) &_hybridwass_cpp_open_queue, 1},
+    {"_hybridwass_cpp_close_queue", (DL_FUNC) &_hybridwass_cpp_close_queue, 1},
+    {"_hybridwass_cpp_catch_up", (DL_FUNC) &_hybridwass_cpp_catch_up, 2},
+    {"_hybridwass_cpp_queue_results", (DL_FUNC) &_hybridwass_cpp_queue_results, 3},
     {"_hybridwass_cpp_transport_maps", (DL_FUNC) &_hybridwass_cpp_transport_maps, 4},
+    {"_hybridwass_cpp_queue_transport_maps", (DL_FUNC) &_hybridwass_cpp_queue_transport_maps, 5},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
     {"_hybridwass_cpp_quantiles", (DL_FUNC) &_hybridwass_cpp_quantiles, 3},

@@ -1,5 +1,8 @@
 // Bindings: the features of each shape.
+#include <utility>
+
 #include "convert.h"
+#include "core/parallel/task_queue.h"
 #include "core/shapes/landmarks.h"
 #include "core/shapes/polynomial.h"
 #include "core/shapes/tangent_map.h"
@@ -8,22 +11,21 @@ using namespace hybridwass;
 
 namespace {
 
-// Applies an estimator to each sample. Atoms and maps hold a point a column.
-template <typename Estimator>
-SEXP tangent_maps(const Rcpp::List& samples, const Rcpp::List& standardizers,
-                  SEXP atoms, const Rcpp::List& settings, Estimator estimate) {
+// Calls visit(j, sample, standardizer, atoms, runtime) for each sample. The
+// atoms hold a point a column.
+template <typename Visit>
+void with_atoms(const Rcpp::List& samples, const Rcpp::List& standardizers,
+                SEXP atoms, const Rcpp::List& settings, Visit visit) {
   const auto views = view_samples(samples);
   const Standardizers standardizer(standardizers, size_of(views),
                                    views[0].rows.cols());
   const Matrix points = view_matrix(atoms);
   require(points.rows() == standardizer.dim() && points.cols() > 0,
           "atoms as wide as the samples");
-  const Columns maps(points.size(), size_of(views));
   Runtime runtime = to_runtime(settings);
   runtime.for_each(size_of(views), [&](Index j) {
-    maps.set(j, estimate(views[j], standardizer[j], points, runtime));
+    visit(j, views[j], standardizer[j], points, runtime);
   });
-  return maps.matrix();
 }
 
 MatrixView view_places(SEXP places, const MatrixView& rows) {
@@ -39,23 +41,55 @@ MatrixView view_places(SEXP places, const MatrixView& rows) {
 SEXP cpp_transport_maps(const Rcpp::List& samples,
                         const Rcpp::List& standardizers, SEXP atoms,
                         const Rcpp::List& settings) {
-  return tangent_maps(samples, standardizers, atoms, settings, transport_map);
+  const Columns maps(Rf_xlength(atoms), samples.size());
+  with_atoms(
+      samples, standardizers, atoms, settings,
+      [&](Index j, const Sample& sample, const Standardizer& standardizer,
+          const Matrix& points, Runtime& runtime) {
+        maps.set(j,
+                 TransportProblem(sample, standardizer, points).solve(runtime));
+      });
+  return maps.matrix();
+}
+
+// Leaves the same to a queue, and returns the positions of the tasks.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_queue_transport_maps(SEXP queue,
+                                             const Rcpp::List& samples,
+                                             const Rcpp::List& standardizers,
+                                             SEXP atoms,
+                                             const Rcpp::List& settings) {
+  std::vector<TaskQueue::Task> tasks(samples.size());
+  with_atoms(
+      samples, standardizers, atoms, settings,
+      [&](Index j, const Sample& sample, const Standardizer& standardizer,
+          const Matrix& points, Runtime& /*runtime*/) {
+        tasks[j] = [problem = TransportProblem(sample, standardizer, points)](
+                       Runtime& runtime) { return problem.solve(runtime); };
+      });
+  Indices positions;
+  for (TaskQueue::Task& task : tasks) {
+    positions.push_back(Rcpp::XPtr<TaskQueue>(queue)->submit(std::move(task)));
+  }
+  return to_positions(positions);
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_permutation_maps(const Rcpp::List& subsamples,
                           const Rcpp::List& standardizers, SEXP atoms,
                           int neighbors, const Rcpp::List& settings) {
-  return tangent_maps(
+  const Columns maps(Rf_xlength(atoms), subsamples.size());
+  with_atoms(
       subsamples, standardizers, atoms, settings,
-      [=](const Sample& subsample, const Standardizer& standardizer,
+      [&](Index j, const Sample& subsample, const Standardizer& standardizer,
           const Matrix& points, Runtime& runtime) {
         require(subsample.rows.rows() == points.cols(), "a row for each atom");
         require(neighbors >= 1 && neighbors <= points.cols(),
                 "at most m neighbors");
-        return permutation_map(standardize(subsample.rows, standardizer),
-                               points, neighbors, runtime);
+        maps.set(j, permutation_map(standardize(subsample.rows, standardizer),
+                                    points, neighbors, runtime));
       });
+  return maps.matrix();
 }
 
 // [[Rcpp::export(rng = false)]]

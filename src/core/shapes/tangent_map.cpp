@@ -24,17 +24,21 @@ Matrix received_means(const Transport& transport, const Cloud& rows,
 
 }  // namespace
 
-Matrix transport_map(const Sample& sample, const Standardizer& standardizer,
-                     const Matrix& atoms, Runtime& runtime) {
-  // The plan depends on <A x, u> = <x, A'u> alone, so A is applied to the few
-  // atoms and not to the many rows. Nor does it change when the atoms shift.
+// The plan depends on <A x, u> = <x, A'u> alone, so A is applied to the few
+// atoms and not to the many rows. Nor does it change when the atoms shift.
+TransportProblem::TransportProblem(const Sample& sample,
+                                   const Standardizer& standardizer,
+                                   const Matrix& atoms)
+    : standardizer_(standardizer.matrix),
+      rows_(to_cloud(sample, standardizer.mean)) {
   const Matrix centred = atoms.colwise() - atoms.rowwise().mean();
-  Cloud targets =
-      uniform_cloud(product(standardizer.matrix.transpose(), centred));
-  Cloud rows = to_cloud(sample, standardizer.mean);
-  balance(rows.mass, targets.mass);
-  const Transport transport = transport_quadratic(rows, targets, runtime);
-  return product(standardizer.matrix, received_means(transport, rows, targets));
+  targets_ = uniform_cloud(product(standardizer_.transpose(), centred));
+  balance(rows_.mass, targets_.mass);
+}
+
+Matrix TransportProblem::solve(Runtime& runtime) const {
+  const Transport transport = transport_quadratic(rows_, targets_, runtime);
+  return product(standardizer_, received_means(transport, rows_, targets_));
 }
 
 Matrix permutation_map(const Matrix& subsample, const Matrix& atoms,

@@ -7,9 +7,21 @@
 
 namespace hybridwass {
 
-// The mean of the standardized rows that optimal transport sends to each atom.
-Matrix transport_map(const Sample& sample, const Standardizer& standardizer,
-                     const Matrix& atoms, Runtime& runtime);
+// Semi-discrete optimal transport from a sample to the atoms. It has its own
+// copy of the rows, so it can be solved after the sample is gone.
+class TransportProblem {
+ public:
+  TransportProblem(const Sample& sample, const Standardizer& standardizer,
+                   const Matrix& atoms);
+
+  // The mean of the standardized rows that are sent to each atom.
+  Matrix solve(Runtime& runtime) const;
+
+ private:
+  Matrix standardizer_;
+  Cloud rows_;
+  Cloud targets_;
+};
 
 // Permutation smoothing: matches m standardized rows to the atoms, then gives
 // each atom the mean match of the `neighbors` rows nearest to it.
