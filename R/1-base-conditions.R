@@ -77,6 +77,21 @@ percent <- function(x) {
   paste0(round(100 * x), "%")
 }
 
+# As journals print them. One that is not significant is never rounded down to 0.05.
+p_value_text <- function(p) {
+  rounded <- ifelse(p > 0.05, pmax(p, 0.051), p)
+  text <- sprintf("%.*f", 2L + (rounded < 0.0995) %in% TRUE, rounded)
+  ifelse(p < 0.001, "< 0.001", ifelse(p > 0.99, "> 0.99", text))
+}
+
+# Such as "p = 0.030" and "p < 0.001".
+p_statement <- function(p) paste(ifelse(p < 0.001 | p > 0.99, "p", "p ="), p_value_text(p))
+
+# What messages and plots call a sample's rows, or `one` of them. A report may choose another noun.
+row_noun <- function(one = FALSE) getOption("hybridwass.noun", c("row", "rows"))[[2 - one]]
+
+capitalized <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+
 need_package <- function(package, purpose, bioconductor = FALSE) {
   if (!is_installed(package)) {
     installer <- if (bioconductor) "BiocManager::install" else "install.packages"
@@ -103,11 +118,11 @@ listed <- function(words, most = 6, and = "and") {
 }
 
 # The `value` of some code, and what it `said` in warnings and messages, without their remedies.
-# Unless `muffled`, they reach the user too.
+# A warning is marked with "! ", as a caution is. Unless `muffled`, they reach the user too.
 with_notes <- function(code, muffled = FALSE) {
   said <- character()
   listen <- function(condition) {
-    said <<- c(said, condition$headline)
+    said <<- c(said, paste0(if (inherits(condition, "warning")) "! ", condition$headline))
     if (muffled) rlang::cnd_muffle(condition)
   }
   value <- withCallingHandlers(code, hybridwass_warning = listen, hybridwass_message = listen)

@@ -93,7 +93,7 @@ shape_needs.shape_abundance <- function(shape, variables) {
 
 #' @export
 shape_explanation.shape_abundance <- function(shape) {
-  "The shape's landmarks are cluster centres that all samples share."
+  "Shape was measured by the log proportions of a common set of clusters (landmarks)."
 }
 
 #' @export

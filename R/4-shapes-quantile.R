@@ -63,7 +63,7 @@ format.shape_quantiles <- function(x, ...) {
 
 #' @export
 shape_explanation.shape_quantiles <- function(shape) {
-  "This shape compares each variable's quantile function, and ignores correlations."
+  "Scale and shape were measured on each variable's quantile function, without correlations."
 }
 
 #' @export

@@ -180,7 +180,7 @@ shape_needs.shape_tangent <- function(shape, variables) {
 
 #' @export
 shape_explanation.shape_tangent <- function(shape) {
-  "The shape's atoms are reference points that all samples share."
+  "Shape was measured by optimal transport to a common set of reference points (atoms)."
 }
 
 #' @export

@@ -110,10 +110,10 @@ serial_caution <- function(x, share = 1 / 4) {
   serial <- inflations_of(x) > 1
   if (mean(serial) >= share) {
     paste0(
-      "Rows are autocorrelated in ", big_number(sum(serial)), " of ", count_samples(length(x)),
-      ", as in a time series. Such a sample typically has as much information as ",
-      big_number(signif(stats::median(independent_sizes(x)[serial, "location"]), 2)),
-      " independent rows, which the estimates of sampling noise allow for."
+      capitalized(row_noun()), " are autocorrelated in ", big_number(sum(serial)), " of ",
+      count_samples(length(x)), ", as in a time series. Such a sample typically has as much ",
+      "information as ", big_number(signif(stats::median(independent_sizes(x)[serial, "location"]), 2)),
+      " independent ", row_noun(), ", which the estimates of sampling noise allow for."
     )
   }
 }

@@ -52,7 +52,7 @@ unlabelled_sentence <- function(x) {
     count <- round(sum(moments$remainder, na.rm = TRUE))
     paste0(
       "Unlabelled or taken out, and so in no population: ", big_number(count),
-      " rows, at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
+      " ", row_noun(), ", at most ", signif(100 * max(shares, na.rm = TRUE), 2), "% of a sample (",
       names(x)[which.max(shares)], "). Shares are calculated without them."
     )
   }

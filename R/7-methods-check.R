@@ -62,7 +62,7 @@ check_placed <- function(placed, runtime) {
   constant <- seen$constant %||% is_flat(x)
   dominant <- cbind(
     ifelse(place$outlying, "far from the other samples", NA),
-    ifelse(has_few_rows(x), "too few rows", NA), spread_reasons(placed$records, x)
+    ifelse(has_few_rows(x), paste("too few", row_noun()), NA), spread_reasons(placed$records, x)
   )
   reasons <- cbind(
     dominant[, 1:2, drop = FALSE], constant_reasons(constant, x),

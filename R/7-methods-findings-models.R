@@ -1,30 +1,5 @@
 # The models of a report: that of the user's formula, and that of each annotation alone.
 
-# The `model`'s plan with what was `said` in making it, the `info` as it is taken, any `subjects`,
-# the plans of the `annotations`, and all their `comparisons`, whose `owners` count the model as 0.
-plan_findings <- function(study, request) {
-  model <- if (!is.null(request$formula)) {
-    noted <- with_notes(
-      plan_model(study, request$formula, request$data, request$blocks, request$subject)
-    )
-    c(noted$value, list(said = noted$said))
-  }
-  groupings <- model$groupings %||%
-    as_groupings(NULL, request$subject, model_annotations(NULL, study, NULL), study)
-  typed <- with_notes(typed_info(study$x, groupings), muffled = TRUE)
-  annotations <- plan_annotations(study, typed, groupings$subjects$groups)
-  comparisons <- c(
-    list(if (!is.null(model)) model_comparisons(model)),
-    lapply(annotations$plans, model_comparisons, estimated = FALSE)
-  )
-  list(
-    model = model, info = typed$value, annotations = annotations,
-    subjects = groupings$subjects$groups,
-    comparisons = do.call(c, unname(comparisons)),
-    owners = rep(seq_along(comparisons) - 1, lengths(comparisons))
-  )
-}
-
 # The annotations that have one value for each sample, under distinct names.
 readable_info <- function(x) {
   info <- Filter(is_plain_column, sample_info(x))
@@ -111,38 +86,58 @@ model_fitter <- function(placed, owners, replicates, runtime) {
   }
 }
 
-# The `fit`, each term's `effects`, and `notes`.
-find_model <- function(plan, fitter) {
-  noted <- with_notes({
-    fit <- fitter(plan, 0)
-    kinds <- c("variable", finer_kinds(fit$transform))
-    terms <- rep(plan$labels, each = length(kinds))
-    list(fit = fit, effects = unname(Map(effects_or_reason, list(fit), terms, kinds)))
-  })
-  fit <- noted$value$fit
-  effects <- noted$value$effects
-  failed <- vapply(effects, is.character, TRUE)
-  notes <- c(plan$said, noted$said, fit$note, lapply(effects[!failed], `[[`, "note"))
-  list(fit = fit, effects = effects[!failed], notes = unlist(c(notes, effects[failed])))
+# The `fit`, its terms of `interest`, their `effects` of each kind, and `notes` of each kind and on
+# the `fit`. Any `populations` are of all samples.
+find_model <- function(plan, fitter, populations) {
+  noted <- with_notes(fitter(plan, 0))
+  fit <- noted$value
+  x <- fit$transform
+  interest <- terms_of_interest(fit$specification)
+  counted <- if (!is.null(populations)) with_populations(fit, populations[plan$known])
+  regions <- !is_populations(x) && !is.null(shape_landmarks(shape_of(x), variables_in(x)))
+  found <- Filter(length, list(
+    population = if (!is.null(counted)) find_effects(counted, interest, "population"),
+    state = if (!is.null(counted)) find_effects(counted, interest, "state"),
+    region = if (regions) find_effects(fit, plan$labels, "region"),
+    quantile = if (shape_keeps_quantiles(shape_of(x))) find_effects(fit, interest, "quantile"),
+    variable = find_effects(fit, plan$labels, "variable")
+  ))
+  notes <- c(plan$said, noted$said, fit$note)
+  list(
+    fit = fit, interest = interest, effects = lapply(found, `[[`, "effects"),
+    notes = c(list(fit = notes), lapply(found, function(one) setdiff(one$notes, notes)))
+  )
 }
 
-finer_kinds <- function(x) {
-  if (is_populations(x)) {
-    return(c("population", "state"))
-  }
-  if (!is.null(shape_landmarks(shape_of(x), variables_in(x)))) "region"
+# The terms that are not named like batches or subjects, or all if none is left.
+terms_of_interest <- function(specification) {
+  labels <- term_labels(specification)
+  is_nuisance <- vapply(labels, FUN.VALUE = TRUE, function(label) {
+    kinds <- vapply(annotations_in(label, specification$data), name_kind, "")
+    length(kinds) > 0 && all(kinds %in% c("batch", "subject"))
+  })
+  prefer(labels, !is_nuisance)
+}
+
+# The `effects` of one kind, under the names of those `terms` that have any, and `notes`.
+find_effects <- function(fit, terms, by) {
+  noted <- with_notes(lapply(stats::setNames(nm = terms), effects_or_reason, fit = fit, by = by))
+  failed <- vapply(noted$value, is.character, TRUE)
+  effects <- noted$value[!failed]
+  notes <- c(noted$said, lapply(effects, `[[`, "note"), noted$value[failed])
+  list(effects = effects, notes = unlist(notes, use.names = FALSE))
 }
 
 effects_or_reason <- function(fit, term, by) {
   # The fit has given this warning.
   once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
   tryCatch(once(hybrid_effects(fit, term, by)), hybridwass_error = function(error) {
-    paste0("The effects of ", term, " are left out. ", error$headline)
+    paste0("The effects of ", term, " by ", by, " are left out. ", error$headline)
   })
 }
 
 # A `table` with the rows of each annotation's own model, best first, those of the samples' `names`
-# that were `used`, the annotations that are `replicated`, whose tests are `coarse`, and `notes`.
+# that were `used`, the annotations that are `replicated`, those with `coarse` tests, and `notes`.
 find_annotations <- function(annotations, fitter, names) {
   plans <- annotations$plans
   if (is.null(plans)) {
@@ -165,6 +160,7 @@ find_annotations <- function(annotations, fitter, names) {
   list(
     table = table[order(match(table$term, ranked)), ],
     used = names[Reduce(`|`, lapply(plans, `[[`, "known"))], replicated = of_fits("replicated"),
-    coarse = of_fits("coarse"), notes = c(annotations$notes, unique(of_fits("note")))
+    coarse = vapply(plans, `[[`, "", "labels")[of_fits("coarse")],
+    notes = c(annotations$notes, unique(of_fits("note")))
   )
 }

@@ -1,11 +1,12 @@
 # The analyses of a report. One that does not apply has only the reason `why`.
 
 # The `study`, its transform `x`, the `request`, the `check`, which samples are set `aside`, the
-# `noise` in the rest, the `info` as it is taken, and the `model`, `map`, `distances`, `clusters`
-# and `annotations`. All are planned first, so that two passes over the samples serve them.
+# `noise` in the rest, the `info` as it is taken, the `groupings`, and the `populations`, `model`,
+# `prediction`, `map`, `distances`, `clusters` and `annotations`. All are planned first, so that two
+# passes over the samples serve them.
 study_findings <- function(study, request, runtime) {
   if (!is.null(request$k)) check_k(request$k, length(study$x))
-  advance <- new_progress(6, runtime)
+  advance <- new_progress(7, runtime)
   step <- function(result) {
     force(result)
     advance(1)
@@ -13,11 +14,14 @@ study_findings <- function(study, request, runtime) {
   }
   working <- new_runtime()
   plans <- plan_findings(study, request)
-  fit <- suppressWarnings(fit_study(study, records = TRUE), classes = "hybridwass_wild")
-  placed <- step(place_evenly(fit, plans$comparisons, check_riders(fit)))
+  placed <- step(place_for_findings(study, plans))
   x <- placed$x
   fitter <- model_fitter(placed, plans$owners, request$replicates, working)
-  model <- step(if (!is.null(plans$model)) find_model(plans$model, fitter))
+  populations <- find_report_populations(plans$populations, placed)
+  model <- step(if (!is.null(plans$model)) find_model(plans$model, fitter, populations$x))
+  prediction <- step(if (!is.null(plans$prediction)) {
+    find_prediction(plans$prediction, placed, working)
+  })
   check <- step(check_placed(placed, working))
   aside <- set_aside(check$dominant, x, request$k, working)
   differ <- do_differ(x, working)
@@ -28,14 +32,53 @@ study_findings <- function(study, request, runtime) {
     if (differ) code else list(why = "the samples do not differ")
   }
   clusters <- step(given(4, find_clusters(x[!aside], request$k, working)))
+  clusters$match <- best_match(plans$info, which(!aside), function(k) clusters$fit$cluster)
   list(
-    study = study, x = x, request = request, check = check$table, aside = aside, model = model,
-    info = plans$info, subjects = plans$subjects,
+    study = study, x = x, request = request, check = check$table, aside = aside,
+    info = plans$info, groupings = plans$groupings,
+    populations = populations, model = model, prediction = prediction,
     noise = clusters$elbow$noise %||% noise_overview(x[!aside], working)$share,
     map = step(given(3, map_without(x, aside))), clusters = clusters,
-    distances = given(3, find_distances(x, request$most_compared)),
+    distances = given(3, find_distances(x, request$most_compared, aside, plans$info)),
     annotations = step(given(4, find_annotations(plans$annotations, fitter, names(x))))
   )
+}
+
+# The `model`'s plan with what was `said` in making it, the `info` as it is taken, the `groupings`,
+# the plans of the `populations`, the `prediction` and the `annotations`, and all `comparisons`,
+# whose `owners` count the model as 0.
+plan_findings <- function(study, request) {
+  model <- if (!is.null(request$formula)) {
+    noted <- with_notes(
+      plan_model(study, request$formula, request$data, request$blocks, request$subject)
+    )
+    c(noted$value, list(said = noted$said))
+  }
+  groupings <- model$groupings %||% as_groupings(
+    NULL, request$subject,
+    model_annotations(request$data, study, grouping_names(list(request$subject))), study
+  )
+  typed <- with_notes(typed_info(study$x, groupings), muffled = TRUE)
+  annotations <- plan_annotations(study, typed, groupings$subjects$groups)
+  comparisons <- c(
+    list(if (!is.null(model)) model_comparisons(model)),
+    lapply(annotations$plans, model_comparisons, estimated = FALSE)
+  )
+  list(
+    model = model, info = typed$value, annotations = annotations, groupings = groupings,
+    populations = plan_populations(study, request),
+    prediction = plan_prediction(study, request, groupings$subjects),
+    comparisons = do.call(c, unname(comparisons)),
+    owners = rep(seq_along(comparisons) - 1, lengths(comparisons))
+  )
+}
+
+# Both passes. The checks report extreme values, so there is no warning of those.
+place_for_findings <- function(study, plans) {
+  study$others <- c(plans$populations$spaces, plans$prediction$spaces)
+  fit <- suppressWarnings(fit_study(study, records = TRUE), classes = "hybridwass_wild")
+  fit <- without_small_populations(fit, plans$populations)
+  place_evenly(fit, plans$comparisons, c(check_riders(fit), plans$prediction$riders))
 }
 
 do_differ <- function(x, runtime) sum(scatter(x, runtime)) > length(x) * sum(rounding_levels(x))
@@ -45,11 +88,37 @@ set_aside <- function(dominant, x, k, runtime) {
   dominant & (sum(!dominant) >= max(4, k) && do_differ(x[!dominant], runtime))
 }
 
-# The `table` of distances among the samples that are `shown`, and their `tree`.
-find_distances <- function(x, most) {
+# The `table` of distances among the samples that are `shown`, their `tree`, and the annotation that
+# its main branches `match`. Each sample that is set `aside` may take a branch of its own.
+find_distances <- function(x, most, aside, info) {
   shown <- thinned(length(x), most)
   table <- hybrid_dist(x[shown])
-  list(shown = shown, table = table, tree = hybrid_hclust(table, "ward.D2"))
+  tree <- hybrid_hclust(table, "ward.D2")
+  kept <- !aside[shown]
+  branches <- function(k) stats::cutree(tree, k + sum(!kept))[kept]
+  list(shown = shown, table = table, tree = tree, match = best_match(info, shown[kept], branches))
+}
+
+# The `name` of the annotation whose groups agree best with a clustering of the samples at these
+# `positions`, and that adjusted Rand `index`. divide(k) gives the clustering to set against k
+# groups. NULL if no index is at least the `least`.
+best_match <- function(info, positions, divide, least = 0.5) {
+  indices <- vapply(Filter(is.factor, info), FUN.VALUE = 1, function(groups) {
+    groups <- droplevels(groups[positions])
+    clusters <- if (nlevels(groups) > 1 && 2 * nlevels(groups) <= sum(!is.na(groups))) {
+      divide(nlevels(groups))
+    }
+    if (is.null(clusters)) 0 else adjusted_rand_index(table(groups, clusters))
+  })
+  if (any(indices >= least)) list(name = names(which.max(indices)), index = max(indices))
+}
+
+# From the table of `counts` of two groupings. It is 1 if they are the same, and near 0 by chance.
+adjusted_rand_index <- function(counts) {
+  pairs <- function(sizes) sum(choose(sizes, 2))
+  each <- c(pairs(rowSums(counts)), pairs(colSums(counts)))
+  chance <- prod(each) / pairs(sum(counts))
+  (pairs(counts) - chance) / (mean(each) - chance)
 }
 
 # The `elbow`, and any `notes`. If it shows clusters, or `k` is given, also their `fit` and

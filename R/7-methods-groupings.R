@@ -11,19 +11,26 @@ as_groupings <- function(blocks, subject, annotations, study, random = NULL) {
   list(strata = of(blocks, "blocks"), subjects = outermost(Filter(length, unname(subjects))))
 }
 
+new_grouping <- function(groups, name) {
+  structure(list(groups = groups, name = name), class = "hybridwass_grouping")
+}
+
 # From the name of an annotation, a vector, or a formula whose variables are combined.
 as_grouping <- function(given, arg, annotations, study) {
+  if (inherits(given, "hybridwass_grouping")) {
+    return(given)
+  }
   if (rlang::is_formula(given, scoped = TRUE, lhs = FALSE)) {
     frame <- annotation_frame(given, annotations, study)
     if (length(frame) == 0 || !all(vapply(frame, is_plain_column, TRUE))) {
       fail("{.arg {arg}} must name annotations, as {.code ~ patient} does.")
     }
     groups <- combined_groups(lapply(frame, as_groups))
-    return(list(groups = groups, name = paste(names(frame), collapse = ":")))
+    return(new_grouping(groups, paste(names(frame), collapse = ":")))
   }
   check_not_in_rows(given, arg, annotations)
   found <- match_annotation(given, names(study$x), arg, annotations$columns)
-  list(groups = as_groups(found$values), name = found$name)
+  new_grouping(as_groups(found$values), found$name)
 }
 
 annotation_frame <- function(formula, annotations, study) {
@@ -58,7 +65,7 @@ is_constant_in <- function(inner, outer) all(outer == outer[match(inner, inner)]
 # any dependence within those covers them all.
 outermost <- function(groupings) {
   if (length(groupings) < 2) {
-    return(unlist(groupings, recursive = FALSE))
+    return(if (length(groupings) == 1) groupings[[1]])
   }
   groups <- lapply(groupings, `[[`, "groups")
   known <- do.call(stats::complete.cases, groups)

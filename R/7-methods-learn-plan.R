@@ -126,7 +126,7 @@ note_ready <- function(x, outcome, annotations) {
   if (length(culprits) > 0) fail_adjusted(culprits, setdiff(culprits, names(annotations$columns)))
   note <- paste0(
     "The ", if (is_populations(x)) "populations were" else "transform was", " fitted to all ",
-    "samples' rows, outside the cross-validation. So the accuracy may be slightly overestimated.",
+    "samples, outside the cross-validation. So the accuracy may be slightly overestimated.",
     if (!is.null(adjusted)) {
       paste0(
         " It was also adjusted for ", listed(adjusted$remove), ". If that is associated with the ",

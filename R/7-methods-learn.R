@@ -105,12 +105,7 @@
 hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 5, repeats = 2, ...,
                          data = NULL, threads = getOption("hybridwass.threads", 2L)) {
   if (missing(outcome)) fail("{.arg outcome} is missing. Name the annotation to predict.")
-  withCallingHandlers(force(outcome), error = function(error) {
-    fail(parent = error, c(
-      "{.arg outcome} cannot be evaluated.",
-      i = "To use annotations, write a name or a formula, as in {.code ~ Surv(days, died)}."
-    ))
-  })
+  force_outcome(outcome)
   repeats <- check_count(repeats, max = 100)
   study <- learning_study(x, ..., threads = threads)
   plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
@@ -123,6 +118,15 @@ hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 
 }
 
 learning_riders <- function() list(quantiles = quantile_rider(learnt_probabilities))
+
+force_outcome <- function(outcome) {
+  withCallingHandlers(outcome, error = function(error) {
+    fail(parent = error, c(
+      "{.arg outcome} cannot be evaluated.",
+      i = "To use annotations, write a name or a formula, as in {.code ~ Surv(days, died)}."
+    ))
+  })
+}
 
 # The abundance shape is the default.
 learning_study <- function(x, ..., shape = NULL) {
@@ -233,8 +237,8 @@ note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
   explained <- sum(qr.fitted(parts, scale(rank(counts)))^2)
   if (stats::pchisq(explained, parts$rank, lower.tail = FALSE) < level) {
     note <- cli::format_inline(
-      "The samples' row counts are associated with {.field {outcome$name}}. Small samples look ",
-      "different through sampling noise alone, so the predictions may reflect the row counts."
+      "The samples' {row_noun(TRUE)} counts are associated with {.field {outcome$name}}. Small ",
+      "samples look different through sampling noise alone, so the predictions may reflect that."
     )
     inform("{note}")
     note

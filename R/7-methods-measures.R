@@ -22,6 +22,14 @@ variable_measures <- function(x, spreads = NULL, n = effective_sizes(x)) {
   )
 }
 
+counts_differ <- function() paste("the", row_noun(one = TRUE), "counts differ")
+
+# Says what was `done` to make the samples of a contrast `even` in size.
+evened_note <- function(done, even) {
+  sizes <- describe_range(stats::na.omit(even$sizes[even$compared]))
+  paste0(done, " of ", sizes, " ", row_noun(), ", since ", counts_differ(), ".")
+}
+
 # For the jth term of a model. Its terms share their halvings, and one that kept none has only the
 # term's thinned transform.
 variable_measurer <- function(fit, j) {
@@ -32,7 +40,7 @@ variable_measurer <- function(fit, j) {
       return(variable_measures(x))
     }
     if (is.null(halvings %||% fit$thinned[[j]])) {
-      note <- "the row counts differ, which can cause false differences in standard deviation."
+      note <- paste0(counts_differ(), ", which can cause false differences in standard deviation.")
       return(c(variable_measures(x), note = note))
     }
     if (is.null(halvings)) {
@@ -42,11 +50,7 @@ variable_measurer <- function(fit, j) {
     } else {
       spreads <- spreads_at(x, halvings, even$sizes)
     }
-    rows <- describe_range(even$sizes[even$compared])
-    note <- paste(
-      "standard deviations come from random subsamples of", rows,
-      "rows, since the row counts differ."
-    )
+    note <- evened_note("standard deviations come from random subsamples", even)
     c(variable_measures(x, spreads, pmin(even$sizes, effective_sizes(x))), note = note)
   }
 }
@@ -100,10 +104,7 @@ log_shares <- function(x, shares, membership, even, included = 1, pseudocount = 
   list(
     values = values, noise = outer(ifelse(counted, 1 / effective, 0), per_row),
     trend = colMeans(values[even$compared, , drop = FALSE]),
-    note = if (any(kept < 1)) {
-      rows <- describe_range(even$sizes[even$compared])
-      paste("log shares were adjusted to samples of", rows, "rows, since the row counts differ.")
-    }
+    note = if (any(kept < 1)) evened_note("log shares were adjusted to samples", even)
   )
 }
 

@@ -95,20 +95,28 @@ hybrid_populations <- function(x, k = 20, lineage = NULL, ...,
   check_population_arguments(if (!missing(k)) k, lineage, ...names())
   study <- as_study(x, ..., threads = threads)
   labelled <- missing(k) && has_row_labels(study$x)
-  panel <- panel_in(study$x)
-  study$shape <- shape_populations(
-    if (!labelled) check_count(k), channels_of(lineage, variables_of(first_rows(study$x)), panel)
-  )
-  x <- without_empty(transform_study(study), by_size = !labelled)
+  study$shape <- populations_shape(study$x, if (!labelled) check_count(k), lineage)
+  x <- named_populations(transform_study(study))
   if (labelled) {
     inform_of_unlabelled(x)
-    return(x)
-  }
-  if (nlevels(x) < k) {
+  } else if (nlevels(x) < k) {
     inform("There {cli::qty(nlevels(x))}{?is/are} only {nlevels(x)} population{?s}, since the rows
             are too few or too alike for {k}.")
   }
-  `levels<-`(x, lineage_names(x))
+  x
+}
+
+# The shape for `k` populations of some `samples`, or for their rows' labels if that is NULL.
+populations_shape <- function(samples, k, lineage) {
+  shape_populations(k, channels_of(lineage, variables_of(first_rows(samples)), panel_in(samples)))
+}
+
+# A new transform of populations, without the empty ones. Those that were found get names, and come
+# in order of size.
+named_populations <- function(x) {
+  labelled <- shape_of(x)$labelled
+  x <- without_empty(x, by_size = !labelled)
+  if (labelled) x else `levels<-`(x, lineage_names(x))
 }
 
 check_population_arguments <- function(k, lineage, given) {

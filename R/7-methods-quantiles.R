@@ -35,7 +35,7 @@ quantile_measurer <- function(x, probabilities) {
     sizes <- pmax(round(n * even$sizes / observation_counts(x)), 1)
     rows <- stats::median(sizes[even$compared], na.rm = TRUE)
     measures <- c(whole, note = if (isTRUE(rows * min(probabilities, 1 - probabilities) < 0.5)) {
-      paste("samples of", rows, "rows are too small to estimate the outermost quantiles.")
+      paste("samples of", rows, row_noun(), "are too small to estimate the outermost quantiles.")
     })
     if (isTRUE(any(sizes < n))) {
       measures$values <- by_sample(function(means, j) {
@@ -44,11 +44,7 @@ quantile_measurer <- function(x, probabilities) {
         }
         expected_quantiles(means, edges, probabilities, n[j], sizes[j])
       })
-      rows <- describe_range(stats::na.omit(sizes[even$compared]))
-      note <- paste(
-        "quantiles were adjusted to samples of", rows, "rows, since the row counts differ."
-      )
-      measures$note <- c(note, measures$note)
+      measures$note <- c(evened_note("quantiles were adjusted to samples", even), measures$note)
     }
     measures
   }

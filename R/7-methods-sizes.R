@@ -43,7 +43,9 @@ plan_thinning <- function(comparison, fit) {
     return(list())
   }
   medians <- describe_range(round(tapply(counts, comparison$design$labels, stats::median)))
-  note <- paste0(comparison$groups, " differ in their row counts (medians ", medians, "), ")
+  note <- paste0(
+    comparison$groups, " differ in their ", row_noun(TRUE), " counts (medians ", medians, "), "
+  )
   danger <- paste0(note, "which can cause false differences in scale and shape.")
   if (isFALSE(study$thin)) {
     return(list(note = paste("!", danger)))
@@ -61,7 +63,7 @@ plan_thinning <- function(comparison, fit) {
     sizes = replace(fit$counts * NA, comparison$known, ifelse(even < counts, even, NA)),
     note = paste0(
       note, "so scale and shape were compared after random subsampling to ", describe_range(even),
-      " rows."
+      " ", row_noun(), "."
     )
   )
 }

@@ -79,7 +79,7 @@ draw_shares <- function(table, title, legend = "P-value", labels = shorten) {
   table$term <- factor(table$term, rev(unique(table$term)))
   table$component <- factor(table$component, tested)
   table$verdict <- verdict(table$p.value)
-  table$label <- ifelse(is.na(table$p.value), "", paste("p =", signif(table$p.value, 2)))
+  table$label <- ifelse(is.na(table$p.value), "", p_statement(table$p.value))
   ggplot2::ggplot(table, ggplot2::aes(.data$r.squared, .data$term)) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$verdict), width = 0.6) +
     ggplot2::geom_text(

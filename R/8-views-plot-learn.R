@@ -146,7 +146,7 @@ draw_survival <- function(fit, many = 60) {
 draw_importance <- function(fit, top = 7) {
   table <- fit$importance
   table <- table[stats::ave(table$importance, table$kind, FUN = seq_along) <= top, ]
-  kinds <- paste0(toupper(substr(table$kind, 1, 1)), substring(table$kind, 2), "s")
+  kinds <- paste0(capitalized(table$kind), "s")
   table$kind <- factor(kinds, unique(kinds))
   table$row <- factor(seq_len(nrow(table)), rev(seq_len(nrow(table))))
   labels <- stats::setNames(shorten(table$term, 36), table$row)

@@ -138,7 +138,7 @@ draw_composition <- function(x, cluster, most = 200) {
       values = cluster_colours, labels = function(names) shorten(names, 44)
     ) +
     ggplot2::scale_x_discrete(NULL, guide = ggplot2::guide_axis(angle = 90, check.overlap = TRUE)) +
-    ggplot2::scale_y_continuous("Share of rows", labels = percent, expand = c(0, 0)) +
+    ggplot2::scale_y_continuous(paste("Share of", row_noun()), labels = percent, expand = c(0, 0)) +
     caption_of(shown_of(length(shown), length(x), "samples")) +
     plot_theme() +
     ggplot2::theme(legend.text = ggplot2::element_text(size = ggplot2::rel(0.7)))

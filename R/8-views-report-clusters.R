@@ -1,37 +1,78 @@
 # What a report says of its clusters.
 
-cloud_sentence <- function(elbow) {
+# Why no number of clusters is proposed, or NULL if one is.
+cloud_reason <- function(elbow) {
   if (is_like_cloud(elbow)) {
     paste0(
-      "The samples form no clear clusters: an even cloud could be divided as well (p = ",
-      signif(elbow$p.value, 2), ")."
+      "the clustering is not significantly stronger than in uniform random data (",
+      p_statement(elbow$p.value),
+      if (elbow$p.value <= usual_level) {
+        paste0(", where samples as noisy as these need ", p_statement(cloud_level(elbow)))
+      }, ")"
     )
   } else if (is.na(elbow$best_k)) {
-    "The samples form no clear clusters."
+    "no number of clusters stands out"
   }
+}
+
+# Such as "exactly by arm", for what best_match() gives.
+match_words <- function(match) {
+  if (match$index == 1) {
+    return(paste("exactly by", match$name))
+  }
+  how <- if (match$index >= 0.8) "largely" else "partly"
+  sprintf("%s by %s (adjusted Rand index %.2f)", how, match$name, floor(100 * match$index) / 100)
+}
+
+# It ends with a space, since more follows.
+tree_sentence <- function(match) {
+  if (!is.null(match)) {
+    paste0("The main branches of the tree divide the samples ", match_words(match), ". ")
+  }
+}
+
+# For a study in which no clusters are proposed, for some `reason`. Under so `many` samples, even
+# well separated groups may not be told from random data.
+unclustered_lead <- function(found, reason, many = 12) {
+  match <- found$distances$match
+  count <- sum(!found$aside)
+  paste0(
+    tree_sentence(match),
+    if (is.null(match)) "No separate clusters were found: " else "Judged without the annotations, ",
+    reason, if (!is.null(match)) ", so no clusters are proposed", ".",
+    if (count < many) paste0(" With only ", count, " samples, that test has little power."),
+    if (is.null(match) && has_findings(found)) {
+      " Groups can differ on average without forming separate clusters."
+    }
+  )
+}
+
+has_findings <- function(found) {
+  annotations <- found$annotations$table
+  p_values <- c(found$model$fit$table$p.value, annotations$fdr[annotations$component == "all"])
+  any(p_values <= usual_level, na.rm = TRUE)
 }
 
 cluster_section <- function(found) {
   clusters <- found$clusters
   elbow <- clusters$elbow
-  clusters$doubt <- cloud_sentence(elbow)
-  choice <- list(
-    figure_part(autoplot(elbow), "The variation left within clusters, by their number.", 3),
-    table_part("Number of clusters", elbow_table(elbow), integer())
-  )
+  clusters$doubt <- cloud_reason(elbow)
+  choice <- list(table_part("Number of clusters", elbow_table(elbow), integer()))
   if (is.null(clusters$fit)) {
-    lead <- clusters$doubt %||% "As asked, the samples are not divided."
-    return(list(lead = paste0(lead, aside_sentence(found)), notes = clusters$notes, parts = choice))
+    lead <- if (is.null(clusters$doubt)) {
+      "As asked, the samples are not divided."
+    } else {
+      unclustered_lead(found, clusters$doubt)
+    }
+    lead <- paste0(lead, aside_sentence(found))
+    return(list(lead = lead, notes = plain_notes(clusters$notes), parts = choice))
   }
   contrasts <- clusters$contrasts
   several <- dimension_of(found$x) > 1
   leading <- which(sequence(table(contrasts$cluster)) <= 3)
   list(
     lead = paste0(cluster_lead(clusters, !is.null(found$request$k)), aside_sentence(found)),
-    notes = c(
-      clusters$notes, doubt_sentence(clusters),
-      if (!several) "Which variables set the clusters apart is left out: there is only one."
-    ),
+    notes = c(plain_notes(clusters$notes), doubt_sentence(clusters)),
     guide = paste(
       "Stability is how often samples keep their cluster when a fifth of the study is left out. A",
       "silhouette near 1 is a well separated cluster, and one near 0 touches another."
@@ -44,6 +85,7 @@ cluster_section <- function(found) {
           table_part("Variables by cluster", contrast_table(contrasts), leading)
         )
       },
+      list(figure_part(autoplot(elbow), "The variation left within clusters, by their number.", 3)),
       choice
     )
   )
@@ -58,9 +100,12 @@ cluster_lead <- function(clusters, chosen, touching = 0.25) {
     percent(1 - fit$tot.withinss / fit$totss), " of the variation. They are ",
     c("unstable", "fairly stable", "stable")[1 + findInterval(stability, c(stable_share, 0.9))],
     ": samples keep their cluster in ", percent(stability), " of runs.",
+    if (!is.null(clusters$match)) {
+      paste0(" They divide the samples ", match_words(clusters$match), ".")
+    },
     if (any(fit$size == 1)) " A cluster of one sample is an outlier, and not a group.",
     if (!is.null(clusters$doubt)) {
-      paste("", clusters$doubt)
+      paste0(" But ", clusters$doubt, ".")
     } else if (mean(clusters$silhouette) < touching) {
       " But they are not well separated, and may be parts of one continuum."
     }
@@ -70,11 +115,14 @@ cluster_lead <- function(clusters, chosen, touching = 0.25) {
 doubt_sentence <- function(clusters) {
   doubtful <- names(clusters$fit$cluster)[clusters$stability < stable_share]
   if (length(doubtful) > 0) {
-    paste0("Under ", percent(stable_share), " stable: ", listed(doubtful), ".")
+    paste0(
+      "These keep their cluster in under ", percent(stable_share), " of runs: ",
+      listed(doubtful), "."
+    )
   }
 }
 
-# Each cluster's mean less the others', in the variables that matter most.
+# Each cluster's mean minus the others', in the variables that matter most.
 contrast_figure <- function(contrasts, most = 15) {
   ranked <- names(sort(tapply(contrasts$part, contrasts$variable, max), decreasing = TRUE))
   cells <- contrasts[contrasts$variable %in% utils::head(ranked, most), ]
@@ -84,7 +132,7 @@ contrast_figure <- function(contrasts, most = 15) {
     ggplot2::geom_tile(ggplot2::aes(fill = .data$change), colour = "grey90") +
     ggplot2::geom_text(ggplot2::aes(label = sprintf("%+.2g", .data$change)), size = 3) +
     ggplot2::scale_fill_gradient2(
-      "Mean, less that\nof the others",
+      "Mean minus that\nof the others",
       n.breaks = 4, low = cluster_colours[6], high = cluster_colours[4]
     ) +
     ggplot2::scale_x_discrete("Cluster", expand = c(0, 0)) +

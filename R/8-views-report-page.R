@@ -8,20 +8,20 @@ report_asset <- function(name) {
 }
 
 write_page <- function(report, path, runtime) {
-  advance <- new_progress(length(report$sections), runtime)
   # R would compile many of ggplot2's closures, which takes longer than running them a few times.
   compiling <- compiler::enableJIT(0)
   on.exit(compiler::enableJIT(compiling), add = TRUE)
-  sections <- Map(report$sections, names(report$sections), f = function(section, id) {
+  shown <- report$sections[names(report$sections) != "cautions"]
+  advance <- new_progress(length(shown), runtime)
+  sections <- Map(shown, names(shown), f = function(section, id) {
     on.exit(advance(1))
     page_section(section, id, report$samples)
   })
-  samples <- table_part("Samples", report$samples, integer())
   body <- tag(
     "body",
     tag("main",
-      tag("h1", as_utf8(report$title)), page_summary(report$sections), unname(sections),
-      tag("section", id = "samples", tag("h2", "All samples"), page_table(samples))
+      tag("h1", as_utf8(report$title)), page_summary(report$sections), page_contents(shown),
+      unname(sections)
     ),
     tag("script", report_asset("report.js"))
   )
@@ -45,26 +45,54 @@ write_page <- function(report, path, runtime) {
   if (!isTRUE(file.size(path) == length(bytes))) fail("Only a part fitted on the disk.")
 }
 
+section_link <- function(section, id) tag("a", href = paste0("#", id), section$title)
+
 page_summary <- function(sections) {
-  sections$methods <- NULL
-  tag("nav", tag("dl", unname(Map(sections, names(sections), f = function(section, id) {
-    link <- tag("a", href = paste0("#", id), section$title)
-    list(tag("dt", link), tag("dd", as_utf8(section$lead)))
-  }))))
+  sections <- Filter(function(section) !isTRUE(section$minor), sections)
+  entries <- Map(sections, names(sections), f = function(section, id) {
+    is_cautions <- id == "cautions"
+    tag("div",
+      class = if (is_cautions) "cautions",
+      tag("dt", if (is_cautions) section$title else section_link(section, id)),
+      tag("dd", page_lead(section$lead))
+    )
+  })
+  tag("section", id = "summary", "aria-label" = "Summary", tag("dl", unname(entries)))
+}
+
+page_contents <- function(sections) {
+  tag("nav", "aria-label" = "Contents", unname(Map(section_link, sections, names(sections))))
+}
+
+elements <- function(name, text, class = NULL) {
+  lapply(as_utf8(unname(text)), tag, .name = name, class = class)
+}
+
+page_lead <- function(lead) {
+  bullets <- rlang::names2(lead) == "*"
+  runs <- split(seq_along(lead), cumsum(c(TRUE, diff(bullets) != 0)))
+  lapply(unname(runs), function(run) {
+    if (bullets[run[1]]) tag("ul", elements("li", lead[run])) else elements("p", lead[run])
+  })
 }
 
 page_section <- function(section, id, samples) {
-  paragraphs <- function(text, class) lapply(as_utf8(text), tag, .name = "p", class = class)
   parts <- lapply(section$parts, function(part) {
     if (!is.null(part$table)) {
       return(page_table(part))
     }
-    if (is.null(part$draw)) page_map(part$map, part$markings, samples) else page_figure(part)
+    if (is.null(part$draw)) page_map(part, samples) else page_figure(part)
   })
+  cautions <- plain_notes(section$notes[is_caution(section$notes)])
   tag(
     "section",
-    id = id, tag("h2", section$title), paragraphs(section$lead, "lead"),
-    paragraphs(section$notes, "note"), paragraphs(section$guide, "guide"), parts
+    id = id, tag("h2", section$title), tag("div", class = "lead", page_lead(section$lead)),
+    elements("p", cautions, "caution"),
+    elements("p", setdiff(plain_notes(section$notes), cautions), "note"),
+    elements("p", section$guide, "guide"), parts,
+    if (!is.null(section$references)) {
+      list(tag("h3", "References"), tag("ul", class = "guide", elements("li", section$references)))
+    }
   )
 }
 
@@ -117,7 +145,9 @@ table_tag <- function(table, caption = NULL) {
 
 shown_text <- function(column) {
   text <- if (identical(attr(column, "form"), "share")) {
-    percent(column)
+    share_labels(round(column, 4))
+  } else if (identical(attr(column, "form"), "p")) {
+    p_value_text(column)
   } else if (is.logical(column)) {
     ifelse(column, "yes", "no")
   } else if (is.double(column) && is.null(attributes(column))) {
@@ -126,73 +156,4 @@ shown_text <- function(column) {
     key_text(column)
   }
   replace(text, is.na(column), "")
-}
-
-# The map is drawn by the browser, so that its points can be pointed at and recoloured. Each has its
-# colour under every marking, and its annotations as lines of a title.
-page_map <- function(map, markings, samples, size = c(640, 480), most = 5000) {
-  shown <- union(thinned(nrow(samples), most), which(samples$Flagged))
-  ranges <- apply(map$points, 2, range)
-  zoom <- 0.92 / max(diff(ranges) / size, .Machine$double.xmin)
-  place <- function(axis, sign) {
-    round(size[axis] / 2 + sign * zoom * (map$points[shown, axis] - mean(ranges[, axis])), 1)
-  }
-  colours <- lapply(markings, function(marking) css_colours(sample_colours(marking)[shown]))
-  if (length(colours) == 0) colours <- list(cluster_colours[1])
-  circles <- sprintf(
-    "<circle cx='%s' cy='%s' fill='%s' data-colours='%s' r='%s'%s><title>%s</title></circle>",
-    decimal(place(1, 1)), decimal(place(2, -1)), colours[[1]], do.call(paste, colours),
-    decimal(2.8 * point_size(length(shown))),
-    ifelse(samples$Flagged[shown], " class='flagged'", ""),
-    htmltools::htmlEscape(point_titles(samples)[shown])
-  )
-  titles <- lapply(markings, function(marking) tag("option", as_utf8(marking$title)))
-  tag(
-    "figure",
-    class = "map", if (length(markings) > 0) tag("label", "Colour by ", tag("select", titles)),
-    unname(Map(page_legend, markings, seq_along(markings) > 1)),
-    tag("div", class = "frame",
-      tag("svg",
-        viewBox = paste(0, 0, size[1], size[2]), role = "img",
-        "aria-label" = "A map of the samples",
-        htmltools::HTML(paste(circles, collapse = "\n"))
-      ),
-      tag("div", class = "tip", hidden = NA)
-    ),
-    tag("figcaption", paste(
-      "Left to right shows", percent(map$share[1]), "of the variation, and bottom to top",
-      paste0(percent(map$share[2]), "."), shown_of(length(shown), nrow(samples), "samples")
-    ))
-  )
-}
-
-# With a point, whatever R's OutDec is.
-decimal <- function(x) sprintf("%.1f", x)
-
-css_colours <- function(colours) grDevices::rgb(t(grDevices::col2rgb(colours)), maxColorValue = 255)
-
-point_titles <- function(samples) {
-  facts <- samples[setdiff(names(samples), c("Sample", "Flagged", "Map 1", "Map 2"))]
-  lines <- Map(facts, names(facts), USE.NAMES = FALSE, f = function(column, name) {
-    text <- as_utf8(shown_text(column))
-    ifelse(text == "", "", paste0("\n", name, ": ", text))
-  })
-  do.call(paste0, c(list(as_utf8(samples$Sample)), lines))
-}
-
-page_legend <- function(marking, hidden) {
-  values <- marking$values
-  keys <- if (is.factor(values)) {
-    list(label = levels(values), colour = group_colours(marking))
-  } else {
-    ends <- range(values, na.rm = TRUE)
-    stops <- amount_stops(values) %||% seq(ends[1], ends[2], length.out = 5)
-    list(
-      label = c(amount_labels(stops), if (anyNA(values)) no_label),
-      colour = sample_colours(marking, c(stops, if (anyNA(values)) NA))
-    )
-  }
-  tag("ul", class = "legend", hidden = if (hidden) NA, unname(Map(function(label, colour) {
-    tag("li", tag("span", style = paste0("background: ", colour)), label)
-  }, as_utf8(keys$label), css_colours(keys$colour))))
 }

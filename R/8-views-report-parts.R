@@ -1,7 +1,20 @@
 # What the sections of a report are made of.
 #
-# A section has a `title`, a `lead` sentence on what was found, `notes` that qualify it, a `guide`
-# to reading it, and `parts`: tables, figures and the map.
+# A section has a `title`, a `lead` on what was found, `notes` that qualify it, a `guide` to reading
+# it, `parts` (tables, figures and the map) and any `references`. The summary that opens the report
+# repeats the lead of each section that is not `minor`.
+
+# A lead has a paragraph in each element, or the item of a list in those with this name.
+as_bullets <- function(text) stats::setNames(text, rep("*", length(text)))
+
+# A note that limits the findings has the mark that print() gives it, and the summary repeats it.
+as_caution <- function(...) paste0("! ", ...)
+is_caution <- function(notes) startsWith(as.character(notes), "! ")
+
+# Each note once, without any mark.
+plain_notes <- function(notes) {
+  unique(sub("^! ", "", cli::ansi_strip(as.character(notes))))
+}
 
 # A page shows the rows that are `shown`, and folds the others away.
 table_part <- function(name, table, shown = seq_len(min(nrow(table), 12))) {
@@ -13,12 +26,19 @@ figure_part <- function(plot, description, height = 4) {
   list(draw = function() plot, description = description, height = height)
 }
 
-# A page rounds numbers, unless their column has another `form`: shares, or the user's own values.
+# A page rounds numbers, unless their column has another `form`: shares, p-values, or the user's
+# own values.
 as_shares <- function(values) structure(unname(values), form = "share")
+as_p_values <- function(values) structure(unname(values), form = "p")
 as_given <- function(values) structure(values, form = "given")
 
 # Unlike data.frame(), this keeps the columns' names and marks as they are.
-reader_table <- function(...) list2DF(lapply(Filter(Negate(is.null), list(...)), unname))
+reader_table <- function(...) list2DF(lapply(Filter(Negate(is.null), rlang::list2(...)), unname))
+
+# A column that is named after the rows' noun.
+count_column <- function(counts) stats::setNames(list(counts), capitalized(row_noun()))
+
+variable_noun <- function(found) if (found$request$cells) "marker" else "variable"
 
 take_rows <- function(table, rows) {
   list2DF(lapply(table, function(column) structure(column[rows], form = attr(column, "form"))))
@@ -35,4 +55,8 @@ aside_sentence <- function(found) {
 
 counted <- function(count, noun) paste0(big_number(count), " ", noun, if (count != 1) "s")
 
-rounded <- function(x) format(signif(x, 2), big.mark = ",", trim = TRUE)
+# Each number to two significant digits.
+rounded <- function(x) vapply(signif(x, 2), format, "", big.mark = ",", scientific = 4)
+
+# A share that is not zero is never shown as 0%.
+rough_percent <- function(x) ifelse(x < 0.005, "under 1%", percent(x))

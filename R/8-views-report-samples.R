@@ -2,45 +2,55 @@
 
 data_section <- function(found) {
   x <- found$x
-  variables <- variable_labels(variables_in(x))
+  variables <- marker_labels(x)
   annotations <- names(readable_info(x))
-  spreads <- apply(variable_spreads(x), 1, stats::median)
-  ruling <- length(spreads) > 1 && max(spreads^2) > 0.9 * sum(spreads^2)
   list(
     title = "The data",
     lead = paste0(
       "The study has ", counted(length(x), "sample"), " of ", describe_range(round(row_counts(x))),
-      if (any(row_counts(x) != 1)) " rows, in " else " row, in ",
-      counted(length(variables), "variable"), ": ", listed(variables, 12), "."
+      " ", row_noun(one = all(row_counts(x) == 1)), ", with ",
+      counted(length(variables), variable_noun(found)), ": ", listed(variables, 8), "."
     ),
     notes = c(
-      reading_sentences(found$study), preparation_sentences(x), serial_caution(x),
-      if (length(annotations) > 0) paste0("They are annotated with ", listed(annotations, 12), "."),
+      file_sentence(found$study), reading_sentences(found$study), preparation_sentences(x),
+      serial_caution(x),
+      if (length(annotations) > 0) {
+        paste0("The samples are annotated with ", listed(annotations, 12), ".")
+      },
       if (anyDuplicated(names(x))) {
         paste0("Several samples are called ", listed(unique(names(x)[duplicated(names(x))])), ".")
       },
-      if (ruling) {
-        paste(
-          variables[which.max(spreads)], "varies so much more than the other variables that it may",
-          "rule all that follows. If their units differ, they should be rescaled."
-        )
-      }
+      dominance_caution(found)
     ),
-    guide = "A sample is a dataset, such as a tube. A row is one observation, such as a cell.",
-    parts = list(table_part("Variables", variable_table(x)))
+    parts = list(
+      table_part("Variables", variable_table(found)),
+      table_part("Samples", report_table(found), integer())
+    )
   )
+}
+
+# If one variable has over the `most` share of the variance within a typical sample.
+dominance_caution <- function(found, most = 0.9) {
+  spreads <- apply(variable_spreads(found$x), 1, stats::median)
+  if (length(spreads) > 1 && max(spreads^2) > most * sum(spreads^2)) {
+    as_caution(
+      marker_labels(found$x)[which.max(spreads)], " varies so much more than the other ",
+      variable_noun(found), "s that it may dominate the distances. If their units differ, they ",
+      "should be rescaled."
+    )
+  }
 }
 
 check_section <- function(found) {
   check <- found$check
   flagged <- sum(check$flag)
+  reasons <- paste0(check$sample, " (", check$reason, ")")
+  reasons <- reasons[order(!found$aside, !check$flag)][seq_len(flagged)]
   list(
     title = "Checks",
     lead = if (flagged == 0) {
-      "No sample is flagged."
+      "No sample is flagged by the quality checks."
     } else {
-      reasons <- paste0(check$sample, " (", check$reason, ")")
-      reasons <- reasons[order(!found$aside, !check$flag)][seq_len(flagged)]
       paste0(
         flagged, " of ", counted(nrow(check), "sample"), if (flagged == 1) " is" else " are",
         " flagged: ", listed(reasons, 4), "."
@@ -49,73 +59,98 @@ check_section <- function(found) {
     notes = c(
       if (any(found$aside)) {
         paste0(
-          listed(check$sample[found$aside], 12), " would rule the comparison, so the map's axes ",
-          "and the clusters are found from the others. A flag keeps no sample out of the tests."
+          listed(check$sample[found$aside], 12), " would dominate the distances, so the map's ",
+          "axes and the clusters are found from the other samples."
         )
       },
-      if (nrow(check) < 4) "With under four samples, none can be judged to be far from the others.",
-      if (is_transform(found$study$x)) "Without the rows, saturated detectors cannot be seen."
+      flagged_caution(found),
+      if (nrow(check) < 4) "With under four samples, none can be judged to be an outlier.",
+      if (is_transform(found$study$x)) {
+        paste0("Saturated values cannot be detected without the ", row_noun(), " themselves.")
+      }
     ),
-    guide = paste(
-      "A sample is flagged if it is far from the others, has too few rows, a constant variable or",
-      "a few wild values, or has rows piled at a limit. Noise is how far a sample strays by chance",
-      "alone."
+    guide = paste0(
+      "A sample is flagged if it is far from the others, or has too few ", row_noun(), ", a ",
+      "constant ", variable_noun(found), ", a few extreme values, or many values that are ",
+      "saturated at a limit. Noise is the distance that random sampling alone would give."
     ),
     parts = c(
       list(table_part("Checks", check_table(check), seq_len(min(max(flagged, 5), nrow(check))))),
-      if (nrow(check) > 2) {
+      if (nrow(check) > 2 && flagged > 0) {
         list(figure_part(autoplot(check), "Each sample's distance from the typical one.", 4))
       }
     )
   )
 }
 
+flagged_caution <- function(found) {
+  fits <- list(found$model$fit, found$prediction$fit)
+  used <- unlist(lapply(fits, function(fit) names(fit$transform))) %||% found$annotations$used
+  included <- intersect(names(found$x)[found$check$flag], used)
+  if (length(included) > 0) {
+    as_caution("The results include samples that the checks flagged: ", listed(included), ".")
+  }
+}
+
 noise_sentence <- function(share) {
   if (is.na(share)) {
     return("The sampling noise of these samples is not known.")
   }
-  if (share > 0.9) {
-    return("Sampling noise could make all of the differences between samples, or nearly all.")
+  amount <- if (share > 0.9) {
+    "all or nearly all"
+  } else if (share < 0.05) {
+    "under 5%"
+  } else {
+    paste("about", percent(round(share, 1)))
   }
-  amount <- if (share < 0.05) "under 5%" else paste("about", percent(round(share, 1)))
   paste0(
-    "Sampling noise makes ", amount, " of the variation between samples",
-    if (is_noisy(share)) ", so single distances mean little", "."
+    "Sampling noise accounts for ", amount, " of the variation between samples",
+    if (is_noisy(share)) ", so the distance between any two of them means little", "."
   )
 }
 
-# The markings of all samples that are worth a colour: the clusters, and then the annotations that
-# explain most.
+# The markings of all samples that are worth a colour: the model's annotations, the clusters, and
+# then the annotations that explain most.
 report_markings <- function(found) {
   fit <- found$clusters$fit
   cluster <- if (!is.null(fit)) {
     list(new_marking(with_missing(factor(among_all(fit$cluster, found)), no_cluster), "Cluster"))
   }
   info <- found$info
-  markings <- lapply(unique(found$annotations$table$term %||% names(info)), function(name) {
+  marking_of <- function(name) {
     if (!all(is.na(info[[name]]))) new_marking(drawn_values(info[[name]]), name)
-  })
+  }
+  asked <- modelled_annotations(found, found$model$interest)
+  others <- setdiff(found$annotations$table$term %||% names(info), asked)
   useful <- function(marking) length(unique(marking$values)) > 1 && fits_legend(marking)
-  Filter(useful, c(cluster, markings))
+  Filter(useful, c(lapply(asked, marking_of), cluster, lapply(others, marking_of)))
 }
 
 map_section <- function(found) {
   kept <- sum(found$map$share)
+  subjects <- found$groupings$subjects$groups
+  if (!anyDuplicated(subjects, incomparables = NA)) subjects <- NULL
   list(
     lead = paste0(
       "The map shows ", percent(kept), " of the variation between samples",
-      if (kept < 1 / 2) ", so samples that are close on it may still differ", ". ",
-      noise_sentence(found$noise), aside_sentence(found)
+      if (kept < 1 / 2) ", so samples that are close on it may still differ", ".",
+      aside_sentence(found)
     ),
-    notes = if (any(found$map$pulled)) {
-      pulled <- listed(names(found$x)[found$map$pulled])
-      paste0("Drawn at the edge, but lying further out: ", pulled, ".")
-    },
-    guide = paste(
+    minor = TRUE,
+    notes = c(
+      paste0(if (is_noisy(found$noise)) as_caution(), noise_sentence(found$noise)),
+      if (any(found$map$pulled)) {
+        pulled <- listed(names(found$x)[found$map$pulled])
+        paste0("These lie further out than they are drawn, at the edge: ", pulled, ".")
+      }
+    ),
+    guide = paste(c(
       "Each point is a sample, and samples that are alike lie close together. Point at one, or tap",
-      "it, for its name and annotations. A ring marks a flagged sample."
-    ),
-    parts = list(list(map = found$map, markings = report_markings(found)))
+      "it, for its name and annotations.",
+      if (!is.null(subjects)) "Lines join the samples of one subject.",
+      if (any(found$check$flag)) "A ring marks a flagged sample."
+    ), collapse = " "),
+    parts = list(list(map = found$map, markings = report_markings(found), subjects = subjects))
   )
 }
 
@@ -135,10 +170,11 @@ distance_section <- function(found, bars = 3) {
   }
   list(
     lead = paste0(
-      "Two samples are typically ", rounded(stats::median(distances)), " apart. The nearest are ",
-      pair(which.min(distances)), ", and the farthest ", pair(which.max(distances)), ".",
-      if (is_noisy(found$noise)) " Much of a typical distance is sampling noise."
+      tree_sentence(found$distances$match), "The median distance between two samples is ",
+      rounded(stats::median(distances)), ". The nearest are ", pair(which.min(distances)),
+      ", and the farthest ", pair(which.max(distances)), "."
     ),
+    minor = TRUE,
     notes = shown_of(length(x), length(found$x), "samples", "used here"),
     guide = paste(
       "In the heat map, a dark square is a pair of samples that are alike. In the tree, such",
@@ -155,8 +191,8 @@ report_table <- function(found) {
   check <- found$check
   clusters <- found$clusters
   table <- reader_table(
-    Sample = check$sample, Rows = check$rows, Flagged = check$flag, Reason = check$reason,
-    Cluster = among_all(clusters$fit$cluster, found),
+    Sample = check$sample, !!!count_column(check$rows),
+    Flagged = check$flag, Reason = check$reason, Cluster = among_all(clusters$fit$cluster, found),
     Stability = if (!is.null(clusters$fit)) as_shares(among_all(clusters$stability, found)),
     "Map 1" = (found$map$true_points %||% found$map$points)[, 1],
     "Map 2" = (found$map$true_points %||% found$map$points)[, 2]
@@ -167,12 +203,12 @@ report_table <- function(found) {
   list2DF(c(table, lapply(info, as_given)))
 }
 
-variable_table <- function(x) {
-  measures <- variable_measures(x)
+variable_table <- function(found) {
+  measures <- variable_measures(found$x)
   is_mean <- measures$names$measure == "mean"
   over_all <- function(summary, wanted) apply(measures$values[, wanted, drop = FALSE], 2, summary)
   reader_table(
-    Variable = measures$names$variable[is_mean], "Typical mean" = over_all(stats::median, is_mean),
+    Variable = marker_labels(found$x), "Typical mean" = over_all(stats::median, is_mean),
     "Lowest mean" = over_all(min, is_mean), "Highest mean" = over_all(max, is_mean),
     "Typical SD" = over_all(stats::median, !is_mean)
   )
@@ -180,7 +216,7 @@ variable_table <- function(x) {
 
 check_table <- function(check) {
   table <- reader_table(
-    Sample = check$sample, Flag = check$reason, Rows = check$rows,
+    Sample = check$sample, Flag = check$reason, !!!count_column(check$rows),
     "Distance from typical" = check$distance, Noise = check$noise
   )
   take_rows(table, order(!check$flag, -check$distance))

@@ -1,74 +1,118 @@
 #' A report to send to a colleague
 #'
 #' Runs the usual analysis of a study, and writes it up for a reader who does not use R. As `.html`
-#' it is one page that needs no other file and no network. As `.xlsx` it is the same tables, a sheet
-#' each, of which the first has a row for each sample.
+#' it is one page that needs no other file and no network. As `.xlsx` it is the same findings and
+#' tables, a sheet each, with a row for each sample and a frequency table of any populations. Files
+#' are read twice.
 #'
 #' # What it holds
 #'
-#' Each section opens with a sentence on what was found, or that it is only noise. One that does not
-#' apply says why.
+#' The report opens with a summary: the effect of each term of `formula`, the populations and
+#' variables that changed with their direction and size, and any cautions. Where a test lacks the
+#' statistical power to find an effect, the report says so.
 #'
-#' | Section | From |
-#' |---|---|
-#' | The data | What was read, and how it was prepared. |
-#' | Checks | [hybrid_check()], with flagged samples first. |
-#' | Map | As [plot_map()]. Pointing at a sample shows its name and annotations. |
-#' | Distances | [plot_heatmap()] and Ward's tree, of up to 500 samples. |
-#' | Clusters | [hybrid_elbow()] up to k = 8, and what sets each cluster apart. |
-#' | Annotations | [hybrid_lm()] of each annotation alone, for up to 30. This is exploratory. |
-#' | Model | With a `formula`, its [hybrid_lm()] and each term's [hybrid_effects()]. |
-#' | Methods | The settings, the seed and the version. |
+#' | Section | If there is | From |
+#' |---|---|---|
+#' | Model | A `formula` | [hybrid_lm()] (PERMANOVA). |
+#' | Populations | Any, as below | [hybrid_populations()], with differential abundance and state. |
+#' | Regions | A `formula`, and the abundance shape | [hybrid_effects()] by region. |
+#' | Quantiles | A `formula`, and the quantile shape | [hybrid_effects()] by quantile. |
+#' | Markers or variables | A `formula` | [hybrid_effects()] on each mean and standard deviation. |
+#' | Prediction | An `outcome` | [hybrid_learn()], with its defaults. |
+#' | Alignment | A result of [hybrid_align()] | Its batch effect before and after. |
+#' | The data | | What was read, and how it was prepared. |
+#' | Checks | | [hybrid_check()], with flagged samples first. |
+#' | Map | | As [plot_map()]. Pointing at a sample shows its name and annotations. |
+#' | Distances | | [plot_heatmap()] and Ward's tree, of up to 500 samples. |
+#' | Clusters | | [hybrid_elbow()] up to k = 8, and what sets each cluster apart. |
+#' | Annotations | | [hybrid_lm()] of each alone, for up to 30. This is exploratory. |
+#' | Methods | | A paragraph with references, the seed and the version. |
 #'
-#' Samples that are far from the others, or have wild values, would rule the clusters. So they are
-#' set aside from those, and are placed on a map that is fitted to the rest. They may be a true
+#' With a `formula` and one variable, the default `shape` is `"quantile"`. A term that is named like
+#' a batch or a subject, such as `plate` or `donor`, is taken as one to adjust for. It is tested, but
+#' its effects on populations and quantiles are left out, unless the formula has no other term.
+#'
+#' # Populations
+#'
+#' Populations are those that you give as `populations`, or else the rows' own labels (`population`
+#' in [as_samples()]). Otherwise they are found by clustering, if you give `lineage`, or if the
+#' samples typically have at least 200 cells in 4 to 100 markers. Twice as many are then sought as
+#' there are lineage markers, from 4 to 20. To name or merge populations, call
+#' [hybrid_populations()] first.
+#'
+#' Rows are taken as cells if they come from FCS or AnnData files or from a single-cell object, or
+#' if at least two variables have names such as CD4.
+#'
+#' # Outliers, subjects and annotations
+#'
+#' Samples that are far from the others, or have extreme values, would dominate the clusters. So they
+#' are left out of those, and are placed on a map that is fitted to the rest. They may be a true
 #' group, such as positive controls, so the annotations and the model are tested on all samples.
 #'
 #' A sample's *stability* is the share of 20 runs in which it keeps its cluster, when the clusters
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
 #' Each annotation is taken as groups or as a straight line, as [sample_info()] describes. Whatever
-#' is given as `blocks` or `subject` is groups. Subjects are the units of every test, those of
-#' single annotations included.
+#' is given as `blocks` or `subject` is groups. Subjects, from `subject` or `(1 | patient)`, are the
+#' units of every test. They stay together in cross-validation, and lines join them on the map.
 #'
-#' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
-#' unequal row counts cannot be evened out.
+#' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, no
+#' populations can be found in it, and it cannot be subsampled to equal row counts.
 #'
 #' @inheritParams hybrid_dist
 #' @param file Character: a path that ends in `.html`, which needs the htmltools package, or in
 #'   `.xlsx`, which needs writexl. A file that exists is replaced, but only by a whole report.
-#' @param ... Passed to [hybrid_transform()], if `x` holds samples: `prepare`, `shape` and others.
+#' @param ... If `x` holds samples: `prepare`, `shape`, `rescale` and the other arguments of
+#'   [hybrid_transform()], and `group`, `vars`, `population` and the other arguments of
+#'   [as_samples()].
 #' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition` or
 #'   `~ arm * visit + (1 | patient)`. A left side is ignored.
 #' @param data,blocks,replicates,thin,subject As in [hybrid_lm()]. `subject` needs no `formula`.
-#' @param k Whole number: how many clusters. `NULL` takes the elbow's, or none if it is no clearer
-#'   than that of an even cloud.
+#' @param k Whole number: how many clusters of samples. `NULL` takes the elbow's, or none if the
+#'   clustering is no stronger than in uniform random data.
 #' @param title Character: the page's heading.
 #' @param seed Whole number: it fixes the whole report. Your own random numbers are untouched.
+#' @param lineage Character names, markers or integer positions of the variables that define the
+#'   populations. The others are tested for differential state. `NULL` takes all for both.
+#' @param populations The result of [hybrid_populations()] for these samples, a whole number of
+#'   populations to find, `TRUE` to find them in any data, or `FALSE` for none. `NULL` decides as
+#'   described below.
+#' @param outcome `NULL`, or what to predict, as in [hybrid_learn()]: an annotation's name, a
+#'   vector, a `Surv` object, or a formula such as `~ Surv(days, died)`.
+#' @param noun Character: what a row is called, such as `"reading"`, or its singular and plural.
+#'   `NULL` is `"cell"` for cells and `"observation"` otherwise.
 #' @returns The path of the file, invisibly.
 #' @examplesIf requireNamespace("htmltools", quietly = TRUE)
 #' file <- tempfile(fileext = ".html")
-#' hybrid_report(ChickWeight, file, group = "Chick", vars = "weight", formula = ~Diet)
+#' hybrid_report(ChickWeight, file, group = "Chick", vars = "weight", formula = ~Diet,
+#'               noun = "weighing")
 #' if (interactive()) browseURL(file)
 #' @export
 hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NULL,
                           replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
                           threads = getOption("hybridwass.threads", 2L), thin = TRUE,
-                          subject = NULL) {
+                          subject = NULL, lineage = NULL, populations = NULL, outcome = NULL,
+                          noun = NULL) {
   if (missing(file)) fail("{.arg file} is missing. Give a path such as {.val report.html}.")
   write <- report_writer(file)
   target <- check_destination(file)
   if (!rlang::is_string(title)) fail("{.arg title} must be one string, not {describe(title)}.")
+  if (!is.null(noun)) noun <- check_noun(noun)
   request <- list(
-    formula = check_report_formula(formula, data, blocks), data = data, blocks = blocks,
+    outcome = force_outcome(outcome), data = data, blocks = blocks, subject = subject,
+    formula = check_report_formula(formula, if (is.null(outcome)) data, blocks),
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
-    subject = subject, seed = check_count(seed, min = 0), most_compared = most_in_heatmap
+    lineage = lineage, populations = check_report_populations(populations, lineage),
+    seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
-  x <- with_group_columns(x, given_groupings(request$formula, blocks, subject))
-  study <- as_study(x, ..., threads = threads)
+  study <- report_study(x, request, ..., threads = threads)
   study$thin <- check_flag(thin)
+  request$cells <- are_cells(x, study)
   # The report is in English, numbers and all.
-  rlang::local_options(hybridwass.threads = study$threads, OutDec = ".")
+  rlang::local_options(
+    hybridwass.threads = study$threads, OutDec = ".",
+    hybridwass.noun = noun %||% check_noun(if (request$cells) "cell" else "observation")
+  )
   steps <- new_runtime(task = "Reporting")
   with_own_seed(seed = request$seed, {
     found <- study_findings(study, request, within_step(steps, 1, 1:2))
@@ -76,6 +120,31 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     write_whole(target, function(path) write(report, path, within_step(steps, 2, 1:2)))
   })
   invisible(file)
+}
+
+# A model of one variable gets the quantile shape, which is exact and gives effects by quantile.
+report_study <- function(x, request, ..., shape = NULL) {
+  x <- with_group_columns(x, given_groupings(request$formula, request$blocks, request$subject))
+  study <- (if (is.null(request$outcome)) as_study else annotated_study)(x, shape = shape, ...)
+  by_quantile <- is.null(shape) && !is.null(request$formula) && !is_transform(study$x) &&
+    ncol(first_rows(study$x)) == 1
+  if (by_quantile) study$shape <- shape_quantile()
+  study
+}
+
+# The singular and the plural. One word may be either.
+check_noun <- function(noun) {
+  if (!is.character(noun) || !length(noun) %in% 1:2 || anyNA(noun) || any(trimws(noun) == "")) {
+    fail("{.arg noun} must be a word, or its singular and plural, not {describe(noun)}.")
+  }
+  noun <- as_utf8(unname(noun))
+  if (length(noun) == 2) {
+    return(noun)
+  }
+  if (grepl("[^isu]s$", noun)) {
+    return(c(sub("(?<=ss|x|ch|sh)es$|s$", "", sub("ies$", "y", noun), perl = TRUE), noun))
+  }
+  c(noun, paste0(sub("(s|x|ch|sh)$", "\\1e", sub("([^aeiou])y$", "\\1ie", noun)), "s"))
 }
 
 check_report_formula <- function(formula, data, blocks) {
@@ -131,11 +200,12 @@ write_workbook <- function(report, path, runtime) {
     stats::setNames(lapply(parts, `[[`, "table"), vapply(parts, `[[`, "", "name"))
   }), recursive = FALSE)
   sentences <- lapply(report$sections, function(section) {
-    data.frame(Section = section$title, Finding = c(section$lead, section$notes))
+    findings <- c(unname(section$lead), plain_notes(section$notes), section$references)
+    data.frame(Section = section$title, Finding = findings)
   })
   title <- data.frame(Section = "Title", Finding = report$title)
   summary <- do.call(rbind, c(list(title), sentences))
-  sheets <- c(list(Samples = report$samples, Summary = summary), tables)
+  sheets <- c(tables["Samples"], list(Summary = summary), tables[names(tables) != "Samples"])
   writexl::write_xlsx(lapply(sheets, workbook_cells), path)
 }
 
