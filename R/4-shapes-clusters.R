@@ -7,7 +7,7 @@ find_populations <- function(pool, k, runtime, runs = 8, most = 1e4) {
   found <- lapply(seq_len(runs), function(run) {
     runtime <- within_step(runtime, run, seq_len(runs))
     rows <- pool[sample.int(nrow(pool), min(nrow(pool), most)), , drop = FALSE]
-    centers <- find_landmarks(rows, max(150, 3 * k), runtime, random = TRUE)
+    centers <- density_landmarks(rows, supported_landmarks(rows, max(150, 3 * k)), runtime)
     nearest <- cpp_nearest_landmarks(pool, centers, runtime)$nearest
     owner <- merge_landmarks(centers, tabulate(nearest, ncol(centers)), k)
     list(centers = centers, owner = owner, groups = factor(owner[nearest], seq_len(max(owner))))
@@ -19,6 +19,21 @@ find_populations <- function(pool, k, runtime, runs = 8, most = 1e4) {
     centers = found[[best]]$centers, owner = found[[best]]$owner, levels = levels(groups[[best]]),
     overlaps = lapply(overlaps[[best]][-best], function(table) unname(rbind(table, 0)))
   )
+}
+
+# Lloyd's algorithm from the first `k` different ones of some `rows` in random order. Such centers
+# follow the rows' density, whereas k-means++ would prefer outlying ones. With this many centers,
+# measuring every distance is several times quicker than keeping bounds as run_kmeans() does.
+density_landmarks <- function(rows, k, runtime, steps = 10) {
+  first <- unique(rows[seq_len(k), , drop = FALSE])
+  centers <- if (nrow(first) == k) first else utils::head(unique(rows), k)
+  for (step in seq_len(steps)) {
+    runtime$report((step - 1) / steps)
+    nearest <- cpp_nearest_landmarks(rows, t(centers), without_progress(runtime))$nearest
+    sizes <- tabulate(nearest)
+    centers <- rowsum(rows, nearest) / sizes[sizes > 0]
+  }
+  unname(t(centers))
 }
 
 # Each landmark's population, of at most `k`. Plain average linkage spends most of them on a few

@@ -29,14 +29,15 @@ without_far_rows <- function(pool, bulk = 0.95, factor = 10, enough = 201) {
   if (all(near)) pool else pick_rows(pool, near)
 }
 
-# The k-means centers, most common first. Those that start at `random` rows follow the rows'
-# density, whereas k-means++ would prefer outlying ones.
-find_landmarks <- function(pool, k, runtime, random = FALSE, rows_each = 3, steps = 10) {
+# So many landmarks, or fewer if the `pool` has under `rows_each` rows for each.
+supported_landmarks <- function(pool, k, rows_each = 3) max(min(k, nrow(pool) %/% rows_each), 1)
+
+# The k-means centers, from a k-means++ start, the most common first.
+find_landmarks <- function(pool, k, runtime, steps = 10) {
   blocks <- plain_blocks(t(pool))
   options <- kmeans_options(nstart = 1, iter_max = steps)
-  k <- max(min(k, nrow(pool) %/% rows_each), 1)
-  given <- if (random) list(unname(t(unique(pool[sample.int(nrow(pool), k), , drop = FALSE]))))
-  found <- run_kmeans(blocks, k, options, runtime, given)
+  k <- supported_landmarks(pool, k)
+  found <- run_kmeans(blocks, k, options, runtime)
   # The core stops at once if there are fewer distinct rows, and says how many.
   while (found$clusters < k) {
     k <- found$clusters

@@ -47,7 +47,7 @@ shape_fit.shape_populations <- function(shape, survey, variables, runtime) {
   found <- if (shape$labelled) {
     labelled_populations(survey$moments$levels, names(survey$samples))
   } else {
-    find_populations(pool[, shape$lineage, drop = FALSE], shape$k, runtime)
+    find_populations(pool[, shape$lineage, drop = FALSE], supported_count(shape, survey), runtime)
   }
   shape[names(found)] <- found
   count <- shape$k <- length(shape$levels)
@@ -58,6 +58,13 @@ shape_fit.shape_populations <- function(shape, survey, variables, runtime) {
   shape$unit <- total_variance(pool, runtime)
   shape[c("exemplars", "home")] <- exemplars_of(pool, owners, shape$places)
   shape
+}
+
+# A shape with `rows_each` has at most one population for every so many rows of a typical sample,
+# though that never leaves it with under the `fewest`.
+supported_count <- function(shape, survey, fewest = 4) {
+  sizes <- pmax(survey$moments$n, survey$moments$effective, na.rm = TRUE)
+  min(shape$k, max(round(stats::median(sizes) / (shape$rows_each %||% 0)), fewest))
 }
 
 # The `labels`, their `owner` and the `levels`, from each sample's packed_levels().

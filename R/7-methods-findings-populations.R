@@ -50,8 +50,11 @@ plan_populations <- function(study, request) {
   labelled <- !is.numeric(given) && has_row_labels(study$x)
   optional <- !asked && !labelled
   if (!optional || may_have_populations(study$x, request$cells)) {
-    k <- if (is.numeric(given)) given else usual_count(request$lineage, study$x)
-    shape <- populations_shape(study$x, if (!labelled) k, request$lineage)
+    shape <- if (labelled || is.numeric(given)) {
+      populations_shape(study$x, if (!labelled) given, request$lineage)
+    } else {
+      usual_populations(study$x, request$lineage)
+    }
     list(spaces = other_spaces(shape, list(populations = seq_along(study$x))), optional = optional)
   }
 }
@@ -70,9 +73,13 @@ may_have_populations <- function(samples, cells, fewest = 4, most = 100) {
   cells && d >= fewest && d <= most && length(samples) <= limits$model
 }
 
-# Twice as many populations as lineage variables, within some limits.
-usual_count <- function(lineage, samples, least = 4, most = 20) {
-  min(max(2 * length(lineage %||% seq_len(ncol(first_rows(samples)))), least), most)
+# The shape for twice as many populations as lineage variables, within some limits. Small samples get
+# fewer, since populations of a few rows are unstable, and their tests only dilute the others.
+usual_populations <- function(samples, lineage, least = 4, most = 20, rows_each = 100) {
+  count <- length(lineage %||% seq_len(ncol(first_rows(samples))))
+  shape <- populations_shape(samples, min(max(2 * count, least), most), lineage)
+  shape$rows_each <- rows_each
+  shape
 }
 
 # The `fit`, without optional populations if its samples are typically too small for them.

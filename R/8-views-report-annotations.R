@@ -16,18 +16,22 @@ allowed_annotations <- function(found) {
   union(modelled_annotations(found, terms), names(found$info)[is_grouping])
 }
 
+# The rows on the whole distributions, of those annotations that no model allows for.
+other_annotations <- function(found) {
+  table <- found$annotations$table
+  allowed <- if (!is.null(found$model)) allowed_annotations(found)
+  table[table$component == "all" & !table$term %in% allowed, ]
+}
+
 # Beside a model it speaks only of the other annotations, since the model's tests are the better.
 annotation_section <- function(found) {
   table <- found$annotations$table
   modelled <- !is.null(found$model)
-  whole <- table[table$component == "all", ]
-  if (modelled) whole <- whole[!whole$term %in% allowed_annotations(found), ]
-  drawn <- table[table$term %in% utils::head(whole$term, 10), ]
-  drawn$p.value <- drawn$fdr
+  whole <- other_annotations(found)
   list(
-    lead = annotation_lead(whole, found$annotations, modelled), minor = nrow(whole) == 0,
+    lead = annotation_lead(whole, found), minor = nrow(whole) == 0,
     notes = c(
-      paste(c(
+      sentences(
         "This is exploratory. Each annotation is tested alone, so one may stand in for another.",
         if (modelled) "For the terms of the model, its own tests are the ones to report.",
         if (is.null(found$groupings$subjects)) {
@@ -35,27 +39,30 @@ annotation_section <- function(found) {
         } else {
           "Subjects are the units of the tests, except in that of the subjects themselves."
         }
-      ), collapse = " "),
+      ),
       plain_notes(found$annotations$notes), if (modelled) unmodelled_caution(whole)
     ),
-    guide = paste(
-      if (!modelled) component_guide, "P-values are adjusted for the number of annotations."
-    ) |> trimws(),
+    guide = c(if (!modelled) component_guide, "P-values are adjusted over the annotations."),
     parts = c(
       list(table_part("Annotations", annotation_table(table))),
-      if (!modelled) list(share_figure(drawn, "Variation explained (R-squared), taken alone"))
+      if (!modelled) list(annotation_figure(table))
     )
   )
 }
 
-# From the rows on the `whole` distributions.
-annotation_lead <- function(whole, annotations, modelled) {
+# From the rows on the `whole` distributions. The share by chance is that of independent samples.
+annotation_lead <- function(whole, found) {
   if (nrow(whole) == 0) {
     return("The model allows for every annotation that can be tested.")
   }
-  figures <- sprintf(
-    "%s (%s of the variation, where chance gives %s; adjusted %s)",
-    whole$term, rough_percent(whole$r.squared), rough_percent(whole$chance), p_statement(whole$fdr)
+  annotations <- found$annotations
+  modelled <- !is.null(found$model)
+  chance <- if (is.null(found$groupings$subjects)) {
+    paste(", where chance gives", rough_percent(whole$chance))
+  }
+  figures <- paste0(
+    whole$term, " (", rough_percent(whole$r.squared), " of the variation", chance, "; adjusted ",
+    p_statement(whole$fdr), ")"
   )
   significant <- which(whole$fdr <= usual_level)
   if (length(significant) > 0) {
@@ -70,7 +77,11 @@ annotation_lead <- function(whole, annotations, modelled) {
     "No annotation ", if (modelled) "outside the model ", "reaches significance when tested ",
     "alone. The strongest is ", figures[1], ".",
     if (length(coarse) > 0) {
-      paste0(" The study is too small for even a large effect of ", listed(coarse, and = "or"), " to do so.")
+      paste0(
+        " The study is too small to detect even a large effect of ", listed(coarse, and = "or"), "."
+      )
+    } else {
+      small_study_sentence(length(annotations$used), found$groupings$subjects$groups)
     }
   )
 }
@@ -80,7 +91,7 @@ replication_sentence <- function(replicated, significant) {
   doubted <- replicated[intersect(significant, names(replicated))]
   if (length(doubted) > 0) {
     paste0(
-      " The evidence for ", listed(names(doubted)), " is overstated, since samples that share a ",
+      " The evidence for ", listed(names(doubted)), " is overstated, since samples with the same ",
       listed(unique(unlist(doubted)), and = "or"), " are not independent."
     )
   }
@@ -96,6 +107,16 @@ unmodelled_caution <- function(whole) {
       "hide an effect, or be mistaken for one."
     )
   }
+}
+
+annotation_figure <- function(table, most = 10) {
+  table <- table[table$term %in% utils::head(unique(table$term), most), ]
+  table$p.value <- table$fdr
+  title <- "Variation explained (R-squared), taken alone"
+  figure_part(
+    draw_shares(table, title, "Adjusted p-value"), paste0(title, ", by component."),
+    2 + 0.55 * length(unique(table$term))
+  )
 }
 
 annotation_table <- function(table) {

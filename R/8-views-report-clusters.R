@@ -48,8 +48,8 @@ unclustered_lead <- function(found, reason, many = 12) {
 }
 
 has_findings <- function(found) {
-  annotations <- found$annotations$table
-  p_values <- c(found$model$fit$table$p.value, annotations$fdr[annotations$component == "all"])
+  model <- found$model$fit$table
+  p_values <- c(model$p.value[model$component == "all"], other_annotations(found)$fdr)
   any(p_values <= usual_level, na.rm = TRUE)
 }
 

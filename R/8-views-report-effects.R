@@ -22,60 +22,87 @@ effects_by <- function(found, by, terms = found$model$interest) {
   })
 }
 
-# The lead on one kind of effects: for each term, how many of the `measures` change, and the `most`
-# largest changes. describe(rows) gives a sentence for each of some rows of their table.
-change_lead <- function(found, by, measures, describe, most = 3) {
+# The lead on one kind of effects: for each term, how many tests of the `measures` are significant,
+# and the `most` largest changes. subject(rows) names the measure in each of some rows of their
+# table. If none is significant, it gives one that would be at a `lenient` false discovery rate.
+change_lead <- function(found, by, measures, subject, most = 3, lenient = 0.1) {
   effects <- effects_by(found, by)
   unlist(lapply(unname(effects), function(one) {
-    table <- one$table[is_significant(one), ]
-    tested <- sum(!is.na(one$table$p.value))
-    single <- length(one$contrasts) == 1
-    opening <- paste0("For ", one$term, if (single) paste0(" (", one$contrasts, ")"), ", ")
-    if (nrow(table) == 0) {
-      return(paste0(opening, no_change_words(found, one, measures)))
+    largest <- function(chosen, count) {
+      rows <- one$table[chosen, ]
+      rows <- rows[order(-abs(rows$estimate)), ]
+      rows <- utils::head(rows[!duplicated(subject(rows)), ], count)
+      as_bullets(vapply(seq_len(nrow(rows)), FUN.VALUE = "", function(i) {
+        change_sentence(rows[i, ], subject(rows[i, ]), one)
+      }))
     }
-    rows <- utils::head(table[order(-abs(table$estimate)), ], max(most + 1 - length(effects), 1))
-    count <- paste(big_number(nrow(table)), "of", big_number(tested), if (!single) "comparisons of")
-    c(
-      paste0(
-        opening, trimws(count), " ", measures, if (nrow(table) == 1) " differs" else " differ",
-        " significantly", if (nrow(rows) < nrow(table)) ". The largest changes are", ":"
-      ),
-      as_bullets(paste0(describe(rows), if (!single) paste(" for", rows$contrast), "."))
-    )
+    significant <- which(is_significant(one))
+    if (length(significant) == 0) {
+      near <- which(adjusted_p_values(one) <= lenient)
+      said <- no_change_sentence(found, one, measures)
+      return(if (length(near) == 0) said else c(paste(said, "This comes close:"), largest(near, 1)))
+    }
+    items <- largest(significant, max(most + 1 - length(effects), 1))
+    c(paste0(
+      "For ", one$term, ", ", big_number(length(significant)), " of ",
+      counted(sum(!is.na(one$table$p.value)), "test"), " of ", measures,
+      if (length(significant) == 1) " is" else " are", " significant",
+      if (length(items) == length(significant)) ":" else ". The largest of those changes:"
+    ), items)
   }))
 }
 
-no_change_words <- function(found, effects, measures) {
+# The lead on the model tells of a lack of power, unless the term is significant there.
+no_change_sentence <- function(found, effects, measures) {
+  opening <- paste0("For ", effects$term, ", ")
   if (all(is.na(effects$table$p.value))) {
-    return(paste("the", measures, "could not be tested."))
+    return(paste0(opening, measures, " could not be tested."))
   }
+  result <- term_result(effects$term, found)
   paste0(
-    "no change in the ", measures, " reaches significance.", small_study_sentence(found$model$fit)
+    opening, "no test of ", measures, " reaches significance.", if (result$significant) result$small
   )
 }
 
-# Such as "higher by 2.9 (95% CI 2.1 to 3.7; adjusted p = 0.004)", for `rows` of a table of effects.
-# Log2 ratios are given as so many `fold`.
-change_words <- function(rows, fold = FALSE) {
-  falls <- rows$estimate < 0
-  size <- function(rise, fall) {
-    values <- ifelse(falls, -fall, rise)
-    if (fold) ratio_text(2^values) else rounded(values)
+# Words such as "in drug than in placebo", to follow "higher".
+contrast_words <- function(contrast, effects) {
+  annotations <- effects$samples$annotations
+  levels <- if (length(annotations) == 1) levels(annotations[[1]])
+  level <- levels[match(contrast, paste(levels, "vs", levels[1]))]
+  if (length(level) == 1 && !is.na(level)) {
+    return(paste("in", level, "than in", levels[1]))
   }
-  amount <- size(rows$estimate, rows$estimate)
-  way <- ifelse(falls, "lower", "higher")
+  is_slope <- length(annotations) == 1 && contrast == paste("per unit of", effects$term)
+  if (is_slope) contrast else paste0("in the contrast \"", contrast, "\"")
+}
+
+# For one `row` of some `effects`, whose measure is the `subject`. Log2 ratios become fold changes.
+change_sentence <- function(row, subject, effects) {
+  fold <- effects$by %in% log_ratio_kinds
+  falls <- row$estimate < 0
+  sizes <- c(abs(row$estimate), sort(c(row$conf.low, row$conf.high) * if (falls) -1 else 1))
+  text <- interval_text(if (fold) 2^sizes else sizes, origin = as.numeric(fold))
   paste0(
-    if (fold) paste0(amount, "-fold ", way) else paste(way, "by", amount),
-    " (95% CI ", size(rows$conf.low, rows$conf.high), " to ", size(rows$conf.high, rows$conf.low),
-    "; adjusted ", p_statement(rows$adj.p.value), ")"
+    subject, " is ", text[1], if (fold) "-fold", if (falls) " lower " else " higher ",
+    contrast_words(row$contrast, effects), " (95% CI ", text[2], " to ", text[3], "; adjusted ",
+    p_statement(row$adj.p.value), ")."
   )
 }
 
-# Ratios near 1 get a digit more.
-ratio_text <- function(ratios) ifelse(ratios < 1.5, sprintf("%.2f", ratios), rounded(ratios))
+log_ratio_kinds <- c("region", "population")
 
-# Such as " on the asinh scale", to follow a sentence on changes in values.
+# An estimate and its limits, with the decimals that show two digits of the estimate's distance from
+# the `origin`, and one of each limit's.
+interval_text <- function(values, origin) {
+  decimals <- c(1, 0, 0) - floor(log10(abs(values - origin)))
+  decimals <- min(max(decimals, 0), max(decimals[1], 0) + 1)
+  if (decimals > 6 || max(values) > 1e9) {
+    return(rounded(values))
+  }
+  formatC(values, digits = decimals, format = "f", big.mark = ",")
+}
+
+# Such as " (asinh scale)", to follow the words for changes in values.
 scale_words <- function(x) {
   fun <- preparation_of(x)$fun %||% aligned_by(x)$fun
   if (!is.null(fun)) {
@@ -96,12 +123,12 @@ variable_section <- function(found) {
     return(NULL)
   }
   noun <- variable_noun(found)
-  measures <- paste0("means and standard deviations of all ", row_noun(), scale_words(found$x))
+  measures <- paste0("means and standard deviations over all ", row_noun(), scale_words(found$x))
   list(
     title = paste0(capitalized(noun), "s"),
     lead = change_lead(found, "variable", measures, function(rows) {
       measure <- c(mean = "mean", sd = "standard deviation")[rows$measure]
-      paste("The", measure, "of", rows$variable, "is", change_words(rows))
+      paste("The", measure, "of", rows$variable)
     }),
     notes = found$model$notes$variable, guide = effects_guide(),
     parts = c(
@@ -117,8 +144,8 @@ region_section <- function(found) {
   }
   list(
     title = "Regions",
-    lead = change_lead(found, "region", paste("regions' shares of", row_noun()), function(rows) {
-      paste0("Region ", rows$landmark, " (", rows$description, ") is ", change_words(rows, TRUE))
+    lead = change_lead(found, "region", "the regions' frequencies", function(rows) {
+      paste0("The frequency of region ", rows$landmark, " (", rows$description, ")")
     }),
     notes = found$model$notes$region,
     guide = paste0(
@@ -150,19 +177,20 @@ quantile_section <- function(found) {
 quantile_lead <- function(effects, found, most = 3) {
   table <- effects$table
   table$significant <- is_significant(effects)
-  curves <- Filter(function(own) any(own$significant), split(table, table[c("contrast", "variable")]))
+  curves <- split(table, value_codes(table[c("contrast", "variable")]))
+  curves <- Filter(function(own) any(own$significant), curves)
   if (length(curves) == 0) {
-    return(paste0("For ", effects$term, ", ", no_change_words(found, effects, "single quantiles")))
+    return(no_change_sentence(found, effects, "quantiles"))
   }
   curves <- curves[order(-vapply(curves, function(own) max(abs(own$estimate)), 1))]
   c(
-    paste0("For ", effects$term, ", these quantiles differ significantly", scale_words(found$x), ":"),
-    as_bullets(vapply(utils::head(curves, most), curve_sentence, ""))
+    paste0("For ", effects$term, ", some quantiles", scale_words(found$x), " differ significantly:"),
+    as_bullets(vapply(utils::head(curves, most), curve_sentence, "", effects))
   )
 }
 
 # From the `rows` of one variable and contrast, in order of their probability.
-curve_sentence <- function(rows) {
+curve_sentence <- function(rows, effects) {
   runs <- rle(sign(rows$estimate) * rows$significant)
   last <- cumsum(runs$lengths)
   at <- function(k) probability_labels(rows$probability)[k]
@@ -170,11 +198,13 @@ curve_sentence <- function(rows) {
     runs$lengths == 1, paste("at the", at(last), "quantile"),
     paste("from the", at(last - runs$lengths + 1), "to the", at(last), "quantile")
   )
-  ways <- paste(ifelse(runs$values > 0, "higher", "lower"), spans)[runs$values != 0]
+  ways <- ifelse(runs$values > 0, "higher", "lower")[runs$values != 0]
+  ways[1] <- paste(ways[1], contrast_words(rows$contrast[1], effects))
+  ways <- paste(ways, spans[runs$values != 0])
   shown <- vapply(c(0.1, 0.5, 0.9), function(p) which.min(abs(rows$probability - p)), 1L)
   changes <- paste0(ifelse(rows$estimate > 0, "+", ""), rounded(rows$estimate))
   paste0(
-    rows$variable[1], " is ", listed(ways), " for ", rows$contrast[1], ". The change is ",
+    rows$variable[1], " is ", listed(ways), ". The difference is ",
     listed(paste(changes[shown], "at", at(shown))), "."
   )
 }
@@ -215,7 +245,7 @@ effects_table <- function(effects) {
   table <- effects$table
   by <- effects$by
   own <- function(name) if (by != "region") table[[name]]
-  change <- if (by %in% c("region", "population")) "Log2 fold change" else "Change"
+  change <- if (by %in% log_ratio_kinds) "Log2 fold change" else "Change"
   reader_table(
     Term = table$term, Contrast = table$contrast, Population = own("population"),
     Variable = own("variable"), Measure = own("measure"), Quantile = own("probability"),

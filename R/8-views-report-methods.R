@@ -6,7 +6,14 @@ file_sentence <- function(study) {
   }
   if (is_lazy(study$x)) {
     files <- basename(file_paths(study$x))
-    paste0("The samples are from ", counted(length(files), "file"), ": ", listed(files, 3), ".")
+    options <- attr(study$x, "source")$options
+    skipped <- c("compensation", "gate")[c(isFALSE(options$compensate), is.null(options$gate))]
+    paste0(
+      "The samples are from ", counted(length(files), "file"), ": ", listed(files, 3), ".",
+      if (file_format(files[1]) == "fcs" && length(skipped) > 0) {
+        paste0(" No ", listed(skipped, and = "or"), " was applied in reading them.")
+      }
+    )
   }
 }
 
@@ -88,7 +95,7 @@ references <- c(
 
 methods_section <- function(found) {
   software <- paste0("hybridwass ", getNamespaceVersion(topenv()), " in R ", getRversion())
-  paragraph <- paste(collapse = " ", plain_notes(c(
+  paragraph <- sentences(plain_notes(c(
     reading_sentences(found$study), preparation_sentences(found$x), distance_methods(found),
     if (!is.null(found$model)) model_methods(found$model$fit), population_methods(found),
     if (!is.null(found$model)) effect_methods(found), prediction_methods(found$prediction$fit),

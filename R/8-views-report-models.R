@@ -8,7 +8,6 @@ component_guide <- paste(
 model_section <- function(found) {
   model <- found$model
   fit <- model$fit
-  table <- tidy(fit)
   adjusting <- setdiff(term_labels(fit$specification), model$interest)
   list(
     title = "Model",
@@ -18,34 +17,31 @@ model_section <- function(found) {
       power_caution(found),
       if (length(adjusting) > 0) {
         paste0(
-          "Going by the names, ", listed(adjusting), " is taken as something to adjust for, and ",
-          "the sections below describe the effects of ", listed(model$interest), "."
+          "Going by the terms' names, the sections below describe the effects of ",
+          listed(model$interest), ", and only adjust for ", listed(adjusting), "."
         )
       }
     ),
     guide = paste(
       "Each term is tested by PERMANOVA, adjusted for the others.", component_guide
     ),
-    parts = c(
-      if (!all(is.na(table$r.squared))) {
-        list(share_figure(table, "Variation explained (R-squared), given the other terms"))
-      },
-      list(table_part("Model", model_table(fit), integer()))
-    )
+    parts = list(table_part("Model", model_table(fit)))
   )
 }
 
 # The `table` of a `term`'s tests, whether the whole test is `significant`, whether it is too
-# `coarse` to be so, and whether any of its `single` measures changes significantly.
+# `coarse` to be so, whether any `single` measure changes significantly, and any sentence on how
+# `small` the study is.
 term_result <- function(term, found) {
   fit <- found$model$fit
+  j <- match(term, term_labels(fit$specification))
   table <- fit$table[fit$table$term == term, ]
   significant <- isTRUE(table$p.value[1] <= usual_level)
   effects <- Filter(length, lapply(found$model$effects, `[[`, term))
   list(
-    table = table, significant = significant,
-    coarse = !significant && fit$coarse[match(term, term_labels(fit$specification))],
-    single = any(vapply(effects, function(one) any(is_significant(one)), TRUE))
+    table = table, significant = significant, coarse = !significant && fit$coarse[j],
+    single = any(vapply(effects, function(one) any(is_significant(one)), TRUE)),
+    small = small_study_sentence(length(fit$transform), fit$subjects, isTRUE(fit$within[j]))
   )
 }
 
@@ -55,49 +51,46 @@ term_verdict <- function(term, found) {
   if (is.na(whole$p.value)) {
     return(paste0("The effect of ", term, " could not be tested."))
   }
-  fit <- found$model$fit
-  explains <- paste0(
-    " explains ", rough_percent(whole$r.squared), " of the variation between samples"
-  )
-  test <- paste0(" (PERMANOVA, ", p_statement(whole$p.value), ")")
+  size <- paste(rough_percent(whole$r.squared), "of the variation between samples")
+  p <- p_statement(whole$p.value)
   asked <- term %in% found$model$interest
   if (result$significant) {
     return(paste0(
-      "The effect of ", term, " is significant: it", explains, test, main_component(result$table),
-      ".", replication_sentence(fit$replicated, term),
-      if (asked && !result$single) {
-        " None of the separate tests below is significant, so they do not show where the change lies."
-      }
+      "The effect of ", term, " is significant: it explains ", size, " (PERMANOVA, ", p, ")",
+      main_component(result$table), ".", replication_sentence(found$model$fit$replicated, term),
+      if (asked && !result$single) " But none of the more specific tests below shows what changed."
     ))
   }
   if (result$coarse) {
     return(paste0(
-      "The effect of ", term, explains, ", but the study is too small for this test to reach ",
-      "significance", test, ". That is a lack of statistical power, and not evidence of no effect."
+      "The effect of ", term, " is estimated at ", size, ", but the study is too small for ",
+      "PERMANOVA to reach significance (", p, "). That is a lack of statistical power, and does ",
+      "not mean that there is no effect."
     ))
   }
   paste0(
-    "The effect of ", term, " on the whole distributions is not significant: it", explains,
-    ", where chance gives ", rough_percent(whole$df / (length(fit$transform) - 1)), test, ".",
-    if (asked) c(small_study_sentence(fit)),
-    if (asked && result$single) " Some of the more specific tests below do find a change."
+    "The effect of ", term, " on the distributions as a whole is not significant: it explains ",
+    size, " (PERMANOVA, ", p, ").",
+    if (asked && result$single) " But some of the more specific tests below do find a change.",
+    if (asked && !result$single) result$small
   )
 }
 
-# If one component has over half of a term's sum of squares.
+# If one component is significant, and has over half of a term's sum of squares.
 main_component <- function(table) {
   words <- c("location (the means)", "scale (the spreads and correlations)", "shape")
-  main <- which(table$sumsq[-1] > table$sumsq[1] / 2)
+  main <- which(table$sumsq[-1] > table$sumsq[1] / 2 & table$p.value[-1] <= usual_level)
   if (length(main) == 1) paste0(", mostly in ", words[main])
 }
 
-# Under so `many` independent units, a t-test has less than an even chance to find a difference of
-# one standard deviation between two groups.
-small_study_sentence <- function(fit, many = 18) {
-  count <- if (is.null(fit$subjects)) length(fit$transform) else nlevels(fit$subjects)
-  if (count < many) {
-    units <- if (is.null(fit$subjects)) "samples" else "subjects"
-    paste0(" With only ", count, " ", units, ", a real effect could well be missed.")
+# For a study of so many `samples` from any `subjects`. A t-test has 80% power for a difference of
+# one standard deviation from so many `pairs`, which a test `within` subjects has, or from so many
+# `units` in two groups.
+small_study_sentence <- function(samples, subjects, within = FALSE, pairs = 10, units = 34) {
+  count <- if (is.null(subjects)) samples else nlevels(subjects)
+  if (count < if (within) pairs else units) {
+    noun <- if (is.null(subjects)) "samples" else "subjects"
+    paste0(" With only ", count, " ", noun, ", power is limited, so a real effect may be missed.")
   }
 }
 
@@ -109,16 +102,11 @@ power_caution <- function(found) {
   })
   if (length(terms) > 0) {
     as_caution(
-      "The single changes with ", listed(terms), " rest on t-tests, which assume roughly normal ",
-      "errors. That is why they can be significant in a study that is too small for PERMANOVA, ",
-      "and so few samples cannot check the assumption."
+      "The specific changes with ", listed(terms), " rest on t-tests. Those can be significant in ",
+      "a study that is too small for PERMANOVA, because they assume roughly normal errors. That ",
+      "assumption cannot be checked in so small a study."
     )
   }
-}
-
-share_figure <- function(table, title) {
-  height <- 2 + 0.55 * length(unique(table$term))
-  figure_part(draw_shares(table, title), paste0(title, ", by component."), height)
 }
 
 model_table <- function(fit) {

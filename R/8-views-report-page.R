@@ -96,7 +96,7 @@ page_section <- function(section, id, samples) {
   )
 }
 
-page_figure <- function(part, width = 7.5, dots = 160) {
+page_figure <- function(part, width = 7.5, dots = 144) {
   path <- tempfile(fileext = ".png")
   on.exit(unlink(path))
   height <- min(part$height, 3 * width)
@@ -151,9 +151,19 @@ shown_text <- function(column) {
   } else if (is.logical(column)) {
     ifelse(column, "yes", "no")
   } else if (is.double(column) && is.null(attributes(column))) {
-    vapply(column, function(x) format(x, digits = 3, big.mark = ",", scientific = 3), "")
+    number_text(column)
   } else {
     key_text(column)
   }
   replace(text, is.na(column), "")
+}
+
+# Three significant digits, or all those before the point. Extreme numbers are in scientific form.
+number_text <- function(values) {
+  size <- abs(values)
+  extreme <- (size >= 1e9 | (size < 1e-5 & size > 0)) %in% TRUE
+  text <- formatC(ifelse(size < 100, signif(values, 3), round(values)), format = "fg", digits = 9)
+  text <- replace(trimws(text), extreme, sprintf("%.3g", values[extreme]))
+  large <- which(size >= 999.5 & !extreme)
+  replace(text, large, big_number(round(values[large])))
 }

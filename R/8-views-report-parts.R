@@ -53,6 +53,9 @@ aside_sentence <- function(found) {
   if (any(found$aside)) paste0(" This leaves out ", listed(names(found$x)[found$aside], 3), ".")
 }
 
+# One paragraph from pieces, of which some may be NULL.
+sentences <- function(...) paste(c(...), collapse = " ")
+
 counted <- function(count, noun) paste0(big_number(count), " ", noun, if (count != 1) "s")
 
 # Each number to two significant digits.

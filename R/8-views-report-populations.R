@@ -6,12 +6,13 @@ population_section <- function(found) {
     return(NULL)
   }
   noun <- variable_noun(found)
+  states <- paste0(noun, " means within populations", scale_words(x))
   changes <- c(
     change_lead(found, "population", "population frequencies", function(rows) {
-      paste("The frequency of", rows$population, "is", change_words(rows, fold = TRUE))
+      paste("The frequency of", rows$population)
     }),
-    change_lead(found, "state", paste0(noun, " means within populations", scale_words(x)), function(rows) {
-      paste(rows$variable, "in", rows$population, row_noun(), "is", change_words(rows))
+    change_lead(found, "state", states, function(rows) {
+      paste(rows$variable, "in the", rows$population, "population")
     })
   )
   origin <- population_origin(found)
@@ -21,7 +22,7 @@ population_section <- function(found) {
       if (!is.null(changes)) origin, unlabelled_sentence(x), unstable_note(found),
       overlap_note(found), found$model$notes$population, found$model$notes$state
     ),
-    guide = paste(c(
+    guide = c(
       if (!shape_of(x)$labelled) {
         paste0(
           "Unless it was renamed, a population is named after the ", noun, "s that are higher ",
@@ -31,10 +32,11 @@ population_section <- function(found) {
       if (!is.null(changes)) {
         paste0(
           "A change in frequency is differential abundance, and a change in a ", noun, " within a ",
-          "population is differential state. ", effects_guide()
+          "population is differential state. Frequencies get a small pseudocount, so a fold change ",
+          "is approximate where one group has almost none. ", effects_guide()
         )
       }
-    ), collapse = " "),
+    ),
     parts = population_parts(found)
   )
 }
@@ -66,7 +68,7 @@ unstable_note <- function(found) {
   doubted <- intersect(changed, unstable)
   if (length(unstable) > nrow(table) / 2) {
     as_caution(
-      length(unstable), " of the ", nrow(table), " populations are unstable: their boundaries ",
+      if (length(unstable) == nrow(table)) "All" else length(unstable), " of the ", nrow(table), " populations are unstable: their boundaries ",
       "differ between runs of the clustering. They may be arbitrary parts of a continuum."
     )
   } else if (length(doubted) > 0) {
@@ -104,8 +106,8 @@ population_parts <- function(found) {
   }
   c(list(heat_map), unlist(kinds, recursive = FALSE), composition, list(
     table_part("Populations", population_overview(x), integer()),
-    table_part("Frequencies", sample_table(x, shares_of(x), as_shares), integer()),
-    table_part("Counts", sample_table(x, population_moments(x)$count, identity), integer())
+    table_part("Frequencies", table_by_sample(x, shares_of(x), as_shares), integer()),
+    table_part("Counts", table_by_sample(x, population_moments(x)$count, identity), integer())
   ))
 }
 
@@ -132,7 +134,7 @@ population_overview <- function(x) {
 }
 
 # A row for each sample, from `values` with a row for each population. form() marks a column.
-sample_table <- function(x, values, form) {
+table_by_sample <- function(x, values, form) {
   columns <- lapply(seq_len(nrow(values)), function(k) form(values[k, ]))
   list2DF(stats::setNames(c(list(names(x)), columns), make.unique(c("Sample", levels(x)))))
 }

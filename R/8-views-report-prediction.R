@@ -5,26 +5,16 @@ prediction_section <- function(found) {
   if (is.null(fit)) {
     return(NULL)
   }
-  main <- accuracy_columns(fit$accuracy)[1, ]
-  better <- is_better_than_chance(fit$accuracy)
   importance <- importance_sentences(fit)
   list(
-    title = "Prediction",
-    lead = paste(collapse = " ", c(
-      paste0(
-        "The samples predict ", fit$outcome$name, " with a cross-validated ",
-        sub("^C", "c", main[[1]]), " of ", main$estimate,
-        " (", if (nzchar(main[["95% CI"]])) paste0("95% CI ", main[["95% CI"]], "; "),
-        "chance gives ", main$chance, ")."
-      ),
-      if (better) "That is significantly better than chance.", plain_notes(verdict_sentences(fit))
-    )),
+    title = "Prediction", lead = prediction_lead(fit),
     notes = c(learning_sentences(fit), importance, found$prediction$notes),
-    guide = paste(
+    guide = sentences(
       "Each sample is predicted by a model that was fitted without it",
       if (anyDuplicated(fit$subjects)) "or any other sample of its subject", "(out of fold).",
+      metric_guides[[fit$accuracy$metric[1]]],
       "\"Means alone\" is the accuracy from the samples' means."
-    ) |> gsub(pattern = " +", replacement = " "),
+    ),
     parts = c(
       list(
         table_part("Accuracy", accuracy_part(fit$accuracy)),
@@ -33,6 +23,32 @@ prediction_section <- function(found) {
       if (!is.null(importance)) list(table_part("Importance", importance_part(fit$importance))),
       list(table_part("Predictions", prediction_part(fit), integer()))
     )
+  )
+}
+
+metric_guides <- c(
+  auc = "The AUC is the area under the ROC curve, which is 1 for perfect predictions.",
+  r.squared = "R-squared is the share of the outcome's variance that the predictions explain.",
+  concordance = "The concordance is the share of pairs whose survival is put in the right order."
+)
+
+prediction_lead <- function(fit) {
+  table <- fit$accuracy
+  main <- accuracy_columns(table)[1, ]
+  better <- is_better_than_chance(table)
+  verdicts <- plain_notes(verdict_sentences(fit))
+  sentences(
+    paste0(
+      "In cross-validation, the prediction of ", if (is.matrix(fit$outcome$values)) "survival, ",
+      fit$outcome$name, if (is.matrix(fit$outcome$values)) ",", " has ",
+      if (table$metric[1] == "concordance") "a concordance" else paste("an", main[[1]]), " of ",
+      main$estimate, " (", if (nzchar(main[["95% CI"]])) paste0("95% CI ", main[["95% CI"]], "; "),
+      "chance gives ", main$chance, ")."
+    ),
+    if (better) "That is significantly better than chance.", verdicts,
+    if (!better && length(verdicts) == 1 && isTRUE(table$conf.high[1] > (1 + table$chance[1]) / 2)) {
+      "The study cannot rule out a useful accuracy either."
+    }
   )
 }
 

@@ -144,12 +144,12 @@ map_section <- function(found) {
         paste0("These lie further out than they are drawn, at the edge: ", pulled, ".")
       }
     ),
-    guide = paste(c(
+    guide = sentences(
       "Each point is a sample, and samples that are alike lie close together. Point at one, or tap",
       "it, for its name and annotations.",
       if (!is.null(subjects)) "Lines join the samples of one subject.",
       if (any(found$check$flag)) "A ring marks a flagged sample."
-    ), collapse = " "),
+    ),
     parts = list(list(map = found$map, markings = report_markings(found), subjects = subjects))
   )
 }

@@ -36,9 +36,9 @@
 #'
 #' Populations are those that you give as `populations`, or else the rows' own labels (`population`
 #' in [as_samples()]). Otherwise they are found by clustering, if you give `lineage`, or if the
-#' samples typically have at least 200 cells in 4 to 100 markers. Twice as many are then sought as
-#' there are lineage markers, from 4 to 20. To name or merge populations, call
-#' [hybrid_populations()] first.
+#' samples typically have at least 200 cells in 4 to 100 markers. From 4 to 20 are then sought: two
+#' for each lineage marker, but only one for every 100 cells of a typical sample. To name or merge
+#' populations, call [hybrid_populations()] first.
 #'
 #' Rows are taken as cells if they come from FCS or AnnData files or from a single-cell object, or
 #' if at least two variables have names such as CD4.
@@ -199,12 +199,12 @@ write_workbook <- function(report, path, runtime) {
     parts <- Filter(function(part) !is.null(part$table), section$parts)
     stats::setNames(lapply(parts, `[[`, "table"), vapply(parts, `[[`, "", "name"))
   }), recursive = FALSE)
-  sentences <- lapply(report$sections, function(section) {
+  said <- lapply(report$sections, function(section) {
     findings <- c(unname(section$lead), plain_notes(section$notes), section$references)
     data.frame(Section = section$title, Finding = findings)
   })
   title <- data.frame(Section = "Title", Finding = report$title)
-  summary <- do.call(rbind, c(list(title), sentences))
+  summary <- do.call(rbind, c(list(title), said))
   sheets <- c(tables["Samples"], list(Summary = summary), tables[names(tables) != "Samples"])
   writexl::write_xlsx(lapply(sheets, workbook_cells), path)
 }

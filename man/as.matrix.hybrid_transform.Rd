@@ -2,7 +2,7 @@
 % Please edit documentation in R/6-geometry-matrix.R
 \name{as.matrix.hybrid_transform}
 \alias{as.matrix.hybrid_transform}
-\title{Triples as rows of numbers}
+\title{A transform as a matrix of features}
 \usage{
 \method{as.matrix}{hybrid_transform}(x, newdata = x, ..., threads = getOption("hybridwass.threads", 2L))
 }
@@ -10,10 +10,12 @@
 \item{x}{A \code{hybrid_transform}.}
 
 \item{newdata}{Further samples, in any form that \code{\link[=hybrid_transform]{hybrid_transform()}} takes, to place in the
-coordinates of \code{x}. Their own transform would have another origin, and so would a subset of
-\code{x}.}
+coordinates of \code{x}. The matrix of their own transform would have another origin, and so would
+that of a subset of \code{x}. The arguments in \code{...} apply to these samples.}
 
-\item{...}{Passed to \code{\link[=as_samples]{as_samples()}}, for \code{newdata}.}
+\item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
+\code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
+object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -22,24 +24,24 @@ result.}
 A numeric matrix with a row for each sample of \code{newdata}, or else of \code{x}.
 }
 \description{
-Gives each sample a row of coordinates, for any method that takes a matrix: glmnet, a random
-forest, UMAP. They say how the sample differs from the samples' average distribution, their
-\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}. This flat view around the average is called the \emph{tangent space}.
+Gives each sample a row of coordinates, for any method that takes a matrix, such as glmnet, a
+random forest or UMAP. They say how the sample differs from the samples' average distribution
+(barycenter). This linear approximation around the average is called the \emph{tangent space}.
 }
 \details{
-The Euclidean distance between two rows is \code{\link[=hybrid_dist]{hybrid_dist()}} in location and shape. In scale,
-and in the polynomial shape, it
-is as close as \code{\link[=hybrid_pca]{hybrid_pca()}} describes. So the columns are already in one unit, and should not
-be standardized.\tabular{lll}{
+The Euclidean distance between two rows equals \code{\link[=hybrid_dist]{hybrid_dist()}} in location and shape. In scale,
+and in the polynomial shape, it is an approximation, whose accuracy \code{\link[=hybrid_pca]{hybrid_pca()}} describes. So
+the columns already share one unit, and should not be standardized.\tabular{lll}{
    Columns \tab How many \tab What they hold \cr
    \code{location_CD4} \tab \eqn{d} \tab The change in a variable's mean. \cr
-   \code{scale_CD4}, \code{scale_CD4_CD8} \tab \eqn{d (d + 1) / 2} \tab That in its spread, or a covariance. \cr
-   \code{shape_CD4_1}, \code{shape_L1} \tab Set by the shape \tab That at one atom, quantile or landmark. \cr
+   \code{scale_CD4}, \code{scale_CD4_CD8} \tab \eqn{d (d + 1) / 2} \tab The change in a spread or a covariance. \cr
+   \code{shape_CD4_1}, \code{shape_L1} \tab Set by the shape \tab The change at one atom, quantile or landmark. \cr
 }
 
 
-A component of no weight has no columns. Where a shape's numbers sum to zero, as each variable's
-atoms do, the last is shared out among the others, so that no column is redundant.
+A component of weight zero has no columns. Where a shape's coordinates must sum to zero, as each
+variable's do over the atoms, one is dropped after a reflection that keeps all distances. So no
+column is redundant.
 }
 \examples{
 set.seed(1)

@@ -23,7 +23,7 @@ as_samples(
 \itemize{
 \item a list of numeric matrices, data frames or vectors, one for each sample;
 \item a list of results of \code{\link[=table]{table()}}, \code{\link[=hist]{hist()}} or \code{\link[=density]{density()}}, each taken as values with
-masses. An interval stands for its middle;
+masses (row weights). An interval is represented by its midpoint;
 \item a two-way table of samples' names by values;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
@@ -37,12 +37,12 @@ used as \code{\link[=read_samples]{read_samples()}} uses those of FCS files;
 \item one matrix, data frame or vector, which is a single sample.
 }}
 
-\item{group}{Character: the column or columns of a long data frame that tell
-its samples apart. Or a vector with a value for each row or cell.}
+\item{group}{Character: the column or columns of a long data frame that identify each row's
+sample. Or a vector with a value for each row or cell.}
 
 \item{vars}{Character names or integer positions of the columns to use.
-\code{NULL} takes them all. Positions count in the first sample or file, and mean the
-columns of those names in the others.}
+\code{NULL} takes them all. Positions refer to the first sample or file, and the columns with the
+same names are taken from the others.}
 
 \item{mass}{Row weights: the name of a column, or a list with a numeric
 vector for each sample. They need not sum to one. Rows of zero mass are
@@ -56,13 +56,14 @@ reduced dimension to use instead. One is needed if there are several assays. Of 
 object, the default assay's normalized data are used, or its counts if it has none.
 \code{c("ADT", "data.clr")} picks a layer of a Seurat 5 assay.}
 
-\item{info}{What is known of each sample: a data frame with a row for each, or the path of a
-sheet. See \code{\link[=sample_info]{sample_info()}}.}
+\item{info}{The samples' annotations (metadata): a data frame with a row for each sample, or the
+path of a sample sheet. See \code{\link[=sample_info]{sample_info()}}.}
 
 \item{weighting}{What the masses are: \code{"frequency"} for counts of observations, or \code{"sampling"}
-for survey weights, whose rows are one observation each. It changes the
-\link[=hybridwass-noise]{sampling noise}, and no distance. With \code{NULL}, a sample's masses are
-frequencies if they are whole numbers and not all equal. A message says so if none is small.}
+for survey weights, whose rows are one observation each. It changes the estimate of
+\link[=hybridwass-noise]{sampling noise}, but no distance. With \code{NULL}, a sample's masses are
+frequencies if they are whole numbers and not all equal. A message says so if all are 10 or
+more, since those may be survey weights.}
 
 \item{compensate}{For a \code{flowSet}: \code{TRUE} or a spillover matrix, as in \code{\link[=read_samples]{read_samples()}}.}
 
@@ -73,7 +74,7 @@ attribute.}
 }
 \value{
 A list of numeric matrices, of class \code{hybrid_samples}. Its
-\code{summary()} is a data frame of each sample's name, row count and labels.
+\code{summary()} is a data frame of each sample's name, row count and annotations.
 }
 \description{
 A \emph{sample} is one dataset: rows of measurements on the same variables. Every
@@ -86,16 +87,16 @@ names are numbered. 64-bit integers are taken as their values.
 
 In a long data frame the samples come in order of first appearance, or of the
 levels if \code{group} is one factor. If \code{vars} is not given, every numeric column
-is a variable. A column of text with one value in each sample is set aside as
-a label, which \code{\link[=sample_info]{sample_info()}} returns; any other text is an error. Keys that differ only in
-their spaces are one sample, with a message.
+is a variable. A column of text with one value in each sample is kept as an annotation, which
+\code{\link[=sample_info]{sample_info()}} returns; any other text is an error. Values of \code{group} that differ only in their
+spaces are one sample, with a message.
 }
 \section{Matching by name}{
-Labels, weights, masses and subscripts that have the samples' names are matched by them.
+Labels, weights, masses and subscripts that have the samples' names are matched by name.
 Letter case, spaces, folders and file endings are ignored so long as that is unambiguous, so
-\code{"run/S1.fcs"} finds sample \code{"s1"}. If no name matches, the values go by position, with a
-warning. If only some do, and not in their own positions, that is an error. Names of columns
-are matched in the same way, but keep their folders and endings.
+\code{"run/S1.fcs"} finds sample \code{"s1"}. If no name matches, the values are matched by position, with
+a warning. If only some match, and not in their own positions, that is an error. Column names are
+matched in the same way, but only letter case and spaces are ignored.
 }
 
 \examples{

@@ -23,16 +23,16 @@ slice of its third dimension.}
 returns a matrix, with the attributes \code{iterations} and \code{converged}.
 }
 \description{
-The Bures distance is the 2-Wasserstein distance between centred normal laws:
+The Bures distance is the 2-Wasserstein distance between centred normal distributions:
 \deqn{B^2(A, B) = \mathrm{tr}(A) + \mathrm{tr}(B) -
   2\,\mathrm{tr}((A^{1/2} B A^{1/2})^{1/2}).}
-The barycenter minimizes \eqn{\sum_j w_j B^2(V, \Sigma_j)}. It is the fixed
+The average (barycenter) minimizes \eqn{\sum_j w_j B^2(V, \Sigma_j)}. It is the fixed
 point of
 \deqn{V \leftarrow V^{-1/2} (\sum_j w_j (V^{1/2} \Sigma_j V^{1/2})^{1/2})^2
   V^{-1/2}.}
-Anderson's extrapolation speeds it up. It stops when a step moves the root of \eqn{V} by under
-\eqn{10^{-10}} of its size, or with a warning after 1,000 steps. Singular
-matrices are welcome in both functions.
+The iteration uses Anderson acceleration. It stops when a step moves the square root of \eqn{V}
+by under \eqn{10^{-10}} of its size, or with a warning after 1,000 steps. Both functions accept
+singular matrices.
 }
 \examples{
 bures_dist(diag(c(1, 4)), diag(c(9, 4)))

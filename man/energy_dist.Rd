@@ -24,7 +24,9 @@ energy_kmedoids(
 \arguments{
 \item{x, y}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. \code{y} may be \code{NULL}.}
 
-\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
+\code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
+object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
 \item{projections}{Whole number: how many random directions. \code{NULL} is exact.}
 
@@ -39,20 +41,20 @@ number for two single samples.
 
 \code{energy_kmedoids()} returns a clustering that prints and plots as that of
 \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} does. It has \code{cluster}, \code{size}, the names of the \code{medoids},
-the \code{objective}, and the statistics' roots as \code{dissimilarity}.
+the \code{objective}, and the statistics' square roots as \code{dissimilarity}.
 }
 \description{
-\code{energy_dist()} returns the energy \emph{statistic}, not its root:
+\code{energy_dist()} returns the energy \emph{statistic}, not its square root:
 \deqn{\mathcal{E} = 2\,E|X - Y| - E|X - X'| - E|Y - Y'|.}
 It is in the data's units; its \code{\link[=sqrt]{sqrt()}} is the one that obeys the triangle
 inequality. Each mean is over all pairs of rows, a row with itself included,
 so it is zero for equal samples and never negative.
 }
 \details{
-\code{energy_kmedoids()} picks the \code{k} samples with the least sum of statistics
-from each sample to the nearest of them, by \code{\link[cluster:pam]{cluster::pam()}}. It uses medoids
-because this distance's barycenter is the pooled rows, which is more spread
-out than any member.
+\code{energy_kmedoids()} clusters by k-medoids, with \code{\link[cluster:pam]{cluster::pam()}}: it picks \code{k} samples so that
+the sum of the statistics from each sample to the nearest of them is least. It uses medoids
+because the average distribution (barycenter) under this distance is the pooled rows, which are
+more spread out than the samples.
 
 The exact statistic takes a time in proportion to the product of the two row
 counts, unless there is one variable. With \code{projections}, it is estimated
@@ -60,8 +62,8 @@ without bias from the samples' projections on random directions, at the cost
 of sorting. The directions come in orthogonal sets, and the relative error is
 at most about \code{1 / sqrt(projections)}.
 
-The exact statistic is a small difference of large means. If far rows leave it fewer than
-three good digits, a warning says so.
+The exact statistic is a small difference of large means. A warning says if outlying rows leave
+it with fewer than three accurate digits.
 }
 \examples{
 energy_dist(iris, group = "Species")

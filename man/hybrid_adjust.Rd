@@ -2,7 +2,7 @@
 % Please edit documentation in R/7-methods-adjust.R
 \name{hybrid_adjust}
 \alias{hybrid_adjust}
-\title{Take a batch effect out of the samples}
+\title{Remove a batch effect from the samples}
 \usage{
 hybrid_adjust(
   x,
@@ -18,14 +18,22 @@ hybrid_adjust(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{remove, keep}{Formulas with no left side, such as \code{~ batch + age}, or the names of
-annotations. Names are taken as groups or amounts as \code{\link[=sample_info]{sample_info()}} describes, and a formula
-as in \code{\link[=lm]{lm()}}. A sample with a missing value is left out, with a message.}
+annotations. Names are taken as groups or amounts, as \code{\link[=sample_info]{sample_info()}} describes, and a
+formula as in \code{\link[=lm]{lm()}}. A sample with a missing value is left out, with a message.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
 are taken from the samples' own annotations.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -34,14 +42,15 @@ result.}
 A \code{hybrid_transform} in the same space, whose \code{print()} says that it was adjusted.
 }
 \description{
-Fits the linear model of \code{\link[=hybrid_lm]{hybrid_lm()}} with the terms of \code{keep} and \code{remove}, and takes the
-fitted effect of the latter out of each sample's mean, covariance and shape. The samples' average
+Fits the linear model of \code{\link[=hybrid_lm]{hybrid_lm()}} with the terms of \code{keep} and \code{remove}, and subtracts the
+fitted effect of \code{remove} from each sample's mean, covariance and shape. The samples' average
 stays where it was. Use the result for maps, clusters and trees.
 }
 \details{
-Name in \code{keep} whatever you care about that is not spread evenly over the batches, or part of it
-is removed too. That makes \code{keep} look clearer than it is, since the error of its fitted effect
-is kept with it. So do not test the result: \code{\link[=hybrid_lm]{hybrid_lm()}} allows for a batch properly.
+Put in \code{keep} any variable of interest that is not balanced across the batches, or part of its
+effect is removed too. The result then overstates the evidence for \code{keep}, since the error of its
+fitted effect is kept with it. So do not test the result: give \code{\link[=hybrid_lm]{hybrid_lm()}} the original
+samples, with the batch as a term.
 
 Covariances are moved along straight lines in the coordinates of
 \link[=as.matrix.hybrid_transform]{as.matrix()}, and stay valid. The rows are not changed, and new
@@ -62,8 +71,8 @@ Other models:
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
+\code{\link{hybrid_lm}()},
 \code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()},
 \code{\link{quantile.hybrid_transform}()}
 }
 \concept{models}

@@ -150,8 +150,8 @@ Other models:
 \code{\link{hybrid_adjust}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
+\code{\link{hybrid_lm}()},
 \code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()},
 \code{\link{quantile.hybrid_transform}()}
 }
 \concept{models}

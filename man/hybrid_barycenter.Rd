@@ -2,7 +2,7 @@
 % Please edit documentation in R/6-geometry-barycenter.R
 \name{hybrid_barycenter}
 \alias{hybrid_barycenter}
-\title{The average of several distributions}
+\title{The average distribution (barycenter)}
 \usage{
 hybrid_barycenter(
   x,
@@ -19,13 +19,21 @@ hybrid_barycenter(
 \item{weights}{A numeric weight for each sample, or \code{NULL} for equal ones.
 They need not sum to one, and are matched by name if they have the samples' names.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
 \item{by}{\code{NULL}, or each sample's group: the name of an annotation, or a vector. There is then a
-barycenter for each group. A sample in none is left out, with a message.}
+barycenter for each group. A sample whose group is missing is left out, with a message.}
 }
 \value{
 A \code{hybrid_transform} of length one. With \code{by} it has a barycenter under each group's
@@ -33,10 +41,10 @@ name, with the annotations that are constant in every group. \code{\link[=hybrid
 points, and \link[=quantile.hybrid_transform]{quantile()} gives its quantiles.
 }
 \description{
-The barycenter is the triple with the least weighted sum of squared
-\code{\link[=hybrid_dist]{hybrid_dist()}} to the samples. Its mean and its map are weighted means, and
-its covariance is the \code{\link[=bures_barycenter]{bures_barycenter()}}. Unlike the pooled rows, it looks
-like the samples: the barycenter of two bumps is one bump between them.
+The barycenter is the distribution with the least weighted sum of squared \code{\link[=hybrid_dist]{hybrid_dist()}} to the
+samples. Its mean and its shape are weighted means, and its covariance is the
+\code{\link[=bures_barycenter]{bures_barycenter()}}. Unlike the pooled rows, it looks like the samples: the barycenter of two
+unimodal distributions has one peak between theirs, and not two peaks.
 }
 \examples{
 set.seed(1)

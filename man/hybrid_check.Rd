@@ -3,7 +3,7 @@
 \name{hybrid_check}
 \alias{hybrid_check}
 \alias{autoplot.hybrid_check}
-\title{Is any sample broken?}
+\title{Quality control: flag outlying or faulty samples}
 \usage{
 hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
 
@@ -13,7 +13,15 @@ hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -27,10 +35,10 @@ is whether they are flagged.}
 A data frame of the further class \code{hybrid_check}, with a row for each \code{sample}:
 \itemize{
 \item \code{rows}, and its \code{noise} floor.
-\item \code{distance}: from the typical sample, with that noise taken off.
-\item \code{constant}: how many variables are.
-\item \code{piled}: the largest share of its rows at one limit of one variable, or \code{NA} for a
-transform.
+\item \code{distance}: from the typical sample, with that noise subtracted.
+\item \code{constant}: the number of constant variables.
+\item \code{piled}: the largest share of its rows that is saturated at one limit of one variable, or
+\code{NA} for a transform.
 \item \code{flag}, and the \code{reason} for it in words.
 }
 
@@ -41,22 +49,25 @@ Looks at each sample before any analysis, and flags it if:
 }
 \details{
 \itemize{
-\item It is far from the rest: over 3 times as far from the typical sample as most are, beyond
-what its \link[=hybridwass-noise]{sampling noise} allows, and not one of three or more that are
-alike. So a sample is not far for being small, nor a group for being different. This
-takes four samples.
-\item It has too few rows to describe: under 5, or no more than it has variables, where the typical
-sample has over ten times as many. A single row is too few once that sample has five.
-\item A variable is constant in it, over at least 20 rows, but varies in half of the samples.
-\item At least 2\% of its rows, five times the usual share and more than chance allows, are piled at
-a variable's highest or lowest value, as when a detector saturates.
-\item A few of its values are \link[=hybrid_transform]{wild}.
+\item It is an outlier: over 3 times as far from the typical sample as most samples are, after
+allowing for its \link[=hybridwass-noise]{sampling noise}, and not one of three or more similar
+samples. So a sample is not flagged just for being small, or for belonging to a distinct group.
+This check needs at least four samples.
+\item It has too few rows: under 5, or no more than it has variables, where the typical
+sample has over ten times as many. A single row is too few if the typical sample has five or
+more.
+\item A variable is constant in it, over at least 20 rows, but varies in at least half of the
+samples.
+\item It is saturated at a variable's highest or lowest value: at least 2\% of its rows have that
+value, which is over five times the usual share and more than chance allows.
+\item It has a few \link[=hybrid_transform]{extreme values}.
 }
 
-The typical sample is the barycenter of all but the most unusual quarter. A transform keeps no
-rows, so it cannot show piles, its noise is rougher, and a variable that is over 5 times as
-spread out as usual stands in for wild values. Check data as you will analyse them, with the
-same \code{vars} and \code{prepare}.
+The typical sample is the average distribution (barycenter) of all but the most unusual quarter
+of the samples. A transform keeps no rows, so it cannot show saturation, and its noise is
+estimated more roughly. In place of extreme values, it is checked for a variable that is over 5
+times as spread out as usual. Check data as you will analyse them, with the same \code{vars} and
+\code{prepare}.
 }
 \examples{
 set.seed(1)
@@ -67,3 +78,5 @@ check <- hybrid_check(tubes)
 check
 plot(check)
 }
+\concept{outliers}
+\concept{quality control}

@@ -18,36 +18,45 @@ hybrid_dist(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{y}{Further samples, in any form that \code{x} takes, or \code{NULL}. If neither
-is a transform they are transformed together. If one is, the other is
-placed in its space, which is the way for samples too large for memory.}
+is a transform they are transformed together. If one is, the other is transformed with the
+same reference, as by \code{predict()}. Use that for samples too large for memory.}
 
 \item{component}{\code{"all"}, or \code{"location"}, \code{"scale"} or \code{"shape"} for the
-root of that term alone, its weight included. The three squares add up to
+square root of that term alone, its weight included. The three squares add up to
 \eqn{H^2}.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
-\item{debias}{\code{TRUE} to take off what sampling noise adds to each distance, so that
-samples of one law are near zero whatever their sizes. See \link{hybridwass-noise}.}
+\item{debias}{\code{TRUE} to subtract what sampling noise adds to each distance, so that samples from
+the same distribution are near zero whatever their sizes. See \link{hybridwass-noise}.}
 }
 \value{
 \eqn{H}, not squared: a \link{dist} object. With \code{y}, a matrix with a row
 for each sample of \code{x}, or one number if both are single samples.
 }
 \description{
-The distance \eqn{H} between two samples is the root of three terms, called
-location, scale and shape:
+A fast approximation of the 2-Wasserstein (optimal transport) distance between whole samples, in
+the data's units. The squared distance \eqn{H^2} is the sum of three terms, called location,
+scale and shape:
 \deqn{H^2 = |\mu_j - \mu_k|^2 + B^2(\Sigma_j, \Sigma_k) +
   \frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
-\eqn{B} is \code{\link[=bures_dist]{bures_dist()}}, and the last term is that of \code{\link[=shape_tangent]{shape_tangent()}}.
-\eqn{H} approximates the 2-Wasserstein distance, and is in the data's units.
+The first compares the means. The second compares the covariances, and \eqn{B} is
+\code{\link[=bures_dist]{bures_dist()}}. The last is that of \code{\link[=shape_tangent]{shape_tangent()}}, unless you choose another \code{shape}.
 }
 \details{
-\eqn{H} is symmetric and obeys the triangle inequality. With finitely many
-atoms two different samples can share a triple, so it is a pseudo-metric.
+\eqn{H} is symmetric and obeys the triangle inequality. Two different samples can have the same
+summary in \code{\link[=hybrid_transform]{hybrid_transform()}}, and so be at distance zero: it is a pseudo-metric.
 }
 \examples{
 set.seed(1)

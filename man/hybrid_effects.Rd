@@ -4,7 +4,7 @@
 \alias{hybrid_effects}
 \alias{predict.hybrid_effects}
 \alias{autoplot.hybrid_effects}
-\title{Which variables and cells make the difference?}
+\title{Effect sizes, differential abundance and differential state}
 \usage{
 hybrid_effects(
   fit,
@@ -31,7 +31,7 @@ only one.}
 fit; or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}; or
 \code{"quantile"}, which needs \code{shape = "quantile"}.}
 
-\item{level}{A number between 0 and 1: the intervals' confidence.}
+\item{level}{A number between 0 and 1: the confidence level of the intervals.}
 
 \item{contrasts}{\code{"reference"} compares each level of a factor with the first, and \code{"pairwise"}
 all pairs of levels. Or a named list of numeric weights on the levels, each summing to zero,
@@ -54,25 +54,26 @@ if most are stable, to subtract the median change.}
 
 \item{newdata}{The rows of one sample, as they were before \code{prepare}: a matrix or a data frame.}
 
-\item{...}{\code{na = "omit"} gives no score to rows with a missing value.}
+\item{...}{For \code{predict()}, only \code{na}: \code{na = "omit"} gives no score to rows with a missing value.
+For \code{plot()}, the arguments of \code{autoplot()}.}
 
-\item{top}{Whole number: how many variables or landmarks to draw, the clearest. \code{NULL} takes 20,
-or 10 variables if there are several contrasts. Of many contrasts, the clearest are drawn.
-It is 6 by quantile. For \code{type = "samples"} it counts measures and is 6, and by component it
-counts contrasts.}
+\item{top}{Whole number: how many variables, populations or landmarks to draw, starting from the
+smallest p-value. \code{NULL} takes 20, or 10 variables if there are several contrasts. Of many
+contrasts, the most significant are drawn. It is 6 by quantile. For \code{type = "samples"} it
+counts measures and is 6, and by component it counts contrasts.}
 
 \item{type}{\code{"estimates"} draws each estimate with its interval, or by quantile
 the curve with its band. \code{"samples"} draws each sample's
 value by group, with the samples of a subject or block joined. Look at it before you trust an
-effect: it shows whether one subject makes it. \code{"heatmap"} draws populations by variables. It
-is for effects by state, and is their default.}
+effect: it shows whether the effect depends on one subject. \code{"heatmap"} draws populations by
+variables. It is for effects by state, and is their default.}
 }
 \value{
 A \code{hybrid_effects} object, with \code{print()}, \code{plot()} and \code{autoplot()}. \code{\link[=tidy]{tidy()}} gives its
 table, which always has the \code{contrast}, \code{statistic}, \code{p.value} and \code{adj.p.value}.
 \itemize{
 \item Except by component, it has each change's \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}
-and degrees of freedom \code{df}. Except by quantile too, the clearest come first.
+and degrees of freedom \code{df}. Rows are sorted by p-value, except by quantile.
 \item By quantile it adds the \code{variable} and the \code{probability}.
 \item By variable it adds the \code{variable} and the \code{measure} (\code{"mean"} or \code{"sd"}).
 \item By region it adds the \code{landmark}, its mean \code{share}, a \code{description} by the variables in which
@@ -81,7 +82,7 @@ it stands out, and its position in each variable. \code{fdr} is the same as \cod
 \item By state it adds the \code{population}, the \code{variable}, and how many \code{samples} have the
 population.
 \item By component it adds the \code{component}, \code{sumsq}, \code{r.squared}, and the \code{distance} between the
-two fitted distributions, which sampling noise makes too large.
+two fitted distributions, which sampling noise biases upwards.
 }
 
 By region, \code{predict()} gives each row of one sample its score: the mean log2 fold change of
@@ -89,22 +90,23 @@ the landmarks that it belongs to. It is a vector, or a matrix with a column for 
 several contrasts.
 }
 \description{
-Breaks one term of a \code{\link[=hybrid_lm]{hybrid_lm()}} down into changes that can be named.
+Shows what one term of a \code{\link[=hybrid_lm]{hybrid_lm()}} changes, with estimates, confidence intervals and adjusted
+p-values.
 }
 \details{
 \itemize{
-\item By \code{"variable"}: the change in each variable's mean and standard deviation, in the units that
-\code{prepare} leaves.
-\item By \code{"region"}: the change in the share of rows around each landmark of \code{\link[=shape_abundance]{shape_abundance()}}, as
-a log2 fold change. The landmark's position tells what kind of cell it is. Shares sum to one,
-so when one population grows, the others' shares fall.
+\item By \code{"variable"}: the change in each variable's mean and standard deviation, in the variable's
+units after \code{prepare}.
+\item By \code{"region"}: the change in the share of rows around each cluster centre (landmark) of
+\code{\link[=shape_abundance]{shape_abundance()}}, as a log2 fold change. The landmark's position tells what kind of cell it
+is. Shares sum to one, so when one population grows, the others' shares fall.
 \item By \code{"population"}: the same for each population of \code{\link[=hybrid_populations]{hybrid_populations()}}, which is known as
 differential abundance.
 \item By \code{"state"}: the change in the mean of each variable within each population, which is known as
 differential state. Lineage variables are left out, unless there are no others.
 \item By \code{"quantile"}: the change in each variable's quantiles, which shows the part of the
-distribution that moved. Its intervals make a simultaneous band: they cover a variable's whole
-curve together.
+distribution that moved. The intervals form a simultaneous confidence band, which covers a
+variable's whole curve.
 \item By \code{"component"}: the test of \code{\link[=hybrid_lm]{hybrid_lm()}} for each contrast, on the whole distributions and
 on their location, scale and shape. With \code{contrasts = "pairwise"} it is a pairwise PERMANOVA.
 Only the samples that a contrast compares are permuted, and \code{r.squared} is a share of their
@@ -117,7 +119,7 @@ variation.
    A factor \tab From its first level to another. \tab \verb{drug vs placebo} is drug minus placebo. \cr
    A number \tab For one unit more. \tab \verb{per unit of dose} \cr
    A spline \tab From its variable's 10\% to its 90\% quantile. \tab \verb{age 71 vs 28} \cr
-   An interaction \tab In one variable's contrast. \tab \verb{drug vs placebo: change from v1 to v2} \cr
+   An interaction \tab In a contrast, across levels. \tab \verb{drug vs placebo: change from v1 to v2} \cr
 }
 
 
@@ -129,32 +131,35 @@ values of any further variable that it interacts with, unless that is given as \
 \section{Uncertainty}{
 Each measure gets its own linear model, with samples as the units. Its standard error always
 allows the samples' variances to differ (HC2, with Satterthwaite's degrees of freedom). For two
-groups that is Welch's t-test, and for pairs the paired one. P-values are adjusted over the whole
-table, by Benjamini and Hochberg's method. By component they are adjusted over the contrasts.
+groups that is Welch's t-test, and for pairs the paired one. \code{adj.p.value} is adjusted over the
+whole table by the Benjamini-Hochberg method, which controls the false discovery rate. By
+component, it is adjusted over the contrasts.
 
 If the fit has subjects, they are the units: standard errors are cluster-robust (CR2, with
 Satterthwaite's degrees of freedom), as in the clubSandwich package. Each contrast is estimated
-within subjects if it can be, by the rule in \code{\link[=hybrid_lm]{hybrid_lm()}}. One for which a single subject stands
-for a whole group has no interval and no p-value.
+within subjects if it can be, by the rule in \code{\link[=hybrid_lm]{hybrid_lm()}}. A contrast in which a group has only
+one subject has no interval and no p-value.
 
 By region and population, a pseudocount of 0.5 is added, and the variances are moderated as in
-limma, with a trend on the share: each is drawn towards those of regions of a like size. In a
-balanced design the statistics are those of \code{limma::eBayes(trend = TRUE)}.
+limma, with a trend on the share: each is shrunk towards the variances of regions of similar
+size. In a balanced design the statistics are those of \code{limma::eBayes(trend = TRUE)}.
 
 By state, each population has its own weighted linear model of the samples that have it. A sample
 with \eqn{n} of its rows has the weight \eqn{n / (n + 50)}. Variances are not moderated, and one
-false discovery rate holds for the whole table. If the variables also defined the populations, a
-change of state may be one of a population's borders. A contrast within subjects uses only those
-that have the population on both of its sides.
+false discovery rate holds for the whole table. If the variables also defined the populations, an
+apparent change of state may only reflect cells that cross a population's boundary. A contrast
+within subjects uses only the subjects that have the population in both of the conditions
+compared.
 
-By quantile, the intervals are widened until, under the quantiles' estimated correlation, all of
-one variable and contrast hold together (a sup-t band). P-values are those of each quantile
-alone, so one may be significant where the band includes zero.
+By quantile, the intervals of each variable and contrast are widened until they hold
+simultaneously, given the quantiles' estimated correlation (a sup-t band). P-values are those of
+each quantile alone, so one may be significant where the band includes zero.
 
-These tests take the measures to be roughly normal. So with very few subjects they can find
-effects where the test of \code{\link[=hybrid_lm]{hybrid_lm()}}, which does not, cannot reach a small p-value.
+These tests assume that the measures are roughly normal, and the PERMANOVA of \code{\link[=hybrid_lm]{hybrid_lm()}} does
+not. So with very few subjects they can find significant effects where the PERMANOVA cannot reach
+a small p-value.
 
-Samples can agree by luck, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
+Samples can agree by chance, as counts of 1, 1, 1 against 0, 0, 0 do. So no interval is narrower,
 and no p-value smaller, than the sampling of rows alone would make it. Where that limit applies,
 \code{std.error} and \code{statistic} are those of the larger error, \code{p.value} is the larger of the two,
 and \code{df} stays that of the model.
@@ -163,10 +168,10 @@ and \code{df} stays that of the model.
 \section{Unequal row counts}{
 Means always use every row. A standard deviation, and the logarithm of a small count, are biased
 in small samples. So if the groups that a contrast compares differ in their row counts, those
-groups alone are brought to like counts, and the result says so. Standard deviations then come
-from random subsets of rows, unless the fit had \code{thin = FALSE}. Shares use every row: each log
-share is the one that its sample is expected to give at the smaller count. So is each quantile,
-as the average of its type 5 quantile over all subsets of that size.
+groups alone are reduced to similar counts, and the result says so. Standard deviations then come
+from random subsamples, unless the fit had \code{thin = FALSE}. Shares use every row: each log share
+is the one that its sample is expected to give at the smaller count. Likewise, each quantile is
+the average of the type 5 quantile over all subsamples of that size.
 }
 
 \examples{
@@ -195,8 +200,11 @@ Other models:
 \code{\link{hybrid_adjust}()},
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_learn}()},
+\code{\link{hybrid_lm}()},
 \code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()},
 \code{\link{quantile.hybrid_transform}()}
 }
+\concept{differential abundance}
+\concept{differential state}
 \concept{models}
+\concept{pairwise PERMANOVA}

@@ -30,7 +30,15 @@ number of distinct samples.}
 
 \item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -52,23 +60,22 @@ within clusters. One start at each \code{k} extends the best centers of the \cod
 before it, so \eqn{S_k} never rises.
 }
 \section{The suggested k}{
-\code{best_k} is where \eqn{\log S_k} bends most: for consecutive \code{k}, where
-\eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule has no unit. It
-needs a neighbour on each side, so it never suggests the first or last \code{k},
-and gives \code{NA} for fewer than three. The exception is a \code{k}, below the number
-of samples, at which \eqn{S_k} reaches zero.
-Groups within groups bend at each level, so look at the other ratios too.
+\code{best_k} is the elbow, where \eqn{\log S_k} bends most: for consecutive \code{k}, where
+\eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule does not depend on the data's units.
+It needs a neighbour on each side, so it never suggests the first or last \code{k}, and gives \code{NA} for
+fewer than three. The exception is a \code{k}, below the number of samples, at which \eqn{S_k} reaches
+zero. Nested groups give a bend at each level, so look at the other ratios too.
 }
 
 \section{Are there clusters at all?}{
-An even cloud of samples has an elbow too. So the samples' ten leading principal
-components are compared with 199 uniform clouds that have the same variances, by how little
-variation Ward's clusters leave. \code{p.value} is the share of clouds that do as well,
-and \code{print()} cautions if it is over 0.05. It takes four samples, uses at most 200, and
-does not change the random seed. A few outliers, or a strongly curved continuum, also count
-as clusters. Where \link[=hybridwass-noise]{noise} is most of the variation, the effect of the row
-counts is taken out first, and the samples must beat every cloud: the noise of data with
-several peaks can look like clusters.
+Uniform random data have an elbow too. So the samples' ten leading principal components are
+compared with 199 sets of uniform random data that have the same variances, by the sum of squares
+within Ward's clusters. \code{p.value} is the share of those sets that cluster at least as strongly,
+and \code{print()} cautions if it is over 0.05. The test needs four samples, uses at most 200, and
+does not change the random seed. A few outliers, or a strongly curved continuum, also count as
+clusters. Where \link[=hybridwass-noise]{noise} is most of the variation, the effect of the row counts
+is removed first, and the samples must cluster more strongly than every random set, since the
+noise of data with several peaks can look like clusters.
 }
 
 \section{Silhouette widths}{

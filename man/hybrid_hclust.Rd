@@ -21,7 +21,15 @@ transform. For a linkage other than \code{"barycenter"}, also a \link{dist} obje
 \item{linkage}{\code{"barycenter"}, or a \code{method} of \code{\link[stats:hclust]{stats::hclust()}}, which is
 given the distances unsquared.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -38,16 +46,16 @@ work on it. It also holds the number of \code{inversions}, the samples' \code{tr
 whether barycenter linkage \code{chained}. \code{autoplot()} draws it with ggplot2.
 }
 \description{
-Barycenter linkage repeatedly replaces the two closest clusters by their
-\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}, weighted by their numbers of rows. A merge's height is
-the distance between the two barycenters. It takes about \eqn{N^2} distances.
+Barycenter linkage repeatedly replaces the two closest clusters by their average distribution
+(\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}), weighted by their numbers of rows. A merge's height is the distance
+between the two barycenters. It takes about \eqn{N^2} distances.
 }
 \section{Chaining}{
 A merged barycenter has less \link[=hybridwass-noise]{sampling noise} than any sample. With few
 rows or many variables it can be nearer to every sample than the samples of one group are to
-each other. It then takes them one by one, and three clear groups of 10 come out as 28, 1
-and 1. Where that hides groups, or rules the whole tree, Ward's linkage is used instead, with a
-message. An explicit \code{linkage = "barycenter"} is kept, with a warning.
+each other. It then absorbs them one by one (\emph{chaining}), so three distinct groups of 10 can come
+out as 28, 1 and 1. Where that hides groups, or dominates the whole tree, Ward's linkage is used
+instead, with a message. An explicit \code{linkage = "barycenter"} is kept, with a warning.
 }
 
 \section{Inversions}{

@@ -29,7 +29,15 @@ hybrid_kmeans(
 
 \item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -55,31 +63,32 @@ it is trimmed.
 }
 
 \code{predict()} returns the nearest center of each new sample. After trimming it
-returns 0 for one that is nearer in distance to the trimmed than to the kept.
+returns 0 for a sample whose distance from its center is nearer to those of the trimmed samples
+than to those of the others.
 }
 \description{
 Finds the \code{k} clusters with the least sum of squared \code{\link[=hybrid_dist]{hybrid_dist()}} from each
-sample to its cluster's \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}. Each sample counts once,
+sample to its cluster's average distribution (\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}). Each sample counts once,
 whatever its number of rows.
 }
 \details{
 Each start is seeded by greedy k-means++, and then alternates between giving
-each sample to its nearest center and moving the centers. A cluster that
+each sample to its nearest center and moving the centers (Lloyd's algorithm). A cluster that
 empties takes the sample farthest from its own center. The best start is
 returned.
 
 In a large study of ten or more variables, three times as many starts are first made in the
 coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}. The best is then iterated to a fixed
-point of the exact distance. If the coordinates' sums of squares are off by over 2\%, as for thin
-ellipses, all the starts are made exactly.
+point of the exact distance. If the coordinates' sums of squares are off by over 2\%, as they can
+be for nearly singular covariances, all the starts use the exact distance.
 }
 \section{Trimming}{
 With \code{trim}, that share of the samples (rounded up) is left out of the sum of
 squares: at each iteration, those farthest from any center. They get cluster 0,
-and a grey cross on the plot. Set it a little above the share of wild samples
+and a grey cross on the plot. Set it a little above the share of outlying samples
 that you expect. A real cluster smaller than that may be trimmed whole.
 
-Samples of wild spread also inflate the common covariance, and with it everyone's
+Samples of extreme spread also inflate the common covariance, and with it every sample's
 shape term, so \code{trim} is passed on to \code{\link[=hybrid_transform]{hybrid_transform()}}. A ready transform is
 not recomputed: if its common covariance is over 1.5 times too large, the weight
 of shape is lowered to match, with a message.
@@ -97,7 +106,7 @@ plot(fit)
 
 predict(fit, list(new = rexp(200) - 1))
 
-hybrid_kmeans(c(x, list(wild = rnorm(200, sd = 50))), k = 2, trim = 0.04)
+hybrid_kmeans(c(x, list(outlier = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 }
 \references{
 Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein

@@ -40,8 +40,9 @@ hybrid_learn(
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. A ready transform, such as the
-result of \code{\link[=hybrid_populations]{hybrid_populations()}}, is taken with a note, since it has seen all samples' rows.
-One that was adjusted with the outcome is refused. For the tidiers, the result.}
+result of \code{\link[=hybrid_populations]{hybrid_populations()}}, is accepted with a note, since it was fitted to all samples,
+outside the cross-validation. One that was adjusted with the outcome is refused. For the
+tidiers, the result.}
 
 \item{outcome}{The name of an annotation, a vector, a \code{survival::Surv()} object, or a formula
 such as \code{~ Surv(days, died)}. Text, factors and anything with two values are classes. A sample
@@ -58,8 +59,9 @@ there are fewer events. Or each sample's fold, as a vector or the name of an ann
 
 \item{repeats}{Whole number: how often new folds are drawn. Your own folds are used once.}
 
-\item{...}{\code{prepare}, \code{rescale}, \code{shape}, \code{group}, \code{vars} and the other arguments of
-\code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}. For \code{predict()}, those of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{shape}, \code{prepare}, \code{rescale} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group},
+\code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}. There is no \code{component_weights}. For
+\code{predict()}, those of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{data}{\code{NULL}, or a data frame or sheet of annotations, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. For
 \code{predict()}, it may hold the new samples' covariates.}
@@ -80,12 +82,12 @@ Kaplan-Meier curves of \code{"survival"} by out-of-fold risk. All have \code{"im
 A \code{hybrid_learn} object, which \code{\link[=saveRDS]{saveRDS()}} can store.
 \itemize{
 \item \code{\link[=glance]{glance()}} has a row for each \code{metric}, the main one first, with its \code{estimate}, \code{conf.low}
-and \code{conf.high}. Beside them are the same figure for the samples' means alone (\code{baseline}),
+and \code{conf.high}. Beside them are the same metric for the samples' means alone (\code{baseline}),
 for any \code{covariates} alone, and by \code{chance}.
 \item \code{\link[=augment]{augment()}} has a row for each sample, with its \code{.fold} in the first repeat and its
-out-of-fold \code{.pred}. Classes have a \code{.pred_} column each, and the called \code{.class}: that
-whose probability is highest against its share of the subjects. For
-survival, \code{.pred} is a risk score: a log hazard ratio.
+out-of-fold \code{.pred}. Classes have a \code{.pred_} column each, and the predicted \code{.class}: the one
+whose probability is highest relative to its share of the subjects. For survival, \code{.pred} is
+a risk score: a log hazard ratio.
 \item \code{\link[=tidy]{tidy()}} has a row for each component, variable, population and covariate, with its \code{kind},
 \code{term}, \code{importance}, and \code{share} of the positive importance of its kind.
 \item \code{predict()} gives the same predictions for new samples, from a model of all training samples.
@@ -93,7 +95,7 @@ It warns of a sample that lies far from all of those.
 }
 }
 \description{
-Learns to predict a class, a number or a survival time from whole samples, and says by
+Learns to predict a class, a number or a survival time from whole samples, and estimates by
 cross-validation how well that works for new subjects. It needs no tuning. \code{predict()} then
 applies it to further samples.
 }
@@ -112,37 +114,39 @@ too.
 left-out subjects (stacking), which also calibrates the probabilities.
 }
 
-A survival time is learnt through its martingale residual (its log-rank score), and the learners
+A survival time is modelled by its martingale residual (its log-rank score), and the learners
 are weighted by Cox's partial likelihood. That needs the survival package.
 }
 
 \section{Cross-validation}{
-Folds are stratified by the outcome, and keep each subject whole. Everything above is fitted anew
-in each training set, and so are the landmarks and \code{rescale}. Files are still read twice. A
-sample's out-of-fold prediction is its average over the repeats, on the scale of log odds for
-classes. \code{\link[=set.seed]{set.seed()}} fixes the result.\tabular{lll}{
-   Outcome \tab Main figure \tab Others \cr
+Folds are stratified by the outcome, and keep all of a subject's samples together. Everything
+above is fitted anew in each training set, and so are the cluster centres (landmarks) and
+\code{rescale}. Files are still read only twice. A sample's out-of-fold prediction is its average over
+the repeats, on the scale of log odds for classes. \code{\link[=set.seed]{set.seed()}} fixes the result.\tabular{lll}{
+   Outcome \tab Main metric \tab Others \cr
    Classes \tab Area under the ROC curve (AUC) \tab Balanced accuracy, Brier score \cr
-   Number \tab \eqn{R^2} \tab Root mean square error, mean absolute error \cr
+   Number \tab R-squared \tab Root mean square error, mean absolute error \cr
    Survival \tab Harrell's concordance \tab  \cr
 }
 
 
 With more than two classes, the AUC is the mean of each against the rest, and the Brier score is
 half the sum over the classes. The AUC and the balanced accuracy use the probabilities that hold
-if all classes are equally common, so a rare class is called as readily as a common one.
+if all classes are equally common, so a rare class is predicted as readily as a common one.
 
-The main figure has a 95\% interval from a jackknife over subjects. Its variance is doubled,
-since the folds share their training subjects. It is about new subjects from the same source. To
-see whether the model holds in another batch or hospital, give that annotation as \code{folds}.
+The main metric has a 95\% confidence interval from a jackknife over subjects. Its variance is
+doubled, since the folds share their training subjects. The interval applies to new subjects from
+the same source. To see whether the model holds in another batch or hospital, give that
+annotation as \code{folds}.
 }
 
-\section{What the predictions rest on}{
+\section{Variable importance}{
 Importance is a change in the mean out-of-fold log loss (negative log-likelihood). For location,
-scale and shape it is what each gains when it is added to those before it, and to any covariates.
-For a variable, population or covariate it is what is lost when its features are set to their
-training means. Terms that can stand in for each other get little each, so a low importance does
-not show that a term is unrelated to the outcome: \code{\link[=hybrid_effects]{hybrid_effects()}} tests that.
+scale and shape it is the improvement when each is added to those before it, and to any
+covariates. For a variable, population or covariate it is the increase in loss when its features
+are set to their training means. Correlated terms can replace each other and then each has little
+importance, so a low importance does not show that a term is unrelated to the outcome:
+\code{\link[=hybrid_effects]{hybrid_effects()}} tests that.
 
 Without named populations, landmarks are merged into up to 12 \emph{regions}, which are named by the
 variables that are high in them.
@@ -165,8 +169,8 @@ Other models:
 \code{\link{hybrid_adjust}()},
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
+\code{\link{hybrid_lm}()},
 \code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()},
 \code{\link{quantile.hybrid_transform}()}
 }
 \concept{models}

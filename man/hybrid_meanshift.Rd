@@ -4,7 +4,7 @@
 \alias{hybrid_meanshift}
 \alias{hybrid_medoidshift}
 \alias{predict.hybrid_shift}
-\title{Cluster samples by climbing to modes}
+\title{Cluster samples by mean shift or medoid shift}
 \usage{
 hybrid_meanshift(x, r, ..., threads = getOption("hybridwass.threads", 2L))
 
@@ -18,7 +18,15 @@ hybrid_medoidshift(x, r, ..., threads = getOption("hybridwass.threads", 2L))
 
 \item{r}{Whole number, under the number of samples: how many neighbours.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -32,7 +40,7 @@ A clustering that prints and plots as that of \code{\link[=hybrid_kmeans]{hybrid
 the plot also draws the paths and modes. It is a list of:
 \itemize{
 \item \code{cluster}, \code{size}, \code{transform}: as in \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.
-\item \code{modes}: a transform with a triple for each cluster.
+\item \code{modes}: a transform with one distribution for each cluster.
 \item \code{paths}: for each sample, the positions in \code{stops} that it passes through.
 \item \code{stops}: a transform of the samples, followed by the barycenters on the way.
 }
@@ -41,12 +49,12 @@ the plot also draws the paths and modes. It is a list of:
 }
 \description{
 These methods find the number of clusters themselves. Each sample moves
-towards where samples lie thickest, and those that end together are a cluster.
+towards a higher density of samples, and those that reach the same mode form a cluster.
 }
 \details{
 \itemize{
-\item Mean shift moves to the \code{\link[=hybrid_barycenter]{hybrid_barycenter()}} of the \code{r} samples nearest to
-the current position, until those stay the same.
+\item Mean shift moves to the average distribution (\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}) of the \code{r} samples nearest
+to the current position, until those stay the same.
 \item Medoid shift moves from sample to sample. A sample's \emph{radius} is the distance
 to its \code{r}th nearest other, and it moves to whichever of those \code{r} and itself
 has the least.
@@ -55,8 +63,8 @@ has the least.
 \section{Merging fixed points}{
 Paths in one group stop at several nearby points. Two stops are therefore
 merged if their neighbourhoods have a sample in common, and so on along any
-chain of them. The rule has no unit and no further setting. A cluster's \emph{mode}
-is its stop of least radius.
+chain of them. The rule does not depend on the data's units, and needs no tuning. A cluster's
+\emph{mode} is its stop of least radius.
 
 Choose \code{r} from about half the size of the smallest group you care about to
 just under that size. A smaller one splits groups, and a larger one joins them.

@@ -33,7 +33,15 @@ each cluster takes the one that BIC prefers for its pooled rows.}
 
 \item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -58,9 +66,9 @@ Components are numbered from the commonest in the cluster.
 \code{plot()} and \code{autoplot()} draw the samples' components over their cluster's.
 }
 \description{
-Clusters the samples by \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, and fits each a normal mixture that is
-shrunk towards its cluster's. A component's number therefore means the same in all
-samples of a cluster, and a small sample's rows are labelled with the others' help.
+Clusters the samples by \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, and fits a normal mixture to each sample, shrunk
+towards its cluster's mixture. A component's number therefore means the same in all samples of a
+cluster, and a small sample's rows are labelled with the others' help.
 }
 \details{
 A cluster's mixture starts from mclust's fit to its pooled rows. The EM algorithm then
@@ -68,13 +76,13 @@ alternates between weighing each row's components under its own sample's mixture
 updating all mixtures. Each proportion, mean and covariance of a sample is
 \deqn{\frac{n \cdot \mathrm{own} + \kappa \cdot \mathrm{cluster's}}{n + \kappa},}
 where \eqn{n} counts the rows behind it. Each of the three kinds has its own
-\eqn{\kappa}, at least 1, set so that the samples differ as much as they are seen to.
+\eqn{\kappa}, at least 1, estimated from the observed variation among the samples.
 }
 \section{Limits}{
 The components must be visible in the pooled rows, so this fails if samples of a
 cluster are shifted by more than their components are apart. Numbers do not correspond
-between clusters. At most 2,000 rows of a sample are fitted to, and then all are
-labelled. All rows are held in memory. It needs the mclust package.
+between clusters. The fit uses at most 2,000 rows of each sample, and then all rows are labelled.
+All rows are held in memory. It needs the mclust package.
 }
 
 \examples{

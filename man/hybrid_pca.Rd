@@ -17,14 +17,23 @@ hybrid_pca(x, ..., threads = getOption("hybridwass.threads", 2L))
   labels = NULL,
   show = NULL,
   ...,
-  annotation = NULL
+  annotation = NULL,
+  show_names = NULL
 )
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -40,14 +49,17 @@ of its scores, over the barycenter in grey. That needs a shape that
 
 \item{cluster}{What to colour the scores by, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
-\item{labels}{\code{TRUE} to write the samples' names, or for over 100 those of the 40 farthest out.
-\code{NULL} writes them for up to 20 samples.}
+\item{labels}{Another name for \code{show_names}, which is preferred. Give only one of the two. To
+show groups, use \code{cluster}.}
 
 \item{show}{The names or positions of one or two variables. The default is the
 first two.}
 
 \item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
 symbols, and amounts as sizes.}
+
+\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
+farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 }
 \value{
 A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}, \code{autoplot()},
@@ -63,19 +75,19 @@ A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}
 \code{predict()} returns the scores of new samples.
 }
 \description{
-Finds the few ways in which the distributions differ most. Each triple becomes a
-vector in the tangent space at the samples' \code{\link[=hybrid_barycenter]{hybrid_barycenter()}}, and
-the components are the main axes of those vectors. Unlike an axis of \code{\link[=plot_map]{plot_map()}},
-a component is itself a change of distribution, which can be drawn.
+Finds the few ways in which the distributions differ most. Each sample's mean, covariance and
+shape become one vector in the tangent space at the average distribution (\code{\link[=hybrid_barycenter]{hybrid_barycenter()}}),
+and the components are the main axes of those vectors. Unlike an axis of \code{\link[=plot_map]{plot_map()}}, a
+component is itself a change of distribution, which can be drawn.
 }
 \details{
-Means and maps are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
+Means and shapes are vectors already. A covariance becomes \eqn{R_j Q_j - R}, where
 \eqn{R_j} and \eqn{R} are the roots of it and of the barycenter's, and \eqn{Q_j} is
 the rotation that makes the difference least. So a sample's scores have the length
 of its distance from the barycenter. Between two samples, their distance is exact in
 location and shape. In scale it is exact if the covariances commute, and otherwise
-too large: by a few per cent as a rule, but up to 3.4 times in trials with thin
-ellipses at wide angles.
+too large: by a few per cent as a rule, but up to 3.4 times in trials with nearly singular
+covariances of very different orientation.
 }
 \examples{
 set.seed(1)

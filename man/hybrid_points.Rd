@@ -2,7 +2,7 @@
 % Please edit documentation in R/6-geometry-barycenter.R
 \name{hybrid_points}
 \alias{hybrid_points}
-\title{Turn triples back into points}
+\title{Turn a transform back into points}
 \usage{
 hybrid_points(x, ..., threads = getOption("hybridwass.threads", 2L))
 }
@@ -10,34 +10,42 @@ hybrid_points(x, ..., threads = getOption("hybridwass.threads", 2L))
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 }
 \value{
-A named list with a numeric matrix for each triple.
+A named list with a numeric matrix for each sample or barycenter.
 }
 \description{
-The inverse of \code{\link[=hybrid_transform]{hybrid_transform()}}. It shows what a barycenter or a cluster's
-center looks like.
+The inverse of \code{\link[=hybrid_transform]{hybrid_transform()}}. It shows what an average distribution (barycenter) or a
+cluster's centre looks like.
 }
 \details{
-The tangent shape gives one point for each atom. Averaging within atoms loses
+The tangent shape gives one point for each reference point (atom). Averaging within atoms loses
 some variance, so the points are then stretched, as little as possible, to
-have exactly the triple's mean and covariance (divisor \eqn{n}). The
+have exactly the stored mean and covariance (divisor \eqn{n}). The
 permutation estimator's map is inverted only to first order, so its points
-are a rough picture. The Gaussian shape gives 100 evenly spread normal
+are approximate. The Gaussian shape gives 100 evenly spread normal
 points, or four for each variable if that is more.
 
-The abundance shape gives 500 rows of its pool, in the triple's shares and stretched in the
-same way. The marginal and quantile shapes give 200 quantiles if there is one variable, and the
-latter are not stretched. With more variables they have no inverse, and the polynomial shape
-never has.
+The abundance shape gives 500 of its pooled rows, in the stored proportions and stretched in the
+same way. With one variable, the marginal and quantile shapes give 200 quantiles, which the
+quantile shape does not stretch. With more variables they have no inverse. The polynomial shape
+never has one.
 
-Location, scale and shape are averaged apart, so the barycenter of positive, skewed samples can
-have negative values. A message says when points clearly leave the range of the data. To keep
-them within it, use \code{\link[=shape_quantile]{shape_quantile()}} for one variable, or analyse logarithms.
+Location, scale and shape are averaged separately, so the barycenter of positive, skewed samples
+can have negative values. A message says when points lie well outside the range of the data. To
+keep them within it, use \code{\link[=shape_quantile]{shape_quantile()}} for one variable, or analyse logarithms.
 }
 \examples{
 set.seed(1)

@@ -9,7 +9,7 @@
 \alias{predict.hybrid_populations}
 \alias{tidy.hybrid_populations}
 \alias{autoplot.hybrid_populations}
-\title{Cell populations: find them, or count your own}
+\title{Find or count cell populations, for differential abundance and state}
 \usage{
 hybrid_populations(
   x,
@@ -53,8 +53,10 @@ the samples have are not used.}
 populations. \code{NULL} takes all. The others are the \emph{state} variables, such as signalling
 markers.}
 
-\item{...}{\code{prepare}, \code{rescale}, \code{population}, \code{group}, \code{vars} and the other arguments of
-\code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{prepare}, \code{rescale}, \code{component_weights} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and
+\code{population}, \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}. There is no \code{shape}.
+\code{predict()} takes those of \code{\link[=as_samples]{as_samples()}}, or only \code{na} and \code{population} for one sample's rows.
+A plot with \code{type = "map"} takes \code{show_names}, \code{annotation} and \code{subject}, as in \code{\link[=plot_map]{plot_map()}}.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -82,13 +84,13 @@ any form that \code{\link[=plot_map]{plot_map()}} takes.}
 A \code{hybrid_populations} object, which is a \code{hybrid_transform}.
 \itemize{
 \item \code{\link[=tidy]{tidy()}} has a row for each \code{sample} and \code{population}, with its \code{count}, its \code{share} and each
-variable's mean, in the units that \code{prepare} leaves.
+variable's mean, in its units after \code{prepare}.
 \item \code{summary()} adds \verb{$populations}, with each one's size and \code{stability}.
 \item \code{predict()} places new samples, or with \code{type = "population"} gives a factor for the rows of
 one.
 \item \code{split()} gives a list with samples for each population, so that any method can compare whole
-distributions within it. The rows are as they were, so give \code{prepare} again. Samples in files
-stay there. A sample that lacks a population is left out of it, with a message.
+distributions within it. The rows are returned unprepared, so give \code{prepare} again. Samples
+in files stay there. A sample that lacks a population is left out of it, with a message.
 }
 }
 \description{
@@ -105,22 +107,23 @@ all take it. Files are read twice, and no table of rows by populations is made.
 If the rows have labels, from \code{population} here or in \code{\link[=as_samples]{as_samples()}} or \code{\link[=read_samples]{read_samples()}}, those
 are the populations, and the counts are exactly theirs. Rows whose label is missing or blank are
 counted and reported. They are in no population, and shares are of the other rows. Masses that
-are no whole numbers are scaled to the sample's number of rows.
+are not whole numbers are scaled to the sample's number of rows.
 }
 
-\section{Populations that are found}{
+\section{Populations found by clustering}{
 \enumerate{
 \item Up to 20,000 rows are pooled, equally from the samples, after \code{prepare}.
-\item On 10,000 of them, k-means from random rows finds 150 \emph{landmarks} in the \code{lineage} variables,
-or \code{3 * k} if that is more. A population of under 0.2\% of the rows may get none.
-\item Average linkage merges the landmarks into \code{k} populations. It prefers a little to merge small
-ones, or outliers would take most of the populations.
+\item On 10,000 of them, k-means from random rows finds 150 cluster centres (\emph{landmarks}) in the
+\code{lineage} variables, or \code{3 * k} if that is more. A population of under 0.2\% of the rows may
+get none.
+\item Average linkage merges the landmarks into \code{k} populations. It slightly favours merging small
+clusters, since otherwise most populations would consist of outliers.
 \item Steps 2 and 3 are run eight times, and the run that agrees best with the others is kept.
 \item Each row belongs to the population of its nearest landmark.
 }
 
 Populations come in order of size, and are named by the variables that are high in them, as in
-\code{"CD3+ CD4+"}. "High" is relative to the other populations, and is no gate. If several would
+\code{"CD3+ CD4+"}. "High" is relative to the other populations, and is not a gate. If several would
 share a name, the largest keeps it. The others say how they differ from it: \code{"CD4++"} is
 brighter, \code{"CD4lo"} is weaker but positive, and \code{"CD7dim"} is brighter but not positive. A number
 such as \code{"#1"} is the last resort. Look at \code{plot()} before you trust a name.
@@ -163,7 +166,9 @@ Other models:
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
-\code{\link{predict.hybrid_lm}()},
+\code{\link{hybrid_lm}()},
 \code{\link{quantile.hybrid_transform}()}
 }
+\concept{differential abundance}
+\concept{differential state}
 \concept{models}

@@ -17,7 +17,11 @@ hybrid_report(
   seed = 1,
   threads = getOption("hybridwass.threads", 2L),
   thin = TRUE,
-  subject = NULL
+  subject = NULL,
+  lineage = NULL,
+  populations = NULL,
+  outcome = NULL,
+  noun = NULL
 )
 }
 \arguments{
@@ -27,15 +31,17 @@ hybrid_report(
 \item{file}{Character: a path that ends in \code{.html}, which needs the htmltools package, or in
 \code{.xlsx}, which needs writexl. A file that exists is replaced, but only by a whole report.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples: \code{prepare}, \code{shape} and others.}
+\item{...}{If \code{x} holds samples: \code{prepare}, \code{shape}, \code{rescale} and the other arguments of
+\code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars}, \code{population} and the other arguments of
+\code{\link[=as_samples]{as_samples()}}.}
 
 \item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition} or
 \code{~ arm * visit + (1 | patient)}. A left side is ignored.}
 
 \item{data, blocks, replicates, thin, subject}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{subject} needs no \code{formula}.}
 
-\item{k}{Whole number: how many clusters. \code{NULL} takes the elbow's, or none if it is no clearer
-than that of an even cloud.}
+\item{k}{Whole number: how many clusters of samples. \code{NULL} takes the elbow's, or none if the
+clustering is no stronger than in uniform random data.}
 
 \item{title}{Character: the page's heading.}
 
@@ -43,49 +49,88 @@ than that of an even cloud.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
+
+\item{lineage}{Character names, markers or integer positions of the variables that define the
+populations. The others are tested for differential state. \code{NULL} takes all for both.}
+
+\item{populations}{The result of \code{\link[=hybrid_populations]{hybrid_populations()}} for these samples, a whole number of
+populations to find, \code{TRUE} to find them in any data, or \code{FALSE} for none. \code{NULL} decides as
+described below.}
+
+\item{outcome}{\code{NULL}, or what to predict, as in \code{\link[=hybrid_learn]{hybrid_learn()}}: an annotation's name, a
+vector, a \code{Surv} object, or a formula such as \code{~ Surv(days, died)}.}
+
+\item{noun}{Character: what a row is called, such as \code{"reading"}, or its singular and plural.
+\code{NULL} is \code{"cell"} for cells and \code{"observation"} otherwise.}
 }
 \value{
 The path of the file, invisibly.
 }
 \description{
 Runs the usual analysis of a study, and writes it up for a reader who does not use R. As \code{.html}
-it is one page that needs no other file and no network. As \code{.xlsx} it is the same tables, a sheet
-each, of which the first has a row for each sample.
+it is one page that needs no other file and no network. As \code{.xlsx} it is the same findings and
+tables, a sheet each, with a row for each sample and a frequency table of any populations. Files
+are read twice.
 }
 \section{What it holds}{
-Each section opens with a sentence on what was found, or that it is only noise. One that does not
-apply says why.\tabular{ll}{
-   Section \tab From \cr
-   The data \tab What was read, and how it was prepared. \cr
-   Checks \tab \code{\link[=hybrid_check]{hybrid_check()}}, with flagged samples first. \cr
-   Map \tab As \code{\link[=plot_map]{plot_map()}}. Pointing at a sample shows its name and annotations. \cr
-   Distances \tab \code{\link[=plot_heatmap]{plot_heatmap()}} and Ward's tree, of up to 500 samples. \cr
-   Clusters \tab \code{\link[=hybrid_elbow]{hybrid_elbow()}} up to k = 8, and what sets each cluster apart. \cr
-   Annotations \tab \code{\link[=hybrid_lm]{hybrid_lm()}} of each annotation alone, for up to 30. This is exploratory. \cr
-   Model \tab With a \code{formula}, its \code{\link[=hybrid_lm]{hybrid_lm()}} and each term's \code{\link[=hybrid_effects]{hybrid_effects()}}. \cr
-   Methods \tab The settings, the seed and the version. \cr
+The report opens with a summary: the effect of each term of \code{formula}, the populations and
+variables that changed with their direction and size, and any cautions. Where a test lacks the
+statistical power to find an effect, the report says so.\tabular{lll}{
+   Section \tab If there is \tab From \cr
+   Model \tab A \code{formula} \tab \code{\link[=hybrid_lm]{hybrid_lm()}} (PERMANOVA). \cr
+   Populations \tab Any, as below \tab \code{\link[=hybrid_populations]{hybrid_populations()}}, with differential abundance and state. \cr
+   Regions \tab A \code{formula}, and the abundance shape \tab \code{\link[=hybrid_effects]{hybrid_effects()}} by region. \cr
+   Quantiles \tab A \code{formula}, and the quantile shape \tab \code{\link[=hybrid_effects]{hybrid_effects()}} by quantile. \cr
+   Markers or variables \tab A \code{formula} \tab \code{\link[=hybrid_effects]{hybrid_effects()}} on each mean and standard deviation. \cr
+   Prediction \tab An \code{outcome} \tab \code{\link[=hybrid_learn]{hybrid_learn()}}, with its defaults. \cr
+   Alignment \tab A result of \code{\link[=hybrid_align]{hybrid_align()}} \tab Its batch effect before and after. \cr
+   The data \tab  \tab What was read, and how it was prepared. \cr
+   Checks \tab  \tab \code{\link[=hybrid_check]{hybrid_check()}}, with flagged samples first. \cr
+   Map \tab  \tab As \code{\link[=plot_map]{plot_map()}}. Pointing at a sample shows its name and annotations. \cr
+   Distances \tab  \tab \code{\link[=plot_heatmap]{plot_heatmap()}} and Ward's tree, of up to 500 samples. \cr
+   Clusters \tab  \tab \code{\link[=hybrid_elbow]{hybrid_elbow()}} up to k = 8, and what sets each cluster apart. \cr
+   Annotations \tab  \tab \code{\link[=hybrid_lm]{hybrid_lm()}} of each alone, for up to 30. This is exploratory. \cr
+   Methods \tab  \tab A paragraph with references, the seed and the version. \cr
 }
 
 
-Samples that are far from the others, or have wild values, would rule the clusters. So they are
-set aside from those, and are placed on a map that is fitted to the rest. They may be a true
+With a \code{formula} and one variable, the default \code{shape} is \code{"quantile"}. A term that is named like
+a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to adjust for. It is tested, but
+its effects on populations and quantiles are left out, unless the formula has no other term.
+}
+
+\section{Populations}{
+Populations are those that you give as \code{populations}, or else the rows' own labels (\code{population}
+in \code{\link[=as_samples]{as_samples()}}). Otherwise they are found by clustering, if you give \code{lineage}, or if the
+samples typically have at least 200 cells in 4 to 100 markers. From 4 to 20 are then sought: two
+for each lineage marker, but only one for every 100 cells of a typical sample. To name or merge
+populations, call \code{\link[=hybrid_populations]{hybrid_populations()}} first.
+
+Rows are taken as cells if they come from FCS or AnnData files or from a single-cell object, or
+if at least two variables have names such as CD4.
+}
+
+\section{Outliers, subjects and annotations}{
+Samples that are far from the others, or have extreme values, would dominate the clusters. So they
+are left out of those, and are placed on a map that is fitted to the rest. They may be a true
 group, such as positive controls, so the annotations and the model are tested on all samples.
 
 A sample's \emph{stability} is the share of 20 runs in which it keeps its cluster, when the clusters
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
 
 Each annotation is taken as groups or as a straight line, as \code{\link[=sample_info]{sample_info()}} describes. Whatever
-is given as \code{blocks} or \code{subject} is groups. Subjects are the units of every test, those of
-single annotations included.
+is given as \code{blocks} or \code{subject} is groups. Subjects, from \code{subject} or \code{(1 | patient)}, are the
+units of every test. They stay together in cross-validation, and lines join them on the map.
 
-Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, and
-unequal row counts cannot be evened out.
+Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, no
+populations can be found in it, and it cannot be subsampled to equal row counts.
 }
 
 \examples{
 \dontshow{if (requireNamespace("htmltools", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 file <- tempfile(fileext = ".html")
-hybrid_report(ChickWeight, file, group = "Chick", vars = "weight", formula = ~Diet)
+hybrid_report(ChickWeight, file, group = "Chick", vars = "weight", formula = ~Diet,
+              noun = "weighing")
 if (interactive()) browseURL(file)
 \dontshow{\}) # examplesIf}
 }

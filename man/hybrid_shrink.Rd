@@ -13,7 +13,15 @@ hybrid_shrink(x, ..., threads = getOption("hybridwass.threads", 2L))
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -28,31 +36,32 @@ by components, holding the share of the way that each moved. \code{print()} sums
 and \code{plot()} and \code{autoplot()} draw it against the samples' sizes.
 }
 \description{
-A small sample's triple is noisy, and the part of its distance from the rest that is
-noise can be taken back. Each component of each triple moves towards the barycenter
-by an amount that the data choose. Means move along a line (James and Stein),
-covariances along their Wasserstein geodesic, and maps as whole functions.
+A small sample's mean, covariance and shape are noisy, which makes it look further from the
+others than it is. This moves each of them towards the average distribution (barycenter), by an
+amount that is estimated from the data (empirical Bayes shrinkage). Means move along a line, as
+in the James-Stein estimator, covariances along their Wasserstein geodesic, and shapes as whole
+functions.
 }
 \details{
 In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
-\eqn{\tau^2} the variation among the true laws. The barycenter has weights
+\eqn{\tau^2} the variation among the true distributions. The barycenter has weights
 \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
 so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
 share of the way that the sample moves is
 \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 
 \eqn{v_j} is the square of the sample's \link[=hybridwass-noise]{noise floor}, so it allows for counts,
-weights and autocorrelation. It is found from the sample's variance, drawn a little towards the
+weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the
 typical one. A sample whose noise is not known, such as a density, is not moved.
 }
 \section{Limits}{
 There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
 on its own. The results depend on each other, so do not pass them to \code{\link[=hybrid_test]{hybrid_test()}}.
 
-One amount serves all variables, and those with large numbers choose it. A clear
-difference in one with small numbers is then lost, so use \code{rescale = TRUE} if units
-differ. The polynomial shape gains least, since its error in small samples is mostly
-bias that all of them share.
+One amount of shrinkage applies to all variables, and those on the largest scale determine it. A
+real difference in a variable on a small scale can then be lost, so use \code{rescale = TRUE} if units
+differ. The polynomial shape gains least, since its error in small samples is mostly bias that
+all of them share.
 }
 
 \examples{

@@ -3,7 +3,7 @@
 \name{hybrid_stability}
 \alias{hybrid_stability}
 \alias{autoplot.hybrid_stability}
-\title{How far to trust each sample's cluster}
+\title{Stability of each sample's cluster}
 \usage{
 hybrid_stability(
   x,
@@ -31,7 +31,15 @@ hybrid_stability(
 
 \item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -47,18 +55,17 @@ A \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} result of the further class \cod
 and \code{silhouette}. \code{\link[=augment]{augment()}} adds them, and \code{plot()} and \code{autoplot()} draw them.
 }
 \description{
-Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, and then again many times under the two kinds of chance in its
-result. A sample's stability is the share of those runs in which it stays in its
-cluster, once each run's clusters are matched to the first's by their overlap.
+Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, and then repeats it many times to measure its two sources of randomness.
+A sample's stability is the share of those runs in which it stays in its cluster, once each run's
+clusters are matched to the first's by their overlap.
 }
 \details{
 \itemize{
-\item \code{reference}: the same rows, with fresh atoms and starts. If this is low, raise \code{m}
-in \code{\link[=shape_tangent]{shape_tangent()}}, or \code{nstart}.
-\item \code{rows}: each sample's rows are also resampled with replacement. If only this is low,
-the sample is too small to place, or lies between clusters. Masses that are whole
-numbers are taken as counts of rows. \link[=hybridwass-noise]{Autocorrelated} rows are resampled
-in blocks.
+\item \code{reference}: the same rows, with new random reference points and starts. If this is low, raise
+\code{m} in \code{\link[=shape_tangent]{shape_tangent()}}, or \code{nstart}.
+\item \code{rows}: each sample's rows are also resampled with replacement (a bootstrap). If only this is
+low, the sample is too small to place, or lies between clusters. Masses that are whole numbers
+are taken as counts of rows. \link[=hybridwass-noise]{Autocorrelated} rows are resampled in blocks.
 }
 
 Stable clusters need not be well separated: large samples along one continuum are cut

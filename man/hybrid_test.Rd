@@ -3,7 +3,7 @@
 \name{hybrid_test}
 \alias{hybrid_test}
 \alias{autoplot.hybrid_test}
-\title{Test whether distributions are equal, and how they differ}
+\title{Test whether distributions differ: PERMANOVA for groups of samples}
 \usage{
 hybrid_test(
   x,
@@ -28,7 +28,15 @@ sample whose label is \code{NA} is left out, with a message.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}} and \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Further arguments, which must be named. An existing transform accepts only
+\code{component_weights} and \code{trim}.
+\itemize{
+\item Those of \code{\link[=hybrid_transform]{hybrid_transform()}} say how to compare the samples: \code{shape}, \code{prepare}, \code{rescale},
+\code{component_weights} and \code{trim}.
+\item Those of \code{\link[=as_samples]{as_samples()}} say how to read the samples: \code{group}, \code{vars}, \code{mass}, \code{weighting},
+\code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
+\code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
+}}
 
 \item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name
 of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
@@ -36,8 +44,9 @@ of an annotation, or a formula such as \code{~ site:day}. Samples are compared o
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
-\item{thin}{\code{FALSE} to use all rows even if the groups' row counts differ. The tests of scale,
-shape and the whole may then find a difference that is only one of row counts.}
+\item{thin}{\code{TRUE} subsamples groups whose row counts differ, and \code{FALSE} uses all rows. With
+\code{FALSE}, the tests of scale, shape and the whole distribution may be significant only because
+the row counts differ.}
 
 \item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
 formula. Subjects are then the independent units, and groups may differ between them or within
@@ -54,9 +63,11 @@ It is a list of the named vectors \code{statistic} and \code{p.value}, and of \c
 component that the transform lacks, or gives no weight, has a p-value of \code{NA}.
 }
 \description{
-Gives one p-value for any difference, and one each for location, scale and shape.
-Each of those three is meant to hold its level when the other two differ. They are
-not adjusted for being three.
+With \code{labels}, compares groups of samples by PERMANOVA (permutational multivariate analysis of
+variance). Without them, tests whether single samples come from one distribution. Either test
+gives one p-value for any difference, and one each for location, scale and shape. Each of those
+three is designed to keep its false positive rate when only the other two differ. The p-values
+are not adjusted for multiple testing.
 }
 \details{
 "Shape" is what is left after each sample is whitened by the symmetric root of its
@@ -64,10 +75,10 @@ covariance. So changing the gain of one of two correlated, skewed variables is a
 shape as well as of scale, and both tests may find it.
 
 The statistic is the mean squared \code{\link[=hybrid_dist]{hybrid_dist()}} of the samples, or of the groups,
-from their barycenter, weighted by size. Those of the three components add up to that
-of \code{"all"}.
+from their average distribution (barycenter), weighted by size. The statistics of the three
+components add up to that of \code{"all"}.
 }
-\section{Without labels: are these samples from one law?}{
+\section{Without labels: are these samples from one distribution?}{
 Rows are the units, so they must be independent and have no \code{mass}, and all are held
 in memory. \link[=hybridwass-noise]{Autocorrelated} rows give a warning.
 \itemize{
@@ -78,40 +89,42 @@ statistic is divided by an estimate of its value under chance alone.
 }
 
 For each component, the rows are both permuted among the samples and resampled with
-replacement, and the larger p-value counts. Permuting alone fails when shapes differ or for
+replacement, and the larger p-value is reported. Permuting alone fails when shapes differ or for
 counts, and resampling alone for small, skewed samples or many variables.
 
-So the component tests are cautious. That of shape rejects far less often than its level
-allows in a few variables, and has little power for data with two values. Each replicate
-costs about three transforms.
+So the component tests are conservative. With few variables, the test of shape rejects far less
+often than its level allows, and it has little statistical power for data with two values. Each
+replicate costs about three transforms.
 }
 
 \section{With labels: do these groups of samples differ?}{
 This is \code{\link[=hybrid_lm]{hybrid_lm()}} with one factor, a PERMANOVA. Samples are the units, which is right for
 patients under two treatments, unless you give each sample's \code{subject}. The labels are permuted,
 within \code{blocks} if there are any. As in Brown and Forsythe's analysis of variance, the statistic
-is divided by a weighted sum of the variation within each group, and referred to an F law with
-Satterthwaite's degrees of freedom. The replicates are compared by that tail probability, so
-groups may differ in their variation too. The test looks for a difference between the groups'
-barycenters. A small design limits its p-value: six pairs can give no less than about 0.03.
+is divided by a weighted sum of the variation within each group, and referred to an F
+distribution with Satterthwaite's degrees of freedom. The replicates are compared by that tail
+probability, so groups may differ in their variation too. The test looks for a difference between
+the groups' barycenters. A small design limits its p-value: six pairs can give no less than about
+0.03.
 
 Without subjects it takes any number of samples. From about a thousand, it works on the groups'
 sums of the coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}, and not on all pairs.
 
-Few rows bias a sample's scale and shape, so groups would differ if their row counts did. When
-those differ by more than chance, and by over a few per cent (more in very large samples),
-samples are thinned at random until
-all groups have much the same counts, and the result says so. Location always uses every row.
-A ready transform cannot be thinned: that gives a warning, so pass the samples.
+A sample's scale and shape are biased when it has few rows, so groups can appear to differ only
+because their row counts do. If the counts differ by more than chance, and by over a few per cent
+(more in very large samples), the samples are randomly subsampled until all groups have similar
+counts, and the result says so. Location always uses every row. A ready transform cannot be
+subsampled and gives a warning, so pass the samples.
 }
 
 \section{Pseudo-replication}{
 Samples from one patient or batch often resemble each other. If they also share their label, a
-test counts the same evidence several times, which is called pseudo-replication. So each
-annotation within whose levels a tested term is constant, or nearly so, is itself tested, as in a
-nested analysis of variance. A warning names it if samples of one level are significantly alike,
-or if they are somewhat alike and the finding depends on ignoring that. The check knows only the
-annotations that you give, so include the subject and the batch. The remedy is \code{subject}.
+test counts the same evidence several times, which is called pseudo-replication. So if a tested
+term is constant, or nearly so, within the levels of an annotation, that annotation is tested by
+a nested analysis of variance. A warning names it if samples of one level are significantly
+alike, or if they are somewhat alike and the finding depends on ignoring that. The check knows
+only the annotations that you give, so include the subject and the batch. The remedy is
+\code{subject}.
 }
 
 \examples{
@@ -124,5 +137,8 @@ plot(test)
 hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
 }
 \seealso{
-\code{\link[=hybrid_lm]{hybrid_lm()}}, for several terms or a number.
+\code{\link[=hybrid_lm]{hybrid_lm()}}, for several terms, a numeric term or adjustment for batch.
 }
+\concept{PERMANOVA}
+\concept{batch effect}
+\concept{differential abundance}

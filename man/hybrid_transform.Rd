@@ -25,7 +25,9 @@ hybrid_transform(
 read with the \code{group}, \code{vars}, \code{mass} and \code{na} of the original call, unless
 you give others.}
 
-\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
+\code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
+object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -40,18 +42,18 @@ the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_
 
 \item{component_weights}{Numeric: what the squared location, scale and shape
 terms are multiplied by. Give all three in that order, or any by name. They
-can be changed on a ready transform.}
+can be changed on an existing transform.}
 
 \item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
 \code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
 same rows, in the same order. It is stored, with the values of any variables that it uses. The
-stored copy is tried on the first sample, with a warning if it does not do the same.}
+stored copy is tried on the first sample, with a warning if its result differs.}
 
-\item{rescale}{\code{TRUE} to then divide each variable by its standard deviation
-over all rows of all samples, so that no variable rules by its units alone.}
+\item{rescale}{\code{TRUE} to then divide each variable by its standard deviation over all rows of all
+samples, so that no variable dominates the distances because of its units.}
 
-\item{trim}{A number from 0 to under 0.5. That share of the samples, the most
-unusual, has no say in the common covariance or in \code{rescale}. See
+\item{trim}{A number from 0 to under 0.5. That proportion of the samples, the most unusual, is
+left out when the common covariance and the divisors of \code{rescale} are estimated. See
 \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.}
 }
 \value{
@@ -59,38 +61,38 @@ A \code{hybrid_transform}: plain data that \code{\link[=saveRDS]{saveRDS()}} can
 \code{length()}, \code{names()}, \code{[} and \code{c()}, like a list of samples; \code{c()} keeps
 the first transform's weights. \code{x[[j]]} is one triple, a list of \code{mean},
 \code{covariance} and \code{shape}. \code{summary()} adds a data frame, \verb{$samples}, with
-each sample's rank, spread, distance from the barycenter and \code{\link[=hybridwass-noise]{noise}}
-floor, and whether a pre-test \code{skipped} it.
+each sample's covariance rank, spread, distance from the average distribution (barycenter) and
+\code{\link[=hybridwass-noise]{noise}} floor, and whether a pre-test \code{skipped} it.
 }
 \description{
-The transform of a sample is a triple: its mean \eqn{\mu}, its covariance
-\eqn{\Sigma} and its shape. This is the only step that reads the rows, and it
-takes nearly all the time. Every other function accepts the result in place
-of the data.
+Summarizes each sample by a \emph{triple}: its mean \eqn{\mu} (location), its covariance
+\eqn{\Sigma} (scale), and its shape, which describes the rest of its distribution. This is the
+step that reads the rows, and it takes nearly all the time. Functions that need no rows, such as
+\code{\link[=hybrid_dist]{hybrid_dist()}}, \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} and \code{\link[=hybrid_lm]{hybrid_lm()}}, accept the result in place of the data.
 }
 \details{
 Moments are those of the empirical distribution, with divisor \eqn{n}: so
 repeating every row changes nothing, and one row is a valid sample.
 
-The default shape draws random reference points; \code{\link[=set.seed]{set.seed()}} fixes them.
+The default shape draws random reference points; \code{\link[=set.seed]{set.seed()}} makes them reproducible.
 Triples can be compared only if they share that reference, so use \code{predict()}
-to transform further samples. It applies the same \code{prepare} and the same
-divisors.
+to transform further samples. It applies the same \code{prepare} and the same rescaling.
 
-Under a \code{\link[future:plan]{future::plan()}} a large study is shared out among its workers, with the
+Under a \code{\link[future:plan]{future::plan()}} a large study is divided among its workers, with the
 same result. See \code{vignette("large-studies")}.
 }
-\section{Wild samples}{
+\section{Samples with extreme values}{
 One saturated value can make a sample's covariance huge, and through the common covariance
-it would change the distances among all other samples. A sample is \emph{wild} if a few rows have
-at least doubled its spread in some variable, to twice that of most samples, and lie 20 times
-further out than the farthest rows of most samples. A warning names it and the variable. It
-has no say in the common covariance, the reference or \code{rescale}. Its own triple is still that
-of all its rows, so remove those rows or draw them in with \code{prepare}.
+it would change the distances among all other samples. So a sample is flagged if a few rows have
+at least doubled its standard deviation in some variable, to twice that of most samples, and lie
+20 times further out than the farthest rows of most samples. A warning, of class
+\code{hybridwass_wild}, names the sample and the variable. The sample is left out when the common
+covariance, the common reference and the divisors of \code{rescale} are estimated. Its own triple is
+still that of all its rows, so remove those rows, or compress extreme values with \code{prepare}.
 
-"A few" is up to 2\% of the rows, or a quarter if they all have one value. Nothing is found if
-every sample reaches that value. The Gaussian shape and \code{predict()} fit nothing that samples
-share, and do not look; \code{print()} of their result names any sample of unusual spread.
+"A few" is up to 2\% of the rows, or a quarter if they all have one value. Nothing is flagged if
+every sample reaches that value. The Gaussian shape and \code{predict()} estimate nothing that samples
+share, and do not check; \code{print()} of their result names any sample of unusual spread.
 }
 
 \examples{

@@ -4,8 +4,8 @@
 \alias{hybridwass-limits}
 \title{Limits}
 \description{
-Past any of these limits a function stops at once, before it allocates, with
-an error that names the limit and a way round it.
+Beyond any of these limits a function stops before it allocates memory, with an error that
+names the limit and suggests an alternative.
 }
 \details{
 \tabular{lll}{
@@ -17,9 +17,9 @@ an error that names the limit and a way round it.
    Numbers in one transform \tab \eqn{10^9} \tab They take 8 GB. \cr
    Samples in a \code{dist} or a tree \tab 40,000 \tab The distances take 6.4 GB. \cr
    Samples in \code{\link[=hybrid_lm]{hybrid_lm()}}, or with a \code{subject} \tab 5,000 \tab The tables of all pairs take 2 GB. \cr
-   Contrasts in \code{\link[=hybrid_effects]{hybrid_effects()}} \tab 5,000 \tab Each has a model for every measure. \cr
-   Entries of an \code{x}-by-\code{y} table \tab \eqn{8 \times 10^8} \tab The same. \cr
-   Features of a polynomial shape \tab 500 \tab As for variables. \cr
+   Contrasts in \code{\link[=hybrid_effects]{hybrid_effects()}} \tab 5,000 \tab Each needs a model for every measure. \cr
+   Entries of an \code{x}-by-\code{y} table \tab \eqn{8 \times 10^8} \tab The distances take 6.4 GB. \cr
+   Features of a polynomial shape \tab 500 \tab Their covariances are compared by Bures distances too. \cr
    Rows times rows in one exact transport \tab \eqn{10^8} \tab It takes up to 2.4 GB on each thread. \cr
    Rows times rows in one exact energy distance \tab \eqn{10^{11}} \tab It takes minutes. \cr
    Samples times steps in \code{\link[=wasserstein_kmeans]{wasserstein_kmeans()}} \tab \eqn{2 \times 10^8} \tab They take 1.6 GB. \cr
@@ -28,8 +28,8 @@ an error that names the limit and a way round it.
 }
 
 
-The lower limit applies to a sample's largest value, unless that is zero.
+The lower limit applies to a sample's largest absolute value, unless that is zero.
 
-A direction whose variance is under \eqn{10^{-13}} of a sample's largest
-counts as having none. So put variables on comparable scales first.
+A direction whose variance is under \eqn{10^{-13}} of a sample's largest variance is treated as
+constant. So put variables on comparable scales first.
 }

@@ -4,59 +4,60 @@
 \alias{hybridwass-noise}
 \title{Sampling noise}
 \description{
-Two samples from one distribution are not at distance zero, and the fewer rows they
-have, the further apart they are. A sample's \emph{noise floor} is its part of that: the
-squared distance between two such samples is about the sum of their squared floors.
-Samples of unequal sizes are a little further apart still, since few rows also bias a shape.
-In dozens of variables, with under a thousand rows, this is often most of the distance.
+Two samples from the same distribution are not at distance zero, and the fewer rows they
+have, the further apart they are. A sample's \emph{noise floor} is its contribution to that distance:
+the squared distance between two such samples is about the sum of their squared floors.
+Samples of unequal sizes are a little further apart still, since a shape estimated from few rows
+is also biased. With dozens of variables and under a thousand rows, sampling noise is often most
+of the distance.
 }
-\section{Where it shows}{
+\section{Where it is reported}{
 \itemize{
 \item \code{summary()} of a transform gives each sample's floor, as \verb{$samples$noise}.
 \item \code{print()} of a transform, clustering, tree, elbow or principal components cautions
-when the floors make up over half of the variation. Groups can still be real then,
-which \code{\link[=hybrid_test]{hybrid_test()}} tells. But single distances mean little, and
+when the floors make up over half of the variation. Groups can still differ then,
+which \code{\link[=hybrid_test]{hybrid_test()}} tests. But single distances are unreliable, and
 small samples look like outliers.
-\item \code{hybrid_dist(debias = TRUE)} takes both floors and that bias from each squared
-distance, and stops at zero. Use it to read distances. It finds groups no better, and
+\item \code{hybrid_dist(debias = TRUE)} subtracts both squared floors and that bias from each squared
+distance, down to zero. Use it to interpret distances. It does not help to find groups, and
 need not obey the triangle inequality.
 }
 }
 
 \section{How it is estimated}{
-In location, the squared floor is the sample's total variance over \eqn{n - 1}.
+In location, the squared floor is the sample's total variance divided by \eqn{n - 1}.
 
-A transform keeps no rows, so its floors in scale and shape come from simulation. Samples
-of several sizes are drawn from a smoothed barycenter of the largest samples, or from a
-normal law for the Gaussian and polynomial shapes, and transformed. For the abundance shape
-they are drawn from the shares of a dozen samples. Past 2,000 rows the noise is taken to fall
-as \eqn{1 / n}. This is rough: too low for very heavy tails, and too high for the abundance
-shape of samples that hardly overlap. It does not use or change the random seed.
+A transform keeps no rows, so its floors in scale and shape come from simulation. Samples of
+several sizes are drawn and transformed. They come from the smoothed average distribution
+(barycenter) of the largest samples, or from a normal distribution for the Gaussian and
+polynomial shapes. For the abundance shape they are drawn from the shares of a dozen samples.
+Past 2,000 rows the noise is assumed to fall as \eqn{1 / n}. This estimate is rough: too low for
+very heavy tails, and too high for the abundance shape of samples that hardly overlap. It does
+not use or change the random seed.
 
-Given the rows, \code{hybrid_dist(debias = TRUE)} does better. It measures the distance
-between random halves of each sample, or of 10,000 of its rows,
-and the simulation only carries that over to the
-full size. Use \code{\link[=set.seed]{set.seed()}} to fix the halves.
+Given the rows, \code{hybrid_dist(debias = TRUE)} is more accurate. It measures the distance between
+random halves of each sample, or of 10,000 of its rows, and uses the simulation only to
+extrapolate to the full size. Use \code{\link[=set.seed]{set.seed()}} to make the halves reproducible.
 
 Masses that are whole numbers count observations, unless \code{weighting} in \code{\link[=as_samples]{as_samples()}} says
-otherwise. Other masses are sampling weights, which make \eqn{n} the effective
-\eqn{(\sum w)^2 / \sum w^2}. The floor is \code{NA} for barycenters, shrunk samples,
+otherwise. Other masses are sampling weights, for which \eqn{n} is the effective sample size
+\eqn{(\sum w)^2 / \sum w^2}. The floor is \code{NA} for barycenters, results of \code{\link[=hybrid_shrink]{hybrid_shrink()}},
 densities and tables of proportions.
 }
 
 \section{Rows in time order}{
-Rows that follow each other in time, or along a path, carry less information than their number
-says. Each sample of 20 rows or more is tested for such \emph{autocorrelation}. Where it is found,
-\eqn{n} is the effective sample size of Geyer's initial monotone sequence, random halves and
-thinned samples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hybrid_stability()}} resamples in blocks.
-\code{print()} and the report say so. Tests that take rows as their units give a warning.
+Rows that follow each other in time, or along a path, carry less information than as many
+independent rows. Each sample of 20 rows or more is tested for such \emph{autocorrelation}. Where it
+is found, \eqn{n} is the effective sample size by Geyer's initial monotone sequence, random
+halves and subsamples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hybrid_stability()}} uses a block bootstrap.
+\code{print()} and the report say so. Tests that assume independent rows give a warning.
 
-Sorting also makes neighbours alike, but is no dependence. It is told apart by a variable that
-only rises or falls, or by rows that are no nearer to the next one than to one a few places on.
-The test can miss a slow drift under noise of half its size, dependence in the spread alone,
-series that are interleaved, and a series with a wild value. Rows sorted into groups of under
-about ten may be taken for a time series. If the order of your rows means nothing, shuffling
-them is always safe.
+Sorting also makes neighbouring rows alike, without making them dependent. It is recognized by a
+variable that only rises or falls, or by rows that are no nearer to the next one than to one a
+few places on. The test can miss a slow drift under noise of half its size, dependence in the
+spread alone, series that are interleaved, and a series with an extreme value. Rows sorted into
+groups of under about ten may be mistaken for a time series. If the order of your rows means
+nothing, shuffling them is always safe.
 }
 
 \examples{

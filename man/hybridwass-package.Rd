@@ -6,26 +6,44 @@
 \alias{hybridwass-package}
 \title{hybridwass: Cluster Datasets by Their Distributions}
 \description{
-Compares and clusters whole datasets, such as one cytometry tube for each patient, by the hybrid Wasserstein distance of Verdinelli and Wasserman (2018) \doi{10.48550/arXiv.1812.11026}. Each dataset is reduced once to a mean, a covariance and a shape; distances, barycenters and clusterings then need no further optimal transport.
+Compares, clusters and tests whole datasets, such as one cytometry tube for each patient, by the hybrid Wasserstein (optimal transport) distance of Verdinelli and Wasserman (2018) \doi{10.48550/arXiv.1812.11026}. Each dataset is reduced once to a mean, a covariance and a shape, so distances (hybrid_dist()), barycenters and clusterings (hybrid_kmeans()) need no further optimal transport. Also provides permutational multivariate analysis of variance (PERMANOVA) with covariates and repeated measures (hybrid_lm()), differential abundance and differential state of cell populations (hybrid_populations(), hybrid_effects()), batch alignment (hybrid_align()), prediction of outcomes (hybrid_learn()) and exact Wasserstein distances (wasserstein_dist()).
 }
 \section{Where to start}{
 
-\code{\link[=hybrid_kmeans]{hybrid_kmeans()}} clusters a list of datasets in one call, and
-\code{vignette("hybridwass")} walks through an analysis. To ask several questions
-of the same data, call \code{\link[=hybrid_transform]{hybrid_transform()}} once and pass its result around.
-
-\code{\link[=hybrid_report]{hybrid_report()}} runs a whole analysis and writes it up.
+\code{vignette("hybridwass")} walks through an analysis, and \code{\link[=hybrid_report]{hybrid_report()}} runs a whole one and
+writes it up. To ask several questions of the same data, call \code{\link[=hybrid_transform]{hybrid_transform()}} once and pass
+its result in place of the data.\tabular{ll}{
+   For \tab Use \cr
+   Reading FCS, CSV, Excel or AnnData files \tab \code{\link[=read_samples]{read_samples()}} \cr
+   Tables, and Seurat, Bioconductor or flowCore objects \tab \code{\link[=as_samples]{as_samples()}} \cr
+   Quality control, and outlying samples \tab \code{\link[=hybrid_check]{hybrid_check()}} \cr
+   Wasserstein (optimal transport) distances \tab \code{\link[=hybrid_dist]{hybrid_dist()}}; \code{\link[=wasserstein_dist]{wasserstein_dist()}} is exact \cr
+   The average distribution (Wasserstein barycenter) \tab \code{\link[=hybrid_barycenter]{hybrid_barycenter()}} \cr
+   Multidimensional scaling (MDS), and principal components \tab \code{\link[=plot_map]{plot_map()}}, \code{\link[=hybrid_pca]{hybrid_pca()}} \cr
+   Clustering the samples \tab \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, \code{\link[=hybrid_hclust]{hybrid_hclust()}} \cr
+   PERMANOVA of one factor \tab \code{\link[=hybrid_test]{hybrid_test()}} \cr
+   PERMANOVA with covariates or repeated measures \tab \code{\link[=hybrid_lm]{hybrid_lm()}} \cr
+   Pairwise PERMANOVA, and effects on variables or quantiles \tab \code{\link[=hybrid_effects]{hybrid_effects()}} \cr
+   Finding or counting cell populations \tab \code{\link[=hybrid_populations]{hybrid_populations()}} \cr
+   Differential abundance and differential state \tab \code{\link[=hybrid_effects]{hybrid_effects()}}, on a model of populations \cr
+   Batch alignment (normalization) of the cells \tab \code{\link[=hybrid_align]{hybrid_align()}} \cr
+   Removing a batch effect from distances and maps \tab \code{\link[=hybrid_adjust]{hybrid_adjust()}} \cr
+   Predicting a class, a number or survival, with cross-validation \tab \code{\link[=hybrid_learn]{hybrid_learn()}} \cr
+}
 }
 
-\section{Words}{
+\section{Terms}{
 
 \itemize{
 \item A \emph{sample} is one dataset: a table of rows, such as the cells of one tube.
-\item Its \emph{triple} is what is kept of it: its mean (location), covariance (scale) and shape.
-\item A \emph{barycenter} is the average of some distributions. It looks like one of them, where their
-pooled rows would be a blur.
-\item \emph{Atoms} are reference points that all samples share. The default shape, the \emph{tangent} one,
-records how far each atom must move to fit a sample.
+\item Its \emph{triple} is the summary that \code{\link[=hybrid_transform]{hybrid_transform()}} keeps: its mean (location), its
+covariance (scale) and its shape.
+\item A \emph{barycenter} is the average of some distributions. It looks like one of them, whereas their
+pooled rows would be a wider mixture.
+\item \emph{Atoms} are reference points that all samples share. The default shape, \code{\link[=shape_tangent]{shape_tangent()}},
+records how each atom must move to fit a sample.
+\item \emph{Landmarks} are cluster centres that all samples share. \code{\link[=shape_abundance]{shape_abundance()}} records the
+proportion of a sample's rows near each.
 }
 }
 
@@ -36,8 +54,8 @@ records how far each atom must move to fit a sample.
 changes a result.
 \item \code{hybridwass.progress}: whether long work shows a progress bar. The default
 is \code{interactive()}.
-\item \code{hybridwass.local_bytes}: under a \code{\link[future:plan]{future::plan()}}, data of up to this size, 2e7 unless
-set, are not worth sending to the workers. Lower it if your \code{prepare} is slow.
+\item \code{hybridwass.local_bytes}: under a \code{\link[future:plan]{future::plan()}}, data of up to this many bytes, 2e7 unless
+set, are not sent to the workers. Lower it if your \code{prepare} is slow.
 \item \code{hybridwass.kernels}: the vector instructions to use. The default is \code{"avx2"} where the
 processor has them, and otherwise \code{"portable"}. They agree to rounding. \code{"avx512"} is used
 only if you ask for it, since it has been compiled but never run.
@@ -52,4 +70,11 @@ distance and fast distribution clustering. arXiv:1812.11026.
 \strong{Maintainer}: The hybridwass authors \email{hybridwass@example.org}
 
 }
+\concept{PERMANOVA}
+\concept{Wasserstein distance}
+\concept{batch alignment}
+\concept{batch correction}
+\concept{differential abundance}
+\concept{differential state}
+\concept{optimal transport}
 \keyword{internal}

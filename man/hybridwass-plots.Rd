@@ -12,7 +12,7 @@ or a vector with a value for each sample.
    The values are \tab They are drawn \cr
    Groups \tab In 20 colours that the colour-blind can tell apart. \cr
    An ordered factor, or dates \tab As groups, from dark to light. \cr
-   Amounts \tab From dark to light. \cr
+   Amounts (continuous values) \tab From dark to light. \cr
    Missing, empty or infinite \tab In grey. \cr
 }
 
@@ -20,9 +20,10 @@ or a vector with a value for each sample.
 Text is sorted with its numbers by value, so "day 2" comes before "day 10". For another order,
 give a factor.
 
-\code{\link[=sample_info]{sample_info()}} tells which columns of numbers are groups. A vector of numbers is groups if they
-count up from 0 or 1, so \code{\link[=cutree]{cutree()}} works. Up to eight different amounts, such as doses, are
-evenly spaced in colour whatever their ratios. So are the quartiles of very skewed ones.
+\code{\link[=sample_info]{sample_info()}} tells which columns of numbers are groups. A vector of numbers is taken as groups
+if they count up from 0 or 1, so \code{\link[=cutree]{cutree()}} works. Up to eight different amounts, such as
+doses, are evenly spaced in colour whatever their ratios. So are the quartiles of very skewed
+ones.
 
 Past 20 groups the colours repeat. A map adds symbols, and has a legend for up to 40. With more
 groups than a legend can tell apart, they are named on the plot.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/7-methods-baselines.R
 \name{mds_kmeans}
 \alias{mds_kmeans}
-\title{k-means on a map of the exact distances}
+\title{k-means after multidimensional scaling of the exact distances}
 \usage{
 mds_kmeans(
   x,
@@ -22,7 +22,9 @@ or a \code{hybrid_transform}, whose distances are then used.}
 
 \item{dims}{Whole number: the map's dimensions.}
 
-\item{...}{Passed to \code{\link[=wasserstein_dist]{wasserstein_dist()}}.}
+\item{...}{For samples: \code{p} and \code{delta}, as in \code{\link[=wasserstein_dist]{wasserstein_dist()}}, and \code{group}, \code{vars} and the
+other arguments of \code{\link[=as_samples]{as_samples()}}. For a transform: \code{component}, \code{component_weights} and
+\code{debias}, as in \code{\link[=hybrid_dist]{hybrid_dist()}}. For a \code{dist}, none.}
 
 \item{nstart}{Whole number: how many random starts.}
 
@@ -40,7 +42,7 @@ distances, as \code{dissimilarity}.
 }
 \description{
 Computes \code{\link[=wasserstein_dist]{wasserstein_dist()}} between all samples, places them in \code{dims}
-dimensions by classical multidimensional scaling, and runs ordinary k-means on
+dimensions by classical multidimensional scaling (MDS), and runs ordinary k-means on
 those points. The paper calls this the Euclidean method. The map distorts the
 distances, and its centers are not distributions.
 }

@@ -9,7 +9,7 @@ paper_example(name, each = NULL, n = 100)
 \arguments{
 \item{name}{Character: one of the names above.}
 
-\item{each}{Whole number: samples in each group. \code{NULL} takes the table's.}
+\item{each}{Whole number: samples in each group. \code{NULL} takes the number in the table above.}
 
 \item{n}{Whole number: rows in each sample.}
 }
@@ -36,8 +36,8 @@ many of their parameters; those marked * are this package's choices.
 
 
 In \code{"coin"}, \code{"mixtures"} and \code{"ring"} every group has mean zero and identity
-covariance, so only shape tells them apart. The mixtures have a tenth* of their
-variance within components.
+covariance, so only shape tells them apart. In the mixtures, a tenth* of the variance is within
+components.
 }
 \examples{
 set.seed(1)

@@ -10,7 +10,7 @@ plot_barycenters(x, cluster = NULL, show = NULL, ...)
 \item{x}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. Or a clustering or a
 transform, whose \code{\link[=hybrid_points]{hybrid_points()}} then stand for the members, and lack their far tails.}
 
-\item{cluster}{Their groups, in any form that \code{\link[=plot_map]{plot_map()}} takes. A clustering also brings its
+\item{cluster}{Their groups, in any form that \code{\link[=plot_map]{plot_map()}} takes. A clustering also supplies its
 \code{vars}, \code{prepare} and \code{rescale}. Over 12 different numbers are cut at their quartiles.}
 
 \item{show}{The names or positions of one or two variables. The default is the

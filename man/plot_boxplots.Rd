@@ -9,7 +9,7 @@ plot_boxplots(x, cluster = NULL, by = NULL, ...)
 \arguments{
 \item{x}{Samples, in any form that \code{\link[=as_samples]{as_samples()}} takes.}
 
-\item{cluster}{Their groups, in any form that \code{\link[=plot_map]{plot_map()}} takes. A clustering also brings its
+\item{cluster}{Their groups, in any form that \code{\link[=plot_map]{plot_map()}} takes. A clustering also supplies its
 \code{vars}, \code{prepare} and \code{rescale}. Over 12 different numbers are cut at their quartiles.}
 
 \item{by}{\code{"sample"} for a box for each sample, or \code{"cluster"} for one with the

@@ -18,17 +18,18 @@ values.}
 \item{between}{Two of the clusters' numbers or labels. The default is the first
 two.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples.}
+\item{...}{If \code{x} holds samples: \code{shape}, \code{prepare}, \code{rescale} and the other arguments of
+\code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 }
 \value{
 A ggplot object. Its \verb{$data} holds the numbers.
 }
 \description{
-Splits the squared distance between two clusters' barycenters into location,
-scale and shape, and each of those by variable. A variable's part is the mean
-squared movement along it when one barycenter is moved onto the other, so the
-bars add up to the whole. The polynomial and abundance shapes have no such split,
-and get a bar of their own. Past 25 variables, the smallest are added together.
+Splits the squared distance between two clusters' average distributions (barycenters) into
+location, scale and shape, and each of those by variable. A variable's part is the mean squared
+movement along it when one barycenter is moved onto the other, so the bars add up to the whole.
+The polynomial and abundance shapes have no such split, and get a bar of their own. With over 25
+variables, the smallest are added together.
 }
 \examples{
 plot_contrast(iris, levels(iris$Species), c("versicolor", "virginica"), group = "Species")

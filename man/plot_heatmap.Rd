@@ -12,7 +12,8 @@ form that \code{\link[=as_samples]{as_samples()}} takes.}
 
 \item{cluster}{What to sort by and show in the first bar, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples.}
+\item{...}{If \code{x} holds samples: \code{shape}, \code{prepare}, \code{rescale} and the other arguments of
+\code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{annotation}{What to show in further bars: names of columns of \code{\link[=sample_info]{sample_info()}}, anything
 that \code{cluster} takes, or a list of those, whose names are the bars' titles.}
@@ -23,7 +24,7 @@ A ggplot object.
 \description{
 Samples are sorted by \code{cluster}, and then as in Ward's tree, or in \code{x} if that is a tree. Good
 clusters show as dark blocks on the diagonal. The colours span the distances between different
-samples, short of any outliers, so the darkest need not be zero. Up to 120 samples are named,
+samples, excluding any outliers, so the darkest need not be zero. Up to 120 samples are named,
 where there is room. Of more than 500, 500 evenly spaced ones are drawn.
 }
 \examples{

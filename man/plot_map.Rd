@@ -10,7 +10,8 @@ plot_map(
   labels = NULL,
   ...,
   annotation = NULL,
-  subject = NULL
+  subject = NULL,
+  show_names = NULL
 )
 }
 \arguments{
@@ -22,22 +23,26 @@ a vector with a value for each sample, which is matched by name if it has the sa
 The default is \code{x}, if that is a clustering. See \link{hybridwass-plots} for numbers and missing
 values.}
 
-\item{labels}{\code{TRUE} to write the samples' names, or for over 100 those of the 40 farthest out.
-\code{NULL} writes them for up to 20 samples.}
+\item{labels}{Another name for \code{show_names}, which is preferred. Give only one of the two. To
+show groups, use \code{cluster}.}
 
-\item{...}{Passed to \code{\link[=hybrid_transform]{hybrid_transform()}}, if \code{x} holds samples.}
+\item{...}{If \code{x} holds samples: \code{shape}, \code{prepare}, \code{rescale} and the other arguments of
+\code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
 symbols, and amounts as sizes.}
 
 \item{subject}{\code{NULL}, or each sample's subject, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. A line then joins each
 subject's samples, in the order of \code{cluster}, such as the visit, or else in their own.}
+
+\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
+farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 }
 \value{
 A ggplot object.
 }
 \description{
-Classical multidimensional scaling places the samples so that their distances
+Classical multidimensional scaling (MDS) places the samples so that their distances
 on the page are near their real ones. The axes say what share of the variance
 they keep: when it is low, clusters that overlap on the map may still be well
 apart. \code{autoplot()} and \code{plot()} of a transform or a clustering draw this.
@@ -52,7 +57,7 @@ set.seed(1)
 chicks <- hybrid_transform(ChickWeight, group = "Chick", vars = "weight")
 plot_map(chicks, cluster = "Diet")
 
-plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet")
+plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet", show_names = TRUE)
 }
 \seealso{
 Other plots: 

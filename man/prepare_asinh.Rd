@@ -2,7 +2,7 @@
 % Please edit documentation in R/3-samples-asinh.R
 \name{prepare_asinh}
 \alias{prepare_asinh}
-\title{The inverse hyperbolic sine, for cytometry}
+\title{The inverse hyperbolic sine (arcsinh) transformation, for cytometry}
 \usage{
 prepare_asinh(cofactor = 5)
 }
@@ -15,21 +15,21 @@ A function of a numeric matrix, data frame or vector \code{x}. With \code{invers
 \code{cofactor * sinh(x)}, which turns results such as \code{\link[=hybrid_points]{hybrid_points()}} back into the data's units.
 }
 \description{
-Makes the function \code{asinh(x / cofactor)}, for the \code{prepare} of \code{\link[=hybrid_transform]{hybrid_transform()}} and of every
-function that calls it. That is nearly linear for values under the cofactor, negative ones
-included, and nearly logarithmic above it. It is several times faster than R's own \code{\link[=asinh]{asinh()}}, and
-agrees with it to a few units in the last place.
+Makes the function \code{asinh(x / cofactor)}, for the \code{prepare} argument of \code{\link[=hybrid_transform]{hybrid_transform()}} and
+of every function that calls it. The transformation is nearly linear for values smaller than the
+cofactor, negative ones included, and nearly logarithmic for larger ones. It is several times
+faster than R's own \code{\link[=asinh]{asinh()}}, and agrees with it up to rounding error.
 }
 \details{
 The usual cofactors are 5 for mass cytometry, 150 for conventional flow cytometry, and some
 thousands for spectral flow cytometry.
 }
 \examples{
-squash <- prepare_asinh(c(CD4 = 5, CD8 = 150))
-squash
+arcsinh <- prepare_asinh(c(CD4 = 5, CD8 = 150))
+arcsinh
 rows <- cbind(CD4 = c(-3, 0, 1000), CD8 = c(20, 150, 1e5))
-squash(rows)
-squash(squash(rows), inverse = TRUE)
+arcsinh(rows)
+arcsinh(arcsinh(rows), inverse = TRUE)
 
-hybrid_transform(list(a = rows, b = 2 * rows), prepare = squash)
+hybrid_transform(list(a = rows, b = 2 * rows), prepare = arcsinh)
 }

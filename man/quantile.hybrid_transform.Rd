@@ -19,7 +19,7 @@
 \item{newdata}{A data frame with a row for each distribution that is wanted, as in
 \link[=hybrid_lm]{predict()}. Without it, each sample's own fit is given.}
 
-\item{level}{A number between 0 and 1: the bands' confidence.}
+\item{level}{A number between 0 and 1: the confidence level of the bands.}
 }
 \value{
 For a transform, a matrix with a row for each sample and a column for each probability.
@@ -29,21 +29,22 @@ For a model, a data frame with the columns of \code{newdata}, the \code{variable
 \code{estimate}, \code{conf.low} and \code{conf.high}.
 }
 \description{
-Gives each variable's quantiles for each triple of a transform, in the units that \code{prepare}
-leaves.
+Gives each variable's quantiles for each sample of a transform, on the scale of the data after
+\code{prepare}.
 }
 \details{
-With \code{\link[=shape_quantile]{shape_quantile()}} they are the samples' own, up to its grid, as \code{\link[stats:quantile]{stats::quantile()}} gives
-them with \code{type = 2}. Those of a barycenter are the average of the samples'. The Gaussian shape
-gives normal quantiles. Any other shape gives those of \code{\link[=hybrid_points]{hybrid_points()}}, which are rough in the
-tails, with a message. A shape without an inverse has none.
+With \code{\link[=shape_quantile]{shape_quantile()}} they are the samples' own, to the accuracy of its grid, as
+\code{\link[stats:quantile]{stats::quantile()}} gives them with \code{type = 2}. Those of an average distribution (barycenter) are
+the average of the samples'. The Gaussian shape gives normal quantiles. Any other shape gives
+those of \code{\link[=hybrid_points]{hybrid_points()}}, which are inaccurate in the tails, with a message. It is an error if
+that function cannot invert the shape.
 
 For a model with the quantile shape, it gives the quantiles of the fitted distributions with
-confidence bands. A fit that would decrease is replaced by the nearest that does not (isotonic
-regression). A band covers one distribution's quantiles at all of \code{probs} together, and its
-errors are those of \code{\link[=hybrid_effects]{hybrid_effects()}}. It is for the samples' quantiles at their own row counts,
-and averages over any blocks and subjects. \code{plot(fit, type = "quantiles")} draws them over a
-covariate.
+simultaneous confidence bands. Fitted quantiles that would decrease are corrected by isotonic
+regression. A band covers one distribution's quantiles at all of \code{probs} together, and its
+standard errors are those of \code{\link[=hybrid_effects]{hybrid_effects()}}. It refers to sample quantiles at the observed
+row counts, averaged over any blocks and subjects. \code{plot(fit, type = "quantiles")} draws the
+fitted quantiles against a covariate.
 }
 \examples{
 months <- hybrid_transform(airquality, "quantile", group = "Month", vars = "Temp")
@@ -63,7 +64,7 @@ Other models:
 \code{\link{hybrid_align}()},
 \code{\link{hybrid_effects}()},
 \code{\link{hybrid_learn}()},
-\code{\link{hybrid_populations}()},
-\code{\link{predict.hybrid_lm}()}
+\code{\link{hybrid_lm}()},
+\code{\link{hybrid_populations}()}
 }
 \concept{models}

@@ -33,17 +33,17 @@ read_samples(
 \item{files}{Character: paths of files, or of folders, whose files are taken in
 order of name. Samples are named after their files, or by \code{names(files)}.}
 
-\item{group}{Character: the column or columns of a long data frame that tell
-its samples apart. Or a vector with a value for each row or cell.}
+\item{group}{Character: the column or columns of a long data frame that identify each row's
+sample. Or a vector with a value for each row or cell.}
 
 \item{vars}{Character names or integer positions of the columns to use.
-\code{NULL} takes them all. Positions count in the first sample or file, and mean the
-columns of those names in the others.}
+\code{NULL} takes them all. Positions refer to the first sample or file, and the columns with the
+same names are taken from the others.}
 
 \item{reader}{A function that takes a path and returns a data frame or matrix,
 for any other format.}
 
-\item{...}{\code{mass}, a column's name, \code{weighting} and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{mass} (here only the name of a column), \code{weighting} and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
 
 \item{sep, dec}{Character: the separator, and the decimal mark.}
 
@@ -56,8 +56,8 @@ for any other format.}
 \item{sheet}{The name or number of a workbook's sheet. It is needed if there
 are several with numbers.}
 
-\item{info}{What is known of each sample: a data frame with a row for each, or the path of a
-sheet. See \code{\link[=sample_info]{sample_info()}}.}
+\item{info}{The samples' annotations (metadata): a data frame with a row for each sample, or the
+path of a sample sheet. See \code{\link[=sample_info]{sample_info()}}.}
 
 \item{pattern}{Character: a regular expression, such as \code{"^day1"}, that the names of a folder's
 files must match.}
@@ -66,21 +66,21 @@ files must match.}
 or a character vector of markers, named by channel.}
 
 \item{compensate}{\code{TRUE} to apply each FCS file's own spillover matrix, or a numeric matrix to
-apply to all. Its column names are channels, and each row is what one dye puts into them.
-Either also linearizes.}
+apply to all. Its column names are channels, and each row is one dye's spillover into them.
+Compensating also sets \code{linearize}.}
 
 \item{linearize}{\code{TRUE} to undo the logarithmic amplifiers (\verb{$PnE}) and the gains (\verb{$PnG}) of
 FCS files.}
 
 \item{gate}{A function that takes a file's rows as a data frame, and returns \code{TRUE} for each
-row to keep. It sees every channel, and each again under its marker. Of an AnnData matrix
-of over 10 million entries it sees only the genes that it or \code{vars} names, and with
-\code{dimred} it sees the embedding in place of the genes.}
+row to keep. The data frame has every channel, and each again under its marker's name. For an
+AnnData matrix of over 10 million entries it has only the genes that the function or \code{vars}
+names, and with \code{dimred} it has the embedding in place of the genes.}
 
 \item{dataset}{Whole number: which dataset to read, of an FCS file that has several.}
 
 \item{on_error}{\code{"fail"} to stop at a file that cannot be read, or \code{"skip"} to go on, with one
-warning that names each such file and its fault. To find them, every file is read once now.}
+warning that names each such file and its problem. To find them, every file is read once now.}
 
 \item{assay, dimred}{Character: the layer of an AnnData file to use in place of \code{X}, or its
 embedding, such as \code{"X_pca"}. For an object in an rds file, as in \code{\link[=as_samples]{as_samples()}}.}
@@ -97,10 +97,10 @@ Samples, as \code{\link[=as_samples]{as_samples()}} returns them.
 Reads one long table, or many files that hold one sample each.
 }
 \details{
-Samples from many files are \emph{lazy}: only the first file is read at once.
+Samples from many files are \emph{lazy}: only the first file is read straight away.
 A call such as \code{\link[=hybrid_transform]{hybrid_transform()}} or \code{\link[=hybrid_report]{hybrid_report()}} later reads them a few at a time, at
-most twice, and keeps only their triples, so a study need not fit in memory. \code{x[[j]]} reads one
-sample, and \code{as.list(x)} reads them all. A file that changes during a call is an error. See
+most twice, and keeps only a summary of each, so a study need not fit in memory. \code{x[[j]]} reads
+one sample, and \code{as.list(x)} reads them all. A file that changes during a call is an error. See
 \code{vignette("large-studies")}.
 }
 \section{Formats}{
@@ -114,39 +114,38 @@ sample, and \code{as.list(x)} reads them all. A file that changes during a call 
 }
 
 
-A file's first bytes count for more than its ending, so text that an instrument
+The format is recognized by a file's first bytes before its ending, so text that an instrument
 calls \code{.xls} is read as text. HTML and XML are refused.
 
 The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
 Other text is taken to be Windows-1252, with a message. Titles above the header,
 FlowJo's keywords, blank rows, spaces around cells, separators at the end of a line and a column
-of row names are passed over.
-Any kind of space in a cell is a plain space, and one
-of no width is dropped. Columns are matched by name in any order and letter case,
-and sample names stay text. What could be read in two ways is an error that names
+of row names are skipped. Non-breaking and other special spaces become plain spaces, and
+zero-width ones are dropped. Columns are matched by name in any order and letter case,
+and sample names stay text. A file that could be read in two ways gives an error that names
 the argument to set. A first row of numbers alone is data, unless \code{header = TRUE}.
 }
 
 \section{Cytometry files}{
-Values stay as they are stored, under the names of their channels. A message says if that
-leaves a spillover matrix or a logarithmic amplifier unapplied. The order of work is
-\code{linearize}, \code{compensate}, \code{gate}, \code{vars}, and last the \code{prepare} of \code{\link[=hybrid_transform]{hybrid_transform()}}.
+By default, values are returned as they are stored, under the names of their channels. A message
+says if a spillover matrix or a logarithmic amplifier is then not applied. The steps run in this
+order: \code{linearize}, \code{compensate}, \code{gate}, \code{vars}, and last the \code{prepare} of \code{\link[=hybrid_transform]{hybrid_transform()}}.
 
-\code{vars} may name channels or markers, and the columns are named as it names them. Only those
+\code{vars} may name channels or markers, and the columns get the names that it uses. Only those
 channels are decoded. Markers come from the file's \verb{$PnS} keywords, or from \code{markers}. \code{"CD19"}
 also finds \verb{142Nd_CD19} or \verb{CD19 PE}, with a message, if no other channel fits. If a marker is on
-another channel than in the first file, columns are matched by marker, with a message. So do
-\code{c()} and \code{predict()}.
+another channel than in the first file, columns are matched by marker, with a message. \code{c()} and
+\code{predict()} match them in the same way.
 
 In a folder with FCS files, other files are left out, with a message. As the standard says,
 floating-point values are linear whatever \verb{$PnE} holds, and an integer's bits above its range
 (\verb{$PnR}) are ignored. Only \verb{$SPILLOVER} and \code{SPILL} count as a spillover matrix. If the header
-and the keywords disagree on where the events start, the header is believed, with a warning.
+and the keywords disagree on where the events start, the header is used, with a warning.
 Histograms, packed bits and mixed byte orders are refused.
 }
 
 \section{AnnData files}{
-\code{group} names columns of \code{obs}, and those others that have one value in each sample become
+\code{group} names columns of \code{obs}. Its other columns that have one value in each sample become
 \code{\link[=sample_info]{sample_info()}}. Without \code{group} each file is a sample. The variables are the genes in \code{vars},
 from \code{X} or the layer in \code{assay}, or else the embedding in \code{dimred}. Only they are made dense.
 \code{assay = "raw"} takes the genes of \code{raw}. A file with LZF compression can be read only if HDF5
@@ -154,25 +153,25 @@ has a plugin for that.
 }
 
 \section{Rows that are not observations}{
-In text files and workbooks, two kinds of row are passed over with a message. For
+In text files and workbooks, two kinds of row are skipped with a message. For
 many files, the message comes with the first file that has such rows.
 \itemize{
 \item \emph{Units and longer names under the header}, such as \code{ms}, \code{(um)} or \verb{\%}. If it is
 unclear which row is the header, set \code{skip} or name the columns in \code{vars}. A row
 with a number in it, or a mark such as \code{ND}, is data.
-\item \emph{Statistics under the table}, labelled \code{Mean}, \code{SD}, \code{Total}, \code{N}, \code{Max} or the
+\item \emph{Summary statistics under the table}, labelled \code{Mean}, \code{SD}, \code{Total}, \code{N}, \code{Max} or the
 like in any column, if the numbers are that statistic of the rows above, to the
 digits shown. If they are not, the row is kept, with a warning. A last row that is
 merely called \code{Max} or \code{Min} is kept without one. Subtotals within a table are not
-passed over: remove them from the file.
+skipped: remove them from the file.
 }
 }
 
 \section{Which columns are used}{
-Without \code{vars}, all numeric ones are, and a message lists them and the text
-that was set aside. A column of numbers with some text in it is an error. A
-warning names those that look like a clock, a counter, a label or a mass cytometer's
-housekeeping; for many files it is based on the first.
+Without \code{vars}, all numeric columns are used, and a message lists them and the text columns
+that were set aside. A column of numbers with some text in it is an error. A warning names any
+column that looks like a clock, a counter, a label or a mass cytometer's technical channel (such
+as event length, DNA or beads). For many files it is based on the first.
 }
 
 \examples{

@@ -3,7 +3,7 @@
 \name{sample_info}
 \alias{sample_info}
 \alias{sample_info<-}
-\title{What is known of each sample}
+\title{The samples' annotations (metadata)}
 \usage{
 sample_info(x)
 
@@ -11,7 +11,7 @@ sample_info(x) <- value
 }
 \arguments{
 \item{x}{Samples, a transform, a clustering, a tree, an elbow, principal components or a model.
-The result of \code{\link[=hybrid_check]{hybrid_check()}} has annotations that can be read, and not set.}
+The annotations of a result of \code{\link[=hybrid_check]{hybrid_check()}} can be read, but not set.}
 
 \item{value}{A data frame with a row for each sample, the path of a sheet that holds one, or
 \code{NULL}. It replaces all annotations.}
@@ -20,36 +20,37 @@ The result of \code{\link[=hybrid_check]{hybrid_check()}} has annotations that c
 A data frame with a row for each sample, under its name.
 }
 \description{
-Annotations, such as each sample's treatment or age, travel with the samples. They survive
-the transform, \code{[}, \code{c()}, \code{predict()}, clustering and \code{\link[=saveRDS]{saveRDS()}}, and \code{\link[=augment]{augment()}} returns
-them. Any argument that takes labels also takes the name of one of their columns.
+Gets or sets annotations, such as each sample's treatment or age. They are kept through the
+transform, \code{[}, \code{c()}, \code{predict()}, clustering and \code{\link[=saveRDS]{saveRDS()}}, and \code{\link[=augment]{augment()}} returns
+them. Any argument that takes labels also takes the name of an annotation.
 }
 \details{
 They come from the \code{info} of \code{\link[=as_samples]{as_samples()}} or \code{\link[=read_samples]{read_samples()}}, and from those columns of a
 long table or of a single-cell object's metadata that have one value in each sample.
 }
-\section{The key}{
-The key of a table is the column, or the row names, that match the samples' names as
-\code{\link[=as_samples]{as_samples()}} describes, or but for leading zeros. A sample with no row gets \code{NA}, with a
+\section{Matching rows to samples}{
+The \emph{key} of a table is the column, or the row names, that match the samples' names as
+\code{\link[=as_samples]{as_samples()}} describes. Leading zeros are ignored too. A sample with no row gets \code{NA}, with a
 warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
-with no key and a row for each sample goes by position, with a warning.
+with no key and a row for each sample is matched by position, with a warning.
 
-Files of one name in several folders need a key with the folder, such as \code{day1/A1.fcs}, or a
-column of folders beside the column of files. A file never takes the row of a namesake in a
-folder beside its own. If the table names a folder that the files were moved from, they are
-matched by name, with a warning.
+Files of the same name in several folders need a key with the folder, such as \code{day1/A1.fcs}, or
+a column of folders beside the column of files. A file is never given the row of a file of the
+same name in a neighbouring folder. If the table names a folder that the files were moved from,
+they are matched by file name, with a warning.
 }
 
 \section{Reading a sheet}{
-Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates such as \code{2024-01-31} get their types.
-Codes that a number would spoil stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of over 15 digits.
-A merged cell of an xlsx workbook holds for all of its rows. A repeated column name gets a
-suffix, unless the column is an exact copy.
+Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates such as \code{2024-01-31} are converted to
+those types. Codes that conversion would change stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of
+over 15 digits. A merged cell of an xlsx workbook applies to all of its rows. A repeated column
+name gets a suffix, unless the column is an exact copy.
 }
 
 \section{Groups, amounts and dates}{
-Blank cells, \code{n/a}, \code{nan} and spreadsheet errors such as \verb{#N/A} are missing values. Values that
-differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
+An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
+cells, \code{n/a}, \code{nan} and spreadsheet errors such as \verb{#N/A} are missing values. Values that differ
+only in letter case or spacing remain different values, with a warning.\tabular{ll}{
    The values are \tab They are taken as \cr
    Text, a factor or logical \tab Groups. \cr
    Many numbers and a few words, such as \verb{<1} \tab An amount, with the words missing. \cr
@@ -62,9 +63,10 @@ differ only in letter case or spacing stay apart, with a warning.\tabular{ll}{
 }
 
 
-Plots and the report follow this table, and a factor overrules it. \code{labels}, \code{blocks} and
-\code{subject} are always groups. A formula keeps R's meaning, in which text is groups and numbers and
-dates are straight lines, and says where that disagrees with the table.
+Plots and the report follow this table. To have numbers taken as groups, make them a factor.
+\code{labels}, \code{blocks} and \code{subject} are always groups. A formula keeps R's meaning, in which text is
+a factor and numbers and dates are linear terms, and you are told where that differs from the
+table.
 
 A matrix column, such as a \code{survival::Surv()} time, is kept but is not drawn or tested.
 }

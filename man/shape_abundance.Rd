@@ -12,42 +12,60 @@ rows, or under three rows for each.}
 
 \item{landmarks}{\code{NULL}, or your own: a numeric matrix or data frame with a row for each, such
 as the mean of each cell type. They are in the units that \code{prepare} gives, before any
-\code{rescale}. Columns are matched by name, and row names name the shares. The nearest centre
-does not reproduce a gate: on one study it turned 3.3\% of regulatory T cells into 5.6\%. To
+\code{rescale}. Columns are matched by name, and row names name the shares. Assigning cells to
+centres does not reproduce a gate: in one study 3.3\% of regulatory T cells became 5.6\%. To
 count gated or annotated cells exactly, give their labels to \code{\link[=hybrid_populations]{hybrid_populations()}}.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-Compares how common each kind of row is: in cytometry, each kind of cell. Transport charges a
-change by the mass that moves, so a rare population that grows tenfold costs almost nothing.
-This shape charges it by the ratio. It is no approximation of the Wasserstein distance. Use it
-where populations change in size. It is sensitive to a shift between batches, and on real
-studies that it was not tuned on it told known groups apart no better than the default.
+Compares how common each kind of row is: in cytometry, each kind of cell. Optimal transport
+measures a change by the mass that moves, so a rare population that grows tenfold hardly counts.
+This shape measures it by the fold change, and so does not approximate the Wasserstein distance.
+Use it where populations change in size (differential abundance). It is sensitive to a shift
+between batches, and on real studies that it was not tuned on it separated known groups no better
+than the default.
 }
 \section{Method}{
 \enumerate{
 \item Up to 10,000 rows are pooled, equally from the samples, after \code{prepare}. Rows that lie ten
 times further from the median than 95\% do are left out.
-\item \emph{Landmarks} are the centers of k-means on the pool, after 10 steps.
+\item Ten iterations of k-means on the pool give \code{k} cluster centres (\emph{landmarks}).
 \item A row belongs to each landmark in proportion to \eqn{\exp(-r^2 / h)}, where \eqn{r} is its
 distance. \eqn{h} is half the pool's mean gap in \eqn{r^2} between the two nearest landmarks,
 and at most four times a variable's variance about the nearest.
 \item A sample's \emph{share} \eqn{p_s} of landmark \eqn{s} is its rows' mean membership, and \eqn{q_s}
-is the mean share over the samples. Then \eqn{L_s = \log(p_s / q_s + 0.1)}, centred under the
-weights.
+is the mean share over the samples. Then \eqn{L_s = \log(p_s / q_s + 0.1)}, where 0.1 is a
+pseudocount. Each sample's \eqn{L} is centred on its weighted mean.
 \item A landmark's weight \eqn{w_s} is in proportion to \eqn{q_s} times the variance of \eqn{L_s}
 among the samples, so that landmarks whose changes are well above their counting noise
-weigh most. In a small study the weights are drawn towards \eqn{\sqrt{q_s}}. No label is used.
+weigh most. In a small study the weights are shrunk towards \eqn{\sqrt{q_s}}. The samples'
+labels are not used.
 \item The shape term is \eqn{3 V \sum_s w_s (L_{js} - L_{ks})^2}, where \eqn{V} is the pool's total
-variance. So the distance keeps the data's unit.
+variance. So the distance is in the data's units.
 }
 
 Rows are not standardized, so a sample that is shifted changes in shape as well as in location.
 \code{x[[j]]$shape} of a transform has the shares, and \code{summary(x)$landmarks} the landmarks.
-\code{\link[=hybrid_points]{hybrid_points()}} gives rows of the pool in those shares, stretched to the triple's mean and
+\code{\link[=hybrid_points]{hybrid_points()}} gives rows of the pool in those shares, adjusted to the sample's mean and
 covariance. For that, the transform keeps up to ten pooled rows for each landmark.
+}
+
+\section{Variation with the seed}{
+The pool and the landmarks are random, so the distances vary with the seed, typically two to
+three times as much as the default shape's do. The table gives the median (and the worst) of 21
+real studies, each cut once to at most 1,000 rows per sample and then analysed under five seeds
+by the package's \code{bench/seeds.R}.\tabular{lll}{
+   Between seeds \tab Abundance shape \tab Default shape \cr
+   Correlation of all pairwise distances \tab 0.997 (0.80) \tab 0.9995 (0.97) \cr
+   Median relative difference of a distance \tab 1.5\% (9.9\%) \tab 0.6\% (2.4\%) \cr
+   Range of the known groups' PERMANOVA R-squared \tab 0.005 (0.056) \tab 0.002 (0.010) \cr
+}
+
+
+This shape's worst figures come from one study; in the others the correlation was at least 0.95.
+Use \code{\link[=set.seed]{set.seed()}} to make a result reproducible, and repeat a borderline one with other seeds.
 }
 
 \examples{

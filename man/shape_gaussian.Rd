@@ -10,9 +10,10 @@ shape_gaussian()
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-No shape at all: samples are compared by their means and covariances alone. The distance is then
-the 2-Wasserstein distance between the normal distributions with those moments. It is the fastest
-shape, uses no random numbers, and reads each file once. \code{shape = "gaussian"} is short for it.
+Leaves out the shape term, so samples are compared by their means and covariances alone. The
+distance is then the 2-Wasserstein distance between the normal distributions with those moments.
+It is the fastest shape, uses no random numbers, and reads each file once. \code{shape = "gaussian"}
+is short for it.
 }
 \examples{
 hybrid_dist(iris, group = "Species", shape = shape_gaussian())

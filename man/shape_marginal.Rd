@@ -7,10 +7,10 @@
 shape_marginal(units = c("data", "standard"), ..., grid = 1000)
 }
 \arguments{
-\item{units}{\code{"data"} takes \eqn{S} to be the Bures barycenter of the
-samples' covariances, which gives the shape term the same unit as the other
-two. \code{"standard"} takes the identity, as the paper does; the term then
-vanishes beside data in thousands, and swamps data in hundredths.}
+\item{units}{\code{"data"} takes the common covariance \eqn{S} to be the \code{\link[=bures_barycenter]{bures_barycenter()}} of the
+samples' covariances, which gives the shape term the units of the location and scale terms.
+\code{"standard"} takes the identity, as the paper does. The shape term is then negligible for data
+in the thousands, and dominates the distances for data in hundredths.}
 
 \item{...}{Must be empty.}
 
@@ -27,13 +27,13 @@ It needs only sorting and uses no random numbers, but it cannot see how the
 variables depend on each other beyond their covariance.
 }
 \section{The grid}{
-A quantile function is stored as its means over at most \code{grid} intervals. If
-the samples' quantile functions have no more steps than that between them,
-every step gets an interval and the term is exact, whatever the sizes and
-masses. That is so for samples of one size up to \code{grid}.
+A quantile function is stored as its means over at most \code{grid} intervals. If the samples'
+quantile functions have no more than \code{grid} distinct steps in all, every step gets an interval
+and the term is exact, whatever the sizes and masses. That is so if all samples have the same
+number of rows, up to \code{grid}.
 
 Otherwise, and for samples that \code{predict()} adds, the intervals are fixed and
-narrowest in the tails. The root of the term is then never too large, and it
+narrowest in the tails. The square root of the term is then never too large, and it
 is too small by at most the sum of the two samples' root mean square
 deviations within intervals. At the default that deviation is under 0.3\% of
 the standard deviation for normal data, and 4\% for data with two values. A

@@ -15,14 +15,14 @@ shape_polynomial(
 \item{degree}{Whole number, at least 2: \eqn{\Phi} is all monomials of degree
 2 to this.}
 
-\item{depth}{Whole number: how many rounds.}
+\item{depth}{Whole number: how many rounds of whitening and mapping.}
 
 \item{map}{A function to use as \eqn{\Phi} instead. It takes a numeric matrix
 and returns one with a row of features for each of its rows.}
 
 \item{units}{\code{"data"} multiplies the term by \eqn{\mathrm{tr}(S) / d}, where
-\eqn{S} is the Bures barycenter of the samples' covariances, which gives it
-the unit of the other two. \code{"standard"} leaves it as the paper has it.}
+\eqn{S} is the \code{\link[=bures_barycenter]{bures_barycenter()}} of the samples' covariances, which gives it the units of
+the location and scale terms. \code{"standard"} leaves it as the paper has it.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
@@ -36,8 +36,8 @@ With \code{depth} above one, those results are whitened and mapped again, and th
 terms of all rounds are added.
 }
 \details{
-High powers are ruled by a sample's extreme rows, so the term is noisy for
-small samples and heavy tails, and is often far larger than the other two.
+High powers are dominated by a sample's extreme values, so the term is noisy for small samples
+and heavy tails, and is often far larger than the location and scale terms.
 The number of monomials grows fast: at degree 4 it is 3 for one variable, 12
 for two and 322 for seven. The limit is 500.
 }

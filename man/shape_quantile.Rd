@@ -14,20 +14,20 @@ A shape, of class \code{hybrid_shape}.
 }
 \description{
 Compares the samples' quantile functions. In one variable the hybrid distance is then the exact
-2-Wasserstein distance, and a barycenter is the average of the quantile functions, so it stays
-within the data's range. Choose it for one variable, above all a skewed one, and to ask which
-part of a distribution moved: see \code{\link[=hybrid_effects]{hybrid_effects()}} and \link[=quantile.hybrid_transform]{quantile()}.
-It uses no random numbers.
+2-Wasserstein distance. The average distribution (barycenter) is the average of the quantile
+functions, so it stays within the data's range. Choose this shape for one variable, above all a
+skewed one, and to ask which part of a distribution moved: see \code{\link[=hybrid_effects]{hybrid_effects()}} and
+\link[=quantile.hybrid_transform]{quantile()}. It uses no random numbers.
 }
 \details{
-In several variables the squared distance is the sum of each variable's own. That ignores how the
-variables go together, even their correlations, which a triple gives as \code{NA}.
+In several variables the squared distance is the sum over the variables. That ignores the
+dependence between them, even their correlations, so the transform gives covariances as \code{NA}.
 }
 \section{Location, scale and shape}{
 Let \eqn{\phi} be the average of the samples' quantile functions, standardized to mean 0 and
 variance 1. A sample's quantile function is split as \eqn{Q = \mu + s \phi + r}, where \eqn{\mu}
-is its mean, \eqn{s} is the slope of its Q-Q plot against \eqn{\phi}, and \eqn{r} is what that
-line leaves. The three parts are orthogonal, so
+is its mean, \eqn{s} is the slope of its Q-Q plot against \eqn{\phi}, and \eqn{r} is the residual
+from that line. The three parts are orthogonal, so
 \deqn{\int_0^1 (Q_j - Q_k)^2 = (\mu_j - \mu_k)^2 + (s_j - s_k)^2 + \int_0^1 (r_j - r_k)^2.}
 These are location, scale and shape. If all samples have one shape, \eqn{s} is the standard
 deviation and the last term is zero. The split depends on the samples in the study, and the sum
@@ -36,13 +36,13 @@ does not.
 
 \section{The grid}{
 A quantile function is stored as its means over some intervals. If the samples' functions have at
-most \code{grid} steps between them, each step gets an interval and all is exact, whatever the sizes,
-masses and ties. That is so for samples of one size up to \code{grid}, and for some dozens of samples
-of small counts.
+most \code{grid} distinct steps in all, each step gets an interval and the result is exact, whatever
+the sizes, masses and ties. That is so if all samples have the same number of rows, up to \code{grid},
+and for some dozens of samples of small counts.
 
 Otherwise there are \code{grid} fixed intervals. At the default they are 0.2\% wide, and beyond the 4\%
-and 96\% quantiles each is 5\% narrower than the last, down to \eqn{10^{-7}}. Up to half as many
-again end at the samples' outermost steps. The distance is then never too large. It is too small
+and 96\% quantiles each is 5\% narrower than the last, down to \eqn{10^{-7}}. Up to \code{grid / 2}
+more end at the samples' outermost steps. The distance is then never too large. It is too small
 by at most the sum of the two samples' root mean square deviations within intervals. For 60
 samples of 50 to 100,000 rows, the largest error of any distance was under 0.5\% of the larger
 standard deviation for normal, log-normal and Pareto data, and under 2\% for counts. A quantile

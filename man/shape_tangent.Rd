@@ -21,10 +21,10 @@ shape_tangent(
 
 \item{estimator}{\code{"transport"} or \code{"permutation"}.}
 
-\item{units}{\code{"data"} takes \eqn{S} to be the Bures barycenter of the
-samples' covariances, which gives the shape term the same unit as the other
-two. \code{"standard"} takes the identity, as the paper does; the term then
-vanishes beside data in thousands, and swamps data in hundredths.}
+\item{units}{\code{"data"} takes the common covariance \eqn{S} to be the \code{\link[=bures_barycenter]{bures_barycenter()}} of the
+samples' covariances, which gives the shape term the units of the location and scale terms.
+\code{"standard"} takes the identity, as the paper does. The shape term is then negligible for data
+in the thousands, and dominates the distances for data in hundredths.}
 
 \item{reference}{A numeric matrix of your own atoms, one in each row, in the
 space of \eqn{\tilde X}. It sets \code{m}.}
@@ -35,8 +35,8 @@ averages its map over.}
 \item{neighbors}{Whole number: how many of the nearest rows the permutation
 estimator averages the matches of.}
 
-\item{pretest}{A number between 0 and 1, the level of the pre-test, or \code{NULL}
-for none.}
+\item{pretest}{A number between 0 and 1, the significance level of the pre-test, or \code{NULL} for
+none.}
 
 \item{tangents}{Whole number: how many groups get atoms of their own.}
 
@@ -46,9 +46,9 @@ for none.}
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-Describes a sample's shape by where optimal transport pairs it with a few
-reference points, the \emph{atoms}, that all samples share. Pass the result as
-\code{shape} to \code{\link[=hybrid_transform]{hybrid_transform()}} or any function that calls it.
+The default shape. It describes a sample by the optimal transport map to it from a few reference
+points, the \emph{atoms}, that all samples share. This is also known as linearized optimal transport.
+Pass the result as \code{shape} to \code{\link[=hybrid_transform]{hybrid_transform()}} or any function that calls it.
 }
 \details{
 Sample \eqn{j} is first standardized to
@@ -61,9 +61,9 @@ pooled rows. With \eqn{T_j} the sample's map, the shape term is
 }
 \section{Estimators}{
 \itemize{
-\item \code{"transport"} solves the exact transport problem between the atoms and all
-of the sample's rows. \eqn{T_j(U_s)} is the mean of the mass that atom
-\eqn{s} receives.
+\item \code{"transport"} solves the semi-discrete optimal transport problem between the atoms and all of
+the sample's rows, exactly. \eqn{T_j(U_s)} is the mean of the rows that are assigned to atom
+\eqn{s} (the barycentric projection).
 \item \code{"permutation"} is the paper's permutation smoothing. It matches \eqn{m}
 random rows to the atoms, and \eqn{T_j(U_s)} is the atom matched to the row
 nearest to \eqn{U_s}. Rows are drawn with replacement only if there are
@@ -78,15 +78,15 @@ different maps.
 
 \section{The pre-test}{
 With \code{pretest}, a random \eqn{m} of each sample's standardized rows are first
-compared with the atoms by \code{\link[=crossmatch_test]{crossmatch_test()}}. A sample whose p-value is
-above the level skips its transport. Under the permutation estimator its map
+compared with the atoms by \code{\link[=crossmatch_test]{crossmatch_test()}}. If a sample's p-value is above the significance
+level, its transport problem is not solved. Under the permutation estimator its map
 is the identity. Under the transport estimator it is the map of the pooled
-rows (thinned to 200 for each atom), since the identity would set it apart
+rows (subsampled to 200 for each atom), since the identity would set it apart
 from similar samples that were not skipped. \code{print()} and \code{summary()} of the
-transform say which were.
+transform say which samples were skipped.
 
 At \code{m = 100}, a test takes as long as the transport of some 80,000 rows of two
-variables. So it saves time only on samples larger than that, most of which pass. It
+variables. So it saves time only if the samples are larger than that, and most are skipped. It
 makes the transform of normal samples 8 times faster at a million rows, 5 times slower
 at 10,000, and 40 times slower at 100.
 }
@@ -98,22 +98,22 @@ two samples that are alike but far from it. With \code{tangents = g}, k-means un
 group's own atoms are the images of the common ones under the map of its pooled rows,
 and its members are mapped from those. Atom \eqn{s} keeps its number, so maps of
 different groups can still be compared. \code{predict()} uses the nearest group. Two
-similar samples that fall into different groups can be set further apart by it.
+similar samples that fall into different groups may end up further apart than with one group.
 }
 
 \section{Preconditioning}{
-Standardizing changes which rows optimal transport gives to which atom. Kuang and
-Tabak's pair of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms,
-matches their covariances and does not. So with \code{precondition = TRUE} the plan is the
+Standardizing changes which rows optimal transport assigns to which atom. Kuang and Tabak's pair
+of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms, matches their
+covariances without changing that. So with \code{precondition = TRUE} the transport plan is the
 optimal one between the atoms and the centred sample. The Gaussian transport map from
-\eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. The two ways
-agree if \eqn{\Sigma_j} is a multiple of \eqn{S}.
+\eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. This agrees with
+standardizing if \eqn{\Sigma_j} is a multiple of \eqn{S}.
 
-Both options need the transport estimator and no pre-test. The package's benchmarks,
-in \code{system.file("bench", package = "hybridwass")}, give their error on real data.
+\code{tangents} and \code{precondition} need the transport estimator and no pre-test. The package's
+benchmarks, in \code{system.file("bench", package = "hybridwass")}, give their error on real data.
 
-\code{pretest} and \code{tangents} need a further look at the rows, so files of over 20 MB in all are read
-three or four times.
+\code{pretest} and \code{tangents} need further passes over the rows, so files of over 20 MB in all are
+read three or four times.
 }
 
 \examples{

@@ -15,10 +15,9 @@ A list of \code{assignment}, the column of each row, and \code{cost}, their
 total. If there are more rows than columns, those left over get \code{NA}.
 }
 \description{
-Solves the linear assignment problem exactly, by shortest augmenting paths:
-it finds the distinct columns \eqn{\pi(i)} that minimize
-\eqn{\sum_i c_{i, \pi(i)}}. No tolerance is involved, so the size of the costs
-does not matter.
+Solves the linear assignment problem exactly, by the Hungarian method with shortest augmenting
+paths. It finds the distinct columns \eqn{\pi(i)} that minimize \eqn{\sum_i c_{i, \pi(i)}}. No
+tolerance is involved, so the magnitude of the costs does not matter.
 }
 \examples{
 solve_assignment(rbind(c(4, 1, 3), c(2, 0, 5), c(3, 2, 2)))

@@ -18,10 +18,12 @@ wasserstein_dist(
 
 \item{p}{A number, at least 1. With several variables, at most 100.}
 
-\item{delta}{A number under 0.5: the share of quantiles left out at each end.
+\item{delta}{A number under 0.5: the proportion of the distribution left out at each end.
 It needs one variable.}
 
-\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
+\code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
+object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
@@ -31,7 +33,8 @@ A \link{dist} object. With \code{y}, a matrix with a row for each sample of
 \code{x}, or one number if both are single samples.
 }
 \description{
-The least cost of moving one sample's mass onto another's:
+The least cost of moving one sample's mass onto another's, by optimal transport. With \code{p = 1} it
+is the earth mover's distance.
 \deqn{W_p = \left(\min_\pi \sum_{i, j} \pi_{ij} |x_i - y_j|^p\right)^{1/p}.}
 Sizes and masses may differ. In one dimension it is found by sorting, and can
 be trimmed:
@@ -39,12 +42,12 @@ be trimmed:
   |F^{-1}(u) - G^{-1}(u)|^p \, du.}
 }
 \details{
-In more dimensions each pair of samples is a transport problem, whose two row
-counts may multiply to at most \eqn{10^8}. That is the cost that
-\code{\link[=hybrid_dist]{hybrid_dist()}} avoids.
+In more dimensions each pair of samples needs its own transport problem, and the product of their
+row counts may be at most \eqn{10^8}. \code{\link[=hybrid_dist]{hybrid_dist()}} avoids that cost.
 
-A row that lies very far from the rest costs no precision if the masses are equal or whole
-numbers. Other masses are rounded to about 13 digits, with a warning where that can show.
+A row that lies very far from the rest causes no loss of precision if the masses are equal or
+whole numbers. Other masses are rounded to about 13 digits, with a warning where that can affect
+the result.
 }
 \examples{
 wasserstein_dist(c(0, 1, 2), c(1, 2, 30), p = 1)

@@ -19,10 +19,10 @@ wasserstein_kmeans(
 
 \item{k}{Whole number: how many clusters. See \code{\link[=hybrid_elbow]{hybrid_elbow()}}.}
 
-\item{delta}{A number under 0.5: the share of quantiles left out at each end.
+\item{delta}{A number under 0.5: the proportion of the distribution left out at each end.
 It needs one variable.}
 
-\item{...}{\code{group}, \code{vars}, \code{mass} and \code{na}, for \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{group}, \code{vars}, \code{mass}, \code{na} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{nstart}{Whole number: how many random starts.}
 
@@ -36,9 +36,9 @@ The same as \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}, with sums of squared 
 distances. \code{\link[=hybrid_points]{hybrid_points()}} of its \code{centers} gives their quantiles.
 }
 \description{
-k-means under the exact 2-Wasserstein distance of \code{\link[=wasserstein_dist]{wasserstein_dist()}}. On the
-line a barycenter's quantile function is the mean of its members', so nothing
-is approximated. Seeding and restarts are those of \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.
+k-means under the exact 2-Wasserstein distance of \code{\link[=wasserstein_dist]{wasserstein_dist()}}. In one dimension, the
+quantile function of the average distribution (barycenter) is the mean of its members', so
+nothing is approximated. Seeding and restarts are those of \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.
 }
 \examples{
 set.seed(1)

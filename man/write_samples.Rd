@@ -13,7 +13,9 @@ write_samples(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE)
 
 \item{format}{\code{"fcs"} or \code{"csv"}.}
 
-\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
+\code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
+object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
 \item{overwrite}{\code{TRUE} to replace files that exist.}
 }
@@ -26,23 +28,23 @@ it to take aligned samples, or single populations, to FlowJo or another program.
 \code{read_samples(folder, info = file.path(folder, "samples.csv"))} reads them again.
 }
 \details{
-Aligned values that \code{\link[=prepare_asinh]{prepare_asinh()}} transformed go back to the instrument's scale. Any other
-\code{prepare} cannot be undone, and a message says so.
+Aligned values that \code{\link[=prepare_asinh]{prepare_asinh()}} transformed are returned to the instrument's scale. Any
+other \code{prepare} cannot be undone, and a message says so.
 }
 \section{Files}{
 FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
-matrix, so no program compensates them again. If they are to be compensated, do that when you
-read them. Values have seven significant digits, or 16 where a channel needs that.
+matrix, so no program compensates them again. If the data need compensation, apply it in
+\code{\link[=read_samples]{read_samples()}} first. Values have seven significant digits, or 16 where a channel needs that.
 
-Row labels become a last column, \code{population}. In FCS it holds numbers, which \code{populations.csv}
-and the file's keywords explain. Masses become a column \code{mass}. To read those back as what they
-are, give them as \code{population} and \code{mass}.
+Row labels, such as cell types, become a last column, \code{population}. In FCS it holds numbers,
+whose labels are in \code{populations.csv} and the file's keywords. Masses become a column \code{mass}. To
+read those back, name them in the \code{population} and \code{mass} arguments of \code{\link[=read_samples]{read_samples()}}.
 
 In file names, characters that some systems refuse become \verb{_}, and names that would clash get a
 number. The sheet has each \code{file} beside its \code{sample}. Text that a spreadsheet would run as a
 formula, such as \verb{=A1}, gets an apostrophe before it, which \code{info} removes again.
 
-A file appears only once it is whole. Nothing is written if any file exists already, unless you
+No file is ever left half written. Nothing is written if any file exists already, unless you
 set \code{overwrite}. The files that the samples are read from are never replaced.
 }
 

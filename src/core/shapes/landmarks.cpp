@@ -171,18 +171,13 @@ Nearest nearest_landmarks(const MatrixView& rows, const MatrixView& places,
   for_each_tile(
       rows, places.cols(), Distances(places, runtime.kernels()), runtime,
       [&](Index first, Index count, Eigen::Map<Tile>& distances) {
-        // Whole columns are swept at once, and only the winner is searched for.
-        TileColumn least = TileColumn::Constant(kInfinity);
-        TileColumn next = least;
-        for (Index s = 0; s < distances.cols(); ++s) {
-          next = next.cwiseMin(least.cwiseMax(distances.col(s)));
-          least = least.cwiseMin(distances.col(s));
-        }
+        TileColumn positions;
+        TileColumn margins;
+        runtime.kernels().least_in_tile(distances.data(), distances.cols(),
+                                        positions.data(), margins.data());
         for (Index i = 0; i < count; ++i) {
-          Index s = 0;
-          while (s + 1 < distances.cols() && distances(i, s) != least[i]) ++s;
-          nearest.landmarks[first + i] = s;
-          nearest.margins[first + i] = next[i] - least[i];
+          nearest.landmarks[first + i] = static_cast<Index>(positions[i]);
+          nearest.margins[first + i] = margins[i];
         }
       });
   return nearest;

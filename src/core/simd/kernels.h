@@ -166,6 +166,11 @@ struct Kernels {
   void (*tile_distances)(const double* tile, const PointList& landmarks,
                          double* out);
 
+  // For each of a tile's rows: the position of the first that is least among
+  // its `count` values, and how far the next least exceeds that.
+  void (*least_in_tile)(const double* tile, Index count, double* positions,
+                        double* margins);
+
   // Replaces each row's `count` values by softmax(-sharpness * value). Those
   // that the largest would round away become zero.
   void (*soften_tile)(double* tile, Index count, double sharpness);

@@ -1,4 +1,4 @@
-// Soft assignment of rows to landmarks. See kernels.h for the contracts.
+// Assignment of rows to landmarks. See kernels.h for the contracts.
 #pragma once
 
 #include <cstdint>
@@ -80,6 +80,32 @@ HYBRIDWASS_TARGET inline void tile_distances(const double* tile,
     for (; s < size; ++s) {
       measure_landmarks<1>(tile + i, data + s * dim, dim,
                            out + s * kTileRows + i);
+    }
+  }
+}
+
+HYBRIDWASS_TARGET inline void least_in_tile(const double* tile, Index count,
+                                            double* positions,
+                                            double* margins) {
+  for (Index first = 0; first < kTileRows; first += kRowVectors * kLanes) {
+    Lanes least[kRowVectors];
+    Lanes next[kRowVectors];
+    Lanes position[kRowVectors] = {};
+    for (Index i = 0; i < kRowVectors; ++i) {
+      least[i] = next[i] = broadcast(kInfinity);
+    }
+    for (Index s = 0; s < count; ++s) {
+      HYBRIDWASS_UNROLL
+      for (Index i = 0; i < kRowVectors; ++i) {
+        const Lanes value = load(tile + s * kTileRows + first + i * kLanes);
+        position[i] = value < least[i] ? broadcast_index(s) : position[i];
+        next[i] = min(next[i], max(least[i], value));
+        least[i] = min(least[i], value);
+      }
+    }
+    for (Index i = 0; i < kRowVectors; ++i) {
+      store(positions + first + i * kLanes, position[i]);
+      store(margins + first + i * kLanes, next[i] - least[i]);
     }
   }
 }

@@ -17,15 +17,25 @@ namespace hybridwass {
 namespace {
 
 constexpr Kernels kernel_table(const char* name) {
-  return {name,          relax,
-          choose_atoms,  screen_atoms,
-          lower_moves,   price_tiles,
-          find_at_most,  add_squared_distances,
-          take_roots,    sum_distances,
-          add_offset,    tile_distances,
-          soften_tile,   multiply,
-          add_gram,      add_squared_bures_2d,
-          nuclear_norms, add_aligned_roots,
+  return {name,
+          relax,
+          choose_atoms,
+          screen_atoms,
+          lower_moves,
+          price_tiles,
+          find_at_most,
+          add_squared_distances,
+          take_roots,
+          sum_distances,
+          add_offset,
+          tile_distances,
+          least_in_tile,
+          soften_tile,
+          multiply,
+          add_gram,
+          add_squared_bures_2d,
+          nuclear_norms,
+          add_aligned_roots,
           scaled_asinh};
 }
 
