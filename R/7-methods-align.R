@@ -1,4 +1,4 @@
-#' Align batches at the level of cells
+#' Batch correction: align batches at the level of cells
 #'
 #' Moves each variable of each batch by a monotone map, so that the batches agree. The maps are
 #' those of optimal transport, onto the batches' average distribution (their barycenter). The result
@@ -12,7 +12,7 @@
 #' # Method
 #'
 #' 1. About 20,000 rows are pooled, equally from the samples, after `prepare`.
-#' 2. Landmarks are found by k-means: four for each variable, and at most 80.
+#' 2. Cluster centres (*landmarks*) are found by k-means: four for each variable, and at most 80.
 #' 3. Each batch and the others are weighted to the same shares of the landmarks, within each level
 #'    of `keep`. So a population that is more common in one batch is not taken for a shift.
 #' 4. Each variable's weighted quantiles are mapped towards those of the others. Beyond the 1% and
@@ -21,12 +21,13 @@
 #' 5. The maps are smoothed and shrunk towards no change, by as much as the variation among a
 #'    batch's own samples could explain (empirical Bayes).
 #'
-#' With `anchors`, the maps are learnt from those alone. They are the same material in every batch,
-#' so they need no landmarks. Their maps are not smoothed, and are shrunk only if they are hardly
-#' above sampling noise. A batch without an
-#' anchor is aligned to the others from its own samples, with a message.
+#' With `anchors` (control samples), the maps are learnt from those alone. They are the same
+#' material in every batch, so they need no landmarks. Their maps are not smoothed, and are shrunk
+#' only if they are hardly above sampling noise. A batch without an anchor is aligned to the others
+#' from its own samples, with a message.
 #'
-#' A variable of which at least 1% is zero in some batch keeps its zeros. [set.seed()] fixes the
+#' If at least 1% of a variable's values in some batch are zero, its zeros stay zero.
+#' [set.seed()] fixes the
 #' result. Files are read once here, and are mapped whenever they are read again.
 #'
 #' # Limits
@@ -48,13 +49,13 @@
 #' @param batch Each sample's batch: the name of an annotation, a vector or a formula. In
 #'   `predict()`, `NULL` takes the annotation that the fit used, or else all new samples as one
 #'   batch. A batch that the fit knows by name keeps its map.
-#' @param keep A formula such as `~ condition`, or the names of annotations: what differs between
-#'   samples for real, and is unevenly spread over the batches. Only samples that agree in all of it
-#'   are compared. An amount is cut into up to three ranges.
+#' @param keep A formula such as `~ condition`, or the names of annotations: the biological
+#'   differences to preserve, if they are not balanced across the batches. Only samples that agree
+#'   in all of them are compared. A continuous annotation is cut into up to three ranges.
 #' @param anchors `NULL`, or the control samples that were run in every batch: their names, a
 #'   logical vector, or the name of a logical annotation. If there are several kinds of control,
 #'   give an annotation or a vector that names each one's kind, and is `NA` for the other samples.
-#' @param ... `group`, `vars` and the other arguments of [as_samples()].
+#' @param ... `group`, `vars`, `population`, `info` and the other arguments of [as_samples()].
 #' @param prepare `NULL`, or a function to apply to each sample first, such as [prepare_asinh()].
 #'   The aligned samples have been through it, and it is not applied again.
 #' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()].
@@ -72,6 +73,8 @@
 #'   * `predict()` aligns later samples to the stored target, and returns them. The earlier ones do
 #'     not change, and `c()` joins the two, in memory.
 #' @family models
+#' @concept batch correction
+#' @concept normalization
 #' @name hybrid_align
 #' @order 1
 #' @examples

@@ -8,7 +8,7 @@
 #'
 #' 1. Each sample gives four sets of features: its means; its standard deviations and, for up to 60
 #'    variables, its correlations; its shape, by default the log shares of [shape_abundance()]; and
-#'    nine quantiles of each variable. A ready transform has no quantiles. The result of
+#'    nine quantiles of each variable. An existing transform has no quantiles. The result of
 #'    [hybrid_populations()] adds each population's means.
 #' 2. Kernel ridge regression is fitted to each set, to all together, and to an exponential kernel
 #'    of all, with five penalties each. The fits are averaged, with more weight for those that
@@ -56,7 +56,7 @@
 #' variables that are high in them.
 #'
 #' @inheritParams hybrid_transform
-#' @param x The samples, in any form that [as_samples()] takes. A ready transform, such as the
+#' @param x The samples, in any form that [as_samples()] takes. An existing transform, such as the
 #'   result of [hybrid_populations()], is accepted with a note, since it was fitted to all samples,
 #'   outside the cross-validation. One that was adjusted with the outcome is refused. For the
 #'   tidiers, the result.

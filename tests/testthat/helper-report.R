@@ -25,6 +25,8 @@ leads_of <- function(sheets) {
   as.list(stats::setNames(first$Finding, sub(" [(].*", "", first$Section)))
 }
 
+findings_of <- function(sheets, section) sheets$Summary$Finding[sheets$Summary$Section == section]
+
 awkward_names <- c(
   "<script>throw 1</script>", "=1+1", "`r stop()`", "a & \"b\" {stop()}", "\u00e9\u03b2",
   "_x0041_", "two  spaces", "<img src=\"a.png\">"

@@ -44,7 +44,8 @@ test_that("no call reads a file more than twice, and files give what memory give
     plot_barycenters(x, "arm")$data, plot_boxplots(x, rescale = TRUE)$data,
     wasserstein_kmeans(x, 2, vars = "a")$cluster, tidy(hybrid_populations(x, 3, rescale = TRUE)),
     augment(hybrid_learn(x, "arm", folds = 2, shape = shape_abundance(5), rescale = TRUE)),
-    report_sheets(x, formula = ~ arm + dose, shape = shape_abundance(5))[-2]
+    report_sheets(x, formula = ~ arm + dose, shape = shape_abundance(5))[-2],
+    report_sheets(x, formula = ~arm, populations = 3, outcome = "dose")[-2]
   )
   for (call in calls) {
     run <- function(x) withr::with_seed(1, quietly(eval(call)))
@@ -105,4 +106,29 @@ test_that("a file that changes during a call is named, and one that changed befo
   x <- read_quietly(folder)
   saveRDS(cbind(a = 1:5, b = 5:1), file.path(folder, "s003.rds"))
   expect_identical(summary(hybrid_transform(x))$samples$rows[3], 5)
+})
+
+test_that("work that is queued between files is the same on any threads, and ends with an error", {
+  set.seed(1)
+  # The pass takes 50 such files at a time, so it goes on while earlier ones are in the queue.
+  samples <- named_samples(160, 200:600)
+  files <- read_quietly(folder_of(samples))
+  fit <- function(x, threads) withr::with_seed(1, hybrid_transform(x, threads = threads))
+  expected <- hybrid_dist(fit(samples, 1))
+  for (threads in 1:3) expect_identical(hybrid_dist(fit(files, threads)), expected)
+
+  space <- fit(files, 1)
+  unlink(file_paths(files)[155])
+  expect_refusal(predict(space, files, threads = 3), "s155.rds.*gone")
+  expect_equal(predict(space, files[1:60], threads = 3), space[1:60])
+})
+
+test_that("another shape from the same passes is that shape's own transform", {
+  set.seed(1)
+  x <- named_samples(6)
+  shape <- shape_abundance(landmarks = cbind(a = -1:1, b = 0))
+  study <- as_study(x, "quantile")
+  study$others <- other_spaces(shape, list(1:6))
+  other <- place_study(fit_study(study))$others[[1]]
+  expect_equal(hybrid_dist(other), hybrid_dist(x, shape = shape))
 })
