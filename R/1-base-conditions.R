@@ -117,14 +117,19 @@ listed <- function(words, most = 6, and = "and") {
   if (last < 2) paste(words) else paste(toString(words[-last]), and, words[last])
 }
 
-# The `value` of some code, and what it `said` in warnings and messages, without their remedies.
-# A warning is marked with "! ", as a caution is. Unless `muffled`, they reach the user too.
+# The `value` of some code, what it `said` in warnings and messages, without their remedies, and the
+# first of each one's `classes`. A warning, or a message of the caution class, is marked with "! ".
+# Unless `muffled`, they reach the user too.
 with_notes <- function(code, muffled = FALSE) {
-  said <- character()
+  said <- classes <- character()
   listen <- function(condition) {
-    said <<- c(said, paste0(if (inherits(condition, "warning")) "! ", condition$headline))
+    marked <- inherits(condition, c("warning", "hybridwass_caution"))
+    said <<- c(said, paste0(if (marked) "! ", condition$headline))
+    classes <<- c(classes, class(condition)[1])
     if (muffled) rlang::cnd_muffle(condition)
   }
   value <- withCallingHandlers(code, hybridwass_warning = listen, hybridwass_message = listen)
-  list(value = value, said = unique(said))
+  list(value = value, said = unique(said), classes = classes[!duplicated(said)])
 }
+
+is_caution <- function(notes) startsWith(as.character(notes), "! ")

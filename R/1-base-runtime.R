@@ -79,6 +79,11 @@ with_own_seed <- function(code, seed = 1) {
   code
 }
 
+# At most `size` of 1, ..., count, in order. They depend on the `seed` alone.
+random_positions <- function(count, size, seed) {
+  sort(with_own_seed(sample.int(count, min(size, count)), seed))
+}
+
 # From the user's stream, for work that may be done elsewhere.
 draw_seeds <- function(count) {
   sample.int(.Machine$integer.max, count, replace = TRUE)

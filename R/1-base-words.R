@@ -23,8 +23,17 @@ name_words <- c(
 name_kind <- function(name) {
   spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", as_utf8(name), perl = TRUE)
   words <- tolower(unlist(strsplit(spaced, "[^A-Za-z]+")))
-  c(names(Filter(function(pattern) any(grepl(pattern, words)), name_words)), "other")[1]
+  kind <- c(names(Filter(function(pattern) any(grepl(pattern, words)), name_words)), "other")[1]
+  is_property <- grepl(property_words, paste(words, collapse = " "))
+  if (kind %in% c("subject", "batch") && is_property) "code" else kind
 }
+
+# Names such as "donor_status" and "tumour_site" are not those of subjects or batches.
+property_words <- paste0(
+  " (group|status|state|type|class|category|arm|cohort|condition|treatment|diagnosis|outcome|",
+  "response|stage|grade|sex|gender|genotype|strain|history)$|",
+  "(tumou?r|biopsy|tissue|lesion|body|injection|infection|anatomic(al)?) site$"
+)
 
 # Whether the name is that of something which numbers only identify.
 is_code_name <- function(name) name_kind(name) %in% c("subject", "batch", "code")

@@ -34,6 +34,7 @@ is_clock <- function(keywords, count) {
   says_time("N") | says_time("TYPE")
 }
 
+# Of a file that is among the options' `parts`, only a random part is decoded.
 read_fcs <- function(path, options) {
   scratch <- tempfile()
   on.exit(unlink(scratch))
@@ -49,9 +50,11 @@ read_fcs <- function(path, options) {
   channels <- of_channels("N")
   channels[is.na(channels)] <- paste0("P", which(is.na(channels)))
   amplifiers <- amplifiers_of(keywords, header$whole, options)
+  part <- options$parts[[options$path]]
+  rows <- if (is.null(part)) integer() else random_positions(header$events, part$size, part$seed)
   events <- new_events(make.unique(channels), keywords, of_channels("S"), function(columns) {
-    values <- without_fault(cpp_fcs_events(plain, start, columns, reading_runtime(options)))$events
-    linearized(values, amplifiers[columns[isTRUE(options$linearize)], , drop = FALSE])
+    found <- without_fault(cpp_fcs_events(plain, start, columns, rows, reading_runtime(options)))
+    linearized(found$events, amplifiers[columns[isTRUE(options$linearize)], , drop = FALSE])
   })
   if (!file.exists(scratch)) {
     return(events)

@@ -118,6 +118,7 @@ reopen <- function(samples, input) {
     source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
     source$input$mass <- input$mass %||% source$input$mass
     source$input$vars <- colnames(source$head)
+    source$cautions <- source$cautions[names(source$cautions) != "hybridwass_doubts"]
   }
   structure(samples, source = source)
 }
@@ -130,6 +131,20 @@ derived_samples <- function(samples, chains, chain = 1L, head = first_rows(sampl
   source[c("whole", "chains", "chain", "head")] <- list(source, chains, chain, head)
   source$preparation <- NULL
   structure(samples, source = source)
+}
+
+# The same samples, whose reader is free to give only the rows at random_positions() of these
+# `sizes` and `seeds`. It is not, if anything else decides which rows a sample has or how they
+# count.
+with_random_parts <- function(samples, sizes, seeds) {
+  source <- attr(samples, "source")
+  plain <- is_lazy(samples) && is.null(c(source$whole, source$options$gate, source$input$mass)) &&
+    source$input$na != "omit" && !anyDuplicated(file_paths(samples))
+  if (plain) {
+    parts <- Map(list, size = sizes, seed = seeds)
+    attr(samples, "source")$options$parts <- stats::setNames(parts, file_paths(samples))
+  }
+  samples
 }
 
 # Reads, aligns and prepares the jth sample.

@@ -143,13 +143,17 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   options$wanted <- named_columns(input)
   sheets <- c(unlist(Filter(rlang::is_string, list(info, markers))), written_sheets(files))
   files <- find_files(files, any_format = !is.null(reader), pattern, sheets)
-  samples <- if (length(files) == 1) {
+  noted <- with_notes(if (length(files) == 1) {
     naming_file(files, read_whole(files, input, options))
   } else if (is.null(group)) {
     with_cell_labels(open_sound_files(files, input, options, skipping), options)
   } else {
     read_long_files(files, input, options, skipping)
-  }
+  })
+  samples <- noted$value
+  # A report repeats them, since its reader has not seen them.
+  cautions <- stats::setNames(noted$said, noted$classes)[is_caution(noted$said)]
+  if (is_lazy(samples) && length(cautions) > 0) attr(samples, "source")$cautions <- cautions
   add_info(samples, info)
 }
 

@@ -132,7 +132,7 @@ inform_of_spillover <- function(contents, panel, options) {
        stored.",
       i = if (usable) "To apply it, set {.code compensate = TRUE}.",
       i = if (!usable) "It is damaged, or is for other channels. Give yours as {.arg compensate}."
-    ))
+    ), class = "hybridwass_caution")
   }
 }
 

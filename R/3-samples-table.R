@@ -210,10 +210,11 @@ warn_of_doubts <- function(variables, constant, input) {
   if (length(doubts) > 0) {
     bullets <- sprintf("{.val {doubts[[%d]]}}: %s.", seq_along(doubts), names(doubts))
     warn(c(
-      "Some columns may not be measurements, but are used as variables.",
+      "Some columns may not be measurements, but are used as variables:
+       {.val {first_few(unique(unlist(doubts)))}}.",
       stats::setNames(bullets, rep("*", length(doubts))),
       i = "Choose the variables with {.arg vars}."
-    ))
+    ), class = "hybridwass_doubts")
   }
 }
 

@@ -29,8 +29,9 @@ shape_batch <- function(samples, bundle, runtime, like, space) {
   shape_features(space$shape, samples, moments, bundle$draws, runtime)
 }
 
-# A transform for each of the `others`, from what their riders `found`. It has its own shape, but the
-# means and covariances of the study's transform `x`, which rescaling changes only in their units.
+# A transform for each of the `others`, from what their riders `found`. It has its own shape, but
+# the means and covariances of the study's transform `x`, which rescaling changes only in their
+# units.
 other_transforms <- function(x, others, found) {
   Map(others, utils::tail(found, length(others)), f = function(other, features) {
     own <- with_shape(x, other$space$shape)

@@ -30,7 +30,6 @@ run_job <- function(job, runtime, advance = NULL) {
   runtime$queue <- cpp_open_queue(runtime)
   on.exit(cpp_close_queue(runtime$queue))
   alone <- utils::modifyList(runtime, list(threads = 1L))
-  reserve_heap(job$samples, runtime$threads)
   parts <- list()
   done <- 0
   while (done < length(job$samples)) {
@@ -46,9 +45,12 @@ run_job <- function(job, runtime, advance = NULL) {
     if (!is.null(advance)) advance(length(batch))
     # A minor collection frees rows that have just been dropped, in a tenth of the time of the full
     # one that reading the next would cause.
-    large <- sum(lengths(batch)) > batch_numbers
+    numbers <- sum(lengths(batch))
     batch <- NULL
-    if (large) gc(full = FALSE)
+    if (numbers > batch_numbers) {
+      if (length(parts) == 1) reserve_heap(8 * numbers)
+      gc(full = FALSE)
+    }
   }
   redeem <- function(tickets) cpp_queue_results(runtime$queue, tickets, alone)
   join_bundles(rapply(parts, redeem, "hybridwass_tickets", how = "replace"))
@@ -56,14 +58,10 @@ run_job <- function(job, runtime, advance = NULL) {
 
 # R starts with a small heap, and grows it only a little at each full collection. Large files would
 # then cost one of those each, which takes longer than reading them. Asking once for room for a few
-# `copies` of each thread's file avoids that, and touches no memory. Beyond the `most` bytes, the
+# `copies` of a batch's `bytes` avoids that, and touches no memory. Beyond the `most` bytes, the
 # collections no longer matter.
-reserve_heap <- function(samples, threads, copies = 6, most = 5e8) {
-  bytes <- max(file.size(file_paths(samples)), 0, na.rm = TRUE)
-  if (bytes > batch_numbers) {
-    try(readBin(raw(), "raw", min(copies * threads * bytes, most)), silent = TRUE)
-    gc(full = FALSE)
-  }
+reserve_heap <- function(bytes, copies = 3, most = 5e8) {
+  try(readBin(raw(), "raw", min(copies * bytes, most)), silent = TRUE)
 }
 
 batch_numbers <- 1e6

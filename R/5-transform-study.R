@@ -151,8 +151,8 @@ fit_study <- function(study, records = FALSE) {
 }
 
 # The second pass: the transform `x`. If it was made from rows, also its `raw` form before the shape
-# was settled, what the `riders` have `found`, any `records`, and a transform of all samples for each
-# of the study's `others`.
+# was settled, what the `riders` have `found`, any `records`, and a transform of all samples for
+# each of the study's `others`.
 place_study <- function(fit, riders = list()) {
   study <- fit$study
   runtime <- new_runtime(study$threads, "Transforming")

@@ -112,7 +112,8 @@ serial_caution <- function(x, share = 1 / 4) {
     paste0(
       capitalized(row_noun()), " are autocorrelated in ", big_number(sum(serial)), " of ",
       count_samples(length(x)), ", as in a time series. Such a sample typically has as much ",
-      "information as ", big_number(signif(stats::median(independent_sizes(x)[serial, "location"]), 2)),
+      "information as ",
+      big_number(signif(stats::median(independent_sizes(x)[serial, "location"]), 2)),
       " independent ", row_noun(), ", which the estimates of sampling noise allow for."
     )
   }

@@ -18,7 +18,8 @@ as_cross_table <- function(distances, rows, columns) {
 
 # All the `samples` of a table of distances, of which `rows` come from x.
 sample_table <- function(x, y, ...) {
-  check_dots(..., .allowed = input_arguments)
+  hints <- list(prepare = "This distance takes the rows as they are, so transform them first.")
+  check_dots(..., .allowed = input_arguments, .hints = hints)
   if (is.null(y)) {
     x <- as_samples(x, ...)
     check_dist_size(length(x))

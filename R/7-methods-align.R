@@ -136,6 +136,7 @@ pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, leas
   anchored <- !is.na(plan$anchor)
   sizes <- ifelse(anchored, 2 * in_all / sum(anchored), in_all / sum(!anchored))
   bundle <- list(size = pmax(ceiling(sizes), least), seed = draw_seeds(length(samples)))
+  if (is_rowwise(preparation)) samples <- with_random_parts(samples, bundle$size, bundle$seed)
   found <- over_samples(samples, pool_batch, bundle, runtime, preparation)
   owner <- rep(seq_along(samples), found$size)
   list(
@@ -144,16 +145,24 @@ pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, leas
   )
 }
 
-# A task that gives random prepared `rows`, a column each, and each sample's number of those. A
-# user's function may depend on all of a sample's rows, so only asinh is left until they are drawn.
+# Whether rows can be prepared after they are drawn. A user's function may depend on all of them.
+is_rowwise <- function(preparation) {
+  is.null(preparation$fun) || inherits(preparation$fun, "hybrid_asinh")
+}
+
+# A task that gives random prepared `rows`, a column each, and each sample's number of those.
 pool_batch <- function(samples, bundle, runtime, preparation) {
-  rowwise <- inherits(preparation$fun, "hybrid_asinh")
+  rowwise <- is_rowwise(preparation)
   drawn <- lapply(seq_along(samples), function(j) {
     rows <- samples[[j]]
     name <- names(samples)[j]
     size <- bundle$size[j]
     if (!rowwise) rows <- prepare_sample(rows, name, preparation)
-    if (is.null(attr(rows, "mass"))) size <- min(size, nrow(rows))
+    # This changes nothing if the reader has done it.
+    if (is.null(attr(rows, "mass"))) {
+      rows <- pick_rows(rows, random_positions(nrow(rows), size, bundle$seed[j]))
+      size <- nrow(rows)
+    }
     draws <- with_own_seed(cbind(stats::runif(size)), bundle$seed[j])
     rows <- draw_rows(list(rows), draws, distinct = TRUE, without_progress(runtime))[[1]]
     t(if (rowwise) prepare_sample(rows, name, preparation) else rows)

@@ -222,7 +222,8 @@ contrast_notes <- function(found) {
   notes <- lapply(found, `[[`, "note")
   distinct <- unique(unlist(notes))
   owners <- split(rep(names(found), lengths(notes)), factor(unlist(notes), distinct))
-  sprintf("For %s, %s", vapply(owners, listed, "", most = 3), as.character(distinct))
+  named <- vapply(owners, function(own) listed(sprintf("\"%s\"", own), most = 3), "")
+  sprintf("For %s, %s", named, as.character(distinct))
 }
 
 # One table from what was `found` for each contrast. Each component is a family of tests.

@@ -15,7 +15,8 @@ are_cells <- function(given, study) {
 check_report_populations <- function(populations, lineage) {
   if (is.numeric(populations)) {
     populations <- check_count(populations, min = 2, max = 200)
-  } else if (!is.null(populations) && !rlang::is_bool(populations) && !is_populations(populations)) {
+  } else if (!(is.null(populations) || rlang::is_bool(populations) ||
+    is_populations(populations))) {
     fail(c(
       "{.arg populations} must be the result of {.fn hybrid_populations}, a number, {.code TRUE} or
        {.code FALSE}, not {describe(populations)}.",
@@ -25,8 +26,8 @@ check_report_populations <- function(populations, lineage) {
   check_population_arguments(NULL, lineage, NULL)
   if (!is.null(lineage) && (isFALSE(populations) || is_populations(populations))) {
     fail(c(
-      "{.arg lineage} is for finding populations, and {.arg populations} says that none are to be
-       found.",
+      "{.arg lineage} is for finding populations, but {.arg populations}
+       {if (isFALSE(populations)) 'asks for none' else 'has them already'}.",
       i = "Leave one of them out."
     ))
   }
@@ -73,8 +74,8 @@ may_have_populations <- function(samples, cells, fewest = 4, most = 100) {
   cells && d >= fewest && d <= most && length(samples) <= limits$model
 }
 
-# The shape for twice as many populations as lineage variables, within some limits. Small samples get
-# fewer, since populations of a few rows are unstable, and their tests only dilute the others.
+# The shape for twice as many populations as lineage variables, within some limits. Small samples
+# get fewer, since populations of a few rows are unstable, and their tests only dilute the others.
 usual_populations <- function(samples, lineage, least = 4, most = 20, rows_each = 100) {
   count <- length(lineage %||% seq_len(ncol(first_rows(samples))))
   shape <- populations_shape(samples, min(max(2 * count, least), most), lineage)

@@ -186,7 +186,7 @@ note_incomplete <- function(names, known, what = "annotation") {
     note <- cli::format_inline(
       "Left out of the analysis because of a missing {what}: {.val {first_few(names[!known])}}."
     )
-    inform("{note}")
+    inform("{note}", class = "hybridwass_caution")
     note
   }
 }

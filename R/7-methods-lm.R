@@ -37,8 +37,8 @@
 #' patients, use `subject`.
 #'
 #' If the row counts differ along a term, the samples are subsampled to equal row counts for its
-#' tests of scale and shape, as [hybrid_test()] describes. An existing transform cannot be subsampled,
-#' and gives a warning.
+#' tests of scale and shape, as [hybrid_test()] describes. An existing transform cannot be
+#' subsampled, and gives a warning.
 #'
 #' # Repeated measures
 #'

@@ -36,7 +36,7 @@ formula_outcome <- function(formula, annotations, study) {
   if (length(formula) == 3 || rlang::is_call(formula[[2]], "+") || "." %in% all.vars(formula)) {
     fail(c(
       "{.arg outcome} must be a formula of one term, such as {.code ~ Surv(days, died)}.",
-      i = "Give any other predictors as {.arg covariates}."
+      i = "{.fn hybrid_learn} takes other predictors as {.arg covariates}."
     ))
   }
   home <- new.env(parent = environment(formula))

@@ -82,7 +82,8 @@ fail_whole_blocks <- function(labels) {
 
 # One for each term.
 model_comparisons <- function(plan, estimated = TRUE) {
-  groups <- paste("The groups of", plan$labels)
+  is_amount <- plan$labels %in% names(Filter(is.numeric, plan$specification$frame))
+  groups <- paste(ifelse(is_amount, "Samples with low and high", "The groups of"), plan$labels)
   Map(new_comparison, plan$designs, list(plan$known), groups, estimated)
 }
 

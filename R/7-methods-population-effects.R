@@ -83,7 +83,7 @@ composition_notes <- function(table, most = 2 / 3) {
     significant <- (own$adj.p.value <= usual_level) %in% TRUE
     if (significant[leader] && mean(opposite) >= most && any(opposite & significant[-leader])) {
       paste0(
-        "! For ", own$contrast[1], ", ", own$population[leader],
+        "! For \"", own$contrast[1], "\", ", own$population[leader],
         if (own$estimate[leader] > 0) " expands" else " shrinks",
         " and the shares of most other populations move the opposite way. Shares sum to 100%, so ",
         "the absolute numbers of the others may not have changed."

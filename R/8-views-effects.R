@@ -93,6 +93,9 @@ shown_quantiles <- function(table) {
 #' @export
 summary.hybrid_effects <- function(object, ...) tidy(object)
 
+#' @export
+as.data.frame.hybrid_effects <- function(x, ...) tidy(x)
+
 #' @rdname tidiers
 #' @export
 tidy.hybrid_effects <- function(x, ...) {

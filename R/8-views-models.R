@@ -35,6 +35,9 @@ subject_sentences <- function(fit) {
 #' @export
 summary.hybrid_lm <- function(object, ...) tidy(object)
 
+#' @export
+as.data.frame.hybrid_lm <- function(x, ...) tidy(x)
+
 #' @rdname tidiers
 #' @export
 tidy.hybrid_lm <- function(x, ...) {

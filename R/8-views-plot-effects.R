@@ -146,7 +146,10 @@ single_layers <- function(by) {
     } else {
       list(
         ggplot2::geom_point(ggplot2::aes(shape = .data$verdict, size = .data$share)),
-        ggplot2::scale_size_area(paste("Share of", row_noun()), max_size = 4, labels = share_labels),
+        ggplot2::scale_size_area(
+          paste("Share of", row_noun()),
+          max_size = 4, labels = share_labels
+        ),
         ggplot2::xlab(paste("Log2 fold change in the share of", row_noun()))
       )
     }

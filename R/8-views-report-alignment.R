@@ -15,8 +15,9 @@ alignment_section <- function(found) {
   table <- fit$table
   shown <- if (NROW(table) > 0) evidence_columns(table)
   changes <- paste0(
-    "The ", sub("^(.)", "\\L\\1", shown[[1]], perl = TRUE), " went from ", shown$before, " to ",
-    shown$after, ifelse(nzchar(shown$chance), paste(", where chance gives", shown$chance), ""), "."
+    "In a random subsample, the ", sub("^(.)", "\\L\\1", shown[[1]], perl = TRUE), " went from ",
+    shown$before, " to ", shown$after,
+    ifelse(nzchar(shown$chance), paste(", where chance gives", shown$chance), ""), "."
   )
   list(
     title = "Alignment", lead = paste(c(done, changes[seq_len(NROW(table))]), collapse = " "),

@@ -16,11 +16,11 @@ allowed_annotations <- function(found) {
   union(modelled_annotations(found, terms), names(found$info)[is_grouping])
 }
 
-# The rows on the whole distributions, of those annotations that no model allows for.
+# The rows on the whole distributions, of those tested annotations that no model allows for.
 other_annotations <- function(found) {
   table <- found$annotations$table
   allowed <- if (!is.null(found$model)) allowed_annotations(found)
-  table[table$component == "all" & !table$term %in% allowed, ]
+  table[table$component == "all" & !table$term %in% allowed & !is.na(table$fdr), ]
 }
 
 # Beside a model it speaks only of the other annotations, since the model's tests are the better.
@@ -40,7 +40,8 @@ annotation_section <- function(found) {
           "Subjects are the units of the tests, except in that of the subjects themselves."
         }
       ),
-      plain_notes(found$annotations$notes), if (modelled) unmodelled_caution(whole)
+      plain_notes(found$annotations$notes), replicates_caution(found),
+      if (modelled) c(confounding_caution(found), unmodelled_caution(whole))
     ),
     guide = c(if (!modelled) component_guide, "P-values are adjusted over the annotations."),
     parts = c(
@@ -52,11 +53,12 @@ annotation_section <- function(found) {
 
 # From the rows on the `whole` distributions. The share by chance is that of independent samples.
 annotation_lead <- function(whole, found) {
+  modelled <- !is.null(found$model)
   if (nrow(whole) == 0) {
-    return("The model allows for every annotation that can be tested.")
+    said <- if (modelled) "The model allows for every annotation that" else "No annotation"
+    return(paste(said, "can be tested."))
   }
   annotations <- found$annotations
-  modelled <- !is.null(found$model)
   chance <- if (is.null(found$groupings$subjects)) {
     paste(", where chance gives", rough_percent(whole$chance))
   }
@@ -78,7 +80,7 @@ annotation_lead <- function(whole, found) {
     "alone. The strongest is ", figures[1], ".",
     if (length(coarse) > 0) {
       paste0(
-        " The study is too small to detect even a large effect of ", listed(coarse, and = "or"), "."
+        " The study is so small that the test of ", listed(coarse), " has little or no power."
       )
     } else {
       small_study_sentence(length(annotations$used), found$groupings$subjects$groups)
@@ -107,6 +109,27 @@ unmodelled_caution <- function(whole) {
       "hide an effect, or be mistaken for one."
     )
   }
+}
+
+# On batches outside the model that each hold only one group of an annotation of interest.
+confounding_caution <- function(found) {
+  info <- Filter(is.factor, found$info)
+  asked <- intersect(modelled_annotations(found, found$model$interest), names(info))
+  batches <- setdiff(names(info), allowed_annotations(found))
+  batches <- batches[vapply(batches, name_kind, "") == "batch"]
+  unlist(lapply(asked, function(name) {
+    culprits <- Filter(x = batches, function(batch) {
+      known <- stats::na.omit(list2DF(info[c(batch, name)]))
+      anyDuplicated(known[[1]]) && length(unique(known[[2]])) > 1 &&
+        is_constant_in(known[[1]], known[[2]])
+    })
+    if (length(culprits) > 0) {
+      as_caution(
+        "All samples of one ", listed(culprits, and = "or"), " have the same ", name, ". The two ",
+        "are confounded, so what seems to be an effect of ", name, " may be a batch effect."
+      )
+    }
+  }))
 }
 
 annotation_figure <- function(table, most = 10) {

@@ -7,7 +7,7 @@ cloud_reason <- function(elbow) {
       "the clustering is not significantly stronger than in uniform random data (",
       p_statement(elbow$p.value),
       if (elbow$p.value <= usual_level) {
-        paste0(", where samples as noisy as these need ", p_statement(cloud_level(elbow)))
+        paste("; the significance level is", cloud_level(elbow), "here, as sampling noise is large")
       }, ")"
     )
   } else if (is.na(elbow$best_k)) {
@@ -103,7 +103,7 @@ cluster_lead <- function(clusters, chosen, touching = 0.25) {
     if (!is.null(clusters$match)) {
       paste0(" They divide the samples ", match_words(clusters$match), ".")
     },
-    if (any(fit$size == 1)) " A cluster of one sample is an outlier, and not a group.",
+    if (any(fit$size == 1)) " A cluster of one sample is not a group.",
     if (!is.null(clusters$doubt)) {
       paste0(" But ", clusters$doubt, ".")
     } else if (mean(clusters$silhouette) < touching) {

@@ -44,36 +44,45 @@ change_lead <- function(found, by, measures, subject, most = 3, lenient = 0.1) {
     }
     items <- largest(significant, max(most + 1 - length(effects), 1))
     c(paste0(
-      "For ", one$term, ", ", big_number(length(significant)), " of ",
+      "For ", term_words(one$term), ", ", big_number(length(significant)), " of ",
       counted(sum(!is.na(one$table$p.value)), "test"), " of ", measures,
       if (length(significant) == 1) " is" else " are", " significant",
-      if (length(items) == length(significant)) ":" else ". The largest of those changes:"
+      if (length(items) < length(significant)) {
+        paste(". The largest", if (length(items) == 1) "change is" else "changes are")
+      }, ":"
     ), items)
   }))
 }
 
-# The lead on the model tells of a lack of power, unless the term is significant there.
+# It tells of a small study, unless the lead on the model has done so.
 no_change_sentence <- function(found, effects, measures) {
-  opening <- paste0("For ", effects$term, ", ")
+  opening <- paste0("For ", term_words(effects$term), ", ")
   if (all(is.na(effects$table$p.value))) {
     return(paste0(opening, measures, " could not be tested."))
   }
   result <- term_result(effects$term, found)
-  paste0(
-    opening, "no test of ", measures, " reaches significance.", if (result$significant) result$small
-  )
+  untold <- result$significant || result$coarse || result$single
+  paste0(opening, "no test of ", measures, " reaches significance.", if (untold) result$small)
 }
 
 # Words such as "in drug than in placebo", to follow "higher".
 contrast_words <- function(contrast, effects) {
   annotations <- effects$samples$annotations
-  levels <- if (length(annotations) == 1) levels(annotations[[1]])
-  level <- levels[match(contrast, paste(levels, "vs", levels[1]))]
-  if (length(level) == 1 && !is.na(level)) {
-    return(paste("in", level, "than in", levels[1]))
+  values <- if (length(annotations) == 1) annotations[[1]]
+  name <- term_words(names(annotations))
+  levels <- levels(values)
+  pair <- c(levels[match(contrast, paste(levels, "vs", levels[1]))], levels[1])
+  if (length(pair) == 2 && !anyNA(pair)) {
+    # Levels such as "3" and "yes" mean nothing without their annotation.
+    bare <- any(reads_as_number(pair) | grepl("^(true|false|yes|no|.)$", tolower(pair)))
+    openings <- if (bare) c(paste("where", name, "is"), "where it is") else "in"
+    return(paste(openings, pair, collapse = " than "))
   }
-  is_slope <- length(annotations) == 1 && contrast == paste("per unit of", effects$term)
-  if (is_slope) contrast else paste0("in the contrast \"", contrast, "\"")
+  if (!is.numeric(values) || contrast != paste("per unit of", name)) {
+    return(paste0("in the contrast \"", contrast, "\""))
+  }
+  span <- diff(range(values))
+  paste0(contrast, if (span < 1) paste(", whose values span only", rounded(span)))
 }
 
 # For one `row` of some `effects`, whose measure is the `subject`. Log2 ratios become fold changes.
@@ -96,7 +105,7 @@ log_ratio_kinds <- c("region", "population")
 interval_text <- function(values, origin) {
   decimals <- c(1, 0, 0) - floor(log10(abs(values - origin)))
   decimals <- min(max(decimals, 0), max(decimals[1], 0) + 1)
-  if (decimals > 6 || max(values) > 1e9) {
+  if (decimals > 6 || max(abs(values)) > 1e9) {
     return(rounded(values))
   }
   formatC(values, digits = decimals, format = "f", big.mark = ",")
@@ -149,8 +158,8 @@ region_section <- function(found) {
     }),
     notes = found$model$notes$region,
     guide = paste0(
-      "A region holds the ", row_noun(), " around one cluster centre (landmark). In the table, its ",
-      "change is a log2 fold change. ", effects_guide()
+      "A region holds the ", row_noun(), " around one cluster centre (landmark). In the table, ",
+      "its change is a log2 fold change. ", effects_guide()
     ),
     parts = c(effects_figures(effects), effects_part(found, "region"))
   )
@@ -184,7 +193,12 @@ quantile_lead <- function(effects, found, most = 3) {
   }
   curves <- curves[order(-vapply(curves, function(own) max(abs(own$estimate)), 1))]
   c(
-    paste0("For ", effects$term, ", some quantiles", scale_words(found$x), " differ significantly:"),
+    paste0(
+      "For ", term_words(effects$term), ", some quantiles", scale_words(found$x),
+      " differ significantly",
+      if (length(curves) > most) paste(" in", length(curves), "curves. The largest changes are"),
+      ":"
+    ),
     as_bullets(vapply(utils::head(curves, most), curve_sentence, "", effects))
   )
 }
@@ -203,9 +217,12 @@ curve_sentence <- function(rows, effects) {
   ways <- paste(ways, spans[runs$values != 0])
   shown <- vapply(c(0.1, 0.5, 0.9), function(p) which.min(abs(rows$probability - p)), 1L)
   changes <- paste0(ifelse(rows$estimate > 0, "+", ""), rounded(rows$estimate))
+  peak <- which.max(abs(rows$estimate) * rows$significant)
+  band <- interval_text(unlist(rows[peak, c("estimate", "conf.low", "conf.high")]), origin = 0)
   paste0(
     rows$variable[1], " is ", listed(ways), ". The difference is ",
-    listed(paste(changes[shown], "at", at(shown))), "."
+    listed(paste(changes[shown], "at", at(shown))), ". The largest significant one is ", band[1],
+    " at ", at(peak), " (95% band ", band[2], " to ", band[3], ")."
   )
 }
 

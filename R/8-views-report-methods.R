@@ -36,6 +36,7 @@ reading_sentences <- function(study) {
 preparation_sentences <- function(x) {
   adjusted <- adjustment_of(x)
   aligned <- aligned_by(x)
+  invalid <- ", so p-values are not valid."
   c(
     if (is.null(c(preparation_of(x)$fun, aligned))) "The values were analysed as they were given.",
     stage_words(aligned["fun"], "long"),
@@ -47,9 +48,9 @@ preparation_sentences <- function(x) {
     },
     stage_words(preparation_of(x), "long"),
     if (!is.null(adjusted)) {
-      as_caution("Samples were adjusted for ", listed(adjusted$remove), ", so p-values are not valid.")
+      as_caution("Samples were adjusted for ", listed(adjusted$remove), invalid)
     },
-    if (is_fitted(x)) as_caution("Some samples are a model's predictions, so p-values are not valid.")
+    if (is_fitted(x)) as_caution("Some samples are a model's predictions", invalid)
   )
 }
 
@@ -118,10 +119,11 @@ distance_methods <- function(found) {
       "Each sample was summarized by its mean (location), its covariance (scale) and the rest of ",
       "its distribution (shape), and samples were compared by the hybrid Wasserstein distance ",
       "(Verdinelli and Wasserman, 2019)",
-      if (any(weights != 1)) paste(", with weights of", listed(signif(weights, 3)), "for the three"),
+      if (any(weights != 1)) paste(", with the three weighted by", listed(signif(weights, 3))),
       "."
     ),
-    shape_explanation(shape_of(x)), paste0("The shape's settings were: ", format(shape_of(x)), "."),
+    shape_explanation(shape_of(x)),
+    paste0("In the package's notation, the shape was \"", format(shape_of(x)), "\"."),
     if (found$study$trim > 0) {
       paste(
         "The most unusual", percent(found$study$trim), "of the samples were left out when the",
@@ -163,12 +165,12 @@ population_methods <- function(found) {
   }
   shape <- shape_of(x)
   if (shape$labelled) {
-    return(paste0("Populations were defined by labels that were supplied for the ", row_noun(), "."))
+    return(paste0("Populations were defined by labels supplied for the ", row_noun(), "."))
   }
   paste0(
     "Populations were defined by k-means clustering of pooled ", row_noun(), " on ",
-    listed(marker_labels(x)[shape$lineage], Inf), " into ", ncol(shape$centers), " clusters, which ",
-    "were merged by average linkage",
+    listed(marker_labels(x)[shape$lineage], Inf), " into ", ncol(shape$centers), " clusters, ",
+    "which were merged by average linkage",
     if (found$populations$given) " and any manual merging", " into ", nlevels(x), " populations."
   )
 }

@@ -2,8 +2,12 @@
 
 component_guide <- paste(
   "Samples can differ in location (their means), in scale (their spreads and correlations) and in",
-  "shape (all that is left, such as a second peak)."
+  "shape (all that is left, such as a second peak). The share that is explained in a component is",
+  "of the variation in that component alone, so the three do not add up."
 )
+
+# A formula puts an unusual name in backticks.
+term_words <- function(terms) gsub("`", "", terms, fixed = TRUE)
 
 model_section <- function(found) {
   model <- found$model
@@ -11,16 +15,19 @@ model_section <- function(found) {
   adjusting <- setdiff(term_labels(fit$specification), model$interest)
   list(
     title = "Model",
-    lead = vapply(c(model$interest, adjusting), term_verdict, "", found, USE.NAMES = FALSE),
-    notes = c(
-      paste0("The model has ", describe_units(fit), "."), subject_sentences(fit), model$notes$fit,
-      power_caution(found),
+    lead = c(
+      vapply(c(model$interest, adjusting), term_verdict, "", found, USE.NAMES = FALSE),
       if (length(adjusting) > 0) {
         paste0(
-          "Going by the terms' names, the sections below describe the effects of ",
-          listed(model$interest), ", and only adjust for ", listed(adjusting), "."
+          "Going by the terms' names, this report describes the effects of ",
+          listed(term_words(model$interest)), ", and only adjusts for ",
+          listed(term_words(adjusting)), "."
         )
       }
+    ),
+    notes = c(
+      paste0("The model has ", describe_units(fit), "."), subject_sentences(fit), model$notes$fit,
+      power_caution(found), replicates_caution(found)
     ),
     guide = paste(
       "Each term is tested by PERMANOVA, adjusted for the others.", component_guide
@@ -30,8 +37,8 @@ model_section <- function(found) {
 }
 
 # The `table` of a `term`'s tests, whether the whole test is `significant`, whether it is too
-# `coarse` to be so, whether any `single` measure changes significantly, and any sentence on how
-# `small` the study is.
+# `coarse` to be so, whether any `single` measure changes significantly, any sentence on how `small`
+# the study is, and any `limits` on which groups were compared.
 term_result <- function(term, found) {
   fit <- found$model$fit
   j <- match(term, term_labels(fit$specification))
@@ -41,39 +48,62 @@ term_result <- function(term, found) {
   list(
     table = table, significant = significant, coarse = !significant && fit$coarse[j],
     single = any(vapply(effects, function(one) any(is_significant(one)), TRUE)),
-    small = small_study_sentence(length(fit$transform), fit$subjects, isTRUE(fit$within[j]))
+    small = small_study_sentence(length(fit$transform), fit$subjects, isTRUE(fit$within[j])),
+    limits = if (!fit$coarse[j]) intersect(fit$note[names(fit$note) == term], fit$cautions)
   )
 }
 
 term_verdict <- function(term, found) {
   result <- term_result(term, found)
+  verdict <- verdict_words(result, term, found)
+  sentences(paste("The effect of", term_words(term), verdict), result$limits)
+}
+
+# What follows "The effect of" a `term`, which has that `result`.
+verdict_words <- function(result, term, found) {
   whole <- result$table[1, ]
   if (is.na(whole$p.value)) {
-    return(paste0("The effect of ", term, " could not be tested."))
+    return("could not be tested.")
   }
   size <- paste(rough_percent(whole$r.squared), "of the variation between samples")
-  p <- p_statement(whole$p.value)
+  test <- paste0(" (PERMANOVA, ", p_statement(whole$p.value), ")")
   asked <- term %in% found$model$interest
   if (result$significant) {
     return(paste0(
-      "The effect of ", term, " is significant: it explains ", size, " (PERMANOVA, ", p, ")",
-      main_component(result$table), ".", replication_sentence(found$model$fit$replicated, term),
+      "is significant: it explains ", size, test, main_component(result$table), ".",
+      replication_sentence(found$model$fit$replicated, term),
       if (asked && !result$single) " But none of the more specific tests below shows what changed."
     ))
   }
-  if (result$coarse) {
+  if (result$coarse || has_few_replicates(found)) {
     return(paste0(
-      "The effect of ", term, " is estimated at ", size, ", but the study is too small for ",
-      "PERMANOVA to reach significance (", p, "). That is a lack of statistical power, and does ",
-      "not mean that there is no effect."
+      "is estimated at ", size, test, ". ",
+      if (result$coarse) "The study is so small" else "There are so few replicates", " that this ",
+      "test has little or no statistical power, and cannot show whether there is an effect."
     ))
   }
   paste0(
-    "The effect of ", term, " on the distributions as a whole is not significant: it explains ",
-    size, " (PERMANOVA, ", p, ").",
-    if (asked && result$single) " But some of the more specific tests below do find a change.",
+    "on the distributions as a whole is not significant: it explains ", size, test, ".",
+    if (asked && result$single) {
+      paste(
+        " Some of the more specific tests below do find a change. Each kind of test is adjusted on",
+        "its own, so a single borderline finding may be due to chance."
+      )
+    },
     if (asked && !result$single) result$small
   )
+}
+
+# Whether even the least p-value of the replicates is not significant.
+has_few_replicates <- function(found) 1 / (found$request$replicates + 1) > usual_level
+
+replicates_caution <- function(found) {
+  if (has_few_replicates(found)) {
+    as_caution(
+      "With only ", counted(found$request$replicates, "replicate"), ", PERMANOVA cannot give a ",
+      "significant result. Use 999 or more."
+    )
+  }
 }
 
 # If one component is significant, and has over half of a term's sum of squares.
@@ -102,9 +132,9 @@ power_caution <- function(found) {
   })
   if (length(terms) > 0) {
     as_caution(
-      "The specific changes with ", listed(terms), " rest on t-tests. Those can be significant in ",
-      "a study that is too small for PERMANOVA, because they assume roughly normal errors. That ",
-      "assumption cannot be checked in so small a study."
+      "The specific changes with ", listed(term_words(terms)), " rest on t-tests. Those can be ",
+      "significant in a study that is too small for PERMANOVA, because they assume roughly normal ",
+      "errors. That assumption cannot be checked in so small a study."
     )
   }
 }

@@ -162,7 +162,8 @@ shown_text <- function(column) {
 number_text <- function(values) {
   size <- abs(values)
   extreme <- (size >= 1e9 | (size < 1e-5 & size > 0)) %in% TRUE
-  text <- formatC(ifelse(size < 100, signif(values, 3), round(values)), format = "fg", digits = 9)
+  shown <- as.double(ifelse(size < 100, signif(values, 3), round(values)))
+  text <- formatC(shown, format = "fg", digits = 9)
   text <- replace(trimws(text), extreme, sprintf("%.3g", values[extreme]))
   large <- which(size >= 999.5 & !extreme)
   replace(text, large, big_number(round(values[large])))

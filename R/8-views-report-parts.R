@@ -9,7 +9,6 @@ as_bullets <- function(text) stats::setNames(text, rep("*", length(text)))
 
 # A note that limits the findings has the mark that print() gives it, and the summary repeats it.
 as_caution <- function(...) paste0("! ", ...)
-is_caution <- function(notes) startsWith(as.character(notes), "! ")
 
 # Each note once, without any mark.
 plain_notes <- function(notes) {

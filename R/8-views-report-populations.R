@@ -32,8 +32,8 @@ population_section <- function(found) {
       if (!is.null(changes)) {
         paste0(
           "A change in frequency is differential abundance, and a change in a ", noun, " within a ",
-          "population is differential state. Frequencies get a small pseudocount, so a fold change ",
-          "is approximate where one group has almost none. ", effects_guide()
+          "population is differential state. Frequencies get a small pseudocount, so a fold ",
+          "change is approximate where one group has almost none. ", effects_guide()
         )
       }
     ),
@@ -68,8 +68,9 @@ unstable_note <- function(found) {
   doubted <- intersect(changed, unstable)
   if (length(unstable) > nrow(table) / 2) {
     as_caution(
-      if (length(unstable) == nrow(table)) "All" else length(unstable), " of the ", nrow(table), " populations are unstable: their boundaries ",
-      "differ between runs of the clustering. They may be arbitrary parts of a continuum."
+      if (length(unstable) == nrow(table)) "All" else length(unstable), " of the ", nrow(table),
+      " populations are unstable: their boundaries differ between runs of the clustering. They ",
+      "may be arbitrary parts of a continuum."
     )
   } else if (length(doubted) > 0) {
     as_caution(

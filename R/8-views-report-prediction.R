@@ -36,6 +36,7 @@ prediction_lead <- function(fit) {
   table <- fit$accuracy
   main <- accuracy_columns(table)[1, ]
   better <- is_better_than_chance(table)
+  may_be_useful <- isTRUE(table$conf.high[1] > (1 + table$chance[1]) / 2)
   verdicts <- plain_notes(verdict_sentences(fit))
   sentences(
     paste0(
@@ -46,7 +47,7 @@ prediction_lead <- function(fit) {
       "chance gives ", main$chance, ")."
     ),
     if (better) "That is significantly better than chance.", verdicts,
-    if (!better && length(verdicts) == 1 && isTRUE(table$conf.high[1] > (1 + table$chance[1]) / 2)) {
+    if (!better && length(verdicts) == 1 && may_be_useful) {
       "The study cannot rule out a useful accuracy either."
     }
   )

@@ -13,7 +13,7 @@ data_section <- function(found) {
     ),
     notes = c(
       file_sentence(found$study), reading_sentences(found$study), preparation_sentences(x),
-      serial_caution(x),
+      unname(attr(found$study$x, "source")$cautions), raw_caution(found), serial_caution(x),
       if (length(annotations) > 0) {
         paste0("The samples are annotated with ", listed(annotations, 12), ".")
       },
@@ -29,9 +29,23 @@ data_section <- function(found) {
   )
 }
 
+typical_spreads <- function(x) apply(variable_spreads(x), 1, stats::median)
+
+# If cells were not transformed here, and a marker's spread is too `large` for a logarithmic scale.
+raw_caution <- function(found, large = 20) {
+  spread <- max(typical_spreads(found$x))
+  if (found$request$cells && is.null(scale_words(found$x)) && spread > large) {
+    as_caution(
+      "The values are as large as raw intensities, with a standard deviation of up to ",
+      rounded(spread), ". If they are raw, the brightest ", row_noun(), " dominate the results, ",
+      "and they should be transformed first, for example by asinh."
+    )
+  }
+}
+
 # If one variable has over the `most` share of the variance within a typical sample.
 dominance_caution <- function(found, most = 0.9) {
-  spreads <- apply(variable_spreads(found$x), 1, stats::median)
+  spreads <- typical_spreads(found$x)
   if (length(spreads) > 1 && max(spreads^2) > most * sum(spreads^2)) {
     as_caution(
       marker_labels(found$x)[which.max(spreads)], " varies so much more than the other ",
@@ -46,14 +60,15 @@ check_section <- function(found) {
   flagged <- sum(check$flag)
   reasons <- paste0(check$sample, " (", check$reason, ")")
   reasons <- reasons[order(!found$aside, !check$flag)][seq_len(flagged)]
+  too_few <- if (nrow(check) < 4) "With under four samples, none can be judged to be an outlier."
   list(
     title = "Checks",
     lead = if (flagged == 0) {
-      "No sample is flagged by the quality checks."
+      sentences("No sample is flagged by the quality checks.", too_few)
     } else {
       paste0(
         flagged, " of ", counted(nrow(check), "sample"), if (flagged == 1) " is" else " are",
-        " flagged: ", listed(reasons, 4), "."
+        " flagged: ", listed(reasons, 4), sentences(".", too_few)
       )
     },
     notes = c(
@@ -63,8 +78,7 @@ check_section <- function(found) {
           "axes and the clusters are found from the other samples."
         )
       },
-      flagged_caution(found),
-      if (nrow(check) < 4) "With under four samples, none can be judged to be an outlier.",
+      flagged_caution(found), small_sample_caution(check),
       if (is_transform(found$study$x)) {
         paste0("Saturated values cannot be detected without the ", row_noun(), " themselves.")
       }
@@ -88,7 +102,24 @@ flagged_caution <- function(found) {
   used <- unlist(lapply(fits, function(fit) names(fit$transform))) %||% found$annotations$used
   included <- intersect(names(found$x)[found$check$flag], used)
   if (length(included) > 0) {
-    as_caution("The results include samples that the checks flagged: ", listed(included), ".")
+    as_caution(
+      "The results include samples that the checks flagged: ", listed(included), ". A faulty ",
+      "sample can hide an effect or cause one, so compare the results without them."
+    )
+  }
+}
+
+# The checks allow for a small sample's noise, so they do not flag it. This tells of one that has
+# not `many` rows, where the typical sample is larger by an `unusual` factor.
+small_sample_caution <- function(check, many = 100, unusual = 20) {
+  typical <- stats::median(check$rows)
+  small <- check$rows < many & unusual * check$rows < typical & !check$flag
+  if (any(small)) {
+    as_caution(
+      "The typical sample has ", big_number(round(typical)), " ", row_noun(), ", but these have ",
+      "so few that their estimates are rough: ",
+      listed(paste0(check$sample, " (", round(check$rows), ")")[small]), "."
+    )
   }
 }
 

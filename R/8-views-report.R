@@ -29,8 +29,11 @@
 #' | Methods | | A paragraph with references, the seed and the version. |
 #'
 #' With a `formula` and one variable, the default `shape` is `"quantile"`. A term that is named like
-#' a batch or a subject, such as `plate` or `donor`, is taken as one to adjust for. It is tested, but
-#' its effects on populations and quantiles are left out, unless the formula has no other term.
+#' a batch or a subject, such as `plate` or `donor`, is taken as one to adjust for. It is tested,
+#' but its effects on populations and quantiles are left out, unless the formula has no other term.
+#'
+#' Each group is compared with the first level of its factor. Choose another as in
+#' `~ relevel(arm, "placebo")`. For all pairs of groups, use [hybrid_effects()].
 #'
 #' # Populations
 #'
@@ -45,9 +48,10 @@
 #'
 #' # Outliers, subjects and annotations
 #'
-#' Samples that are far from the others, or have extreme values, would dominate the clusters. So they
-#' are left out of those, and are placed on a map that is fitted to the rest. They may be a true
-#' group, such as positive controls, so the annotations and the model are tested on all samples.
+#' Samples that are far from the others, or have extreme values, would dominate the clusters. So
+#' they are left out of those, and are placed on a map that is fitted to the rest. They may be a
+#' true group, such as positive controls, so the annotations and the model are tested on all
+#' samples.
 #'
 #' A sample's *stability* is the share of 20 runs in which it keeps its cluster, when the clusters
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
@@ -123,9 +127,10 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
 }
 
 # A model of one variable gets the quantile shape, which is exact and gives effects by quantile.
-report_study <- function(x, request, ..., shape = NULL) {
+report_study <- function(x, request, shape = NULL, ...) {
+  if (rlang::is_formula(shape)) fail("A formula must be named, as in {.code formula = ~ batch}.")
   x <- with_group_columns(x, given_groupings(request$formula, request$blocks, request$subject))
-  study <- (if (is.null(request$outcome)) as_study else annotated_study)(x, shape = shape, ...)
+  study <- (if (is.null(request$outcome)) as_study else annotated_study)(x, shape, ...)
   by_quantile <- is.null(shape) && !is.null(request$formula) && !is_transform(study$x) &&
     ncol(first_rows(study$x)) == 1
   if (by_quantile) study$shape <- shape_quantile()

@@ -41,8 +41,8 @@ cpp_fcs_header <- function(path, start) {
     .Call(`_hybridwass_cpp_fcs_header`, path, start)
 }
 
-cpp_fcs_events <- function(path, start, channels, settings) {
-    .Call(`_hybridwass_cpp_fcs_events`, path, start, channels, settings)
+cpp_fcs_events <- function(path, start, channels, rows, settings) {
+    .Call(`_hybridwass_cpp_fcs_events`, path, start, channels, rows, settings)
 }
 
 cpp_product <- function(a, transposed, b, settings) {

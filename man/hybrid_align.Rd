@@ -6,7 +6,7 @@
 \alias{glance.hybrid_aligned}
 \alias{tidy.hybrid_aligned}
 \alias{autoplot.hybrid_aligned}
-\title{Align batches at the level of cells}
+\title{Batch correction: align batches at the level of cells}
 \usage{
 hybrid_align(
   x,
@@ -42,15 +42,15 @@ hybrid_align(
 \code{predict()}, \code{NULL} takes the annotation that the fit used, or else all new samples as one
 batch. A batch that the fit knows by name keeps its map.}
 
-\item{keep}{A formula such as \code{~ condition}, or the names of annotations: what differs between
-samples for real, and is unevenly spread over the batches. Only samples that agree in all of it
-are compared. An amount is cut into up to three ranges.}
+\item{keep}{A formula such as \code{~ condition}, or the names of annotations: the biological
+differences to preserve, if they are not balanced across the batches. Only samples that agree
+in all of them are compared. A continuous annotation is cut into up to three ranges.}
 
 \item{anchors}{\code{NULL}, or the control samples that were run in every batch: their names, a
 logical vector, or the name of a logical annotation. If there are several kinds of control,
 give an annotation or a vector that names each one's kind, and is \code{NA} for the other samples.}
 
-\item{...}{\code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{\code{group}, \code{vars}, \code{population}, \code{info} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
 
 \item{prepare}{\code{NULL}, or a function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}}.
 The aligned samples have been through it, and it is not applied again.}
@@ -97,7 +97,7 @@ summaries, for maps and clusters.
 \section{Method}{
 \enumerate{
 \item About 20,000 rows are pooled, equally from the samples, after \code{prepare}.
-\item Landmarks are found by k-means: four for each variable, and at most 80.
+\item Cluster centres (\emph{landmarks}) are found by k-means: four for each variable, and at most 80.
 \item Each batch and the others are weighted to the same shares of the landmarks, within each level
 of \code{keep}. So a population that is more common in one batch is not taken for a shift.
 \item Each variable's weighted quantiles are mapped towards those of the others. Beyond the 1\% and
@@ -107,12 +107,13 @@ lie far apart, their means and spreads are matched first.
 batch's own samples could explain (empirical Bayes).
 }
 
-With \code{anchors}, the maps are learnt from those alone. They are the same material in every batch,
-so they need no landmarks. Their maps are not smoothed, and are shrunk only if they are hardly
-above sampling noise. A batch without an
-anchor is aligned to the others from its own samples, with a message.
+With \code{anchors} (control samples), the maps are learnt from those alone. They are the same
+material in every batch, so they need no landmarks. Their maps are not smoothed, and are shrunk
+only if they are hardly above sampling noise. A batch without an anchor is aligned to the others
+from its own samples, with a message.
 
-A variable of which at least 1\% is zero in some batch keeps its zeros. \code{\link[=set.seed]{set.seed()}} fixes the
+If at least 1\% of a variable's values in some batch are zero, its zeros stay zero.
+\code{\link[=set.seed]{set.seed()}} fixes the
 result. Files are read once here, and are mapped whenever they are read again.
 }
 
@@ -154,4 +155,6 @@ Other models:
 \code{\link{hybrid_populations}()},
 \code{\link{quantile.hybrid_transform}()}
 }
+\concept{batch correction}
 \concept{models}
+\concept{normalization}

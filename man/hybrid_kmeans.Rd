@@ -89,7 +89,7 @@ and a grey cross on the plot. Set it a little above the share of outlying sample
 that you expect. A real cluster smaller than that may be trimmed whole.
 
 Samples of extreme spread also inflate the common covariance, and with it every sample's
-shape term, so \code{trim} is passed on to \code{\link[=hybrid_transform]{hybrid_transform()}}. A ready transform is
+shape term, so \code{trim} is passed on to \code{\link[=hybrid_transform]{hybrid_transform()}}. An existing transform is
 not recomputed: if its common covariance is over 1.5 times too large, the weight
 of shape is lowered to match, with a message.
 }

@@ -39,7 +39,7 @@ hybrid_learn(
 \method{autoplot}{hybrid_learn}(object, type = NULL, ...)
 }
 \arguments{
-\item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. A ready transform, such as the
+\item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. An existing transform, such as the
 result of \code{\link[=hybrid_populations]{hybrid_populations()}}, is accepted with a note, since it was fitted to all samples,
 outside the cross-validation. One that was adjusted with the outcome is refused. For the
 tidiers, the result.}
@@ -103,7 +103,7 @@ applies it to further samples.
 \enumerate{
 \item Each sample gives four sets of features: its means; its standard deviations and, for up to 60
 variables, its correlations; its shape, by default the log shares of \code{\link[=shape_abundance]{shape_abundance()}}; and
-nine quantiles of each variable. A ready transform has no quantiles. The result of
+nine quantiles of each variable. An existing transform has no quantiles. The result of
 \code{\link[=hybrid_populations]{hybrid_populations()}} adds each population's means.
 \item Kernel ridge regression is fitted to each set, to all together, and to an exponential kernel
 of all, with five penalties each. The fits are averaged, with more weight for those that

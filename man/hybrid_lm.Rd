@@ -131,8 +131,8 @@ than two samples gives a warning, unless they have a name such as \code{batch}, 
 patients, use \code{subject}.
 
 If the row counts differ along a term, the samples are subsampled to equal row counts for its
-tests of scale and shape, as \code{\link[=hybrid_test]{hybrid_test()}} describes. A ready transform cannot be subsampled,
-and gives a warning.
+tests of scale and shape, as \code{\link[=hybrid_test]{hybrid_test()}} describes. An existing transform cannot be
+subsampled, and gives a warning.
 }
 
 \section{Repeated measures}{

@@ -95,8 +95,11 @@ statistical power to find an effect, the report says so.\tabular{lll}{
 
 
 With a \code{formula} and one variable, the default \code{shape} is \code{"quantile"}. A term that is named like
-a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to adjust for. It is tested, but
-its effects on populations and quantiles are left out, unless the formula has no other term.
+a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to adjust for. It is tested,
+but its effects on populations and quantiles are left out, unless the formula has no other term.
+
+Each group is compared with the first level of its factor. Choose another as in
+\code{~ relevel(arm, "placebo")}. For all pairs of groups, use \code{\link[=hybrid_effects]{hybrid_effects()}}.
 }
 
 \section{Populations}{
@@ -111,9 +114,10 @@ if at least two variables have names such as CD4.
 }
 
 \section{Outliers, subjects and annotations}{
-Samples that are far from the others, or have extreme values, would dominate the clusters. So they
-are left out of those, and are placed on a map that is fitted to the rest. They may be a true
-group, such as positive controls, so the annotations and the model are tested on all samples.
+Samples that are far from the others, or have extreme values, would dominate the clusters. So
+they are left out of those, and are placed on a map that is fitted to the rest. They may be a
+true group, such as positive controls, so the annotations and the model are tested on all
+samples.
 
 A sample's \emph{stability} is the share of 20 runs in which it keeps its cluster, when the clusters
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.

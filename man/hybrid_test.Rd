@@ -113,7 +113,7 @@ sums of the coordinates of \link[=as.matrix.hybrid_transform]{as.matrix()}, and 
 A sample's scale and shape are biased when it has few rows, so groups can appear to differ only
 because their row counts do. If the counts differ by more than chance, and by over a few per cent
 (more in very large samples), the samples are randomly subsampled until all groups have similar
-counts, and the result says so. Location always uses every row. A ready transform cannot be
+counts, and the result says so. Location always uses every row. An existing transform cannot be
 subsampled and gives a warning, so pass the samples.
 }
 

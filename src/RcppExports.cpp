@@ -129,15 +129,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fcs_events
-Rcpp::List cpp_fcs_events(const std::string& path, double start, const Rcpp::IntegerVector& channels, const Rcpp::List& settings);
-RcppExport SEXP _hybridwass_cpp_fcs_events(SEXP pathSEXP, SEXP startSEXP, SEXP channelsSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_fcs_events(const std::string& path, double start, const Rcpp::IntegerVector& channels, const Rcpp::IntegerVector& rows, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_fcs_events(SEXP pathSEXP, SEXP startSEXP, SEXP channelsSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type path(pathSEXP);
     Rcpp::traits::input_parameter< double >::type start(startSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type channels(channelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fcs_events(path, start, channels, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_fcs_events(path, start, channels, rows, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -570,7 +571,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_barycenters", (DL_FUNC) &_hybridwass_cpp_barycenters, 4},
     {"_hybridwass_cpp_fcs_datasets", (DL_FUNC) &_hybridwass_cpp_fcs_datasets, 1},
     {"_hybridwass_cpp_fcs_header", (DL_FUNC) &_hybridwass_cpp_fcs_header, 2},
-    {"_hybridwass_cpp_fcs_events", (DL_FUNC) &_hybridwass_cpp_fcs_events, 4},
+    {"_hybridwass_cpp_fcs_events", (DL_FUNC) &_hybridwass_cpp_fcs_events, 5},
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_kernel_ridge", (DL_FUNC) &_hybridwass_cpp_kernel_ridge, 5},

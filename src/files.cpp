@@ -66,15 +66,22 @@ Rcpp::List cpp_fcs_header(const std::string& path, double start) {
 }
 
 // The `events` in some channels, as a matrix whose column names are theirs.
+// Any `rows` choose among them, in rising order.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fcs_events(const std::string& path, double start,
                           const Rcpp::IntegerVector& channels,
+                          const Rcpp::IntegerVector& rows,
                           const Rcpp::List& settings) {
   return or_fault([&] {
     const fcs::Source source = fcs::open_file(path);
     const auto dataset = fcs::read_dataset(source, static_cast<Index>(start));
-    const Indices wanted = to_indices(channels, size_of(dataset.channels));
-    const Columns events(dataset.events, size_of(wanted));
+    const Indices columns = to_indices(channels, size_of(dataset.channels));
+    const Indices chosen = to_indices(rows, dataset.events);
+    require(std::adjacent_find(chosen.begin(), chosen.end(),
+                               std::greater_equal<>()) == chosen.end(),
+            "rising rows");
+    const fcs::Selection wanted{columns, chosen};
+    const Columns events(wanted.height(dataset), size_of(columns));
     Runtime runtime = to_runtime(settings);
     fcs::decode_events(source, dataset, wanted, events[0], runtime);
     Rf_setAttrib(events.matrix(), R_DimNamesSymbol,

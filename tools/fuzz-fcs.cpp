@@ -23,7 +23,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes,
       const Indices all = index_range(0, size_of(dataset.channels));
       if (dataset.events * size_of(all) > source.size) std::abort();
       std::vector<double> events(dataset.events * all.size());
-      fcs::decode_events(source, dataset, all, events.data(), runtime);
+      fcs::decode_events(source, dataset, {all, {}}, events.data(), runtime);
+      const Indices later = index_range(dataset.events / 2, dataset.events);
+      fcs::decode_events(source, dataset, {all, later}, events.data(), runtime);
     } catch (const fcs::Fault&) {
       continue;  // A refusal is a right answer.
     }

@@ -17,13 +17,17 @@ for (j in 1:20) {
   write_fcs(events, file.path(folder, paste0(sheet$name[j], ".fcs")))
 }
 tubes <- function() read_samples(folder, vars = colnames(types), info = sheet)
+report <- function(...) {
+  hybrid_report(tubes(), tempfile(fileext = ".html"), formula = ~ batch + arm, ...)
+}
 path <- summary(tubes())$file[1]
 
 # Each job has a process of its own, so that none pays for another's memory. Its `setup` is not
 # timed.
 job <- function(code, setup = NULL, library = NULL, repeats = 1) {
   script <- tempfile()
-  save(folder, types, sheet, tubes, path, seconds, median_seconds, file = paste0(script, ".rda"))
+  shared <- c("folder", "types", "sheet", "tubes", "report", "path", "seconds", "median_seconds")
+  save(list = shared, file = paste0(script, ".rda"))
   writeLines(con = script, deparse(bquote({
     library(hybridwass, lib.loc = .(library))
     load(.(paste0(script, ".rda")))
@@ -45,7 +49,9 @@ jobs <- list(
   ),
   memory_threads = job(hybrid_transform(x, threads = 2), x <- as.list(tubes())),
   asinh = job(hybrid_transform(tubes(), prepare = prepare_asinh(5))),
-  report = job(hybrid_report(tubes(), tempfile(fileext = ".html"), formula = ~ batch + arm)),
+  report = job(report(populations = FALSE)),
+  full = job(report(lineage = 1:10)),
+  predicting = job(report(lineage = 1:10, outcome = "arm")),
   reader = job(x[[1]], x <- tubes(), repeats = 9),
   bytes = job(readBin(path, "raw", file.size(path)), repeats = 9),
   IFC = job(IFC::readFCS(path, display_progress = FALSE), repeats = 5),
@@ -68,6 +74,8 @@ print_table(rbind(
   row("transform from files", "files", "from memory", "memory"),
   row("the same with `prepare_asinh()`", "asinh", "from memory, without", "memory"),
   row("report with a formula, from files", "report", "transform from memory", "memory"),
+  row("the same with 20 populations", "full", "transform from memory", "memory"),
+  row("the same with an `outcome` too", "predicting", "transform from memory", "memory"),
   row("transform from files, one thread", "files", "two threads", "threads"),
   row("the same after an earlier call", "again", "two threads", "threads_again"),
   row("transform from memory, one thread", "memory", "two threads", "memory_threads"),

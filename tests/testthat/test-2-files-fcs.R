@@ -142,6 +142,23 @@ test_that("each channel may have its own type, and values may be text", {
   expect_identical(read_quietly(raw_fcs(keywords, charToRaw("12,7\n345  60")))[[1]], expected)
 })
 
+test_that("a random part of a file is those rows of the whole, in binary and in text", {
+  set.seed(1)
+  events <- some_events(1e5)
+  text <- charToRaw(paste(t(4 * events[1:50, ]), collapse = " "))
+  keywords <- c("$PAR" = 3, "$TOT" = 50, "$DATATYPE" = "A")
+  keywords[sprintf("$P%dB", 1:3)] <- "*"
+  for (path in c(fcs_file(events), raw_fcs(keywords, text))) {
+    other <- fcs_file(read_quietly(path)[[1]][1:5, ], name = "other.fcs")
+    files <- read_quietly(c(path, other))
+    whole <- files[[1]]
+    for (size in c(1, 17, 4e4, 2e5)) {
+      part <- with_random_parts(files, c(size, 1), 2:3)[[1]]
+      expect_identical(part, whole[random_positions(nrow(whole), size, 2), , drop = FALSE])
+    }
+  }
+})
+
 test_that("offsets that are a byte off and counts that are wrong are mended or told of", {
   values <- cbind(P1 = c(124, 300, 5), P2 = c(700, 8, 900))
   data <- writeBin(as.integer(t(values)), raw(), 2, "little")

@@ -62,7 +62,10 @@ test_that("what each format saved still opens, and gives the same answers", {
       expect_equal(hybrid_dist(kept$transform), kept$distances)
       expect_equal(hybrid_dist(predict(kept$transform, saved$data)), kept$distances)
     }
-    expect_equal(lapply(saved$results[names(saved$tables)], tidy), saved$tables)
+    # A table may have gained columns.
+    for (name in names(saved$tables)) {
+      expect_equal(tidy(saved$results[[name]])[names(saved$tables[[name]])], saved$tables[[name]])
+    }
     for (result in saved$results) {
       expect_output(print(result))
       expect_draws(autoplot(result))
@@ -85,7 +88,7 @@ test_that("saved results still predict, and keep or take annotations", {
 test_that("a saved asinh still prepares rows, and saved models still give their effects", {
   saved <- fixture("format-1-passes.rds")
   expect_identical(predict(saved$results$asinh, saved$data), saved$results$asinh$cluster)
-  expect_match(hybrid_effects(saved$results$thinned)$note, "4 random rows", all = FALSE)
+  expect_match(hybrid_effects(saved$results$thinned)$note, "subsamples of 4 rows", all = FALSE)
   all <- lapply(dir(test_path("fixtures")), fixture)
   older <- Find(function(one) !is.null(one$results$model), all)
   columns <- c("variable", "measure", "estimate")

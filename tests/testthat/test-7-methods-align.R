@@ -186,6 +186,21 @@ test_that("files stay files, with their labels and masses, and `prepare` is appl
   expect_output(print(pops), "aligned across day")
 })
 
+test_that("FCS files, of which only a part is decoded, are aligned as they are in memory", {
+  set.seed(9)
+  folder <- withr::local_tempdir()
+  for (j in 1:6) {
+    fcs_file(some_events(5000) + 100 * (j > 3), name = paste0(j, ".fcs"), folder = folder)
+  }
+  for (gate in list(NULL, function(cells) cells$`FSC-A` > 200)) {
+    files <- read_quietly(folder, gate = gate)
+    aligned <- lapply(list(files, as.list(files)), function(x) {
+      as.list(withr::with_seed(1, hybrid_align(x, gl(2, 3), prepare = prepare_asinh(150))))
+    })
+    expect_identical(aligned[[1]], aligned[[2]])
+  }
+})
+
 test_that("what cannot be aligned is refused by name", {
   set.seed(9)
   x <- batched_study(each = 2, n = 30)$samples

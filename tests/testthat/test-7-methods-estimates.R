@@ -42,10 +42,10 @@ test_that("by component, only groups of unequal row counts are thinned", {
   arm <- gl(3, 6)
   x <- lapply(c(600, 600, 20)[arm], function(n) matrix(rexp(3 * n), n))
   effects <- hybrid_effects(hybrid_lm(x ~ arm), by = "component")
-  expect_match(effects$note, "For 3 vs 1, scale and shape were tested on random subsamples")
+  expect_match(effects$note, "For .3 vs 1., scale and shape were tested on random subsamples")
   expect_gt(tidy(effects)$p.value[8], 0.01)
   whole <- hybrid_effects(hybrid_lm(x ~ arm, thin = FALSE), by = "component")
-  expect_match(whole$note, "For 3 vs 1, the row counts differ")
+  expect_match(whole$note, "For .3 vs 1., the row counts differ")
   expect_lt(tidy(whole)$p.value[8], 0.01)
 })
 
@@ -56,6 +56,6 @@ test_that("row counts that differ at one visit alone are noticed there", {
   fit <- hybrid_lm(x ~ arm * visit, sheet[-1], replicates = 9)
   for (by in c("variable", "component")) {
     effects <- hybrid_effects(fit, "arm", by, within = "visit")
-    expect_match(effects$note, "at visit = 2, .*random subsamples")
+    expect_match(effects$note, "at visit = 2., .*random subsamples")
   }
 })

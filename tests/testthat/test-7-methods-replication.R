@@ -19,7 +19,8 @@ test_that("tests, models, effects and the report name the unit", {
   expect_match(told_by(hybrid_lm(x ~ age, replicates = 19)), "age is constant within each who")
   expect_match(told_by(hybrid_test(x, sample_info(x)$arm, 19)), "`labels` is constant .* who")
   expect_length(told_by(sheets <- report_sheets(x, formula = ~arm)), 1)
-  expect_length(grep(named, sheets$Summary$Finding), 2)
+  sections <- sheets$Summary$Section[grep(named, sheets$Summary$Finding)]
+  expect_identical(sections, c("Model", "Cautions", "Annotations (exploratory)"))
 })
 
 test_that("the unit may be in `data`, be nested in the formula, have gaps, or lie within blocks", {

@@ -8,14 +8,14 @@ test_that("a report opens with the effect, and then the populations and markers 
   expect_identical(unique(sheets$Summary$Section)[2:4], c("Model", "Populations", "Markers"))
   expect_match(leads_of(sheets)$Model, "^The effect of condition is significant")
   said <- findings_of(sheets, "Populations")
-  expect_match(said, "^The frequency of .* is [23].[0-9]-fold higher in stim than in rest", all = FALSE)
+  expect_match(said, "^The frequency of .* is [23].[0-9]-fold higher in stim than in", all = FALSE)
 
   b <- subset(cells, type == "B")
   means <- tapply(b$pS6, b[c("patient", "condition")], mean)
-  sentence <- grep("^pS6 in the CD20[+] population is .* higher in stim than in rest", said, value = TRUE)
+  sentence <- grep("^pS6 in the CD20[+] population is .* higher in stim than", said, value = TRUE)
   size <- as.numeric(sub(".* is ([0-9.]+) higher.*", "\\1", sentence))
   expect_equal(size, mean(means[, "stim"] - means[, "rest"]), tolerance = 0.1)
-  expect_no_match(sheets$Summary$Finding, "\\b(rows?|tubes?|NA)\\b(?!,)", perl = TRUE)
+  expect_no_match(sheets$Summary$Finding, "\\b(rows?|tubes|NA)\\b")
 })
 
 test_that("the populations' effects and counts are those of the functions on their own", {
@@ -72,7 +72,7 @@ test_that("three against three is called a lack of power, and not a lack of effe
   x <- as_samples(grouped_samples(0:1, 3, n = 300), info = data.frame(arm = gl(2, 3)))
   sheets <- report_sheets(x, formula = ~arm)
   leads <- leads_of(sheets)
-  expect_match(leads$Model, "too small for PERMANOVA.*lack of statistical power")
+  expect_match(leads$Model, "study is so small that this test has little or no statistical power")
   expect_match(leads$Variables, "2 of 4 tests .* are significant")
   expect_match(findings_of(sheets, "Cautions"), "rest on t-tests", all = FALSE)
   expect_no_match(sheets$Summary$Finding, "not significant|No annotation|No separate")
@@ -96,8 +96,13 @@ test_that("one variable gets its effects by quantile, in the user's noun", {
   expect_equal(sheets$`Effects by quantile`$Change, expected$estimate)
   expect_match(
     findings_of(sheets, "Quantiles")[2],
-    "lower in b than in a from the 5% to .* and higher from .* to the 95% quantile.*-1.3 at 10%"
+    "lower where arm is b than .* from the 5% to .* and higher .* the 95% quantile"
   )
+  tenth <- expected$estimate[which.min(abs(expected$probability - 0.1))]
+  expect_match(findings_of(sheets, "Quantiles")[2], sprintf("is %.1f at 10%%", tenth))
+  peak <- expected[which.max(abs(expected$estimate)), ]
+  band <- sprintf("is %.1f at .*band %.1f to %.1f", peak$estimate, peak$conf.low, peak$conf.high)
+  expect_match(findings_of(sheets, "Quantiles")[2], band)
   expect_match(leads_of(sheets)$`The data`, "20 samples of 300 readings")
   expect_true("Readings" %in% names(sheets$Samples))
   expect_match(leads_of(report_sheets(x))$`The data`, "300 observations")
@@ -121,6 +126,8 @@ test_that("a change keeps its direction and its limits, as a difference or as a 
     change_sentence(row, "A", effects),
     "A is 2.0 lower per unit of age (95% CI 1.0 to 3.0; adjusted p < 0.001)."
   )
+  effects$samples$annotations$age <- c(0.1, 0.15, 0.3)
+  expect_match(change_sentence(row, "A", effects), "per unit of age, whose values span only 0.2 ")
   effects$by <- "population"
   expect_match(change_sentence(row, "A", effects), "4.0-fold lower .* 2.0 to 8.0;")
   expect_identical(
@@ -131,6 +138,7 @@ test_that("a change keeps its direction and its limits, as a difference or as a 
     number_text(c(0, 0.012345, -12.345, 123.45, -1234.5678, 1e-9, 2e12)),
     c("0", "0.0123", "-12.3", "123", "-1,235", "1e-09", "2e+12")
   )
+  expect_length(number_text(c(NA_real_, NA_real_)), 2)
 })
 
 test_that("the adjusted Rand index is that of counting pairs", {

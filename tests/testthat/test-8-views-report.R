@@ -37,7 +37,7 @@ test_that("a report of noise says so, and suggests no clusters unless it is aske
   expect_match(leads$Annotations, "^No annotation outside the model")
   expect_match(leads$Model, "is not significant.*power is limited")
   expect_null(sheets$Samples$Cluster)
-  expect_match(leads_of(report_sheets(x, k = 3))$Clusters, "^As asked.*unstable.*uniform random data")
+  expect_match(leads_of(report_sheets(x, k = 3))$Clusters, "^As asked.*unstable.*uniform random")
 })
 
 test_that("a group that is set aside is still tested, and a study that is too small says so", {
@@ -47,8 +47,8 @@ test_that("a group that is set aside is still tested, and a study that is too sm
   leads <- leads_of(report_sheets(x))
   expect_match(leads$Clusters, "leaves out 15 and 16")
   expect_match(leads$Annotations, "arm [(](99|100)%")
-  expect_match(leads_of(report_sheets(x[13:16]))$Annotations, "too small")
-  expect_match(leads_of(report_sheets(x[13:16], formula = ~arm))$Model, "too small")
+  expect_match(leads_of(report_sheets(x[13:16]))$Annotations, "little or no power")
+  expect_match(leads_of(report_sheets(x[13:16], formula = ~arm))$Model, "study is so small")
 })
 
 test_that("what does not apply is left out, with the reason", {

@@ -47,6 +47,7 @@ inline Index uniform_index(double draw, Index size) {
 template <typename T>
 class Span {
  public:
+  Span() = default;
   Span(const T* data, Index size) : data_(data), size_(size) {}
   Span(const std::vector<T>& values)  // NOLINT(google-explicit-constructor)
       : Span(values.data(), size_of(values)) {}
@@ -57,8 +58,8 @@ class Span {
   const T& operator[](Index i) const { return data_[i]; }
 
  private:
-  const T* data_;
-  Index size_;
+  const T* data_ = nullptr;
+  Index size_ = 0;
 };
 
 }  // namespace hybridwass

@@ -54,8 +54,18 @@ Indices find_datasets(const Source& source);
 
 Dataset read_dataset(const Source& source, Index start);
 
-// Writes a column of `dataset.events` values for each of the `wanted` channels.
+// What to decode. The events are in rising order, and none stands for all.
+struct Selection {
+  Span<Index> channels;
+  Span<Index> events;
+
+  Index height(const Dataset& dataset) const {
+    return events.size() > 0 ? events.size() : dataset.events;
+  }
+};
+
+// Writes a column of values for each of the `wanted` channels.
 void decode_events(const Source& source, const Dataset& dataset,
-                   Span<Index> wanted, double* out, Runtime& runtime);
+                   const Selection& wanted, double* out, Runtime& runtime);
 
 }  // namespace hybridwass::fcs

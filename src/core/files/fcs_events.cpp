@@ -78,13 +78,14 @@ void decode_channel(const Field& field, const Channel& channel, bool big_endian,
 }
 
 void decode_delimited(const Source& source, const Dataset& dataset,
-                      Span<Index> wanted, double* out, Runtime& runtime) {
+                      const Selection& wanted, double* out, Runtime& runtime) {
   constexpr std::string_view kDelimiters = " ,\t\r\n";
   std::string bytes(dataset.data_bytes, ' ');
   source.read(dataset.data_begin, dataset.data_bytes, bytes.data());
   std::string_view rest = bytes;
   std::vector<double> event(dataset.channels.size());
-  for (Index i = 0; i < dataset.events; ++i) {
+  const Index height = wanted.height(dataset);
+  for (Index i = 0, row = 0; row < height; ++i) {
     runtime.checkpoint();
     for (double& value : event) {
       const std::size_t first = rest.find_first_not_of(kDelimiters);
@@ -96,16 +97,41 @@ void decode_delimited(const Source& source, const Dataset& dataset,
       value = parse_number(word);
       rest.remove_prefix(word.size());
     }
-    for (Index k = 0; k < wanted.size(); ++k) {
-      out[k * dataset.events + i] = event[wanted[k]];
+    if (wanted.events.size() > 0 && wanted.events[row] != i) continue;
+    for (Index k = 0; k < wanted.channels.size(); ++k) {
+      out[k * height + row] = event[wanted.channels[k]];
     }
+    ++row;
   }
+}
+
+// Some consecutive events, or rows of the result.
+struct Rows {
+  Index first;
+  Index count;
+};
+
+// Moves the `chosen` among the events that were `read` to the front of their
+// bytes. Returns the rows that they fill.
+Rows keep_chosen(Span<Index> chosen, Rows read, Index stride, char* bytes) {
+  if (chosen.size() == 0) return read;
+  const auto rank = [&](Index event) {
+    return std::lower_bound(chosen.begin(), chosen.end(), event) -
+           chosen.begin();
+  };
+  const Index first = rank(read.first);
+  const Index count = rank(read.first + read.count) - first;
+  for (Index i = 0; i < count; ++i) {
+    std::memmove(bytes + i * stride,
+                 bytes + (chosen[first + i] - read.first) * stride, stride);
+  }
+  return {first, count};
 }
 
 }  // namespace
 
 void decode_events(const Source& source, const Dataset& dataset,
-                   Span<Index> wanted, double* out, Runtime& runtime) {
+                   const Selection& wanted, double* out, Runtime& runtime) {
   if (dataset.events == 0) return;
   if (dataset.event_bytes == 0) {
     decode_delimited(source, dataset, wanted, out, runtime);
@@ -118,18 +144,18 @@ void decode_events(const Source& source, const Dataset& dataset,
   const Index stride = dataset.event_bytes;
   const Index each = std::max<Index>(kTaskBytes / stride, 1);
   runtime.parallel_for((dataset.events + each - 1) / each, [&](Index task) {
-    const Index first = task * each;
-    const Index count = std::min(each, dataset.events - first);
-    std::string bytes(count * stride, ' ');
-    source.read(dataset.data_begin + first * stride, count * stride,
+    const Rows read{task * each, std::min(each, dataset.events - task * each)};
+    std::string bytes(read.count * stride, ' ');
+    source.read(dataset.data_begin + read.first * stride, read.count * stride,
                 bytes.data());
-    for (Index run = 0; run < count; run += kRun) {
-      for (Index k = 0; k < wanted.size(); ++k) {
-        const Channel& channel = dataset.channels[wanted[k]];
+    const Rows rows = keep_chosen(wanted.events, read, stride, bytes.data());
+    for (Index run = 0; run < rows.count; run += kRun) {
+      for (Index k = 0; k < wanted.channels.size(); ++k) {
+        const Channel& channel = dataset.channels[wanted.channels[k]];
         decode_channel({&bytes[run * stride + channel.offset], stride,
-                        std::min(kRun, count - run)},
+                        std::min(kRun, rows.count - run)},
                        channel, dataset.big_endian,
-                       out + k * dataset.events + first + run);
+                       out + k * wanted.height(dataset) + rows.first + run);
       }
     }
   });

@@ -1,0 +1,76 @@
+arm_study <- function(..., shifts = 0:1, each = 6) {
+  as_samples(grouped_samples(shifts, each, n = 100), info = data.frame(...))
+}
+
+test_that("only a name that is a batch's or a subject's makes a term one to adjust for", {
+  set.seed(1)
+  arm <- gl(2, 6, labels = c("mild", "severe"))
+  for (name in c("patient_group", "donorStatus", "tumour site")) {
+    x <- arm_study(arm, run_date = factor(rep(1:3, 4)))
+    names(sample_info(x))[1] <- name
+    formula <- reformulate(c("run_date", paste0("`", name, "`")))
+    said <- findings_of(report_sheets(x, formula = formula), "Model")
+    expect_match(said[1], paste("^The effect of", name, "is significant"))
+    expect_match(said[3], paste0("effects of ", name, ", and only adjusts for run_date"))
+  }
+})
+
+test_that("a group of one subject is named as the reason, and no missing number is shown", {
+  set.seed(2)
+  x <- arm_study(arm = rep(c("a", "b"), c(10, 2)), who = rep(1:6, each = 2))
+  sheets <- quietly(report_sheets(x, formula = ~ arm + (1 | who)))
+  expect_match(leads_of(sheets)$Model, "could not be tested. One group in arm has only one subject")
+  alone <- quietly(report_sheets(x, subject = "who"))
+  expect_no_match(c(sheets$Summary$Finding, alone$Summary$Finding), "\\bNA\\b")
+  skip_if_not_installed("htmltools")
+  page <- withr::local_tempfile(fileext = ".html")
+  quietly(hybrid_report(x, page, formula = ~ arm + (1 | who), replicates = 19))
+  expect_match(readLines(page), "could not be tested", all = FALSE)
+})
+
+test_that("the cautions tell of confounded batches and of samples that were left out", {
+  set.seed(3)
+  cautions <- function(...) {
+    paste(findings_of(quietly(report_sheets(arm_study(...), formula = ~arm)), "Cautions"), "")
+  }
+  arm <- gl(2, 6)
+  expect_match(cautions(arm, batch = gl(4, 3)), "one batch have the same arm", all = FALSE)
+  expect_no_match(cautions(arm, batch = gl(3, 1, 12)), "confounded")
+  expect_match(cautions(arm = replace(arm, 2, NA)), "Left out .* missing annotation", all = FALSE)
+})
+
+test_that("a sample of very few rows is named among the cautions", {
+  set.seed(7)
+  x <- lapply(c(a = 15, b = 900, c = 1000, d = 1000, e = 1100), normal_rows, 2)
+  expect_match(findings_of(report_sheets(x), "Cautions"), "rough: a [(]15[)][.]", all = FALSE)
+})
+
+test_that("too few replicates are not taken for a lack of effect", {
+  skip_if_not_installed("htmltools")
+  set.seed(4)
+  page <- withr::local_tempfile(fileext = ".html")
+  hybrid_report(arm_study(arm = gl(2, 6)), page, formula = ~arm, replicates = 9)
+  expect_match(readLines(page), "so few replicates that this test", all = FALSE)
+  expect_no_match(readLines(page), "as a whole is not significant")
+})
+
+test_that("the cautions repeat the warnings of reading, and tell of raw intensities", {
+  set.seed(5)
+  folder <- withr::local_tempdir()
+  for (j in 1:4) {
+    cells <- data.frame(Time = sort(runif(50)), CD3 = rexp(50, 1e-3), CD4 = rexp(50, 1e-3))
+    write.csv(cells, file.path(folder, paste0(j, ".csv")), row.names = FALSE)
+  }
+  x <- quietly(read_samples(folder))
+  said <- function(...) report_sheets(...)$Summary$Finding
+  expect_match(said(x), "may not be measurements.*Time", all = FALSE)
+  expect_match(said(x), "as large as raw intensities", all = FALSE)
+  expect_no_match(said(x, vars = c("CD3", "CD4"), prepare = prepare_asinh()), "Time|raw intens")
+})
+
+test_that("the shape may follow the file without its name, and a formula may not", {
+  set.seed(6)
+  x <- arm_study(arm = gl(2, 6))
+  expect_match(findings_of(report_sheets(x, "marginal"), "Methods"), "was .marginal", all = FALSE)
+  expect_refusal(report_sheets(x, ~arm), "must be named")
+})
