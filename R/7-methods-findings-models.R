@@ -128,12 +128,19 @@ find_effects <- function(fit, terms, by) {
   list(effects = effects, notes = unlist(notes, use.names = FALSE))
 }
 
+# If the first group has only one subject, all pairs of groups are compared.
 effects_or_reason <- function(fit, term, by) {
+  groups <- fit$specification$frame[[term]]
+  lone <- nlevels(groups) > 2 && length(unique(fit$subjects[groups == levels(groups)[1]])) == 1
+  contrasts <- if (lone) "pairwise" else "reference"
   # The fit has given this warning.
   once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
-  tryCatch(once(hybrid_effects(fit, term, by)), hybridwass_error = function(error) {
-    paste0("The effects of ", term, " by ", by, " are left out. ", error$headline)
-  })
+  tryCatch(
+    once(hybrid_effects(fit, term, by, contrasts = contrasts)),
+    hybridwass_error = function(error) {
+      paste0("The effects of ", term, " by ", by, " are left out. ", error$headline)
+    }
+  )
 }
 
 # A `table` with the rows of each annotation's own model, best first, those of the samples' `names`

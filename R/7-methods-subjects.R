@@ -127,9 +127,13 @@ lone_part <- function(weights, design) {
 }
 
 # For each column of `weights`, whether that part has over the `most` of its variance, if subjects
-# and their samples vary alike.
+# and their samples vary alike. A sample's weight in the model says nothing of how subjects vary, so
+# it is taken out.
 rests_on_one_subject <- function(weights, design, most = 0.1) {
-  variance <- function(own) colSums(own^2) + colSums(rowsum(own, design$subjects)^2)
+  variance <- function(own) {
+    own <- scale_of(design$members) * own
+    colSums(own^2) + colSums(rowsum(own, design$subjects)^2)
+  }
   variance(lone_part(weights, design)) > most * variance(weights)
 }
 

@@ -70,9 +70,9 @@ contrast_words <- function(contrast, effects) {
   annotations <- effects$samples$annotations
   values <- if (length(annotations) == 1) annotations[[1]]
   name <- term_words(names(annotations))
-  levels <- levels(values)
-  pair <- c(levels[match(contrast, paste(levels, "vs", levels[1]))], levels[1])
-  if (length(pair) == 2 && !anyNA(pair)) {
+  levels <- as.character(levels(values))
+  pair <- levels[which(outer(levels, levels, paste, sep = " vs ") == contrast, arr.ind = TRUE)]
+  if (length(pair) == 2) {
     # Levels such as "3" and "yes" mean nothing without their annotation.
     bare <- any(reads_as_number(pair) | grepl("^(true|false|yes|no|.)$", tolower(pair)))
     openings <- if (bare) c(paste("where", name, "is"), "where it is") else "in"

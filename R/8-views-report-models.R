@@ -56,7 +56,11 @@ term_result <- function(term, found) {
 term_verdict <- function(term, found) {
   result <- term_result(term, found)
   verdict <- verdict_words(result, term, found)
-  sentences(paste("The effect of", term_words(term), verdict), result$limits)
+  partial <- length(result$limits) > 0 && !is.na(result$table$p.value[1])
+  sentences(
+    paste("The effect of", term_words(term), verdict), result$limits,
+    if (partial) "The share of the variation is that of all groups."
+  )
 }
 
 # What follows "The effect of" a `term`, which has that `result`.

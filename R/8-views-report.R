@@ -33,7 +33,8 @@
 #' but its effects on populations and quantiles are left out, unless the formula has no other term.
 #'
 #' Each group is compared with the first level of its factor. Choose another as in
-#' `~ relevel(arm, "placebo")`. For all pairs of groups, use [hybrid_effects()].
+#' `~ relevel(arm, "placebo")`. For all pairs of groups, use [hybrid_effects()]. The report
+#' compares all pairs if the first group has only one subject.
 #'
 #' # Populations
 #'

@@ -100,6 +100,18 @@ test_that("a paired change of state never takes in the differences between subje
   expect_match(effects$note, "T8 could not be tested: too few subjects in a group", all = FALSE)
 })
 
+test_that("a group of one subject gets no p-value, however many more rows it has", {
+  set.seed(7)
+  cells <- typed_cells()
+  cells$arm <- ifelse(cells$patient == "p1", "one", "rest")
+  first <- !duplicated(cells[c("tube", "type")])
+  cells <- cells[cells$arm == "one" | cells$type != "T4" | (first & as.integer(cells$patient) < 4), ]
+  fit <- quietly(hybrid_lm(labelled_pops(cells) ~ arm + (1 | patient), replicates = 1))
+  effects <- tidy(hybrid_effects(fit, by = "state"))
+  expect_true("T4" %in% effects$population)
+  expect_true(all(is.na(effects$p.value)))
+})
+
 test_that("contrasts and every plot work for both", {
   set.seed(5)
   pops <- labelled_pops(typed_cells(8, 40))

@@ -28,6 +28,14 @@ test_that("a group of one subject is named as the reason, and no missing number 
   expect_match(readLines(page), "could not be tested", all = FALSE)
 })
 
+test_that("the other groups are still compared if the first has one subject", {
+  set.seed(8)
+  arm <- rep(c("control", "high", "low"), c(2, 10, 12))
+  x <- arm_study(arm, who = rep(1:12, each = 2), each = 12)
+  said <- quietly(report_sheets(x, formula = ~ arm + (1 | who)))$Summary$Finding
+  expect_match(said, "mean of V1 is .* higher in low than in high", all = FALSE)
+})
+
 test_that("the cautions tell of confounded batches and of samples that were left out", {
   set.seed(3)
   cautions <- function(...) {
