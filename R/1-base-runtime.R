@@ -15,8 +15,8 @@ new_runtime <- function(threads = getOption("hybridwass.threads", 2L),
   list(threads = check_count(threads), kernels = chosen_kernels(), report = report)
 }
 
-# The fastest that the processor runs, unless the user chooses. The AVX-512 kernels have never run
-# on a real processor, so they must be asked for.
+# The fastest that the processor runs, unless the user chooses. The AVX-512 kernels must be asked
+# for, since they made the transform no faster on the processor that they were measured on.
 chosen_kernels <- function(supported = cpp_kernel_names()) {
   chosen <- getOption("hybridwass.kernels", setdiff(supported, "avx512")[1])
   check_choice(chosen, supported, "hybridwass.kernels")

@@ -13,7 +13,7 @@ name_words <- c(
   ),
   batch = paste0(
     "^((batch|plate)(id|no|nr|num|number)?|run|site|cent(er|re)|lab|lot|chip|family|school|",
-    "experiment|operator|date)$"
+    "experiment|operator|date|cytometer|instrument)$"
   ),
   code = "^((sample)?id|sample|lane|well|block|pair|group|cluster|cohort|(bar)?code)$",
   time = "^(time.*|minute|hour|day|week|month|year|visit)$"
@@ -21,19 +21,26 @@ name_words <- c(
 
 # One of the names of `name_words`, or "other".
 name_kind <- function(name) {
-  spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", as_utf8(name), perl = TRUE)
-  words <- tolower(unlist(strsplit(spaced, "[^A-Za-z]+")))
-  kind <- c(names(Filter(function(pattern) any(grepl(pattern, words)), name_words)), "other")[1]
-  is_property <- grepl(property_words, paste(words, collapse = " "))
-  if (kind %in% c("subject", "batch") && is_property) "code" else kind
+  words <- words_of(name)
+  c(names(Filter(function(pattern) any(grepl(pattern, words)), name_words)), "other")[1]
 }
 
-# Names such as "donor_status" and "tumour_site" are not those of subjects or batches.
-property_words <- paste0(
-  " (group|status|state|type|class|category|arm|cohort|condition|treatment|diagnosis|outcome|",
-  "response|stage|grade|sex|gender|genotype|strain|history)$|",
-  "(tumou?r|biopsy|tissue|lesion|body|injection|infection|anatomic(al)?) site$"
-)
+# Whether the name is that of one of some `kinds` of unit itself, as "Donor ID" and "run_date" are,
+# and not of a property of it, as "donor_status", "healthy_donor" and "tumour_site" are.
+names_a_unit <- function(name, kinds = c("subject", "batch")) {
+  neutral <- paste0(
+    "^(.?|ids?|identifier|no|nr|num|number|code|name|label|tag|key|day|info|meta|sample|study|",
+    "acquisition|staining|processing|sequencing|cytof|flow|facs|clinical|collection|as|factor)$"
+  )
+  words <- words_of(name)
+  others <- vapply(words[!grepl(neutral, words)], name_kind, "")
+  name_kind(name) %in% kinds && all(others %in% c("subject", "batch"))
+}
+
+words_of <- function(name) {
+  spaced <- gsub("([a-z])([A-Z])", "\\1 \\2", as_utf8(name), perl = TRUE)
+  tolower(unlist(strsplit(spaced, "[^A-Za-z]+")))
+}
 
 # Whether the name is that of something which numbers only identify.
 is_code_name <- function(name) name_kind(name) %in% c("subject", "batch", "code")

@@ -97,7 +97,8 @@ plain_samples <- function(x, input) {
   labels <- if (inherits(x, "hybrid_samples")) attr(x, "labels") else plain$labels
   panel <- panel_in(x)
   if (!is.null(panel)) plain$x <- lapply(plain$x, with_marker_names, panel, input$vars)
-  samples <- structure(collect_samples(as_sample_list(plain$x), plain$input, labels), panel = panel)
+  samples <- collect_samples(as_sample_list(plain$x), plain$input, labels)
+  samples <- structure(samples, panel = panel, cautions = attr(x, "cautions"))
   with_alignment(samples, alignment_of(x))
 }
 
@@ -150,7 +151,10 @@ c.hybrid_samples <- function(...) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })
   joined <- as_samples(do.call(c, parts))
-  joined <- structure(joined, labels = join_info(info), panel = panel_in(..1))
+  joined <- structure(
+    joined,
+    labels = join_info(info), panel = panel_in(..1), cautions = joined_cautions(given)
+  )
   with_alignment(joined, shared_alignment(given))
 }
 

@@ -50,6 +50,35 @@ compare_reading <- function(samples, old) {
       i = "Read the new samples in the same way, if you have not."
     ))
   }
+  added <- setdiff(reading_of(samples), old)
+  if (length(added) > 0) {
+    (if (is.null(old)) inform else warn)(c(
+      "The new samples are read with {.arg {added}}, which may not have been applied to the old.",
+      i = "If it was not, they differ for that alone. Read all samples in the same way."
+    ))
+  }
+}
+
+# The cautions of reading all the `parts`, with a warning if their files are read in different ways.
+joined_cautions <- function(parts) {
+  readings <- lapply(Filter(is_lazy, parts), reading_of)
+  partial <- setdiff(unlist(readings), Reduce(intersect, readings))
+  noted <- with_notes(if (length(partial) > 0) {
+    warn(c(
+      "Only some of the files are read with {.arg {partial}}, so they may differ for that alone.",
+      i = "Read all of them in the same way."
+    ))
+  })
+  cautions <- do.call(rbind, c(lapply(unname(parts), attr, "cautions"), list(new_cautions(noted))))
+  if (!is.null(cautions)) unique(cautions)
+}
+
+# A table of the cautions among what was `noted`, or NULL. A report repeats them, since its reader
+# has not seen them. One on the choice of variables holds only while there are that `count` of them.
+new_cautions <- function(noted, count = NA) {
+  kept <- is_caution(noted$said)
+  variables <- ifelse(noted$classes == "hybridwass_doubts", count, NA)
+  if (any(kept)) data.frame(note = noted$said[kept], variables = variables[kept])
 }
 
 # The samples with the size and times that their files have now, for check_unchanged().
@@ -118,7 +147,6 @@ reopen <- function(samples, input) {
     source$head <- as_sample(source$head, names(samples)[1], input$mass, input)
     source$input$mass <- input$mass %||% source$input$mass
     source$input$vars <- colnames(source$head)
-    source$cautions <- source$cautions[names(source$cautions) != "hybridwass_doubts"]
   }
   structure(samples, source = source)
 }

@@ -151,9 +151,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     read_long_files(files, input, options, skipping)
   })
   samples <- noted$value
-  # A report repeats them, since its reader has not seen them.
-  cautions <- stats::setNames(noted$said, noted$classes)[is_caution(noted$said)]
-  if (is_lazy(samples) && length(cautions) > 0) attr(samples, "source")$cautions <- cautions
+  if (is_lazy(samples)) attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
   add_info(samples, info)
 }
 
@@ -217,7 +215,8 @@ for_each_file <- function(files, skipping, read) {
     causes <- lapply(results[broken], function(error) rlang::cnd_header(error$parent %||% error))
     lines <- paste0(basename(files[broken]), ": ", vapply(causes, `[`, "", 1))
     warn(c(
-      "Skipped {sum(broken)} file{?s} that cannot be read.",
+      "Skipped {sum(broken)} file{?s} that cannot be read:
+       {.file {first_few(basename(files[broken]))}}.",
       stats::setNames(sprintf("{lines[%d]}", seq_along(lines)), rep("x", length(lines)))
     ), class = "hybridwass_skipped")
   }

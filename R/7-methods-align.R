@@ -71,7 +71,8 @@
 #'     deviations.
 #'   * `plot()` draws each variable's distribution by batch, before and after.
 #'   * `predict()` aligns later samples to the stored target, and returns them. The earlier ones do
-#'     not change, and `c()` joins the two, in memory.
+#'     not change. `c()` joins the two in memory. For a study that does not fit there, write both
+#'     with [write_samples()], and read those files.
 #' @family models
 #' @concept batch correction
 #' @concept normalization

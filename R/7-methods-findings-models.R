@@ -113,8 +113,8 @@ find_model <- function(plan, fitter, populations) {
 terms_of_interest <- function(specification) {
   labels <- term_labels(specification)
   is_nuisance <- vapply(labels, FUN.VALUE = TRUE, function(label) {
-    kinds <- vapply(annotations_in(label, specification$data), name_kind, "")
-    length(kinds) > 0 && all(kinds %in% c("batch", "subject"))
+    names <- annotations_in(label, specification$data)
+    length(names) > 0 && all(vapply(names, names_a_unit, TRUE))
   })
   prefer(labels, !is_nuisance)
 }

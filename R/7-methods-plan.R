@@ -103,7 +103,7 @@ inform_of_many_levels <- function(frame, many = 50) {
 # term that is called the subject acts as blocks do.
 note_trends <- function(plan, called) {
   frame <- plan$specification$frame
-  subjects <- Filter(is.factor, frame[vapply(names(frame), name_kind, "") == "subject"])
+  subjects <- Filter(is.factor, frame[vapply(names(frame), names_a_unit, TRUE, "subject")])
   blocks <- c(
     if (length(plan$members) > 1 && name_kind(called %||% "") != "batch") plan$members,
     if (length(subjects) > 0) members_of(subjects[[1]])

@@ -17,10 +17,14 @@ print.hybrid_aligned <- function(x, ...) {
 
 fitting_sentence <- function(fit) {
   sources <- c("anchors", "their own samples, allowing for differences in composition")
+  joined <- if (!isTRUE(fit$later)) setdiff(names(fit$maps), names(fit$sizes))
   paste0(
     "The maps were fitted to ", count_samples(sum(fit$sizes)), " in ", length(fit$sizes),
     if (isTRUE(fit$later)) " later", " batch", if (length(fit$sizes) > 1) "es", ", from ",
-    paste(sources[c(any(fit$anchored), !all(fit$anchored))], collapse = " or else "), "."
+    paste(sources[c(any(fit$anchored), !all(fit$anchored))], collapse = " or else "), ".",
+    if (length(joined) > 0) {
+      paste0(" These figures leave out what was aligned later: ", listed(joined), ".")
+    }
   )
 }
 

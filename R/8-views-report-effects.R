@@ -78,8 +78,11 @@ contrast_words <- function(contrast, effects) {
     openings <- if (bare) c(paste("where", name, "is"), "where it is") else "in"
     return(paste(openings, pair, collapse = " than "))
   }
-  if (!is.numeric(values) || contrast != paste("per unit of", name)) {
+  if (!is.numeric(values) || contrast != paste("per unit of", names(annotations))) {
     return(paste0("in the contrast \"", contrast, "\""))
+  }
+  if (all(values %in% 0:1)) {
+    return(paste("where", name, "is 1 than where it is 0"))
   }
   span <- diff(range(values))
   paste0(contrast, if (span < 1) paste(", whose values span only", rounded(span)))
@@ -222,7 +225,7 @@ curve_sentence <- function(rows, effects) {
   paste0(
     rows$variable[1], " is ", listed(ways), ". The difference is ",
     listed(paste(changes[shown], "at", at(shown))), ". The largest significant one is ", band[1],
-    " at ", at(peak), " (95% band ", band[2], " to ", band[3], ")."
+    " at the ", at(peak), " quantile (95% band ", band[2], " to ", band[3], ")."
   )
 }
 

@@ -6,8 +6,12 @@ component_guide <- paste(
   "of the variation in that component alone, so the three do not add up."
 )
 
-# A formula puts an unusual name in backticks.
-term_words <- function(terms) gsub("`", "", terms, fixed = TRUE)
+# Without the backticks around an unusual name, or the code that makes a factor or picks its first
+# level.
+term_words <- function(terms) {
+  terms <- gsub("\\bfactor[(]([^(),]+)[)]", "\\1", terms)
+  gsub("`", "", gsub("\\brelevel[(]([^(),]+),[^()]+[)]", "\\1", terms), fixed = TRUE)
+}
 
 model_section <- function(found) {
   model <- found$model

@@ -13,7 +13,7 @@ data_section <- function(found) {
     ),
     notes = c(
       file_sentence(found$study), reading_sentences(found$study), preparation_sentences(x),
-      unname(attr(found$study$x, "source")$cautions), raw_caution(found), serial_caution(x),
+      reading_cautions(found), raw_caution(found), serial_caution(x),
       if (length(annotations) > 0) {
         paste0("The samples are annotated with ", listed(annotations, 12), ".")
       },
@@ -27,6 +27,11 @@ data_section <- function(found) {
       table_part("Samples", report_table(found), integer())
     )
   )
+}
+
+reading_cautions <- function(found) {
+  cautions <- attr(found$study$x, "cautions")
+  cautions$note[cautions$variables %in% c(NA, dimension_of(found$x))]
 }
 
 typical_spreads <- function(x) apply(variable_spreads(x), 1, stats::median)

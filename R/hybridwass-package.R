@@ -41,7 +41,7 @@
 #'   set, are not sent to the workers. Lower it if your `prepare` is slow.
 #' * `hybridwass.kernels`: the vector instructions to use. The default is `"avx2"` where the
 #'   processor has them, and otherwise `"portable"`. They agree to rounding. `"avx512"` is used
-#'   only if you ask for it, since it has been compiled but never run.
+#'   only if you ask for it, since it need not be faster.
 #'
 #' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 #'   distance and fast distribution clustering. arXiv:1812.11026.

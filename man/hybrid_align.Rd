@@ -80,7 +80,8 @@ mean square \code{change} of its values, and the \code{range} of its map's moves
 deviations.
 \item \code{plot()} draws each variable's distribution by batch, before and after.
 \item \code{predict()} aligns later samples to the stored target, and returns them. The earlier ones do
-not change, and \code{c()} joins the two, in memory.
+not change. \code{c()} joins the two in memory. For a study that does not fit there, write both
+with \code{\link[=write_samples]{write_samples()}}, and read those files.
 }
 }
 \description{

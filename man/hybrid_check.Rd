@@ -54,8 +54,8 @@ allowing for its \link[=hybridwass-noise]{sampling noise}, and not one of three 
 samples. So a sample is not flagged just for being small, or for belonging to a distinct group.
 This check needs at least four samples.
 \item It has too few rows: under 5, or no more than it has variables, where the typical
-sample has over ten times as many. Under 100 rows are too few if the typical sample has over 50
-times as many, and so is a single row if it has five or more.
+sample has over ten times as many. A single row is too few if the typical sample has five or
+more.
 \item A variable is constant in it, over at least 20 rows, but varies in at least half of the
 samples.
 \item It is saturated at a variable's highest or lowest value: at least 2\% of its rows have that

@@ -99,7 +99,8 @@ a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to a
 but its effects on populations and quantiles are left out, unless the formula has no other term.
 
 Each group is compared with the first level of its factor. Choose another as in
-\code{~ relevel(arm, "placebo")}. For all pairs of groups, use \code{\link[=hybrid_effects]{hybrid_effects()}}.
+\code{~ relevel(arm, "placebo")}. For all pairs of groups, use \code{\link[=hybrid_effects]{hybrid_effects()}}. The report
+compares all pairs if the first group has only one subject.
 }
 
 \section{Populations}{

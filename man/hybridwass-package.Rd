@@ -58,7 +58,7 @@ is \code{interactive()}.
 set, are not sent to the workers. Lower it if your \code{prepare} is slow.
 \item \code{hybridwass.kernels}: the vector instructions to use. The default is \code{"avx2"} where the
 processor has them, and otherwise \code{"portable"}. They agree to rounding. \code{"avx512"} is used
-only if you ask for it, since it has been compiled but never run.
+only if you ask for it, since it need not be faster.
 }
 }
 

@@ -5,7 +5,7 @@ arm_study <- function(..., shifts = 0:1, each = 6) {
 test_that("only a name that is a batch's or a subject's makes a term one to adjust for", {
   set.seed(1)
   arm <- gl(2, 6, labels = c("mild", "severe"))
-  for (name in c("patient_group", "donorStatus", "tumour site")) {
+  for (name in c("patient_group", "donorStatus", "tumour site", "healthy_donor", "plate_coating")) {
     x <- arm_study(arm, run_date = factor(rep(1:3, 4)))
     names(sample_info(x))[1] <- name
     formula <- reformulate(c("run_date", paste0("`", name, "`")))
@@ -73,7 +73,20 @@ test_that("the cautions repeat the warnings of reading, and tell of raw intensit
   said <- function(...) report_sheets(...)$Summary$Finding
   expect_match(said(x), "may not be measurements.*Time", all = FALSE)
   expect_match(said(x), "as large as raw intensities", all = FALSE)
+  expect_match(said(c(x[1:2], x[3:4])), "may not be measurements.*Time", all = FALSE)
+  expect_no_match(said(x, prepare = function(rows) rows[, -1]), "may not be measurements")
   expect_no_match(said(x, vars = c("CD3", "CD4"), prepare = prepare_asinh()), "Time|raw intens")
+})
+
+test_that("files that are read in different ways are not joined or predicted in silence", {
+  set.seed(9)
+  folder <- folder_of(named_samples(4))
+  plain <- read_quietly(folder)
+  gated <- read_quietly(folder, gate = function(rows) rows[[1]] > -1)
+  expect_warning(both <- c(plain[1:2], gated[3:4]), "Only some of the files are read with .gate")
+  expect_match(findings_of(report_sheets(both), "Cautions"), "Only some of the files", all = FALSE)
+  expect_silent(c(gated[1:2], gated[3:4]))
+  expect_message(predict(hybrid_transform(plain), gated), "new samples are read with .gate")
 })
 
 test_that("the shape may follow the file without its name, and a formula may not", {
