@@ -48,15 +48,21 @@ plan_populations <- function(study, request) {
   if (is_transform(study$x)) {
     return(if (asked) fail_no_rows())
   }
-  labelled <- !is.numeric(given) && has_row_labels(study$x)
-  optional <- !asked && !labelled
-  if (!optional || may_have_populations(study$x, request$cells)) {
-    shape <- if (labelled || is.numeric(given)) {
-      populations_shape(study$x, if (!labelled) given, request$lineage)
+  plan_population_search(study$x, request, asked)
+}
+
+# The same for `samples` in which populations are yet to be counted, and may have been `asked` for.
+plan_population_search <- function(samples, request, asked) {
+  count <- if (is.numeric(request$populations)) request$populations
+  settled <- !is.null(count) || has_row_labels(samples)
+  optional <- !asked && !settled
+  if (!optional || may_have_populations(samples, request$cells)) {
+    shape <- if (settled) {
+      populations_shape(samples, count, request$lineage)
     } else {
-      usual_populations(study$x, request$lineage)
+      usual_populations(samples, request$lineage)
     }
-    list(spaces = other_spaces(shape, list(populations = seq_along(study$x))), optional = optional)
+    list(spaces = other_spaces(shape, list(populations = seq_along(samples))), optional = optional)
   }
 }
 

@@ -88,17 +88,6 @@ annotation_lead <- function(whole, found) {
   )
 }
 
-# A sentence on those of the `significant` terms that are `replicated`.
-replication_sentence <- function(replicated, significant) {
-  doubted <- replicated[intersect(significant, names(replicated))]
-  if (length(doubted) > 0) {
-    paste0(
-      " The evidence for ", listed(names(doubted)), " is overstated, since samples with the same ",
-      listed(unique(unlist(doubted)), and = "or"), " are not independent."
-    )
-  }
-}
-
 # On batches and subjects that matter, among the `whole` rows of annotations outside the model.
 unmodelled_caution <- function(whole) {
   kinds <- vapply(whole$term, name_kind, "")

@@ -77,13 +77,14 @@ verdict_words <- function(result, term, found) {
   test <- paste0(" (PERMANOVA, ", p_statement(whole$p.value), ")")
   asked <- term %in% found$model$interest
   if (result$significant) {
+    unexplained <- all(asked, !result$single)
     return(paste0(
       "is significant: it explains ", size, test, main_component(result$table), ".",
       replication_sentence(found$model$fit$replicated, term),
-      if (asked && !result$single) " But none of the more specific tests below shows what changed."
+      if (unexplained) " But none of the more specific tests below shows what changed."
     ))
   }
-  if (result$coarse || has_few_replicates(found)) {
+  if (any(result$coarse, has_few_replicates(found))) {
     return(paste0(
       "is estimated at ", size, test, ". ",
       if (result$coarse) "The study is so small" else "There are so few replicates", " that this ",
@@ -92,15 +93,14 @@ verdict_words <- function(result, term, found) {
   }
   paste0(
     "on the distributions as a whole is not significant: it explains ", size, test, ".",
-    if (asked && result$single) {
-      paste(
-        " Some of the more specific tests below do find a change. Each kind of test is adjusted on",
-        "its own, so a single borderline finding may be due to chance."
-      )
-    },
-    if (asked && !result$single) result$small
+    if (asked) (if (result$single) borderline_sentences else result$small)
   )
 }
+
+borderline_sentences <- paste(
+  " Some of the more specific tests below do find a change. Each kind of test is adjusted on its",
+  "own, so a single borderline finding may be due to chance."
+)
 
 # Whether even the least p-value of the replicates is not significant.
 has_few_replicates <- function(found) 1 / (found$request$replicates + 1) > usual_level
@@ -154,4 +154,15 @@ model_table <- function(fit) {
     Term = table$term, Component = table$component, Explained = as_shares(table$r.squared),
     p = as_p_values(table$p.value), "F" = table$statistic, "Degrees of freedom" = table$df
   )
+}
+
+# A sentence on those of the `significant` terms that are `replicated`.
+replication_sentence <- function(replicated, significant) {
+  doubted <- replicated[intersect(significant, names(replicated))]
+  if (length(doubted) > 0) {
+    paste0(
+      " The evidence for ", listed(names(doubted)), " is overstated, since samples with the same ",
+      listed(unique(unlist(doubted)), and = "or"), " are not independent."
+    )
+  }
 }

@@ -62,3 +62,12 @@ rounded <- function(x) vapply(signif(x, 2), format, "", big.mark = ",", scientif
 
 # A share that is not zero is never shown as 0%.
 rough_percent <- function(x) ifelse(x < 0.005, "under 1%", percent(x))
+
+# For each row of some `effects`. A quantile is judged by its simultaneous band.
+is_significant <- function(effects) {
+  table <- effects$table
+  if (effects$by == "quantile") {
+    return((table$conf.low > 0 | table$conf.high < 0) %in% TRUE)
+  }
+  (adjusted_p_values(effects) <= usual_level) %in% TRUE
+}

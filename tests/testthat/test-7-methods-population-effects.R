@@ -104,8 +104,8 @@ test_that("a group of one subject gets no p-value, however many more rows it has
   set.seed(7)
   cells <- typed_cells()
   cells$arm <- ifelse(cells$patient == "p1", "one", "rest")
-  first <- !duplicated(cells[c("tube", "type")])
-  cells <- cells[cells$arm == "one" | cells$type != "T4" | (first & as.integer(cells$patient) < 4), ]
+  few <- !duplicated(cells[c("tube", "type")]) & as.integer(cells$patient) < 4
+  cells <- cells[cells$arm == "one" | cells$type != "T4" | few, ]
   fit <- quietly(hybrid_lm(labelled_pops(cells) ~ arm + (1 | patient), replicates = 1))
   effects <- tidy(hybrid_effects(fit, by = "state"))
   expect_true("T4" %in% effects$population)

@@ -101,7 +101,7 @@ test_that("one variable gets its effects by quantile, in the user's noun", {
   tenth <- expected$estimate[which.min(abs(expected$probability - 0.1))]
   expect_match(findings_of(sheets, "Quantiles")[2], sprintf("is %.1f at 10%%", tenth))
   peak <- expected[which.max(abs(expected$estimate)), ]
-  band <- sprintf("is %.1f at the .*band %.1f to %.1f", peak$estimate, peak$conf.low, peak$conf.high)
+  band <- sprintf("is %.1f at .*band %.1f to %.1f", peak$estimate, peak$conf.low, peak$conf.high)
   expect_match(findings_of(sheets, "Quantiles")[2], band)
   expect_match(leads_of(sheets)$`The data`, "20 samples of 300 readings")
   expect_true("Readings" %in% names(sheets$Samples))
