@@ -2,7 +2,8 @@
 #
 # A plan has each sample's `batch`, the `name` of that annotation, its `level` of the annotations
 # that are `kept`, and which `anchor` it is, or NA. Those have the names of their `cuts`. It also
-# has the `formula` and the `anchor_name` that later batches are read by, and any `note`.
+# has the `formula` and the `anchor_name` that later batches are read by, the names of other
+# annotations that are `confounded` with the batch, and any `note`.
 
 # The `cuts` may be those of an earlier plan.
 plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
@@ -17,8 +18,10 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
   controls <- as_anchors(anchors, annotations, study)
   plan <- list(
     batch = droplevels(batch$groups), name = batch$name, formula = keep, kept = all.vars(keep),
-    frame = frame, anchor_name = controls$name
+    frame = frame, anchor_name = controls$name,
+    confounded = confounded_annotations(annotations$columns, batch)
   )
+  check_one_batch_each(study$x, plan$batch)
   others <- is.na(controls$values)
   for (name in names(frame)) check_complete(frame[[name]][others], name, list(x = study$x[others]))
   breaks <- cuts$breaks %||% Map(frame, names(frame), f = function(values, name) {
@@ -35,6 +38,28 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
   plan$level <- match(keys, plan$cuts$levels, nomatch = 1L)
   plan$anchor <- match(controls$values, plan$cuts$anchors)
   plan
+}
+
+# The names of those `columns` that differ only between batches, and are not kinds of batch.
+confounded_annotations <- function(columns, batch) {
+  columns <- Filter(x = columns, function(values) {
+    is_plain_column(values) && length(unique(values)) > 1 &&
+      isTRUE(is_constant_in(batch$groups, values)) && any(paste(values) != paste(batch$groups))
+  })
+  names <- setdiff(names(columns), unlist(strsplit(batch$name %||% "", ":", fixed = TRUE)))
+  names[!vapply(names, names_a_unit, TRUE, "batch")]
+}
+
+# A file has one map, however often it is listed.
+check_one_batch_each <- function(samples, batch) {
+  paths <- paths_of(samples)
+  repeated <- unique(paths[batch[seq_along(paths)] != batch[match(paths, paths)]])
+  if (length(repeated) > 0) {
+    fail(c(
+      "{.file {first_few(basename(repeated))}} {?is/are} listed in more than one batch.",
+      i = "List each file once, under the batch in which it was measured."
+    ))
+  }
 }
 
 # Where an amount is cut into thirds, or into halves if there are under `many` samples.
@@ -184,6 +209,13 @@ note_batches <- function(plan, batches, anchors_given) {
       cli::format_inline(
         "{.val {first_few(single)}} {?has/have} only one sample. Where it differs by more than ",
         "samples of one batch do, that is removed as a batch effect, even if it is biological."
+      )
+    },
+    if (!anchors_given && length(plan$confounded) > 0) {
+      cli::format_inline(
+        "{.field {first_few(plan$confounded)}} {?is/are} confounded with ",
+        "{.field {plan$name %||% 'batch'}}. Without anchors (control samples), any true effect ",
+        "of {cli::qty(plan$confounded)}{?it/them} is removed along with the batch effect."
       )
     },
     if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {

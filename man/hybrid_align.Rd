@@ -113,16 +113,15 @@ material in every batch, so they need no landmarks. Their maps are not smoothed,
 only if they are hardly above sampling noise. A batch without an anchor is aligned to the others
 from its own samples, with a message.
 
-If at least 1\% of a variable's values in some batch are zero, its zeros stay zero.
-\code{\link[=set.seed]{set.seed()}} fixes the
-result. Files are read once here, and are mapped whenever they are read again.
+If at least 1\% of a variable's values in some batch are zero, its zeros stay zero. \code{\link[=set.seed]{set.seed()}}
+fixes the result. Files are read once here, and are mapped whenever they are read again.
 }
 
 \section{Limits}{
 One map serves all cells of a batch, so it cannot undo spillover between channels, or a shift of
 one population alone. Without anchors, any true difference between the batches' subjects that is
-not in \code{keep} is partly removed. In one or two variables, a change of composition is hard to tell
-from a shift.
+not in \code{keep} is partly removed. A message names any annotation that differs only between
+batches. In one or two variables, a change of composition is hard to tell from a shift.
 
 Anchors' maps take every difference between the anchors for a batch effect. If a control was
 stimulated better on one day, they move cells between its negative and positive peaks, in all

@@ -209,6 +209,7 @@ test_that("what cannot be aligned is refused by name", {
   expect_refusal(hybrid_align(x), "batch.*missing")
   expect_refusal(hybrid_align(x, "day", ~arm), "day is confounded with arm")
   expect_refusal(hybrid_align(x, "day", ~dose), "day is confounded with dose")
+  sample_info(x)[c("arm", "dose")] <- NULL
   expect_refusal(hybrid_align(x[1:2], "day"), "in one day")
   expect_refusal(hybrid_align(x, 1:6), "only one sample")
   expect_refusal(hybrid_align(x, c(NA, 1, 1, 2, 2, 2)), "missing for .s01")
@@ -219,4 +220,26 @@ test_that("what cannot be aligned is refused by name", {
   expect_message(hybrid_align(x[-1], "day"), ".a. has only one sample")
   tiny <- hybrid_align(list(1, 2, 5:6, 7), gl(2, 2))
   expect_true(all(is.finite(unlist(tiny))))
+})
+
+test_that("an annotation that differs only between batches is named, unless anchors protect it", {
+  set.seed(10)
+  x <- batched_study(each = 2, n = 30)$samples
+  sample_info(x)$plate <- c(7, 7, 8, 8, 9, 9)
+  sample_info(x)$sex <- rep(c("f", "m"), 3)
+  expect_silent(hybrid_align(x, "day"))
+  expect_silent(hybrid_align(x, sample_info(x)$day))
+  sample_info(x)$arm <- c("p", "p", "p", "p", "q", "q")
+  expect_message(aligned <- hybrid_align(x, "day"), "^arm is confounded with day")
+  expect_output(print(aligned), "arm is confounded with day")
+  told <- told_by(hybrid_align(x, "day", anchors = c(1, 3, 5)))
+  expect_false(any(grepl("confounded", told)))
+})
+
+test_that("a file cannot be in two batches", {
+  set.seed(11)
+  files <- read_quietly(folder_of(as.list(batched_study(each = 2, n = 30)$samples)))
+  expect_refusal(hybrid_align(files[c(1:4, 1)], c(1, 1, 2, 2, 2)), "s01.* more than one batch")
+  aligned <- hybrid_align(files[c(1:4, 1)], c(1, 1, 2, 2, 1))
+  expect_identical(aligned[[5]], aligned[[1]])
 })

@@ -4,6 +4,7 @@ test_that("a model prints and draws its table", {
   fit <- hybrid_lm(study$samples ~ batch + dose, study$sheet, replicates = 99)
   expect_output(print(fit), "24 samples, 99 replicates.*batch +all +2")
   expect_draws(autoplot(fit))
+  expect_identical(as.data.frame(fit), tidy(fit))
   expect_equal(sort(ggplot2::layer_data(autoplot(fit))$xmax), sort(tidy(fit)$r.squared))
 })
 
@@ -17,6 +18,7 @@ test_that("effects draw their clearest estimates, with intervals", {
       expect_output(print(effects), paste("Effects of", term, "by", by))
       expect_draws(autoplot(effects))
       table <- tidy(effects)
+      expect_identical(as.data.frame(effects), table)
       drawn <- ggplot2::layer_data(autoplot(effects, top = 1), 2)
       expect_setequal(drawn$xmin, table$conf.low[table[[3]] == table[[3]][1]])
     }
