@@ -23,7 +23,7 @@ report <- function(...) {
 path <- summary(tubes())$file[1]
 
 # Each job has a process of its own, so that none pays for another's memory. Its `setup` is not
-# timed.
+# timed. The time of transport depends on the random reference, so all jobs of a turn share a seed.
 job <- function(code, setup = NULL, library = NULL, repeats = 1) {
   script <- tempfile()
   shared <- c("folder", "types", "sheet", "tubes", "report", "path", "seconds", "median_seconds")
@@ -32,11 +32,11 @@ job <- function(code, setup = NULL, library = NULL, repeats = 1) {
     library(hybridwass, lib.loc = .(library))
     load(.(paste0(script, ".rda")))
     options(hybridwass.threads = 1)
-    set.seed(1)
     .(substitute(setup))
+    set.seed(as.integer(commandArgs(trailingOnly = TRUE)))
     cat(median_seconds(function() .(substitute(code)), .(repeats)))
   })))
-  function() as.numeric(system2(file.path(R.home("bin"), "Rscript"), script, TRUE))
+  function(seed) as.numeric(system2(file.path(R.home("bin"), "Rscript"), c(script, seed), TRUE))
 }
 
 jobs <- list(
@@ -60,19 +60,22 @@ jobs <- list(
 )
 if (!is.na(other)) jobs$other <- job(hybrid_transform(x), x <- as.list(tubes()), other)
 
-# Taking turns evens out the machine's changes of speed.
-times <- apply(replicate(5, vapply(jobs, function(run) run(), 1)), 1, median)
+# The machine changes speed, so each ratio is taken within a turn, in which every job runs once.
+times <- vapply(1:9, function(turn) vapply(jobs, function(run) run(turn), 1), double(length(jobs)))
 row <- function(job, ours, against, theirs) {
+  ratios <- times[ours, ] / times[theirs, ]
   data.frame(
     job,
-    seconds = paste(signif(times[ours], 3)), against,
-    "its seconds" = paste(signif(times[theirs], 3)),
-    "time ratio" = paste(signif(times[ours] / times[theirs], 3)), check.names = FALSE
+    seconds = paste(signif(median(times[ours, ]), 3)), against,
+    "its seconds" = paste(signif(median(times[theirs, ]), 3)),
+    "time ratio" = paste(signif(median(ratios), 3)),
+    range = paste(signif(range(ratios), 2), collapse = " to "), check.names = FALSE
   )
 }
 print_table(rbind(
   row("transform from files", "files", "from memory", "memory"),
-  row("the same with `prepare_asinh()`", "asinh", "from memory, without", "memory"),
+  row("the same after an earlier call", "again", "from memory", "memory"),
+  row("from files with `prepare_asinh()`", "asinh", "from memory, without", "memory"),
   row("report with a formula, from files", "report", "transform from memory", "memory"),
   row("the same with 20 populations", "full", "transform from memory", "memory"),
   row("the same with an `outcome` too", "predicting", "transform from memory", "memory"),
