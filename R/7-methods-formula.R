@@ -34,6 +34,13 @@ bare_names <- function(formula) {
 
 term_labels <- function(specification) attr(specification$terms, "term.labels")
 
+# Terms for a reader: without the backticks around an unusual name, or the code that makes a factor
+# or picks its first level.
+term_words <- function(terms) {
+  terms <- gsub("\\bfactor[(]([^(),]+)[)]", "\\1", terms)
+  gsub("`", "", gsub("\\brelevel[(]([^(),]+),[^()]+[)]", "\\1", terms), fixed = TRUE)
+}
+
 # An interaction is spelt in the order in which a formula first meets its variables. This sorts it.
 sorted_labels <- function(labels) {
   vapply(strsplit(labels, ":", fixed = TRUE), function(part) paste(sort(part), collapse = ":"), "")

@@ -38,7 +38,7 @@ draw_contrast_shares <- function(object, top) {
   table[c("term", "p.value")] <- table[c("contrast", "adj.p.value")]
   title <- "R-squared among the samples compared"
   draw_shares(table, title, "Adjusted p-value", function(names) wrapped(names, 34)) +
-    ggplot2::labs(subtitle = paste("Effect of", object$term)) +
+    ggplot2::labs(subtitle = effect_title(object)) +
     caption_of(shown_of(length(unique(table$term)), nrow(whole), "contrasts"))
 }
 
@@ -64,7 +64,7 @@ draw_estimates <- function(object, table, top) {
     verdict_scale("colour", c(cluster_colours[2], muted)) +
     verdict_scale("shape", c(16, 1)) +
     (if (paired) variable_layers(length(object$contrasts)) else single_layers(object$by)) +
-    ggplot2::labs(y = NULL, subtitle = paste("Effect of", object$term), caption = paste(
+    ggplot2::labs(y = NULL, subtitle = effect_title(object), caption = paste(
       "Lines are", percent(object$level), "confidence intervals.",
       shown_of(nlevels(table$name), length(names), view$noun),
       shown_of(length(shown), length(object$contrasts), "contrasts")
@@ -103,7 +103,7 @@ draw_states <- function(object, columns = 48) {
       na.value = untested_colour
     ) +
     ggplot2::scale_y_discrete(labels = function(names) shorten(names, 44), drop = FALSE) +
-    ggplot2::labs(subtitle = paste("Effect of", object$term, "within populations")) +
+    ggplot2::labs(subtitle = paste(effect_title(object), "within populations")) +
     caption_of(
       paste0("Dots are significant at a false discovery rate of ", percent(usual_level), "."),
       if (sum(!is.na(table$shown)) < nrow(names) * length(shown)) "Grey tiles were not tested.",

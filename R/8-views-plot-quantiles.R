@@ -22,7 +22,7 @@ draw_quantile_effects <- function(object, top, most_contrasts = 4) {
     ggplot2::scale_x_continuous("Quantile", c(0.1, 0.5, 0.9), labels = percent, limits = 0:1) +
     ggplot2::labs(
       y = "Change in the quantile",
-      subtitle = paste0("Effect of ", object$term, paste(":", contrasts)[length(contrasts) == 1])
+      subtitle = paste0(effect_title(object), paste(":", contrasts)[length(contrasts) == 1])
     ) +
     caption_of(
       paste("Bands are simultaneous", percent(object$level), "confidence bands."),

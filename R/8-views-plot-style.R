@@ -52,6 +52,8 @@ caption_of <- function(...) {
   ggplot2::labs(caption = if (length(c(...)) > 0) paste(c(...), collapse = "\n"))
 }
 
+effect_title <- function(effects) paste("Effect of", term_words(effects$term))
+
 share_labels <- function(shares) paste0(signif(100 * shares, 2), "%")
 
 # Smaller the more points there are.

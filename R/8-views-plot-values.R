@@ -30,7 +30,7 @@ draw_sample_values <- function(object, top) {
     ggplot2::facet_wrap("measure", scales = "free_y") +
     ggplot2::labs(
       x = layout$across$title, y = if (is.null(rows$share)) "Value" else "Log2 share",
-      subtitle = paste("The samples behind the effect of", object$term)
+      subtitle = paste("The samples behind the effect of", term_words(object$term))
     ) +
     caption_of(
       if (!is.null(samples$joined)) "Lines join the samples of one subject or block.",
@@ -55,6 +55,7 @@ sample_layout <- function(annotations, joined, width = 0.7) {
   varies <- vapply(annotations, function(values) !is_constant_in(joined %||% values, values), TRUE)
   amounts <- !vapply(annotations, is.factor, TRUE)
   k <- utils::tail(order(varies, amounts), 1)
+  names(annotations) <- term_words(names(annotations))
   across <- new_marking(annotations[[k]], names(annotations)[k])
   others <- if (length(annotations) > 1) annotations[-k] else annotations
   groups <- lapply(others, function(values) grouped(new_marking(values), most = 6)$values)

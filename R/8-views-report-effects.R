@@ -171,7 +171,7 @@ effects_figures <- function(effects, top = 10, most = 4) {
       variable = 2.2 + 0.19 * shown(table$variable) * (1 + several),
       2.6 + 0.19 * shown(effect_views[[one$by]]$names(table))
     )
-    description <- paste0("The effects of ", one$term, " by ", one$by, ".")
+    description <- paste0("The effects of ", term_words(one$term), " by ", one$by, ".")
     figure_part(autoplot(one, top = if (one$by != "quantile") top), description, height)
   })
 }
@@ -197,7 +197,7 @@ effects_table <- function(effects) {
   own <- function(name) if (by != "region") table[[name]]
   change <- if (by %in% log_ratio_kinds) "Log2 fold change" else "Change"
   reader_table(
-    Term = table$term, Contrast = table$contrast, Population = own("population"),
+    Term = term_words(table$term), Contrast = table$contrast, Population = own("population"),
     Variable = own("variable"), Measure = own("measure"), Quantile = own("probability"),
     Landmark = if (by == "region") table$landmark,
     Description = if (by == "region") table$description,

@@ -6,17 +6,13 @@ component_guide <- paste(
   "of the variation in that component alone, so the three do not add up."
 )
 
-# Without the backticks around an unusual name, or the code that makes a factor or picks its first
-# level.
-term_words <- function(terms) {
-  terms <- gsub("\\bfactor[(]([^(),]+)[)]", "\\1", terms)
-  gsub("`", "", gsub("\\brelevel[(]([^(),]+),[^()]+[)]", "\\1", terms), fixed = TRUE)
-}
-
 model_section <- function(found) {
   model <- found$model
   fit <- model$fit
-  adjusting <- setdiff(term_labels(fit$specification), model$interest)
+  labels <- term_labels(fit$specification)
+  adjusting <- setdiff(labels, model$interest)
+  notes <- c(subject_sentences(fit), model$notes$fit)
+  for (label in labels) notes[] <- gsub(label, term_words(label), notes, fixed = TRUE)
   list(
     title = "Model",
     lead = c(
@@ -30,8 +26,8 @@ model_section <- function(found) {
       }
     ),
     notes = c(
-      paste0("The model has ", describe_units(fit), "."), subject_sentences(fit), model$notes$fit,
-      power_caution(found), replicates_caution(found)
+      paste0("The model has ", describe_units(fit), "."), notes, power_caution(found),
+      replicates_caution(found)
     ),
     guide = paste(
       "Each term is tested by PERMANOVA, adjusted for the others.", component_guide
@@ -151,8 +147,9 @@ model_table <- function(fit) {
   table <- tidy(fit)
   table <- table[!is.na(table$r.squared), ]
   reader_table(
-    Term = table$term, Component = table$component, Explained = as_shares(table$r.squared),
-    p = as_p_values(table$p.value), "F" = table$statistic, "Degrees of freedom" = table$df
+    Term = term_words(table$term), Component = table$component,
+    Explained = as_shares(table$r.squared), p = as_p_values(table$p.value), "F" = table$statistic,
+    "Degrees of freedom" = table$df
   )
 }
 

@@ -119,7 +119,7 @@ value_figures <- function(effects, most = 6) {
     top <- min(sum(is_significant(one)), most)
     figure_part(
       autoplot(one, top = top, type = "samples"),
-      paste0("Each sample's values behind the effects of ", one$term, " by ", one$by, "."),
+      paste0("The samples behind the effects of ", term_words(one$term), " by ", one$by, "."),
       if (top > 3) 5.4 else 3.4
     )
   })

@@ -15,6 +15,21 @@ test_that("only a name that is a batch's or a subject's makes a term one to adju
   }
 })
 
+test_that("a term is called by its annotation's name, whichever level comes first", {
+  set.seed(1)
+  x <- arm_study(arm = rep(c("drug", "placebo"), each = 4), who = factor(rep(1:4, 2)), each = 4)
+  formula <- ~ relevel(arm, "placebo") + (1 | who)
+  sheets <- quietly(report_sheets(x, formula = formula))
+  expect_identical(unique(sheets$Model$Term), "arm")
+  expect_identical(unique(sheets$`Effects by variable`$Contrast), "drug vs placebo")
+  told <- sheets$Summary$Finding[sheets$Summary$Section != "Methods"]
+  expect_match(told, "Tested within subjects: arm", all = FALSE)
+  expect_no_match(c(told, sheets$`Effects by variable`$Term), "relevel")
+  effects <- quietly(hybrid_effects(hybrid_lm(update(formula, x ~ .), replicates = 9)))
+  expect_no_match(drawn_text(autoplot(effects)), "relevel")
+  expect_no_match(drawn_text(autoplot(effects, type = "samples")), "relevel")
+})
+
 test_that("a group of one subject is named as the reason, and no missing number is shown", {
   set.seed(2)
   x <- arm_study(arm = rep(c("a", "b"), c(10, 2)), who = rep(1:6, each = 2))
