@@ -17,10 +17,11 @@ run() {
   R_MAKEVARS_USER=$work/Makevars Rscript -e "source('tools/setup.R')
     install_package('.', '$work', '--no-test-load')"
   # R itself is not instrumented, so the runtime is preloaded, and into R's own
-  # program: its shell script would crash. ThreadSanitizer needs fixed addresses.
+  # program: its shell script would crash. ThreadSanitizer needs fixed addresses,
+  # and would end a forked child because cli keeps a timer thread in its parent.
   R_LIBS=$work:${R_LIBS:-} R CMD setarch -R env \
     LD_PRELOAD="$(g++ -print-file-name="$runtime") $(g++ -print-file-name=libstdc++.so)" \
-    ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1 NOT_CRAN=true \
+    ASAN_OPTIONS=detect_leaks=0 TSAN_OPTIONS=halt_on_error=1:die_after_fork=0 NOT_CRAN=true \
     "$(R RHOME)/bin/exec/R" --no-echo --no-restore <<END
 Sys.unsetenv("LD_PRELOAD")
 testthat::test_dir(
