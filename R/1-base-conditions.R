@@ -95,7 +95,7 @@ capitalized <- function(text) paste0(toupper(substr(text, 1, 1)), substring(text
 need_package <- function(package, purpose, bioconductor = FALSE) {
   if (!is_installed(package)) {
     installer <- if (bioconductor) "BiocManager::install" else "install.packages"
-    fail(c(
+    fail(class = "hybridwass_package", c(
       "The {.pkg {package}} package is needed {purpose}.",
       i = paste0("Install it with {.code ", installer, "(\"{package}\")}.")
     ))

@@ -1,9 +1,10 @@
 # What the user is told of a file.
 
-# Any error in `code` is reported as this file's, with any `hint`.
+# Any error in `code` is reported as this file's, with any `hint` on how to mend the file.
 naming_file <- function(path, code, hint = NULL) {
   withCallingHandlers(code, error = function(error) {
     if (inherits(error, "hybridwass_error")) error$call <- NULL
+    if (inherits(error, "hybridwass_package")) hint <- NULL
     fail(c("Can't read {.file {basename(path)}}.", i = hint), parent = error, path = unname(path))
   })
 }

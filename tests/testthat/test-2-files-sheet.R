@@ -98,3 +98,10 @@ test_that("a merged cell holds for its rows, and what a CSV leaves of one is poi
   write.csv(table, sheet <- tempfile(fileext = ".csv"), na = "", row.names = FALSE)
   expect_message(as_samples(x, info = sheet), "arm has blank cells")
 })
+
+test_that("a missing package is named, and the sheet is not blamed for it", {
+  sheet <- write_text(c("id,arm", "01,a", "02,a", "10,b"))
+  error <- expect_error(without_packages(as_samples(three, info = sheet)))
+  expect_match(conditionMessage(error), "install.packages(\"data.table\")", fixed = TRUE)
+  expect_no_match(conditionMessage(error), "Correct")
+})
