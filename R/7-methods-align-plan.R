@@ -43,10 +43,10 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
 # The names of those `columns` that differ only between batches, and are not kinds of batch.
 confounded_annotations <- function(columns, batch) {
   columns <- Filter(x = columns, function(values) {
-    is_plain_column(values) && length(unique(values)) > 1 &&
-      isTRUE(is_constant_in(batch$groups, values)) && any(paste(values) != paste(batch$groups))
+    is_plain_column(values) && differ_only_between(batch$groups, values) &&
+      any(paste(values) != paste(batch$groups))
   })
-  names <- setdiff(names(columns), unlist(strsplit(batch$name %||% "", ":", fixed = TRUE)))
+  names <- setdiff(names(columns), name_parts(batch$name))
   names[!vapply(names, names_a_unit, TRUE, "batch")]
 }
 
@@ -172,7 +172,7 @@ check_comparable <- function(plan, name, settled, known = NULL) {
   }
   whole <- names(Filter(x = as.list(plan$frame), function(values) {
     first <- is.null(known) && !any(settled)
-    first && length(unique(values)) > 1 && is_constant_in(plan$batch, values)
+    first && differ_only_between(plan$batch, values)
   }))
   apart <- levels(plan$batch)[!reached & !settled]
   if (length(apart) > 0 && length(plan$kept) == 0) {
@@ -266,7 +266,7 @@ plan_later <- function(study, fit, batch, anchors, data) {
 
 # The user's `batch` for later samples of these `names`, which have some annotation `columns`.
 later_batches <- function(batch, fit, columns, names) {
-  earlier <- unlist(strsplit(as.character(fit$given$batch), ":", fixed = TRUE))
+  earlier <- name_parts(fit$given$batch)
   if (is.null(batch) && length(earlier) > 0 && all(earlier %in% columns)) {
     return(as_right_side(earlier, "batch"))
   }

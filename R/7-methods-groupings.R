@@ -38,6 +38,9 @@ annotation_frame <- function(formula, annotations, study) {
   formula_frame(formula, columns, attr(columns, "available"))
 }
 
+# The annotations behind a grouping's `name`, which may be NULL.
+name_parts <- function(name) unlist(strsplit(as.character(name), ":", fixed = TRUE))
+
 # As interaction(), which would merge "1.1" of "2" with "1" of "1.2", and lists every combination.
 combined_groups <- function(factors) {
   Reduce(x = factors, function(inner, outer) {
@@ -60,6 +63,11 @@ value_codes <- function(variables) {
 
 # Whether `outer` is constant within each level of `inner`.
 is_constant_in <- function(inner, outer) all(outer == outer[match(inner, inner)])
+
+# Whether `values` differ between the levels of `groups`, and never within one.
+differ_only_between <- function(groups, values) {
+  length(unique(values)) > 1 && isTRUE(is_constant_in(groups, values))
+}
 
 # Of nested groupings, the one whose groups hold those of the others. Inference that allows for
 # any dependence within those covers them all.

@@ -109,8 +109,7 @@ confounding_caution <- function(found) {
   unlist(lapply(asked, function(name) {
     culprits <- Filter(x = batches, function(batch) {
       known <- stats::na.omit(list2DF(info[c(batch, name)]))
-      anyDuplicated(known[[1]]) && length(unique(known[[2]])) > 1 &&
-        is_constant_in(known[[1]], known[[2]])
+      anyDuplicated(known[[1]]) && differ_only_between(known[[1]], known[[2]])
     })
     if (length(culprits) > 0) {
       as_caution(
