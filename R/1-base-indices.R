@@ -54,3 +54,13 @@ row_medians <- function(x) {
   sorted <- matrix(x[order(row(x), x)], ncol = nrow(x))
   sorted[cbind(ceiling(rowSums(!is.na(x)) / 2), seq_len(nrow(x)))]
 }
+
+first_primes <- function(count) {
+  primes <- 2
+  candidate <- 3
+  while (length(primes) < count) {
+    if (all(candidate %% primes != 0)) primes <- c(primes, candidate)
+    candidate <- candidate + 2
+  }
+  primes
+}

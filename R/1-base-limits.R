@@ -48,6 +48,9 @@ limits <- list(
   magnitude = 1e100
 )
 
+# The core's rule: a direction with under this share of the largest variance has none.
+negligible_variance <- 1e-13
+
 check_limit <- function(size, limit, what, remedy) {
   if (size > limits[[limit]]) {
     fail(c(

@@ -1,12 +1,10 @@
-# Checks of objects that may have been saved, damaged or edited since they were
-# made. Nothing reaches the core without them.
+# What objects are checked with, since they may have been saved, damaged or edited.
 
 # Raise it when a stored layout changes: see CONTRIBUTING.md.
-format_version <- 1L
+format_version <- 2L
 
-# Refuses a stored `what` that has no format number, or a later one.
-check_format <- function(x, what) {
-  format <- if (is.list(x)) .subset2(x, "format")
+# Refuses a stored `what` whose `format` is no number, or a later one than this version writes.
+check_format <- function(format, what) {
   if (!is_number(format) || format < 1) fail_damaged(what)
   if (format > format_version) {
     fail(c(
@@ -14,6 +12,7 @@ check_format <- function(x, what) {
       i = "This version reads up to format {format_version}. Update the package."
     ))
   }
+  format
 }
 
 fail_damaged <- function(what) {
@@ -21,14 +20,6 @@ fail_damaged <- function(what) {
     "This {what} is damaged: its parts are missing or do not fit together.",
     i = "Compute it again from the samples, and do not edit it by hand."
   ))
-}
-
-# `test` may fail in any way on an object that is not what it claims.
-check_stored <- function(x, what, test) {
-  check_format(x, what)
-  sound <- tryCatch(test, error = function(error) FALSE, warning = function(warning) FALSE)
-  if (!isTRUE(sound)) fail_damaged(what)
-  invisible(x)
 }
 
 # Far above any number that valid data give, and yet its square fits in a double.

@@ -16,7 +16,7 @@ collect_samples <- function(tables, input, labels = NULL) {
 }
 
 new_samples <- function(samples, labels = NULL) {
-  structure(samples, labels = labels, class = "hybrid_samples")
+  structure(samples, labels = labels, format = format_version, class = "hybrid_samples")
 }
 
 sample_sizes <- function(samples) {

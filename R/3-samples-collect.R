@@ -5,12 +5,13 @@
 #' your data, or to convert them once for several analyses.
 #'
 #' Named columns are matched by name, and unnamed ones by position. Samples without
-#' names are numbered. 64-bit integers are taken as their values.
+#' names are numbered. 64-bit integers are taken as their values, and logical ones as 0 and 1.
 #'
 #' In a long data frame the samples come in order of first appearance, or of the
 #' levels if `group` is one factor. If `vars` is not given, every numeric column
-#' is a variable. A column of text with one value in each sample is kept as an annotation, which
-#' [sample_info()] returns; any other text is an error. Values of `group` that differ only in their
+#' is a variable. A text or logical column with one value in each sample is kept as an annotation,
+#' which [sample_info()] returns. Any other logical column is a variable, and any other text is an
+#' error. Values of `group` that differ only in their
 #' spaces are one sample, with a message.
 #'
 #' # Matching by name
@@ -24,7 +25,8 @@
 #' @param x One of:
 #'   * a list of numeric matrices, data frames or vectors, one for each sample;
 #'   * a list of results of [table()], [hist()] or [density()], each taken as values with
-#'     masses (row weights). An interval is represented by its midpoint;
+#'     masses (row weights). The mass of a bin, or of an interval from [cut()], is spread evenly
+#'     over it. [as.table()] of a matrix is an image, with a mass at each pixel's position;
 #'   * a two-way table of samples' names by values;
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
@@ -79,6 +81,8 @@ as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
   input <- check_input(columns$group, vars, mass, na, weighting, columns$population)
   input <- c(input, list(assay = assay, dimred = dimred))
   check_not_transform(x)
+  # Format 1 has the same layout, and no number.
+  if (inherits(x, "hybrid_samples")) check_format(attr(x, "format") %||% 1, "list of samples")
   if (is_flow(x)) {
     return(add_info(flow_samples(x, input, list(compensate = check_compensate(compensate))), info))
   }
@@ -115,7 +119,7 @@ as_sample_list <- function(x) {
     })
     return(stats::setNames(slices, dimnames(x)[[3]]))
   }
-  if (any(is.data.frame(x), is.numeric(x), is_tally(x))) {
+  if (any(is.data.frame(x), is_numbers(x), is_tally(x))) {
     return(list(x))
   }
   if (!is.list(x)) {

@@ -13,7 +13,10 @@ open_files <- function(files, input, options, head_rows = 100) {
   rows <- first$rows
   head <- rows[seq_len(min(nrow(rows), head_rows)), , drop = FALSE]
   source <- list(input = input, options = options, head = head, panel = first$panel)
-  structure(as.list(files), source = source, class = c("hybrid_files", "hybrid_samples"))
+  structure(
+    as.list(files),
+    source = source, format = format_version, class = c("hybrid_files", "hybrid_samples")
+  )
 }
 
 # The `rows` and the `panel` of the sample in one named `file`.

@@ -41,6 +41,11 @@ as_they_are <- function(d, count) {
   list(mean = matrix(0, d, count), matrix = matrix(diag(d), d * d, count))
 }
 
+# Standardizers that only subtract the means.
+centrers <- function(moments) {
+  replace(as_they_are(nrow(moments$mean), ncol(moments$mean)), "mean", list(moments$mean))
+}
+
 # The rows of the jth sample, standardized.
 standardize <- function(rows, standardizers, j) {
   d <- ncol(rows)

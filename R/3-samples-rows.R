@@ -55,7 +55,7 @@ labels_in <- function(table, column) {
 as_table <- function(table, name) {
   table <- without_int64(table)
   if (is_tally(table)) table <- tally_rows(table, name)
-  if (is.numeric(table) && length(dim(table)) < 2) {
+  if (is_numbers(table) && length(dim(table)) < 2) {
     table <- matrix(table)
   }
   if (!is.matrix(table) && !is.data.frame(table)) {
@@ -117,18 +117,21 @@ is_measurement <- function(column) {
   (is.numeric(column) && !inherits(column, "Surv")) || (is.logical(column) && all(is.na(column)))
 }
 
+# Whether `x` can be a variable. Logical values are zeros and ones.
+is_numbers <- function(x) is.logical(x) || is_measurement(x)
+
 # The chosen columns, or all if NULL, as a double matrix.
 numeric_columns <- function(table, columns, name) {
   if (is.data.frame(table)) {
     table <- as.data.frame(table)
     if (!is.null(columns)) table <- table[columns]
-    text <- which(!vapply(table, is_measurement, TRUE))
+    text <- which(!vapply(table, is_numbers, TRUE))
     if (length(text) > 0) fail_text(table[[text[1]]], names(text)[1], name)
     table <- as.matrix(table, rownames.force = FALSE)
   } else if (!is.null(columns) && !identical(columns, seq_len(ncol(table)))) {
     table <- table[, columns, drop = FALSE]
   }
-  if (!is_measurement(table)) {
+  if (!is_numbers(table)) {
     fail(c(
       "Sample {.val {name}} is {describe(table)}.",
       i = "Convert it to numbers, or make it a data frame and set {.arg vars}."

@@ -74,7 +74,7 @@ split_members <- function(table, members, input) {
 # frames, for as_sample() to report.
 split_columns <- function(columns, members) {
   table <- new_table(columns)
-  if (all(vapply(columns, is_measurement, TRUE))) {
+  if (all(vapply(columns, is_numbers, TRUE))) {
     table <- as.matrix(table, rownames.force = FALSE)
   }
   lapply(members, function(rows) {
@@ -132,7 +132,7 @@ assign_roles <- function(table, members, input) {
     ))
   }
   find_columns(table, names(table)[variables])
-  if (!isTRUE(input$quiet) && all(vapply(table[variables], is_measurement, TRUE))) {
+  if (!isTRUE(input$quiet) && all(vapply(table[variables], is_numbers, TRUE))) {
     by_row <- names(Filter(could_be_population, table[setdiff(aside, c(constant, keys))]))
     report_roles(names(table)[variables], names(table)[setdiff(aside, keys)], by_row, input)
     warn_of_doubts(table[variables], variables %in% constant & any(lengths(members) > 1), input)

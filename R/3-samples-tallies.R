@@ -1,13 +1,7 @@
 # Tables of counts, histograms and densities.
 
-# Whether `x` holds values with their frequencies. A table of counts whose rows or columns
-# are not numbers is a matrix like any other.
-is_tally <- function(x) {
-  if (!is.table(x)) {
-    return(inherits(x, c("histogram", "density")))
-  }
-  length(dim(x)) == 1 || all(numbered_margins(x))
-}
+# Whether `x` holds values with their frequencies.
+is_tally <- function(x) inherits(x, c("table", "histogram", "density"))
 
 # For each dimension of a table, whether its levels are numbers.
 numbered_margins <- function(x) {
@@ -18,28 +12,70 @@ numbered_margins <- function(x) {
 }
 
 # The number that each level stands for. That of an interval from cut() is its middle.
-level_values <- function(levels) {
-  end <- function(which) suppressWarnings(as.numeric(sub("^[[(](.*),(.*)[])]$", which, levels)))
-  end("\\1") / 2 + end("\\2") / 2
+level_values <- function(levels) level_end(levels, 1) / 2 + level_end(levels, 2) / 2
+
+# The lower or the upper `end` of each interval. A plain number is both.
+level_end <- function(levels, end) {
+  suppressWarnings(as.numeric(sub("^[[(](.*),(.*)[])]$", paste0("\\", end), levels)))
 }
 
 # The values of a table(), hist() or density(), with their frequencies as masses.
 tally_rows <- function(x, name) {
-  if (!is.table(x)) {
-    return(tallied(cbind(x[["mids"]] %||% x[["x"]]), x[["counts"]] %||% x[["y"]]))
+  if (inherits(x, "density")) {
+    return(tallied(cbind(x[["x"]]), x[["y"]]))
   }
-  values <- lapply(dimnames(x), level_values)
-  text <- unlist(dimnames(x))[!is.finite(unlist(values))]
-  if (length(values) == 0 || !all(is.na(text))) {
+  if (inherits(x, "histogram")) {
+    return(spread_bins(cbind(x[["mids"]]), cbind(diff(x[["breaks"]])), x[["counts"]]))
+  }
+  levels <- table_levels(x, name)
+  grid <- function(values) unname(as.matrix(expand.grid(unname(lapply(levels, values)))))
+  rows <- grid(level_values)
+  if (ncol(rows) > 1 && all(rlang::names2(levels) != "")) colnames(rows) <- names(levels)
+  spread_bins(rows, grid(function(own) level_end(own, 2) - level_end(own, 1)), as.vector(x))
+}
+
+# The levels of each dimension of a table, which are numbers or intervals. A matrix that as.table()
+# has labelled A, B, C is an image, whose levels are its pixels' positions.
+table_levels <- function(x, name) {
+  levels <- dimnames(x) %||% vector("list", length(dim(x)))
+  if (length(dim(x)) == 2 && is.null(names(levels))) {
+    lettered <- dimnames(as.table(array(0L, dim(x))))
+    unnamed <- lengths(levels) == 0 | mapply(identical, levels, lettered)
+    if (all(unnamed)) levels <- lapply(dim(x), function(size) paste(seq_len(size)))
+  }
+  text <- unlist(levels)[!is.finite(unlist(lapply(levels, level_values)))]
+  if (any(lengths(levels) != dim(x)) || !all(is.na(text))) {
     fail(c(
-      "Sample {.val {name}} is a table of values that are not finite numbers:
+      "Sample {.val {name}} is a table of values that are not finite numbers{if (length(text)) ':'}
        {.val {first_few(text)}}.",
-      i = "Tabulate numbers. If the counts are themselves the values, pass {.fn as.vector} of it."
+      i = "Tabulate numbers. For an image, give its pixels' positions as {.fn dimnames}.",
+      i = "If the entries are themselves the measurements, pass {.fn unclass} of it."
     ))
   }
-  rows <- unname(as.matrix(expand.grid(unname(values))))
-  if (ncol(rows) > 1 && all(rlang::names2(values) != "")) colnames(rows) <- names(values)
-  tallied(rows, as.vector(x))
+  levels
+}
+
+# Rows that spread each bin's `mass` evenly about its middle, in about so many `pieces` in all. The
+# rule that shares those out makes the squared error least. Counts stay whole, and so stay counts.
+spread_bins <- function(middles, widths, mass, pieces = 250) {
+  needs <- (pmax(mass, 0) * rowSums(widths^2))^(1 / 3)
+  needs[!is.finite(needs)] <- 0
+  if (all(needs == 0)) {
+    return(tallied(middles, mass))
+  }
+  counted <- is_whole(mass)
+  sizes <- pmax(pmin(ceiling(pieces * proportions(needs)), if (counted) mass else Inf), 1)
+  bin <- rep(seq_along(sizes), sizes)
+  piece <- sequence(sizes)
+  up_to <- function(piece) (if (counted) round else identity)(mass[bin] * piece / sizes[bin])
+  masses <- up_to(piece) - up_to(piece - 1)
+  shares <- ifelse(sizes[bin] > 1, masses / mass[bin], 1)
+  # Each variable takes a bin's pieces in another order, as in a Latin hypercube.
+  offsets <- vapply(seq_len(ncol(middles)), FUN.VALUE = shares, function(v) {
+    turn <- order(bin, if (v == 1) piece else (piece * sqrt(first_primes(v)[v])) %% 1)
+    stats::ave(shares[turn], bin, FUN = cumsum)[order(turn)] - shares / 2 - 1 / 2
+  })
+  tallied(middles[bin, , drop = FALSE] + widths[bin, , drop = FALSE] * offsets, masses)
 }
 
 # The mark says that these rows are not observations, whatever their masses.

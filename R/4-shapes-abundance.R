@@ -170,7 +170,7 @@ prior_samples <- 3
 least_share <- 1e-6
 
 #' @export
-shape_settle.shape_abundance <- function(shape, values, included) {
+shape_settle.shape_abundance <- function(shape, values, included, runtime) {
   shares <- if (is.null(shape$typical)) values[[2]] else from_log_shares(values[[2]], shape)
   shape$typical <- pmax(rowMeans(shares[, included, drop = FALSE]), least_share)
   logs <- log(shares[, included, drop = FALSE] / shape$typical + relative_pseudocount)

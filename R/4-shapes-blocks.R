@@ -17,6 +17,15 @@ with_values <- function(blocks, values) {
   blocks
 }
 
+# The same blocks, for the samples at positions `i`.
+take_blocks <- function(blocks, i) with_values(blocks, take_bundle(lapply(blocks, `[[`, "values"), i))
+
+# The variances of covariances with these `roots`, as variables by samples.
+root_variances <- function(roots) {
+  d <- sqrt(nrow(roots))
+  matrix(colSums(matrix(roots^2, d)), d)
+}
+
 # The roots and ranks of L L', for each square matrix L in a column.
 roots_of_factors <- function(factors, runtime) {
   d <- sqrt(nrow(factors))
@@ -62,7 +71,7 @@ run_kmeans <- function(blocks, k, options, runtime, given = NULL) {
   options$trimmed <- trimmed_count(options[["trim"]], ncol(blocks[[1]]$values))
   options$k <- k <- as.integer(k)
   options$draws <- options$draws %||% kmeans_draws(options$starts, k)
-  options$given <- with_values(blocks, given %||% take_bundle(lapply(blocks, `[[`, "values"), 0))
+  options$given <- if (is.null(given)) take_blocks(blocks, 0) else with_values(blocks, given)
   cpp_kmeans(blocks, options, runtime)
 }
 

@@ -58,16 +58,6 @@ shape_points.shape_gaussian <- function(shape, triple, runtime) {
   match_moments(scores %*% root, triple, runtime)
 }
 
-first_primes <- function(count) {
-  primes <- 2
-  candidate <- 3
-  while (length(primes) < count) {
-    if (all(candidate %% primes != 0)) primes <- c(primes, candidate)
-    candidate <- candidate + 2
-  }
-  primes
-}
-
 #' @export
 shape_quantiles_at.shape_gaussian <- function(shape, triple, probabilities, runtime) {
   each <- function(values) rep(unname(values), each = length(probabilities))

@@ -13,15 +13,15 @@ new_shape <- function(.kind, ...) {
 # fitted to the samples; `pool`, how many random rows that takes; `draws`, how
 # many uniform numbers each sample's features take; and `numbers`, about how
 # many features there are. It may need the pool to be `even`, with as many rows from each sample;
-# to be `screened` from outlier samples; or to `revisit` rows while it is fitted. Fails if the shape
+# to be `screened` from outlier samples; or to `revisit` rows while it is fitted. In place of a pool
+# it may need up to so many `steps` of each tied sample's quantile functions. Fails if the shape
 # cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
-# Adds whatever all samples share. A shape with `units` keeps its common_root() as `root`.
-# One with `tangents` needs that many samples. If a shape
-# needs a fit, the `survey` has the `samples`, their `moments`, those `included`, the `pool`
-# with each row's `owner`, the share to `trim`, any `spreads` that rescaled the rows, and
-# pass(members, task, bundle, shared), which runs a task on some samples' rows, wherever they are.
+# Adds whatever all samples share. If a shape needs a fit, the `survey` has the `samples`, their
+# `moments`, those `included`, the `pool` or the `steps` with each one's `owner`, the share to
+# `trim`, any `spreads` that rescaled the rows, and pass(members, task, bundle, shared), which runs
+# a task on some samples' rows, wherever they are. A shape with `tangents` needs that many samples.
 shape_fit <- function(shape, survey, variables, runtime) UseMethod("shape_fit")
 
 # Whether a fitted shape that was stored is still fit for use.
@@ -39,10 +39,18 @@ shape_features <- function(shape, samples, moments, draws, runtime) UseMethod("s
 # the `shape` and the `values`, of the roots and then its own blocks, as it now gives them. It may
 # be called again on those. If that makes the samples' noise larger than resampling shows, the
 # factor is its `overfit`.
-shape_settle <- function(shape, values, included) UseMethod("shape_settle")
+shape_settle <- function(shape, values, included, runtime) UseMethod("shape_settle")
 
 #' @export
-shape_settle.hybrid_shape <- function(shape, values, included) list(shape = shape, values = values)
+shape_settle.hybrid_shape <- function(shape, values, included, runtime) {
+  list(shape = shape, values = values)
+}
+
+# Whether a sample's features, and so their noise, are in proportion to its own spread.
+shape_has_own_units <- function(shape) UseMethod("shape_has_own_units")
+
+#' @export
+shape_has_own_units.hybrid_shape <- function(shape) FALSE
 
 # Such `values` that were extrapolated, moved to the nearest that are those of a distribution.
 shape_repair <- function(shape, values) UseMethod("shape_repair")
@@ -50,19 +58,20 @@ shape_repair <- function(shape, values) UseMethod("shape_repair")
 #' @export
 shape_repair.hybrid_shape <- function(shape, values) values
 
-# Any variance that such `values` have beyond that of their roots, as variables by samples.
-shape_variances <- function(shape, values) UseMethod("shape_variances")
+# Any variance that such `values` and their `extras` have beyond that of their roots, as variables by
+# samples.
+shape_variances <- function(shape, values, extras) UseMethod("shape_variances")
 
 #' @export
-shape_variances.hybrid_shape <- function(shape, values) {
+shape_variances.hybrid_shape <- function(shape, values, extras) {
   matrix(0, sqrt(nrow(values[[1]])), ncol(values[[1]]))
 }
 
 # The `triple` as users see it, from one whose parts were converted separately.
-shape_triple <- function(shape, triple) UseMethod("shape_triple")
+shape_triple <- function(shape, triple, extras) UseMethod("shape_triple")
 
 #' @export
-shape_triple.hybrid_shape <- function(shape, triple) triple
+shape_triple.hybrid_shape <- function(shape, triple, extras) triple
 
 # The triple's quantiles, one variable after another, for a shape that does not keep them. By
 # default they are those of its points.
@@ -76,7 +85,7 @@ shape_quantiles_at.hybrid_shape <- function(shape, triple, probabilities, runtim
 }
 
 # Whether the shape keeps each variable's own quantile function.
-shape_keeps_quantiles <- function(shape) inherits(shape, "shape_quantiles")
+shape_keeps_quantiles <- function(shape) inherits(shape, "shape_quantile")
 
 # A matrix with a row for each landmark, or by default NULL.
 shape_landmarks <- function(shape, variables) UseMethod("shape_landmarks")
@@ -104,14 +113,6 @@ shape_simulator <- function(shape, triple, runtime) UseMethod("shape_simulator")
 #' @export
 shape_simulator.hybrid_shape <- function(shape, triple, runtime) {
   function(count) matrix(stats::rnorm(count * length(triple$mean)), count)
-}
-
-# The root of the covariance that standardized samples share.
-common_root <- function(units, survey, d, runtime) {
-  if (units == "standard") {
-    return(diag(d))
-  }
-  matrix(trimmed_root(take_bundle(survey$moments$root, survey$included), survey$trim, runtime), d)
 }
 
 fail_no_inverse <- function(shape, reason) {

@@ -1,8 +1,11 @@
 #' The marginal shape
 #'
-#' Compares standardized samples one variable at a time. With \eqn{F_k} and
-#' \eqn{G_k} the distributions of their \eqn{k}th variables, the shape term is
-#' \deqn{\sum_k \int_0^1 |F_k^{-1}(u) - G_k^{-1}(u)|^2 \, du.}
+#' Compares standardized samples one variable at a time. Let \eqn{Q_{jv}} be the quantile function
+#' of variable \eqn{v} in the standardized sample \eqn{j}, at variance 1, and \eqn{\sigma_{jv}} that
+#' variable's standard deviation before. With \eqn{\bar Q_v} the mean of the \eqn{Q_{jv}}, weighted
+#' by the \eqn{\sigma_{jv}}, the shape term is
+#' \deqn{\sum_v \int_0^1 |\sigma_{jv} (Q_{jv} - \bar Q_v) - \sigma_{kv} (Q_{kv} - \bar Q_v)|^2.}
+#' In standard units it is the paper's, \eqn{\sum_v \int_0^1 |Q_{jv} - Q_{kv}|^2}.
 #' It needs only sorting and uses no random numbers, but it cannot see how the
 #' variables depend on each other beyond their covariance.
 #'
@@ -62,7 +65,7 @@ shape_needs.shape_marginal <- function(shape, variables) {
 
 #' @export
 shape_fit.shape_marginal <- function(shape, survey, variables, runtime) {
-  shape$root <- common_root(shape$units, survey, length(variables), runtime)
+  shape <- with_common_root(shape, survey, length(variables), runtime)
   steps <- quantile_steps(survey, standardizers(survey$moments, shape$root), shape$grid)
   shape$exact <- length(steps) > 0
   # Any intervals to spare serve the samples that predict() may add.
@@ -109,7 +112,9 @@ cumulative_shares <- function(mass) {
 
 #' @export
 shape_is_sound.shape_marginal <- function(shape, d) {
-  is_count(shape$grid) && are_edges(shape$edges) && is_stored_matrix(shape$root, d, d)
+  is_count(shape$grid) && are_edges(shape$edges) && is_stored_matrix(shape$root, d, d) &&
+    rlang::is_string(shape$units) &&
+    (shape$units != "data" || is_stored_matrix(shape$average, length(shape$edges) - 1, d))
 }
 
 #' @export
@@ -125,10 +130,40 @@ are_edges <- function(x) {
 }
 
 #' @export
+shape_has_own_units.shape_marginal <- function(shape) shape$units == "data"
+
+#' @export
 shape_features.shape_marginal <- function(shape, samples, moments, draws, runtime) {
   standard <- standardizers(moments, shape$root)
-  means <- cpp_marginal_means(samples, standard, shape$edges, runtime)
-  list(values = list(means * sqrt(diff(shape$edges))))
+  features <- cpp_marginal_means(samples, standard, shape$edges, runtime) * sqrt(diff(shape$edges))
+  if (shape_has_own_units(shape)) {
+    spreads <- sqrt(root_variances(moments$root))
+    common <- sqrt(colSums(shape$root^2))
+    ratios <- spreads * ifelse(common > 0, 1 / common, 0)
+    features <- features * rep(ratios, each = length(shape$edges) - 1)
+    if (!is.null(shape$average)) features <- features - scaled_curves(shape$average, spreads)
+  }
+  list(values = list(features))
+}
+
+# The `average` holds the features of a variable of variance one, in a column for each variable.
+#' @export
+shape_settle.shape_marginal <- function(shape, values, included, runtime) {
+  if (!shape_has_own_units(shape)) {
+    return(NextMethod())
+  }
+  spreads <- sqrt(root_variances(values[[1]]))
+  features <- values[[2]]
+  if (!is.null(shape$average)) features <- features + scaled_curves(shape$average, spreads)
+  shares <- average_shares(shape, values[[1]], included, runtime)
+  average <- matrix(mean_column(features, shares, runtime), ncol = nrow(spreads))
+  shape$average <- t(t(average) / pmax(mean_column(spreads, shares, runtime), .Machine$double.xmin))
+  list(shape = shape, values = list(values[[1]], features - scaled_curves(shape$average, spreads)))
+}
+
+# Features, from `curves` with a column for each variable and `factors` as variables by samples.
+scaled_curves <- function(curves, factors) {
+  c(curves) * factors[c(col(curves)), , drop = FALSE]
 }
 
 #' @export
@@ -138,19 +173,30 @@ shape_show.shape_marginal <- function(shape, features, variables) {
   cbind(from = utils::head(shape$edges, -1), to = shape$edges[-1], means)
 }
 
+# The triple's table of intervals, with the means of its standardized quantile functions.
+marginal_cells <- function(shape, triple) {
+  cells <- triple$shape
+  if (!is.null(shape$average)) {
+    average <- t(t(shape$average) * sqrt(diag(triple$covariance))) / sqrt(diff(shape$edges))
+    cells[, -(1:2)] <- cells[, -(1:2)] + average
+  }
+  cells
+}
+
 #' @export
 shape_points.shape_marginal <- function(shape, triple, runtime) {
   if (length(triple$mean) > 1) {
     fail_no_inverse("marginal", "it does not keep the dependence between variables")
   }
-  match_moments(quantile_points(triple$shape), triple, runtime)
+  match_moments(quantile_points(marginal_cells(shape, triple)), triple, runtime)
 }
 
 # The variables are drawn independently.
 #' @export
 shape_simulator.shape_marginal <- function(shape, triple, runtime) {
   shares <- proportions(diff(shape$edges))
-  values <- lapply(asplit(triple$shape[, -(1:2), drop = FALSE], 2), function(means) {
+  cells <- marginal_cells(shape, triple)
+  values <- lapply(asplit(cells[, -(1:2), drop = FALSE], 2), function(means) {
     means <- means - sum(shares * means)
     means / max(sqrt(sum(shares * means^2)), .Machine$double.xmin)
   })

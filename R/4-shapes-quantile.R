@@ -1,10 +1,10 @@
 #' The quantile shape
 #'
-#' Compares the samples' quantile functions. In one variable the hybrid distance is then the exact
-#' 2-Wasserstein distance. The average distribution (barycenter) is the average of the quantile
-#' functions, so it stays within the data's range. Choose this shape for one variable, above all a
-#' skewed one, and to ask which part of a distribution moved: see [hybrid_effects()] and
-#' [quantile()][quantile.hybrid_transform]. It uses no random numbers.
+#' The default shape in one variable. It compares the samples' quantile functions, so that the
+#' hybrid distance is the exact 2-Wasserstein distance. The average distribution (barycenter) is the
+#' average of the quantile functions, and stays within the data's range. It also shows which part of
+#' a distribution moved: see [hybrid_effects()] and [quantile()][quantile.hybrid_transform]. It uses
+#' no random numbers.
 #'
 #' In several variables the squared distance is the sum over the variables. That ignores the
 #' dependence between them, even their correlations, so the transform gives covariances as `NA`.
@@ -24,17 +24,19 @@
 #'
 #' A quantile function is stored as its means over some intervals. If the samples' functions have at
 #' most `grid` distinct steps in all, each step gets an interval and the result is exact, whatever
-#' the sizes, masses and ties. That is so if all samples have the same number of rows, up to `grid`,
-#' and for some dozens of samples of small counts.
+#' the sizes, masses and ties. That is so if all samples have the same number of rows, up to `grid`.
 #'
-#' Otherwise there are `grid` fixed intervals. At the default they are 0.2% wide, and beyond the 4%
-#' and 96% quantiles each is 5% narrower than the last, down to \eqn{10^{-7}}. Up to `grid / 2`
-#' more end at the samples' outermost steps. The distance is then never too large. It is too small
-#' by at most the sum of the two samples' root mean square deviations within intervals. For 60
-#' samples of 50 to 100,000 rows, the largest error of any distance was under 0.5% of the larger
-#' standard deviation for normal, log-normal and Pareto data, and under 2% for counts. A quantile
-#' is wrong by at most the range of the values in its interval. Samples that `predict()` adds to an
-#' exact transform have at least 200 intervals.
+#' Counts, scores and tables have few steps each, so they are exact in far larger studies. That
+#' holds for samples of at most `grid` distinct values, up to 50 times `grid` steps in all, and up
+#' to \eqn{10^7} numbers in the transform. Beyond that, `grid` of the steps are kept.
+#'
+#' If the result is not exact, as `print()` shows, there are also `grid` fixed intervals. At the
+#' default they are 0.2% wide, and beyond the 4% and 96% quantiles each is 5% narrower than the
+#' last, down to \eqn{10^{-7}}. Up to `grid / 2` more end at the samples' outermost steps. The
+#' distance is then never too large. It is too small by at most the sum of the two samples' root
+#' mean square deviations within intervals. The package's benchmarks give the measured error. A
+#' quantile is wrong by at most the range of the values in its interval. Samples that `predict()`
+#' adds to an exact transform have at least 200 intervals.
 #'
 #' @param grid Whole number: how many fixed intervals each variable has, at least 200.
 #' @inherit shape_tangent return
@@ -42,58 +44,69 @@
 #' @examples
 #' set.seed(1)
 #' incomes <- list(a = rlnorm(300), b = rlnorm(200, sdlog = 1.5))
-#' hybrid_dist(incomes, shape = "quantile")
+#' hybrid_dist(incomes)
 #' wasserstein_dist(incomes)
-#' quantile(hybrid_barycenter(incomes, shape = "quantile"), c(0.1, 0.5, 0.9))
+#' quantile(hybrid_barycenter(incomes), c(0.1, 0.5, 0.9))
 #' @export
 shape_quantile <- function(grid = 1000) {
-  new_shape(c("quantiles", "marginal"), grid = check_count(grid, min = least_grid, max = 1e6))
+  new_shape(c("quantile", "marginal"), grid = check_count(grid, min = least_grid, max = 1e6))
 }
 
 # The shape keeps the `edges` of its intervals. A feature is a mean over one, times the root of its
 # width. Once settled it has the `reference`, with the features of phi in a column for each
 # variable. Its roots are then diagonal matrices of the slopes, and its own block has the residuals.
+# Its extras are each variable's variance within the intervals, so that the moments stay exact.
 
 least_grid <- 200
 
 #' @export
-format.shape_quantiles <- function(x, ...) {
+format.shape_quantile <- function(x, ...) {
   paste0("quantiles, ", if (isTRUE(x$exact)) "exact" else paste("grid of", big_number(x$grid)))
 }
 
 #' @export
-shape_explanation.shape_quantiles <- function(shape) {
+shape_explanation.shape_quantile <- function(shape) {
   "Scale and shape were measured on each variable's quantile function, without correlations."
 }
 
 #' @export
-shape_needs.shape_quantiles <- function(shape, variables) {
-  numbers <- (1.5 * shape$grid + least_grid) * length(variables)
-  list(fit = TRUE, pool = 0, draws = 0, numbers = numbers, revisit = TRUE)
+shape_needs.shape_quantile <- function(shape, variables) {
+  cells <- if (is.null(shape$edges)) 1.5 * shape$grid + least_grid else length(shape$edges)
+  list(fit = TRUE, pool = 0, steps = shape$grid, draws = 0, numbers = cells * length(variables))
 }
 
 #' @export
-shape_fit.shape_quantiles <- function(shape, survey, variables, runtime) {
-  unchanged <- as_they_are(length(variables), length(survey$samples))
-  steps <- quantile_steps(survey, unchanged, shape$grid) %||% tied_steps(survey$samples, shape$grid)
+shape_has_own_units.shape_quantile <- function(shape) TRUE
+
+#' @export
+shape_fit.shape_quantile <- function(shape, survey, variables, runtime) {
+  steps <- every_step(survey, shape$grid, length(variables))
   shape$exact <- length(steps) > 0
-  fixed <- tapered_edges(if (shape$exact) least_grid else shape$grid)
-  shape$edges <- sort(unique(c(steps %||% outer_steps(survey$moments, shape$grid / 2), fixed)))
+  edges <- if (shape$exact) {
+    c(steps, tapered_edges(least_grid))
+  } else {
+    tied <- sort(unique(survey$steps))[thinned(length(unique(survey$steps)), shape$grid)]
+    outer <- outer_steps(survey$moments, shape$grid / 2)
+    c(if (is_mostly_tied(survey)) tied, outer, tapered_edges(shape$grid))
+  }
+  shape$edges <- sort(unique(edges))
   shape
 }
 
-# Where the quantile functions of samples with many ties jump, or NULL if at over `most` places.
-# Their rows are looked at only if at least half of the first few repeat.
-tied_steps <- function(samples, most, few = 100) {
-  first <- utils::head(first_rows(samples), few)
-  if (any(apply(first, 2, function(values) length(unique(values))) > nrow(first) / 2)) {
+is_mostly_tied <- function(survey) length(unique(survey$owner)) > length(survey$moments$n) / 2
+
+# Where the samples' quantile functions jump, or NULL if at too many places. A fixed grid would blur
+# the few large jumps of tied samples, so they may have a `wider` one, of up to so many `numbers`.
+every_step <- function(survey, grid, d, wider = 50, numbers = 1e7) {
+  moments <- survey$moments
+  count <- length(moments$n)
+  most <- if (is_mostly_tied(survey)) max(grid, min(wider * grid, numbers / (count * d))) else grid
+  untied <- setdiff(seq_len(count), survey$owner)
+  sizes <- unique(moments$n[untied])
+  if (any(moments$weighted[untied]) || any(sizes > grid)) {
     return(NULL)
   }
-  union_of_steps(seq_along(samples), most, function(j) {
-    rows <- samples[[j]]
-    mass <- c(attr(rows, "mass") %||% rep(1, nrow(rows)))
-    unlist(lapply(seq_len(ncol(rows)), function(v) cumulative_shares(rowsum(mass, rows[, v]))))
-  })
+  union_of_steps(c(0, sizes), most, function(n) if (n == 0) survey$steps else seq_len(n) / n)
 }
 
 # Up to the `most` of the samples' outermost steps, where a heavy tail has its largest jumps.
@@ -114,36 +127,41 @@ tapered_edges <- function(count, tail = 0.04, least = 1e-7) {
 }
 
 #' @export
-shape_is_sound.shape_quantiles <- function(shape, d) {
+shape_is_sound.shape_quantile <- function(shape, d) {
   is_count(shape$grid) && are_edges(shape$edges) &&
     is_stored_matrix(shape$reference, length(shape$edges) - 1, d)
 }
 
 #' @export
-shape_features.shape_quantiles <- function(shape, samples, moments, draws, runtime) {
-  centring <- replace(as_they_are(nrow(moments$mean), length(samples)), "mean", list(moments$mean))
-  features <- cpp_marginal_means(samples, centring, shape$edges, runtime) * sqrt(diff(shape$edges))
+shape_features.shape_quantile <- function(shape, samples, moments, draws, runtime) {
+  means <- cpp_marginal_means(samples, centrers(moments), shape$edges, runtime)
+  features <- means * sqrt(diff(shape$edges))
   settled <- !is.null(shape$reference)
   parts <- if (settled) split_quantiles(features, shape) else list(0 * moments$root, features)
-  list(roots = parts[[1]], values = parts[2])
+  variances <- moments$covariance[diagonal_entries(nrow(moments$mean)), , drop = FALSE]
+  lost <- pmax(variances - curve_squares(features, shape), 0)
+  list(roots = parts[[1]], values = parts[2], extras = lost)
 }
 
-# The reference as a matrix that turns slopes into features.
-reference_columns <- function(shape) {
-  columns <- matrix(0, length(shape$reference), ncol(shape$reference))
-  replace(columns, cbind(seq_along(shape$reference), c(col(shape$reference))), shape$reference)
+# The sums of squares of `features`, as variables by samples.
+curve_squares <- function(features, shape) {
+  cells <- length(shape$edges) - 1
+  matrix(.colSums(features^2, cells, length(features) / cells), ncol = ncol(features))
 }
+
+# Triples that were not read from rows have none.
+variance_within_cells <- function(extras) if (is.null(extras)) 0 else replace(extras, is.na(extras), 0)
 
 diagonal_entries <- function(d) seq(1, d * d, by = d + 1)
 
 # The roots and the residuals of centred quantile functions' `features`.
 split_quantiles <- function(features, shape) {
-  columns <- reference_columns(shape)
-  runtime <- without_progress(new_runtime())
-  slopes <- pmax(cpp_product(columns, TRUE, features, runtime), 0)
-  roots <- matrix(0, nrow(slopes)^2, ncol(slopes))
-  roots[diagonal_entries(nrow(slopes)), ] <- slopes
-  list(roots, features - cpp_product(columns, FALSE, slopes, runtime))
+  d <- ncol(shape$reference)
+  products <- .colSums(features * c(shape$reference), nrow(shape$reference), d * ncol(features))
+  slopes <- matrix(pmax(products, 0), d)
+  roots <- matrix(0, d * d, ncol(slopes))
+  roots[diagonal_entries(d), ] <- slopes
+  list(roots, features - scaled_curves(shape$reference, slopes))
 }
 
 # The inverse.
@@ -152,15 +170,14 @@ joined_quantiles <- function(values, shape) {
     return(values[[2]])
   }
   slopes <- values[[1]][diagonal_entries(ncol(shape$reference)), , drop = FALSE]
-  runtime <- without_progress(new_runtime())
-  values[[2]] + cpp_product(reference_columns(shape), FALSE, slopes, runtime)
+  values[[2]] + scaled_curves(shape$reference, slopes)
 }
 
 #' @export
-shape_settle.shape_quantiles <- function(shape, values, included) {
+shape_settle.shape_quantile <- function(shape, values, included, runtime) {
   features <- joined_quantiles(values, shape)
-  shares <- cbind(tabulate(included, ncol(features)) / length(included))
-  average <- matrix(cpp_product(features, FALSE, shares, new_runtime(1)), length(shape$edges) - 1)
+  shares <- tabulate(included, ncol(features)) / length(included)
+  average <- matrix(mean_column(features, shares, runtime), length(shape$edges) - 1)
   # A constant variable has no direction.
   shape$reference <- t(t(average) / pmax(sqrt(colSums(average^2)), .Machine$double.xmin))
   list(shape = shape, values = split_quantiles(features, shape))
@@ -168,31 +185,31 @@ shape_settle.shape_quantiles <- function(shape, values, included) {
 
 # Isotonic regression, by pooling adjacent violators (PAVA), gives the nearest quantile function.
 #' @export
-shape_repair.shape_quantiles <- function(shape, values) {
+shape_repair.shape_quantile <- function(shape, values) {
   widths <- diff(shape$edges)
   means <- matrix(joined_quantiles(values, shape) / sqrt(widths), length(widths))
   split_quantiles(matrix(cpp_isotonic(means, widths) * sqrt(widths), nrow(values[[2]])), shape)
 }
 
 #' @export
-shape_variances.shape_quantiles <- function(shape, values) {
-  matrix(colSums(matrix(values[[2]]^2, length(shape$edges) - 1)), ncol = ncol(values[[2]]))
+shape_variances.shape_quantile <- function(shape, values, extras) {
+  curve_squares(values[[2]], shape) + variance_within_cells(extras)
 }
 
 #' @export
-shape_triple.shape_quantiles <- function(shape, triple) {
+shape_triple.shape_quantile <- function(shape, triple, extras) {
   widths <- diff(shape$edges)
   slopes <- sqrt(diag(triple$covariance))
   centred <- triple$shape[, -(1:2), drop = FALSE] + t(slopes * t(shape$reference / sqrt(widths)))
   triple$covariance[] <- NA
-  diag(triple$covariance) <- colSums(widths * centred^2)
+  diag(triple$covariance) <- colSums(widths * centred^2) + variance_within_cells(extras)
   # Only rounding can make these decrease.
   triple$shape[, -(1:2)] <- apply(t(t(centred) + triple$mean), 2, cummax)
   triple
 }
 
 #' @export
-shape_points.shape_quantiles <- function(shape, triple, runtime) {
+shape_points.shape_quantile <- function(shape, triple, runtime) {
   if (length(triple$mean) > 1) {
     fail_no_inverse("quantile", "it does not keep the dependence between variables")
   }

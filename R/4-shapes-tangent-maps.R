@@ -1,5 +1,16 @@
 # The atoms of the tangent shape, common or local, and the maps from them to samples.
 
+# For each of some covariances' `roots`, the matrix that gives that covariance to white points. With
+# preconditioning it is A_j times the common root.
+colouring_factors <- function(shape, roots, runtime) {
+  if (shape$precondition) cpp_turned_roots(roots, matrix(shape$root), runtime) else roots
+}
+
+# The atoms' images in samples of the average shape, with these `roots`.
+average_images <- function(shape, roots, runtime) {
+  cpp_mapped_points(colouring_factors(shape, roots, runtime), matrix(shape$average), runtime)
+}
+
 # Maps to the common covariance: by whitening or, with preconditioning, by Gaussian transport.
 tangent_standardizers <- function(shape, moments, runtime) {
   if (!shape$precondition) {
@@ -9,11 +20,28 @@ tangent_standardizers <- function(shape, moments, runtime) {
   list(mean = moments$mean, matrix = maps)
 }
 
+# How rows are moved before they are transported. With preconditioning they are only centred.
+transported_as <- function(shape, moments) {
+  if (shape$precondition) centrers(moments) else standardizers(moments, shape$root)
+}
+
+# The `maps` to such rows, in the shape's units.
+in_shape_units <- function(shape, maps, moments, runtime) {
+  if (shape_has_own_units(shape) == shape$precondition) {
+    return(maps)
+  }
+  if (shape$precondition) {
+    return(cpp_mapped_points(tangent_standardizers(shape, moments, runtime)$matrix, maps, runtime))
+  }
+  white <- pseudo_solve(shape$root, matrix(maps, nrow(shape$root)))
+  cpp_mapped_points(moments$root, matrix(white, nrow(maps)), runtime)
+}
+
 # Draws from a kernel density estimate of the pool's standardized rows, an atom in each row.
 draw_atoms <- function(shape, survey, runtime) {
   d <- nrow(shape$root)
   owners <- unique(survey$owner)
-  standard <- tangent_standardizers(shape, take_bundle(survey$moments, owners), runtime)
+  standard <- standardizers(take_bundle(survey$moments, owners), shape$root)
   rows <- survey$pool
   for (j in seq_along(owners)) {
     own <- survey$owner == owners[j]
@@ -24,33 +52,44 @@ draw_atoms <- function(shape, survey, runtime) {
   rows + bandwidth * t(shape$root %*% matrix(stats::rnorm(length(rows)), d))
 }
 
-# A column for each sample: the images of the atoms, one after another.
-tangent_maps <- function(shape, samples, standard, draws, runtime) {
+# The `maps`, with a column for each sample: the images of the atoms, one after another. Also which
+# samples a pre-test `skipped`, if any.
+tangent_maps <- function(shape, samples, moments, draws, runtime) {
+  standard <- transported_as(shape, moments)
+  if (shape$tangents > 1) {
+    return(list(maps = local_maps(shape, samples, moments, standard, runtime)))
+  }
+  skipped <- passes_pretest(shape, samples, standard, draws, runtime)
+  if (!any(skipped)) {
+    maps <- queued_maps(shape, samples, standard, runtime) %||%
+      estimated_maps(shape, samples, standard, draws, runtime)
+    return(list(maps = maps))
+  }
+  maps <- matrix(shape$default_map, length(shape$atoms), length(samples))
+  if (!all(skipped)) {
+    maps[, !skipped] <- estimated_maps(
+      shape, samples[!skipped], take_bundle(standard, !skipped),
+      take_bundle(draws, !skipped), runtime
+    )
+  }
+  list(maps = maps, skipped = skipped)
+}
+
+estimated_maps <- function(shape, samples, standard, draws, runtime) {
   switch(shape$estimator,
-    transport = transport_maps(shape, samples, standard, shape$atoms, runtime),
+    transport = cpp_transport_maps(samples, standard, shape$atoms, runtime),
     permutation = permutation_maps(shape, samples, standard, draws, runtime)
   )
 }
 
-# Tickets for the same, if they can be left to a queue, and otherwise NULL.
+# Tickets for the same, or NULL. Maps can be left to a queue only if they are the features as they
+# stand: in the shape's units, and with no average to subtract yet.
 queued_maps <- function(shape, samples, standard, runtime) {
-  if (!is.null(runtime$deferred) && shape$estimator == "transport" && !shape$precondition) {
+  final <- shape_has_own_units(shape) == shape$precondition && is.null(shape$average)
+  if (!is.null(runtime$deferred) && shape$estimator == "transport" && final) {
     tickets <- cpp_queue_transport_maps(runtime$deferred, samples, standard, shape$atoms, runtime)
     structure(tickets, class = "hybridwass_tickets")
   }
-}
-
-transport_maps <- function(shape, samples, standard, atoms, runtime) {
-  if (!shape$precondition) {
-    return(cpp_transport_maps(samples, standard, atoms, runtime))
-  }
-  d <- nrow(atoms)
-  centring <- list(mean = standard$mean, matrix = as_they_are(d, length(samples))$matrix)
-  maps <- cpp_transport_maps(samples, centring, atoms, runtime)
-  for (j in seq_along(samples)) {
-    maps[, j] <- matrix(standard$matrix[, j], d) %*% matrix(maps[, j], d)
-  }
-  maps
 }
 
 permutation_maps <- function(shape, samples, standard, draws, runtime) {
@@ -113,10 +152,12 @@ passes_pretest <- function(shape, samples, standard, draws, runtime) {
 
 # Returns the marginal shape that is the `sorter`, and a column of `centers` under it and of
 # `atoms` for each group. A coarse `grid` is enough to sort by.
-fit_local_tangents <- function(shape, survey, variables, runtime, grid = 50, trace = 1e-6) {
+fit_local_tangents <- function(shape, survey, variables, runtime, grid = 50L, trace = 1e-6) {
   included <- survey$included
   check_k(shape$tangents, length(included), "tangents")
-  sorter <- shape_fit(shape_marginal(shape$units, grid = grid), survey, variables, runtime)
+  # Samples are sorted by their shapes alone, whatever their spreads.
+  units <- if (shape$units == "data") "common" else shape$units
+  sorter <- shape_fit(new_shape("marginal", units = units, grid = grid), survey, variables, runtime)
   moments <- take_bundle(survey$moments, included)
   features <- survey$pass(included, sorting_features, moments, sorter)
   found <- run_kmeans(plain_blocks(features), shape$tangents, kmeans_options(), runtime)
@@ -145,7 +186,7 @@ are_sound_tangents <- function(local, shape, d) {
     is_stored_matrix(local$atoms, d * shape$m, shape$tangents)
 }
 
-# As tangent_maps(), from the atoms of each sample's nearest group.
+# As estimated_maps(), from the atoms of each sample's nearest group.
 local_maps <- function(shape, samples, moments, standard, runtime) {
   local <- shape$local
   features <- sorting_features(samples, moments, runtime, local$sorter)
@@ -155,7 +196,7 @@ local_maps <- function(shape, samples, moments, standard, runtime) {
   for (group in unique(groups)) {
     own <- groups == group
     atoms <- matrix(local$atoms[, group], ncol = shape$m)
-    maps[, own] <- transport_maps(shape, samples[own], take_bundle(standard, own), atoms, runtime)
+    maps[, own] <- cpp_transport_maps(samples[own], take_bundle(standard, own), atoms, runtime)
   }
   maps
 }

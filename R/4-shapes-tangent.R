@@ -1,22 +1,29 @@
 #' The tangent shape
 #'
-#' The default shape. It describes a sample by the optimal transport map to it from a few reference
-#' points, the *atoms*, that all samples share. This is also known as linearized optimal transport.
-#' Pass the result as `shape` to [hybrid_transform()] or any function that calls it.
+#' The default shape in two or more variables. It describes a sample by the optimal transport map to
+#' it from a few reference points, the *atoms*, that all samples share. This is also known as
+#' linearized optimal transport. Pass the result as `shape` to [hybrid_transform()] or any function
+#' that calls it.
 #'
-#' Sample \eqn{j} is first standardized to
-#' \eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, with a pseudo-inverse
-#' if \eqn{\Sigma_j} is singular. Each of the atoms \eqn{U_1, \ldots, U_m} is a
-#' random row of the pooled \eqn{\tilde X} plus normal noise of covariance
-#' \eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n}
-#' pooled rows. With \eqn{T_j} the sample's map, the shape term is
-#' \deqn{\frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
+#' Let \eqn{S} be the [bures_barycenter()] of the samples' covariances, and \eqn{A_j} the linear map
+#' that transports a normal distribution of covariance \eqn{S} to one of covariance \eqn{\Sigma_j}.
+#' Write the transport map from the atoms \eqn{U_1, \ldots, U_m} to the centred sample \eqn{j} as
+#' \eqn{A_j T_j}, so that \eqn{T_j} is what remains of it without location and scale. The average
+#' shape is \eqn{\bar T = (\sum_j A_j)^{-1} \sum_j A_j T_j}, and the shape term is
+#' \deqn{\frac{1}{m} \sum_s |A_j (T_j - \bar T)(U_s) - A_k (T_k - \bar T)(U_s)|^2.}
+#' It is in each sample's own units, so two narrow samples stay close whatever wide ones join the
+#' study. It is zero between samples that differ only by a shift and a common factor, if all do.
+#'
+#' Each atom is a random row of the pooled, standardized samples
+#' \eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, plus normal noise of covariance
+#' \eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n} pooled rows. Singular
+#' matrices have pseudo-inverses.
 #'
 #' # Estimators
 #'
 #' * `"transport"` solves the semi-discrete optimal transport problem between the atoms and all of
-#'   the sample's rows, exactly. \eqn{T_j(U_s)} is the mean of the rows that are assigned to atom
-#'   \eqn{s} (the barycentric projection).
+#'   the sample's rows, exactly. An atom's image is the mean of the rows that are assigned to it
+#'   (the barycentric projection).
 #' * `"permutation"` is the paper's permutation smoothing. It matches \eqn{m}
 #'   random rows to the atoms, and \eqn{T_j(U_s)} is the atom matched to the row
 #'   nearest to \eqn{U_s}. Rows are drawn with replacement only if there are
@@ -25,7 +32,8 @@
 #'   different maps.
 #'
 #' `shape = "paper"` is short for
-#' `shape_tangent(estimator = "permutation", units = "standard")`.
+#' `shape_tangent(estimator = "permutation", units = "standard")`. Its shape term is the paper's,
+#' \eqn{\frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2} with \eqn{S} the identity.
 #'
 #' # The pre-test
 #'
@@ -54,12 +62,11 @@
 #'
 #' # Preconditioning
 #'
-#' Standardizing changes which rows optimal transport assigns to which atom. Kuang and Tabak's pair
-#' of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms, matches their
-#' covariances without changing that. So with `precondition = TRUE` the transport plan is the
-#' optimal one between the atoms and the centred sample. The Gaussian transport map from
-#' \eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. This agrees with
-#' standardizing if \eqn{\Sigma_j} is a multiple of \eqn{S}.
+#' The paper transports the standardized rows, which changes the rows that go to each atom. With
+#' preconditioning (Kuang and Tabak), the plan is the optimal one between the atoms and the centred
+#' rows, and \eqn{A_j} is taken out afterwards. That is closer to the exact distance. Without it,
+#' \eqn{A_j} is \eqn{\Sigma_j^{1/2} S^{-1/2}}. The two agree if \eqn{\Sigma_j} is a multiple of
+#' \eqn{S}.
 #'
 #' `tangents` and `precondition` need the transport estimator and no pre-test. The package's
 #' benchmarks, in `system.file("bench", package = "hybridwass")`, give their error on real data.
@@ -69,10 +76,10 @@
 #'
 #' @param m Whole number: how many atoms.
 #' @param estimator `"transport"` or `"permutation"`.
-#' @param units `"data"` takes the common covariance \eqn{S} to be the [bures_barycenter()] of the
-#'   samples' covariances, which gives the shape term the units of the location and scale terms.
-#'   `"standard"` takes the identity, as the paper does. The shape term is then negligible for data
-#'   in the thousands, and dominates the distances for data in hundredths.
+#' @param units `"data"` measures each sample's shape in its own units, which are those of the
+#'   location and scale terms. `"standard"` compares the samples at the identity covariance, as the
+#'   paper does. The shape term is then negligible for data in the thousands, and dominates the
+#'   distances for data in hundredths.
 #' @param reference A numeric matrix of your own atoms, one in each row, in the
 #'   space of \eqn{\tilde X}. It sets `m`.
 #' @param repeats Whole number: how many subsamples the permutation estimator
@@ -82,7 +89,8 @@
 #' @param pretest A number between 0 and 1, the significance level of the pre-test, or `NULL` for
 #'   none.
 #' @param tangents Whole number: how many groups get atoms of their own.
-#' @param precondition `TRUE` to transport the centred rows, and not the standardized ones.
+#' @param precondition `TRUE` to transport the centred rows, and `FALSE` the standardized ones.
+#'   `NULL` is `TRUE` in data units, with the transport estimator and no pre-test.
 #' @returns A shape, of class `hybrid_shape`.
 #' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 #'   distance and fast distribution clustering. arXiv:1812.11026.
@@ -99,7 +107,7 @@
 shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
                           units = c("data", "standard"), reference = NULL,
                           repeats = 1, neighbors = 1, pretest = NULL,
-                          tangents = 1, precondition = FALSE) {
+                          tangents = 1, precondition = NULL) {
   if (!is.null(reference)) {
     reference <- check_reference(reference, if (!missing(m)) m)
     m <- nrow(reference)
@@ -115,10 +123,15 @@ shape_tangent <- function(m = 100, estimator = c("transport", "permutation"),
     repeats = check_count(repeats, max = 1000),
     neighbors = check_count(neighbors, max = m),
     pretest = if (!is.null(pretest)) check_pretest(pretest, m),
-    tangents = check_count(tangents), precondition = check_flag(precondition)
+    tangents = check_count(tangents)
   )
+  precondition <- precondition %||% (shape$units == "data" && is_exact_transport(shape))
+  shape$precondition <- check_flag(precondition)
   check_estimator_options(shape)
 }
+
+# Whether every sample's map is that of its own transport problem.
+is_exact_transport <- function(shape) shape$estimator == "transport" && is.null(shape$pretest)
 
 check_reference <- function(reference, m) {
   if (is.numeric(reference) && is.null(dim(reference))) {
@@ -142,8 +155,7 @@ check_estimator_options <- function(shape) {
       i = "Add {.code estimator = \"permutation\"}, or leave them out."
     ))
   }
-  refined <- shape$tangents > 1 || shape$precondition
-  if (refined && (shape$estimator != "transport" || !is.null(shape$pretest))) {
+  if ((shape$tangents > 1 || shape$precondition) && !is_exact_transport(shape)) {
     fail(c(
       "{.arg tangents} and {.arg precondition} need the transport estimator, and no pre-test.",
       i = "Leave out {.arg estimator} and {.arg pretest}."
@@ -161,7 +173,8 @@ format.shape_tangent <- function(x, ...) {
     if (x$neighbors > 1) paste(x$neighbors, "neighbors"),
     if (!is.null(x$pretest)) paste("pre-test at", x$pretest),
     if (x$tangents > 1) paste(x$tangents, "tangents"),
-    if (x$precondition) "preconditioned"
+    if (x$precondition && x$units != "data") "preconditioned",
+    if (!x$precondition && x$units == "data" && is_exact_transport(x)) "not preconditioned"
   ))
 }
 
@@ -185,7 +198,7 @@ shape_explanation.shape_tangent <- function(shape) {
 
 #' @export
 shape_fit.shape_tangent <- function(shape, survey, variables, runtime) {
-  shape$root <- common_root(shape$units, survey, length(variables), runtime)
+  shape <- with_common_root(shape, survey, length(variables), runtime)
   atoms <- if (is.null(shape$reference)) {
     draw_atoms(shape, survey, runtime)
   } else {
@@ -211,6 +224,7 @@ shape_is_sound.shape_tangent <- function(shape, d) {
     rlang::is_string(shape$units), rlang::is_bool(shape$precondition), is_count(shape$tangents),
     shape$tangents == 1 || are_sound_tangents(shape$local, shape, d),
     is_stored_matrix(shape$atoms, d, shape$m), is_stored_matrix(shape$root, d, d),
+    shape$units != "data" || is_stored_matrix(shape$average, d, shape$m),
     is.null(shape$pretest) ||
       (is_number(shape$pretest) && is_stored_matrix(shape$default_map, d, shape$m))
   )
@@ -218,30 +232,34 @@ shape_is_sound.shape_tangent <- function(shape, d) {
 
 #' @export
 shape_layout.shape_tangent <- function(shape, d) {
-  tie <- if (shape$estimator == "transport" && is.null(shape$pretest)) rep(1, shape$m)
+  tie <- if (is_exact_transport(shape)) rep(1, shape$m)
   list(block_layout(shape$m * d, 1 / shape$m, variable = rep(seq_len(d), shape$m), tie = tie))
 }
 
 #' @export
+shape_has_own_units.shape_tangent <- function(shape) shape$units == "data"
+
+#' @export
 shape_features.shape_tangent <- function(shape, samples, moments, draws, runtime) {
-  standard <- tangent_standardizers(shape, moments, runtime)
-  if (shape$tangents > 1) {
-    return(list(values = list(local_maps(shape, samples, moments, standard, runtime))))
+  found <- tangent_maps(shape, samples, moments, draws, runtime)
+  maps <- in_shape_units(shape, found$maps, moments, runtime)
+  if (!is.null(shape$average)) maps <- maps - average_images(shape, moments$root, runtime)
+  list(values = list(maps), skipped = found$skipped)
+}
+
+# The `average` holds the atoms' images at the identity covariance, a column each.
+#' @export
+shape_settle.shape_tangent <- function(shape, values, included, runtime) {
+  if (!shape_has_own_units(shape)) {
+    return(NextMethod())
   }
-  skipped <- passes_pretest(shape, samples, standard, draws, runtime)
-  if (!any(skipped)) {
-    maps <- queued_maps(shape, samples, standard, runtime) %||%
-      tangent_maps(shape, samples, standard, draws, runtime)
-    return(list(values = list(maps)))
-  }
-  maps <- matrix(shape$default_map, length(shape$atoms), length(samples))
-  if (!all(skipped)) {
-    maps[, !skipped] <- tangent_maps(
-      shape, samples[!skipped], take_bundle(standard, !skipped),
-      take_bundle(draws, !skipped), runtime
-    )
-  }
-  list(values = list(maps), skipped = skipped)
+  colour <- function(factors, images) cpp_mapped_points(factors, matrix(images), runtime)
+  factors <- colouring_factors(shape, values[[1]], runtime)
+  maps <- if (is.null(shape$average)) values[[2]] else values[[2]] + colour(factors, shape$average)
+  shares <- average_shares(shape, values[[1]], included, runtime)
+  mean_of <- function(columns) matrix(mean_column(columns, shares, runtime), nrow(shape$root))
+  shape$average <- pseudo_solve(mean_of(factors), mean_of(maps))
+  list(shape = shape, values = list(values[[1]], maps - colour(factors, shape$average)))
 }
 
 #' @export
@@ -251,29 +269,39 @@ shape_show.shape_tangent <- function(shape, features, variables) {
 
 #' @export
 shape_points.shape_tangent <- function(shape, triple, runtime) {
-  images <- triple$shape
+  white <- white_images(shape, triple, runtime)
   # Permutation smoothing maps the sample to the reference, not the reverse. To
   # first order, the inverse moves each atom the opposite way.
-  if (shape$estimator == "permutation") images <- 2 * t(shape$atoms) - images
-  common <- crossprod(shape$root)
-  colouring <- if (shape$precondition) {
-    matrix(cpp_gaussian_maps(matrix(common), triple$covariance, runtime), nrow(common))
-  } else {
-    matrix_roots(common, runtime)$inverse_root %*% matrix_roots(triple$covariance, runtime)$root
+  if (shape$estimator == "permutation") {
+    white$images <- 2 * pseudo_solve(shape$root, shape$atoms) - white$images
   }
-  match_moments(images %*% colouring, triple, runtime)
+  match_moments(t(white$factor %*% white$images), triple, runtime)
 }
 
 # Each row is an image, plus normal noise for the variance that averaging took from it.
 #' @export
 shape_simulator.shape_tangent <- function(shape, triple, runtime) {
-  whitener <- matrix_roots(crossprod(shape$root), runtime)$inverse_root
-  images <- scale(triple$shape, scale = FALSE) %*% whitener
+  white <- white_images(shape, triple, runtime)
+  turn <- pseudo_solve(matrix_roots(triple$covariance, runtime)$root, white$factor)
+  images <- scale(t(turn %*% white$images), scale = FALSE)
   lost <- matrix_roots(diag(ncol(images)) - crossprod(images) / shape$m, runtime)$root
   normal <- NextMethod()
   function(count) {
     images[sample.int(shape$m, count, replace = TRUE), , drop = FALSE] + normal(count) %*% lost
   }
+}
+
+# A triple's `images` of the atoms at the identity covariance, a column each, and the `factor` that
+# gives them its own.
+white_images <- function(shape, triple, runtime) {
+  root <- matrix_roots(triple$covariance, runtime)$root
+  factor <- matrix(colouring_factors(shape, matrix(root), runtime), nrow(root))
+  images <- if (shape_has_own_units(shape)) {
+    pseudo_solve(factor, t(triple$shape)) + shape$average
+  } else {
+    pseudo_solve(shape$root, t(triple$shape))
+  }
+  list(images = images, factor = factor)
 }
 
 check_pretest <- function(pretest, m) {

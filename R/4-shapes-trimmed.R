@@ -1,15 +1,14 @@
 # The shape behind wasserstein_kmeans(): one variable's own quantile function,
 # trimmed by `delta`, with an interval for every step of every sample. On its
-# own, with location and scale weighted zero, it gives the exact distance. Stored
-# results have its class, "shape_quantile", so shape_quantile() uses the class "shape_quantiles".
+# own, with location and scale weighted zero, it gives the exact distance.
 
 #' @export
-format.shape_quantile <- function(x, ...) {
+format.shape_trimmed <- function(x, ...) {
   paste0("exact quantiles", if (x$delta > 0) paste(", trimmed by", x$delta))
 }
 
 #' @export
-shape_needs.shape_quantile <- function(shape, variables) {
+shape_needs.shape_trimmed <- function(shape, variables) {
   if (length(variables) > 1) {
     fail(c(
       "Exact k-means needs one variable, but the samples have
@@ -21,7 +20,7 @@ shape_needs.shape_quantile <- function(shape, variables) {
 }
 
 #' @export
-shape_fit.shape_quantile <- function(shape, survey, variables, runtime) {
+shape_fit.shape_trimmed <- function(shape, survey, variables, runtime) {
   count <- length(survey$samples)
   most <- limits$quantiles / count
   steps <- quantile_steps(survey, as_they_are(1, count), most)
@@ -38,33 +37,36 @@ shape_fit.shape_quantile <- function(shape, survey, variables, runtime) {
 }
 
 #' @export
-shape_is_sound.shape_quantile <- function(shape, d) {
+shape_is_sound.shape_trimmed <- function(shape, d) {
   d == 1 && are_edges(shape$edges)
 }
 
 #' @export
-shape_layout.shape_quantile <- function(shape, d) {
+shape_layout.shape_trimmed <- function(shape, d) {
   cells <- length(shape$edges) - 1
   list(block_layout(cells, weight = 1 / (1 - 2 * shape$delta), variable = rep(1, cells)))
 }
 
 #' @export
-shape_features.shape_quantile <- function(shape, samples, moments, draws, runtime) {
+shape_has_own_units.shape_trimmed <- function(shape) TRUE
+
+#' @export
+shape_features.shape_trimmed <- function(shape, samples, moments, draws, runtime) {
   means <- cpp_marginal_means(samples, as_they_are(1, length(samples)), shape$edges, runtime)
   list(values = list(means * sqrt(diff(shape$edges))))
 }
 
 #' @export
-shape_show.shape_quantile <- function(shape, features, variables) {
+shape_show.shape_trimmed <- function(shape, features, variables) {
   shape_show.shape_marginal(shape, features, variables)
 }
 
 #' @export
-shape_points.shape_quantile <- function(shape, triple, runtime) {
+shape_points.shape_trimmed <- function(shape, triple, runtime) {
   quantile_points(triple$shape)
 }
 
 #' @export
-shape_simulator.shape_quantile <- function(shape, triple, runtime) {
+shape_simulator.shape_trimmed <- function(shape, triple, runtime) {
   shape_simulator.shape_marginal(shape, triple, runtime)
 }

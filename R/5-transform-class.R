@@ -2,14 +2,12 @@
 #
 #   format     the version of this layout
 #   triples    a bundle of `name`, `n`, `effective`, `inflation`, `rank`, `skipped` and `values`.
-#              `effective` and `inflation` may be absent: see effective_sizes() and inflations_of().
 #              `values` holds the means, the symmetric roots of the covariances, and then the
 #              shape's blocks. Some shapes add a matrix of `extras`, which is NA or absent for
 #              triples that were not read from rows.
-#   range      each variable's lowest and highest value in any sample, a column each; may be absent
+#   range      each variable's lowest and highest value in any sample, a column each
 #   space      the `preparation`, the `variables` that it leaves, and the fitted `shape`
 #   weights    the component weights
-#   deflation  what deflate_shape() has multiplied the weight of shape by
 #   input      the options that predict() reads new data with
 #   info       the samples' annotations, absent if there are none
 #   panel      the markers of the first file's channels, absent if there are none
@@ -41,8 +39,7 @@ check_component_weights <- function(weights, largest = 1e30) {
 new_transform <- function(triples, space, weights, input) {
   structure(
     list(
-      format = format_version, triples = triples, space = space,
-      weights = weights, deflation = 1, input = input
+      format = format_version, triples = triples, space = space, weights = weights, input = input
     ),
     class = "hybrid_transform"
   )
@@ -61,6 +58,11 @@ with_shape <- function(x, shape) {
   x
 }
 
+with_weights <- function(x, weights) {
+  x$weights <- weights
+  x
+}
+
 # The same samples, with other `values` of the shape's blocks, and other `extras` and `roots`.
 with_features <- function(x, values, extras = extras_of(x), roots = roots_of(x)) {
   x$triples$values <- c(list(means_of(x), roots), values)
@@ -72,7 +74,7 @@ with_features <- function(x, values, extras = extras_of(x), roots = roots_of(x))
 derived_transform <- function(x, values, names, n, runtime) {
   with_triples(x, list(
     name = as.character(names), n = unname(as.double(n)),
-    effective = rep(NA_real_, length(names)),
+    effective = rep(NA_real_, length(names)), inflation = rep(1, length(names)),
     rank = roots_of_factors(values[[2]], runtime)$rank,
     skipped = logical(length(names)), values = values
   ))
@@ -80,7 +82,7 @@ derived_transform <- function(x, values, names, n, runtime) {
 
 # The same samples with the blocks' `values` that adjusting for some `terms` left.
 adjusted_transform <- function(x, values, terms, runtime) {
-  triples <- whole_triples(x)
+  triples <- x$triples
   triples$values <- values
   triples$extras <- NULL
   triples$rank <- roots_of_factors(values[[2]], runtime)$rank
@@ -125,40 +127,33 @@ preparation_words <- function(x) {
   c(alignment_words(aligned_by(x)), stage_words(preparation_of(x), "short"))
 }
 
-# Each sample's effective sample size, or NA if it was not read from rows. For a transform that does
-# not store them they are its row counts, unless masses or shrinkage make those wrong.
-effective_sizes <- function(x) {
-  plain <- is.null(x$input$mass) && is.null(x$shrinkage)
-  x$triples$effective %||% if (plain) x$triples$n else rep(NA_real_, length(x))
-}
+# Each sample's effective sample size, or NA if it was not read from rows.
+effective_sizes <- function(x) x$triples$effective
 
 # How many observations each sample holds: its rows, or the sum of its counts.
 observation_counts <- function(x) pmax(row_counts(x), effective_sizes(x), na.rm = TRUE)
 
 # By how much autocorrelation multiplies the variance of each sample's mean.
-inflations_of <- function(x) x$triples$inflation %||% rep(1, length(x))
+inflations_of <- function(x) x$triples$inflation
 
 # The transform `x`, with a range that also covers the columns of `values`.
 widen_range <- function(x, values) {
   values <- cbind(x$range, values)
-  if (!is.null(values)) x$range <- cbind(apply(values, 1, min), apply(values, 1, max))
+  x$range <- cbind(apply(values, 1, min), apply(values, 1, max))
   x
 }
 
 # As variables by samples.
 variable_variances <- function(x) {
-  shape_variances(shape_of(x), values_of(x)[-1]) + colSums(matrix(roots_of(x)^2, dimension_of(x)))
+  root_variances(roots_of(x)) + shape_variances(shape_of(x), values_of(x)[-1], extras_of(x))
 }
 
 variable_spreads <- function(x) sqrt(variable_variances(x))
 
-# The triples with every part, in order. Any `extras` have the `width` of those of other triples.
-whole_triples <- function(x, width = nrow(extras_of(x))) {
-  triples <- x$triples
-  triples$effective <- effective_sizes(x)
-  triples$inflation <- inflations_of(x)
+# The triples, ready to be joined to others whose `extras` have this `width`.
+joinable_triples <- function(x, width) {
   extras <- if (!is.null(width)) list(extras = extras_of(x) %||% matrix(NA_real_, width, length(x)))
-  c(triples[c("name", "n", "effective", "inflation", "rank", "skipped", "values")], extras)
+  c(x$triples[c("name", "n", "effective", "inflation", "rank", "skipped", "values")], extras)
 }
 
 # A block_layout() for each block: the mean, the root, and then those of the shape.
@@ -195,14 +190,14 @@ rounding_levels <- function(x) {
 
 # `values = FALSE` skips the scan of every number, where none goes to the core.
 check_transform <- function(x, values = TRUE) {
-  check_stored(x, "transform", {
+  check_stored(x, "transform", function(x) {
     check_component_weights(x$weights)
     d <- length(x$space$variables)
     all(
       identical(names(x$weights), components), is.character(x$space$variables), is.list(x$input),
-      is_number(x$deflation), is_sound_preparation(x$space$preparation, d),
+      is_sound_preparation(x$space$preparation, d),
       shape_is_sound(x$space$shape, d),
-      is.null(x$range) || is_stored_matrix(x$range, d, 2),
+      is_stored_matrix(x$range, d, 2, values = FALSE),
       is.null(x$info) || (is.data.frame(x$info) && nrow(x$info) == length(x)),
       are_sound_triples(x$triples, space_layout(x$space), values)
     )
@@ -220,7 +215,7 @@ are_sound_triples <- function(triples, layout, values) {
     lengths(triples[!names(triples) %in% c("values", "extras")]) == count,
     is.null(triples$extras) || is_stored_matrix(triples$extras, nrow(triples$extras), count, FALSE),
     is.finite(triples$n), triples$n > 0, is.integer(triples$rank),
-    is.logical(triples$skipped), is.double(triples$effective %||% 1),
+    is.logical(triples$skipped), is.double(triples$effective), is.double(triples$inflation),
     is.na(triples$effective) | triples$effective > 0,
     is.finite(triples$inflation), triples$inflation >= 1,
     length(triples$values) == length(layout),

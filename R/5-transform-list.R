@@ -23,9 +23,9 @@ names.hybrid_transform <- function(x) {
 
 #' @export
 `[.hybrid_transform` <- function(x, i) {
-  check_transform(x, values = FALSE)
+  x <- check_transform(x, values = FALSE)
   i <- locate(i, names(x))
-  with_triples(x, take_bundle(whole_triples(x), i), table_rows(x$info, i))
+  with_triples(x, take_bundle(x$triples, i), table_rows(x$info, i))
 }
 
 #' @export
@@ -62,7 +62,7 @@ triple_of <- function(x, j) {
   variables <- variable_labels(x$space$variables)
   values <- lapply(x$triples$values, function(block) block[, j])
   root <- matrix(values[[2]], length(variables), dimnames = list(NULL, variables))
-  shape_triple(x$space$shape, list(
+  shape_triple(x$space$shape, extras = take_bundle(extras_of(x), j), list(
     mean = stats::setNames(values[[1]], variables),
     covariance = crossprod(root),
     shape = shape_show(x$space$shape, values[-(1:2)], variables)
@@ -71,22 +71,22 @@ triple_of <- function(x, j) {
 
 #' @export
 as.list.hybrid_transform <- function(x, ...) {
-  check_transform(x)
+  x <- check_transform(x)
   stats::setNames(lapply(seq_len(length(x)), triple_of, x = x), names(x))
 }
 
 #' @export
 c.hybrid_transform <- function(...) {
-  parts <- list(...)
-  for (part in parts) {
+  parts <- lapply(list(...), function(part) {
     if (!is_transform(part)) {
       fail(c(
         "A transform can be joined only to transforms, not to {describe(part)}.",
         i = "Use {.fn predict} to transform new samples first."
       ))
     }
-    check_same_space(parts[[1]], check_transform(part))
-  }
+    check_transform(part)
+  })
+  for (part in parts) check_same_space(parts[[1]], part)
   adjusted <- Filter(length, lapply(parts, adjustment_of))
   if (length(adjusted) %in% seq_len(length(parts) - 1)) {
     warn(c(
@@ -99,7 +99,7 @@ c.hybrid_transform <- function(...) {
   info <- join_info(lapply(parts, sample_info))
   parts[[1]] <- widen_range(parts[[1]], do.call(cbind, lapply(parts, range_of)))
   width <- nrow(Find(length, lapply(parts, extras_of)))
-  with_triples(parts[[1]], join_bundles(lapply(parts, whole_triples, width)), info)
+  with_triples(parts[[1]], join_bundles(lapply(parts, joinable_triples, width)), info)
 }
 
 #' @export

@@ -26,16 +26,19 @@ shape_batch <- function(samples, bundle, runtime, like, space) {
     samples <- as.list(prepare_samples(samples, list(spreads = ratios)))
     moments <- sample_moments(samples, without_progress(runtime))
   }
-  shape_features(space$shape, samples, moments, bundle$draws, runtime)
+  features <- shape_features(space$shape, samples, moments, bundle$draws, runtime)
+  # Such features are settled against roots in the same units.
+  if (shape_has_own_units(space$shape)) features$roots <- features$roots %||% moments$root
+  features
 }
 
 # A transform for each of the `others`, from what their riders `found`. It has its own shape, but
-# the means and covariances of the study's transform `x`, which rescaling changes only in their
-# units.
+# the means of the study's transform `x`, and its covariances unless the shape needs its own.
+# Rescaling changes those only in their units.
 other_transforms <- function(x, others, found) {
   Map(others, utils::tail(found, length(others)), f = function(other, features) {
     own <- with_shape(x, other$space$shape)
-    own <- with_features(own, features$values, features$extras, found$roots)
+    own <- with_features(own, features$values, features$extras, features$roots %||% found$roots)
     settle(with_triples(own, own$triples, own$info), other$members)
   })
 }

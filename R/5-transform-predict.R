@@ -9,7 +9,7 @@
 predict.hybrid_transform <- function(object, newdata, ...,
                                      threads = getOption("hybridwass.threads", 2L)) {
   check_dots(..., .allowed = input_arguments)
-  check_transform(object)
+  object <- check_transform(object)
   runtime <- new_runtime(threads, "Transforming")
   if (missing(newdata)) object else place_in(object, read_like(newdata, object, list(...)), runtime)
 }
@@ -17,10 +17,11 @@ predict.hybrid_transform <- function(object, newdata, ...,
 # Samples, or a transform in the same space, as a transform like the `model`.
 place_in <- function(model, x, runtime) {
   if (is_transform(x)) {
-    check_same_space(model, check_transform(x))
+    x <- check_transform(x)
+    check_same_space(model, x)
     model$fitted <- x$fitted
     model$adjusted <- x$adjusted
-    return(with_triples(widen_range(model, x$range), whole_triples(x), x$info))
+    return(with_triples(widen_range(model, x$range), x$triples, x$info))
   }
   place_further(model, x, runtime)$x
 }
@@ -69,7 +70,7 @@ with_known_key <- function(info, model) {
 # Reads new data with the options `given`, and those of the `model` that fit its form.
 read_like <- function(x, model, given) {
   if (is_transform(x)) {
-    return(x)
+    return(check_transform(x))
   }
   compare_alignment(x, model)
   read_as_before(x, model, model$space$preparation$variables, given)

@@ -12,7 +12,8 @@ fit_space <- function(study, runtime, wanted = FALSE) {
   preparation <- list(variables = variables_of(first_rows(samples)), fun = study$prepare)
   if (!is.null(study$prepare)) samples <- prepare_samples(samples, preparation)
   variables <- variables_of(first_rows(samples))
-  requests <- c(list(list(shape = study$shape, members = seq_along(samples))), study$others)
+  shape <- study$shape %||% default_shape(variables)
+  requests <- c(list(list(shape = shape, members = seq_along(samples))), study$others)
   needs <- lapply(requests, function(request) shape_needs(request$shape, variables))
   check_requests(requests, needs, variables)
   if (isTRUE(needs[[1]]$revisit) && is_small(samples)) samples <- in_memory(samples)
@@ -28,9 +29,14 @@ fit_space <- function(study, runtime, wanted = FALSE) {
     fit <- with_own_seed(quietly(fit_to(k + 1, within_step(runtime, k, seeds))), seeds[k])
     c(request, fit["space"])
   })
-  c(fit_to(1, runtime), list(
-    others = others, dimension = length(variables), width = triple_width(needs[[1]], variables)
-  ))
+  fit <- fit_to(1, runtime)
+  width <- triple_width(shape_needs(fit$space$shape, variables), variables)
+  c(fit, list(others = others, dimension = length(variables), width = width))
+}
+
+# In one variable, quantile functions give the exact distance.
+default_shape <- function(variables) {
+  if (length(variables) == 1) shape_quantile() else shape_tangent()
 }
 
 check_requests <- function(requests, needs, variables) {
@@ -40,8 +46,8 @@ check_requests <- function(requests, needs, variables) {
   }
 }
 
-# The `space`, the `samples` as it prepares them, and their `records`. So far the samples have had
-# only the study's `preparation`, without any rescaling.
+# The `space`, the `samples` as it prepares them, their `records`, and those `included` in the fit.
+# So far the samples have had only the study's `preparation`, without any rescaling.
 fit_to_survey <- function(survey, samples, study, preparation, runtime) {
   variables <- variables_of(first_rows(samples))
   records <- survey$moments
@@ -58,7 +64,8 @@ fit_to_survey <- function(survey, samples, study, preparation, runtime) {
   }
   shape <- shape_fit(study$shape, survey, variables, runtime)
   space <- list(preparation = preparation, variables = variables, shape = shape)
-  list(space = space, samples = samples, records = records)
+  included <- survey$included %||% seq_along(samples)
+  list(space = space, samples = samples, records = records, included = included)
 }
 
 # Whether files may as well be held in memory.
@@ -106,7 +113,8 @@ place_samples <- function(like, samples, runtime, records = NULL, riders = list(
 
 # The transform once its shape has learnt from the features of the `included` samples.
 settle <- function(x, included = seq_len(length(x))) {
-  settled <- shape_settle(x$space$shape, values_of(x)[-1], included)
+  runtime <- without_progress(new_runtime())
+  settled <- shape_settle(x$space$shape, values_of(x)[-1], included, runtime)
   x$triples$values[-1] <- settled$values
   with_shape(x, settled$shape)
 }

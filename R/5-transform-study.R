@@ -8,7 +8,7 @@
 #' Moments are those of the empirical distribution, with divisor \eqn{n}: so
 #' repeating every row changes nothing, and one row is a valid sample.
 #'
-#' The default shape draws random reference points; [set.seed()] makes them reproducible.
+#' The tangent shape draws random reference points; [set.seed()] makes them reproducible.
 #' Triples can be compared only if they share that reference, so use `predict()`
 #' to transform further samples. It applies the same `prepare` and the same rescaling.
 #'
@@ -17,7 +17,7 @@
 #'
 #' # Samples with extreme values
 #'
-#' One saturated value can make a sample's covariance huge, and through the common covariance
+#' One saturated value can make a sample's covariance huge, and through the common reference
 #' it would change the distances among all other samples. So a sample is flagged if a few rows have
 #' at least doubled its standard deviation in some variable, to twice that of most samples, and lie
 #' 20 times further out than the farthest rows of most samples. A warning, of class
@@ -34,7 +34,8 @@
 #' @param shape `"tangent"`, `"paper"` (see [shape_tangent()] for both),
 #'   `"abundance"`, `"quantile"`, `"marginal"`, `"polynomial"`, `"gaussian"` for no shape term, or
 #'   the result of [shape_tangent()], [shape_abundance()], [shape_quantile()], [shape_marginal()],
-#'   [shape_polynomial()] or [shape_gaussian()].
+#'   [shape_polynomial()] or [shape_gaussian()]. `NULL` is `"quantile"` for one variable, where that
+#'   is exact, and `"tangent"` for more.
 #' @param component_weights Numeric: what the squared location, scale and shape
 #'   terms are multiplied by. Give all three in that order, or any by name. They
 #'   can be changed on an existing transform.
@@ -50,8 +51,8 @@
 #' @param rescale `TRUE` to then divide each variable by its standard deviation over all rows of all
 #'   samples, so that no variable dominates the distances because of its units.
 #' @param trim A number from 0 to under 0.5. That proportion of the samples, the most unusual, is
-#'   left out when the common covariance and the divisors of `rescale` are estimated. See
-#'   [hybrid_kmeans()].
+#'   left out when the common covariance, the average shape and the divisors of `rescale` are
+#'   estimated. See [hybrid_kmeans()].
 #' @returns A `hybrid_transform`: plain data that [saveRDS()] can store. It has
 #'   `length()`, `names()`, `[` and `c()`, like a list of samples; `c()` keeps
 #'   the first transform's weights. `x[[j]]` is one triple, a list of `mean`,
@@ -70,12 +71,12 @@
 #' september <- predict(months, subset(airquality, Month == 9))
 #' hybrid_dist(c(months, september))
 #' @export
-hybrid_transform <- function(x, shape = "tangent",
+hybrid_transform <- function(x, shape = NULL,
                              component_weights = c(location = 1, scale = 1, shape = 1),
                              threads = getOption("hybridwass.threads", 2L),
                              ..., prepare = NULL, rescale = FALSE, trim = 0) {
   transform_study(as_study(
-    x, if (!missing(shape)) shape, if (!missing(component_weights)) component_weights, threads, ...,
+    x, shape, if (!missing(component_weights)) component_weights, threads, ...,
     prepare = prepare, rescale = rescale, trim = trim
   ))
 }
@@ -92,13 +93,13 @@ as_study <- function(x, shape = NULL, component_weights = NULL,
   )
   rlang::local_options(hybridwass.threads = study$threads)
   if (is_transform(x)) {
-    check_transform(x)
+    x <- check_transform(x)
     given <- c(...names(), if (!is.null(prepare)) "prepare", if (!isFALSE(rescale)) "rescale")
     check_not_refitted(x, shape, given)
     return(c(study, list(x = x)))
   }
   study <- c(study, list(
-    shape = as_shape(shape %||% "tangent"), prepare = freeze_function(prepare),
+    shape = if (!is.null(shape)) as_shape(shape), prepare = freeze_function(prepare),
     rescale = check_flag(rescale), input = Filter(is.atomic, list(...)),
     x = with_stamps(as_samples(x, ...))
   ))
@@ -135,7 +136,7 @@ shape_hints <- function() {
   })
 }
 
-# The study's transform: fitted to its samples, or the ready one with its weights and trimming.
+# The study's transform: fitted to its samples, or the ready one with its weights.
 transform_study <- function(study) place_study(fit_study(study))$x
 
 # The first pass: the `study` with what fit_space() gives. A method that must see the samples'
@@ -155,10 +156,11 @@ fit_study <- function(study, records = FALSE) {
 # each of the study's `others`.
 place_study <- function(fit, riders = list()) {
   study <- fit$study
-  runtime <- new_runtime(study$threads, "Transforming")
   if (is_transform(study$x)) {
-    return(list(x = reweighted(study, runtime)))
+    return(list(x = with_weights(study$x, study$weights %||% weights_of(study$x))))
   }
+  rlang::local_options(hybridwass.threads = study$threads)
+  runtime <- new_runtime(study$threads, "Transforming")
   weights <- study$weights %||% check_component_weights(c(1, 1, 1))
   like <- new_transform(list(), fit$space, weights, study$input)
   like$panel <- panel_in(study$x)
@@ -167,21 +169,12 @@ place_study <- function(fit, riders = list()) {
   # Rescaling has changed the rows since they were recorded.
   records <- if (!study$rescale) fit$records
   placed <- place_samples(like, fit$samples, runtime, records, c(riders, other_riders(fit)))
-  x <- settle(placed$x)
+  x <- settle(placed$x, fit$included)
   x <- with_triples(x, x$triples, sample_info(study$x))
   list(
     x = x, raw = placed$x, found = placed$found, records = fit$records,
     others = other_transforms(x, fit$others, placed$found)
   )
-}
-
-reweighted <- function(study, runtime) {
-  x <- study$x
-  if (!is.null(study$weights)) {
-    x$weights <- study$weights
-    x$deflation <- 1
-  }
-  if (study$trim > 0) deflate_shape(x, study$trim, runtime) else x
 }
 
 # The rows behind the study's transform `x`, or NULL if it came ready.
@@ -207,7 +200,7 @@ check_not_refitted <- function(x, shape, arguments) {
 
 as_shape <- function(shape) {
   if (inherits(shape, "hybrid_shape")) {
-    return(shape)
+    return(upgrade(shape))
   }
   kinds <- c("tangent", "paper", "marginal", "polynomial", "gaussian", "abundance", "quantile")
   switch(check_choice(shape, kinds),
@@ -219,26 +212,4 @@ as_shape <- function(shape) {
     paper = shape_tangent(estimator = "permutation", units = "standard"),
     gaussian = shape_gaussian()
   )
-}
-
-# In data units the shape term grows with the trace of the common covariance. Rows are needed to
-# undo an outlier's effect on it exactly, but a weight undoes most. A `harmless` inflation is
-# left, since trimming any study makes some.
-deflate_shape <- function(x, trim, runtime, harmless = 1.5) {
-  if (!identical(x$space$shape$units, "data")) {
-    return(x)
-  }
-  typical <- sum(trimmed_root(roots_of(x), trim, runtime)^2)
-  inflation <- x$deflation * sum(x$space$shape$root^2) / typical
-  if (!is.finite(inflation) || inflation <= harmless) {
-    return(x)
-  }
-  inform(c(
-    "The common covariance is {signif(inflation, 2)} times as large as without the trimmed
-     samples, so the weight of shape is divided by that.",
-    i = "It is more exact to pass the samples, or to set {.arg trim} when transforming them."
-  ))
-  x$weights[["shape"]] <- x$weights[["shape"]] / inflation
-  x$deflation <- x$deflation / inflation
-  x
 }

@@ -7,7 +7,9 @@ survey_requests <- function(samples, requests, needs, rescale, runtime) {
   owner <- vapply(shapes, function(own) Position(function(one) identical(one, own), shapes), 1L)
   pools <- lapply(unique(owner), function(k) {
     givers <- max(lengths(lapply(requests[owner == k], `[[`, "members")))
-    if (isTRUE(needs[[k]]$even)) {
+    if (!is.null(needs[[k]]$steps)) {
+      step_pool(samples, needs[[k]]$steps)
+    } else if (isTRUE(needs[[k]]$even)) {
       even_pool(samples, needs[[k]]$pool, givers)
     } else {
       sized_pool(samples, needs[[k]]$pool, runtime)
@@ -59,9 +61,20 @@ survey_samples <- function(records, pool, kept, samples, members, screened) {
     warn_of_wild(culprits, left_out = length(included) < length(members))
   }
   drawn <- pool$draw(kept, records, members[included])
-  list(
-    moments = moments, included = included, pool = drawn$pool, owner = match(drawn$owner, members)
-  )
+  drawn$owner <- match(drawn$owner, members)
+  c(list(moments = moments, included = included), drawn)
+}
+
+# In place of a pool of rows: the `steps` of the tied samples' quantile functions, up to the `most`
+# of each.
+step_pool <- function(samples, most) {
+  draw <- function(kept, records, included) take_bundle(kept, kept$owner %in% included)
+  list(draw = draw, task = step_batch, draws = rbind(seq_along(samples), most))
+}
+
+step_batch <- function(samples, draws, runtime) {
+  steps <- cpp_tied_steps(samples, draws[2, 1], runtime)
+  list(steps = unlist(steps), owner = rep(draws[1, ], lengths(steps)))
 }
 
 # A pool of `size` rows, to which samples give in proportion to their own sizes.

@@ -71,3 +71,18 @@ dwarfing <- function(x) {
   ratios[is.na(ratios)] <- 0
   worst_variables(ratios, dwarfing_ratio)
 }
+
+# The few variables that decide the distances by their units, or none. In a typical sample they are so
+# many `times` as spread out as all the rest together, and they have `nearly_all` the variation in
+# the samples' means and standard deviations.
+dominant_variables <- function(x, times = 5, nearly_all = 0.9) {
+  spreads <- variable_spreads(x)
+  between <- rowSums((means_of(x) - rowMeans(means_of(x)))^2 + (spreads - rowMeans(spreads))^2)
+  within <- if (any(spreads > 0)) apply(spreads, 1, stats::median)^2 else between
+  ranked <- order(-within)[seq_len(sum(within + between > 0))]
+  rest <- rev(cumsum(rev(within[ranked])))[-1]
+  few <- seq_len(length(ranked) %/% 2 + (length(ranked) == 3))
+  top <- ranked[seq_len(Position(isTRUE, within[ranked][few] > times^2 * rest[few], nomatch = 0))]
+  decide <- is.null(preparation_of(x)$spreads) && sum(between[top]) > nearly_all * sum(between)
+  variable_labels(variables_in(x))[if (decide) top]
+}

@@ -124,9 +124,6 @@ hybrid_points <- function(x, ...,
 # standard deviations. A change of sign gets no slack.
 inform_of_range <- function(points, x, slack = 0.1, rounding = 1e-8) {
   range <- range_of(x)
-  if (is.null(range)) {
-    return()
-  }
   spreads <- apply(variable_spreads(x), 1, max)
   reached <- t(apply(do.call(rbind, points), 2, base::range))
   outward <- rep(c(-1, 1), each = nrow(range))

@@ -4,9 +4,10 @@
 #' the data's units. The squared distance \eqn{H^2} is the sum of three terms, called location,
 #' scale and shape:
 #' \deqn{H^2 = |\mu_j - \mu_k|^2 + B^2(\Sigma_j, \Sigma_k) +
-#'   \frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
+#'   |\mathrm{shape}_j - \mathrm{shape}_k|^2.}
 #' The first compares the means. The second compares the covariances, and \eqn{B} is
-#' [bures_dist()]. The last is that of [shape_tangent()], unless you choose another `shape`.
+#' [bures_dist()]. The last is that of [shape_tangent()], unless you choose another `shape`. In one
+#' variable the terms are those of [shape_quantile()], which add up to the exact distance.
 #'
 #' \eqn{H} is symmetric and obeys the triangle inequality. Two different samples can have the same
 #' summary in [hybrid_transform()], and so be at distance zero: it is a pseudo-metric.
@@ -26,7 +27,7 @@
 #'     `na`, `info` and `population`; `assay` and `dimred` for a single-cell object; and
 #'     `compensate` for a `flowSet`. A `predict()` method for new samples takes only these.
 #' @param debias `TRUE` to subtract what sampling noise adds to each distance, so that samples from
-#'   the same distribution are near zero whatever their sizes. See [hybridwass-noise].
+#'   the same distribution are close whatever their sizes. See [hybridwass-noise].
 #' @returns \eqn{H}, not squared: a [dist] object. With `y`, a matrix with a row
 #'   for each sample of `x`, or one number if both are single samples.
 #' @inherit hybridwass-package references

@@ -49,7 +49,6 @@ bures_work <- function(blocks) {
 # few samples to all.
 are_faithful <- function(vectors, blocks, runtime, error = 0.005, probes = 4) {
   chosen <- thinned(ncol(vectors), probes)
-  from <- with_values(blocks, take_bundle(lapply(blocks, `[[`, "values"), chosen))
-  exact <- sum(cpp_cross_distances(blocks, from, runtime)^2)
+  exact <- sum(cpp_cross_distances(blocks, take_blocks(blocks, chosen), runtime)^2)
   sum(vapply(chosen, function(j) sum((vectors - vectors[, j])^2), 1)) <= (1 + error) * exact
 }

@@ -60,9 +60,6 @@ untie <- function(values, block) {
   values[-vapply(sets, `[`, 1L, last), , drop = FALSE]
 }
 
-# The core's rule: a direction with under this share of the largest variance has none.
-negligible_variance <- 1e-13
-
 # A step V from the `root` R has R V symmetric, so half its entries are redundant. In the axes of
 # R, entries (a, b) and (b, a) have the ratio of the spreads b and a, and fold into one number.
 # Returns the lower triangles, which are as long as the steps.

@@ -15,8 +15,21 @@
 #'   which [hybrid_test()] tests. But single distances are unreliable, and
 #'   small samples look like outliers.
 #' * `hybrid_dist(debias = TRUE)` subtracts both squared floors and that bias from each squared
-#'   distance, down to zero. Use it to interpret distances. It does not help to find groups, and
-#'   need not obey the triangle inequality.
+#'   distance. It leaves at least a tenth, so that distances which noise could explain keep their
+#'   order. Use it to interpret distances. It need not obey the triangle inequality.
+#'
+#' # Unequal row counts in clusterings
+#'
+#' Small samples lie far from all others, so clusters would follow the row counts. The clusterings
+#' therefore remove the noise first if the counts differ by half or more, and if the noise that
+#' comes of this is over a quarter of some sample's squared distance from its nearest neighbour.
+#' `print()` then says so, and `debias = TRUE` or `FALSE` overrules it.
+#'
+#' The floors and the bias are subtracted from the squared distances in each component. The samples
+#' are then placed at the Euclidean points that best match the results, by classical
+#' multidimensional scaling. With over 400 samples, each component keeps its 100 leading axes. Trees
+#' and [hybrid_elbow()] use those points. k-means finds its clusters among them, and then iterates
+#' to a fixed point of the hybrid distance.
 #'
 #' # How it is estimated
 #'
@@ -76,7 +89,8 @@ sampling_noise <- function(x, runtime, halves = NULL, variances = unbiased_varia
   own <- seq_len(length(x))
   simulated <- simulated_noise(x, sizes, if (careful) 16 else 6, runtime)
   typical <- simulated$floor[own, , drop = FALSE]
-  floor <- typical * cbind(variances, variances, variances > 0)
+  shape_variances <- if (shape_has_own_units(shape_of(x))) variances else 1 * (variances > 0)
+  floor <- typical * cbind(variances, variances, shape_variances)
   if (!is.null(halves)) {
     # Twice the rows at best halve the noise.
     measured <- halves$floor * pmax(typical / simulated$floor[-own, , drop = FALSE], halves$share)
@@ -87,6 +101,7 @@ sampling_noise <- function(x, runtime, halves = NULL, variances = unbiased_varia
   drift <- simulated$drift[own, , drop = FALSE]
   drift[, "location"] <- 0
   drift[, "scale"] <- drift[, "scale"] * sqrt(stats::median(variances, na.rm = TRUE))
+  drift[, "shape"] <- drift[, "shape"] * sqrt(stats::median(shape_variances, na.rm = TRUE))
   list(floor = floor, drift = drift)
 }
 
@@ -139,14 +154,20 @@ noise_to_remove <- function(x, halves, runtime) {
   sampling_noise(x, runtime, halves)
 }
 
-# The `distances` of samples `i` from samples `j`, less their noise in the `wanted` components.
-without_noise <- function(distances, noise, i, j, wanted) {
-  squared <- distances^2
+# The `squared` distances of samples `i` from samples `j`, less their noise in the `wanted`
+# components. They are unbiased, and so may be negative.
+less_noise <- function(squared, noise, i, j, wanted) {
   for (k in wanted) {
     squared <- squared - noise$floor[i, k] - noise$floor[j, k] -
       (noise$drift[i, k] - noise$drift[j, k])^2
   }
-  sqrt(pmax(squared, 0))
+  squared
+}
+
+# The same for `distances`. Each square keeps a `least` share of itself, so that distances which
+# noise could explain keep their order. Estimators of a noncentrality parameter do likewise.
+without_noise <- function(distances, noise, i, j, wanted, least = 0.1) {
+  sqrt(pmax(less_noise(distances^2, noise, i, j, wanted), least * distances^2))
 }
 
 # Whether noise is over half of the variation, and so dominates a result.

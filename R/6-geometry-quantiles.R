@@ -41,7 +41,8 @@
 quantile.hybrid_transform <- function(x, probs = seq(0, 1, 0.25), ...) {
   check_dots(...)
   probs <- check_probabilities(probs)
-  shape <- shape_of(check_transform(x))
+  x <- check_transform(x)
+  shape <- shape_of(x)
   runtime <- without_progress(new_runtime())
   values <- if (shape_keeps_quantiles(shape)) {
     cell_quantiles(quantile_cells(x), shape$edges, probs)

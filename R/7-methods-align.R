@@ -278,7 +278,7 @@ predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL
 # The alignment of some samples, once it is known to be sound.
 check_alignment <- function(samples) {
   fit <- alignment_of(samples)
-  check_stored(fit, "alignment", {
+  check_stored(fit, "alignment", function(fit) {
     d <- ncol(fit$maps[[1]]$from)
     is_sound <- function(knots) is_stored_matrix(knots, nrow(knots), d) && all(diff(knots) >= 0)
     all(

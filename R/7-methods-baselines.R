@@ -21,12 +21,13 @@ wasserstein_kmeans <- function(x, k, delta = 0, ..., nstart = 10, iter_max = 100
   check_dots(..., .allowed = input_arguments)
   check_k(k, Inf)
   options <- kmeans_options(nstart, iter_max)
-  shape <- new_shape("quantile", delta = check_share(delta, below = 0.5))
+  shape <- new_shape("trimmed", delta = check_share(delta, below = 0.5))
   check_not_transform(x)
   study <- as_study(x, shape, c(0, 0, 1), threads, ...)
   check_kmeans(k, length(study$x), options)
   x <- transform_study(study)
-  fit <- fit_kmeans(x, k, options, new_runtime(threads, "Clustering"), "Wasserstein k-means")
+  runtime <- new_runtime(threads, "Clustering")
+  fit <- fit_kmeans(x, k, options, runtime, "Wasserstein k-means", points = NULL)
   structure(fit, class = c("wasserstein_kmeans", class(fit)))
 }
 

@@ -14,25 +14,13 @@ new_clustering <- function(cluster, names, method, class, ...) {
 }
 
 check_clustering <- function(x) {
-  check_format(x, "clustering")
   if (!is.null(x$transform)) check_transform(x$transform)
-  check_stored(x, "clustering", {
+  check_stored(x, "clustering", function(x) {
     count <- attr(x$dissimilarity, "Size") %||% length(x$transform)
     is.integer(x$cluster) && length(x$cluster) == count && count > 0 &&
       all(x$cluster %in% 0:length(x$size)) &&
       identical(tabulate(x$cluster), x$size)
   })
-}
-
-# The nearest of the centers to each of the new samples, or 0 if none is `within`
-# that distance.
-nearest_center <- function(centers, newdata, ..., threads, within = Inf) {
-  placed <- predict(centers, newdata, ..., threads = threads)
-  check_table_size(length(placed), length(centers))
-  distances <- cross_distances(placed, centers, new_runtime(threads))
-  nearest <- max.col(-distances, "first")
-  nearest[distances[cbind(seq_along(nearest), nearest)] > within] <- 0L
-  stats::setNames(nearest, names(placed))
 }
 
 # Numbers clusters by first appearance, and leaves 0 as it is.

@@ -149,7 +149,8 @@ hybrid_effects <- function(fit, term = NULL,
   }
   by <- check_choice(by, effect_kinds)
   level <- check_share(level, below = 1)
-  specification <- check_lm(fit)$specification
+  fit <- check_lm(fit)
+  specification <- fit$specification
   j <- find_term(term, specification)
   term <- term_labels(specification)[j]
   if (!missing(probs) && by != "quantile") fail("{.arg probs} needs {.code by = \"quantile\"}.")
@@ -293,7 +294,7 @@ warn_of_shared_variable <- function(specification, j) {
 }
 
 check_effects <- function(x) {
-  check_stored(x, "table of effects", {
+  check_stored(x, "table of effects", function(x) {
     check_transform(x$transform)
     all(x$by %in% effect_kinds, x$table$contrast %in% x$contrasts, nrow(x$table) > 0)
   })
@@ -307,7 +308,8 @@ check_effects <- function(x) {
 #' @export
 predict.hybrid_effects <- function(object, newdata, ...) {
   check_dots(..., .allowed = "na")
-  if (check_effects(object)$by != "region") {
+  object <- check_effects(object)
+  if (object$by != "region") {
     fail(c("Only effects by region can score rows.", i = "Use {.code by = \"region\"}."))
   }
   if (missing(newdata)) fail("{.arg newdata} is missing. Give the rows of one sample.")

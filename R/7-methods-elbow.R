@@ -6,11 +6,23 @@
 #'
 #' # The suggested k
 #'
-#' `best_k` is the elbow, where \eqn{\log S_k} bends most: for consecutive `k`, where
-#' \eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule does not depend on the data's units.
+#' Without clusters, the variance within them, \eqn{W_k = S_k / (N - k)}, falls as a power of
+#' \eqn{k}. With clusters it falls faster until all are found, and then more slowly. `best_k` is
+#' therefore the elbow of \eqn{\log W_k} against \eqn{\log k}. Let \eqn{b} be the rate of fall
+#' before \eqn{k}, from \eqn{k / \sqrt 2} or \eqn{k - 1} if that is less, and \eqn{a} the rate from
+#' \eqn{k} to \eqn{2k}. The `bend` is
+#' \deqn{\left(\frac{b + 0.1}{a + 0.1}\right)^{k^{-1/4}},}
+#' and `best_k` is where it is largest. The power favours few clusters, since bends are noisier
+#' among many. A `k` at which most clusters are single samples is passed over. The rule does not
+#' depend on the data's units.
+#'
 #' It needs a neighbour on each side, so it never suggests the first or last `k`, and gives `NA` for
 #' fewer than three. The exception is a `k`, below the number of samples, at which \eqn{S_k} reaches
-#' zero. Nested groups give a bend at each level, so look at the other ratios too.
+#' zero. Nested groups give a bend at each level, so look at the other bends too.
+#'
+#' By default the rule is first applied to Ward's tree of up to 1,000 samples, which gives all `k`
+#' at once, for up to 50 clusters. k-means then tries from 1 to twice that number, or at least to
+#' 10.
 #'
 #' # Are there clusters at all?
 #'
@@ -32,13 +44,15 @@
 #' means are taken over 1,000 of them. The plot gives the mean width above each `k`.
 #'
 #' @inheritParams hybrid_kmeans
-#' @param k Whole numbers: the cluster counts to try. The default stops at the
-#'   number of distinct samples.
+#' @param k Whole numbers: the cluster counts to try. `NULL` goes as far as the data suggest, and
+#'   stops at the number of distinct samples.
 #' @returns A `hybrid_elbow` object, with `print()`, `summary()`, `plot()` and
 #'   `autoplot()` methods. It is a list of `k`, in increasing order,
-#'   `tot.withinss`, the ratio `bend` at each `k`, the mean `silhouette` width,
+#'   `tot.withinss`, the `bend` at each `k`, the mean `silhouette` width,
 #'   `best_k`, `p.value`, the share of the variation that is [`noise`][hybridwass-noise], and
-#'   the matrices `cluster` and `widths`, with a row for each sample and a column for each `k`.
+#'   the matrices `cluster` and `widths`, with a row for each sample and a column for each `k`. If it
+#'   is `debiased`, the widths are those without sampling noise, and the sums are those that the
+#'   samples would have if all had the average noise.
 #' @seealso [hybrid_stability()]
 #' @examples
 #' set.seed(1)
@@ -47,42 +61,75 @@
 #' elbow
 #' autoplot(elbow, inverse = TRUE)
 #' @export
-hybrid_elbow <- function(x, k = 1:10, nstart = 10, iter_max = 100, trim = 0, ...,
-                         threads = getOption("hybridwass.threads", 2L)) {
-  chosen <- !missing(k)
-  if (!is_whole(k) || length(k) == 0 || any(k < 1)) {
+hybrid_elbow <- function(x, k = NULL, nstart = 10, iter_max = 100, trim = 0, ...,
+                         threads = getOption("hybridwass.threads", 2L), debias = NULL) {
+  if (!is.null(k) && (!is_whole(k) || length(k) == 0 || any(k < 1))) {
     fail("{.arg k} must be whole numbers of at least 1, not {describe(k)}.")
   }
+  check_debias(debias)
   options <- kmeans_options(nstart, iter_max, trim)
   study <- as_study(x, ..., threads = threads, trim = trim)
-  kept <- length(study$x) - trimmed_count(trim, length(study$x))
-  k <- sort(unique(if (chosen) k else k[k <= kept]))
-  check_kmeans(max(k), length(study$x), options)
-  fit_elbow(transform_study(study), k, options, new_runtime(threads, "Clustering"), chosen)
+  check_kmeans(max(k, 1), length(study$x), options)
+  x <- transform_study(study)
+  runtime <- new_runtime(threads, "Clustering")
+  fit_elbow(x, sort(unique(k)), options, runtime, debiased_points(x, debias, runtime))
 }
 
-# Values of `k` that were not `chosen` by the user stop where distinct samples run out.
-fit_elbow <- function(x, k, options, runtime, chosen, search = kmeans_searcher(x, runtime)) {
+# For the transform `x`, or its debiased `points`. A `k` of NULL is found from the data.
+fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x, runtime)) {
   kept <- length(x) - trimmed_count(options[["trim"]], length(x))
-  fits <- nested_kmeans(search, as.integer(k), options, chosen)
-  k <- as.integer(k[seq_along(fits)])
-  sums <- vapply(fits, function(fit) sum(fit$squared_distance), 1)
+  blocks <- compared_blocks(x, points)
+  if (!is.null(points)) search <- block_searcher(blocks, runtime)
+  removed <- removed_variance(x, points, runtime)
+  tried <- as.integer(k %||% seq_len(min(elbow_reach(blocks, removed, runtime), kept)))
+  fits <- nested_kmeans(search, tried, options, strict = !is.null(k))
+  k <- tried[seq_along(fits)]
+  sums <- vapply(fits, function(fit) sum(fit$squared_distance), 1) + (kept - k) * removed
   cluster <- lapply(fits, function(fit) renumber(fit$cluster))
   cluster <- matrix(unlist(cluster), length(x), dimnames = list(names(x), k))
-  widths <- silhouette_widths(x, cluster, runtime)
+  widths <- silhouette_widths(blocks, cluster, runtime)
   bend <- bends(k, sums, kept)
-  inliers <- x[cluster[, max(which.max(bend), 1)] > 0]
+  best <- sharpest(bend, cluster)
+  inliers <- x[cluster[, max(best, 1)] > 0]
   noise <- noise_overview(inliers, runtime)$share
   structure(
     list(
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
-      best_k = k[which.max(bend)][1], cluster = cluster, widths = widths,
+      best_k = k[best][1], cluster = cluster, widths = widths,
       p.value = cloud_p_value(inliers, runtime, max(k), is_noisy(noise)), noise = noise,
+      dominant = dominant_variables(inliers), debiased = !is.null(points),
       group = group_of(x), info = stored_info(sample_info(x)), format = format_version
     ),
     class = "hybrid_elbow"
   )
+}
+
+# The position of the largest `bend`, if there is any. Splitting off the noisiest samples one by one
+# makes a bend too, so a column of `cluster` is passed over if most of its clusters are single.
+sharpest <- function(bend, cluster) {
+  single <- apply(cluster, 2, function(own) mean(tabulate(own) == 1))
+  candidates <- prefer(which(!is.na(bend)), (single <= 1 / 2 | bend == Inf)[!is.na(bend)])
+  candidates[which.max(bend[candidates])]
+}
+
+# The variance that debiasing took from the samples. It is given back to all equally, since what
+# noise is left lies with the small samples, and would look like further clusters.
+removed_variance <- function(x, points, runtime) {
+  if (is.null(points)) 0 else max(sum(scatter(x, runtime)) - sum(points^2), 0) / (length(x) - 1)
+}
+
+# The largest k to try: twice the elbow of Ward's tree, which is of up to the `most` clusters.
+elbow_reach <- function(blocks, removed, runtime, most = 50, most_samples = 1000) {
+  chosen <- thinned(ncol(blocks[[1]]$values), most_samples)
+  if (length(chosen) <= usual_clusters) {
+    return(usual_clusters)
+  }
+  attributes <- dist_attributes(chosen, "hybrid")
+  distances <- cpp_pairwise_distances(take_blocks(blocks, chosen), attributes, runtime)
+  sums <- utils::head(ward_sums(distances) + rev(seq_along(chosen[-1])) * removed, 2 * most)
+  bend <- utils::head(bends(seq_along(sums), sums, length(chosen)), most)
+  max(2 * which.max(bend), usual_clusters)
 }
 
 # A fit for each of `ks`. It stops where distinct samples run out, with an error if `strict`.
@@ -103,11 +150,22 @@ nested_kmeans <- function(search, ks, options, strict) {
   fits
 }
 
-# How much faster the log of the `sums` falls before each k than after it, as a ratio.
-bends <- function(k, sums, count) {
-  falls <- -diff(log(sums)) / diff(k)
-  bend <- exp(c(NA, falls) - c(falls, NA))
-  bend[sums == 0 & k < count] <- Inf
+# The bend at each `k`, from the `sums` of squares of a `count` of samples. The help page gives the
+# formula. Adding a `slight` rate keeps two rates that are both near zero from making a bend.
+bends <- function(k, sums, count, slight = 0.1) {
+  bend <- ifelse(sums == 0 & k < count, Inf, NA_real_)
+  known <- k[sums > 0 & k < count]
+  inner <- which(k > min(known, Inf) & k < max(known, 0))
+  if (length(inner) > 0) {
+    variances <- sums[k %in% known] / (count - known)
+    level <- stats::approxfun(log(known), log(variances), rule = 2)
+    rate <- function(from, to) pmax(level(log(from)) - level(log(to)), 0) / log(to / from) + slight
+    at <- k[inner]
+    before <- rate(pmax(pmin(at / sqrt(2), at - 1), min(known)), at)
+    bend[inner] <- (before / rate(at, pmin(2 * at, max(known))))^(at^-0.25)
+  }
+  # Three samples can be divided in only one way.
+  if (count == 3 && length(k) == 3) bend[2] <- max(bend[2], 1, na.rm = TRUE)
   bend
 }
 

@@ -99,7 +99,7 @@ without_small_populations <- function(fit, plan, fewest_rows = 200) {
 
 # The user's populations, for the samples of these `names`.
 matched_populations <- function(populations, names) {
-  check_transform(populations)
+  populations <- check_transform(populations)
   if (identical(names(populations), names)) {
     return(populations)
   }

@@ -93,7 +93,7 @@ set_aside <- function(dominant, x, k, runtime) {
 find_distances <- function(x, most, aside, info) {
   shown <- thinned(length(x), most)
   table <- hybrid_dist(x[shown])
-  tree <- hybrid_hclust(table, "ward.D2")
+  tree <- hybrid_hclust(x[shown])
   kept <- !aside[shown]
   branches <- function(k) stats::cutree(tree, k + sum(!kept))[kept]
   list(shown = shown, table = table, tree = tree, match = best_match(info, shown[kept], branches))
@@ -123,19 +123,21 @@ adjusted_rand_index <- function(counts) {
 
 # The `elbow`, and any `notes`. If it shows clusters, or `k` is given, also their `fit` and
 # `contrasts`, and each sample's `stability` and `silhouette` width.
-find_clusters <- function(x, k, runtime, most = 8) {
-  search <- repeated_searcher(x, runtime)
+find_clusters <- function(x, k, runtime) {
+  points <- debiased_points(x, NULL, runtime)
+  search <- repeated_searcher(x, runtime, points)
   options <- kmeans_options()
   noted <- with_notes({
-    elbow <- fit_elbow(x, seq_len(min(most, length(x) - 1)), options, runtime, FALSE, search)
+    elbow <- fit_elbow(x, NULL, options, runtime, points, search)
     k <- k %||% if (!is_like_cloud(elbow)) elbow$best_k
-    fit <- if (isTRUE(k > 1)) fit_kmeans(x, k, options, runtime, search = search)
+    fit <- if (isTRUE(k > 1)) fit_kmeans(x, k, options, runtime, points = points, search = search)
     list(elbow = elbow, fit = fit)
   })
-  found <- c(noted$value, list(notes = noted$said))
+  found <- c(noted$value, list(notes = c(noted$said, debiasing_sentence(noted$value$elbow))))
   if (!is.null(found$fit)) {
-    found$stability <- subset_stability(found$fit, runtime)
-    found$silhouette <- c(silhouette_widths(x, cbind(found$fit$cluster), runtime))
+    cluster <- found$fit$cluster
+    found$stability <- subset_stability(cluster, x, points, runtime)
+    found$silhouette <- c(silhouette_widths(compared_blocks(x, points), cbind(cluster), runtime))
     found$contrasts <- cluster_contrasts(found$fit, runtime)
   }
   found

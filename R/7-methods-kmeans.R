@@ -21,16 +21,16 @@
 #' and a grey cross on the plot. Set it a little above the share of outlying samples
 #' that you expect. A real cluster smaller than that may be trimmed whole.
 #'
-#' Samples of extreme spread also inflate the common covariance, and with it every sample's
-#' shape term, so `trim` is passed on to [hybrid_transform()]. An existing transform is
-#' not recomputed: if its common covariance is over 1.5 times too large, the weight
-#' of shape is lowered to match, with a message.
+#' Samples of extreme spread also distort the reference that all samples share, so `trim` is passed
+#' on to [hybrid_transform()]. An existing transform is not recomputed.
 #'
 #' @inheritParams hybrid_dist
 #' @param k Whole number: how many clusters. See [hybrid_elbow()].
 #' @param nstart Whole number: how many random starts.
 #' @param iter_max Whole number: the most iterations in one start.
 #' @param trim A number from 0 to under 0.5: the share of samples to leave out.
+#' @param debias `TRUE` to remove [sampling noise][hybridwass-noise] before clustering, and `FALSE`
+#'   not to. `NULL` removes it if unequal row counts could affect the clusters.
 #' @returns A `hybrid_kmeans` object, with `print()`, `summary()`, `plot()`,
 #'   `autoplot()` and `predict()` methods. It is a list of:
 #'   * `cluster`: named integers, with clusters numbered by first appearance.
@@ -42,11 +42,12 @@
 #'   * `distance`: each sample's distance from its center, or from the nearest if
 #'     it is trimmed.
 #'   * `iter`, `converged`: how the best start ended.
+#'   * `debiased`: whether sampling noise was removed.
 #'   * `transform`: the samples' transform.
 #'
 #'   `predict()` returns the nearest center of each new sample. After trimming it
 #'   returns 0 for a sample whose distance from its center is nearer to those of the trimmed samples
-#'   than to those of the others.
+#'   than to those of the others. With `type = "distance"` it returns the distance from that center.
 #' @references Verdinelli, I. and Wasserman, L. (2018). Hybrid Wasserstein
 #'   distance and fast distribution clustering. arXiv:1812.11026.
 #'
@@ -63,17 +64,22 @@
 #' fit
 #' plot(fit)
 #'
-#' predict(fit, list(new = rexp(200) - 1))
+#' new <- list(new = rexp(200) - 1)
+#' predict(fit, new)
+#' predict(fit, new, type = "distance")
 #'
 #' hybrid_kmeans(c(x, list(outlier = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 #' @export
 hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, ...,
-                          threads = getOption("hybridwass.threads", 2L)) {
+                          threads = getOption("hybridwass.threads", 2L), debias = NULL) {
   check_k(k, Inf)
+  check_debias(debias)
   options <- kmeans_options(nstart, iter_max, trim)
   study <- as_study(x, ..., threads = threads, trim = trim)
   check_kmeans(k, length(study$x), options)
-  fit_kmeans(transform_study(study), k, options, new_runtime(threads, "Clustering"))
+  x <- transform_study(study)
+  runtime <- new_runtime(threads, "Clustering")
+  fit_kmeans(x, k, options, runtime, points = debiased_points(x, debias, runtime))
 }
 
 check_kmeans <- function(k, count, options) {
@@ -88,7 +94,8 @@ check_kmeans <- function(k, count, options) {
 
 # The user's result for a transform, with the warnings that run_kmeans() leaves out.
 fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means",
-                       search = kmeans_searcher(x, runtime)) {
+                       points = debiased_points(x, NULL, runtime),
+                       search = kmeans_searcher(x, runtime, points)) {
   found <- search(k, options)
   if (found$clusters < k) fail_too_few(k, found$clusters)
   warn_unconverged(found$centers_converged)
@@ -98,10 +105,10 @@ fit_kmeans <- function(x, k, options, runtime, method = "Hybrid k-means",
       i = "Raise {.arg iter_max}."
     ))
   }
-  new_kmeans(x, found, method, runtime)
+  new_kmeans(x, found, method, !is.null(points), runtime)
 }
 
-new_kmeans <- function(x, found, method, runtime) {
+new_kmeans <- function(x, found, method, debiased, runtime) {
   cluster <- renumber(found$cluster)
   kept <- cluster > 0
   inliers <- if (all(kept)) x else x[kept]
@@ -119,26 +126,7 @@ new_kmeans <- function(x, found, method, runtime) {
     cluster, names(x), method, "hybrid_kmeans",
     centers = centers, withinss = as.vector(rowsum(squared, cluster[kept])),
     tot.withinss = sum(squared), totss = sum(sums["total", ]), component_ss = sums,
-    distance = distance, iter = found$iterations, converged = found$converged, transform = x
+    distance = distance, iter = found$iterations, converged = found$converged,
+    debiased = debiased, transform = x
   )
-}
-
-#' @rdname hybrid_kmeans
-#' @param object A `hybrid_kmeans` object.
-#' @param newdata Further samples, in any form that `x` takes.
-#' @export
-predict.hybrid_kmeans <- function(object, newdata, ...,
-                                  threads = getOption("hybridwass.threads", 2L)) {
-  check_clustering(object)
-  if (missing(newdata)) {
-    return(object$cluster)
-  }
-  if (!is_transform(object$centers)) fail_damaged("clustering")
-  nearest_center(object$centers, newdata, ..., threads = threads, within = trimming_radius(object))
-}
-
-# Midway between the farthest sample that a clustering keeps and the nearest that it trims.
-trimming_radius <- function(fit) {
-  trimmed <- fit$cluster == 0
-  (max(fit$distance[!trimmed]) + min(fit$distance[trimmed], Inf)) / 2
 }

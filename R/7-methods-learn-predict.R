@@ -10,7 +10,8 @@ predict.hybrid_learn <- function(object, newdata, ..., data = NULL,
   check_dots(..., .allowed = input_arguments, .hints = list(
     type = "The result has a column for each kind of prediction."
   ))
-  model <- check_learnt(object)$transform
+  object <- check_learnt(object)
+  model <- object$transform
   if (missing(newdata)) {
     return(prediction_table(object, names(model), object$offset, object$effect))
   }

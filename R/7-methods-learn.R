@@ -246,7 +246,7 @@ note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
 }
 
 check_learnt <- function(x) {
-  check_stored(x, "predictive model", {
+  check_stored(x, "predictive model", function(x) {
     count <- length(check_transform(x$transform))
     width <- length(x$predictor$offset)
     all(

@@ -8,7 +8,8 @@
 #' @export
 predict.hybrid_lm <- function(object, newdata, ..., threads = getOption("hybridwass.threads", 2L)) {
   check_dots(...)
-  fit <- fitted_weights(check_lm(object), if (!missing(newdata)) newdata %||% list())
+  object <- check_lm(object)
+  fit <- fitted_weights(object, if (!missing(newdata)) newdata %||% list())
   fitted_transform(object, fit, new_runtime(threads))
 }
 

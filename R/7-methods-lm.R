@@ -182,7 +182,7 @@ fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
 }
 
 check_lm <- function(x) {
-  check_stored(x, "model", {
+  check_stored(x, "model", function(x) {
     count <- length(check_transform(x$transform))
     labels <- term_labels(x$specification)
     all(

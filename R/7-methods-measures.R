@@ -30,8 +30,8 @@ evened_note <- function(done, even) {
   paste0(done, " of ", sizes, " ", row_noun(), ", since ", counts_differ(), ".")
 }
 
-# For the jth term of a model. Its terms share their halvings, and one that kept none has only the
-# term's thinned transform.
+# For the jth term of a model. Its terms share their halvings. Those cannot be found without rows, so
+# an upgraded model may have only the term's thinned transform.
 variable_measurer <- function(fit, j) {
   x <- fit$transform
   halvings <- Find(length, lapply(fit$evened, `[[`, "halvings"))

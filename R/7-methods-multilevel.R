@@ -72,7 +72,7 @@ hybrid_multilevel <- function(x, k, components, nstart = 10, iter_max = 100, tri
 }
 
 check_multilevel <- function(x) {
-  check_stored(check_clustering(x), "clustering", {
+  check_stored(check_clustering(x), "clustering", function(x) {
     length(x$mixtures) == length(x$cluster) && length(x$cluster_mixtures) == length(x$size)
   })
 }

@@ -52,7 +52,8 @@ hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
       scores = scores, sdev = found$sdev[kept],
       parts = t(apply(rotation^2, 2, tapply, tangent$component, sum, default = 0)),
       rotation = rotation, center = tangent$center, info = stored_info(sample_info(x)),
-      noise = noise_overview(x, runtime, sum(vectors^2))$share, format = format_version
+      noise = noise_overview(x, runtime, sum(vectors^2))$share,
+      dominant = dominant_variables(x), format = format_version
     ),
     class = "hybrid_pca"
   )
@@ -81,7 +82,7 @@ principal_axes <- function(vectors, runtime, least_work = 1e8, smallest = 1e-10)
 negligible_deviation <- 1e-8
 
 check_pca <- function(x) {
-  check_stored(x, "analysis", {
+  check_stored(x, "analysis", function(x) {
     rank <- length(x$sdev)
     width <- length(coordinate_blocks(check_transform(x$center)))
     is_stored_matrix(x$rotation, width, rank) && is_stored_matrix(x$parts, rank, 3) &&
@@ -94,7 +95,7 @@ check_pca <- function(x) {
 #' @param newdata Further samples, in any form that `x` takes.
 #' @export
 predict.hybrid_pca <- function(object, newdata, ...) {
-  check_pca(object)
+  object <- check_pca(object)
   if (missing(newdata)) {
     return(object$scores)
   }

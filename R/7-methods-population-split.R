@@ -9,7 +9,8 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
     return(NextMethod())
   }
   check_dots(...)
-  compare_alignment(x, check_transform(f))
+  f <- check_transform(f)
+  compare_alignment(x, f)
   if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
     x <- as_samples(x, population = label_column_of(f))
   }

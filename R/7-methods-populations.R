@@ -168,7 +168,8 @@ levels.hybrid_populations <- function(x) shape_of(x)$levels
 #'   under the old ones, or a named list of the old names that each new one takes.
 #' @export
 `levels<-.hybrid_populations` <- function(x, value) {
-  old <- levels(check_transform(x))
+  x <- check_transform(x)
+  old <- levels(x)
   names <- new_names(value, old)
   if (length(names) != length(old) || all(is.na(names)) || any(names %in% "")) {
     fail(c(
@@ -238,7 +239,8 @@ predict.hybrid_populations <- function(object, newdata, ..., type = c("transform
   }
   check_dots(..., .allowed = c("na", "population"))
   if (missing(newdata)) fail("{.arg newdata} is missing. Give the rows of one sample.")
-  shape <- shape_of(check_transform(object))
+  object <- check_transform(object)
+  shape <- shape_of(object)
   rows <- prepared_rows(newdata, object, ...)
   if (shape$labelled && is.null(row_labels(rows))) fail_no_rule()
   factor(population_codes(rows, shape, new_runtime(threads)), seq_along(shape$levels), shape$levels)

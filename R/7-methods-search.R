@@ -1,15 +1,26 @@
-# k-means where Bures distances are costly: the search is in coordinates, and the finish is exact.
+# k-means where Bures distances are costly, or row counts would mislead it: the search is among
+# Euclidean points, and the finish is exact.
 
 # Coordinates guide the search if their sums of squares are right to this share, both over all
 # samples and within the clusters. For nearly singular covariances they are not.
 tolerated_error <- 0.02
 
 # A function of k, the options and any fit `before` at a smaller k, which gives what run_kmeans()
-# does. Under some `least_work`, in one distance and in all, the exact search is quick enough.
-kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
+# does.
+block_searcher <- function(blocks, runtime) {
+  function(k, options, before = NULL) run_kmeans(blocks, k, options, runtime, before$centers)
+}
+
+# The same for a transform, and any debiased `points`. Under some `least_work`, in one distance and
+# in all, the exact search is quick enough.
+kmeans_searcher <- function(x, runtime, points = NULL, least_work = c(one = 1000, all = 2e6)) {
   blocks <- blocks_of(x)
-  exact <- function(k, options, before = NULL) {
-    run_kmeans(blocks, k, options, runtime, before$centers)
+  exact <- block_searcher(blocks, runtime)
+  if (!is.null(points)) {
+    return(function(k, options) {
+      rough <- run_kmeans(plain_blocks(points), k, options, runtime)
+      if (rough$clusters < k) exact(k, options) else finish_search(x, rough, options, runtime)
+    })
   }
   if (any(bures_work(blocks) * c(1, length(x)) < least_work)) {
     return(exact)
@@ -26,7 +37,19 @@ kmeans_searcher <- function(x, runtime, least_work = c(one = 1000, all = 2e6)) {
 }
 
 # For many searches, which make coordinates worth finding even for a few samples.
-repeated_searcher <- function(x, runtime) kmeans_searcher(x, runtime, c(one = 1000, all = 0))
+repeated_searcher <- function(x, runtime, points = NULL) {
+  kmeans_searcher(x, runtime, points, c(one = 1000, all = 0))
+}
+
+# The fixed point that Lloyd's algorithm reaches from the barycenters of some `rough` clusters.
+finish_search <- function(x, rough, options, runtime) {
+  members <- split(seq_len(length(x)), factor(rough$cluster, seq_len(rough$clusters)))
+  options$starts <- 1L
+  centers <- values_of(barycenters(x, members, runtime))
+  found <- run_kmeans(blocks_of(x), rough$clusters, options, runtime, centers)
+  found$iterations <- found$iterations + rough$iterations - 1L
+  found
+}
 
 # A tangent space, with `points` with the same distances. Any central triple
 # will do, and the mean of the roots takes no iteration.

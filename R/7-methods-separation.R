@@ -4,22 +4,22 @@
 # Mean distances are taken over so many samples, which fixes them to a few per cent.
 most_silhouette_anchors <- 1000
 
-# `clusters` has a column of cluster numbers for each clustering of `x`, and so has
-# the result.
-silhouette_widths <- function(x, clusters, runtime, at_once = 2000) {
+# `clusters` has a column of cluster numbers for each clustering of the samples in the `blocks`, and
+# so has the result.
+silhouette_widths <- function(blocks, clusters, runtime, at_once = 2000) {
   # However small a cluster is, two of its members are among the anchors.
   firsts <- lapply(asplit(clusters, 2), function(cluster) {
     lapply(split(seq_along(cluster), cluster), utils::head, 2)
   })
-  anchors <- union(thinned(length(x), most_silhouette_anchors), unlist(firsts))
-  targets <- x[anchors]
+  anchors <- union(thinned(nrow(clusters), most_silhouette_anchors), unlist(firsts))
+  targets <- take_blocks(blocks, anchors)
   widths <- array(NA_real_, dim(clusters), dimnames(clusters))
   divided <- which(apply(clusters, 2, max) > 1)
-  for (chunk in in_chunks(length(x), at_once)) {
+  for (chunk in in_chunks(nrow(clusters), at_once)) {
     distances <- if (identical(anchors, chunk)) {
-      distance_matrix(blocks_of(x), runtime)
+      distance_matrix(blocks, runtime)
     } else {
-      cross_distances(targets, x[chunk], runtime)
+      cpp_cross_distances(targets, take_blocks(blocks, chunk), runtime)
     }
     for (j in divided) {
       widths[chunk, j] <- widths_among(
@@ -89,7 +89,10 @@ without_size <- function(vectors, n) {
 
 # The log of the sum of squares within 2, 3, ... of Ward's clusters, of two points on average.
 ward_losses <- function(points, most_clusters) {
-  within <- rev(cumsum(stats::hclust(stats::dist(points), "ward.D2")$height^2))
+  within <- ward_sums(stats::dist(points))
   most <- min(nrow(points) %/% 2, max(most_clusters, usual_clusters))
   log(pmax(within[seq(2, most)], .Machine$double.xmin))
 }
+
+# The sum of squares within 1, 2, ... of Ward's clusters.
+ward_sums <- function(distances) rev(cumsum(stats::hclust(distances, "ward.D2")$height^2)) / 2

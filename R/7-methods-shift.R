@@ -20,16 +20,17 @@
 #' just under that size. A smaller one splits groups, and a larger one joins them.
 #' Groups that overlap are joined at a far smaller `r`, and suit [hybrid_kmeans()] better.
 #'
-#' @inheritParams hybrid_dist
+#' @inheritParams hybrid_kmeans
 #' @param r Whole number, under the number of samples: how many neighbours.
 #' @returns A clustering that prints and plots as that of [hybrid_kmeans()] does;
 #'   the plot also draws the paths and modes. It is a list of:
-#'   * `cluster`, `size`, `transform`: as in [hybrid_kmeans()].
+#'   * `cluster`, `size`, `debiased`, `transform`: as in [hybrid_kmeans()].
 #'   * `modes`: a transform with one distribution for each cluster.
 #'   * `paths`: for each sample, the positions in `stops` that it passes through.
 #'   * `stops`: a transform of the samples, followed by the barycenters on the way.
 #'
-#'   `predict()` gives each new sample the cluster of the nearest old one.
+#'   `predict()` gives each new sample the cluster of the nearest old one. With
+#'   `type = "distance"` it gives the distance from that cluster's mode.
 #' @inherit hybridwass-package references
 #' @examples
 #' set.seed(1)
@@ -40,24 +41,30 @@
 #' fit
 #' plot(fit)
 #' @export
-hybrid_meanshift <- function(x, r, ..., threads = getOption("hybridwass.threads", 2L)) {
-  fit_shift(x, r, medoids = FALSE, threads, ...)
+hybrid_meanshift <- function(x, r, ..., threads = getOption("hybridwass.threads", 2L),
+                             debias = NULL) {
+  fit_shift(x, r, medoids = FALSE, threads, debias, ...)
 }
 
 #' @rdname hybrid_meanshift
 #' @export
-hybrid_medoidshift <- function(x, r, ..., threads = getOption("hybridwass.threads", 2L)) {
-  fit_shift(x, r, medoids = TRUE, threads, ...)
+hybrid_medoidshift <- function(x, r, ..., threads = getOption("hybridwass.threads", 2L),
+                               debias = NULL) {
+  fit_shift(x, r, medoids = TRUE, threads, debias, ...)
 }
 
-fit_shift <- function(x, r, medoids, threads, ...) {
+fit_shift <- function(x, r, medoids, threads, debias, ...) {
   r <- check_neighbours(r, Inf)
+  check_debias(debias)
   study <- as_study(x, ..., threads = threads)
   check_neighbours(r, length(check_several(study$x)))
   check_table_size(length(study$x), r)
   x <- transform_study(study)
   runtime <- new_runtime(threads, "Shifting")
-  flow <- cpp_shift(blocks_of(x), r, medoids, runtime)
+  points <- debiased_points(x, debias, runtime)
+  # Beside any points the triples have no weight, but are still averaged along each path.
+  blocks <- if (is.null(points)) blocks_of(x) else c(blocks_of(x, NULL), plain_blocks(points))
+  flow <- cpp_shift(blocks, r, medoids, runtime)
   warn_unconverged(flow$converged)
   paths <- stats::setNames(lapply(seq_len(length(x)), follow, flow$onward), names(x))
   fixed <- which(flow$onward == seq_along(flow$onward))
@@ -72,7 +79,7 @@ fit_shift <- function(x, r, medoids, threads, ...) {
     match(ends, unique(ends)), names(x),
     if (medoids) "Hybrid medoid shift" else "Hybrid mean shift",
     c(if (medoids) "hybrid_medoidshift" else "hybrid_meanshift", "hybrid_shift"),
-    modes = modes, paths = paths, stops = stops, r = r, transform = x
+    modes = modes, paths = paths, stops = stops, r = r, debiased = !is.null(points), transform = x
   )
 }
 
@@ -107,7 +114,7 @@ follow <- function(stop, onward) {
 waypoints <- function(x, values, r, runtime) {
   count <- ncol(values[[1]])
   n <- rep(r * mean(row_counts(x)), count)
-  derived_transform(x, values, paste("stop", seq_len(count)), n, runtime)
+  derived_transform(x, values[seq_along(values_of(x))], paste("stop", seq_len(count)), n, runtime)
 }
 
 # A group for each column of neighbours: the same, if a chain of shared samples
@@ -120,18 +127,4 @@ merge_stops <- function(members) {
     group[members[, stop]] <- stop
   }
   group[members[1, ]]
-}
-
-#' @rdname hybrid_meanshift
-#' @param object A result of either function.
-#' @inheritParams hybrid_kmeans
-#' @export
-predict.hybrid_shift <- function(object, newdata, ...,
-                                 threads = getOption("hybridwass.threads", 2L)) {
-  check_clustering(object)
-  if (missing(newdata)) {
-    return(object$cluster)
-  }
-  nearest <- nearest_center(object$transform, newdata, ..., threads = threads)
-  stats::setNames(object$cluster[nearest], names(nearest))
 }

@@ -106,7 +106,9 @@ move_towards <- function(blocks, center, amounts, runtime) {
 }
 
 check_shrunk <- function(x) {
-  check_stored(check_transform(x), "transform", is_stored_matrix(x$shrinkage, length(x), 3))
+  check_stored(check_transform(x), "transform", function(x) {
+    is_stored_matrix(x$shrinkage, length(x), 3)
+  })
 }
 
 # Expected squared errors, as samples by components.

@@ -28,8 +28,9 @@
 #' plot(fit)
 #' @export
 hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100, trim = 0, ...,
-                             threads = getOption("hybridwass.threads", 2L)) {
+                             threads = getOption("hybridwass.threads", 2L), debias = NULL) {
   check_k(k, Inf)
+  check_debias(debias)
   replicates <- check_count(replicates, max = 1e5)
   options <- kmeans_options(nstart, iter_max, trim)
   check_not_transform(x)
@@ -37,12 +38,15 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
   check_kmeans(k, length(study$x), options)
   study$x <- in_memory(study$x)
   runtime <- new_runtime(threads, "Clustering again")
-  fit <- fit_kmeans(transform_study(study), k, options, runtime)
+  x <- transform_study(study)
+  points <- debiased_points(x, debias, runtime)
+  fit <- fit_kmeans(x, k, options, runtime, points = points)
   stays <- function(samples) {
     rlang::local_options(hybridwass.progress = FALSE)
     study$x <- samples
     triples <- suppressWarnings(transform_study(study), classes = "hybridwass_wild")
-    same_cluster(fit$cluster, kmeans_searcher(triples, runtime)(k, options)$cluster)
+    search <- kmeans_searcher(triples, runtime, debiased_points(triples, fit$debiased, runtime))
+    same_cluster(fit$cluster, search(k, options)$cluster)
   }
   counts <- 0
   for (replicate in seq_len(replicates)) {
@@ -52,27 +56,32 @@ hybrid_stability <- function(x, k, replicates = 20, nstart = 10, iter_max = 100,
       rows = stays(as_samples(Map(resample_rows, study$x, inflations_of(fit$transform))))
     )
   }
-  widths <- silhouette_widths(fit$transform, cbind(silhouette = fit$cluster), runtime)
+  widths <- silhouette_widths(compared_blocks(x, points), cbind(silhouette = fit$cluster), runtime)
   fit$stability <- cbind(counts / replicates, widths)
   rownames(fit$stability) <- names(fit$cluster)
   structure(fit, class = c("hybrid_stability", class(fit)))
 }
 
-# The share of runs in which each sample stays in the cluster that `fit` gave it, when the clusters
-# are found from a random `share` of the samples. It needs no rows.
-subset_stability <- function(fit, runtime, replicates = 20, share = 0.8) {
-  x <- fit$transform
-  k <- length(fit$size)
+# The share of runs in which each sample stays in its `cluster`, when the clusters are found from a
+# random `share` of the samples `x`, or of their debiased `points`. It needs no rows.
+subset_stability <- function(cluster, x, points, runtime, replicates = 20, share = 0.8) {
+  k <- max(cluster)
+  blocks <- compared_blocks(x, points)
   quiet <- without_progress(runtime)
   rowMeans(vapply(seq_len(replicates), FUN.VALUE = logical(length(x)), function(replicate) {
     runtime$report((replicate - 1) / replicates)
-    some <- x[sample.int(length(x), max(floor(share * length(x)), k))]
-    found <- repeated_searcher(some, quiet)(k, kmeans_options())
+    some <- sample.int(length(x), max(floor(share * length(x)), k))
+    search <- if (is.null(points)) {
+      repeated_searcher(x[some], quiet)
+    } else {
+      block_searcher(take_blocks(blocks, some), quiet)
+    }
+    found <- search(k, kmeans_options())
     if (found$clusters < k) {
       return(logical(length(x)))
     }
-    centers <- derived_transform(x, found$centers, seq_len(k), rep(1, k), quiet)
-    same_cluster(fit$cluster, max.col(-cross_distances(x, centers, quiet), "first"))
+    distances <- cpp_cross_distances(blocks, with_values(blocks, found$centers), quiet)
+    same_cluster(cluster, max.col(-distances, "first"))
   }))
 }
 
@@ -89,5 +98,6 @@ same_cluster <- function(cluster, other) {
 
 # The checked matrix of stabilities.
 stability_of <- function(x) {
-  check_stored(x, "clustering", identical(dim(x$stability), c(length(x$cluster), 3L)))$stability
+  is_sound <- function(x) identical(dim(x$stability), c(length(x$cluster), 3L))
+  check_stored(x, "clustering", is_sound)$stability
 }

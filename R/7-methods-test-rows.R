@@ -14,7 +14,8 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     standard = do.call(rbind, with_full_rank(white, moments$rank)) %*% common,
     held_out = do.call(rbind, lapply(white, held_out)) %*% common
   )
-  ready <- shape_for_rows(shape_of(x), x, samples, rows, runtime)
+  standardized <- lapply(white, `%*%`, common)
+  ready <- shape_for_rows(shape_of(x), x, samples, standardized, rows, runtime)
   x <- ready$x
   rows$held_out <- ready$rows
   rounding <- rounding_levels(x)
@@ -25,7 +26,7 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
   statistic <- between_samples(x, sizes, runtime)[1, ]
   observed <- c(
     sum(statistic), moment_ratios(x, samples, sizes, rounding, runtime)$ratios,
-    studentize(statistic[["shape"]], 1, rounding[["shape"]])
+    studentize(between_samples(ready$observed, sizes, runtime)[1, "shape"], 1, rounding[["shape"]])
   )
   null <- lapply(1:2, function(kind) do.call(rbind, lapply(batches, `[[`, kind)))
   # Taking the larger of the sorted values gives the larger of the two p-values.
@@ -40,20 +41,26 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
   )
 }
 
-# The transform `x` whose shapes are tested, and which of the pooled `rows` its replicates are from.
-shape_for_rows <- function(shape, x, samples, rows, runtime) UseMethod("shape_for_rows")
+# The transform `x` in whose space shapes are tested, the triples whose shapes are `observed`, and
+# which of the pooled `rows` the replicates are from.
+shape_for_rows <- function(shape, x, samples, standardized, rows, runtime) {
+  UseMethod("shape_for_rows")
+}
 
+# Like the replicates, the observed samples must have one covariance.
 #' @export
-shape_for_rows.hybrid_shape <- function(shape, x, samples, rows, runtime) {
-  list(x = x, rows = rows$held_out)
+shape_for_rows.hybrid_shape <- function(shape, x, samples, standardized, rows, runtime) {
+  observed <- if (shape_has_own_units(shape)) place_prepared(x, standardized, runtime) else x
+  list(x = x, observed = observed, rows = rows$held_out)
 }
 
 # This shape uses unstandardized rows, and must not have learnt from how they are split among the
 # samples.
 #' @export
-shape_for_rows.shape_abundance <- function(shape, x, samples, rows, runtime) {
+shape_for_rows.shape_abundance <- function(shape, x, samples, standardized, rows, runtime) {
   pooled <- place_prepared(x, c(list(rows$raw), samples), runtime)
-  list(x = settle(pooled, included = 1)[-1], rows = rows$raw)
+  x <- settle(pooled, included = 1)[-1]
+  list(x = x, observed = x, rows = rows$raw)
 }
 
 # No linear map gives a rank-deficient sample the common covariance, so it borrows the others' rows.

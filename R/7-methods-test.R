@@ -121,26 +121,22 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
 new_test <- function(found, x, note = NULL) {
   values <- found$values
   colnames(values) <- tested
+  statistic <- c(all = sum(found$statistic), found$statistic)
+  null <- values[-1, , drop = FALSE]
+  # The replicates on the scale of the statistic. Those of a test by rows are in proportion to it.
+  equivalent <- found$equivalent %||% t(t(null) * statistic / values[1, ])
   structure(
     list(
-      statistic = c(all = sum(found$statistic), found$statistic), p.value = p_values(values, x),
-      observed = values[1, ], null = values[-1, , drop = FALSE], method = found$method,
-      equivalent = found$equivalent, note = if (length(note) > 0) note,
+      statistic = statistic, p.value = p_values(values, x), observed = values[1, ], null = null,
+      method = found$method, equivalent = equivalent, note = if (length(note) > 0) note,
       format = format_version
     ),
     class = "hybrid_test"
   )
 }
 
-# The replicates on the scale of the statistic. Those of a test by rows are in proportion to it.
-equivalent_statistics <- function(x) {
-  values <- x$equivalent %||% t(t(x$null) * x$statistic / x$observed)
-  colnames(values) <- tested
-  values
-}
-
 check_test <- function(x) {
-  check_stored(x, "test", {
+  check_stored(x, "test", function(x) {
     all(identical(colnames(x$null), tested), lengths(x[c("statistic", "p.value", "observed")]) == 4)
   })
 }

@@ -1,21 +1,23 @@
 #' Cluster samples hierarchically
 #'
-#' Barycenter linkage repeatedly replaces the two closest clusters by their average distribution
+#' Builds a tree on [hybrid_dist()], by Ward's linkage unless you choose another. Like k-means,
+#' that makes the sum of squares within clusters small.
+#'
+#' # Barycenter linkage
+#'
+#' The paper's linkage repeatedly replaces the two closest clusters by their average distribution
 #' ([hybrid_barycenter()]), weighted by their numbers of rows. A merge's height is the distance
 #' between the two barycenters. It takes about \eqn{N^2} distances.
-#'
-#' # Chaining
 #'
 #' A merged barycenter has less [sampling noise][hybridwass-noise] than any sample. With few
 #' rows or many variables it can be nearer to every sample than the samples of one group are to
 #' each other. It then absorbs them one by one (*chaining*), so three distinct groups of 10 can come
-#' out as 28, 1 and 1. Where that hides groups, or dominates the whole tree, Ward's linkage is used
-#' instead, with a message. An explicit `linkage = "barycenter"` is kept, with a warning.
+#' out as 28, 1 and 1. A warning says so where that hides groups, or dominates the whole tree.
 #'
 #' # Inversions
 #'
-#' As in any centroid linkage, a new barycenter can lie closer to a third cluster
-#' than its two parts lay to each other. That merge is then lower than the one
+#' In barycenter linkage, as in any centroid linkage, a new barycenter can lie closer to a third
+#' cluster than its two parts lay to each other. That merge is then lower than the one
 #' before it: an *inversion*. No single height cuts such a tree, so
 #' `cutree(h =)` refuses it. `cutree(k =)` undoes the last merges and always
 #' works. To cut by height, choose a linkage without inversions, such as
@@ -23,44 +25,45 @@
 #' that would flatten most of the tree, draws the merges in their order.
 #' Its caption says so.
 #'
-#' @inheritParams hybrid_dist
+#' @inheritParams hybrid_kmeans
 #' @param x The samples, in any form that [as_samples()] takes, or their
 #'   transform. For a linkage other than `"barycenter"`, also a [dist] object.
-#' @param linkage `"barycenter"`, or a `method` of [stats::hclust()], which is
-#'   given the distances unsquared.
+#' @param linkage A `method` of [stats::hclust()], which is given the distances unsquared, or
+#'   `"barycenter"`.
+#' @param debias `TRUE` to remove [sampling noise][hybridwass-noise] before clustering, and `FALSE`
+#'   not to. `NULL` removes it if unequal row counts could affect the tree, except under barycenter
+#'   linkage. A `dist` is used as it is.
 #' @returns An [hclust] object, so [cutree()], [as.dendrogram()] and `plot()`
-#'   work on it. It also holds the number of `inversions`, the samples' `transform`, and
-#'   whether barycenter linkage `chained`. `autoplot()` draws it with ggplot2.
+#'   work on it. It also holds the number of `inversions`, the samples' `transform`, whether they
+#'   were `debiased`, and whether barycenter linkage `chained`. `autoplot()` draws it with ggplot2.
+#'
+#'   `predict()` cuts the tree, and gives each new sample the cluster of the nearest old one. With
+#'   `type = "distance"` it gives the distance from that cluster's barycenter.
 #' @inherit hybridwass-package references
 #' @examples
 #' set.seed(1)
-#' tree <- hybrid_hclust(airquality, group = "Month", vars = c("Wind", "Temp"))
+#' summer <- subset(airquality, Month < 9)
+#' tree <- hybrid_hclust(summer, group = "Month", vars = c("Wind", "Temp"))
 #' tree
 #' cutree(tree, k = 2)
 #' autoplot(tree, k = 2)
+#' predict(tree, subset(airquality, Month == 9), k = 2)
 #' @export
-hybrid_hclust <- function(x, linkage = "barycenter", ...,
-                          threads = getOption("hybridwass.threads", 2L)) {
-  chosen <- !missing(linkage)
+hybrid_hclust <- function(x, linkage = "ward.D2", ...,
+                          threads = getOption("hybridwass.threads", 2L), debias = NULL) {
   linkage <- check_choice(linkage, c(
-    "barycenter", "ward.D", "ward.D2", "single", "complete", "average",
+    "ward.D2", "barycenter", "ward.D", "single", "complete", "average",
     "mcquitty", "median", "centroid"
   ))
+  check_debias(debias)
   if (inherits(x, "dist") && linkage != "barycenter") {
     check_dots(...)
+    if (isTRUE(debias)) fail(c("A {.cls dist} cannot be debiased.", i = "Pass the samples."))
     tree <- stats::hclust(check_dist(x), linkage)
   } else {
     study <- as_study(x, ..., threads = threads)
     check_dist_size(length(check_several(study$x)))
-    x <- transform_study(study)
-    tree <- if (linkage == "barycenter") barycenter_tree(x, new_runtime(threads, "Merging"))
-    chained <- isTRUE(tree$chained)
-    if (chained) (if (chosen) warn else inform)(chain_caution(chosen))
-    if (is.null(tree) || (chained && !chosen)) {
-      tree <- stats::hclust(hybrid_dist(x, threads = threads), if (chained) "ward.D2" else linkage)
-    }
-    tree$chained <- chained
-    tree$transform <- x
+    tree <- grow_tree(transform_study(study), linkage, debias, new_runtime(threads, "Merging"))
   }
   tree$call <- match.call()
   tree$inversions <- sum(diff(tree$height) < 0)
@@ -68,9 +71,33 @@ hybrid_hclust <- function(x, linkage = "barycenter", ...,
   structure(tree, class = c("hybrid_hclust", "hclust"))
 }
 
+grow_tree <- function(x, linkage, debias, runtime) {
+  points <- debiased_points(x, debias %||% if (linkage == "barycenter") FALSE, runtime)
+  blocks <- compared_blocks(x, points)
+  tree <- if (linkage == "barycenter") {
+    barycenter_tree(x, blocks, runtime)
+  } else {
+    attributes <- dist_attributes(names(x), "hybrid")
+    c(stats::hclust(cpp_pairwise_distances(blocks, attributes, runtime), linkage), chained = FALSE)
+  }
+  if (tree$chained) warn(chain_caution)
+  c(tree, list(debiased = !is.null(points), transform = x))
+}
+
+# Each sample's cluster, in a cut into `k` clusters or at a height `h`.
+cut_tree <- function(tree, k, h) {
+  if (is.null(k) == is.null(h) || (is.null(k) && (!is_number(h) || tree$inversions > 0))) {
+    fail(c(
+      "Give {.arg k}, the number of clusters to cut the tree into.",
+      i = if (tree$inversions == 0) "Or give one number {.arg h}, the height to cut it at."
+    ))
+  }
+  stats::cutree(tree, if (!is.null(k)) check_k(k, length(tree$order)), h)
+}
+
 # The parts of an hclust object, and whether it `chained`.
-barycenter_tree <- function(x, runtime) {
-  found <- cpp_barycenter_linkage(blocks_of(x), row_counts(x), runtime)
+barycenter_tree <- function(x, blocks, runtime) {
+  found <- cpp_barycenter_linkage(blocks, row_counts(x), runtime)
   warn_unconverged(found$converged)
   nodes <- cbind(pmin(found$left, found$right), pmax(found$left, found$right))
   merge <- ifelse(nodes <= length(x), -nodes, nodes - length(x))
@@ -104,14 +131,10 @@ is_chained <- function(tree, isolation, x, runtime, many = 1 / 4, near_top = 3 /
   FALSE
 }
 
-# The sentence for a chained tree that is `kept`, or replaced by Ward's.
-chain_caution <- function(kept) {
-  paste(
-    "Barycenter linkage chains here: a merged barycenter is nearer to the samples than they are",
-    "to each other, and absorbs them one by one.",
-    if (kept) "Try `linkage = \"ward.D2\"`." else "Ward's linkage is used instead."
-  )
-}
+chain_caution <- paste(
+  "Barycenter linkage chains here: a merged barycenter is nearer to the samples than they are",
+  "to each other, and absorbs them one by one. Try the default, `linkage = \"ward.D2\"`."
+)
 
 # Left to right, without recursion: a tree can be as deep as it has leaves.
 leaf_order <- function(merge) {
@@ -131,7 +154,7 @@ leaf_order <- function(merge) {
 
 # Each sample and each merge but the last is joined once, and after it is made.
 check_tree <- function(x) {
-  check_stored(x, "tree", {
+  check_stored(x, "tree", function(x) {
     count <- length(x$order)
     nodes <- c(-count:-1, seq_len(count - 2))
     all(

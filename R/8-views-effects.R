@@ -1,10 +1,5 @@
 # print() and tidiers of a term's effects.
 
-# Stored effects by region may have only `fdr`.
-adjusted_p_values <- function(effects) {
-  effects$table[[if (effects$by == "region") "fdr" else "adj.p.value"]]
-}
-
 # For each kind: the `columns` that print() shows, a `guide` to them, the plural `noun` for what is
 # measured, and a function that gives its `names` in a table.
 effect_views <- list(
@@ -40,8 +35,9 @@ effect_views <- list(
 
 #' @export
 print.hybrid_effects <- function(x, ...) {
-  table <- tidy(x)
-  adjusted <- stats::na.omit(adjusted_p_values(x))
+  x <- check_effects(x)
+  table <- x$table
+  adjusted <- stats::na.omit(table$adj.p.value)
   say(paste("Effects of {x$term} by {x$by}:", if (length(adjusted) == 0) {
     "none can be tested"
   } else {
@@ -51,7 +47,7 @@ print.hybrid_effects <- function(x, ...) {
   view <- effect_views[[x$by]]
   single <- length(x$contrasts) == 1
   said <- c(if (single) paste("Contrast:", x$contrasts), view$guide, x$note, composition_remedy(x))
-  for (note in c(sprintf("The model has %s.", as.character(x$units)), said)) say("{note}")
+  for (note in c(sprintf("The model has %s.", x$units), said)) say("{note}")
   writeLines("")
   if (x$by == "component") table <- shown_components(table)
   if (x$by == "quantile") table <- shown_quantiles(table)
@@ -100,7 +96,5 @@ as.data.frame.hybrid_effects <- function(x, ...) tidy(x)
 #' @export
 tidy.hybrid_effects <- function(x, ...) {
   check_dots(...)
-  table <- check_effects(x)$table
-  table$adj.p.value <- adjusted_p_values(x)
-  table
+  check_effects(x)$table
 }

@@ -10,7 +10,8 @@ learner_titles <- c(ridge = "kernel ridge regression", forest = "extremely rando
 
 #' @export
 print.hybrid_learn <- function(x, ...) {
-  for (said in learning_sentences(check_learnt(x))) say("{said}")
+  x <- check_learnt(x)
+  for (said in learning_sentences(x)) say("{said}")
   writeLines("")
   print(accuracy_columns(x$accuracy), right = FALSE, row.names = FALSE)
   say("CI: confidence interval.")

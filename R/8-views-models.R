@@ -2,7 +2,8 @@
 
 #' @export
 print.hybrid_lm <- function(x, ...) {
-  table <- tidy(x)
+  x <- check_lm(x)
+  table <- x$table
   say("Hybrid linear model (PERMANOVA) of {describe_units(x)}, {x$replicates} replicate{?s}")
   if (!is.null(x$scale)) say("The samples are weighted.")
   for (note in c(subject_sentences(x), x$note)) say("{note}")
@@ -67,6 +68,7 @@ glance.hybrid_lm <- function(x, ...) {
 #' @export
 autoplot.hybrid_lm <- function(object, ..., type = c("shares", "quantiles"), over = NULL,
                                probs = c(0.1, 0.25, 0.5, 0.75, 0.9)) {
+  object <- check_lm(object)
   if (missing(type) && !is.null(over)) type <- "quantiles"
   if (check_choice(type, c("shares", "quantiles")) == "quantiles") {
     check_dots(...)

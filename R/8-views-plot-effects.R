@@ -12,6 +12,7 @@
 #'   variables. It is for effects by state, and is their default.
 #' @export
 autoplot.hybrid_effects <- function(object, top = NULL, ..., type = NULL) {
+  object <- check_effects(object)
   table <- tidy(object, ...)
   if (!is.null(top)) top <- check_count(top)
   types <- c(if (object$by == "state") "heatmap", "estimates", "samples")
@@ -46,7 +47,7 @@ draw_estimates <- function(object, table, top) {
   view <- effect_views[[object$by]]
   paired <- object$by == "variable"
   top <- top %||% if (paired && length(object$contrasts) > 1) 10 else 20
-  table$verdict <- verdict(adjusted_p_values(object))
+  table$verdict <- verdict(object$table$adj.p.value)
   table$name <- view$names(table)
   shown <- top_contrasts(object)
   table <- table[table$contrast %in% shown, ]

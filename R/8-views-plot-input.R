@@ -3,10 +3,10 @@
 # What a plot is about: `samples`, as a transform or a dist, with their `names` and `info`, the
 # marking of their `colour`, and any further `annotations`.
 plot_input <- function(x, cluster, ..., annotation = NULL) {
-  if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- x$transform
+  if (inherits(x, "hybrid_hclust") && is_transform(x$transform)) x <- check_tree(x)$transform
   if (inherits(x, c("hybrid_clustering", "dist"))) check_dots(...)
   if (inherits(x, "hybrid_clustering")) {
-    check_clustering(x)
+    x <- check_clustering(x)
     marked <- marked_samples(names(x$cluster), sample_info(x), cluster %||% x, annotation)
     return(c(marked, list(samples = x$dissimilarity %||% x$transform)))
   }

@@ -180,6 +180,7 @@ autoplot.hybrid_transform <- autoplot.hybrid_clustering
 
 #' @export
 map_layers.hybrid_shift <- function(x, map) {
+  x <- check_clustering(x)
   check_same_space(x$transform, check_transform(x$stops))
   check_same_space(x$transform, check_transform(x$modes))
   stops <- map$place(x$stops)

@@ -6,7 +6,7 @@
 #' @export
 autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
   check_dots(...)
-  check_format(object, "elbow")
+  object <- check_stored(object, "elbow")
   sums <- object$tot.withinss
   curve <- data.frame(k = object$k, y = if (check_flag(inverse)) 1 / sums else sums)
   curve <- curve[is.finite(curve$y), ]
@@ -74,7 +74,8 @@ autoplot.hybrid_stability <- function(object, ..., cluster = NULL) {
 #' @export
 autoplot.hybrid_multilevel <- function(object, show = NULL, ...) {
   check_dots(...)
-  show <- shown_variables(show, variables_in(check_multilevel(object)$transform))
+  object <- check_multilevel(object)
+  show <- shown_variables(show, variables_in(object$transform))
   members <- split(seq_along(object$cluster), factor(object$cluster, seq_along(object$size)))
   drawn <- unlist(lapply(members, function(i) i[thinned(length(i), 30)]))
   own <- mixture_outlines(object$mixtures[drawn], object$cluster[drawn], show)
@@ -126,12 +127,14 @@ population_outline <- function(mixture, g, show) {
 #' @export
 autoplot.hybrid_test <- function(object, ...) {
   check_dots(...)
-  shown <- tested[!is.na(check_test(object)$p.value)]
+  object <- check_test(object)
+  colnames(object$equivalent) <- tested
+  shown <- tested[!is.na(object$p.value)]
   titles <- paste0(shown, ": p = ", signif(object$p.value[shown], 2))
   frame <- function(values) {
     data.frame(value = as.vector(values), test = factor(titles, titles)[col(values)])
   }
-  null <- frame(equivalent_statistics(object)[, shown, drop = FALSE])
+  null <- frame(object$equivalent[, shown, drop = FALSE])
   ggplot2::ggplot(null[is.finite(null$value), ], ggplot2::aes(.data$value)) +
     ggplot2::geom_histogram(bins = 40, fill = muted) +
     ggplot2::geom_vline(
@@ -151,7 +154,8 @@ autoplot.hybrid_test <- function(object, ...) {
 #' @export
 autoplot.hybrid_shrink <- function(object, ..., cluster = NULL) {
   check_dots(...)
-  amounts <- check_shrunk(object)$shrinkage[, unique(block_components(object))]
+  object <- check_shrunk(object)
+  amounts <- object$shrinkage[, unique(block_components(object))]
   marked <- marked_samples(names(object), sample_info(object), cluster)
   points <- data.frame(
     rows = observation_counts(object), amount = as.vector(amounts),

@@ -2,7 +2,8 @@
 
 #' @export
 print.hybrid_populations <- function(x, ..., most = 30) {
-  shape <- shape_of(check_transform(x))
+  x <- check_transform(x)
+  shape <- shape_of(x)
   table <- population_table(x)
   say("{nlevels(x)} {if (shape$labelled) 'labelled ' else ''}{cli::qty(nlevels(x))}population{?s} in
        {count_samples(length(x))} of {describe_range(round(row_counts(x)))} rows")
@@ -46,7 +47,8 @@ summary.hybrid_populations <- function(object, ...) {
 #' @export
 tidy.hybrid_populations <- function(x, ...) {
   check_dots(...)
-  moments <- population_moments(check_transform(x))
+  x <- check_transform(x)
+  moments <- population_moments(x)
   means <- matrix(aperm(moments$mean, c(1, 3, 2)), ncol = dimension_of(x))
   means <- t(t(means) * (preparation_of(x)$spreads %||% 1))
   means[c(moments$count) %in% 0, ] <- NA
@@ -63,7 +65,7 @@ tidy.hybrid_populations <- function(x, ...) {
 #' @export
 autoplot.hybrid_populations <- function(object, cluster = NULL, ...,
                                         type = c("markers", "composition", "map")) {
-  check_transform(object)
+  object <- check_transform(object)
   type <- check_choice(type, c("markers", "composition", "map"))
   if (type == "map") {
     return(plot_map(object, cluster, ...))

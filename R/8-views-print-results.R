@@ -5,7 +5,7 @@ most_printed <- 12
 
 #' @export
 print.hybrid_clustering <- function(x, ...) {
-  check_clustering(x)
+  x <- check_clustering(x)
   say_clustering(x)
   members <- split(names(x$cluster), x$cluster)
   writeLines("")
@@ -22,12 +22,15 @@ say_clustering <- function(x) {
        cluster{?s} of size{?s} {first_few(x$size, most_printed)}")
   if (any(x$cluster == 0)) say("Another {sum(x$cluster == 0)} {?is/are} trimmed.")
   say_details(x)
+  say_debiasing(x)
   if (!is.null(x$transform)) say_cautions(cautions(x$transform))
 }
 
+say_debiasing <- function(x) for (sentence in debiasing_sentence(x)) say("{sentence}")
+
 #' @export
 summary.hybrid_clustering <- function(object, ...) {
-  check_clustering(object)
+  object <- check_clustering(object)
   structure(
     list(fit = object, clusters = cluster_table(object)),
     class = "summary.hybrid_clustering"
@@ -36,7 +39,7 @@ summary.hybrid_clustering <- function(object, ...) {
 
 #' @export
 print.summary.hybrid_clustering <- function(x, ...) {
-  say_clustering(x$fit)
+  say_clustering(check_clustering(x$fit))
   writeLines("")
   print(x$clusters, digits = 3, row.names = FALSE)
   invisible(x)
@@ -126,26 +129,27 @@ say_details.hybrid_multilevel <- function(x) {
 
 #' @export
 print.hybrid_elbow <- function(x, ...) {
-  check_format(x, "elbow")
+  x <- check_stored(x, "elbow")
   if (is.na(x$best_k)) {
     say("No elbow: finding one needs three or more values of k.")
   } else {
     say("Elbow at k = {x$best_k}")
   }
-  say_cautions(c(cloud_caution(x), noise_caution(x$noise)))
+  say_debiasing(x)
+  say_cautions(c(cloud_caution(x), distance_caution(x$dominant, x$noise)))
   writeLines("")
   print(summary(x), digits = 3, row.names = FALSE)
   invisible(x)
 }
 
-# An elbow that was stored without a p-value has only its bends to go by.
+# An elbow without a p-value has only its bends to go by.
 cloud_caution <- function(x, slight = 1.25) {
   if (is_like_cloud(x)) {
     paste0(
       "The samples may not form clear clusters: the clustering is not significantly stronger than ",
       "in uniform random data (p = ", signif(x$p.value, 2), ")."
     )
-  } else if (is.null(x$p.value) && !is.na(x$best_k) && max(x$bend, na.rm = TRUE) < slight) {
+  } else if (is.na(x$p.value) && !is.na(x$best_k) && max(x$bend, na.rm = TRUE) < slight) {
     "The samples may not form clear clusters: the bend is slight."
   }
 }
@@ -157,12 +161,13 @@ summary.hybrid_elbow <- function(object, ...) {
 
 #' @export
 print.hybrid_hclust <- function(x, ...) {
-  check_tree(x)
+  x <- check_tree(x)
   say("Hierarchical clustering of {big_number(length(x$order))} samples by
        {x$method} linkage")
   say("Last merges at heights
        {signif(rev(utils::tail(x$height, 5)), 3)}")
-  if (isTRUE(x$chained)) say_cautions(chain_caution(x$method == "barycenter"))
+  say_debiasing(x)
+  if (isTRUE(x$chained)) say_cautions(chain_caution)
   if (x$inversions > 0) {
     say("! {x$inversions} inversion{?s}: cut it with {.code cutree(k =)}, not
          {.code cutree(h =)}.")
@@ -177,7 +182,7 @@ print.hybrid_hclust <- function(x, ...) {
 
 #' @export
 summary.hybrid_hclust <- function(object, ...) {
-  check_tree(object)
+  object <- check_tree(object)
   k <- seq(2, min(length(object$order), 8))
   sizes <- vapply(k, function(k) toString(tabulate(stats::cutree(object, k))), "")
   cuts <- data.frame(k = k, height = rev(object$height)[k - 1], sizes = sizes)
@@ -204,7 +209,7 @@ print.hybrid_test <- function(x, ...) {
 
 #' @export
 summary.hybrid_pca <- function(object, ...) {
-  check_pca(object)
+  object <- check_pca(object)
   share <- proportions((object$sdev / object$sdev[1])^2)
   data.frame(
     component = seq_along(share), sdev = object$sdev, share = share, cumulative = cumsum(share),
@@ -217,7 +222,7 @@ summary.hybrid_pca <- function(object, ...) {
 print.hybrid_pca <- function(x, ...) {
   table <- summary(x)
   say("Principal components of {count_samples(nrow(x$scores))}")
-  say_cautions(noise_caution(x$noise))
+  say_cautions(distance_caution(x$dominant, x$noise))
   writeLines("")
   table[-(1:2)] <- lapply(table[-(1:2)], percent)
   print(utils::head(table, 5), digits = 3, row.names = FALSE)

@@ -47,7 +47,7 @@ describe_bytes <- function(bytes) {
 
 #' @export
 print.hybrid_shape <- function(x, ...) {
-  say("Shape: {format(x)}")
+  say("Shape: {format(upgrade(x))}")
   invisible(x)
 }
 
@@ -59,7 +59,7 @@ print.hybrid_transform <- function(x, ...) {
 
 #' @export
 summary.hybrid_transform <- function(object, ...) {
-  check_transform(object)
+  object <- check_transform(object)
   runtime <- new_runtime(task = "Summarizing")
   squared <- scatter(object, runtime)
   noise <- noise_overview(object, runtime, sum(squared))
@@ -83,7 +83,7 @@ summary.hybrid_transform <- function(object, ...) {
 
 #' @export
 print.summary.hybrid_transform <- function(x, ...) {
-  say_overview(x)
+  say_overview(upgrade(x))
   writeLines("")
   say("Farthest from the barycenter:")
   farthest <- x$samples[order(-x$samples$distance), names(x$samples) != "skipped"]
@@ -95,7 +95,7 @@ say_overview <- function(x) {
   say("Hybrid transform of {count_samples(nrow(x$samples))} of
        {describe_range(round(x$samples$rows))} rows")
   say_variables(x$variables)
-  say_steps(x$steps %||% stage_words(x$preparation, "short"))
+  say_steps(x$steps)
   say("Shape: {x$shape}")
   skipped <- x$samples$sample[x$samples$skipped]
   if (length(skipped) > 0) {
@@ -140,7 +140,7 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
         "typical, so check for outliers: {first_few(wide)}."
       )
     },
-    serial_caution(x), noise_caution(noise$share), adjustment_caution(x)
+    serial_caution(x), distance_caution(dominant_variables(x), noise$share), adjustment_caution(x)
   )
 }
 
@@ -155,9 +155,16 @@ adjustment_caution <- function(x) {
   }
 }
 
-# A sentence if noise dominates, and otherwise NULL.
-noise_caution <- function(share) {
-  if (is_noisy(share)) {
+# A sentence if some variables are `dominant`, or else if the `share` of noise is. Those variables'
+# noise would be only a symptom.
+distance_caution <- function(dominant, share) {
+  if (length(dominant) > 0) {
+    cli::format_inline(
+      "{.field {first_few(dominant)}} {cli::qty(dominant)}decide{?s/} the distances, since ",
+      "{?its/their} values are far more spread out than the others'. If the units differ, use ",
+      "`rescale = TRUE`."
+    )
+  } else if (is_noisy(share)) {
     paste(
       "Sampling noise is about", if (share > 0.95) "all" else percent(round(share, 1)),
       "of the variation, so single distances are unreliable: see `?\"hybridwass-noise\"`."
@@ -167,7 +174,7 @@ noise_caution <- function(share) {
 
 #' @export
 print.hybrid_shrink <- function(x, ...) {
-  check_shrunk(x)
+  x <- check_shrunk(x)
   NextMethod()
   say("Shrunk on average by: {paste(percent(colMeans(x$shrinkage)), components, collapse = ', ')}")
   invisible(x)

@@ -29,7 +29,7 @@ change_lead <- function(found, by, measures, subject, most = 3, lenient = 0.1) {
     }
     significant <- which(is_significant(one))
     if (length(significant) == 0) {
-      near <- which(adjusted_p_values(one) <= lenient)
+      near <- which(one$table$adj.p.value <= lenient)
       said <- no_change_sentence(found, one, measures)
       return(if (length(near) == 0) said else c(paste(said, "This comes close:"), largest(near, 1)))
     }
@@ -203,6 +203,6 @@ effects_table <- function(effects) {
     Description = if (by == "region") table$description,
     !!!stats::setNames(list(table$estimate), change),
     "Lower 95% limit" = table$conf.low, "Upper 95% limit" = table$conf.high,
-    "Adjusted p" = if (by != "quantile") adjusted_p_values(effects)
+    "Adjusted p" = if (by != "quantile") effects$table$adj.p.value
   )
 }

@@ -69,5 +69,5 @@ is_significant <- function(effects) {
   if (effects$by == "quantile") {
     return((table$conf.low > 0 | table$conf.high < 0) %in% TRUE)
   }
-  (adjusted_p_values(effects) <= usual_level) %in% TRUE
+  (effects$table$adj.p.value <= usual_level) %in% TRUE
 }

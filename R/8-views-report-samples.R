@@ -48,14 +48,13 @@ raw_caution <- function(found, large = 20) {
   }
 }
 
-# If one variable has over the `most` share of the variance within a typical sample.
-dominance_caution <- function(found, most = 0.9) {
-  spreads <- typical_spreads(found$x)
-  if (length(spreads) > 1 && max(spreads^2) > most * sum(spreads^2)) {
+dominance_caution <- function(found) {
+  dominant <- variable_labels(variables_in(found$x)) %in% dominant_variables(found$x)
+  if (any(dominant)) {
     as_caution(
-      marker_labels(found$x)[which.max(spreads)], " varies so much more than the other ",
-      variable_noun(found), "s that it may dominate the distances. If their units differ, they ",
-      "should be rescaled."
+      "The spread of ", listed(marker_labels(found$x)[dominant]), " is so much larger than that of ",
+      "the other ", variable_noun(found), "s that it dominates the distances. If their units ",
+      "differ, they should be rescaled."
     )
   }
 }

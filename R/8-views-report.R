@@ -127,15 +127,10 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   invisible(file)
 }
 
-# A model of one variable gets the quantile shape, which is exact and gives effects by quantile.
 report_study <- function(x, request, shape = NULL, ...) {
   if (rlang::is_formula(shape)) fail("A formula must be named, as in {.code formula = ~ batch}.")
   x <- with_group_columns(x, given_groupings(request$formula, request$blocks, request$subject))
-  study <- (if (is.null(request$outcome)) as_study else annotated_study)(x, shape, ...)
-  by_quantile <- is.null(shape) && !is.null(request$formula) && !is_transform(study$x) &&
-    ncol(first_rows(study$x)) == 1
-  if (by_quantile) study$shape <- shape_quantile()
-  study
+  (if (is.null(request$outcome)) as_study else annotated_study)(x, shape, ...)
 }
 
 # The singular and the plural. One word may be either.

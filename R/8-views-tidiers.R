@@ -45,7 +45,7 @@ generics::augment
 #' @export
 tidy.hybrid_clustering <- function(x, ...) {
   check_dots(...)
-  check_clustering(x)
+  x <- check_clustering(x)
   cluster_table(x)
 }
 
@@ -53,7 +53,7 @@ tidy.hybrid_clustering <- function(x, ...) {
 #' @export
 glance.hybrid_clustering <- function(x, ...) {
   check_dots(...)
-  check_clustering(x)
+  x <- check_clustering(x)
   figures <- c("totss", "tot.withinss", "objective", "iter", "converged", "r")
   list2DF(c(
     list(method = x$method, samples = length(x$cluster), k = length(x$size)),
@@ -65,7 +65,7 @@ glance.hybrid_clustering <- function(x, ...) {
 #' @export
 augment.hybrid_clustering <- function(x, data = NULL, group = NULL, ...) {
   check_dots(...)
-  check_clustering(x)
+  x <- check_clustering(x)
   add_columns(sample_results(x), x, names(x$cluster), data, group %||% group_of(x$transform))
 }
 
@@ -94,7 +94,7 @@ sample_results.hybrid_stability <- function(x) c(NextMethod(), dotted_columns(st
 #' @export
 tidy.hybrid_hclust <- function(x, ...) {
   check_dots(...)
-  check_tree(x)
+  x <- check_tree(x)
   data.frame(
     step = seq_along(x$height), left = x$merge[, 1], right = x$merge[, 2],
     height = x$height, inversion = c(FALSE, diff(x$height) < 0)
@@ -114,7 +114,7 @@ glance.hybrid_hclust <- function(x, ...) {
 #' @export
 augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
   check_dots(...)
-  check_tree(x)
+  x <- check_tree(x)
   cluster <- unname(stats::cutree(x, check_k(k, length(x$order))))
   columns <- list(.cluster = factor(cluster))
   add_columns(columns, x, leaf_names(x), data, group %||% group_of(x$transform))
@@ -124,7 +124,7 @@ augment.hybrid_hclust <- function(x, data = NULL, group = NULL, k, ...) {
 #' @export
 tidy.hybrid_elbow <- function(x, ...) {
   check_dots(...)
-  check_format(x, "elbow")
+  x <- check_stored(x, "elbow")
   summary(x)
 }
 
@@ -139,7 +139,7 @@ glance.hybrid_elbow <- function(x, ...) {
 #' @export
 augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...) {
   check_dots(...)
-  check_format(x, "elbow")
+  x <- check_stored(x, "elbow")
   if (!is_number(k) || !k %in% x$k) {
     fail("{.arg k} must be one of those tried: {x$k}.")
   }
@@ -152,7 +152,7 @@ augment.hybrid_elbow <- function(x, data = NULL, group = NULL, k = x$best_k, ...
 #' @export
 tidy.hybrid_transform <- function(x, ...) {
   check_dots(...)
-  check_transform(x)
+  x <- check_transform(x)
   data.frame(
     sample = rep(names(x), each = dimension_of(x)),
     variable = variable_labels(variables_in(x)),
@@ -184,7 +184,7 @@ augment.hybrid_transform <- function(x, data = NULL, group = NULL, ...) {
 #' @export
 tidy.hybrid_test <- function(x, ...) {
   check_dots(...)
-  check_test(x)
+  x <- check_test(x)
   data.frame(component = tested, statistic = unname(x$statistic), p.value = unname(x$p.value))
 }
 

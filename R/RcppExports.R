@@ -101,6 +101,10 @@ cpp_marginal_means <- function(samples, standardizers, edges, settings) {
     .Call(`_hybridwass_cpp_marginal_means`, samples, standardizers, edges, settings)
 }
 
+cpp_tied_steps <- function(samples, most, settings) {
+    .Call(`_hybridwass_cpp_tied_steps`, samples, most, settings)
+}
+
 cpp_quantiles <- function(samples, probabilities, settings) {
     .Call(`_hybridwass_cpp_quantiles`, samples, probabilities, settings)
 }
@@ -143,6 +147,10 @@ cpp_gaussian_maps <- function(from, to, settings) {
 
 cpp_turned_roots <- function(roots, origin, settings) {
     .Call(`_hybridwass_cpp_turned_roots`, roots, origin, settings)
+}
+
+cpp_mapped_points <- function(matrices, points, settings) {
+    .Call(`_hybridwass_cpp_mapped_points`, matrices, points, settings)
 }
 
 cpp_draw_rows <- function(samples, draws, distinct, settings) {

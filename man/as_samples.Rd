@@ -23,7 +23,8 @@ as_samples(
 \itemize{
 \item a list of numeric matrices, data frames or vectors, one for each sample;
 \item a list of results of \code{\link[=table]{table()}}, \code{\link[=hist]{hist()}} or \code{\link[=density]{density()}}, each taken as values with
-masses (row weights). An interval is represented by its midpoint;
+masses (row weights). The mass of a bin, or of an interval from \code{\link[=cut]{cut()}}, is spread evenly
+over it. \code{\link[=as.table]{as.table()}} of a matrix is an image, with a mass at each pixel's position;
 \item a two-way table of samples' names by values;
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
@@ -83,12 +84,13 @@ your data, or to convert them once for several analyses.
 }
 \details{
 Named columns are matched by name, and unnamed ones by position. Samples without
-names are numbered. 64-bit integers are taken as their values.
+names are numbered. 64-bit integers are taken as their values, and logical ones as 0 and 1.
 
 In a long data frame the samples come in order of first appearance, or of the
 levels if \code{group} is one factor. If \code{vars} is not given, every numeric column
-is a variable. A column of text with one value in each sample is kept as an annotation, which
-\code{\link[=sample_info]{sample_info()}} returns; any other text is an error. Values of \code{group} that differ only in their
+is a variable. A text or logical column with one value in each sample is kept as an annotation,
+which \code{\link[=sample_info]{sample_info()}} returns. Any other logical column is a variable, and any other text is an
+error. Values of \code{group} that differ only in their
 spaces are one sample, with a message.
 }
 \section{Matching by name}{

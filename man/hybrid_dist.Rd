@@ -39,7 +39,7 @@ square root of that term alone, its weight included. The three squares add up to
 result.}
 
 \item{debias}{\code{TRUE} to subtract what sampling noise adds to each distance, so that samples from
-the same distribution are near zero whatever their sizes. See \link{hybridwass-noise}.}
+the same distribution are close whatever their sizes. See \link{hybridwass-noise}.}
 }
 \value{
 \eqn{H}, not squared: a \link{dist} object. With \code{y}, a matrix with a row
@@ -50,9 +50,10 @@ A fast approximation of the 2-Wasserstein (optimal transport) distance between w
 the data's units. The squared distance \eqn{H^2} is the sum of three terms, called location,
 scale and shape:
 \deqn{H^2 = |\mu_j - \mu_k|^2 + B^2(\Sigma_j, \Sigma_k) +
-  \frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
+  |\mathrm{shape}_j - \mathrm{shape}_k|^2.}
 The first compares the means. The second compares the covariances, and \eqn{B} is
-\code{\link[=bures_dist]{bures_dist()}}. The last is that of \code{\link[=shape_tangent]{shape_tangent()}}, unless you choose another \code{shape}.
+\code{\link[=bures_dist]{bures_dist()}}. The last is that of \code{\link[=shape_tangent]{shape_tangent()}}, unless you choose another \code{shape}. In one
+variable the terms are those of \code{\link[=shape_quantile]{shape_quantile()}}, which add up to the exact distance.
 }
 \details{
 \eqn{H} is symmetric and obeys the triangle inequality. Two different samples can have the same

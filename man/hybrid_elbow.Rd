@@ -7,12 +7,13 @@
 \usage{
 hybrid_elbow(
   x,
-  k = 1:10,
+  k = NULL,
   nstart = 10,
   iter_max = 100,
   trim = 0,
   ...,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  debias = NULL
 )
 
 \method{autoplot}{hybrid_elbow}(object, inverse = FALSE, ...)
@@ -21,8 +22,8 @@ hybrid_elbow(
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
 
-\item{k}{Whole numbers: the cluster counts to try. The default stops at the
-number of distinct samples.}
+\item{k}{Whole numbers: the cluster counts to try. \code{NULL} goes as far as the data suggest, and
+stops at the number of distinct samples.}
 
 \item{nstart}{Whole number: how many random starts.}
 
@@ -43,6 +44,9 @@ number of distinct samples.}
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
 
+\item{debias}{\code{TRUE} to remove \link[=hybridwass-noise]{sampling noise} before clustering, and \code{FALSE}
+not to. \code{NULL} removes it if unequal row counts could affect the clusters.}
+
 \item{object}{A \code{hybrid_elbow} object.}
 
 \item{inverse}{\code{TRUE} to plot \eqn{1 / S_k}, which can show the elbow better.}
@@ -50,9 +54,10 @@ result.}
 \value{
 A \code{hybrid_elbow} object, with \code{print()}, \code{summary()}, \code{plot()} and
 \code{autoplot()} methods. It is a list of \code{k}, in increasing order,
-\code{tot.withinss}, the ratio \code{bend} at each \code{k}, the mean \code{silhouette} width,
+\code{tot.withinss}, the \code{bend} at each \code{k}, the mean \code{silhouette} width,
 \code{best_k}, \code{p.value}, the share of the variation that is \code{\link[=hybridwass-noise]{noise}}, and
-the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}.
+the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}. If it
+is \code{debiased}, the sums and the widths are those without sampling noise.
 }
 \description{
 Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} for each \code{k} and records \eqn{S_k}, the sum of squares
@@ -60,11 +65,22 @@ within clusters. One start at each \code{k} extends the best centers of the \cod
 before it, so \eqn{S_k} never rises.
 }
 \section{The suggested k}{
-\code{best_k} is the elbow, where \eqn{\log S_k} bends most: for consecutive \code{k}, where
-\eqn{(S_{k-1} / S_k) / (S_k / S_{k+1})} is largest. The rule does not depend on the data's units.
+Without clusters, the variance within them, \eqn{W_k = S_k / (N - k)}, falls as a power of
+\eqn{k}. With clusters it falls faster until all are found, and then more slowly. \code{best_k} is
+therefore the elbow of \eqn{\log W_k} against \eqn{\log k}. Let \eqn{b} be the rate of fall
+before \eqn{k}, from \eqn{k / \sqrt 2} or \eqn{k - 1} if that is less, and \eqn{a} the rate from
+\eqn{k} to \eqn{2k}. The \code{bend} is
+\deqn{\left(\frac{b + 0.1}{a + 0.1}\right)^{k^{-1/4}},}
+and \code{best_k} is where it is largest. The power favours few clusters, since bends are noisier
+among many. The rule does not depend on the data's units.
+
 It needs a neighbour on each side, so it never suggests the first or last \code{k}, and gives \code{NA} for
 fewer than three. The exception is a \code{k}, below the number of samples, at which \eqn{S_k} reaches
-zero. Nested groups give a bend at each level, so look at the other ratios too.
+zero. Nested groups give a bend at each level, so look at the other bends too.
+
+By default the rule is first applied to Ward's tree of up to 1,000 samples, which gives all \code{k}
+at once, for up to 50 clusters. k-means then tries from 1 to twice that number, or at least to
+10.
 }
 
 \section{Are there clusters at all?}{

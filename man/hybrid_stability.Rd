@@ -13,7 +13,8 @@ hybrid_stability(
   iter_max = 100,
   trim = 0,
   ...,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  debias = NULL
 )
 
 \method{autoplot}{hybrid_stability}(object, ..., cluster = NULL)
@@ -43,6 +44,9 @@ hybrid_stability(
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
+
+\item{debias}{\code{TRUE} to remove \link[=hybridwass-noise]{sampling noise} before clustering, and \code{FALSE}
+not to. \code{NULL} removes it if unequal row counts could affect the clusters.}
 
 \item{object}{A \code{hybrid_stability} object.}
 

@@ -9,7 +9,7 @@
 
 hybrid_transform(
   x,
-  shape = "tangent",
+  shape = NULL,
   component_weights = c(location = 1, scale = 1, shape = 1),
   threads = getOption("hybridwass.threads", 2L),
   ...,
@@ -38,7 +38,8 @@ result.}
 \item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
 \code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
 the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
-\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}.}
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
 
 \item{component_weights}{Numeric: what the squared location, scale and shape
 terms are multiplied by. Give all three in that order, or any by name. They
@@ -53,8 +54,8 @@ stored copy is tried on the first sample, with a warning if its result differs.}
 samples, so that no variable dominates the distances because of its units.}
 
 \item{trim}{A number from 0 to under 0.5. That proportion of the samples, the most unusual, is
-left out when the common covariance and the divisors of \code{rescale} are estimated. See
-\code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.}
+left out when the common covariance, the average shape and the divisors of \code{rescale} are
+estimated. See \code{\link[=hybrid_kmeans]{hybrid_kmeans()}}.}
 }
 \value{
 A \code{hybrid_transform}: plain data that \code{\link[=saveRDS]{saveRDS()}} can store. It has
@@ -74,7 +75,7 @@ step that reads the rows, and it takes nearly all the time. Functions that need 
 Moments are those of the empirical distribution, with divisor \eqn{n}: so
 repeating every row changes nothing, and one row is a valid sample.
 
-The default shape draws random reference points; \code{\link[=set.seed]{set.seed()}} makes them reproducible.
+The tangent shape draws random reference points; \code{\link[=set.seed]{set.seed()}} makes them reproducible.
 Triples can be compared only if they share that reference, so use \code{predict()}
 to transform further samples. It applies the same \code{prepare} and the same rescaling.
 
@@ -82,7 +83,7 @@ Under a \code{\link[future:plan]{future::plan()}} a large study is divided among
 same result. See \code{vignette("large-studies")}.
 }
 \section{Samples with extreme values}{
-One saturated value can make a sample's covariance huge, and through the common covariance
+One saturated value can make a sample's covariance huge, and through the common reference
 it would change the distances among all other samples. So a sample is flagged if a few rows have
 at least doubled its standard deviation in some variable, to twice that of most samples, and lie
 20 times further out than the farthest rows of most samples. A warning, of class

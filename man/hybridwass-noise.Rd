@@ -19,9 +19,22 @@ when the floors make up over half of the variation. Groups can still differ then
 which \code{\link[=hybrid_test]{hybrid_test()}} tests. But single distances are unreliable, and
 small samples look like outliers.
 \item \code{hybrid_dist(debias = TRUE)} subtracts both squared floors and that bias from each squared
-distance, down to zero. Use it to interpret distances. It does not help to find groups, and
-need not obey the triangle inequality.
+distance. It leaves at least a tenth, so that distances which noise could explain keep their
+order. Use it to interpret distances. It need not obey the triangle inequality.
 }
+}
+
+\section{Unequal row counts in clusterings}{
+Small samples lie far from all others, so clusters would follow the row counts. The clusterings
+therefore remove the noise first if the counts differ by half or more, and if the noise that
+comes of this is over a quarter of some sample's squared distance from its nearest neighbour.
+\code{print()} then says so, and \code{debias = TRUE} or \code{FALSE} overrules it.
+
+The floors and the bias are subtracted from the squared distances in each component. The samples
+are then placed at the Euclidean points that best match the results, by classical
+multidimensional scaling. With over 400 samples, each component keeps its 100 leading axes. Trees
+and \code{\link[=hybrid_elbow]{hybrid_elbow()}} use those points. k-means finds its clusters among them, and then iterates
+to a fixed point of the hybrid distance.
 }
 
 \section{How it is estimated}{

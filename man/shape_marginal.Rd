@@ -7,10 +7,10 @@
 shape_marginal(units = c("data", "standard"), ..., grid = 1000)
 }
 \arguments{
-\item{units}{\code{"data"} takes the common covariance \eqn{S} to be the \code{\link[=bures_barycenter]{bures_barycenter()}} of the
-samples' covariances, which gives the shape term the units of the location and scale terms.
-\code{"standard"} takes the identity, as the paper does. The shape term is then negligible for data
-in the thousands, and dominates the distances for data in hundredths.}
+\item{units}{\code{"data"} measures each sample's shape in its own units, which are those of the
+location and scale terms. \code{"standard"} compares the samples at the identity covariance, as the
+paper does. The shape term is then negligible for data in the thousands, and dominates the
+distances for data in hundredths.}
 
 \item{...}{Must be empty.}
 
@@ -20,9 +20,12 @@ in the thousands, and dominates the distances for data in hundredths.}
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-Compares standardized samples one variable at a time. With \eqn{F_k} and
-\eqn{G_k} the distributions of their \eqn{k}th variables, the shape term is
-\deqn{\sum_k \int_0^1 |F_k^{-1}(u) - G_k^{-1}(u)|^2 \, du.}
+Compares standardized samples one variable at a time. Let \eqn{Q_{jv}} be the quantile function
+of variable \eqn{v} in the standardized sample \eqn{j}, at variance 1, and \eqn{\sigma_{jv}} that
+variable's standard deviation before. With \eqn{\bar Q_v} the mean of the \eqn{Q_{jv}}, weighted
+by the \eqn{\sigma_{jv}}, the shape term is
+\deqn{\sum_v \int_0^1 |\sigma_{jv} (Q_{jv} - \bar Q_v) - \sigma_{kv} (Q_{kv} - \bar Q_v)|^2.}
+In standard units it is the paper's, \eqn{\sum_v \int_0^1 |Q_{jv} - Q_{kv}|^2}.
 It needs only sorting and uses no random numbers, but it cannot see how the
 variables depend on each other beyond their covariance.
 }

@@ -13,11 +13,11 @@ shape_quantile(grid = 1000)
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-Compares the samples' quantile functions. In one variable the hybrid distance is then the exact
-2-Wasserstein distance. The average distribution (barycenter) is the average of the quantile
-functions, so it stays within the data's range. Choose this shape for one variable, above all a
-skewed one, and to ask which part of a distribution moved: see \code{\link[=hybrid_effects]{hybrid_effects()}} and
-\link[=quantile.hybrid_transform]{quantile()}. It uses no random numbers.
+The default shape in one variable. It compares the samples' quantile functions, so that the
+hybrid distance is the exact 2-Wasserstein distance. The average distribution (barycenter) is the
+average of the quantile functions, and stays within the data's range. It also shows which part of
+a distribution moved: see \code{\link[=hybrid_effects]{hybrid_effects()}} and \link[=quantile.hybrid_transform]{quantile()}. It uses
+no random numbers.
 }
 \details{
 In several variables the squared distance is the sum over the variables. That ignores the
@@ -37,25 +37,27 @@ does not.
 \section{The grid}{
 A quantile function is stored as its means over some intervals. If the samples' functions have at
 most \code{grid} distinct steps in all, each step gets an interval and the result is exact, whatever
-the sizes, masses and ties. That is so if all samples have the same number of rows, up to \code{grid},
-and for some dozens of samples of small counts.
+the sizes, masses and ties. That is so if all samples have the same number of rows, up to \code{grid}.
 
-Otherwise there are \code{grid} fixed intervals. At the default they are 0.2\% wide, and beyond the 4\%
-and 96\% quantiles each is 5\% narrower than the last, down to \eqn{10^{-7}}. Up to \code{grid / 2}
-more end at the samples' outermost steps. The distance is then never too large. It is too small
-by at most the sum of the two samples' root mean square deviations within intervals. For 60
-samples of 50 to 100,000 rows, the largest error of any distance was under 0.5\% of the larger
-standard deviation for normal, log-normal and Pareto data, and under 2\% for counts. A quantile
-is wrong by at most the range of the values in its interval. Samples that \code{predict()} adds to an
-exact transform have at least 200 intervals.
+Counts, scores and tables have few steps each, so they are exact in far larger studies. That
+holds for samples of at most \code{grid} distinct values, up to 50 times \code{grid} steps in all, and up
+to \eqn{10^7} numbers in the transform. Beyond that, \code{grid} of the steps are kept.
+
+If the result is not exact, as \code{print()} shows, there are also \code{grid} fixed intervals. At the
+default they are 0.2\% wide, and beyond the 4\% and 96\% quantiles each is 5\% narrower than the
+last, down to \eqn{10^{-7}}. Up to \code{grid / 2} more end at the samples' outermost steps. The
+distance is then never too large. It is too small by at most the sum of the two samples' root
+mean square deviations within intervals. The package's benchmarks give the measured error. A
+quantile is wrong by at most the range of the values in its interval. Samples that \code{predict()}
+adds to an exact transform have at least 200 intervals.
 }
 
 \examples{
 set.seed(1)
 incomes <- list(a = rlnorm(300), b = rlnorm(200, sdlog = 1.5))
-hybrid_dist(incomes, shape = "quantile")
+hybrid_dist(incomes)
 wasserstein_dist(incomes)
-quantile(hybrid_barycenter(incomes, shape = "quantile"), c(0.1, 0.5, 0.9))
+quantile(hybrid_barycenter(incomes), c(0.1, 0.5, 0.9))
 }
 \seealso{
 Other shapes: 

@@ -13,7 +13,7 @@ shape_tangent(
   neighbors = 1,
   pretest = NULL,
   tangents = 1,
-  precondition = FALSE
+  precondition = NULL
 )
 }
 \arguments{
@@ -21,10 +21,10 @@ shape_tangent(
 
 \item{estimator}{\code{"transport"} or \code{"permutation"}.}
 
-\item{units}{\code{"data"} takes the common covariance \eqn{S} to be the \code{\link[=bures_barycenter]{bures_barycenter()}} of the
-samples' covariances, which gives the shape term the units of the location and scale terms.
-\code{"standard"} takes the identity, as the paper does. The shape term is then negligible for data
-in the thousands, and dominates the distances for data in hundredths.}
+\item{units}{\code{"data"} measures each sample's shape in its own units, which are those of the
+location and scale terms. \code{"standard"} compares the samples at the identity covariance, as the
+paper does. The shape term is then negligible for data in the thousands, and dominates the
+distances for data in hundredths.}
 
 \item{reference}{A numeric matrix of your own atoms, one in each row, in the
 space of \eqn{\tilde X}. It sets \code{m}.}
@@ -40,30 +40,38 @@ none.}
 
 \item{tangents}{Whole number: how many groups get atoms of their own.}
 
-\item{precondition}{\code{TRUE} to transport the centred rows, and not the standardized ones.}
+\item{precondition}{\code{TRUE} to transport the centred rows, and \code{FALSE} the standardized ones.
+\code{NULL} is \code{TRUE} in data units, with the transport estimator and no pre-test.}
 }
 \value{
 A shape, of class \code{hybrid_shape}.
 }
 \description{
-The default shape. It describes a sample by the optimal transport map to it from a few reference
-points, the \emph{atoms}, that all samples share. This is also known as linearized optimal transport.
-Pass the result as \code{shape} to \code{\link[=hybrid_transform]{hybrid_transform()}} or any function that calls it.
+The default shape in two or more variables. It describes a sample by the optimal transport map to
+it from a few reference points, the \emph{atoms}, that all samples share. This is also known as
+linearized optimal transport. Pass the result as \code{shape} to \code{\link[=hybrid_transform]{hybrid_transform()}} or any function
+that calls it.
 }
 \details{
-Sample \eqn{j} is first standardized to
-\eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, with a pseudo-inverse
-if \eqn{\Sigma_j} is singular. Each of the atoms \eqn{U_1, \ldots, U_m} is a
-random row of the pooled \eqn{\tilde X} plus normal noise of covariance
-\eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n}
-pooled rows. With \eqn{T_j} the sample's map, the shape term is
-\deqn{\frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2.}
+Let \eqn{S} be the \code{\link[=bures_barycenter]{bures_barycenter()}} of the samples' covariances, and \eqn{A_j} the linear map
+that transports a normal distribution of covariance \eqn{S} to one of covariance \eqn{\Sigma_j}.
+Write the transport map from the atoms \eqn{U_1, \ldots, U_m} to the centred sample \eqn{j} as
+\eqn{A_j T_j}, so that \eqn{T_j} is what remains of it without location and scale. The average
+shape is \eqn{\bar T = (\sum_j A_j)^{-1} \sum_j A_j T_j}, and the shape term is
+\deqn{\frac{1}{m} \sum_s |A_j (T_j - \bar T)(U_s) - A_k (T_k - \bar T)(U_s)|^2.}
+It is in each sample's own units, so two narrow samples stay close whatever wide ones join the
+study. It is zero between samples that differ only by a shift and a common factor, if all do.
+
+Each atom is a random row of the pooled, standardized samples
+\eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, plus normal noise of covariance
+\eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n} pooled rows. Singular
+matrices have pseudo-inverses.
 }
 \section{Estimators}{
 \itemize{
 \item \code{"transport"} solves the semi-discrete optimal transport problem between the atoms and all of
-the sample's rows, exactly. \eqn{T_j(U_s)} is the mean of the rows that are assigned to atom
-\eqn{s} (the barycentric projection).
+the sample's rows, exactly. An atom's image is the mean of the rows that are assigned to it
+(the barycentric projection).
 \item \code{"permutation"} is the paper's permutation smoothing. It matches \eqn{m}
 random rows to the atoms, and \eqn{T_j(U_s)} is the atom matched to the row
 nearest to \eqn{U_s}. Rows are drawn with replacement only if there are
@@ -73,7 +81,8 @@ different maps.
 }
 
 \code{shape = "paper"} is short for
-\code{shape_tangent(estimator = "permutation", units = "standard")}.
+\code{shape_tangent(estimator = "permutation", units = "standard")}. Its shape term is the paper's,
+\eqn{\frac{1}{m} \sum_s |T_j(U_s) - T_k(U_s)|^2} with \eqn{S} the identity.
 }
 
 \section{The pre-test}{
@@ -102,12 +111,11 @@ similar samples that fall into different groups may end up further apart than wi
 }
 
 \section{Preconditioning}{
-Standardizing changes which rows optimal transport assigns to which atom. Kuang and Tabak's pair
-of linear maps, \eqn{A} for the sample and \eqn{A^{-\top}} for the atoms, matches their
-covariances without changing that. So with \code{precondition = TRUE} the transport plan is the
-optimal one between the atoms and the centred sample. The Gaussian transport map from
-\eqn{\Sigma_j} to \eqn{S} then removes the linear part of the result. This agrees with
-standardizing if \eqn{\Sigma_j} is a multiple of \eqn{S}.
+The paper transports the standardized rows, which changes the rows that go to each atom. With
+preconditioning (Kuang and Tabak), the plan is the optimal one between the atoms and the centred
+rows, and \eqn{A_j} is taken out afterwards. That is closer to the exact distance. Without it,
+\eqn{A_j} is \eqn{\Sigma_j^{1/2} S^{-1/2}}. The two agree if \eqn{\Sigma_j} is a multiple of
+\eqn{S}.
 
 \code{tangents} and \code{precondition} need the transport estimator and no pre-test. The package's
 benchmarks, in \code{system.file("bench", package = "hybridwass")}, give their error on real data.

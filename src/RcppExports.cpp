@@ -318,6 +318,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_tied_steps
+std::vector<std::vector<double>> cpp_tied_steps(const Rcpp::List& samples, int most, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_tied_steps(SEXP samplesSEXP, SEXP mostSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tied_steps(samples, most, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_quantiles
 SEXP cpp_quantiles(const Rcpp::List& samples, const std::vector<double>& probabilities, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_quantiles(SEXP samplesSEXP, SEXP probabilitiesSEXP, SEXP settingsSEXP) {
@@ -449,6 +461,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type origin(originSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_turned_roots(roots, origin, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mapped_points
+SEXP cpp_mapped_points(SEXP matrices, SEXP points, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_mapped_points(SEXP matricesSEXP, SEXP pointsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type matrices(matricesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mapped_points(matrices, points, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -586,6 +610,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_queue_transport_maps", (DL_FUNC) &_hybridwass_cpp_queue_transport_maps, 5},
     {"_hybridwass_cpp_permutation_maps", (DL_FUNC) &_hybridwass_cpp_permutation_maps, 5},
     {"_hybridwass_cpp_marginal_means", (DL_FUNC) &_hybridwass_cpp_marginal_means, 4},
+    {"_hybridwass_cpp_tied_steps", (DL_FUNC) &_hybridwass_cpp_tied_steps, 3},
     {"_hybridwass_cpp_quantiles", (DL_FUNC) &_hybridwass_cpp_quantiles, 3},
     {"_hybridwass_cpp_monomial_moments", (DL_FUNC) &_hybridwass_cpp_monomial_moments, 4},
     {"_hybridwass_cpp_landmark_shares", (DL_FUNC) &_hybridwass_cpp_landmark_shares, 4},
@@ -597,6 +622,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_roots", (DL_FUNC) &_hybridwass_cpp_roots, 2},
     {"_hybridwass_cpp_gaussian_maps", (DL_FUNC) &_hybridwass_cpp_gaussian_maps, 3},
     {"_hybridwass_cpp_turned_roots", (DL_FUNC) &_hybridwass_cpp_turned_roots, 3},
+    {"_hybridwass_cpp_mapped_points", (DL_FUNC) &_hybridwass_cpp_mapped_points, 3},
     {"_hybridwass_cpp_draw_rows", (DL_FUNC) &_hybridwass_cpp_draw_rows, 4},
     {"_hybridwass_cpp_scaled_asinh", (DL_FUNC) &_hybridwass_cpp_scaled_asinh, 3},
     {"_hybridwass_cpp_end_shares", (DL_FUNC) &_hybridwass_cpp_end_shares, 2},

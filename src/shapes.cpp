@@ -3,6 +3,7 @@
 
 #include "convert.h"
 #include "core/parallel/task_queue.h"
+#include "core/samples/steps.h"
 #include "core/shapes/landmarks.h"
 #include "core/shapes/polynomial.h"
 #include "core/shapes/tangent_map.h"
@@ -108,6 +109,17 @@ SEXP cpp_marginal_means(const Rcpp::List& samples,
     means.set(j, marginal_means(views[j], standardizer[j], edges, runtime));
   });
   return means.matrix();
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::vector<double>> cpp_tied_steps(const Rcpp::List& samples,
+                                                int most,
+                                                const Rcpp::List& settings) {
+  const auto views = view_samples(samples);
+  std::vector<std::vector<double>> steps(views.size());
+  to_runtime(settings).for_each(
+      size_of(views), [&](Index j) { steps[j] = tied_steps(views[j], most); });
+  return steps;
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -121,6 +121,23 @@ SEXP cpp_turned_roots(SEXP roots, SEXP origin, const Rcpp::List& settings) {
   return result.matrix();
 }
 
+// Each square matrix times a set of points, which are the columns of a matrix.
+// `points` has one set for all, or a set for each, in a column.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_mapped_points(SEXP matrices, SEXP points, const Rcpp::List& settings) {
+  const Squares maps(matrices);
+  const MatrixView sets = view_matrix(points);
+  require(sets.rows() % maps.dim() == 0, "points as wide as the matrices");
+  require(sets.cols() == 1 || sets.cols() == maps.size(), "points for each");
+  const Columns result(sets.rows(), maps.size());
+  to_runtime(settings).for_each(maps.size(), [&](Index j) {
+    const MatrixView set(sets.col(j % sets.cols()).data(), maps.dim(),
+                         sets.rows() / maps.dim());
+    result.set(j, product(maps[j], set));
+  });
+  return result.matrix();
+}
+
 // For each sample, the positions of the rows that its column of draws picks.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_draw_rows(const Rcpp::List& samples, SEXP draws, bool distinct,

@@ -90,9 +90,36 @@ oracle_gaussian_term <- function(x, y) {
     oracle_bures(covariance_of(x), covariance_of(y))^2
 }
 
-oracle_dist <- function(samples, atoms, units, estimator) {
+# The linear map from a normal law of one covariance to that of another.
+oracle_gaussian_map <- function(from, to) {
+  root <- power_of(from, 1 / 2)
+  solve(root, t(solve(root, power_of(root %*% to %*% root, 1 / 2))))
+}
+
+# For each sample, A_j (T_j - T) with an atom in each row. `images` are A_j T_j in the same form.
+oracle_residuals <- function(images, linear) {
+  average <- Reduce(`+`, images) %*% t(solve(Reduce(`+`, linear)))
+  Map(function(own, map) unname(own - average %*% t(map)), images, linear)
+}
+
+# The shape blocks. Data units are preconditioned if the estimator is `exact`.
+oracle_blocks <- function(samples, atoms, units, estimator, exact = TRUE) {
   maps <- lapply(oracle_standardized(samples, units), estimator, atoms)
-  shape <- pairwise(maps, function(a, b) mean(rowSums((a - b)^2)))
+  if (units == "standard") {
+    return(maps)
+  }
+  covariances <- lapply(samples, covariance_of)
+  common <- oracle_bures_barycenter(covariances)
+  if (exact) {
+    images <- lapply(samples, function(rows) estimator(scale(rows, scale = FALSE), atoms))
+    return(oracle_residuals(images, lapply(covariances, oracle_gaussian_map, from = common)))
+  }
+  linear <- lapply(covariances, function(own) power_of(own, 1 / 2) %*% power_of(common, -1 / 2))
+  oracle_residuals(Map(tcrossprod, maps, linear), linear)
+}
+
+oracle_dist <- function(samples, ...) {
+  shape <- pairwise(oracle_blocks(samples, ...), function(a, b) mean(rowSums((a - b)^2)))
   sqrt(pairwise(samples, oracle_gaussian_term) + shape)
 }
 

@@ -1,14 +1,22 @@
 test_that("the term is the sum of the variables' exact distances", {
-  skip_if_not_installed("transport")
   set.seed(1)
   for (units in c("data", "standard")) {
     x <- varied_samples(5, d = 3)
     counts <- lapply(x, function(rows) sample(4, nrow(rows), replace = TRUE))
     counts[[1]][] <- 1
     repeated <- Map(function(rows, n) rows[rep(seq_along(n), n), ], x, counts)
-    expected <- pairwise(oracle_standardized(repeated, units), function(a, b) {
-      sum(vapply(1:3, function(k) transport::wasserstein1d(a[, k], b[, k], p = 2)^2, 1))
-    })
+    white <- oracle_standardized(repeated, units)
+    ends <- sort(unique(unlist(lapply(white, function(rows) seq_len(nrow(rows)) / nrow(rows)))))
+    widths <- diff(c(0, ends))
+    expected <- Reduce(`+`, lapply(1:3, function(k) {
+      curves <- sapply(white, function(rows) quantile(rows[, k], ends - widths / 2, type = 1))
+      if (units == "data") {
+        spreads <- sapply(repeated, function(rows) sqrt(covariance_of(rows)[k, k]))
+        curves <- curves / sqrt(sum(widths * curves[, 1]^2))
+        curves <- t(spreads * t(curves - c(curves %*% proportions(spreads))))
+      }
+      c(dist(t(sqrt(widths) * curves)))^2
+    }))
     shape <- shape_marginal(units)
     mass <- lapply(counts, `/`, 3)
     expect_equal(c(hybrid_dist(repeated, shape = shape, component = "shape"))^2, expected)

@@ -13,6 +13,38 @@ test_that("in one variable the distance is transport's, exactly or to the grid's
   expect_lt(max(abs(errors)), 1e-9)
 })
 
+test_that("one variable gets this shape by default, and counts are exact in a large study", {
+  skip_if_not_installed("transport")
+  set.seed(4)
+  laws <- list(function(n) rpois(n, 3), function(n) rbinom(n, 1, 0.001), function(n) rgeom(n, 0.1))
+  for (law in laws) {
+    x <- lapply(c(1, 9, sample(2000:9000, 100)), law)
+    triples <- hybrid_transform(x)
+    expect_identical(format(shape_of(triples)), "quantiles, exact")
+    expected <- pairwise(x[1:8], function(a, b) transport::wasserstein1d(a, b, p = 2))
+    expect_equal(c(hybrid_dist(triples[1:8])), expected)
+  }
+  first <- function(rows) rows[, 1, drop = FALSE]
+  expect_s3_class(shape_of(hybrid_transform(list(cars, cars), prepare = first)), "shape_quantile")
+})
+
+test_that("counts in files are exact too", {
+  set.seed(5)
+  x <- lapply(3001:3006, function(n) cbind(count = rpois(n, 4)))
+  folder <- withr::local_tempdir()
+  for (j in 1:6) write_fcs(x[[j]], file.path(folder, paste0(j, ".fcs")))
+  expect_equal(c(hybrid_dist(suppressMessages(read_samples(folder)))), c(wasserstein_dist(x)))
+})
+
+test_that("standard deviations are exact where the grid is not", {
+  set.seed(6)
+  x <- lapply(c(1501, 2002, 7003), function(n) rnorm(n) + 50 * rbinom(n, 1, 0.3))
+  variances <- vapply(x, function(values) mean((values - mean(values))^2), 1)
+  triples <- hybrid_transform(x)
+  expect_equal(tidy(triples)$sd, sqrt(variances))
+  expect_equal(c(c(triples, hybrid_barycenter(triples))[[2]]$covariance), variances[2])
+})
+
 test_that("masses, tables and several variables work, and the components add up", {
   set.seed(2)
   counts <- lapply(c(2, 5, 9), function(mean) rpois(5000, mean))
@@ -66,7 +98,7 @@ test_that("quantiles are the samples' own, and a barycenter's are their average"
   normal <- quantile(hybrid_transform(both, "gaussian"), 0.9)["b", , "v"]
   expect_equal(normal, qnorm(0.9, -mean(x$b), sd(x$b) * sqrt(32 / 33)))
   smooth <- list(qnorm(ppoints(1000)), 2 * qnorm(ppoints(1000)))
-  expect_message(rough <- quantile(hybrid_transform(smooth), c(0.25, 0.9)), "approximate")
+  expect_message(rough <- quantile(hybrid_transform(smooth, "tangent"), c(0.25, 0.9)), "approximate")
   expect_equal(rough, outer(1:2, qnorm(c(0.25, 0.9))), tolerance = 0.1, ignore_attr = TRUE)
   expect_refusal(quantile(hybrid_transform(x, "polynomial")), "no inverse")
 })

@@ -2,12 +2,9 @@ test_that("preconditioning is Kuang and Tabak's, with the linear part then remov
   set.seed(1)
   x <- varied_samples(4, d = 3, sizes = c(12, 18))
   atoms <- normal_rows(6, 3)
-  triples <- hybrid_transform(x, shape_tangent(reference = atoms, precondition = TRUE))
-  common <- oracle_bures_barycenter(lapply(x, covariance_of))
+  triples <- hybrid_transform(x, shape_tangent(6, "transport", "standard", atoms, precondition = TRUE))
   for (j in seq_along(x)) {
-    root <- power_of(covariance_of(x[[j]]), 0.5)
-    gaussian <- solve(root, t(solve(root, power_of(root %*% common %*% root, 0.5))))
-    half <- power_of(gaussian, 0.5)
+    half <- power_of(covariance_of(x[[j]]), -0.25)
     centred <- scale(x[[j]], scale = FALSE)
     expected <- oracle_map(centred %*% half, atoms %*% solve(half)) %*% half
     expect_equal(unname(triples[[j]]$shape), unname(expected))
@@ -27,13 +24,13 @@ test_that("each sample is mapped from its group's images of the atoms", {
   x <- lapply(x, function(law) law(60))
   atoms <- normal_rows(10, 2)
   triples <- hybrid_transform(x, shape_tangent(reference = atoms, tangents = 2))
-  standard <- oracle_standardized(x)
-  for (group in list(c(1, 3, 5), c(2, 4, 6))) {
-    local <- oracle_map(do.call(rbind, standard[group]), atoms)
-    for (j in group) {
-      expect_equal(unname(triples[[j]]$shape), unname(oracle_map(standard[[j]], local)))
-    }
-  }
+  covariances <- lapply(x, covariance_of)
+  linear <- lapply(covariances, oracle_gaussian_map, from = oracle_bures_barycenter(covariances))
+  centred <- lapply(x, scale, scale = FALSE)
+  standard <- Map(function(rows, map) rows %*% solve(map), centred, linear)
+  local <- lapply(1:2, function(g) oracle_map(do.call(rbind, standard[g + c(0, 2, 4)]), atoms))
+  expected <- oracle_residuals(Map(oracle_map, centred, rep(local, 3)), linear)
+  expect_equal(unname(lapply(triples, function(triple) unname(triple$shape))), expected)
   expect_equal(predict(triples, x)$triples, triples$triples)
   expect_output(print(triples), "2 tangents")
 })
@@ -68,22 +65,22 @@ test_that("samples like the reference are skipped, and others are not", {
   set.seed(1)
   x <- c(replicate(18, normal_rows(150, 2), FALSE), replicate(2, ring_rows(150), FALSE))
   atoms <- normal_rows(100, 2)
-  plain <- hybrid_transform(x, shape_tangent(reference = atoms))
-  tested <- hybrid_transform(x, shape_tangent(reference = atoms, pretest = 0.1))
+  plain <- hybrid_transform(x, shape_tangent(units = "standard", reference = atoms))
+  tested <- hybrid_transform(x, shape_tangent(units = "standard", reference = atoms, pretest = 0.1))
   skipped <- summary(tested)$samples$skipped
   expect_gt(mean(skipped[1:18]), 0.6)
   expect_identical(skipped[19:20], c(FALSE, FALSE))
   expect_identical(as.list(tested[!skipped]), as.list(plain[!skipped]))
   expect_output(print(tested), paste("skipped", sum(skipped), "samples"))
 
-  pooled <- predict(plain, do.call(rbind, oracle_standardized(x)))
+  pooled <- predict(plain, do.call(rbind, oracle_standardized(x, "standard")))
   for (triple in as.list(tested[skipped])) expect_equal(triple$shape, pooled[[1]]$shape)
 })
 
 test_that("under the permutation estimator a skipped map is the identity", {
   set.seed(2)
   atoms <- normal_rows(30, 2)
-  shape <- shape_tangent(30, "permutation", reference = atoms, pretest = 1e-9)
+  shape <- shape_tangent(30, "permutation", "standard", atoms, pretest = 1e-9)
   transform <- hybrid_transform(grouped_samples(0, 3), shape)
   expect_identical(unname(transform[[2]]$shape), atoms)
   expect_true(summary(predict(transform, normal_rows(50, 2)))$samples$skipped)

@@ -8,7 +8,41 @@ test_that("the transport estimator agrees with a plain rendering", {
       found <- hybrid_dist(x, shape = shape_tangent(units = units, reference = atoms))
       expect_equal(c(found), oracle_dist(x, atoms, units, oracle_map), tolerance = 1e-8)
     }
+    found <- hybrid_dist(x, shape = shape_tangent(reference = atoms, precondition = FALSE))
+    expect_equal(c(found), oracle_dist(x, atoms, "data", oracle_map, FALSE), tolerance = 1e-8)
   }
+})
+
+test_that("wide samples do not inflate the distance between narrow ones, in any shape", {
+  set.seed(1)
+  pair <- list(normal_rows(1000, 2), cbind(rnorm(1000), rexp(1000) - 1))
+  exact <- c(wasserstein_dist(pair))
+  for (spreads in list(c(1, 1), c(30, 30), c(1, 30))) {
+    wide <- replicate(8, normal_rows(300, 2) %*% diag(spreads), FALSE)
+    for (shape in list(NULL, "marginal", shape_tangent(precondition = FALSE))) {
+      expect_equal(hybrid_dist(c(pair, wide), shape = shape)[1], exact, tolerance = 0.25)
+    }
+  }
+})
+
+test_that("shifted and scaled copies have no shape term, and new ones have none either", {
+  set.seed(2)
+  rows <- matrix(rexp(600), ncol = 3)
+  for (shape in c("tangent", "marginal")) {
+    x <- hybrid_transform(lapply(c(1, 3, 50), function(factor) factor * rows + factor), shape)
+    all <- c(x, predict(x, list(rows / 7, matrix(1, 1, 3))))
+    expect_lt(max(hybrid_dist(all, component = "shape")), 1e-8)
+  }
+})
+
+test_that("trimmed samples, and those with extreme values, leave the others' distances alone", {
+  set.seed(3)
+  x <- varied_samples(9, sizes = 200)
+  shape <- shape_tangent(reference = normal_rows(20, 2))
+  among_rest <- function(...) as.matrix(hybrid_dist(..., shape = shape))[1:9, 1:9]
+  expect_equal(among_rest(c(x, list(100 * ring_rows(200))), trim = 0.1), among_rest(x))
+  spiked <- c(x, list(replace(x[[1]], 1, 1e6)))
+  expect_equal(suppressWarnings(among_rest(spiked)), among_rest(x))
 })
 
 test_that("the permutation estimator agrees with a plain rendering", {
@@ -21,7 +55,7 @@ test_that("the permutation estimator agrees with a plain rendering", {
       shape <- shape_tangent(25, "permutation", units, atoms)
       expect_equal(
         c(hybrid_dist(x, shape = shape)),
-        oracle_dist(x, atoms, units, oracle_smoothing),
+        oracle_dist(x, atoms, units, oracle_smoothing, exact = FALSE),
         tolerance = 1e-8
       )
     }

@@ -67,7 +67,8 @@ test_that("points outside the data's range get a caution, and others do not", {
   set.seed(1)
   skewed <- lapply(seq(0.5, 1.2, length = 20), function(s) rlnorm(2000, 10, s))
   for (sign in c(1, -1)) {
-    center <- hybrid_barycenter(lapply(skewed, `*`, sign))
+    expect_gt(min(sign * hybrid_points(hybrid_barycenter(lapply(skewed, `*`, sign)))[[1]]), 0)
+    center <- hybrid_barycenter(lapply(skewed, `*`, sign), shape = "gaussian")
     expect_message(points <- hybrid_points(center)[[1]], "outside the range")
     expect_lt(min(sign * points), 0)
   }

@@ -81,3 +81,42 @@ test_that("the noise of proportions is not known, and that of equal counts is", 
     expect_no_match(capture_output(print(hybrid_transform(x))), "noise")
   }
 })
+
+test_that("debiased distances between small samples keep their nearest neighbours", {
+  set.seed(9)
+  group <- rep(1:3, each = 15)
+  x <- hybrid_transform(lapply(group, function(g) normal_rows(12, 6) + 0.8 * g))
+  accuracy <- function(distances) {
+    mean(group[max.col(-as.matrix(distances) - diag(1e9, 45), "first")] == group)
+  }
+  debiased <- suppressMessages(hybrid_dist(x, debias = TRUE))
+  expect_gt(min(debiased), 0)
+  expect_gte(accuracy(debiased), accuracy(hybrid_dist(x)) - 0.1)
+})
+
+test_that("the floors of narrow and wide samples follow their own spreads", {
+  set.seed(10)
+  spreads <- rep(c(0.01, 100), each = 12)
+  for (d in 1:2) {
+    x <- hybrid_transform(lapply(spreads, function(spread) spread * normal_rows(200, d)))
+    for (own in split(1:24, spreads)) {
+      ratio <- mean(summary(x)$samples$noise[own]^2) / (mean(hybrid_dist(x[own])^2) / 2)
+      expect_true(ratio > 1 / 2 && ratio < 2, label = paste(d, ratio))
+    }
+  }
+})
+
+test_that("a variable that dominates by its units is named in place of the noise", {
+  set.seed(11)
+  x <- lapply(rep(1:2, 8), function(g) cbind(income = rnorm(99, 5e4, 1e4), age = rnorm(99, 30 * g)))
+  methods <- list(hybrid_transform, hybrid_pca, hybrid_elbow, hybrid_hclust)
+  for (method in methods) {
+    printed <- capture_output(print(method(x)))
+    expect_match(printed, "income decides.*rescale")
+    expect_no_match(printed, "noise")
+    expect_no_match(capture_output(print(method(x, rescale = TRUE))), "decides")
+  }
+  # Here the narrow variable is what differs.
+  apart <- lapply(1:6, function(j) cbind(wide = rnorm(500, 0, 10), narrow = rnorm(500, 5 * j)))
+  expect_length(dominant_variables(hybrid_transform(apart)), 0)
+})

@@ -2,7 +2,7 @@ test_that("means and spreads of one variable lose what lm() gives to the batch",
   set.seed(1)
   study <- dosed_study(20, d = 1)
   before <- tidy(hybrid_transform(study$samples))
-  after <- tidy(hybrid_adjust(study$samples, ~ batch + arm, ~dose, study$sheet))
+  after <- tidy(hybrid_adjust(study$samples, ~ batch + arm, ~dose, study$sheet, shape = "tangent"))
   for (measure in c("mean", "sd")) {
     parts <- predict(lm(before[[measure]] ~ dose + batch + arm, study$sheet), type = "terms")
     expect_equal(after[[measure]], before[[measure]] - unname(rowSums(parts[, -1])))

@@ -2,7 +2,7 @@ test_that("the sum of squares never rises, even from one poor start", {
   set.seed(1)
   x <- hybrid_transform(varied_samples(40), shape_tangent(m = 10))
   for (trial in 1:10) {
-    elbow <- hybrid_elbow(x, 1:40, nstart = 1)
+    elbow <- hybrid_elbow(x, 1:40, nstart = 1, debias = FALSE)
     expect_true(all(diff(elbow$tot.withinss) < 0))
   }
   expect_equal(elbow$tot.withinss[c(1, 40)], c(hybrid_kmeans(x, 1)$totss, 0))
@@ -21,7 +21,27 @@ test_that("the elbow is at the number of groups, evenly spaced or not", {
 test_that("groups within groups bend at both levels", {
   set.seed(2)
   elbow <- hybrid_elbow(grouped_samples(c(0, 3, 20, 23, 60), 6))
-  expect_identical(which(elbow$bend > 1.25), c(3L, 5L))
+  peaks <- which(diff(sign(diff(elbow$bend))) == -2) + 1L
+  expect_identical(peaks[elbow$bend[peaks] > 1.25], c(3L, 5L))
+})
+
+test_that("the elbow looks as far as there are groups", {
+  set.seed(4)
+  for (sides in list(c(5, 2), c(4, 4), c(9, 3))) {
+    centers <- 6 * as.matrix(expand.grid(seq_len(sides[1]), seq_len(sides[2])))
+    groups <- rep(seq_len(prod(sides)), each = 4)
+    x <- lapply(groups, function(g) normal_rows(40, 2) + rep(centers[g, ], each = 40))
+    elbow <- hybrid_elbow(x, shape = "gaussian")
+    expect_equal(elbow$best_k, prod(sides))
+    expect_identical(unname(elbow$cluster[, elbow$best_k]), groups)
+  }
+})
+
+test_that("a bend is the help page's ratio of rates, and is none under a power law", {
+  k <- 1:12
+  expect_equal(bends(k, (50 - k) * k^-0.7, 50)[2:11], rep(1, 10))
+  broken <- (50 - k) * pmin(k / 4, 1)^-2 * pmax(k / 4, 1)^-0.4
+  expect_equal(bends(k, broken, 50)[4], (2.1 / 0.5)^(4^-0.25))
 })
 
 test_that("the default k stops at the distinct samples, but a given k must fit", {

@@ -34,7 +34,7 @@ test_that("the objective never rises from one iteration to the next", {
   for (seed in 1:5) {
     objective <- vapply(1:10, function(steps) {
       set.seed(seed)
-      suppressWarnings(hybrid_kmeans(x, 6, 1, steps))$tot.withinss
+      suppressWarnings(hybrid_kmeans(x, 6, 1, steps, debias = FALSE))$tot.withinss
     }, 1)
     expect_true(all(diff(objective) <= 0))
     expect_lt(objective[10], objective[1])
@@ -134,9 +134,6 @@ test_that("wild samples have no say in the common covariance or the rescaling", 
   expect_equal(crossprod(trimmed$space$shape$root), expected)
   spreads <- hybrid_transform(x, trim = 0.1, rescale = TRUE)$space$preparation$spreads
   expect_equal(spreads, sqrt(diag(covariance_of(do.call(rbind, x[1:27])))))
-
-  expect_message(deflated <- hybrid_transform(hybrid_transform(x), trim = 0.1), "weight of shape")
-  expect_identical(expect_silent(hybrid_transform(deflated, trim = 0.1)), deflated)
   expect_identical(expect_silent(hybrid_transform(trimmed, trim = 0.1)), trimmed)
 })
 

@@ -75,14 +75,16 @@ test_that("it finds the component and the variable that carry the outcome", {
 
 test_that("populations are spoken of by name", {
   set.seed(7)
-  cells <- typed_cells(10, 300, growth = c(1, 1, 1, 4))
-  cells$pS6 <- rnorm(nrow(cells))
+  # Shares sum to one, so growth would mark every population. A change of state marks only B cells.
+  cells <- typed_cells(10, 300)
+  cells$pS6 <- rnorm(nrow(cells)) + (cells$type == "B" & cells$condition == "stim")
   pops <- labelled_pops(cells, lineage = c("CD3", "CD4", "CD20"))
   expect_message(hybrid_learn(pops, "condition", subject = "patient"), "all samples") |>
     suppressMessages()
   fit <- learn(pops, "condition", subject = "patient")
   table <- tidy(fit)
-  expect_identical(table$term[table$kind == "population"][1], "other")
+  ridge <- tidy(without_packages(learn(pops, "condition", subject = "patient")))
+  for (one in list(table, ridge)) expect_identical(one$term[one$kind == "population"][1], "B")
   expect_setequal(table$term[table$kind == "population"], levels(pops))
   expect_equal(predict(fit, pops[1:4]), predict(fit, cells[cells$tube <= "t04", ], group = "tube",
                                                 vars = colnames(cell_types), population = "type"))

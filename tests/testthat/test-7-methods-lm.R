@@ -128,9 +128,10 @@ test_that("location is never thinned, and nothing is if the user says so", {
   expect_equal(hybrid_test(x, arm, 9)$statistic[["location"]], between / 12)
   spreads <- sqrt(sapply(x, function(rows) mean((rows - mean(rows))^2)))
   between <- sum((ave(spreads, arm) - mean(spreads))^2)
-  expect_silent(whole <- hybrid_lm(x ~ arm, thin = FALSE))
+  expect_silent(whole <- hybrid_lm(x ~ arm, thin = FALSE, shape = "tangent"))
   expect_equal(model_column(whole, "sumsq", "scale"), c(arm = between))
-  expect_equal(hybrid_test(x, arm, 9, thin = FALSE)$statistic[["scale"]], between / 12)
+  test <- hybrid_test(x, arm, 9, thin = FALSE, shape = "tangent")
+  expect_equal(test$statistic[["scale"]], between / 12)
   expect_output(print(whole), "! The groups of arm differ in their row counts")
 })
 

@@ -22,9 +22,8 @@ test_that("effects are those of lm() on the samples' quantiles, in a band that i
   one <- tidy(hybrid_effects(fit, "arm", "quantile", probs = 0.9))
   expect_equal(with(one, (conf.high - estimate) / std.error), qt(0.975, one$df))
   expect_refusal(hybrid_effects(fit, "arm", "quantile", probs = 0:1), "between 0 and 1")
-  expect_refusal(
-    hybrid_effects(hybrid_lm(x ~ age, sheet, replicates = 1), by = "quantile"), "quantile shape"
-  )
+  other <- hybrid_lm(x ~ age, sheet, replicates = 1, shape = "gaussian")
+  expect_refusal(hybrid_effects(other, by = "quantile"), "quantile shape")
 
   independent <- band_levels(normal_rows(5000, 10), rep(1:2, each = 5), 0.95)
   expect_equal(1 - independent, rep(1 - 0.95^(1 / 5), 10), tolerance = 0.2)

@@ -1,6 +1,6 @@
 both_searches <- function(x, k, ...) {
   lapply(list(flat = c(0, 0), exact = c(Inf, Inf)), function(least_work) {
-    search <- kmeans_searcher(x, new_runtime(), least_work)
+    search <- kmeans_searcher(x, new_runtime(), least_work = least_work)
     withr::with_preserve_seed(search(k, kmeans_options(...)))
   })
 }

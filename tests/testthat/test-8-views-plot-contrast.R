@@ -14,6 +14,6 @@ test_that("a contrast adds up to the distance, under every shape", {
 test_that("a contrast blames the variables that differ", {
   grid <- as.matrix(expand.grid(a = c(-1, 1), b = c(-1, 1), c = c(-1, 1)))
   moved <- cbind(a = grid[, 1] + 2, b = 4 * grid[, 2], c = grid[, 3])
-  bars <- plot_contrast(list(grid, moved), 1:2)$data
+  bars <- plot_contrast(list(grid, moved), 1:2, shape = "marginal")$data
   expect_equal(unname(tapply(bars$squared, bars[1:2], sum)[c("a", "b", "c"), ]), diag(c(4, 9, 0)))
 })

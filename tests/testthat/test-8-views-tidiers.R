@@ -31,7 +31,7 @@ test_that("trees, elbows and transforms tidy too", {
   expect_equal(tidy(x)$sd, c(1, 1, 1))
   expect_equal(glance(x)$location, 1)
   expect_equal(c(dist(augment(x)$.mds1)), c(10, 1, 9))
-  tree <- hybrid_hclust(x)
+  tree <- hybrid_hclust(x, "barycenter")
   expect_equal(tidy(tree)$height, c(1, 9.5))
   expect_equal(glance(tree)$height, 9.5)
   expect_identical(augment(tree, long, k = 2)$.cluster, factor(rep(c(1, 2, 1), 2)))

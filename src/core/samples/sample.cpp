@@ -140,6 +140,7 @@ QuantileFunction along(const Sample& sample, const Vector& origin,
   std::vector<double> values(sample.rows.rows());
   Eigen::Map<Eigen::ArrayXd> sums(values.data(), size_of(values));
   for (Index k = 0; k < direction.size(); ++k) {
+    if (direction[k] == 0) continue;
     sums += direction[k] * (sample.rows.col(k).array() - origin[k]);
   }
   return {std::move(values), sample.mass};
