@@ -39,4 +39,6 @@ articles:
     contents: [hybridwass, cytometry, schools, models, prediction, large-studies]
   - title: The method
     navbar: The method
-    contents: [distance, paper]
+    contents:
+      [distance, paper, one-dimension, two-dimensions, clustering-cytometry, choosing-k, pretest,
+       other-methods, other-shapes]

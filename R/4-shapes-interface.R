@@ -9,13 +9,12 @@ new_shape <- function(.kind, ...) {
   structure(list(...), class = c(paste0("shape_", .kind), "hybrid_shape"))
 }
 
-# What the shape needs for data with these variables: `fit`, whether it is
-# fitted to the samples; `pool`, how many random rows that takes; `draws`, how
-# many uniform numbers each sample's features take; and `numbers`, about how
-# many features there are. It may need the pool to be `even`, with as many rows from each sample;
-# to be `screened` from outlier samples; or to `revisit` rows while it is fitted. In place of a pool
-# it may need up to so many `steps` of each tied sample's quantile functions. Fails if the shape
-# cannot serve such data.
+# What the shape needs for data with these variables: `fit`, whether it is fitted to the samples;
+# `pool`, how many random rows that takes, perhaps in each of several `rounds`; `draws`, how many
+# uniform numbers each sample's features take; and `numbers`, about how many features there are. It
+# may need the pool to be `even`, with as many rows from each sample; to be `screened` from outlier
+# samples; or to `revisit` rows while it is fitted. In place of a pool it may need up to so many
+# `steps` of each tied sample's quantile functions. Fails if the shape cannot serve such data.
 shape_needs <- function(shape, variables) UseMethod("shape_needs")
 
 # Adds whatever all samples share. If a shape needs a fit, the `survey` has the `samples`, their

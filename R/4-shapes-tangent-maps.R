@@ -37,19 +37,38 @@ in_shape_units <- function(shape, maps, moments, runtime) {
   cpp_mapped_points(moments$root, matrix(white, nrow(maps)), runtime)
 }
 
-# Draws from a kernel density estimate of the pool's standardized rows, an atom in each row.
-draw_atoms <- function(shape, survey, runtime) {
+# How many pooled rows there are for each atom. With more than one, atoms move to the means of those
+# that they receive. Beyond a `few` variables that would only draw them towards the centre.
+pooled_rounds <- function(shape, d, few = 5) {
+  if (d <= few && shape$precondition && shape_has_own_units(shape)) 20 else 1
+}
+
+# Draws from a kernel density estimate of the pool's standardized rows, an atom in each row. If they
+# are then moved, a `trace` of each stays, since on discrete data images coincide.
+draw_atoms <- function(shape, survey, runtime, trace = 0.05) {
   d <- nrow(shape$root)
+  moved <- pooled_rounds(shape, d) > 1
   owners <- unique(survey$owner)
-  standard <- standardizers(take_bundle(survey$moments, owners), shape$root)
+  moments <- take_bundle(survey$moments, owners)
+  standard <- if (moved) {
+    tangent_standardizers(shape, moments, runtime)
+  } else {
+    standardizers(moments, shape$root)
+  }
   rows <- survey$pool
+  members <- split(seq_along(survey$owner), match(survey$owner, owners))
   for (j in seq_along(owners)) {
-    own <- survey$owner == owners[j]
-    rows[own, ] <- standardize(rows[own, , drop = FALSE], standard, j)
+    rows[members[[j]], ] <- standardize(rows[members[[j]], , drop = FALSE], standard, j)
   }
   # Silverman's rule.
   bandwidth <- (4 / ((d + 2) * sum(survey$moments$n[survey$included])))^(1 / (d + 4))
-  rows + bandwidth * t(shape$root %*% matrix(stats::rnorm(length(rows)), d))
+  noise <- t(shape$root %*% matrix(stats::rnorm(d * shape$m), d))
+  atoms <- rows[seq_len(shape$m), , drop = FALSE] + bandwidth * noise
+  if (!moved) {
+    return(atoms)
+  }
+  images <- t(matrix(cpp_transport_maps(list(rows), as_they_are(d, 1), t(atoms), runtime), d))
+  images + trace * (atoms - images)
 }
 
 # The `maps`, with a column for each sample: the images of the atoms, one after another. Also which

@@ -19,6 +19,10 @@
 #' \eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n} pooled rows. Singular
 #' matrices have pseudo-inverses.
 #'
+#' In up to five variables, so few atoms can trace curves and clumps in the data if they are placed
+#' well. With data units and preconditioning, they are then moved to their own images in a pool of
+#' \eqn{20 m} rows, each of which is standardized by \eqn{A_j^{-1}}.
+#'
 #' # Estimators
 #'
 #' * `"transport"` solves the semi-discrete optimal transport problem between the atoms and all of
@@ -185,7 +189,7 @@ shape_needs.shape_tangent <- function(shape, variables) {
   subsamples <- shape$repeats * (shape$estimator == "permutation")
   list(
     fit = random || tested || shape$tangents > 1 || shape$units == "data",
-    pool = if (random) shape$m else 0,
+    pool = if (random) shape$m else 0, rounds = pooled_rounds(shape, length(variables)),
     draws = shape$m * if (tested) max(subsamples, 1) + 2 else subsamples,
     numbers = shape$m * length(variables), screened = TRUE, revisit = tested || shape$tangents > 1
   )

@@ -12,7 +12,7 @@ survey_requests <- function(samples, requests, needs, rescale, runtime) {
     } else if (isTRUE(needs[[k]]$even)) {
       even_pool(samples, needs[[k]]$pool, givers)
     } else {
-      sized_pool(samples, needs[[k]]$pool, runtime)
+      sized_pool(samples, needs[[k]]$pool, needs[[k]]$rounds %||% 1, runtime)
     }
   })
   pass <- first_pass(samples, pools, runtime)
@@ -77,11 +77,14 @@ step_batch <- function(samples, draws, runtime) {
   list(steps = unlist(steps), owner = rep(draws[1, ], lengths(steps)))
 }
 
-# A pool of `size` rows, to which samples give in proportion to their own sizes.
-sized_pool <- function(samples, size, runtime) {
+# A pool of so many `rounds` of `count` rows, to which samples give in proportion to their own
+# sizes. All rounds are from the same samples, so that few have to be visited.
+sized_pool <- function(samples, count, rounds, runtime) {
+  size <- count * rounds
   positions <- stats::runif(size)
   draw <- function(kept, records, included) {
-    owner <- included[sample.int(length(included), size, TRUE, prob = records$n[included])]
+    owner <- included[sample.int(length(included), count, TRUE, prob = records$n[included])]
+    owner <- rep(owner, rounds)
     pool <- if (size > 0) matrix(0, size, nrow(records$mean))
     for (j in unique(owner)) {
       own <- owner == j

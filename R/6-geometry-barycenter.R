@@ -89,8 +89,8 @@ scatter <- function(x, runtime, centers = NULL, cluster = rep(1L, length(x))) {
 #' never has one.
 #'
 #' Location, scale and shape are averaged separately, so the barycenter of positive, skewed samples
-#' can have negative values. A message says when points lie well outside the range of the data. To
-#' keep them within it, use [shape_quantile()] for one variable, or analyse logarithms.
+#' can have negative values in two or more variables. A message says when points lie well outside
+#' the range of the data. To keep them within it, analyse logarithms.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A named list with a numeric matrix for each sample or barycenter.

@@ -3,7 +3,7 @@
 # The points, a column each, or NULL if the triples serve as they are. With `debias = NULL` that is
 # decided by whether the row counts could affect a clustering.
 debiased_points <- function(x, debias, runtime, unequal = 1.5) {
-  n <- independent_sizes(x)[, "location"]
+  n <- effective_sizes(x)
   known <- n[!is.na(n)]
   if (isFALSE(debias) || length(known) < 3) {
     return(NULL)

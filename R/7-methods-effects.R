@@ -87,7 +87,7 @@
 #'   only one.
 #' @param by `"variable"` or `"component"`; `"region"`, which needs `shape = "abundance"` in the
 #'   fit; or `"population"` or `"state"`, which need a fit to [hybrid_populations()]; or
-#'   `"quantile"`, which needs `shape = "quantile"`.
+#'   `"quantile"`, which needs one variable or `shape = "quantile"`.
 #' @param probs By quantile: numeric probabilities, between 0 and 1.
 #' @param level A number between 0 and 1: the confidence level of the intervals.
 #' @param contrasts `"reference"` compares each level of a factor with the first, and `"pairwise"`

@@ -10,11 +10,9 @@
 #' \eqn{k}. With clusters it falls faster until all are found, and then more slowly. `best_k` is
 #' therefore the elbow of \eqn{\log W_k} against \eqn{\log k}. Let \eqn{b} be the rate of fall
 #' before \eqn{k}, from \eqn{k / \sqrt 2} or \eqn{k - 1} if that is less, and \eqn{a} the rate from
-#' \eqn{k} to \eqn{2k}. The `bend` is
-#' \deqn{\left(\frac{b + 0.1}{a + 0.1}\right)^{k^{-1/4}},}
-#' and `best_k` is where it is largest. The power favours few clusters, since bends are noisier
-#' among many. A `k` at which most clusters are single samples is passed over. The rule does not
-#' depend on the data's units.
+#' \eqn{k} to \eqn{2k}. The `bend` is \eqn{(b + 0.1) / (a + 0.1)}. Bends are noisier the fewer
+#' samples each cluster has, so `best_k` is where the log of the bend less \eqn{3 \sqrt{k / N}} is
+#' largest. The rule does not depend on the data's units.
 #'
 #' It needs a neighbour on each side, so it never suggests the first or last `k`, and gives `NA` for
 #' fewer than three. The exception is a `k`, below the number of samples, at which \eqn{S_k} reaches
@@ -89,7 +87,7 @@ fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x
   cluster <- matrix(unlist(cluster), length(x), dimnames = list(names(x), k))
   widths <- silhouette_widths(blocks, cluster, runtime)
   bend <- bends(k, sums, kept)
-  best <- sharpest(bend, cluster)
+  best <- sharpest(bend, k, kept)
   inliers <- x[cluster[, max(best, 1)] > 0]
   noise <- noise_overview(inliers, runtime)$share
   structure(
@@ -105,13 +103,9 @@ fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x
   )
 }
 
-# The position of the largest `bend`, if there is any. Splitting off the noisiest samples one by one
-# makes a bend too, so a column of `cluster` is passed over if most of its clusters are single.
-sharpest <- function(bend, cluster) {
-  single <- apply(cluster, 2, function(own) mean(tabulate(own) == 1))
-  candidates <- prefer(which(!is.na(bend)), (single <= 1 / 2 | bend == Inf)[!is.na(bend)])
-  candidates[which.max(bend[candidates])]
-}
+# The position of the elbow among the `k`, if there is any. The `penalty` was chosen on simulated
+# groups and on the benchmarks' collections.
+sharpest <- function(bend, k, count, penalty = 3) which.max(log(bend) - penalty * sqrt(k / count))
 
 # The variance that debiasing took from the samples. It is given back to all equally, since what
 # noise is left lies with the small samples, and would look like further clusters.
@@ -129,7 +123,7 @@ elbow_reach <- function(blocks, removed, runtime, most = 50, most_samples = 1000
   distances <- cpp_pairwise_distances(take_blocks(blocks, chosen), attributes, runtime)
   sums <- utils::head(ward_sums(distances) + rev(seq_along(chosen[-1])) * removed, 2 * most)
   bend <- utils::head(bends(seq_along(sums), sums, length(chosen)), most)
-  max(2 * which.max(bend), usual_clusters)
+  max(2 * sharpest(bend, seq_along(bend), length(chosen)), usual_clusters)
 }
 
 # A fit for each of `ks`. It stops where distinct samples run out, with an error if `strict`.
@@ -162,7 +156,7 @@ bends <- function(k, sums, count, slight = 0.1) {
     rate <- function(from, to) pmax(level(log(from)) - level(log(to)), 0) / log(to / from) + slight
     at <- k[inner]
     before <- rate(pmax(pmin(at / sqrt(2), at - 1), min(known)), at)
-    bend[inner] <- (before / rate(at, pmin(2 * at, max(known))))^(at^-0.25)
+    bend[inner] <- before / rate(at, pmin(2 * at, max(known)))
   }
   # Three samples can be divided in only one way.
   if (count == 3 && length(k) == 3) bend[2] <- max(bend[2], 1, na.rm = TRUE)

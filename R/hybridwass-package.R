@@ -27,8 +27,8 @@
 #'   covariance (scale) and its shape.
 #' * A *barycenter* is the average of some distributions. It looks like one of them, whereas their
 #'   pooled rows would be a wider mixture.
-#' * *Atoms* are reference points that all samples share. The default shape, [shape_tangent()],
-#'   records how each atom must move to fit a sample.
+#' * *Atoms* are reference points that all samples share. [shape_tangent()], the default in two
+#'   or more variables, records how each atom must move to fit a sample.
 #' * *Landmarks* are cluster centres that all samples share. [shape_abundance()] records the
 #'   proportion of a sample's rows near each.
 #'

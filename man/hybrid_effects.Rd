@@ -29,7 +29,7 @@ only one.}
 
 \item{by}{\code{"variable"} or \code{"component"}; \code{"region"}, which needs \code{shape = "abundance"} in the
 fit; or \code{"population"} or \code{"state"}, which need a fit to \code{\link[=hybrid_populations]{hybrid_populations()}}; or
-\code{"quantile"}, which needs \code{shape = "quantile"}.}
+\code{"quantile"}, which needs one variable or \code{shape = "quantile"}.}
 
 \item{level}{A number between 0 and 1: the confidence level of the intervals.}
 

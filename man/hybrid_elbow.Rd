@@ -57,7 +57,8 @@ A \code{hybrid_elbow} object, with \code{print()}, \code{summary()}, \code{plot(
 \code{tot.withinss}, the \code{bend} at each \code{k}, the mean \code{silhouette} width,
 \code{best_k}, \code{p.value}, the share of the variation that is \code{\link[=hybridwass-noise]{noise}}, and
 the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}. If it
-is \code{debiased}, the sums and the widths are those without sampling noise.
+is \code{debiased}, the widths are those without sampling noise, and the sums are those that the
+samples would have if all had the average noise.
 }
 \description{
 Runs \code{\link[=hybrid_kmeans]{hybrid_kmeans()}} for each \code{k} and records \eqn{S_k}, the sum of squares
@@ -69,10 +70,9 @@ Without clusters, the variance within them, \eqn{W_k = S_k / (N - k)}, falls as 
 \eqn{k}. With clusters it falls faster until all are found, and then more slowly. \code{best_k} is
 therefore the elbow of \eqn{\log W_k} against \eqn{\log k}. Let \eqn{b} be the rate of fall
 before \eqn{k}, from \eqn{k / \sqrt 2} or \eqn{k - 1} if that is less, and \eqn{a} the rate from
-\eqn{k} to \eqn{2k}. The \code{bend} is
-\deqn{\left(\frac{b + 0.1}{a + 0.1}\right)^{k^{-1/4}},}
-and \code{best_k} is where it is largest. The power favours few clusters, since bends are noisier
-among many. The rule does not depend on the data's units.
+\eqn{k} to \eqn{2k}. The \code{bend} is \eqn{(b + 0.1) / (a + 0.1)}. Bends are noisier the fewer
+samples each cluster has, so \code{best_k} is where the log of the bend less \eqn{3 \sqrt{k / N}} is
+largest. The rule does not depend on the data's units.
 
 It needs a neighbour on each side, so it never suggests the first or last \code{k}, and gives \code{NA} for
 fewer than three. The exception is a \code{k}, below the number of samples, at which \eqn{S_k} reaches

@@ -44,8 +44,8 @@ quantile shape does not stretch. With more variables they have no inverse. The p
 never has one.
 
 Location, scale and shape are averaged separately, so the barycenter of positive, skewed samples
-can have negative values. A message says when points lie well outside the range of the data. To
-keep them within it, use \code{\link[=shape_quantile]{shape_quantile()}} for one variable, or analyse logarithms.
+can have negative values in two or more variables. A message says when points lie well outside
+the range of the data. To keep them within it, analyse logarithms.
 }
 \examples{
 set.seed(1)

@@ -40,8 +40,8 @@ its result in place of the data.\tabular{ll}{
 covariance (scale) and its shape.
 \item A \emph{barycenter} is the average of some distributions. It looks like one of them, whereas their
 pooled rows would be a wider mixture.
-\item \emph{Atoms} are reference points that all samples share. The default shape, \code{\link[=shape_tangent]{shape_tangent()}},
-records how each atom must move to fit a sample.
+\item \emph{Atoms} are reference points that all samples share. \code{\link[=shape_tangent]{shape_tangent()}}, the default in two
+or more variables, records how each atom must move to fit a sample.
 \item \emph{Landmarks} are cluster centres that all samples share. \code{\link[=shape_abundance]{shape_abundance()}} records the
 proportion of a sample's rows near each.
 }

@@ -47,14 +47,14 @@ row counts, averaged over any blocks and subjects. \code{plot(fit, type = "quant
 fitted quantiles against a covariate.
 }
 \examples{
-months <- hybrid_transform(airquality, "quantile", group = "Month", vars = "Temp")
+months <- hybrid_transform(airquality, group = "Month", vars = "Temp")
 quantile(months)
 quantile(hybrid_barycenter(months), c(0.1, 0.9))
 
 set.seed(1)
 age <- runif(40, 20, 60)
 wages <- lapply(age, function(age) rlnorm(100, age / 100, age / 100))
-fit <- hybrid_lm(wages ~ age, shape = "quantile")
+fit <- hybrid_lm(wages ~ age)
 quantile(fit, c(0.1, 0.9), newdata = data.frame(age = c(30, 50)))
 plot(fit, type = "quantiles")
 }

@@ -66,6 +66,10 @@ Each atom is a random row of the pooled, standardized samples
 \eqn{\tilde X = S^{1/2} \Sigma_j^{-1/2} (X - \mu_j)}, plus normal noise of covariance
 \eqn{h^2 S}, where \eqn{h = (4 / ((d + 2) n))^{1 / (d + 4)}} for \eqn{n} pooled rows. Singular
 matrices have pseudo-inverses.
+
+In up to five variables, so few atoms can trace curves and clumps in the data if they are placed
+well. With data units and preconditioning, they are then moved to their own images in a pool of
+\eqn{20 m} rows, each of which is standardized by \eqn{A_j^{-1}}.
 }
 \section{Estimators}{
 \itemize{

@@ -4,6 +4,7 @@
 
 #include "convert.h"
 #include "core/algebra/linear_algebra.h"
+#include "core/algebra/product.h"
 #include "core/geometry/aligner.h"
 #include "core/samples/extent.h"
 #include "core/samples/serial.h"
@@ -130,10 +131,16 @@ SEXP cpp_mapped_points(SEXP matrices, SEXP points, const Rcpp::List& settings) {
   require(sets.rows() % maps.dim() == 0, "points as wide as the matrices");
   require(sets.cols() == 1 || sets.cols() == maps.size(), "points for each");
   const Columns result(sets.rows(), maps.size());
-  to_runtime(settings).for_each(maps.size(), [&](Index j) {
-    const MatrixView set(sets.col(j % sets.cols()).data(), maps.dim(),
-                         sets.rows() / maps.dim());
-    result.set(j, product(maps[j], set));
+  const Index dim = maps.dim();
+  const Index count = sets.rows() / dim;
+  Runtime runtime = to_runtime(settings);
+  runtime.for_each(maps.size(), [&](Index j) {
+    PaddedMatrix map(dim, dim);
+    PaddedMatrix images(dim, count);
+    map.view() = maps[j];
+    images.set_product(map, {sets.col(j % sets.cols()).data(), 1, dim}, dim,
+                       runtime.kernels());
+    Eigen::Map<Matrix>(result[j], dim, count) = images.view();
   });
   return result.matrix();
 }

@@ -5,7 +5,7 @@ source("inst/bench/common.R")
 with_shape <- function(shape) function(x, k) hybrid_kmeans(x, k, shape = shape)
 methods <- list(
   exact = wasserstein_kmeans, euclidean = mds_kmeans, gaussian = with_shape("gaussian"),
-  paper = with_shape("paper"), default = with_shape("tangent"),
+  paper = with_shape("paper"), default = with_shape(NULL),
   marginal = with_shape("marginal"), polynomial = with_shape("polynomial")
 )
 
@@ -41,7 +41,7 @@ claims <- list(
   claim("ring", "only Gaussian fails", methods[2:5], plane, "gaussian"),
   claim("circles", "the elbow is at 4", both(at_elbow), "paper"),
   claim("three", "the pre-test does no harm", pretested, "paper"),
-  claim("four", "(tree; no claim)", both(function(x, k) cutree(hybrid_hclust(x), k))),
+  claim("four", "(tree; no claim)", both(function(x, k) cutree(hybrid_hclust(x, "barycenter"), k))),
   shift_claim(2, "medoid shift splits at r = %d", fail = "paper"),
   shift_claim(10, "medoid shift succeeds at r = %d", succeed = "paper"),
   shift_claim(15, "medoid shift succeeds at r = %d", succeed = "paper"),

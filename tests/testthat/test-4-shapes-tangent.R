@@ -94,7 +94,7 @@ test_that("subsamples are fair, and repeat rows only when they must", {
 test_that("atoms are pooled standardized rows plus the kernel's noise", {
   set.seed(6)
   x <- list(rep(c(0, 6), 450), rep(c(-1, -1, 0, 0, 0, 0, 0, 0, 1, 1), 10) * sqrt(2.5))
-  space <- hybrid_transform(x, shape_tangent(m = 5000))$space
+  space <- hybrid_transform(x, shape_tangent(m = 5000, precondition = FALSE))$space
   expect_equal(c(space$shape$root), 2)
   values <- c(-1, 1, -sqrt(2.5), 0, sqrt(2.5))
   shares <- c(0.45, 0.45, 0.02, 0.06, 0.02)

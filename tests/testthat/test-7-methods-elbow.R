@@ -22,7 +22,7 @@ test_that("groups within groups bend at both levels", {
   set.seed(2)
   elbow <- hybrid_elbow(grouped_samples(c(0, 3, 20, 23, 60), 6))
   peaks <- which(diff(sign(diff(elbow$bend))) == -2) + 1L
-  expect_identical(peaks[elbow$bend[peaks] > 1.25], c(3L, 5L))
+  expect_identical(peaks[elbow$bend[peaks] > 2], c(3L, 5L))
 })
 
 test_that("the elbow looks as far as there are groups", {
@@ -41,7 +41,7 @@ test_that("a bend is the help page's ratio of rates, and is none under a power l
   k <- 1:12
   expect_equal(bends(k, (50 - k) * k^-0.7, 50)[2:11], rep(1, 10))
   broken <- (50 - k) * pmin(k / 4, 1)^-2 * pmax(k / 4, 1)^-0.4
-  expect_equal(bends(k, broken, 50)[4], (2.1 / 0.5)^(4^-0.25))
+  expect_equal(bends(k, broken, 50)[4], 2.1 / 0.5)
 })
 
 test_that("the default k stops at the distinct samples, but a given k must fit", {

@@ -1,9 +1,8 @@
 #include "core/samples/steps.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
-#include <unordered_map>
+#include <cmath>
+#include <numeric>
 
 #include "core/base/sort.h"
 
@@ -20,15 +19,28 @@ bool repeats_early(const double* values, Index count) {
   return std::adjacent_find(first.begin(), first.end()) != first.end();
 }
 
-// The mass at each distinct value, or nothing if they are over `most`.
-std::map<double, double> tally(const double* values, const Vector& mass,
-                               Index most) {
-  std::unordered_map<double, double> sums;
+// The mass at each distinct value, in order, or nothing if they are over
+// `most`. Few values are new, so a sorted vector beats a tree or a hash table.
+std::vector<double> tally(const double* values, const Vector& mass,
+                          Index most) {
+  std::vector<double> seen{kInfinity};
+  std::vector<double> sums{0};
   for (Index i = 0; i < mass.size(); ++i) {
-    sums[values[i]] += mass[i];
-    if (static_cast<Index>(sums.size()) > most) return {};
+    // A binary search without branches, which random values would defeat.
+    Index at = 0;
+    for (Index left = size_of(seen); left > 1; left -= left / 2) {
+      at +=
+          static_cast<Index>(seen[at + left / 2 - 1] < values[i]) * (left / 2);
+    }
+    if (seen[at] != values[i]) {
+      if (size_of(seen) > most) return {};
+      seen.insert(seen.begin() + at, values[i]);
+      sums.insert(sums.begin() + at, 0);
+    }
+    sums[at] += mass[i];
   }
-  return {sums.begin(), sums.end()};
+  sums.pop_back();
+  return sums;
 }
 
 // Scaled by a power of two, which keeps sums finite and whole masses exact.
@@ -44,20 +56,20 @@ Vector scaled_mass(const Sample& sample) {
 std::vector<double> tied_steps(const Sample& sample, Index most) {
   const Index n = sample.rows.rows();
   const bool equal = sample.mass.size() == 0;
-  std::set<double> steps;
+  std::vector<double> steps;
   for (Index k = 0; k < sample.rows.cols(); ++k) {
     const double* values = sample.rows.col(k).data();
     if (equal && !repeats_early(values, n)) return {};
-    const auto masses = tally(values, scaled_mass(sample),
-                              equal ? std::min(most, n / 2) : most);
-    double total = 0;
-    for (const auto& [value, mass] : masses) total += mass;
-    double sum = 0;
-    for (const auto& [value, mass] : masses)
-      steps.insert((sum += mass) / total);
-    if (masses.empty() || static_cast<Index>(steps.size()) > most) return {};
+    std::vector<double> sums = tally(values, scaled_mass(sample),
+                                     equal ? std::min(most, n / 2) : most);
+    std::partial_sum(sums.begin(), sums.end(), sums.begin());
+    const Index before = size_of(steps);
+    for (const double sum : sums) steps.push_back(sum / sums.back());
+    std::inplace_merge(steps.begin(), steps.begin() + before, steps.end());
+    steps.erase(std::unique(steps.begin(), steps.end()), steps.end());
+    if (sums.empty() || size_of(steps) > most) return {};
   }
-  return {steps.begin(), steps.end()};
+  return steps;
 }
 
 }  // namespace hybridwass
