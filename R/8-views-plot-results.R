@@ -10,7 +10,7 @@ autoplot.hybrid_elbow <- function(object, inverse = FALSE, ...) {
   sums <- object$tot.withinss
   curve <- data.frame(k = object$k, y = if (check_flag(inverse)) 1 / sums else sums)
   curve <- curve[is.finite(curve$y), ]
-  breaks <- curve$k[seq_along(curve$k) %% ceiling(nrow(curve) / 12) == 0]
+  breaks <- curve$k[seq_along(curve$k) %% ceiling(nrow(curve) / 10) == 0]
   slight <- !is.null(cloud_caution(object))
   bend <- if (slight) "Slight bend" else "Elbow"
   widths <- object$silhouette[match(breaks, object$k)]
