@@ -1,7 +1,7 @@
 # The mark of samples whose batches were aligned.
 #
 # Their rows have been prepared and mapped, or are as they are read. Their "alignment" attribute has
-# the fit, whose `record` is all that results built on them keep:
+# the fit, whose `record` describes it:
 #
 #   batch      the name of the annotation that was aligned
 #   keep       the annotations that helped to fit the maps, if any
@@ -11,6 +11,28 @@
 
 alignment_of <- function(samples) attr(samples, "alignment")
 
+# What results keep of it: the record, and what it takes to align more samples of the same batches.
+alignment_record <- function(samples) {
+  fit <- alignment_of(samples)
+  c(fit$record, fit[c("maps", "preparation", "model")])
+}
+
+# The samples, prepared and passed through the maps of the `fit` that have their `batch`'s name.
+mapped_samples <- function(samples, fit, batch) {
+  chains <- lapply(fit$maps, alignment_stages, fit$preparation)
+  if (is_lazy(samples)) attr(samples, "source")$stamps <- NULL
+  staged_samples(samples, chains, match(batch, names(fit$maps)))
+}
+
+# The stages that prepare a batch and apply its `map`. An asinh is done along with the map.
+alignment_stages <- function(map, preparation) {
+  if (inherits(preparation$fun, "hybrid_asinh")) {
+    map$cofactor <- attr(preparation$fun, "cofactor")
+    preparation$fun <- NULL
+  }
+  stages_of(c(preparation, list(maps = map)))
+}
+
 with_alignment <- function(samples, alignment) {
   if (is.null(alignment)) {
     return(samples)
@@ -18,7 +40,7 @@ with_alignment <- function(samples, alignment) {
   structure(samples, alignment = alignment, class = union("hybrid_aligned", class(samples)))
 }
 
-# The alignment that all the `parts` share, or else NULL, with a warning if any has one.
+# The alignment that all the `parts` share, or NULL if none has any.
 shared_alignment <- function(parts) {
   alignments <- lapply(parts, alignment_of)
   signatures <- lapply(alignments, function(alignment) alignment$record$signature)
@@ -26,12 +48,12 @@ shared_alignment <- function(parts) {
     maps <- unlist(lapply(unname(alignments), `[[`, "maps"), recursive = FALSE)
     return(if (length(maps) > 0) replace(alignments[[1]], "maps", list(maps[unique(names(maps))])))
   }
-  warn(c(
-    "Aligned samples are put beside others that were not aligned with them, and may differ for that
-     alone.",
-    i = "Align the others with {.code predict(aligned, others)}."
+  fail(c(
+    "Aligned samples cannot be put beside others that were not aligned with them, since they would
+     differ for that alone.",
+    i = "Align the others with {.code predict(aligned, others)}.",
+    i = "To compare them as they are, pass each through {.fn as.list}."
   ))
-  NULL
 }
 
 #' @export

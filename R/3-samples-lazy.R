@@ -37,34 +37,43 @@ file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
 # The same, or NULL for samples that are not in files.
 paths_of <- function(samples) if (is_lazy(samples)) file_paths(samples)
 
-# The names of the arguments of read_samples() that changed the rows of these files, or NULL.
+# The arguments of read_samples() that changed these samples' rows, or NULL.
 reading_of <- function(samples) {
-  options <- attr(samples, "source")$options[c("gate", "compensate", "linearize")]
+  options <- attr(samples, "source")$options %||% attr(samples, "reading")
+  options <- options[c("gate", "compensate", "linearize")]
   used <- Filter(function(value) !is.null(value) && !isFALSE(value), options)
-  if (length(used) > 0) names(used)
+  if (length(used) > 0) used
 }
 
-# New samples must be read as the old ones were. Only those still in their files show how they are.
-compare_reading <- function(samples, old) {
-  absent <- setdiff(old, reading_of(samples))
-  if (length(absent) > 0) {
-    (if (is_lazy(samples)) warn else inform)(c(
-      "The old samples were read with {.arg {absent}}, which {?is/are} not applied to new ones.",
-      i = "Read the new samples in the same way, if you have not."
-    ))
-  }
-  added <- setdiff(reading_of(samples), old)
+# New samples, to be read with whatever they lack of the `old` reading. That is NA for an argument
+# whose value is not known. Rows that came from no file do not show how they were read.
+with_reading <- function(samples, old) {
+  absent <- setdiff(names(old), names(reading_of(samples)))
+  added <- setdiff(names(reading_of(samples)), names(old))
   if (length(added) > 0) {
     (if (is.null(old)) inform else warn)(c(
       "The new samples are read with {.arg {added}}, which may not have been applied to the old.",
       i = "If it was not, they differ for that alone. Read all samples in the same way."
     ))
   }
+  if (length(absent) == 0) {
+    return(samples)
+  }
+  if (is_lazy(samples) && !anyNA(old[absent])) {
+    inform("The new samples are read with the {.arg {absent}} of the old ones.")
+    attr(samples, "source")$options[absent] <- old[absent]
+    return(samples)
+  }
+  (if (is_lazy(samples) || !is.null(attr(samples, "reading"))) fail else inform)(c(
+    "The old samples were read with {.arg {absent}}, and new ones must be too.",
+    i = "Give the same to {.fn read_samples}, if you have not."
+  ))
+  samples
 }
 
 # The cautions of reading all the `parts`, with a warning if their files are read in different ways.
 joined_cautions <- function(parts) {
-  readings <- lapply(Filter(is_lazy, parts), reading_of)
+  readings <- lapply(Filter(is_lazy, parts), function(part) names(reading_of(part)))
   partial <- setdiff(unlist(readings), Reduce(intersect, readings))
   noted <- with_notes(if (length(partial) > 0) {
     warn(c(

@@ -2,11 +2,14 @@
 #
 # A preparation is stored as plain settings: the `variables` that it takes, the user's function
 # `fun`, the fitted `maps` that align one batch, and the fitted `spreads` that the results are
-# divided by. A plot may add the variables to be `shown`. Each setting that is not NULL is one
-# stage, in the order of stages_of().
+# divided by. A plot may add the variables to be `shown`, and prediction a `cap` on the rows. Each
+# setting that is not NULL is one stage, in the order of stages_of().
 
 stages_of <- function(preparation) {
-  kinds <- c(variables = "select", fun = "map", maps = "align", spreads = "rescale", shown = "show")
+  kinds <- c(
+    cap = "thin", variables = "select", fun = "map", maps = "align", spreads = "rescale",
+    shown = "show"
+  )
   settings <- Filter(Negate(is.null), as.list(preparation)[names(kinds)])
   unname(Map(new_stage, kinds[names(settings)], settings))
 }
@@ -37,6 +40,12 @@ alignment_words <- function(record) {
       if (length(record$keep) > 0) paste0(" (keeping ", listed(record$keep), ")")
     ))
   }
+}
+
+# A sample always keeps the same rows, however often it is read.
+#' @export
+apply_stage.stage_thin <- function(stage, rows, name) {
+  with_own_seed(thinned_rows(rows, stage$setting))
 }
 
 #' @export
@@ -108,6 +117,19 @@ prepare_samples <- function(samples, preparation) {
   prepared <- Map(prepare_sample, samples, names(samples), MoreArgs = stages)
   if (!is.null(preparation$fun)) prepared <- align_samples(prepared)
   new_samples(prepared, attr(samples, "labels"))
+}
+
+# The samples, with each one's rows passed through its own `chain`, a position among some lists of
+# stages. Those in files stay there.
+staged_samples <- function(samples, chains, chain = rep(1L, length(samples))) {
+  if (is_lazy(samples)) {
+    head <- prepare_sample(first_rows(samples), names(samples)[1], stages = chains[[chain[1]]])
+    return(derived_samples(samples, unname(chains), chain, head))
+  }
+  rows <- Map(as.list(samples), names(samples), chains[chain], f = function(rows, name, stages) {
+    prepare_sample(rows, name, stages = stages)
+  })
+  `attributes<-`(rows, attributes(samples))
 }
 
 # Calls a user's function of a sample's rows, which must give finite numbers for

@@ -152,7 +152,11 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   })
   samples <- noted$value
   if (is_lazy(samples)) attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
-  add_info(samples, info)
+  samples <- add_info(samples, info)
+  if (!is_lazy(samples) && file_format(files[1]) == "fcs") {
+    attr(samples, "reading") <- options[c("gate", "compensate", "linearize")]
+  }
+  samples
 }
 
 # The sheets that write_samples() left in any of the `folders`. They are not read as samples.

@@ -121,6 +121,9 @@ assign_roles <- function(table, members, input) {
   }
   keys <- if (!is.null(input$group)) find_columns(table, input$group)
   aside <- constant[vapply(table[constant], is_label, TRUE)]
+  # Numbers that are constant in each of several samples describe those, unless no others vary.
+  varying <- vapply(table[setdiff(others, constant)], is_numbers, TRUE)
+  if (length(members) > 1 && any(varying)) aside <- constant
   if (isTRUE(input$from_files)) {
     aside <- union(aside, others[vapply(table[others], is_remark, TRUE)])
   }

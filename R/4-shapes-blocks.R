@@ -18,7 +18,9 @@ with_values <- function(blocks, values) {
 }
 
 # The same blocks, for the samples at positions `i`.
-take_blocks <- function(blocks, i) with_values(blocks, take_bundle(lapply(blocks, `[[`, "values"), i))
+take_blocks <- function(blocks, i) {
+  with_values(blocks, take_bundle(lapply(blocks, `[[`, "values"), i))
+}
 
 # The variances of covariances with these `roots`, as variables by samples.
 root_variances <- function(roots) {

@@ -57,8 +57,8 @@ shape_repair <- function(shape, values) UseMethod("shape_repair")
 #' @export
 shape_repair.hybrid_shape <- function(shape, values) values
 
-# Any variance that such `values` and their `extras` have beyond that of their roots, as variables by
-# samples.
+# Any variance that such `values` and their `extras` have beyond that of their roots, as variables
+# by samples.
 shape_variances <- function(shape, values, extras) UseMethod("shape_variances")
 
 #' @export

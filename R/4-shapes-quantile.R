@@ -150,7 +150,9 @@ curve_squares <- function(features, shape) {
 }
 
 # Triples that were not read from rows have none.
-variance_within_cells <- function(extras) if (is.null(extras)) 0 else replace(extras, is.na(extras), 0)
+variance_within_cells <- function(extras) {
+  if (is.null(extras)) 0 else replace(extras, is.na(extras), 0)
+}
 
 diagonal_entries <- function(d) seq(1, d * d, by = d + 1)
 

@@ -5,8 +5,8 @@
 #   "data"      A sample's features are in its own units, less those that it would have if it had
 #               the `average` shape. They are zero in a location-scale family, and no third sample
 #               can inflate them.
-#   "standard"  Features are those of the standardized sample, with the identity as common covariance.
-#   "common"    The same, with the samples' barycenter as common covariance.
+#   "standard"  Features are those of the standardized sample, with the identity as common
+#   covariance. "common"    The same, with the samples' barycenter as common covariance.
 
 # The root of the covariance that standardized samples share.
 common_root <- function(units, survey, d, runtime) {

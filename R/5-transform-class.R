@@ -12,8 +12,11 @@
 #   info       the samples' annotations, absent if there are none
 #   panel      the markers of the first file's channels, absent if there are none
 #   aligned    only for samples from hybrid_align(): the record of their alignment
+#   reading    the options that changed the rows of files, absent if there are none
 #   shrinkage  only from hybrid_shrink(): how far each sample's components were moved
-#   adjusted   only from hybrid_adjust(): the terms to `remove`, and those to `keep`
+#   shrunk     only for such samples, or any that are picked from them: TRUE
+#   adjusted   only from hybrid_adjust(): the terms to `remove`, those to `keep`, the annotations
+#              that are `groups`, and the `steps` that adjust further samples
 #   fitted     only from predict() of a model: TRUE
 
 # The three terms of the distance.
@@ -58,6 +61,12 @@ with_shape <- function(x, shape) {
   x
 }
 
+# The same samples, with no known effective size.
+without_sizes <- function(x) {
+  x$triples$effective[] <- NA
+  x
+}
+
 with_weights <- function(x, weights) {
   x$weights <- weights
   x
@@ -80,14 +89,23 @@ derived_transform <- function(x, values, names, n, runtime) {
   ))
 }
 
-# The same samples with the blocks' `values` that adjusting for some `terms` left.
-adjusted_transform <- function(x, values, terms, runtime) {
+# The same samples with the blocks' `values` that an adjustment left.
+with_adjusted_values <- function(x, values, runtime) {
   triples <- x$triples
   triples$values <- values
   triples$extras <- NULL
   triples$rank <- roots_of_factors(values[[2]], runtime)$rank
-  x$adjusted <- list(remove = union(x$adjusted$remove, terms$remove), keep = terms$keep)
   with_triples(x, triples, x$info)
+}
+
+# The transform, marked as adjusted for some more `terms`.
+mark_adjusted <- function(x, terms) {
+  earlier <- x$adjusted
+  x$adjusted <- list(
+    remove = union(earlier$remove, terms$remove), keep = terms$keep,
+    groups = union(earlier$groups, terms$groups), steps = c(earlier$steps, list(terms$step))
+  )
+  x
 }
 
 mark_fitted <- function(x) {
@@ -120,6 +138,7 @@ label_column_of <- function(x) x$input$population
 adjustment_of <- function(x) x$adjusted
 aligned_by <- function(x) x$aligned
 is_fitted <- function(x) isTRUE(x$fitted)
+is_shrunk <- function(x) isTRUE(x$shrunk)
 range_of <- function(x) x$range
 
 # What was done to the rows, in words that complete "Rows are ...".

@@ -87,14 +87,14 @@ c.hybrid_transform <- function(...) {
     check_transform(part)
   })
   for (part in parts) check_same_space(parts[[1]], part)
-  adjusted <- Filter(length, lapply(parts, adjustment_of))
-  if (length(adjusted) %in% seq_len(length(parts) - 1)) {
-    warn(c(
-      "Adjusted samples are joined to others that are not, and will differ for that reason alone.",
-      i = "Join them first, and then call {.fn hybrid_adjust}."
+  removed <- lapply(parts, function(part) adjustment_of(part)$remove)
+  if (length(unique(removed)) > 1) {
+    fail(c(
+      "Adjusted samples cannot be joined to others that are not, since they differ for that alone.",
+      i = "Adjust the others with {.code predict(adjusted, others)}, or join them first."
     ))
-    parts[[1]]$adjusted <- adjusted[[1]]
   }
+  if (any(vapply(parts, is_shrunk, TRUE))) parts[[1]]$shrunk <- TRUE
   if (any(vapply(parts, is_fitted, TRUE))) parts[[1]] <- mark_fitted(parts[[1]])
   info <- join_info(lapply(parts, sample_info))
   parts[[1]] <- widen_range(parts[[1]], do.call(cbind, lapply(parts, range_of)))

@@ -4,7 +4,8 @@
 #' @param object A `hybrid_transform`.
 #' @param newdata Further samples, in any form that `x` takes. A data frame is
 #'   read with the `group`, `vars`, `mass` and `na` of the original call, unless
-#'   you give others.
+#'   you give others. Files are compensated and gated as the old ones were. If those were aligned
+#'   or adjusted, so are the new ones, which then need the same annotations, such as the batch.
 #' @export
 predict.hybrid_transform <- function(object, newdata, ...,
                                      threads = getOption("hybridwass.threads", 2L)) {
@@ -14,39 +15,57 @@ predict.hybrid_transform <- function(object, newdata, ...,
   if (missing(newdata)) object else place_in(object, read_like(newdata, object, list(...)), runtime)
 }
 
-# Samples, or a transform in the same space, as a transform like the `model`.
-place_in <- function(model, x, runtime) {
-  if (is_transform(x)) {
-    x <- check_transform(x)
-    check_same_space(model, x)
-    model$fitted <- x$fitted
-    model$adjusted <- x$adjusted
-    return(with_triples(widen_range(model, x$range), x$triples, x$info))
+# Samples, or a transform in the same space, as a transform like the `model`. One that is to stay
+# `as_given` is not adjusted.
+place_in <- function(model, x, runtime, as_given = FALSE) {
+  if (!is_transform(x)) {
+    return(place_further(model, x, runtime)$x)
   }
-  place_further(model, x, runtime)$x
+  x <- check_transform(x)
+  check_same_space(model, x)
+  placed <- with_triples(widen_range(with_history(model, x), x$range), x$triples, x$info)
+  if (as_given || !is.null(x$adjusted)) placed else adjusted_like(placed, model, runtime)
 }
 
 # The same for samples, as `x`, with what the `riders` have `found`.
 place_further <- function(model, x, runtime, riders = list()) {
-  model$fitted <- NULL
-  warn_of_unadjusted(model)
-  model$adjusted <- NULL
   space <- model$space
   check_transform_size(length(x), list(shape_needs(space$shape, space$variables)), space$variables)
   rlang::local_options(hybridwass.threads = runtime$threads)
-  placed <- place_samples(model, prepare_samples(x, space$preparation), runtime, riders = riders)
+  samples <- prepare_samples(x, space$preparation)
+  placed <- place_samples(with_history(model, NULL), samples, runtime, riders = riders)
   placed$x <- with_triples(placed$x, placed$x$triples, with_known_key(sample_info(x), model))
+  placed$x <- adjusted_like(placed$x, model, runtime)
   placed
 }
 
-warn_of_unadjusted <- function(model) {
-  if (!is.null(model$adjusted)) {
-    warn(c(
-      "The new samples are not adjusted for {.field {model$adjusted$remove}}, as the old ones are.",
-      i = "Transform them all together, and then call {.fn hybrid_adjust}."
-    ))
-  }
+# The transform `x`, marked as fitted, shrunk or adjusted if the `other` is.
+with_history <- function(x, other) {
+  x$fitted <- other$fitted
+  x$shrunk <- other$shrunk
+  x$adjusted <- other$adjusted
+  x
 }
+
+# The transform `x`, after any steps that adjusted the `model`.
+adjusted_like <- function(x, model, runtime) {
+  adjusted <- adjustment_of(model)
+  for (step in adjusted$steps) {
+    if (is.null(step)) {
+      fail(c(
+        "The old samples were adjusted for {.field {adjusted$remove}} by a version that did not
+         store how, so new ones cannot be.",
+        i = "Call {.fn hybrid_adjust} on the original samples again."
+      ))
+    }
+    x <- with_adjusted_values(x, adjusted_values(step, x, runtime), runtime)
+  }
+  x$adjusted <- adjusted
+  x
+}
+
+# The blocks' values of the transform `x`, less the effects that a `step` removes.
+adjusted_values <- function(step, x, runtime) UseMethod("adjusted_values")
 
 check_new_samples <- function(newdata) {
   if (is.null(newdata) || is.character(newdata)) {
@@ -72,15 +91,17 @@ read_like <- function(x, model, given) {
   if (is_transform(x)) {
     return(check_transform(x))
   }
-  compare_alignment(x, model)
+  if (needs_alignment(x, model)) {
+    x <- aligned_as_before(x, aligned_by(model), given)
+    given <- list()
+  }
   read_as_before(x, model, model$space$preparation$variables, given)
 }
 
 # The same for anything that has a `reading`, a `panel` and an `input`, which gave these
 # `variables`.
 read_as_before <- function(x, model, variables, given) {
-  compare_reading(x, model$reading)
-  x <- follow_panel(x, model$panel)
+  x <- follow_panel(with_reading(x, model$reading), model$panel)
   original <- as.list(model$input)
   original$vars <- pin_vars(original$vars, variables)
   # Samples may still have columns to spare, among them that of the mass.
@@ -103,36 +124,41 @@ read_as_before <- function(x, model, variables, given) {
   rlang::inject(as_samples(x, !!!original))
 }
 
-# New samples must be prepared and aligned as those of the `model` were. Rows that were taken out of
-# aligned samples no longer show that they are.
-compare_alignment <- function(x, model) {
+# Whether new samples are yet to be aligned as those of the `model` were.
+needs_alignment <- function(x, model) {
   new <- alignment_of(x)$record
   old <- aligned_by(model)
   if (is.null(model) || identical(new$signature, old$signature)) {
-    return()
+    return(FALSE)
   }
-  if (!is.null(new$fun) && !is.null(preparation_of(model)$fun)) {
-    fail(c(
-      "The new samples were passed through {.arg prepare} when they were aligned, and the model
-       would do that again.",
-      i = "Give the samples as they were, or fit the model to aligned ones."
+  if (!is.null(new)) {
+    fail(class = "hybridwass_unaligned", c(
+      "The new samples are aligned, and the old ones were not {if (!is.null(old)) 'aligned with
+       them' else 'aligned'}.",
+      i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
     ))
   }
-  unprepared <- !is.null(old$fun) && is.null(new) && is_far_outside(x, model)
-  (if (unprepared) fail else if (is.object(x)) warn else inform)(c(
-    if (is.null(old)) "The new samples are aligned, and the old ones were not.",
-    if (!is.null(old)) "The old samples were {alignment_words(old)}. That is not done to new ones.",
-    i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
-  ), class = "hybridwass_unaligned")
+  TRUE
 }
 
-# Whether the first sample lies far outside the range of the `model`'s rows, as one does that has
-# not been through `prepare`.
-is_far_outside <- function(x, model) {
-  rows <- if (is_lazy(x)) first_rows(x) else if (is.list(x) && !is.data.frame(x)) x[[1]] else x
-  known <- intersect(colnames(rows), variables_in(model))
-  values <- if (length(known) > 0) unlist(rows[, known]) else if (!is.list(rows)) rows
-  is.numeric(values) && isTRUE(max(abs(values), na.rm = TRUE) > 3 * max(abs(range_of(model))))
+# New samples under the maps of an alignment's `record`, if their annotations show batches that it
+# knows. Rows that were taken out of aligned samples no longer show that they are.
+aligned_as_before <- function(x, record, given) {
+  samples <- read_as_before(x, record$model, record$variables, given)
+  parts <- strsplit(record$batch, ":", fixed = TRUE)[[1]]
+  info <- sample_info(samples)
+  batch <- if (all(parts %in% names(info))) do.call(paste, c(unname(info[parts]), sep = ":"))
+  if (is.null(batch) || !all(batch %in% names(record$maps))) {
+    fail(class = "hybridwass_unaligned", c(
+      "The old samples were {alignment_words(record)}, and new ones must be too.",
+      i = "Give {.code predict(aligned, newdata)}, where {.code aligned} is the result of
+           {.fn hybrid_align}.",
+      i = "If they are aligned already, pick them with {.code [}, and not with {.code [[} or
+           {.fn as.list}."
+    ))
+  }
+  inform("The new samples are {alignment_words(record)}, as the old ones were.")
+  mapped_samples(samples, record, batch)
 }
 
 # Every row of one sample, as the transform `x` reads it.
@@ -166,5 +192,6 @@ transform_pair <- function(x, y, ..., threads, riders_for = function(fit) list()
   model <- transform_study(study_of(model))
   pair <- lapply(list(x = x, y = y), read_like, model, options[for_input])
   check_table_size(length(pair$x), length(pair$y))
-  lapply(pair, place_in, model = model, runtime = new_runtime(threads, "Transforming"))
+  runtime <- new_runtime(threads, "Transforming")
+  lapply(pair, place_in, model = model, runtime = runtime, as_given = TRUE)
 }

@@ -1,8 +1,8 @@
 # Stored results. Each is brought to the current format and checked where it enters the package, so
 # no other file knows of older layouts.
 
-# The stored `what` in the current format, if is_sound() of it. That may fail in any way on an object
-# that is not what it claims.
+# The stored `what` in the current format, if is_sound() of it. That may fail in any way on an
+# object that is not what it claims.
 check_stored <- function(x, what, is_sound = function(x) TRUE) {
   check_format(if (is.list(x)) .subset2(x, "format"), what)
   sound <- tryCatch(
@@ -29,6 +29,9 @@ upgrade <- function(x) {
   parts <- unclass(x)
   inner <- vapply(parts, inherits, TRUE, "hybrid_transform")
   parts[inner] <- lapply(parts[inner], upgrade)
+  if (is.character(parts$model$reading)) {
+    parts$model$reading <- reading_from_format_1(parts$model$reading)
+  }
   if (length(kind) > 0) parts <- from_format_1[[kind]](parts)
   parts$format <- format_version
   structure(parts, class = oldClass(x))
@@ -45,6 +48,10 @@ from_format_1 <- list(
     x$range <- x$range %||% matrix(c(-Inf, Inf), length(x$space$variables), 2, byrow = TRUE)
     x$space$shape <- shape_from_format_1(x$space$shape)
     x$deflation <- NULL
+    if (!is.null(x$shrinkage)) x$shrunk <- TRUE
+    # Only the names of the reading options were kept, and nothing that adjusts further samples.
+    if (!is.null(x$reading)) x$reading <- reading_from_format_1(x$reading)
+    if (!is.null(x$adjusted)) x$adjusted$steps <- list(NULL)
     x
   },
   hybrid_lm = function(x) {
@@ -71,6 +78,8 @@ from_format_1 <- list(
     x
   }
 )
+
+reading_from_format_1 <- function(names) stats::setNames(as.list(rep(NA, length(names))), names)
 
 # The "data" units of format 1 were those of the common covariance, and two classes had other names.
 shape_from_format_1 <- function(shape) {

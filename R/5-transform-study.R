@@ -165,7 +165,7 @@ place_study <- function(fit, riders = list()) {
   like <- new_transform(list(), fit$space, weights, study$input)
   like$panel <- panel_in(study$x)
   like$reading <- reading_of(study$x)
-  like$aligned <- alignment_of(study$x)$record
+  like$aligned <- alignment_record(study$x)
   # Rescaling has changed the rows since they were recorded.
   records <- if (!study$rescale) fit$records
   placed <- place_samples(like, fit$samples, runtime, records, c(riders, other_riders(fit)))

@@ -72,9 +72,9 @@ dwarfing <- function(x) {
   worst_variables(ratios, dwarfing_ratio)
 }
 
-# The few variables that decide the distances by their units, or none. In a typical sample they are so
-# many `times` as spread out as all the rest together, and they have `nearly_all` the variation in
-# the samples' means and standard deviations.
+# The few variables that decide the distances by their units, or none. In a typical sample they are
+# so many `times` as spread out as all the rest together, and they have `nearly_all` the variation
+# in the samples' means and standard deviations.
 dominant_variables <- function(x, times = 5, nearly_all = 0.9) {
   spreads <- variable_spreads(x)
   between <- rowSums((means_of(x) - rowMeans(means_of(x)))^2 + (spreads - rowMeans(spreads))^2)

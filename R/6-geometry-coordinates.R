@@ -55,11 +55,12 @@ coordinate_blocks <- function(x) {
   rep(seq_along(values_of(x)), vapply(values_of(x), nrow, 1L))
 }
 
-# The blocks' values for triples whose stacked coordinates are change(those of `x`). A component
-# of no weight in the distance is still part of a distribution.
+# A component of no weight in the distance is still part of a distribution.
+with_even_weights <- function(x) with_weights(x, check_component_weights(c(1, 1, 1)))
+
+# The blocks' values for triples whose stacked coordinates are change(those of `x`).
 moved_values <- function(x, change, runtime) {
-  even <- hybrid_transform(x, component_weights = c(1, 1, 1))
-  tangent <- fit_tangent_space(even, runtime)
+  tangent <- fit_tangent_space(with_even_weights(x), runtime)
   coordinate_values(change(tangent$vectors), tangent$center, runtime)
 }
 

@@ -76,6 +76,6 @@ compared_blocks <- function(x, points) if (is.null(points)) blocks_of(x) else pl
 # A sentence if a clustering, a tree or an elbow was debiased, and otherwise NULL.
 debiasing_sentence <- function(result) {
   if (isTRUE(result$debiased)) {
-    paste("Sampling noise was removed first, so that", row_noun(TRUE), "counts do not form clusters.")
+    paste("The expected sampling noise was removed first, since", row_noun(TRUE), "counts differ.")
   }
 }

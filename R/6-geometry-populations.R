@@ -60,3 +60,21 @@ unlabelled_sentence <- function(x) {
 
 # The transform's variables, by marker.
 marker_labels <- function(x) marker_names(variable_labels(variables_in(x)), x$panel)
+
+# Whether the populations' counts are those of observations, and not of weights or percentages.
+has_cell_counts <- function(x) {
+  moments <- population_moments(x)
+  isTRUE(all(abs((colSums(moments$count) + moments$remainder) / effective_sizes(x) - 1) < 1e-9))
+}
+
+# The transform as it might be for random subsamples of these `sizes`, in its counts and shares.
+thinned_populations <- function(x, sizes) {
+  bins <- seq_len(length(shape_of(x)$levels) + 1)
+  extras <- extras_of(x)
+  for (j in which(sizes < effective_sizes(x))) {
+    drawn <- draw_counts(round(extras[bins, j]), sizes[j])
+    if (any(drawn[-length(bins)] > 0)) extras[bins, j] <- drawn
+  }
+  shares <- proportions(extras[bins[-length(bins)], , drop = FALSE], 2)
+  with_features(x, list(share_features(shares, shape_of(x))), extras)
+}

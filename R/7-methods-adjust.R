@@ -5,19 +5,18 @@
 #' stays where it was. Use the result for maps, clusters and trees.
 #'
 #' Put in `keep` any variable of interest that is not balanced across the batches, or part of its
-#' effect is removed too. The result then overstates the evidence for `keep`, since the error of its
-#' fitted effect is kept with it. So do not test the result: give [hybrid_lm()] the original
-#' samples, with the batch as a term.
+#' effect is removed too. The error of its fitted effect is kept with it, so [hybrid_test()] and
+#' [hybrid_lm()] add the terms of `remove` to any test of the result.
 #'
 #' Covariances are moved along straight lines in the coordinates of
-#' [as.matrix()][as.matrix.hybrid_transform], and stay valid. The rows are not changed, and new
-#' samples that `predict()` places are not adjusted.
+#' [as.matrix()][as.matrix.hybrid_transform], and stay valid. The rows are not changed. `predict()`
+#' adjusts further samples by the same effects, so they need the annotations in `remove`.
 #'
 #' @inheritParams hybrid_dist
 #' @inheritParams hybrid_lm
 #' @param remove,keep Formulas with no left side, such as `~ batch + age`, or the names of
 #'   annotations. Names are taken as groups or amounts, as [sample_info()] describes, and a
-#'   formula as in [lm()]. A sample with a missing value is left out, with a message.
+#'   formula as in [hybrid_lm()]. A sample with a missing value is left out, with a message.
 #' @returns A `hybrid_transform` in the same space, whose `print()` says that it was adjusted.
 #' @family models
 #' @examples
@@ -43,6 +42,7 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   for (name in intersect(named, names(Filter(is_plain_column, data)))) {
     data[[name]] <- as_its_kind(data[[name]], name)
   }
+  data <- with_codes_as_groups(data, bare_names(formula))
   known <- is_complete(data)
   note_incomplete(names(study$x), known)
   study$x <- study$x[known]
@@ -60,12 +60,37 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   basis <- qr.Q(parts)
   slopes <- utils::tail(qr.coef(parts, basis), sum(own))
   slopes <- tcrossprod(basis, replace(slopes, is.na(slopes), 0))
-  values <- moved_values(x, runtime = runtime, function(coordinates) {
-    effects <- cpp_product(coordinates, FALSE, slopes, runtime)
-    coordinates - cpp_product(effects, FALSE, t(columns[, own, drop = FALSE]), runtime)
-  })
+  tangent <- fit_tangent_space(with_even_weights(x), runtime)
+  step <- structure(class = "hybridwass_adjustment", list(
+    center = tangent$center, effects = cpp_product(tangent$vectors, FALSE, slopes, runtime),
+    specification = specification, own = own, needed = intersect(all.vars(remove), names(data))
+  ))
+  values <- without_effects(step, tangent$vectors, specification$columns, runtime)
+  x <- with_adjusted_values(x, values, runtime)
+  # A test needs what was removed.
+  absent <- setdiff(step$needed, names(sample_info(x)))
+  if (length(absent) > 0) sample_info(x) <- list2DF(c(sample_info(x), specification$data[absent]))
   labels <- term_labels(specification)
-  adjusted_transform(x, values, list(remove = labels[removed], keep = labels[-removed]), runtime)
+  mark_adjusted(x, list(
+    remove = labels[removed], keep = labels[-removed], step = step,
+    groups = names(Filter(is.factor, data[step$needed]))
+  ))
+}
+
+# The blocks' values for samples with these `coordinates` and `columns` of the model. A step has the
+# `center` of its tangent space, the model's `specification`, which columns are its `own` to remove,
+# their `effects`, and the annotations that are `needed` for them.
+without_effects <- function(step, coordinates, columns, runtime) {
+  amounts <- (t(columns) - colMeans(step$specification$columns))[step$own, , drop = FALSE]
+  effects <- cpp_product(step$effects, FALSE, amounts, runtime)
+  coordinate_values(coordinates - effects, step$center, runtime)
+}
+
+#' @export
+adjusted_values.hybridwass_adjustment <- function(step, x, runtime) {
+  columns <- new_columns(step$specification, as.list(sample_info(x)), length(x), step$needed)
+  coordinates <- to_coordinates(with_even_weights(x), step$center, runtime)
+  without_effects(step, coordinates, columns, runtime)
 }
 
 as_right_side <- function(x, arg) {

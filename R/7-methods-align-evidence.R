@@ -6,9 +6,10 @@ alignment_evidence <- function(pool, plan, fit, runtime) {
   maps <- fit$maps[levels(plan$batch)]
   pools <- list(before = pool, after = mapped_pool(pool, maps, runtime))
   target <- if (isTRUE(fit$later)) fit$targets$anchors
+  owners <- pool$sample[!is.na(pool$anchor)]
   table <- rbind(
     explained_shares(pools, plan, fit$record$batch, runtime),
-    anchor_distances(anchor_pool(pool), pool$sample[!is.na(pool$anchor)], target, runtime)
+    anchor_distances(anchor_pool(pool), owners, target, fit$skipped, runtime)
   )
   labels <- marker_names(variable_labels(variables_of(pool$rows)), fit$model$panel)
   list(table, batch_changes(pools, maps, labels), batch_densities(pools, plan$batch, labels))
@@ -47,22 +48,23 @@ explained_shares <- function(pools, plan, name, runtime) {
 
 # A row with the mean squared distance between anchors of one kind in different batches, on half of
 # their rows. The maps are fitted to the other half. `owners` are the rows' samples. A later batch's
-# anchors are compared with the `target`.
+# anchors are compared with the `target`. Some variables may be `skipped`.
 # The figure is the mean of a few splits, until those have used so many `rows`.
-anchor_distances <- function(anchors, owners, target, runtime, rows = 2e4) {
+anchor_distances <- function(anchors, owners, target, skipped, runtime, rows = 2e4) {
   if (length(owners) == 0 || min(table(owners)) < 20) {
     return(NULL)
   }
   anchors$batch <- dense_codes(anchors$batch)
   count <- min(ceiling(rows / length(owners)), 5)
-  splits <- replicate(count, unseen_distances(anchors, owners, target, runtime))
+  splits <- replicate(count, unseen_distances(anchors, owners, target, skipped, runtime))
   data.frame(measure = "anchors", term = "anchors", t(rowMeans(splits)), chance = NA)
 }
 
 # The same for one random split, `before` and `after`.
-unseen_distances <- function(anchors, owners, target, runtime) {
+unseen_distances <- function(anchors, owners, target, skipped, runtime) {
   seen <- sample.int(length(owners)) %% 2 == 0
   maps <- fit_maps(subset_pool(anchors, seen), TRUE, runtime, target)$maps
+  maps <- lapply(maps, without_variables, skipped)
   unseen <- subset_pool(anchors, !seen)
   owners <- c(owners[!seen], -c(integer(), target$level))
   first <- match(sort(unique(owners)), owners)
@@ -78,24 +80,13 @@ unseen_distances <- function(anchors, owners, target, runtime) {
   })
 }
 
-# On figures that the alignment raised by a `factor`, and above any chance, and on maps that move
-# some values so many standard deviations `further` than others.
-harm_sentences <- function(fit, factor = 1.1, further = 1.5) {
+# On figures that the alignment raised by a `factor`, and above any chance.
+harm_sentences <- function(fit, factor = 1.1) {
   table <- fit$table
   worse <- table$measure[table$after > factor * pmax(table$before, table$chance, na.rm = TRUE)]
   words <- c(batch = "the batches differ more", anchors = "the anchors are further apart")
   worse <- words[intersect(names(words), worse)]
-  changes <- fit$changes[fit$anchored[fit$changes$batch], ]
-  bent <- unique(changes$variable[changes$range > further])
-  c(
-    if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), "."),
-    if (length(bent) > 0) {
-      paste0(
-        "The maps of ", listed(bent), " bend so much that cells may change populations. ",
-        "The anchors may differ in their composition there."
-      )
-    }
-  )
+  if (length(worse) > 0) paste0("The alignment made things worse: ", listed(worse), ".")
 }
 
 # A row for each batch and variable.
@@ -107,9 +98,7 @@ batch_changes <- function(pools, maps, labels) {
   data.frame(
     batch = factor(rep(batches, each = length(labels)), batches), variable = labels,
     shift = means(moves), change = sqrt(means(moves^2)), row.names = NULL,
-    range = unlist(lapply(maps, function(map) {
-      apply(map$to - map$from, 2, function(moves) diff(range(moves))) / spreads
-    }))
+    range = unlist(lapply(maps, function(map) move_ranges(map) / spreads))
   )
 }
 

@@ -11,6 +11,9 @@ knot_spreads <- function(knots) {
   sqrt(colSums(knot_shares * t(t(knots) - colSums(knot_shares * knots))^2))
 }
 
+# How much further a map moves some values than others, for each variable.
+move_ranges <- function(map) apply(map$to - map$from, 2, function(moves) diff(range(moves)))
+
 # The `map` that makes these `moves`, with knots that never decrease. A variable with a spike of
 # zeros has a knot that keeps those, and its other values keep their sign and the `least` part of
 # their size.

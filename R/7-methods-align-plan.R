@@ -2,8 +2,8 @@
 #
 # A plan has each sample's `batch`, the `name` of that annotation, its `level` of the annotations
 # that are `kept`, and which `anchor` it is, or NA. Those have the names of their `cuts`. It also
-# has the `formula` and the `anchor_name` that later batches are read by, the names of other
-# annotations that are `confounded` with the batch, and any `note`.
+# has the `formula` and the `anchor_name` that later batches are read by, the `columns` of the
+# batch, the `others` of the annotations that could have an effect, and any `note`.
 
 # The `cuts` may be those of an earlier plan.
 plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
@@ -16,10 +16,12 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
     fail("{.arg keep} must name annotations, as {.code ~ condition} does.")
   }
   controls <- as_anchors(anchors, annotations, study)
+  parts <- intersect(name_parts(batch$name), names(annotations$columns))
   plan <- list(
     batch = droplevels(batch$groups), name = batch$name, formula = keep, kept = all.vars(keep),
     frame = frame, anchor_name = controls$name,
-    confounded = confounded_annotations(annotations$columns, batch)
+    columns = c(list(batch = batch$groups)[is.null(batch$name)], annotations$columns[parts]),
+    others = possible_effects(annotations$columns, batch, controls)
   )
   check_one_batch_each(study$x, plan$batch)
   others <- is.na(controls$values)
@@ -40,14 +42,26 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
   plan
 }
 
-# The names of those `columns` that differ only between batches, and are not kinds of batch.
-confounded_annotations <- function(columns, batch) {
+# Those `columns` that are amounts or a few groups, and mark no batch, subject or control. They are
+# missing for the `controls`.
+possible_effects <- function(columns, batch, controls) {
   columns <- Filter(x = columns, function(values) {
-    is_plain_column(values) && differ_only_between(batch$groups, values) &&
-      any(paste(values) != paste(batch$groups))
+    is_plain_column(values) && !inherits(values, c("Date", "POSIXt")) &&
+      !is_same(values, batch$groups)
   })
-  names <- setdiff(names(columns), name_parts(batch$name))
-  names[!vapply(names, names_a_unit, TRUE, "batch")]
+  names <- setdiff(names(columns), c(name_parts(batch$name), controls$name, ""))
+  names <- names[!vapply(names, names_a_unit, TRUE)]
+  columns <- Map(columns[names], names, f = function(values, name) {
+    replace(quietly(as_its_kind(as_annotation(values, name), name)), !is.na(controls$values), NA)
+  })
+  # A number for each sample in turn follows the batch, and means nothing.
+  Filter(x = columns, function(values) {
+    if (is.factor(values)) {
+      nlevels(values) <= min(most_levels, length(values) - 1)
+    } else {
+      is.numeric(values) && !identical(as.double(sort(values)), as.double(seq_along(values)))
+    }
+  })
 }
 
 # A file has one map, however often it is listed.
@@ -209,13 +223,6 @@ note_batches <- function(plan, batches, anchors_given) {
       cli::format_inline(
         "{.val {first_few(single)}} {?has/have} only one sample. Where it differs by more than ",
         "samples of one batch do, that is removed as a batch effect, even if it is biological."
-      )
-    },
-    if (!anchors_given && length(plan$confounded) > 0) {
-      cli::format_inline(
-        "{.field {first_few(plan$confounded)}} {?is/are} confounded with ",
-        "{.field {plan$name %||% 'batch'}}. Without anchors (control samples), any true effect ",
-        "of {cli::qty(plan$confounded)}{?it/them} is removed along with the batch effect."
       )
     },
     if (length(plan$cuts$anchors) == 1 && length(unique(counts[counts > 0])) > 1) {

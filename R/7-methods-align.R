@@ -23,8 +23,10 @@
 #'
 #' With `anchors` (control samples), the maps are learnt from those alone. They are the same
 #' material in every batch, so they need no landmarks. Their maps are not smoothed, and are shrunk
-#' only if they are hardly above sampling noise. A batch without an anchor is aligned to the others
-#' from its own samples, with a message.
+#' only if they are hardly above sampling noise. Beyond the anchors' own values they fade to no
+#' change. A variable is left as it was, with a message, if its maps would make the other samples
+#' differ more between batches, as they do if a control was stimulated better on one day. A batch
+#' without an anchor is aligned to the others from its own samples, with a message.
 #'
 #' If at least 1% of a variable's values in some batch are zero, its zeros stay zero. [set.seed()]
 #' fixes the result. Files are read once here, and are mapped whenever they are read again.
@@ -32,16 +34,15 @@
 #' # Limits
 #'
 #' One map serves all cells of a batch, so it cannot undo spillover between channels, or a shift of
-#' one population alone. Without anchors, any true difference between the batches' subjects that is
-#' not in `keep` is partly removed. A message names any annotation that differs only between
-#' batches. In one or two variables, a change of composition is hard to tell from a shift.
+#' one population alone. In one or two variables, a change of composition is hard to tell from a
+#' shift.
 #'
-#' Anchors' maps take every difference between the anchors for a batch effect. If a control was
-#' stimulated better on one day, they move cells between its negative and positive peaks, in all
-#' samples. A warning names the variables whose maps bend that much.
+#' Without anchors, any true difference between the batches' subjects that is not in `keep` is
+#' partly removed. So if you give neither, and an annotation is unbalanced across the batches, the
+#' call stops and names it. `keep = ~ 1` aligns all the same.
 #'
-#' With `keep`, the labels have helped to fit the maps. Tests and predictions of those labels may
-#' then be too optimistic, and say so. Anchors avoid that.
+#' With `keep`, the labels have helped to fit the maps. Tests then add the batch to their model, and
+#' [hybrid_learn()] refuses to predict those labels. Anchors avoid that.
 #'
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes. For the tidier, the result.
@@ -97,17 +98,19 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
   check_dots(..., .allowed = input_arguments)
   check_not_transform(x)
   if (missing(batch)) fail("{.arg batch} is missing. Name the annotation that holds the batches.")
+  undecided <- missing(keep) && is.null(anchors)
   if (is_plain_column(keep) && anyDuplicated(keep)) {
     keep <- rlang::new_formula(NULL, quote(kept), list2env(list(kept = keep), parent = baseenv()))
   }
   keep <- as_right_side(keep %||% ~1, "keep")
-  study <- annotated_study(x, ..., prepare = prepare, threads = threads)
+  study <- as_study(x, ..., prepare = prepare, threads = threads)
   check_unaligned(check_several(study$x))
   rlang::local_options(hybridwass.threads = study$threads)
   plan <- check_alignable(plan_alignment(study, batch, keep, anchors, data), !is.null(anchors))
   runtime <- new_runtime(threads, "Aligning")
   preparation <- list(variables = variables_of(first_rows(study$x)), fun = study$prepare)
   pool <- pool_batches(study$x, preparation, plan, runtime)
+  if (undecided) check_balanced(pool, plan, runtime)
   fit <- fit_alignment(pool, plan, runtime)
   fit$preparation <- preparation
   fit$model <- list(input = study$input, panel = panel_in(study$x), reading = reading_of(study$x))
@@ -118,6 +121,8 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
     batch = plan$name %||% "batch", keep = if (fit$labelled) plan$kept, fun = study$prepare,
     variables = preparation$variables, signature = sum(unlist(fit$maps))
   )
+  # Tests must then allow for the batch.
+  if (fit$labelled) study$x <- with_more_info(study$x, plan$columns)
   aligned_samples(study$x, c(fit, format = format_version), pool, plan, runtime)
 }
 
@@ -175,6 +180,7 @@ pool_batch <- function(samples, bundle, runtime, preparation) {
 # anchor come first. An `earlier` fit's targets are used, and it keeps them.
 fit_alignment <- function(pool, plan, runtime, earlier = NULL) {
   fit <- earlier %||% list(labelled = FALSE, maps = list())
+  fit$skipped <- NULL
   fit$maps <- stats::setNames(fit$maps[levels(plan$batch)], levels(plan$batch))
   pools <- list(anchors = anchor_pool(pool), samples = subset_pool(pool, is.na(pool$anchor)))
   for (kind in names(pools)) {
@@ -185,17 +191,22 @@ fit_alignment <- function(pool, plan, runtime, earlier = NULL) {
       fit$targets[[kind]] <- as_target(aligned, kind)
       fit$noise[[kind]] <- aligned_noise(aligned, without_progress(runtime))
     }
-    if (!all(done)) fit <- with_new_maps(fit, subset_pool(own, !done), kind, runtime)
+    if (all(done)) next
+    vet <- if (kind == "anchors") anchor_vetter(pools, fit$targets$samples, plan, runtime)
+    fit <- with_new_maps(fit, subset_pool(own, !done), kind, vet, runtime)
   }
   fit
 }
 
-# The `fit`, with maps for the batches in a `pool` of one `kind` of sample.
-with_new_maps <- function(fit, pool, kind, runtime) {
+# The `fit`, with maps for the batches in a `pool` of one `kind` of sample. Anchors' maps go through
+# vet(), and the variables that it leaves as they were are `skipped`.
+with_new_maps <- function(fit, pool, kind, vet, runtime) {
   batches <- sort(unique(pool$batch))
   pool$batch <- dense_codes(pool$batch)
   found <- fit_maps(pool, kind == "anchors", runtime, fit$targets[[kind]], fit$noise[[kind]])
+  if (!is.null(vet)) found[c("maps", "skipped")] <- vet(found$maps, batches)
   fit$maps[batches] <- found$maps
+  fit$skipped <- found$skipped %||% fit$skipped
   stratified <- kind == "samples" && max(pool$level, fit$targets$samples$level) > 1
   fit$labelled <- fit$labelled || stratified
   if (is.null(fit$targets[[kind]])) {
@@ -218,31 +229,18 @@ aligned_samples <- function(samples, fit, pool, plan, runtime) {
   fit$sizes <- c(table(plan$batch))
   fit$anchored <- levels(plan$batch) %in% plan$batch[!is.na(plan$anchor)]
   fit[c("table", "changes", "densities")] <- alignment_evidence(pool, plan, fit, runtime)
+  fit$note <- c(fit$note, note_skipped(unique(fit$changes$variable)[fit$skipped]))
   for (said in harm_sentences(fit)) {
     warn(c("{said}", i = "Look at {.fn plot} of the result, and check the batches and anchors."))
   }
-  chains <- lapply(fit$maps, alignment_stages, fit$preparation)
-  chain <- match(plan$batch, names(fit$maps))
-  aligned <- if (is_lazy(samples)) {
-    head <- prepare_sample(first_rows(samples), names(samples)[1], stages = chains[[chain[1]]])
-    attr(samples, "source")$stamps <- NULL
-    derived_samples(samples, unname(chains), chain, head)
-  } else {
-    rows <- Map(as.list(samples), names(samples), chains[chain], f = function(rows, name, stages) {
-      prepare_sample(rows, name, stages = stages)
-    })
-    `attributes<-`(rows, attributes(samples))
-  }
-  with_alignment(aligned, fit)
+  with_alignment(mapped_samples(samples, fit, plan$batch), fit)
 }
 
-# The stages that prepare a batch and apply its `map`. An asinh is done along with the map.
-alignment_stages <- function(map, preparation) {
-  if (inherits(preparation$fun, "hybrid_asinh")) {
-    map$cofactor <- attr(preparation$fun, "cofactor")
-    preparation$fun <- NULL
-  }
-  stages_of(c(preparation, list(maps = map)))
+# The samples with those `columns` that their annotations lack.
+with_more_info <- function(samples, columns) {
+  columns <- columns[setdiff(names(columns), names(sample_info(samples)))]
+  if (length(columns) > 0) attr(samples, "labels") <- stored_info(c(sample_info(samples), columns))
+  samples
 }
 
 #' @rdname hybrid_align
@@ -267,10 +265,8 @@ predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL
   later <- fit_alignment(pool, plan, runtime, fit)
   later$maps <- c(fit$maps, later$maps[setdiff(names(later$maps), names(fit$maps))])
   later$later <- TRUE
-  name <- setdiff(fit$given$batch, names(sample_info(samples)))
-  if (isFALSE(grepl(":", name))) {
-    column <- stats::setNames(list(plan$batch), name)
-    attr(samples, "labels") <- stored_info(c(sample_info(samples), column))
+  if (length(name_parts(fit$given$batch)) == 1) {
+    samples <- with_more_info(samples, stats::setNames(list(plan$batch), fit$given$batch))
   }
   aligned_samples(samples, later, pool, plan, runtime)
 }

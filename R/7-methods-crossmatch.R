@@ -10,6 +10,9 @@
 #' \deqn{2^{a_1} I! / (\binom{2I}{n} a_0! \, a_1! \, a_2!),}
 #' where \eqn{a_2 = (n - a_1) / 2} and \eqn{a_0 = I - a_1 - a_2}.
 #'
+#' Of [autocorrelated][hybridwass-noise] rows, only some are used, with a message. They lie far
+#' enough apart to be nearly independent.
+#'
 #' If the total is odd, the row whose absence leaves the best pairing is left
 #' out. Ties between pairings are broken at random. Put the variables on
 #' comparable scales first. The matching is the rlemon package's, and cannot be
@@ -31,9 +34,11 @@ crossmatch_test <- function(x, y, ...) {
   name <- paste(deparse1(substitute(x)), "and", deparse1(substitute(y)))
   need_package("rlemon", "for the cross-match test")
   samples <- as_samples(list(x = x, y = y), ...)
+  check_limit(
+    sum(sample_sizes(samples)), "crossmatch", "rows in a cross-match test", "Subsample them."
+  )
+  samples <- independent_rows(samples)
   count <- sum(sample_sizes(samples))
-  check_limit(count, "crossmatch", "rows in a cross-match test", "Subsample them.")
-  note_serial(names(samples), sample_records(samples, new_runtime(1))$inflation)
   found <- cross_matches(samples[[1]], samples[[2]], sample.int(count))
   null <- found$distribution
   structure(
@@ -46,4 +51,11 @@ crossmatch_test <- function(x, y, ...) {
     ),
     class = "htest"
   )
+}
+
+# The samples, with only one row in each run that an autocorrelation spans.
+independent_rows <- function(samples) {
+  run <- run_length(samples, sample_records(samples, new_runtime(1))$inflation, times = 2)
+  if (run > 1) inform("The rows are autocorrelated, so only one in {run} is used.")
+  lapply(samples, function(rows) rows[seq(1, nrow(rows), by = run), , drop = FALSE])
 }

@@ -1,26 +1,5 @@
 # The annotations that a model draws on, in the order of its samples.
 
-# As as_study(), but a long table's numbers that are constant within samples are annotations, not
-# variables. An outcome or a batch may be among them.
-annotated_study <- function(x, ..., group = NULL, vars = NULL) {
-  if (is.data.frame(x) && is.null(vars) && !is.null(group)) {
-    named <- is.character(group) && length(group) < nrow(x)
-    keys <- if (named) x[find_columns(x, group)] else list2DF(list(group))
-    members <- quietly(group_rows(as.data.frame(keys), "omit"))
-    taken <- c(names(keys), unlist(Filter(rlang::is_string, list(...)[c("mass", "population")])))
-    numbers <- Filter(is_measurement, as.list(x)[setdiff(names(x), taken)])
-    constant <- vapply(numbers, is_constant_within, TRUE, members)
-    if (any(constant) && !all(constant)) {
-      vars <- names(numbers)[!constant]
-      inform(c(
-        "Using {length(vars)} column{?s}: {.val {first_few(vars, 50)}}.",
-        i = "Not used, since they are constant within samples: {.val {names(which(constant))}}."
-      ))
-    }
-  }
-  rlang::inject(as_study(x, ..., !!!Filter(Negate(is.null), list(group = group, vars = vars))))
-}
-
 # The `columns` of `data` and the samples' own annotations, with a row for each sample of the
 # `study`, and whether the rows of `data` were `moved` for that. The model's variables are `used`.
 model_annotations <- function(data, study, used) {

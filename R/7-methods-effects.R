@@ -11,7 +11,8 @@
 #' * By `"population"`: the same for each population of [hybrid_populations()], which is known as
 #'   differential abundance.
 #' * By `"state"`: the change in the mean of each variable within each population, which is known as
-#'   differential state. Lineage variables are left out, unless there are no others.
+#'   differential state. The lineage variables, which defined the populations, are left out. If all
+#'   did, there is nothing to test.
 #' * By `"quantile"`: the change in each variable's quantiles, which shows the part of the
 #'   distribution that moved. The intervals form a simultaneous confidence band, which covers a
 #'   variable's whole curve.
@@ -151,13 +152,12 @@ hybrid_effects <- function(fit, term = NULL,
   level <- check_share(level, below = 1)
   fit <- check_lm(fit)
   specification <- fit$specification
-  j <- find_term(term, specification)
+  j <- find_term(term, specification, fit$added)
   term <- term_labels(specification)[j]
   if (!missing(probs) && by != "quantile") fail("{.arg probs} needs {.code by = \"quantile\"}.")
   measure <- measurer_for(fit, j, by, reference, probs)
   contrasts <- term_contrasts(specification, j, check_contrasts(contrasts), check_within(within))
   warn_of_shared_variable(specification, j)
-  note_replication(fit$replicated[intersect(term, names(fit$replicated))])
   planned <- plan_contrasts(fit, j, contrasts)
   found <- switch(by,
     component = lapply(planned, component_tester(fit, j, new_runtime(task = "Permuting"))),
@@ -261,10 +261,11 @@ sample_values <- function(fit, measure, variables) {
   )
 }
 
-find_term <- function(term, specification) {
+# The user's formula lacked any `added` terms.
+find_term <- function(term, specification, added = NULL) {
   labels <- term_labels(specification)
-  if (is.null(term) && length(labels) == 1) {
-    return(1)
+  if (is.null(term) && sum(!labels %in% added) == 1) {
+    return(which(!labels %in% added))
   }
   j <- if (rlang::is_string(term)) {
     match_names(sorted_labels(term), sorted_labels(labels), paths = FALSE)

@@ -16,7 +16,9 @@
 #'
 #' It needs a neighbour on each side, so it never suggests the first or last `k`, and gives `NA` for
 #' fewer than three. The exception is a `k`, below the number of samples, at which \eqn{S_k} reaches
-#' zero. Nested groups give a bend at each level, so look at the other bends too.
+#' zero. It passes over a `k` above half the number of samples, and one that lowers \eqn{S_k} by
+#' less than one sample's sampling noise. Nested groups give a bend at each level, so look at the
+#' other bends too.
 #'
 #' By default the rule is first applied to Ward's tree of up to 1,000 samples, which gives all `k`
 #' at once, for up to 50 clusters. k-means then tries from 1 to twice that number, or at least to
@@ -31,7 +33,8 @@
 #' does not change the random seed. A few outliers, or a strongly curved continuum, also count as
 #' clusters. Where [noise][hybridwass-noise] is most of the variation, the effect of the row counts
 #' is removed first, and the samples must cluster more strongly than every random set, since the
-#' noise of data with several peaks can look like clusters.
+#' noise of data with several peaks can look like clusters. If even the first principal component
+#' is mostly noise, as it can be for counts or heavy tails, `p.value` is 1.
 #'
 #' # Silhouette widths
 #'
@@ -48,8 +51,8 @@
 #'   `autoplot()` methods. It is a list of `k`, in increasing order,
 #'   `tot.withinss`, the `bend` at each `k`, the mean `silhouette` width,
 #'   `best_k`, `p.value`, the share of the variation that is [`noise`][hybridwass-noise], and
-#'   the matrices `cluster` and `widths`, with a row for each sample and a column for each `k`. If it
-#'   is `debiased`, the widths are those without sampling noise, and the sums are those that the
+#'   the matrices `cluster` and `widths`, with a row for each sample and a column for each `k`. If
+#'   it is `debiased`, the widths are those without sampling noise, and the sums are those that the
 #'   samples would have if all had the average noise.
 #' @seealso [hybrid_stability()]
 #' @examples
@@ -87,15 +90,18 @@ fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x
   cluster <- matrix(unlist(cluster), length(x), dimnames = list(names(x), k))
   widths <- silhouette_widths(blocks, cluster, runtime)
   bend <- bends(k, sums, kept)
-  best <- sharpest(bend, k, kept)
-  inliers <- x[cluster[, max(best, 1)] > 0]
-  noise <- noise_overview(inliers, runtime)$share
+  overview <- noise_overview(x, runtime)
+  # A division that gains less than one sample's noise may only part ties, as counts have.
+  idle <- c(FALSE, -diff(sums) < stats::median(overview$floor^2)) %in% TRUE
+  best <- c(sharpest(replace(bend, idle, NA), k, kept), which(!is.na(bend)))[1]
+  inliers <- x[cluster[, max(best, 1, na.rm = TRUE)] > 0]
+  noise <- (if (length(inliers) < length(x)) noise_overview(inliers, runtime) else overview)$share
   structure(
     list(
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[best][1], cluster = cluster, widths = widths,
-      p.value = cloud_p_value(inliers, runtime, max(k), is_noisy(noise)), noise = noise,
+      p.value = cloud_p_value(inliers, runtime, max(k), noise), noise = noise,
       dominant = dominant_variables(inliers), debiased = !is.null(points),
       group = group_of(x), info = stored_info(sample_info(x)), format = format_version
     ),
@@ -104,8 +110,11 @@ fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x
 }
 
 # The position of the elbow among the `k`, if there is any. The `penalty` was chosen on simulated
-# groups and on the benchmarks' collections.
-sharpest <- function(bend, k, count, penalty = 3) which.max(log(bend) - penalty * sqrt(k / count))
+# groups and on the benchmarks' collections. Clusters have two samples on average, or one repeated
+# sample would make an elbow.
+sharpest <- function(bend, k, count, penalty = 3) {
+  which.max(replace(log(bend) - penalty * sqrt(k / count), k > max(count / 2, 3), NA))
+}
 
 # The variance that debiasing took from the samples. It is given back to all equally, since what
 # noise is left lies with the small samples, and would look like further clusters.

@@ -17,6 +17,8 @@ plan_contrasts <- function(fit, j, contrasts) {
 # Their `weights`, and the `variant` of any model with its `design`. Each is estimated within
 # subjects if it can be, or as it is in the plans that it is to be `like`.
 contrast_plans <- function(model, j, contrasts, like = NULL) {
+  model <- model_of_term(model, j)
+  contrasts$rows[, model$dropped] <- 0
   variants <- model_variants(model)
   designs <- variant_designs(variants, j)
   weights <- lapply(variants, function(variant) {
@@ -85,8 +87,13 @@ estimate_contrast <- function(measures, weights, design, level) {
   if (isTRUE(measures$centred)) estimate <- estimate - stats::median(estimate)
   residuals <- values - design$basis %*% crossprod(design$basis, values)
   robust <- robust_variances(residuals, weights, design)
+  serial <- if (!is.null(design$times)) serial_corrections(values, weights, design)
   if (!is.null(measures$trend) && !anyNA(robust$chance)) {
     robust <- moderate_variances(robust$chance, robust$common_freedom, measures$trend)
+  }
+  if (!is.null(serial)) {
+    robust$chance <- robust$chance * serial$factor
+    robust$freedom <- pmin(robust$freedom, serial$freedom)
   }
   errors <- sqrt(cbind(robust$chance, drop(crossprod(measures$noise, (scale * weights)^2))))
   freedoms <- cbind(rep_len(robust$freedom, length(estimate)), Inf)
@@ -143,7 +150,8 @@ band_levels <- function(parts, curve, level, prior = 1, draws = 4000) {
 # does on measures. It takes a transform in which the groups have similar row counts, if the fit
 # has.
 component_tester <- function(fit, j, runtime) {
-  transforms <- Filter(length, c(list(fit$transform), fit$thinned[j], fit$thinned[-j]))
+  thinned <- if (!isTRUE(fit$ready)) c(fit$thinned[j], fit$thinned[-j])
+  transforms <- Filter(length, c(list(fit$transform), thinned))
   grams <- vector("list", length(transforms))
   function(contrast) {
     design <- contrast_design(contrast)
@@ -152,6 +160,14 @@ component_tester <- function(fit, j, runtime) {
       anyNA(counts) || !differ_in_size(counts, design)
     }
     k <- Position(is_even, transforms, nomatch = 0)
+    if (k == 0 && isTRUE(fit$ready)) {
+      x <- fit$transform
+      evened <- even_transform(x, design, runtime)
+      own <- weighted_grams(component_grams(evened$x %||% x, runtime), fit)
+      found <- test_contrast(own, contrast, design, evened$x %||% x, fit$replicates, runtime)
+      found$note <- c(found$note, if (!is.null(evened)) paste0(counts_differ(), ", ", evened$done))
+      return(found)
+    }
     x <- transforms[[max(k, 1)]]
     grams[[max(k, 1)]] <<- grams[[max(k, 1)]] %||% weighted_grams(component_grams(x, runtime), fit)
     found <- test_contrast(grams[[max(k, 1)]], contrast, design, x, fit$replicates, runtime)

@@ -18,9 +18,12 @@ typed_info <- function(x, groupings) {
 
 # The `plans` of those annotations that can be tested, and `notes`. What was `typed` is
 # typed_info(), with its notes.
-plan_annotations <- function(study, typed, subjects, most = 30) {
+plan_annotations <- function(study, typed, roles, most = 30) {
   if (length(study$x) > limits$model) {
     return(list(why = paste("it takes at most", big_number(limits$model), "samples")))
+  }
+  if (is_transform(study$x) && (is_fitted(study$x) || is_shrunk(study$x))) {
+    return(list(why = "the samples are fitted or shrunk, and so are not independent"))
   }
   if (length(typed$value) == 0) {
     return(list(why = "the samples have no annotations of their own"))
@@ -28,19 +31,27 @@ plan_annotations <- function(study, typed, subjects, most = 30) {
   terms <- lapply(typed$value, as_term)
   reasons <- vapply(terms, function(term) if (is.null(term$why)) "" else term$why, "")
   reasons[reasons == "" & cumsum(reasons == "") > most] <- paste("past the first", most)
-  untested <- vapply(split(names(reasons), reasons), toString, "")
-  untested <- sprintf("%s (%s)", untested, names(untested))[names(untested) != ""]
-  if (all(reasons != "")) {
-    return(list(why = paste("nothing can be tested in", listed(untested))))
-  }
   tried <- terms[reasons == ""]
-  list(
-    plans = unname(Map(plan_annotation, tried, names(tried), MoreArgs = list(study, subjects))),
-    notes = c(
-      typed$said,
-      if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), ".")
-    )
-  )
+  plans <- Map(plan_annotation, tried, names(tried), MoreArgs = list(study, roles))
+  refused <- vapply(plans, is.character, TRUE)
+  reasons[names(tried)[refused]] <- "refused"
+  untested <- vapply(split(names(reasons), reasons), toString, "")
+  untested <- sprintf("%s (%s)", untested, names(untested))[!names(untested) %in% c("", "refused")]
+  refusals <- unlist(plans[refused], use.names = FALSE)
+  if (all(reasons != "")) {
+    return(list(why = paste("nothing can be tested in", listed(c(untested, names(tried))))))
+  }
+  list(plans = unname(plans[!refused]), notes = c(
+    typed$said, refusals,
+    if (length(untested) > 0) paste0("Not tested: ", paste(untested, collapse = "; "), ".")
+  ))
+}
+
+# The value of some `code`, or a sentence on why the annotation of this `name` is not tested.
+or_untested <- function(code, name) {
+  tryCatch(with_notes(code, muffled = TRUE)$value, hybridwass_error = function(error) {
+    paste(name, "is not tested.", error$headline)
+  })
 }
 
 # An annotation's `values` for a model, and their `form` in words.
@@ -61,17 +72,26 @@ as_term <- function(values) {
 }
 
 # The formula knows the annotation by a fixed name, since its own need not be valid there. One that
-# only tells the `subjects` apart is tested on the samples.
-plan_annotation <- function(term, name, study, subjects) {
+# only tells the subjects apart is tested on the samples.
+plan_annotation <- function(term, name, study, roles) {
   data <- data.frame(.annotation = term$values, row.names = make.unique(names(study$x)))
+  subjects <- if (is.list(roles$subject)) roles$subject$groups
   known <- !is.na(term$values) & !is.na(subjects %||% 1)
-  tells_apart <- is.factor(term$values) && is_constant_in(term$values[known], subjects[known])
-  testable <- length(unique(term$values[known])) > 1 && length(unique(subjects[known])) > 1
-  data$.subject <- if (testable && !tells_apart) subjects
-  subject <- if (!is.null(data$.subject)) ".subject"
-  plan <- with_notes(plan_model(study, ~.annotation, data, subject = subject), muffled = TRUE)$value
-  plan$others[c(name, names(data))] <- NULL
-  utils::modifyList(plan, list(labels = name, form = term$form, note = NULL))
+  if (!is.null(subjects)) {
+    tells_apart <- is.factor(term$values) && is_constant_in(term$values[known], subjects[known])
+    testable <- length(unique(term$values[known])) > 1 && length(unique(subjects[known])) > 1
+    if (tells_apart || !testable) roles$subject <- FALSE
+  }
+  roles$own <- c(name, names(data))
+  plan <- or_untested(plan_model(study, ~.annotation, data, roles), name)
+  if (is.character(plan)) {
+    return(plan)
+  }
+  plan$labels[length(plan$labels)] <- name
+  plan$form <- term$form
+  # The table says how many samples have the annotation.
+  if (!all(plan$known)) plan$note <- plan$note[-1]
+  plan
 }
 
 # A function that fits a plan, given its `owner`'s number, to what place_evenly() `placed`. Plans on
@@ -102,7 +122,7 @@ find_model <- function(plan, fitter, populations) {
     quantile = if (shape_keeps_quantiles(shape_of(x))) find_effects(fit, interest, "quantile"),
     variable = find_effects(fit, plan$labels, "variable")
   ))
-  notes <- c(plan$said, noted$said, fit$note)
+  notes <- c(plan$said, noted$said[noted$classes != "hybridwass_role"], fit$note)
   list(
     fit = fit, interest = interest, effects = lapply(found, `[[`, "effects"),
     notes = c(list(fit = notes), lapply(found, function(one) setdiff(one$notes, notes)))
@@ -133,10 +153,8 @@ effects_or_reason <- function(fit, term, by) {
   groups <- fit$specification$frame[[term]]
   lone <- nlevels(groups) > 2 && length(unique(fit$subjects[groups == levels(groups)[1]])) == 1
   contrasts <- if (lone) "pairwise" else "reference"
-  # The fit has given this warning.
-  once <- function(code) suppressWarnings(code, classes = "hybridwass_replication")
   tryCatch(
-    once(hybrid_effects(fit, term, by, contrasts = contrasts)),
+    hybrid_effects(fit, term, by, contrasts = contrasts),
     hybridwass_error = function(error) {
       paste0("The effects of ", term, " by ", by, " are left out. ", error$headline)
     }
@@ -144,18 +162,26 @@ effects_or_reason <- function(fit, term, by) {
 }
 
 # A `table` with the rows of each annotation's own model, best first, those of the samples' `names`
-# that were `used`, the annotations that are `replicated`, those with `coarse` tests, and `notes`.
+# that were `used`, whether any has `subjects`, the annotations with `coarse` tests, and `notes`.
 find_annotations <- function(annotations, fitter, names) {
   plans <- annotations$plans
   if (is.null(plans)) {
     return(annotations)
   }
-  fits <- with_notes(Map(fitter, plans, seq_along(plans)), muffled = TRUE)$value
+  labels <- vapply(plans, function(plan) utils::tail(plan$labels, 1), "")
+  fits <- Map(function(plan, k) or_untested(fitter(plan, k), labels[k]), plans, seq_along(plans))
+  refused <- vapply(fits, is.character, TRUE)
+  if (all(refused)) {
+    return(list(why = paste("nothing can be tested in", listed(labels))))
+  }
+  notes <- c(annotations$notes, unlist(fits[refused]))
+  fits <- fits[!refused]
+  plans <- plans[!refused]
   table <- do.call(rbind, Map(fits, plans, f = function(fit, plan) {
-    samples <- sum(plan$known)
+    own <- utils::tail(fit$table, length(tested))
     data.frame(
-      term = plan$labels, form = plan$form, samples, chance = fit$table$df / (samples - 1),
-      fit$table[c("component", "r.squared", "p.value")]
+      term = own$term, form = plan$form, samples = sum(plan$known),
+      chance = own$df / (sum(plan$known) - 1), own[c("component", "r.squared", "p.value")]
     )
   }))
   whole <- table[table$component == "all", ]
@@ -166,8 +192,9 @@ find_annotations <- function(annotations, fitter, names) {
   of_fits <- function(part) do.call(c, lapply(fits, `[[`, part))
   list(
     table = table[order(match(table$term, ranked)), ],
-    used = names[Reduce(`|`, lapply(plans, `[[`, "known"))], replicated = of_fits("replicated"),
-    coarse = vapply(plans, `[[`, "", "labels")[of_fits("coarse")],
-    notes = c(annotations$notes, unique(of_fits("note")))
+    used = names[Reduce(`|`, lapply(plans, `[[`, "known"))],
+    subjects = length(of_fits("within")) > 0,
+    coarse = labels[!refused][vapply(fits, function(fit) utils::tail(fit$coarse, 1), TRUE)],
+    notes = c(notes, unique(of_fits("note")))
   )
 }

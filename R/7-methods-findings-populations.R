@@ -137,5 +137,6 @@ with_populations <- function(fit, populations) {
   fit$transform <- populations
   fit$thinned <- fit$evened <- vector("list", length(fit$thinned))
   fit$note <- character()
+  fit$ready <- TRUE
   fit
 }

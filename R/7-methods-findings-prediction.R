@@ -1,7 +1,8 @@
 # The prediction of a report's outcome, from the report's own two passes.
 
 # What plan_learning() gives, with what was `said`, and the other `spaces` and the `riders` that it
-# needs. The `subjects` are the report's grouping. NULL without an outcome.
+# needs. The `subjects` are the report's grouping, NULL or FALSE.
+# It is NULL without an outcome.
 plan_prediction <- function(study, request, subjects) {
   if (is.null(request$outcome)) {
     return(NULL)
@@ -10,7 +11,7 @@ plan_prediction <- function(study, request, subjects) {
   noted <- with_notes(plan_learning(
     study, request$outcome, NULL, subjects, defaults$folds, defaults$repeats, request$data
   ))
-  plan <- c(noted$value, list(said = noted$said))
+  plan <- c(noted$value, list(said = noted$said[noted$classes != "hybridwass_role"]))
   if (!is_transform(study$x)) {
     known <- which(plan$known)
     sets <- c(list(known), lapply(plan$training, function(training) known[training]))
@@ -21,12 +22,18 @@ plan_prediction <- function(study, request, subjects) {
   plan
 }
 
-# The `fit` of hybrid_learn(), and `notes`.
-find_prediction <- function(plan, placed, runtime) {
+# The `fit` of hybrid_learn(), and `notes`. Samples that must be subsampled take passes of their
+# own.
+find_prediction <- function(plan, study, placed, runtime) {
   spaces <- placed$others[names(placed$others) == "learnt"] %||%
     rep(list(placed$x), 1 + length(plan$training))
   spaces <- lapply(unname(spaces), `[`, plan$known)
   quantiles <- take_bundle(placed$found$quantiles, plan$known)
-  noted <- with_notes(fit_learning(plan, spaces[[1]], spaces[-1], quantiles, runtime))
+  cap <- if (!is.null(quantiles)) row_cap(observation_counts(spaces[[1]]), plan$outcome)
+  noted <- with_notes(if (is.null(cap)) {
+    fit_learning(plan, spaces[[1]], spaces[-1], quantiles, runtime)
+  } else {
+    learn_from(replace(study, "shape", list(shape_abundance())), plan, runtime)
+  })
   list(fit = noted$value, notes = c(plan$said, noted$said, noted$value$note))
 }

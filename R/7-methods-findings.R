@@ -20,7 +20,7 @@ study_findings <- function(study, request, runtime) {
   populations <- find_report_populations(plans$populations, placed)
   model <- step(if (!is.null(plans$model)) find_model(plans$model, fitter, populations$x))
   prediction <- step(if (!is.null(plans$prediction)) {
-    find_prediction(plans$prediction, placed, working)
+    find_prediction(plans$prediction, study, placed, working)
   })
   check <- step(check_placed(placed, working))
   aside <- set_aside(check$dominant, x, request$k, working)
@@ -49,17 +49,21 @@ study_findings <- function(study, request, runtime) {
 # whose `owners` count the model as 0.
 plan_findings <- function(study, request) {
   model <- if (!is.null(request$formula)) {
-    noted <- with_notes(
-      plan_model(study, request$formula, request$data, request$blocks, request$subject)
-    )
-    c(noted$value, list(said = noted$said))
+    noted <- with_notes(plan_model(study, request$formula, request$data, request$roles))
+    c(noted$value, list(said = noted$said[noted$classes != "hybridwass_role"]))
   }
-  groupings <- model$groupings %||% as_groupings(
-    NULL, request$subject,
-    model_annotations(request$data, study, grouping_names(list(request$subject))), study
-  )
+  subject <- request$roles$subject
+  columns <- model_annotations(request$data, study, grouping_names(list(subject)))
+  groupings <- model$groupings %||% as_groupings(NULL, subject, columns, study)
+  if (is.null(subject) && is.null(groupings$subjects)) {
+    named <- named_subjects(readable_info(study$x))
+    groupings$subjects <- if (length(named) == 1) named[[1]]
+  }
   typed <- with_notes(typed_info(study$x, groupings), muffled = TRUE)
-  annotations <- plan_annotations(study, typed, groupings$subjects$groups)
+  roles <- list(
+    subject = groupings$subjects %||% subject, time = if (isFALSE(request$roles$time)) FALSE
+  )
+  annotations <- plan_annotations(study, typed, roles)
   comparisons <- c(
     list(if (!is.null(model)) model_comparisons(model)),
     lapply(annotations$plans, model_comparisons, estimated = FALSE)
@@ -67,7 +71,7 @@ plan_findings <- function(study, request) {
   list(
     model = model, info = typed$value, annotations = annotations, groupings = groupings,
     populations = plan_populations(study, request),
-    prediction = plan_prediction(study, request, groupings$subjects),
+    prediction = plan_prediction(study, request, roles$subject),
     comparisons = do.call(c, unname(comparisons)),
     owners = rep(seq_along(comparisons) - 1, lengths(comparisons))
   )

@@ -9,6 +9,7 @@ dealt_folds <- function(outcome, subjects, count, repeats) {
       "There is only one subject {names(which.min(sizes))}, so it cannot be used for both training
        and testing.",
       i = "Leave out or merge such classes, or add subjects.",
+      i = if (anyDuplicated(subjects)) "For independent samples, set {.code subject = FALSE}.",
       i = if (are_numbers(levels(outcome$values) %||% "")) "If it is a quantity, make it numeric."
     ))
   }
@@ -43,7 +44,7 @@ given_folds <- function(groups, subjects) {
     fail(c(
       "{.arg folds} puts samples of one subject into different folds.",
       i = "A subject would then help to predict itself. Keep each in one fold, or give the number of
-           folds."
+           folds. If the samples are independent, set {.code subject = FALSE}."
     ))
   }
   cbind(as.integer(groups))
@@ -80,37 +81,41 @@ check_training_sets <- function(held_out, outcome, subjects) {
   }
 }
 
-# Warns of annotations that mark repeated samples which the `folds` separate, and returns the
-# sentence. Those are named like subjects, or are units whose samples share their outcome and are
-# alike.
-note_repeats <- function(x, outcome, subjects, folds, annotations, runtime) {
+# The grouping that the `annotations` show to hold whole subjects, or NULL. It is named like a
+# subject, or its samples share their outcome too often for chance: at least so many `repeats` do.
+learning_subject <- function(annotations, outcome, repeats = 8) {
   groups <- value_codes(list(outcome$values))
-  units <- annotations[setdiff(names(annotations), outcome$uses)]
-  # Different subjects seldom share one of many numbers or times.
-  repeated <- max(groups) > most_levels && max(groups) <= 0.6 * length(groups)
-  if (!is.factor(outcome$values) && repeated) {
-    units$`value of the outcome` <- paste0("v", groups)
-  }
+  annotations <- annotations[setdiff(names(annotations), c(outcome$uses, ""))]
+  annotations <- Filter(function(values) !is_same(values, outcome$values), annotations)
+  named <- named_subjects(annotations)
+  units <- lapply(annotations, unit_codes)
+  if (repeats_by_subject(outcome$values)) units$`value of the outcome` <- groups
   units <- Filter(x = units, function(unit) {
-    !all(apply(folds, 2, is_constant_in, inner = value_codes(list(unit))))
+    is_constant_in(unit, groups) && length(unit) - max(unit) >= min(repeats, length(unit) / 2)
   })
-  model <- function() {
-    own <- null_model(outcome, subjects)$response
-    list(own = own, members = list(seq_along(subjects)), subjects = subjects)
+  batches <- vapply(rlang::names2(units), names_a_unit, TRUE, "batch")
+  many <- vapply(units, max, 1) > most_levels
+  units <- units[batches | (many & length(named) == 0)]
+  found <- c(named, unname(Map(unit_grouping, units, names(units))))
+  if (length(found) == 0) {
+    return(NULL)
   }
-  named <- Filter(x = names(units), function(name) {
-    name_kind(name) == "subject" && !is_constant_in(groups, value_codes(units[name]))
-  })
-  alike <- replicating_units(x, list(outcome$values), outcome$name, units, model, runtime)
-  found <- union(named, alike)
-  if (length(found) > 0) {
-    warning_note(
-      cli::format_inline(
-        "Samples that share a {.field {found}} are not independent, but are in different folds ",
-        "(pseudo-replication). So the accuracy may be far higher than it would be for new subjects."
-      ),
-      "If they are from one subject or batch, give that as `subject`.",
-      class = "hybridwass_replication"
-    )
+  # Of the rest, a patient's age and weight may each join a few patients, and not the same ones.
+  finest <- found[[which.max(vapply(found, function(one) nlevels(one$groups), 1L))]]$groups
+  choose_subject(Filter(x = found, function(one) {
+    identical(one$groups, finest) || names_a_unit(one$name, "subject") ||
+      (names_a_unit(one$name, "batch") && is_constant_in(finest, one$groups))
+  }))
+}
+
+# Whether `nearly` all of `many` numbers or times repeat, though most of the steps between them do
+# not occur. Different subjects would not share such values.
+repeats_by_subject <- function(values, nearly = 0.9, many = 10) {
+  if (is.factor(values)) {
+    return(FALSE)
   }
+  values <- as.matrix(values)[, 1]
+  steps <- diff(sort(unique(values)))
+  length(steps) + 1 >= many && mean(values %in% values[duplicated(values)]) >= nearly &&
+    stats::median(steps) > 2 * min(steps)
 }

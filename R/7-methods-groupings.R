@@ -6,6 +6,7 @@
 # The `strata` and the `subjects`, each a grouping or NULL. `random` lists a formula's random terms.
 as_groupings <- function(blocks, subject, annotations, study, random = NULL) {
   of <- function(given, arg) if (!is.null(given)) as_grouping(given, arg, annotations, study)
+  if (isFALSE(subject)) subject <- NULL
   for (term in random) annotation_frame(term$slopes, annotations, study)
   subjects <- lapply(c(subject = list(subject), lapply(random, `[[`, "groups")), of, "subject")
   list(strata = of(blocks, "blocks"), subjects = outermost(Filter(length, unname(subjects))))
@@ -136,26 +137,11 @@ nested_groups <- function(code) {
   c(outer, call(":", outer[[length(outer)]], code[[3]]))
 }
 
-# All that a model is given as groupings.
-given_groupings <- function(formula, blocks, subject) {
-  random <- if (!is.null(formula)) split_formula(formula)$random
-  c(list(blocks, subject), lapply(random, `[[`, "groups"))
-}
-
 # The annotations that some `given` groupings name.
 grouping_names <- function(given) {
   unlist(lapply(given, function(one) {
     if (rlang::is_formula(one)) all.vars(one) else if (rlang::is_string(one)) one
   }))
-}
-
-# A long table would have numbers that are `given` as groupings among its variables.
-with_group_columns <- function(x, given) {
-  for (name in if (is.data.frame(x)) grouping_names(given)) {
-    j <- match_names(name, names(x), paths = FALSE)
-    if (!is.na(j) && is.numeric(x[[j]])) x[[j]] <- as_groups(as_annotation(x[[j]], name))
-  }
-  x
 }
 
 # The table, with a factor in place of any of its `columns` of numbers or dates that one of the

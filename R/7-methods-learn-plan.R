@@ -1,8 +1,8 @@
 # All of hybrid_learn() that needs no rows.
 
 # Which samples are `known`, and for those the `outcome`, the `subjects` as codes, the covariates'
-# `specification` or NULL, the `folds` with their `fold_names`, the `training` set of each, the
-# `others` of the annotations, and any `note`.
+# `specification` or NULL, the `folds` with their `fold_names`, the `training` set of each, and any
+# `note`.
 plan_learning <- function(study, outcome, covariates, subject, folds, repeats, data) {
   check_several(study$x)
   check_model_size(length(study$x))
@@ -25,9 +25,13 @@ plan_learning <- function(study, outcome, covariates, subject, folds, repeats, d
   plan <- plan_units(names(study$x), groupings, complete, if (others) "outcome" else "annotation")
   known <- plan$known
   plan$outcome <- known_outcome(outcome, known)
+  if (is.null(subject)) {
+    columns <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
+    found <- learning_subject(columns, plan$outcome)
+    if (!is.null(found)) plan <- with_subject(plan, found)
+  }
   plan$subjects <- as.integer(plan$subjects %||% seq_len(sum(known)))
   plan$specification <- if (!is.null(clinical)) specify(covariates, clinical, known)
-  plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
   plan <- with_folds(plan, if (dealt) folds else droplevels(groupings$folds$groups[known]), repeats)
   plan$note <- c(plan$note, seen)
   plan
@@ -107,14 +111,12 @@ note_aligned_outcome <- function(aligned, used) {
   if (length(used) == 0) {
     return(paste0("The samples were aligned across ", aligned$batch, " before cross-validation."))
   }
-  warning_note(
-    cli::format_inline(
-      "{.field {used}} {?was/were} used to align the batches, outside the cross-validation. So ",
-      "the accuracy may be overestimated."
-    ),
-    "Align them with `anchors`, or without `keep`.",
-    class = "hybridwass_kept"
-  )
+  fail(c(
+    "The batches were aligned with the help of {.field {used}}, which may hold the outcome.",
+    x = "The outcome then leaks into every sample, so the accuracy would not be valid.",
+    i = "Align them with {.arg anchors}, or give the original samples, and the batch as
+         {.arg covariates}."
+  ))
 }
 
 note_ready <- function(x, outcome, annotations) {
@@ -122,7 +124,7 @@ note_ready <- function(x, outcome, annotations) {
     fail(c("These are a model's fitted distributions.", i = "Give the original samples."))
   }
   adjusted <- adjustment_of(x)
-  culprits <- outcome_terms(unlist(adjusted), adjusted$keep, outcome, annotations)
+  culprits <- outcome_terms(c(adjusted$remove, adjusted$keep), adjusted$keep, outcome, annotations)
   if (length(culprits) > 0) fail_adjusted(culprits, setdiff(culprits, names(annotations$columns)))
   note <- paste0(
     "The ", if (is_populations(x)) "populations were" else "transform was", " fitted to all ",

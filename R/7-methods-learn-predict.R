@@ -22,7 +22,9 @@ predict.hybrid_learn <- function(object, newdata, ..., data = NULL,
   placed <- place_for_learning(object, samples, runtime)
   warn_of_far_samples(placed$x, model, object$subjects, runtime)
   predictor <- object$predictor
-  features <- learning_features(placed$x, placed$found$quantiles, object$specification, columns)
+  features <- with_covariates(
+    even_features(placed$x, placed$found$quantiles, object$cap), object$specification, columns
+  )
   if (ncol(features$values) != length(predictor$scaler$center)) fail_damaged("predictive model")
   values <- standard_features(features, predictor$scaler)$values
   effect <- predicted_effects(predictor, values, object$outcome, runtime)$shape
@@ -35,7 +37,6 @@ prediction_table <- function(fit, names, offset, effect) {
 
 place_for_learning <- function(fit, samples, runtime) {
   if (is.null(fit$probabilities)) {
-    if (is_transform(samples) && is.null(adjustment_of(samples))) warn_of_unadjusted(fit$transform)
     return(list(x = place_in(fit$transform, samples, runtime)))
   }
   if (is_transform(samples)) {
@@ -45,7 +46,7 @@ place_for_learning <- function(fit, samples, runtime) {
     ))
   }
   riders <- list(quantiles = quantile_rider(fit$probabilities))
-  place_further(fit$transform, samples, runtime, riders)
+  place_further(fit$transform, capped_samples(samples, fit$cap), runtime, riders)
 }
 
 # The new samples' columns of the covariates' model matrix, or NULL if there are none.
@@ -53,32 +54,9 @@ new_covariates <- function(specification, samples, data, model) {
   if (is.null(specification)) {
     return(NULL)
   }
-  needed <- names(specification$data)
   study <- list(x = samples, input = list(group = group_of(model)))
-  columns <- model_annotations(data, study, needed)$columns
-  names(columns) <- respell(names(columns), needed)
-  absent <- setdiff(needed, names(columns))
-  columns <- new_table(as_annotations(columns, setdiff(needed, absent), needed), length(samples))
-  gaps <- c(absent, names(Filter(anyNA, columns[setdiff(needed, absent)])))
-  if (length(gaps) > 0) {
-    fail(c(
-      "The model needs {.field {gaps}} for every new sample.",
-      i = "Give {cli::qty(gaps)}{?it/them} in {.arg data}, or with {.fn sample_info}."
-    ))
-  }
-  columns <- Map(like_annotation, columns[needed], specification$data, needed)
-  # The frame is built a training set's worth of rows at a time.
-  known <- specification$data
-  do.call(rbind, lapply(in_chunks(length(samples), nrow(known)), function(rows) {
-    known[seq_along(rows), ] <- lapply(columns, `[`, rows)
-    frame <- withCallingHandlers(frame_for(specification, known), simpleError = function(error) {
-      fail(parent = error, c(
-        "{.arg covariates} cannot be evaluated for the new samples.",
-        i = "Define any function of your own that the formula uses."
-      ))
-    })
-    columns_for(specification, frame)[seq_along(rows), , drop = FALSE]
-  }))
+  columns <- model_annotations(data, study, names(specification$data))$columns
+  new_columns(specification, columns, length(samples))
 }
 
 # A new sample is far if its nearest training sample is `times` as distant as nine in ten of those

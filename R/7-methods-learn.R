@@ -28,6 +28,14 @@
 #' `rescale`. Files are still read only twice. A sample's out-of-fold prediction is its average over
 #' the repeats, on the scale of log odds for classes. [set.seed()] fixes the result.
 #'
+#' Without `subject`, the subjects are an annotation that is named like one, or else a batch or any
+#' other annotation of many groups whose samples always share their outcome. A message says which.
+#'
+#' Small samples look different through sampling noise alone. So if the row counts are associated
+#' with the outcome, the larger samples are subsampled until they are not, in `predict()` too. An
+#' existing transform has no rows to subsample: its means get as much noise as that would add, any
+#' population counts are subsampled, and the rest is left out.
+#'
 #' | Outcome | Main metric | Others |
 #' |---|---|---|
 #' | Classes | Area under the ROC curve (AUC) | Balanced accuracy, Brier score |
@@ -58,15 +66,15 @@
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes. An existing transform, such as the
 #'   result of [hybrid_populations()], is accepted with a note, since it was fitted to all samples,
-#'   outside the cross-validation. One that was adjusted with the outcome is refused. For the
-#'   tidiers, the result.
+#'   outside the cross-validation. Samples that were adjusted or aligned with the outcome are
+#'   refused. For the tidiers, the result.
 #' @param outcome The name of an annotation, a vector, a `survival::Surv()` object, or a formula
 #'   such as `~ Surv(days, died)`. Text, factors and anything with two values are classes. A sample
 #'   with a missing value is left out, with a message.
 #' @param covariates `NULL`, or further predictors: the names of annotations, a formula such as
 #'   `~ age + sex`, or a data frame with a row for each sample.
-#' @param subject `NULL`, or each sample's subject: the name of an annotation, a vector or a
-#'   formula. Give it whenever a subject has several samples.
+#' @param subject Each sample's subject: the name of an annotation, a vector or a
+#'   formula. `NULL` finds it among the annotations, and `FALSE` says that there is none.
 #' @param folds Whole number: how many folds. There are fewer if a class has fewer subjects, or if
 #'   there are fewer events. Or each sample's fold, as a vector or the name of an annotation.
 #' @param repeats Whole number: how often new folds are drawn. Your own folds are used once.
@@ -109,12 +117,20 @@ hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 
   repeats <- check_count(repeats, max = 100)
   study <- learning_study(x, ..., threads = threads)
   plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
+  learn_from(study, plan, new_runtime(threads, "Learning"))
+}
+
+# The two passes over a study's samples, and the learning. The second may subsample them.
+learn_from <- function(study, plan, runtime) {
   study$x <- study$x[plan$known]
   study$others <- other_spaces(study$shape, plan$training)
-  placed <- place_study(fit_study(study), learning_riders())
+  fit <- fit_study(study, records = TRUE)
+  cap <- if (!is_transform(study$x)) row_cap(fit$counts, plan$outcome)
+  if (!is.null(cap)) fit[c("samples", "records")] <- list(capped_samples(fit$samples, cap), NULL)
+  placed <- place_study(fit, learning_riders())
   # An existing transform cannot be fitted again.
   within <- placed$others %||% rep(list(placed$x), length(plan$training))
-  fit_learning(plan, placed$x, within, placed$found$quantiles, new_runtime(threads, "Learning"))
+  fit_learning(plan, placed$x, within, placed$found$quantiles, runtime, cap)
 }
 
 learning_riders <- function() list(quantiles = quantile_rider(learnt_probabilities))
@@ -136,12 +152,13 @@ learning_study <- function(x, ..., shape = NULL) {
       i = "Leave {.arg component_weights} out."
     ))
   }
-  annotated_study(x, shape = shape %||% if (!is_transform(x)) "abundance", ...)
+  as_study(x, shape = shape %||% if (!is_transform(x)) "abundance", ...)
 }
 
 # From the `plan`, and for its known samples their transform `x`, their transforms in the spaces
-# fitted `within` each training set, and any `quantiles`.
-fit_learning <- function(plan, x, within, quantiles, runtime) {
+# fitted `within` each training set, any `quantiles`, and any `cap` that they were subsampled to.
+fit_learning <- function(plan, x, within, quantiles, runtime, cap = NULL) {
+  check_varying(x)
   learners <- available_learners()
   if (!"forest" %in% learners) {
     inform(c(
@@ -149,12 +166,12 @@ fit_learning <- function(plan, x, within, quantiles, runtime) {
       i = "With its forests, predictions are usually a little better."
     ))
   }
-  notes <- c(
-    plan$note, note_constant(x), note_sizes(x, plan$outcome),
-    note_repeats(x, plan$outcome, plan$subjects, plan$folds, plan$others, runtime)
-  )
+  if (is.null(quantiles)) cap <- ready_cap(x, plan$outcome, runtime)
+  notes <- c(plan$note, note_cap(cap, plan$outcome, x, ready = is.null(quantiles)))
   judged <- judged_terms(x, plan$specification)
-  features <- function(x) learning_features(x, quantiles, plan$specification)
+  features <- function(x) {
+    with_covariates(even_features(x, quantiles, cap, noisy = TRUE), plan$specification)
+  }
   seed <- draw_seeds(1)
   found <- cross_validate(plan, within, features, judged, learners, runtime)
   predictor <- with_own_seed(seed = seed, fit_predictor(
@@ -168,13 +185,12 @@ fit_learning <- function(plan, x, within, quantiles, runtime) {
     predictor = predictor, offset = found$offset, effect = found$effects$shape,
     accuracy = accuracy_table(plan$outcome, plan$subjects, found$offset, found$effects, covariates),
     adds = !covariates || adds_to_covariates(plan$outcome, plan$subjects, found),
-    importance = importance_table(judged, plan$outcome, found), note = notes
+    importance = importance_table(judged, plan$outcome, found), note = notes, cap = cap
   )))
 }
 
-# The samples' features, and those of any covariates with these `columns`.
-learning_features <- function(x, quantiles, specification, columns = specification$columns) {
-  features <- features_of(x, quantiles)
+# The samples' `features`, and those of any covariates with these `columns`.
+with_covariates <- function(features, specification, columns = specification$columns) {
   if (is.null(specification)) {
     return(features)
   }
@@ -210,38 +226,17 @@ cross_validate <- function(plan, within, features, judged, learners, runtime) {
   })
 }
 
-# Warns of variables that are constant within samples, and returns the sentence.
-note_constant <- function(x) {
+# A variable that is constant within samples is an annotation, and may well encode the outcome.
+check_varying <- function(x) {
   constant <- apply(variable_spreads(x) <= sqrt(.Machine$double.eps) * abs(means_of(x)), 1, all) &
     apply(means_of(x), 1, stats::sd) > sqrt(.Machine$double.eps) * rowMeans(abs(means_of(x)))
   if (any(constant) && !all(constant)) {
-    warning_note(
-      cli::format_inline(
-        "{.field {first_few(marker_labels(x)[constant])}} {?is/are} constant within each sample. ",
-        "If such a variable encodes the outcome (data leakage), the accuracy is not valid."
-      ),
-      "Choose the variables with `vars`, and give annotations as `covariates`."
-    )
-  }
-}
-
-# Features depend on the row count through their noise. Tells if that count is associated with the
-# outcome, by a Kruskal-Wallis or Spearman test at this `level`, and returns the sentence.
-note_sizes <- function(x, outcome, level = 0.001, unequal = 1.5) {
-  counts <- observation_counts(x)
-  if (max(counts) < unequal * min(counts)) {
-    return(NULL)
-  }
-  response <- apply(null_model(outcome, seq_along(counts))$response, 2, rank)
-  parts <- qr(scale(response, scale = FALSE))
-  explained <- sum(qr.fitted(parts, scale(rank(counts)))^2)
-  if (stats::pchisq(explained, parts$rank, lower.tail = FALSE) < level) {
-    note <- cli::format_inline(
-      "The samples' {row_noun(TRUE)} counts are associated with {.field {outcome$name}}. Small ",
-      "samples look different through sampling noise alone, so the predictions may reflect that."
-    )
-    inform("{note}")
-    note
+    fail(c(
+      "{.field {first_few(marker_labels(x)[constant])}} {?is/are} constant within each sample, and
+       may give the outcome away (data leakage).",
+      i = "Choose the other variables with {.arg vars}. If it is known before the outcome is, give
+           it among the {.arg covariates}."
+    ))
   }
 }
 

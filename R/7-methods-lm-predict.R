@@ -94,6 +94,35 @@ like_annotation <- function(values, known, name) {
   values
 }
 
+# The model's columns for a `count` of new samples with these `annotations`. Only those columns hold
+# that come from the `needed` ones.
+new_columns <- function(specification, annotations, count, needed = names(specification$data)) {
+  names(annotations) <- respell(names(annotations), needed)
+  absent <- setdiff(needed, names(annotations))
+  present <- setdiff(needed, absent)
+  annotations <- new_table(as_annotations(annotations, present, needed), count)
+  gaps <- c(absent, names(Filter(anyNA, annotations[present])))
+  if (length(gaps) > 0) {
+    fail(c(
+      "The model needs {.field {gaps}} for every new sample.",
+      i = "Give {cli::qty(gaps)}{?it/them} with {.fn sample_info}."
+    ))
+  }
+  known <- specification$data
+  annotations <- Map(like_annotation, annotations[needed], known[needed], needed)
+  # The frame is built a training set's worth of rows at a time.
+  do.call(rbind, lapply(in_chunks(count, nrow(known)), function(rows) {
+    known[seq_along(rows), needed] <- lapply(annotations, `[`, rows)
+    frame <- withCallingHandlers(frame_for(specification, known), simpleError = function(error) {
+      fail(parent = error, c(
+        "The model's terms cannot be evaluated for the new samples.",
+        i = "Define any function of your own that the formula uses."
+      ))
+    })
+    columns_for(specification, frame)[seq_along(rows), , drop = FALSE]
+  }))
+}
+
 # For each row of `newdata`, the mean of the samples' columns if they all had its values.
 averaged_columns <- function(specification, newdata) {
   used <- intersect(names(newdata), names(specification$data))

@@ -32,13 +32,13 @@
 #' With `blocks`, each block has an intercept of its own in the test and in [hybrid_effects()],
 #' and residuals are permuted only within their block. `sumsq`, `r.squared` and `predict()` follow
 #' the formula alone. A term that is constant in each block gets no p-value. Blocks suit batches and
-#' pairs. They assume that an effect is the same in every block, so a trend within blocks of more
-#' than two samples gives a warning, unless they have a name such as `batch`, `plate` or `site`. For
-#' patients, use `subject`.
+#' pairs. They assume that an effect is the same in every block. So six or more blocks are taken
+#' as subjects if a trend is tested within them, unless they have a name such as `batch`, `plate` or
+#' `site`. Subjects that are a term of the formula are treated in the same way.
 #'
 #' If the row counts differ along a term, the samples are subsampled to equal row counts for its
-#' tests of scale and shape, as [hybrid_test()] describes. An existing transform cannot be
-#' subsampled, and gives a warning.
+#' tests of scale and shape, as [hybrid_test()] describes. An existing transform is then
+#' tested on location alone.
 #'
 #' # Repeated measures
 #'
@@ -62,12 +62,14 @@
 #' of 0.05, a test within subjects needs six subjects, and a test between subjects needs about three
 #' in each group. A group of one subject is left out of its term's test.
 #'
-#' @inheritSection hybrid_test Pseudo-replication
+#' @inheritSection hybrid_test Subjects, batches and time
+#' @inheritSection hybrid_test Samples that cannot be tested as they stand
 #' @param formula A formula. Its left side is the samples, in any form that [as_samples()] takes,
 #'   or their transform. Its right side is as in [lm()], with an intercept: factors, numbers,
 #'   interactions, `splines::ns()`, and a random term. A sample with a missing value is left out,
-#'   with a message. Numbers and dates have a straight-line effect, and a message says where they
-#'   look like [groups][sample_info]. A survival time cannot be a term.
+#'   with a message. Numbers and dates have a straight-line effect, unless they are codes with a
+#'   name such as `batch` or `patient`, which are [groups][sample_info]. `I(batch)` is a line. A
+#'   survival time cannot be a term.
 #' @param data A data frame or the path of a sheet, with a row for each sample. It is matched to
 #'   the samples as in [sample_info()], or by position if it has no names. Variables that it lacks
 #'   are taken from the samples' own annotations.
@@ -115,16 +117,15 @@
 #' @export
 hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
                       threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL,
-                      weights = NULL) {
+                      weights = NULL, time = NULL) {
   if (!rlang::is_formula(formula, scoped = TRUE, lhs = TRUE)) {
     fail("{.arg formula} must have the samples on its left, as in {.code x ~ batch + condition}.")
   }
   replicates <- check_count(replicates, max = 1e6)
-  x <- eval(formula[[2]], environment(formula))
-  x <- with_group_columns(x, given_groupings(formula[-2], blocks, subject))
-  study <- as_study(x, ..., threads = threads)
+  study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
   study$thin <- check_flag(thin)
-  plan <- plan_model(study, formula[-2], data, blocks, subject, rlang::enquo(weights))
+  roles <- list(blocks = blocks, subject = subject, time = time)
+  plan <- plan_model(study, formula[-2], data, roles, rlang::enquo(weights))
   study$x <- study$x[plan$known]
   plan$known <- rep(TRUE, length(study$x))
   placed <- place_evenly(fit_study(study, records = TRUE), model_comparisons(plan))
@@ -133,17 +134,16 @@ hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...
 
 # From the `plan`, the transform `x` of its known samples, and what was `evened` for each term.
 fit_model <- function(plan, x, evened, replicates, runtime, grams = component_grams(x, runtime)) {
+  check_not_clusters(plan$suspects, x, runtime)
+  replanned <- if (plan$find) with_replicating_subject(plan, model_replication(x, plan, runtime))
+  if (!is.null(replanned)) plan <- with_designs(replanned)
   grams <- weighted_grams(grams, plan)
   fit <- fit_terms(plan, x, evened, grams, replicates, runtime)
-  fit$scale <- plan$scale
-  fit$replicated <- model_replication(x, plan, runtime)
-  fit$note <- c(
-    plan$note, note_adjusted(x), note_kept(x, plan$specification$frame),
-    note_replication(fit$replicated), fit$note
-  )
+  for (part in c("scale", "times", "ready", "added")) fit[part] <- list(plan[[part]])
+  fit$note <- c(plan$note, fit$note)
   if (!is.null(plan$subjects)) {
     fit$subjects <- plan$subjects
-    fit$within <- vapply(plan$designs, `[[`, TRUE, "within")
+    fit$within <- vapply(plan$designs, function(design) isTRUE(design$within), TRUE)
     fit$shares <- subject_share(plan, grams, x, runtime)
   }
   structure(
@@ -161,8 +161,8 @@ fit_terms <- function(plan, x, evened, grams, replicates, runtime) {
     thinned <- evened[[j]]$x
     own <- if (is.null(thinned)) grams else weighted_grams(component_grams(thinned, runtime), plan)
     step <- within_step(runtime, j, labels)
-    test <- test_term(own, plan$plain[[j]], plan$designs[[j]], x, replicates, step)
-    note <- note_evened(evened[[j]])
+    test <- test_term(own, plan$plain[[j]], plan$designs[[j]], thinned %||% x, replicates, step)
+    note <- evened[[j]]$note
     caution <- sprintf(as.character(test$note), labels[j])
     list(
       table = data.frame(term = labels[j], test$table), coarse = isTRUE(test$coarse),

@@ -30,14 +30,17 @@ evened_note <- function(done, even) {
   paste0(done, " of ", sizes, " ", row_noun(), ", since ", counts_differ(), ".")
 }
 
-# For the jth term of a model. Its terms share their halvings. Those cannot be found without rows, so
-# an upgraded model may have only the term's thinned transform.
+# For the jth term of a model. Its terms share their halvings. Those cannot be found without rows,
+# so an upgraded model may have only the term's thinned transform.
 variable_measurer <- function(fit, j) {
   x <- fit$transform
   halvings <- Find(length, lapply(fit$evened, `[[`, "halvings"))
   function(even) {
     if (all(even$sizes == observation_counts(x))) {
       return(variable_measures(x))
+    }
+    if (isTRUE(fit$ready)) {
+      return(ready_measures(x, even))
     }
     if (is.null(halvings %||% fit$thinned[[j]])) {
       note <- paste0(counts_differ(), ", which can cause false differences in standard deviation.")
@@ -53,6 +56,23 @@ variable_measurer <- function(fit, j) {
     note <- evened_note("standard deviations come from random subsamples", even)
     c(variable_measures(x, spreads, pmin(even$sizes, effective_sizes(x))), note = note)
   }
+}
+
+# For a transform that cannot be subsampled to `even` sizes. A standard deviation of n rows is
+# biased by about 1 / n of itself, or more if the tails are heavy. They are left out if that is a
+# good `share` of their sampling error.
+ready_measures <- function(x, even, share = 0.1) {
+  measures <- variable_measures(x)
+  inverses <- 1 / observation_counts(x)[even$compared]
+  if (stats::sd(inverses) < share * sqrt(mean(inverses) / length(inverses))) {
+    return(measures)
+  }
+  means <- measures$names$measure == "mean"
+  list(
+    values = measures$values[, means, drop = FALSE], noise = measures$noise[, means, drop = FALSE],
+    names = measures$names[means, ],
+    note = paste0("standard deviations are left out, since ", counts_differ(), ".")
+  )
 }
 
 # Each landmark's log2 share.
@@ -91,6 +111,8 @@ log_shares <- function(x, shares, membership, even, included = 1, pseudocount = 
   kept <- ifelse(counted, even$sizes / observation_counts(x), 1)
   added <- pseudocount / stats::median((included * even$sizes)[even$compared])
   values <- log2(shares + added)
+  # Without counts there is no half of one to add, so only zeros are replaced.
+  if (!any(counted)) values[] <- log2(pmax(shares, pseudocount * min(shares[shares > 0], 1)))
   for (j in which(kept < 1)) {
     n <- effective[j]
     # Keeping each unit of this size at random varies a count as drawing a subset of rows does.

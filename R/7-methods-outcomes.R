@@ -52,7 +52,11 @@ formula_outcome <- function(formula, annotations, study) {
   values <- withCallingHandlers(eval(code, columns, home), error = function(error) {
     fail_formula(error, attr(columns, "available"), NULL)
   })
-  list(values = values, name = rlang::expr_text(code, width = 500), uses = names(columns))
+  name <- rlang::expr_text(code, width = 500)
+  if (inherits(values, "Surv") && nrow(values) == nrow(columns)) {
+    check_status(unclass(values)[is_complete(columns), , drop = FALSE], name, most = 0)
+  }
+  list(values = values, name = name, uses = names(columns))
 }
 
 # A factor or numbers.
@@ -88,6 +92,7 @@ survival_values <- function(found, names) {
           not a factor.")
   }
   values <- unclass(values)
+  check_status(values, found$name)
   order <- match_by_name(stats::setNames(seq_along(names), rownames(values)), names, "outcome")
   values <- cbind(time = unname(values[order, 1]), status = unname(values[order, 2]))
   if (any(values[, "time"] < 0 | is.infinite(values[, "time"]), na.rm = TRUE)) {
@@ -97,6 +102,21 @@ survival_values <- function(found, names) {
     ))
   }
   values
+}
+
+# Surv() takes a status of 0, 1 and 2 as missing, censored and dead. Over the `most` of the known
+# times must not lack a status.
+check_status <- function(values, name, most = 0.1) {
+  lost <- is.na(values[, ncol(values)]) & !is.na(values[, 1])
+  if (sum(lost) > most * length(lost)) {
+    fail(c(
+      "{.field {name}} has no status for {count_samples(sum(lost))}. {.fn Surv} loses every 0 if
+       the status also has a 2.",
+      i = "Say which values are events, as in {.code Surv(days, status == 2)} or
+           {.code Surv(days, status > 0)}.",
+      i = "If the status is truly unknown, make the time {.code NA} too."
+    ))
+  }
 }
 
 outcome_rows <- function(outcome, i) {

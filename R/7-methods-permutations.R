@@ -134,74 +134,8 @@ p_values <- function(values, x, rounding = 1e-9) {
   stats::setNames(replace(reached, c(FALSE, absent), NA), tested)
 }
 
-# Warns that an adjusted or fitted transform is being tested, and returns the sentence.
-note_adjusted <- function(x) {
-  if (!is.null(adjustment_of(x)) || is_fitted(x)) {
-    kept <- adjustment_of(x)$keep
-    note <- cli::format_inline(
-      "The samples were {if (is_fitted(x)) 'fitted' else 'adjusted'} by a model beforehand, ",
-      "so these p-values ",
-      if (length(kept) > 0) "overstate the evidence for {.field {kept}}." else "are not valid."
-    )
-    warning_note(note, "Give `hybrid_lm()` the original samples, with all the terms.")
-  }
-}
-
-# Warns that a test of rows has autocorrelated ones, and returns the sentence.
-note_serial <- function(names, inflations) {
-  if (any(inflations > 1)) {
-    warning_note(
-      cli::format_inline(
-        "The rows of {.val {first_few(names[inflations > 1])}} are autocorrelated, as in a time ",
-        "series. The test takes them as independent, so its p-values are too small."
-      ),
-      paste(
-        "Compare groups of several samples, with `labels` in `hybrid_test()`, or keep only one row",
-        "in", ceiling(2 * max(inflations)), "and test again."
-      )
-    )
-  }
-}
-
 # Gives a sentence as a warning with its `remedy`, and returns it as a result's note.
 warning_note <- function(note, remedy, class = NULL) {
   warn(c("{note}", i = "{remedy}"), class)
   paste("!", note)
-}
-
-# Whether an annotation's `column` is some `values` under another name, or those cut into groups.
-are_akin <- function(column, values, close = 0.8) {
-  known <- stats::complete.cases(column, values)
-  pair <- lapply(list(column, values), column_rows, known)
-  # Many small groups would explain anything, so they must be the very same.
-  plain <- vapply(pair, FUN.VALUE = TRUE, function(own) {
-    count <- NROW(unique(own))
-    count > 1 && (is.numeric(own) || count <= max(sum(known) / 4, 2))
-  })
-  if (!all(plain)) {
-    return(identical(match(pair[[1]], pair[[1]]), match(c(pair[[2]]), pair[[2]])))
-  }
-  ranks <- lapply(pair, function(own) {
-    if (is.numeric(own)) apply(as.matrix(own), 2, rank) else indicators(own)
-  })
-  stats::cancor(ranks[[1]], ranks[[2]])$cor[1] > close
-}
-
-# Warns if any of the `tested` variables helped to align the samples, and returns the sentence.
-note_kept <- function(x, tested) {
-  info <- Filter(is_plain_column, sample_info(x))
-  kept <- Filter(x = aligned_by(x)$keep, function(name) {
-    name %in% names(tested) || !name %in% names(info) ||
-      any(vapply(tested, are_akin, TRUE, column = info[[name]]))
-  })
-  if (length(kept) > 0) {
-    warning_note(
-      cli::format_inline(
-        "{.field {kept}} {?was/were} used to align the batches, so {?its/their} p-values may be ",
-        "too small."
-      ),
-      "Test the unaligned samples with the batch as a term, or align with `anchors`.",
-      class = "hybridwass_kept"
-    )
-  }
 }

@@ -1,35 +1,56 @@
 # All of a model that needs no rows.
 
 # What plan_units() gives, and the `groupings` of all samples, the `specification`, the terms'
-# `labels`, each term's `plain` design and the one of the `designs` by which it is tested, and the
-# `others` of the annotations, and any `scale`. The `formula` has no left side.
-plan_model <- function(study, formula, data, blocks = NULL, subject = NULL, weights = NULL) {
+# `labels`, each term's `plain` design and the one of the `designs` by which it is tested, the
+# `others` of the annotations, and any `scale` or `times`. The `formula` has no left side. `roles`
+# holds the user's `blocks`, `subject` and `time`, and the names of any annotations that are the
+# terms' `own` under another name.
+plan_model <- function(study, formula, data, roles = list(), weights = NULL) {
   check_several(study$x)
   check_model_size(length(study$x))
-  named <- c(grouping_names(list(blocks, subject)), all.vars(weights))
+  check_testable(study$x)
+  named <- c(grouping_names(roles[names(roles) != "own"]), all.vars(weights))
   annotations <- model_annotations(data, study, c(all.vars(formula), named))
   parts <- split_formula(formula)
-  groupings <- as_groupings(blocks, subject, annotations, study, parts$random)
-  data <- formula_data(parts$fixed, annotations, study)
+  groupings <- as_groupings(roles$blocks, roles$subject, annotations, study, parts$random)
+  added <- batch_terms(study$x, annotations, parts$fixed, groupings$strata)
+  formula <- with_terms(parts$fixed, added$terms)
+  data <- formula_data(formula, annotations, study)
   # A dot stands for the annotations other than the subject.
   if ("." %in% all.vars(formula)) {
-    data[setdiff(groupings$subjects$name, all.vars(parts$fixed))] <- NULL
+    data[setdiff(groupings$subjects$name, all.vars(formula))] <- NULL
   }
-  data <- with_groupings_as_groups(data, groupings, bare_names(parts$fixed))
+  bare <- if ("." %in% all.vars(formula)) names(data) else bare_names(formula)
+  data <- with_codes_as_groups(with_groupings_as_groups(data, groupings, bare), bare)
+  data[added$groups] <- lapply(data[added$groups], as_groups)
   weights <- sample_weights(weights, annotations, study)
   complete <- is_complete(data) & !is.na(weights %||% 1)
   what <- if (anyNA(weights)) "annotation or positive weight" else "annotation"
   plan <- plan_units(names(study$x), groupings, complete, what)
   weights <- weights[plan$known]
   plan$scale <- if (length(unique(weights)) > 1) sqrt(weights / mean(weights))
-  plan$specification <- specify(parts$fixed, data, plan$known)
+  plan$specification <- specify(formula, data, plan$known)
   plan$labels <- term_labels(plan$specification)
+  plan$added <- if (length(added) > 0) setdiff(plan$labels, labels_of(parts$fixed, data))
+  plan$note <- c(plan$note, added$note)
+  plan$ready <- is_transform(study$x) && !isFALSE(study$thin)
+  plan$suspects <- named_like_clusters(formula, plan$specification$frame, names(study$x))
   inform_of_many_levels(plan$specification$frame)
-  plan <- c(plan, plan_designs(plan))
-  plan$note <- c(plan$note, if (is.null(plan$subjects)) note_trends(plan, groupings$strata$name))
-  others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
-  c(plan, list(groupings = groupings, others = others))
+  with_designs(with_annotations(plan, groupings, annotations, roles, study))
 }
+
+labels_of <- function(formula, data) attr(stats::terms(formula, data = data), "term.labels")
+
+# The plan with its `groupings`, its samples' `others`, and the roles that those have.
+with_annotations <- function(plan, groupings, annotations, roles, study) {
+  plan$groupings <- groupings
+  plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
+  plan$others[roles$own] <- NULL
+  plan$find <- !isFALSE(roles$subject)
+  with_roles(plan, given_times(roles$time, annotations, study))
+}
+
+with_designs <- function(plan) replace(plan, c("plain", "designs"), plan_designs(plan))
 
 # Each sample's weight, with NA for one that is missing or zero. NULL if none are `given`. That is a
 # quosure, in which annotations are found first, as in lm().
@@ -64,7 +85,7 @@ plan_designs <- function(plan) {
   pooled <- plain_variant(plan)
   plain <- lapply(terms, function(j) term_design(pooled$specification, j, pooled$members))
   check_designs(plan$specification, plain)
-  if (length(plan$members) == 1 && is.null(plan$subjects)) {
+  if (length(plan$members) == 1 && is.null(plan$subjects) && is.null(plan$times)) {
     return(list(plain = plain, designs = plain))
   }
   designs <- lapply(terms, tested_design, model = plan)
@@ -96,35 +117,4 @@ inform_of_many_levels <- function(frame, many = 50) {
            allows for their own trends too."
     ))
   }
-}
-
-# Warns of each term that is a trend within blocks of more than two samples, and returns the
-# sentences under the terms' names. Blocks that are `called` batches hold independent samples, and a
-# term that is called the subject acts as blocks do.
-note_trends <- function(plan, called) {
-  frame <- plan$specification$frame
-  subjects <- Filter(is.factor, frame[vapply(names(frame), names_a_unit, TRUE, "subject")])
-  blocks <- c(
-    if (length(plan$members) > 1 && name_kind(called %||% "") != "batch") plan$members,
-    if (length(subjects) > 0) members_of(subjects[[1]])
-  )
-  large <- blocks[lengths(blocks) > 2]
-  is_trend <- vapply(frame, FUN.VALUE = TRUE, function(values) {
-    codes <- value_codes(list(values))
-    varies <- vapply(large, function(i) any(codes[i] != codes[i[1]]), TRUE)
-    (!is.factor(values) || is.ordered(values)) && any(varies)
-  })
-  unlist(lapply(stats::setNames(seq_along(plan$labels), plan$labels), function(j) {
-    if (any(is_trend[term_variables(plan$specification, j)])) {
-      warning_note(
-        cli::format_inline(
-          "{.field {plan$labels[j]}} is a trend within blocks or subjects of more than two ",
-          "samples. The test assumes one common slope, so its p-values are too small if their ",
-          "slopes differ, as subjects' usually do."
-        ),
-        "Give subjects as `subject`, and not as `blocks` or as a term.",
-        class = "hybridwass_trend"
-      )
-    }
-  }))
 }

@@ -92,12 +92,26 @@ composition_notes <- function(table, most = 2 / 3) {
   }), use.names = FALSE)
 }
 
+# Within a population that a variable helped to define, its mean moves whenever the shares do. Which
+# variables defined the user's own labels is known only from a `lineage`.
+state_variables <- function(x) {
+  all <- seq_len(dimension_of(x))
+  state <- setdiff(all, shape_of(x)$lineage)
+  if (length(state) == 0 && !shape_of(x)$labelled) {
+    fail(c(
+      "All variables defined the populations, so none is left to be tested for a change of state.",
+      i = "Name those that define cell types as {.arg lineage}. The others are then tested."
+    ))
+  }
+  prefer(all, all %in% state)
+}
+
 # The mean of each state variable in each population, which is NA where a sample has no such row.
 # These measures also have the population that is each one's `owner`, and the samples' `cells` in
 # each population.
 state_measurer <- function(x) {
   moments <- counted_moments(x, "state")
-  state <- prefer(seq_len(dimension_of(x)), !seq_len(dimension_of(x)) %in% shape_of(x)$lineage)
+  state <- state_variables(x)
   owner <- rep(seq_along(levels(x)), length(state))
   variable <- rep(state, each = nlevels(x))
   units <- rep_len(preparation_of(x)$spreads %||% 1, dimension_of(x))[variable]

@@ -49,7 +49,7 @@
 #'   the samples have are not used.
 #' @param lineage Character names, markers or integer positions of the variables that define the
 #'   populations. `NULL` takes all. The others are the *state* variables, such as signalling
-#'   markers.
+#'   markers. Only those can be tested for differential state.
 #' @param ... `prepare`, `rescale`, `component_weights` and `trim`, as in [hybrid_transform()], and
 #'   `population`, `group`, `vars` and the other arguments of [as_samples()]. There is no `shape`.
 #'   `predict()` takes those of [as_samples()], or only `na` and `population` for one sample's rows.
@@ -116,7 +116,16 @@ populations_shape <- function(samples, k, lineage) {
 named_populations <- function(x) {
   labelled <- shape_of(x)$labelled
   x <- without_empty(x, by_size = !labelled)
-  if (labelled) x else `levels<-`(x, lineage_names(x))
+  if (labelled) without_false_counts(x) else `levels<-`(x, lineage_names(x))
+}
+
+# Masses that are shares of `few` rows for each population do not tell how many cells were counted.
+# Nor do whole numbers that add up to 100 in every sample, unless they were declared to be counts.
+without_false_counts <- function(x, few = 3) {
+  summary <- !is.null(x$input$mass) || any(effective_sizes(x) != row_counts(x), na.rm = TRUE)
+  percentages <- all(abs(effective_sizes(x) - 100) <= nlevels(x) / 2) && is.null(x$input$weighting)
+  shares <- !has_cell_counts(x) || percentages
+  if (summary && isTRUE(shares) && max(row_counts(x)) <= few * nlevels(x)) without_sizes(x) else x
 }
 
 check_population_arguments <- function(k, lineage, given) {

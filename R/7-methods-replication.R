@@ -1,23 +1,33 @@
-# Pseudo-replication: a tested term that is constant within patients, batches or other units that
-# the test does not allow for, and whose samples resemble each other.
-#
-# What is found is a list with the names of such units, under the name of each term that has any.
+# Pseudo-replication: a tested term that is constant within batches or other units that the test
+# does not allow for, and whose samples resemble each other. Such a unit becomes the subject.
 
-# For a test of labels, which may have a `name`, with the `members` of its strata.
-label_replication <- function(x, design, members, name, runtime) {
-  units <- Filter(is_plain_column, as.list(sample_info(x)))
-  model <- function() c(list(own = indicators(design$labels)), allowed_for(design, members))
-  found <- replicating_units(x, list(design$labels), name, units, model, runtime)
-  Filter(length, stats::setNames(list(found), name %||% "`labels`"))
+# The `plan`, with the subject that the groupings which were `found` call for, or NULL if it needs
+# none. Subjects that it has must lie within the new ones.
+with_replicating_subject <- function(plan, found) {
+  if (!is.null(plan$subjects)) {
+    found <- Filter(function(one) is_constant_in(plan$subjects, one$groups), found)
+  }
+  if (length(found) > 0) with_subject(plan, choose_subject(found))
 }
 
-# For a model's `plan`. Its units are the annotations, and any factor that it nests in a term.
+# The groupings that replicate the labels of a test's `plan`.
+label_replication <- function(x, plan, runtime) {
+  groups <- plan$groups
+  model <- function() {
+    nuisance <- plan$specification$columns[, plan$specification$owner < length(plan$labels)]
+    c(list(own = indicators(groups), others = nuisance), allowed_for(plan$design, plan$members))
+  }
+  replicating_units(x, list(groups), plan$name, plan$others, model, runtime)
+}
+
+# The same for a model's `plan`. Its units are the annotations, and any factor that it nests in a
+# term.
 model_replication <- function(x, plan, runtime) {
   specification <- plan$specification
   annotations <- plan$others
   labels <- term_labels(specification)
   frame <- specification$frame
-  Filter(length, lapply(stats::setNames(seq_along(labels), plan$labels), function(j) {
+  unlist(recursive = FALSE, lapply(which(!plan$labels %in% plan$added), function(j) {
     nested <- nested_terms(specification, j)
     units <- lapply(nested, function(k) value_codes(frame[term_variables(specification, k)]))
     used <- annotations_in(labels[j], specification$data)
@@ -56,26 +66,26 @@ nested_terms <- function(specification, j) {
   stats::setNames(nested, vapply(nested, name, ""))
 }
 
-# The names of those `units` that replicate the term of some `variables`, called `term`. If it is
+# As groupings, those `units` that replicate the term of some `variables`, called `term`. If it is
 # needed, model() gives the term's `own` columns, the `others`, and what is allowed_for().
 replicating_units <- function(x, variables, term, units, model, runtime) {
   units <- Filter(function(unit) !any(vapply(variables, is_same, TRUE, unit)), units)
-  units <- lapply(units, function(unit) value_codes(list(quietly(as_annotation(unit, "unit")))))
+  units <- lapply(units, unit_codes)
   units <- Filter(anyDuplicated, units)
   if (length(units) == 0) {
-    return(character())
+    return(list())
   }
   model <- model()
   groups <- value_codes(variables)
   # A visit is the same variable as its week.
   is_term <- vapply(names(units), name_kind, "") == "time" & vapply(units, identical, TRUE, groups)
   units <- units[!is_term]
-  suspects <- Map(as_suspect, units, names(units), MoreArgs = list(groups, term, model))
+  suspects <- Map(as_suspect, units, names(units), MoreArgs = list(groups, model))
   suspects <- Filter(x = unname(suspects), function(suspect) {
     !is.null(suspect) && (is.null(model$subjects) || !is_constant_in(suspect$unit, model$subjects))
   })
   if (length(suspects) == 0) {
-    return(character())
+    return(list())
   }
   vectors <- component_vectors(x, model$members, runtime)
   varies <- vapply(vectors, function(part) sum(part^2), 1) > length(x) * rounding_levels(x)
@@ -88,26 +98,19 @@ replicating_units <- function(x, variables, term, units, model, runtime) {
   })
   # A patient's age marks the same samples as the patient does.
   found <- prefer(found, vapply(found, function(suspect) is_code_name(suspect$name), TRUE))
-  vapply(found[!duplicated(lapply(found, `[[`, "unit"))], `[[`, "", "name")
+  lapply(found, function(suspect) unit_grouping(suspect$unit, suspect$name))
 }
 
 # The `unit` to test, with its `name`, the `kind` of that, and the `model` to test it against. NULL
 # unless the term, which makes these `groups`, is constant within it, or `nearly` so: one sample may
 # be mislabelled, and a patient's age grows a little between visits.
-as_suspect <- function(unit, name, groups, term, model, nearly = 0.8) {
+as_suspect <- function(unit, name, groups, model, nearly = 0.8) {
   kind <- name_kind(name)
   own <- centre_within(model$own, list(seq_along(unit)))
   between <- 1 - sum(centre_within(own, members_of(unit))^2) / sum(own^2)
   could_be_subject <- !kind %in% c("measure", "time") && max(unit) > most_levels
   if (is_constant_in(unit, groups) || (could_be_subject && between >= nearly)) {
-    return(list(unit = unit, name = name, kind = kind, model = model))
-  }
-  # Subjects may be numbered anew in each group. If they are the same ones, what they have in common
-  # across groups is not pseudo-replication, so it is allowed for.
-  cells <- value_codes(list(unit, groups))
-  if (kind == "subject" && anyDuplicated(cells) && max(cells) > max(groups)) {
-    model$others <- cbind(model$others, indicators(unit))
-    list(unit = cells, name = paste(c(term, name), collapse = ":"), kind = kind, model = model)
+    list(unit = unit, name = name, kind = kind, model = model)
   }
 }
 
@@ -124,8 +127,6 @@ by_subject <- function(vectors, model, unit) {
   }
   list(vectors = vectors, model = model, unit = unit)
 }
-
-is_same <- function(a, b) identical(as.vector(a), as.vector(b))
 
 # Whether samples of one `unit` are more alike than the `model` explains, in any component of the
 # `vectors`, by a nested analysis of variance. NULL if the units add nothing to the model.
@@ -178,22 +179,4 @@ residuals_given <- function(vectors, columns, factors) {
     values = lapply(vectors, function(part) qr.resid(parts, centre_within(part, members))),
     df = nrow(columns) - length(members) - parts$rank
   )
-}
-
-# Warns of each term that is `replicated`, and returns the sentences under the terms' names.
-note_replication <- function(replicated) {
-  unlist(Map(names(replicated), replicated, f = function(term, units) {
-    warning_note(
-      cli::format_inline(
-        "{.field {term}} is constant within each {.field {units}}, and samples that share one are ",
-        "not independent. The test treats them as independent (pseudo-replication), so its ",
-        "p-values are too small."
-      ),
-      cli::format_inline(
-        "If {.field {units[1]}} marks subjects or batches, give it as {.arg subject}. If it ",
-        "marks conditions that you chose, test it in place of {.field {term}}."
-      ),
-      class = "hybridwass_replication"
-    )
-  }))
 }

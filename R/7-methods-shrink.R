@@ -3,15 +3,15 @@
 #' A small sample's mean, covariance and shape are noisy, which makes it look further from the
 #' others than it is. This moves each of them towards the average distribution (barycenter), by an
 #' amount that is estimated from the data (empirical Bayes shrinkage). Means move along a line, as
-#' in the James-Stein estimator, covariances along their Wasserstein geodesic, and shapes as whole
-#' functions.
+#' in the James-Stein estimator, and covariances and shapes along the lines of
+#' [as.matrix()][as.matrix.hybrid_transform].
 #'
-#' In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
-#' \eqn{\tau^2} the variation among the true distributions. The barycenter has weights
+#' Each variable's part of each component is shrunk by its own noise, so a variable in small units
+#' keeps its differences. In one such part, let \eqn{v_j} be the expected squared error of sample
+#' \eqn{j}, and \eqn{\tau^2} the variation among the true distributions. The average has weights
 #' \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
-#' so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
-#' share of the way that the sample moves is
-#' \deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+#' so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of the way that the sample moves is
+#' \deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 #'
 #' \eqn{v_j} is the square of the sample's [noise floor][hybridwass-noise], so it allows for counts,
 #' weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the
@@ -20,17 +20,14 @@
 #' # Limits
 #'
 #' There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
-#' on its own. The results depend on each other, so do not pass them to [hybrid_test()].
-#'
-#' One amount of shrinkage applies to all variables, and those on the largest scale determine it. A
-#' real difference in a variable on a small scale can then be lost, so use `rescale = TRUE` if units
-#' differ. The polynomial shape gains least, since its error in small samples is mostly bias that
-#' all of them share.
+#' on its own. The results depend on each other, so [hybrid_test()] and [hybrid_lm()] refuse them.
+#' The polynomial shape gains least, since its error in small samples is mostly bias that all of
+#' them share.
 #'
 #' @inheritParams hybrid_dist
 #' @returns A `hybrid_transform` in the same space. Its `shrinkage` is a matrix of samples
-#'   by components, holding the share of the way that each moved. `print()` sums that up,
-#'   and `plot()` and `autoplot()` draw it against the samples' sizes.
+#'   by components, holding the share of the way that each moved, averaged over the variables.
+#'   `print()` sums that up, and `plot()` and `autoplot()` draw it against the samples' sizes.
 #' @references Paule, R. C. and Mandel, J. (1982). Consensus values and weighting factors.
 #'   *Journal of Research of the National Bureau of Standards* 87, 377-385.
 #' @examples
@@ -42,42 +39,57 @@
 #' @export
 hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
   x <- hybrid_transform(x, ..., threads = threads)
-  if (inherits(x, "hybrid_shrink")) {
+  if (is_shrunk(x)) {
     fail(c("These samples have been shrunk already.", i = "Pass their original transform."))
   }
   if (length(x) < 2) {
     fail(c("Shrinking needs two or more samples.", i = group_hint))
   }
   runtime <- new_runtime(threads, "Shrinking")
-  unweighted <- hybrid_transform(x, component_weights = c(1, 1, 1))
+  unweighted <- with_even_weights(x)
   errors <- expected_errors(unweighted, runtime)
-  most <- max(1 - 2 / (dimension_of(x) * (length(x) - 1)), 0)
-  shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
-  values <- values_of(x)
-  for (component in unique(block_components(x))) {
-    own <- block_components(x) == component
-    blocks <- blocks_of(unweighted)[own]
-    model <- fit_random_effects(blocks, errors[, component], runtime)
-    shrinkage[, component] <- most * model$noise
-    values[own] <- move_towards(blocks, model$center, shrinkage[, component], runtime)
+  tangent <- fit_tangent_space(unweighted, runtime)
+  vectors <- tangent$vectors
+  shares <- proportions(moderated_variances(unweighted) + .Machine$double.xmin, 2)
+  most <- max(1 - 2 / (length(x) - 1), 0)
+  amounts <- list()
+  for (part in variable_parts(unweighted, tangent)) {
+    own <- vectors[part$rows, , drop = FALSE]
+    share <- if (is.na(part$variable)) 1 else shares[part$variable, ]
+    model <- fit_random_effects(own, share * errors[, part$component])
+    vectors[part$rows, ] <- own - (own - model$center) * rep(most * model$noise, each = nrow(own))
+    amounts[[part$component]] <- cbind(amounts[[part$component]], most * model$noise)
   }
+  values <- coordinate_values(vectors, tangent$center, runtime)
   shrunk <- derived_transform(x, values, names(x), row_counts(x), runtime)
   sample_info(shrunk) <- sample_info(x)
-  shrunk$shrinkage <- shrinkage
+  shrunk$shrunk <- TRUE
+  shrunk$shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
+  shrunk$shrinkage[, names(amounts)] <- vapply(amounts, rowMeans, double(length(x)))
   structure(shrunk, class = c("hybrid_shrink", class(shrunk)))
 }
 
-# The weighted barycenter, as the `center`, and the share of each sample's variation that is
-# `noise`. Center and weights depend on each other, and settle in a few `rounds`.
-fit_random_effects <- function(blocks, errors, runtime, rounds = 4) {
-  count <- length(errors)
-  weights <- NULL
+# The `rows` of the coordinates that belong to each `component` and `variable`. That is NA for a
+# shape whose features belong to no one variable.
+variable_parts <- function(x, tangent) {
+  variables <- seq_len(dimension_of(x))
+  of_shape <- lapply(blocks_of(x)[-(1:2)], function(block) block$variable %||% rep(0, block$width))
+  owner <- c(variables, rep(variables, length(variables)), unlist(of_shape))
+  lapply(members_of(paste(tangent$component, owner)), function(rows) {
+    list(
+      rows = rows, component = as.character(tangent$component[rows[1]]),
+      variable = match(owner[rows[1]], variables)
+    )
+  })
+}
+
+# The weighted mean of some `vectors`, as the `center`, and the share of each one's variation that
+# is `noise`. Center and weights depend on each other, and settle in a few `rounds`.
+fit_random_effects <- function(vectors, errors, rounds = 4) {
+  weights <- rep(1, length(errors))
   for (round in seq_len(rounds)) {
-    shares <- list(check_weights(weights, count))
-    center <- cpp_barycenters(blocks, list(seq_len(count)), shares, runtime)$values
-    centers <- with_values(blocks, center)
-    squared <- cpp_distances_to_centers(blocks, centers, rep(1L, count), runtime)
-    totals <- errors + true_variation(squared, errors)
+    center <- drop(vectors %*% proportions(weights))
+    totals <- errors + true_variation(colSums((vectors - center)^2), errors)
     weights <- min(totals) / totals
   }
   list(center = center, noise = errors / totals)
@@ -97,14 +109,6 @@ true_variation <- function(squared, errors, least_share = 1e-30, tolerance = 1e-
   exp(stats::uniroot(excess, log(c(least, most)), tol = tolerance)$root)
 }
 
-# A point part of the way between two triples is their weighted barycenter.
-move_towards <- function(blocks, center, amounts, runtime) {
-  count <- length(amounts)
-  joined <- with_values(blocks, Map(cbind, lapply(blocks, `[[`, "values"), center))
-  pairs <- lapply(seq_len(count), c, count + 1L)
-  cpp_barycenters(joined, pairs, Map(c, 1 - amounts, amounts), runtime)$values
-}
-
 check_shrunk <- function(x) {
   check_stored(check_transform(x), "transform", function(x) {
     is_stored_matrix(x$shrinkage, length(x), 3)
@@ -118,7 +122,7 @@ expected_errors <- function(x, runtime, widest = 1.5) {
     inform("The sampling noise of {.val {first_few(names(x)[unknown])}} is not known, so
             {cli::qty(sum(unknown))}{?it is/they are} not moved.")
   }
-  variances <- moderated_variances(x)
+  variances <- colSums(moderated_variances(x))
   errors <- sampling_noise(x, runtime, variances = variances, careful = TRUE)$floor
   # A wide sample's scale is noisy because it is wide, which is no reason to make it narrow.
   usual <- total_variances(barycenter_of_all(x, runtime))
@@ -126,12 +130,13 @@ expected_errors <- function(x, runtime, widest = 1.5) {
   replace(errors, is.na(errors), 0)
 }
 
-# Each sample's total variance, shrunk a little towards the typical one, since a sample
-# that is narrow by chance is no more precise for it.
+# The unbiased variances, as variables by samples. Each is shrunk a little towards the typical one,
+# since a sample that is narrow by chance is no more precise for it.
 moderated_variances <- function(x, prior_rows = 4) {
   freedom <- pmax(independent_sizes(x)[, "location"] - 1, 0)
-  own <- unbiased_variances(x)
-  typical <- max(stats::median(own[which(own > 0)]), 0, na.rm = TRUE)
+  own <- t(variable_variances(x)) * ifelse(freedom > 0, 1 + 1 / freedom, 0)
+  typical <- apply(own, 2, function(one) max(stats::median(one[which(one > 0)]), 0, na.rm = TRUE))
   share <- freedom / (freedom + prior_rows)
-  own^share * typical^(1 - share)
+  moderated <- t(own^share * outer(1 - share, typical, function(power, base) base^power))
+  replace(moderated, is.na(moderated), 0)
 }

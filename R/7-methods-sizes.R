@@ -12,7 +12,7 @@ new_comparison <- function(design, known, groups = "The groups", estimated = FAL
 
 # The second pass over a study's `fit`, with the `riders` and whatever thinning the `comparisons`
 # need. Adds to the result of place_study() a list of what was `evened` for each: any `note`, and
-# either a `remedy` or a thinned transform `x` with its `halvings`.
+# any transform `x` to test in place of the study's, with the `halvings` of its rows.
 place_evenly <- function(fit, comparisons, riders = NULL) {
   plans <- lapply(comparisons, plan_thinning, fit)
   sizes <- unique(Filter(length, lapply(plans, `[[`, "sizes")))
@@ -35,7 +35,8 @@ place_evenly <- function(fit, comparisons, riders = NULL) {
 }
 
 # An empty list if the groups of a comparison have similar row counts. Otherwise a `note`, with the
-# `sizes` to thin the samples to, which are NA for those that stay whole, or else any `remedy`.
+# `sizes` to thin the samples to, which are NA for those that stay whole. For an existing transform
+# it has the transform `x` to test instead.
 plan_thinning <- function(comparison, fit) {
   study <- fit$study
   counts <- fit$counts[comparison$known]
@@ -46,17 +47,17 @@ plan_thinning <- function(comparison, fit) {
   note <- paste0(
     comparison$groups, " differ in their ", row_noun(TRUE), " counts (medians ", medians, "), "
   )
-  danger <- paste0(note, "which can cause false differences in scale and shape.")
   if (isFALSE(study$thin)) {
-    return(list(note = paste("!", danger)))
+    return(list(note = paste0("! ", note, "which can cause false differences in scale and shape.")))
   }
   if (is_transform(study$x)) {
-    remedy <- if (is_populations(study$x)) {
-      "Effects by population and by state allow for this, and so does the test of location."
-    } else {
-      "Pass the samples, and not their transform, to have them subsampled to equal counts."
+    x <- with_weights(study$x, study$weights %||% weights_of(study$x))[comparison$known]
+    evened <- even_transform(x, comparison$design, new_runtime(study$threads))
+    if (is.null(evened)) {
+      return(list())
     }
-    return(list(note = danger, remedy = remedy))
+    inform(c("{note}{evened$done}", i = evened$remedy))
+    return(list(note = paste0(note, evened$done), x = evened$x))
   }
   even <- even_sizes(counts, comparison$design)
   list(
@@ -71,14 +72,66 @@ plan_thinning <- function(comparison, fit) {
 # Row counts do not matter if only location is tested, or nothing is. Nor do they in a table of
 # proportions, whose rows are not observations.
 sizes_matter <- function(comparison, fit) {
-  weights <- fit$study$weights %||% if (is_transform(fit$study$x)) weights_of(fit$study$x)
+  x <- fit$study$x
+  weights <- fit$study$weights %||% if (is_transform(x)) weights_of(x)
+  effective <- if (is_transform(x)) effective_sizes(x) else fit$records$effective
   (is.null(weights) || any(weights[-1] != 0)) && !identical(comparison$design$df, 0L) &&
-    !anyNA(fit$records$effective[comparison$known])
+    !anyNA(effective[comparison$known])
 }
 
-# The note on what was `evened`, which is also a warning if it comes with a remedy.
-note_evened <- function(evened) {
-  if (is.null(evened$remedy)) evened$note else warning_note(evened$note, evened$remedy)
+# For an existing transform whose row counts differ along a `design`: the transform `x` to test,
+# what was `done`, and the `remedy`. NULL if the counts cannot matter. Covariances and most shapes
+# cannot be subsampled without the rows, and are left out.
+even_transform <- function(x, design, runtime) {
+  if (!could_bias(x, design, runtime)) {
+    return(NULL)
+  }
+  counted <- is_populations(x) && has_cell_counts(x)
+  weights <- weights_of(x) * c(1, 0, counted)
+  remedy <- "To test scale and shape too, give the samples, which can be subsampled."
+  if (all(weights == 0)) fail(c("The groups differ in their {row_noun(TRUE)} counts.", i = remedy))
+  if (!counted) {
+    done <- "so only location was tested."
+    return(list(x = with_weights(x, weights), done = done, remedy = remedy))
+  }
+  even <- even_sizes(observation_counts(x), design)
+  list(x = with_weights(settle(thinned_populations(x, even)), weights), done = paste0(
+    "so the populations were subsampled to ", describe_range(even), " ", row_noun(),
+    ", and scale was not tested."
+  ))
+}
+
+# Whether the bias of small samples could add a good `share` of a standard error to a test of scale
+# or shape. In simulations the squared bias was at most about half of the noise floor.
+could_bias <- function(x, design, runtime, share = 0.3) {
+  typical <- rep(stats::median(unbiased_variances(x), na.rm = TRUE), length(x))
+  floors <- tryCatch(
+    sampling_noise(x, runtime, variances = typical)$floor[, -1],
+    hybridwass_error = function(error) NA
+  )
+  if (anyNA(floors)) {
+    return(TRUE)
+  }
+  along <- along_design(centre_within(sqrt(floors / 2), design$members), design)
+  vectors <- component_vectors(x, design$members, runtime)[-1]
+  dimensions <- vapply(vectors, function(part) effective_dimension(thinned_gram(part, runtime)), 1)
+  chance <- vapply(vectors, function(part) sum(part^2), 1) / (length(x) - 1)
+  any(colSums(along$own^2) > share * chance * sqrt(2 * along$df / dimensions))
+}
+
+# The coordinates of centred `values` along a design's `own` term, which has so many `df`, and along
+# its `others`.
+along_design <- function(values, design) {
+  along <- if (is.null(design$basis)) {
+    rowsum(values, design$labels) / sqrt(tabulate(design$labels))
+  } else {
+    crossprod(design$basis, values)
+  }
+  own <- seq_len(nrow(along)) <= (design$df %||% Inf)
+  list(
+    own = along[own, , drop = FALSE], others = along[!own, , drop = FALSE],
+    df = design$df %||% (nrow(along) - 1)
+  )
 }
 
 # Whether the groups' sizes differ by enough to matter, and by more than shuffled labels would as
@@ -89,16 +142,10 @@ differ_in_size <- function(sizes, design, material = 0.005, level = 0.15, many =
   material <- material * max(1, min(sizes) / many)
   values <- scale_of(design$members) * cbind(log(sizes), (1 / sizes) / mean(1 / sizes))
   values <- centre_within(values, design$members)
-  along <- if (is.null(design$basis)) {
-    rowsum(values, design$labels) / sqrt(tabulate(design$labels))
-  } else {
-    crossprod(design$basis, values)
-  }
-  own <- seq_len(design$df %||% nrow(along))
-  left <- colSums(values^2) - colSums(along[-own, , drop = FALSE]^2)
-  chance <- left / max(length(sizes) - length(design$members) - nrow(along) + length(own), 1)
-  usual <- stats::qchisq(1 - level, design$df %||% (nrow(along) - 1))
-  any(colSums(along[own, , drop = FALSE]^2) > pmax(material, usual * chance))
+  along <- along_design(values, design)
+  left <- colSums(values^2) - colSums(along$others^2)
+  chance <- left / max(length(sizes) - length(design$members) - nrow(along$others), 1)
+  any(colSums(along$own^2) > pmax(material, stats::qchisq(1 - level, along$df) * chance))
 }
 
 # Within a stratum, each sample gets the least size that any group has at its rank. So all groups

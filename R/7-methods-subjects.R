@@ -1,9 +1,9 @@
 # Least squares with subjects as the units. A subject's samples may be dependent in any way.
 #
 # A model, planned or fitted, has a `specification`, the `members` of each stratum, and any
-# `subjects`. With weights it has their roots as its `scale`. A design with subjects has their codes
-# as `subjects`, and says whether it compares samples `within` them. Its one stratum is then each
-# subject, and otherwise all the samples.
+# `subjects` or `times`. With weights it has their roots as its `scale`. A design with subjects has
+# their codes as `subjects`, and says whether it compares samples `within` them. Its one stratum is
+# then each subject, and otherwise all the samples.
 
 # The ways to fit a model: as it stands or, with subjects, without and with an intercept for each.
 # Strata then become columns, since they may cut across subjects.
@@ -14,7 +14,7 @@ model_variants <- function(model) {
     list(specification = specification, members = structure(members, scale = model$scale))
   }
   if (is.null(model$subjects)) {
-    return(list(variant(model$members)))
+    return(list(c(variant(model$members), list(times = model$times))))
   }
   strata <- indicators(stratum_of(model$members))[, -1, drop = FALSE]
   specification$columns <- cbind(specification$columns, strata)
@@ -31,8 +31,25 @@ weighted_model <- function(model, kept, scale) {
   list(
     specification = subset_specification(model$specification, kept), scale = scale,
     members = members_of(stratum_of(model$members)[kept]),
-    subjects = if (!is.null(model$subjects)) droplevels(model$subjects[kept])
+    subjects = if (!is.null(model$subjects)) droplevels(model$subjects[kept]),
+    times = model$times[kept]
   )
+}
+
+# The model by which its jth term is tested. If the subjects are also a variable of the formula, its
+# terms are tested on the samples. For any other term they are random, and their columns are
+# `dropped`.
+model_of_term <- function(model, j) {
+  specification <- model$specification
+  own <- if (!is.null(model$subjects)) {
+    vapply(names(specification$frame), names_a_unit, TRUE, "subject") &
+      vapply(specification$frame, same_groups, TRUE, model$subjects)
+  }
+  random <- which(colSums(attr(specification$terms, "factors")[own, , drop = FALSE]) > 0)
+  if (j %in% random) model$subjects <- NULL
+  model$dropped <- specification$owner %in% random & !j %in% random
+  model$specification$columns[, model$dropped] <- 0
+  model
 }
 
 # The model with one intercept, and so without blocks or subjects.
@@ -46,6 +63,7 @@ plain_variant <- function(model) {
 pooled_design <- function(model) {
   design <- variant_designs(list(plain_variant(model)), 1)[[1]]
   subjects <- as.integer(model$subjects)
+  if (length(model$members) == 1) design$times <- model$times
   c(design, if (length(subjects) > 0) list(subjects = subjects, within = FALSE))
 }
 
@@ -62,13 +80,13 @@ weighted_grams <- function(grams, model) {
 variant_designs <- function(variants, j) {
   lapply(variants, function(variant) {
     design <- term_design(variant$specification, j, variant$members)
-    if (is.null(variant$subjects)) design else c(design, variant[c("subjects", "within")])
+    c(design, Filter(length, variant[c("subjects", "within", "times")]))
   })
 }
 
 # The design by which the jth term of a model is tested.
 tested_design <- function(model, j) {
-  designs <- variant_designs(model_variants(model), j)
+  designs <- variant_designs(model_variants(model_of_term(model, j)), j)
   designs[[chosen_variant(designs, lapply(designs, tested_basis))]]
 }
 

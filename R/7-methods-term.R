@@ -21,8 +21,39 @@ test_term <- function(grams, plain, design, x, replicates, runtime) {
 }
 
 # What compare_replicates() gives, with each test's `statistic` and any `note`. The statistic is the
-# F ratio, unless the design has subjects or is `robust`: it is then the ratio that was compared.
+# F ratio, unless the design has subjects or is `robust`: it is then the ratio that was compared. In
+# a series, each test whitens the samples by its own correlation.
 test_design <- function(grams, design, x, replicates, runtime) {
+  if (is.null(design$times)) {
+    return(test_exchangeable(grams, design, x, replicates, runtime))
+  }
+  lags <- serial_lags(design)
+  rho <- test_correlations(grams, design, lags, runtime)
+  rho[rho < least_serial] <- 0
+  tests <- lapply(unique(rho), function(rho) {
+    if (rho > 0) {
+      grams <- lapply(grams, whiten_gram, lags, rho)
+      design <- whitened_design(design, lags, rho)
+    }
+    test_exchangeable(grams, design, x, replicates, runtime)
+  })
+  joined_tests(tests[match(rho, unique(rho))], term_sums(grams, design, x, runtime)$explained)
+}
+
+# One result from the kth test of the kth of some `tests`. Its replicates are put on the scale of
+# the sums of squares that are `explained` without whitening.
+joined_tests <- function(tests, explained) {
+  own <- function(part) do.call(cbind, Map(function(test, k) part(test)[, k], tests, 1:4))
+  units <- explained / pmax(c(own(function(test) t(test$explained))), .Machine$double.xmin)
+  list(
+    values = own(function(test) test$values), explained = explained,
+    statistic = c(own(function(test) t(test$statistic))), note = tests[[1]]$note,
+    equivalent = function() t(units * t(rbind(own(function(test) test$equivalent()))))
+  )
+}
+
+# The same for samples, or subjects, that are independent.
+test_exchangeable <- function(grams, design, x, replicates, runtime) {
   reduced <- lapply(grams, without_nuisance, design, runtime)
   rounding <- variation_rounding(grams, x)
   dimension <- effective_dimensions(reduced)

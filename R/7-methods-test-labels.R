@@ -1,18 +1,18 @@
 # hybrid_test() with labels: a model of one factor.
 
 # What new_test() takes.
-test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
-  plan <- plan_labels(study, labels, blocks, subject)
-  design <- plan$design
+test_labels <- function(study, labels, roles, replicates, runtime) {
+  plan <- plan_labels(study, labels, roles)
   study$x <- study$x[plan$known]
-  comparison <- new_comparison(design, rep(TRUE, length(study$x)))
+  comparison <- new_comparison(plan$design, rep(TRUE, length(study$x)))
   placed <- place_evenly(fit_study(study, records = TRUE), list(comparison))
-  replicated <- label_replication(placed$x, design, plan$members, plan$name, runtime)
+  check_not_clusters(plan$suspects, placed$x, runtime)
+  replanned <- if (plan$find) {
+    with_replicating_subject(plan, label_replication(placed$x, plan, runtime))
+  }
+  if (!is.null(replanned)) plan <- with_label_design(replanned)
+  design <- plan$design
   evened <- placed$evened[[1]]
-  notes <- c(
-    plan$note, unname(note_replication(replicated)), note_evened(evened), note_adjusted(placed$x),
-    note_kept(placed$x, list(design$labels))
-  )
   x <- evened$x %||% placed$x
   test <- if (is.null(design$basis)) {
     test_many_samples(x, design, replicates, runtime)
@@ -23,40 +23,61 @@ test_labels <- function(study, labels, blocks, subject, replicates, runtime) {
     statistic = test$explained[components] / length(x), values = test$values,
     equivalent = test$equivalent() / length(x),
     method = paste(
-      "Hybrid test (PERMANOVA) of", nlevels(design$labels), "groups of", describe_units(plan)
+      "Hybrid test (PERMANOVA) of", nlevels(plan$groups), "groups of", describe_units(plan)
     )
   )
   own <- sprintf(as.character(c(design$note, test$note)), "this test")
-  list(found = found, x = x, note = c(notes, own))
+  list(found = found, x = x, note = c(plan$note, evened$note, own))
 }
 
-# What plan_units() gives, with the `design` and the labels' `name`. If the work, which grows with
-# the square of the number of samples, is over the `most`, the design has only its `labels` and
-# `members`.
-plan_labels <- function(study, labels, blocks, subject, most = 4e6) {
+# What plan_model() gives, with the labels' `groups` and `name`, and the `design` of their test.
+plan_labels <- function(study, labels, roles) {
+  check_testable(study$x)
   annotations <- model_annotations(NULL, study, NULL)
   given <- as_grouping(labels, "labels", annotations, study)
-  groupings <- as_groupings(blocks, subject, annotations, study)
-  plan <- plan_units(names(study$x), groupings, !is.na(given$groups), "label")
-  labels <- check_labels(factor(given$groups[plan$known], ordered = FALSE), plan$members)
-  plan$name <- given$name
-  if (is.null(plan$subjects) && length(labels)^2 * nlevels(labels) > most) {
-    return(c(plan, list(design = list(labels = labels, members = plan$members))))
+  groupings <- as_groupings(roles$blocks, roles$subject, annotations, study)
+  own <- as_right_side(c(name_parts(given$name), ".labels"), "labels")
+  added <- batch_terms(study$x, annotations, own, groupings$strata)
+  formula <- with_terms(~.labels, added$terms)
+  data <- formula_data(formula, annotations, study)
+  data[added$groups] <- lapply(data[added$groups], as_groups)
+  plan <- plan_units(names(study$x), groupings, !is.na(given$groups) & is_complete(data), "label")
+  data$.labels <- factor(given$groups, ordered = FALSE)
+  plan$groups <- check_labels(droplevels(data$.labels[plan$known]))
+  plan$specification <- quietly(specify(formula, data, plan$known))
+  plan$labels <- c(utils::head(term_labels(plan$specification), -1), "The grouping")
+  plan[c("name", "note")] <- list(given$name, c(plan$note, added$note))
+  if (looks_clustered(labels, given$name, names(study$x))) {
+    plan$suspects <- stats::setNames(list(plan$groups), given$name %||% "labels")
   }
-  check_model_size(length(labels))
-  plan$labels <- "The grouping"
-  plan$specification <- quietly(specify(~labels, data.frame(labels), rep(TRUE, length(labels))))
-  plan$design <- without_lone_subjects(plan_designs(plan)$designs[[1]])
+  with_label_design(with_annotations(plan, groupings, annotations, roles, study))
+}
+
+# If the work, which grows with the square of the number of samples, is over the `most`, the design
+# of a plain test has only its `labels` and `members`.
+with_label_design <- function(plan, most = 4e6) {
+  groups <- plan$groups
+  if (is_constant_in(stratum_of(plan$members), groups)) fail_whole_blocks("The grouping")
+  plain <- is.null(plan$subjects) && length(plan$labels) == 1 &&
+    (is.null(plan$times) || length(groups) > limits$model)
+  if (plain && length(groups)^2 * nlevels(groups) > most) {
+    plan$design <- list(labels = groups, members = plan$members)
+    return(plan)
+  }
+  check_model_size(length(groups))
+  plan$design <- without_lone_subjects(plan_designs(plan)$designs[[length(plan$labels)]])
   if (plan$design$df == 0) {
     fail(c(
-      "A group has only one subject, so the group is confounded with that subject.",
-      i = "Each group needs two or more subjects."
+      "A group has only one {.field {plan$groupings$subjects$name %||% 'subject'}}, so the group is
+       confounded with it.",
+      i = "Each group needs two or more subjects. To compare these very subjects, and no wider
+           groups, set {.code subject = FALSE}."
     ))
   }
   plan
 }
 
-check_labels <- function(labels, members) {
+check_labels <- function(labels) {
   if (nlevels(labels) < 2 || nlevels(labels) == length(labels)) {
     fail(c(
       "{.arg labels} must form two or more groups, at least one of them with several samples.",
@@ -64,7 +85,6 @@ check_labels <- function(labels, members) {
       i = "Leave it out to compare the samples by their rows."
     ))
   }
-  if (is_constant_in(stratum_of(members), labels)) fail_whole_blocks("The grouping")
   labels
 }
 

@@ -3,25 +3,29 @@
 # What new_test() takes, from rows that are permuted and resampled.
 test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
   samples <- as.list(samples)
-  sizes <- sample_sizes(samples)
+  sizes <- effective_sizes(x)
+  owner <- rep(seq_along(samples), sample_sizes(samples))
+  dealer <- new_dealer(samples, inflations_of(x))
   moments <- sample_moments(samples, runtime)
   common <- matrix(root_barycenter(moments$root, sizes, runtime)$root, ncol(samples[[1]]))
   whiteners <- standardizers(moments, diag(nrow(common)))
   white <- Map(standardize, samples, list(whiteners), seq_along(samples))
   raw <- do.call(rbind, samples)
   rows <- list(
-    raw = raw, centred = raw - t(moments$mean)[rep(seq_along(sizes), sizes), , drop = FALSE],
+    raw = raw, centred = raw - t(moments$mean)[owner, , drop = FALSE],
     standard = do.call(rbind, with_full_rank(white, moments$rank)) %*% common,
-    held_out = do.call(rbind, lapply(white, held_out)) %*% common
+    held_out = do.call(rbind, Map(held_out, white, sizes)) %*% common
   )
-  standardized <- lapply(white, `%*%`, common)
+  standardized <- Map(white, samples, f = function(white, rows) {
+    structure(white %*% common, mass = attr(rows, "mass"))
+  })
   ready <- shape_for_rows(shape_of(x), x, samples, standardized, rows, runtime)
   x <- ready$x
   rows$held_out <- ready$rows
   rounding <- rounding_levels(x)
   batches <- lapply(in_chunks(replicates, numbers_at_once / length(rows$raw)), function(batch) {
     runtime$report(batch[1] / replicates)
-    null_values(x, rows, sizes, length(batch), rounding, without_progress(runtime))
+    null_values(x, rows, dealer, sizes, length(batch), rounding, without_progress(runtime))
   })
   statistic <- between_samples(x, sizes, runtime)[1, ]
   observed <- c(
@@ -36,7 +40,7 @@ test_rows <- function(samples, x, replicates, runtime, numbers_at_once = 1e6) {
     values[, test] <- values[, test] / max(mean(values[, test]), .Machine$double.xmin)
   }
   list(
-    statistic = statistic, values = values,
+    statistic = statistic, values = values, note = dealer$note,
     method = paste("Hybrid test of", count_samples(length(samples)), "by their rows")
   )
 }
@@ -58,7 +62,8 @@ shape_for_rows.hybrid_shape <- function(shape, x, samples, standardized, rows, r
 # samples.
 #' @export
 shape_for_rows.shape_abundance <- function(shape, x, samples, standardized, rows, runtime) {
-  pooled <- place_prepared(x, c(list(rows$raw), samples), runtime)
+  mass <- unlist(lapply(samples, function(own) row_shares(own) * effective_size(own)))
+  pooled <- place_prepared(x, c(list(structure(rows$raw, mass = mass)), samples), runtime)
   x <- settle(pooled, included = 1)[-1]
   list(x = x, observed = x, rows = rows$raw)
 }
@@ -75,8 +80,7 @@ with_full_rank <- function(white, ranks) {
 # An outlying row inflates its sample's covariance, so standardizing compresses it. If that
 # happened again in each replicate, the tails would vary too little. This gives whitened
 # rows the lengths that the other rows' moments would.
-held_out <- function(white) {
-  n <- nrow(white)
+held_out <- function(white, n) {
   white * sqrt(n / pmax(n - 1 - rowSums(white^2), 1))
 }
 
@@ -85,14 +89,15 @@ check_resamplable <- function(samples, fewest = 5) {
   if (length(samples) < 2) {
     fail(c("A test needs two or more samples.", i = group_hint))
   }
-  weighted <- names(samples)[lengths(lapply(samples, attr, "mass")) > 0]
-  if (length(weighted) > 0) {
+  sizes <- vapply(samples, effective_size, 1)
+  if (anyNA(sizes)) {
     fail(c(
-      "The rows of {.val {first_few(weighted)}} have masses, so they cannot be resampled.",
-      i = "If the masses are counts, repeat each row that often. Or give {.arg labels}."
+      "{.val {first_few(names(samples)[is.na(sizes)])}} {?is/are} {?a table/tables} of proportions,
+       so the number of observations is not known.",
+      i = "Give counts. Or give {.arg labels}, to compare groups of samples."
     ))
   }
-  few <- names(samples)[sample_sizes(samples) < fewest]
+  few <- names(samples)[vapply(samples, count_draws, 1) < fewest]
   if (length(few) > 0) {
     fail(c(
       "{.val {first_few(few)}} {?has/have} fewer than {fewest} rows, too few to resample.",
@@ -103,17 +108,15 @@ check_resamplable <- function(samples, fewest = 5) {
 }
 
 # Two matrices of `count` replicates by tests: from permuted rows, and from resampled ones.
-null_values <- function(x, rows, sizes, count, rounding, runtime) {
-  owner <- rep(seq_along(sizes), sizes)
-  starts <- cumsum(sizes) - sizes
-  resample <- function(from) starts[from] + ceiling(stats::runif(length(owner)) * sizes[from])
-  draw <- function(pick) {
-    unlist(replicate(count, split(pick(), owner), simplify = FALSE), recursive = FALSE)
+null_values <- function(x, rows, dealer, sizes, count, rounding, runtime) {
+  draw <- function(deal) unlist(replicate(count, deal(), simplify = FALSE), recursive = FALSE)
+  everyone <- seq_along(sizes)
+  permuted <- draw(dealer$permute)
+  from_own <- draw(function() dealer$resample(everyone))
+  from_one <- draw(function() dealer$resample(sample(everyone, 1, prob = sizes) + 0 * everyone))
+  take <- function(rows, picks) {
+    lapply(picks, function(i) structure(rows[i, , drop = FALSE], mass = attr(i, "mass")))
   }
-  permuted <- draw(function() sample.int(length(owner)))
-  from_own <- draw(function() resample(owner))
-  from_one <- draw(function() resample(sample.int(length(sizes), 1, prob = sizes)))
-  take <- function(rows, picks) lapply(picks, function(i) rows[i, , drop = FALSE])
   variation <- function(rows, picks) {
     between_samples(place_prepared(x, take(rows, picks), runtime), sizes, runtime)
   }
@@ -157,14 +160,18 @@ moment_ratios <- function(x, samples, sizes, rounding, runtime) {
 # The expected squared errors of a sample's mean and, to first order, of its covariance.
 # In the covariance's own axes, B^2 = sum_ab E_ab^2 / (2 (l_a + l_b)) for a small error E.
 moment_errors <- function(rows) {
-  n <- nrow(rows)
-  centred <- rows - rep(colMeans(rows), each = n)
-  axes <- eigen(crossprod(centred) / n, symmetric = TRUE)
+  shares <- row_shares(rows)
+  # Each row's weight in the variance of a mean. They sum to one over the effective size.
+  squares <- if (has_counts(rows)) shares / count_draws(rows) else shares^2
+  centred <- rows - rep(colSums(shares * rows), each = nrow(rows))
+  axes <- eigen(crossprod(sqrt(shares) * centred), symmetric = TRUE)
   used <- axes$values > negligible_variance * axes$values[1]
-  variances <- axes$values[used]
-  size <- sum(variances)
-  variances <- variances / size
-  fourths <- crossprod((centred %*% axes$vectors[, used, drop = FALSE])^2 / size) / n
-  spread <- (fourths - diag(variances^2, sum(used))) / (2 * outer(variances, variances, "+"))
-  size * c(1, max(sum(spread), 0)) / (n - 1)
+  size <- sum(axes$values[used])
+  variances <- axes$values[used] / size
+  scores <- (centred %*% axes$vectors[, used, drop = FALSE])^2 / size
+  weighted <- colSums(squares * scores)
+  errors <- crossprod(sqrt(squares) * scores) -
+    diag(variances * (2 * weighted - variances * sum(squares)), sum(used))
+  spread <- sum(errors / (2 * outer(variances, variances, "+")))
+  size * c(sum(weighted), max(spread, 0)) / max(1 - sum(squares), .Machine$double.eps)
 }

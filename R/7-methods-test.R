@@ -16,8 +16,10 @@
 #'
 #' # Without labels: are these samples from one distribution?
 #'
-#' Rows are the units, so they must be independent and have no `mass`, and all are held
-#' in memory. [Autocorrelated][hybridwass-noise] rows give a warning.
+#' Rows are the units, and all are held in memory. A row with a count as its `mass` stands for that
+#' many observations, and a sampling weight moves with its row. [Autocorrelated][hybridwass-noise]
+#' rows move in blocks, three times as long as the factor by which they inflate the variance of a
+#' mean. Each sample must hold four such blocks.
 #'
 #' * All: rows are permuted among the samples.
 #' * Location and scale: each sample is moved to a common mean, or to a common covariance. The
@@ -35,9 +37,9 @@
 #' # With labels: do these groups of samples differ?
 #'
 #' This is [hybrid_lm()] with one factor, a PERMANOVA. Samples are the units, which is right for
-#' patients under two treatments, unless you give each sample's `subject`. The labels are permuted,
-#' within `blocks` if there are any. As in Brown and Forsythe's analysis of variance, the statistic
-#' is divided by a weighted sum of the variation within each group, and referred to an F
+#' patients under two treatments, unless they have subjects or are a time series. The labels are
+#' permuted, within `blocks` if there are any. As in Brown and Forsythe's analysis of variance, the
+#' statistic is divided by a weighted sum of the variation within each group, and referred to an F
 #' distribution with Satterthwaite's degrees of freedom. The replicates are compared by that tail
 #' probability, so groups may differ in their variation too. The test looks for a difference between
 #' the groups' barycenters. A small design limits its p-value: six pairs can give no less than about
@@ -50,17 +52,36 @@
 #' because their row counts do. If the counts differ by more than chance, and by over a few per cent
 #' (more in very large samples), the samples are randomly subsampled until all groups have similar
 #' counts, and the result says so. Location always uses every row. An existing transform cannot be
-#' subsampled and gives a warning, so pass the samples.
+#' subsampled. It is then tested on location alone, and on subsampled counts if it holds
+#' populations, so pass the samples if you can.
 #'
-#' # Pseudo-replication
+#' # Subjects, batches and time
 #'
-#' Samples from one patient or batch often resemble each other. If they also share their label, a
-#' test counts the same evidence several times, which is called pseudo-replication. So if a tested
-#' term is constant, or nearly so, within the levels of an annotation, that annotation is tested by
-#' a nested analysis of variance. A warning names it if samples of one level are significantly
-#' alike, or if they are somewhat alike and the finding depends on ignoring that. The check knows
-#' only the annotations that you give, so include the subject and the batch. The remedy is
-#' `subject`.
+#' Samples from one patient or batch often resemble each other. A test that took them as independent
+#' would count the same evidence several times, which is called pseudo-replication. So unless you
+#' give `subject`, it is found among the annotations, and a message names it:
+#'
+#' * An annotation that is named like a subject, such as `patient`, `donor` or `mouse`, is one.
+#' * So is any annotation within whose levels a tested term is constant, or nearly so, if a nested
+#'   analysis of variance shows that its samples are alike, or that the finding depends on ignoring
+#'   it.
+#' * Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
+#'
+#' Without subjects, eight or more samples are a time series if a date, or a number that is named
+#' like `day` or `month`, puts them in order, within any blocks. The correlation of neighbours is
+#' then estimated as a first-order autoregression. If it is at least 0.1, the samples are whitened
+#' by it, and the signs of their residuals are changed at random in place of a permutation. The
+#' intervals of [hybrid_effects()] are widened to match.
+#'
+#' Only the annotations that you give can be used, so include the subject, the batch and the date.
+#'
+#' # Samples that cannot be tested as they stand
+#'
+#' If the samples come from [hybrid_adjust()], or from [hybrid_align()] with `keep`, their batch is
+#' added to the model. Samples from [hybrid_shrink()] and a model's fitted distributions are
+#' refused, since they are not independent. So are labels that are clusters of these same samples.
+#' Those are recognized if they are called clusters, or are numbers under the samples' names, and
+#' divide the samples nearly as well as k-means does.
 #'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
@@ -71,9 +92,13 @@
 #' @param replicates Whole number: how many resamples or permutations.
 #' @param blocks `NULL`, or each sample's block, such as its batch or its pair: a vector, the name
 #'   of an annotation, or a formula such as `~ site:day`. Samples are compared only within blocks.
-#' @param subject `NULL`, or each sample's subject: a vector, an annotation's name in quotes, or a
-#'   formula. Subjects are then the independent units, and groups may differ between them or within
-#'   them. See "Repeated measures" in [hybrid_lm()].
+#' @param subject Each sample's subject: a vector, an annotation's name in quotes, or a formula.
+#'   Subjects are then the independent units, and groups may differ between them or within them. See
+#'   "Repeated measures" in [hybrid_lm()]. `NULL` finds it among the annotations, and `FALSE` takes
+#'   the samples as independent.
+#' @param time Each sample's time, as dates or numbers: a vector, an annotation's name, or a formula
+#'   such as `~ year + month`. `NULL` finds it among the annotations, and `FALSE` says that the
+#'   samples are no time series. It is not used with subjects, which allow for any dependence.
 #' @param thin `TRUE` subsamples groups whose row counts differ, and `FALSE` uses all rows. With
 #'   `FALSE`, the tests of scale, shape and the whole distribution may be significant only because
 #'   the row counts differ.
@@ -96,25 +121,26 @@
 #' @export
 hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
                         threads = getOption("hybridwass.threads", 2L), thin = TRUE,
-                        subject = NULL) {
+                        subject = NULL, time = NULL) {
   replicates <- check_count(replicates, max = 1e6)
   runtime <- new_runtime(threads, "Resampling")
+  roles <- list(blocks = blocks, subject = subject, time = time)
   if (is.null(labels)) {
-    given <- names(Filter(length, list(blocks = blocks, subject = subject)))
+    given <- names(Filter(function(role) !is.null(role) && !isFALSE(role), roles))
     if (length(given) > 0) {
       fail(c("{.arg {given}} need{?s/} {.arg labels}.", i = "Give both, or neither."))
     }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
-  study <- as_study(with_group_columns(x, list(labels, blocks, subject)), ..., threads = threads)
+  study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
   if (!is.null(labels)) {
-    return(do.call(new_test, test_labels(study, labels, blocks, subject, replicates, runtime)))
+    return(do.call(new_test, test_labels(study, labels, roles, replicates, runtime)))
   }
   study$x <- check_resamplable(in_memory(study$x))
   x <- transform_study(study)
-  note <- note_serial(names(x), inflations_of(x))
-  new_test(test_rows(prepared_samples(study, x), x, replicates, runtime), x, note)
+  found <- test_rows(prepared_samples(study, x), x, replicates, runtime)
+  new_test(found, x, found$note)
 }
 
 # `found$values` has a column for each test. The observed values are its first row.

@@ -37,7 +37,7 @@
 plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL, subject = NULL,
                      show_names = NULL) {
   show_names <- resolve_show_names(show_names, labels)
-  marked <- plot_input(with_group_columns(x, list(subject)), cluster, ..., annotation = annotation)
+  marked <- plot_input(x, cluster, ..., annotation = annotation)
   marked$subjects <- if (!is.null(subject)) marked_subjects(subject, marked)
   map <- map_without(marked$samples, is_trimmed(marked$colour))
   draw_map(marked, map, show_names, "MDS", map_layers(x, map))

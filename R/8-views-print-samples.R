@@ -150,7 +150,7 @@ adjustment_caution <- function(x) {
     cli::format_inline(
       "The samples are adjusted for {terms$remove}",
       if (length(terms$keep) > 0) ", keeping {terms$keep}",
-      ". Use them for maps and clusters, and test with `hybrid_lm()` on the originals."
+      "."
     )
   }
 }

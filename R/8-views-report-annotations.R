@@ -34,9 +34,9 @@ annotation_section <- function(found) {
       sentences(
         "This is exploratory. Each annotation is tested alone, so one may stand in for another.",
         if (modelled) "For the terms of the model, its own tests are the ones to report.",
-        if (is.null(found$groupings$subjects)) {
+        if (!found$annotations$subjects) {
           "The tests take the samples as independent."
-        } else {
+        } else if (!is.null(found$groupings$subjects)) {
           "Subjects are the units of the tests, except in that of the subjects themselves."
         }
       ),
@@ -59,7 +59,7 @@ annotation_lead <- function(whole, found) {
     return(paste(said, "can be tested."))
   }
   annotations <- found$annotations
-  chance <- if (is.null(found$groupings$subjects)) {
+  chance <- if (!annotations$subjects) {
     paste(", where chance gives", rough_percent(whole$chance))
   }
   figures <- paste0(
@@ -70,8 +70,7 @@ annotation_lead <- function(whole, found) {
   if (length(significant) > 0) {
     return(paste0(
       if (modelled) "Outside the model, the" else "The", " samples differ significantly by ",
-      listed(figures[significant], 4), ".",
-      replication_sentence(annotations$replicated, whole$term[significant])
+      listed(figures[significant], 4), "."
     ))
   }
   coarse <- intersect(whole$term, annotations$coarse)

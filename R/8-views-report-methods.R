@@ -36,7 +36,6 @@ reading_sentences <- function(study) {
 preparation_sentences <- function(x) {
   adjusted <- adjustment_of(x)
   aligned <- aligned_by(x)
-  invalid <- ", so p-values are not valid."
   c(
     if (is.null(c(preparation_of(x)$fun, aligned))) "The values were analysed as they were given.",
     stage_words(aligned["fun"], "long"),
@@ -47,10 +46,9 @@ preparation_sentences <- function(x) {
       )
     },
     stage_words(preparation_of(x), "long"),
-    if (!is.null(adjusted)) {
-      as_caution("Samples were adjusted for ", listed(adjusted$remove), invalid)
-    },
-    if (is_fitted(x)) as_caution("Some samples are a model's predictions", invalid)
+    if (!is.null(adjusted)) paste0("Samples were adjusted for ", listed(adjusted$remove), "."),
+    if (is_fitted(x)) "Some samples are a model's predictions.",
+    if (is_shrunk(x)) "Samples were shrunk towards their average."
   )
 }
 
@@ -149,7 +147,13 @@ model_methods <- function(fit) {
       if (length(terms) > 1) " were each tested, given the other terms," else " was tested",
       " by PERMANOVA (Anderson, 2001), using ", resampling_words(fit$replicates, fit$subjects), "."
     ),
-    if (any(lengths(fit$thinned) > 0)) {
+    if (!is.null(fit$times)) {
+      paste(
+        "The samples were a time series, so they were first whitened by any estimated first-order",
+        "autoregression, and the signs of their residuals were then changed at random."
+      )
+    },
+    if (any(lengths(fit$thinned) > 0) && !isTRUE(fit$ready)) {
       paste0(
         "Where groups differed in their ", row_noun(one = TRUE), " counts, scale and shape were ",
         "compared after random subsampling to similar counts."

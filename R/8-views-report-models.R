@@ -76,7 +76,6 @@ verdict_words <- function(result, term, found) {
     unexplained <- all(asked, !result$single)
     return(paste0(
       "is significant: it explains ", size, test, main_component(result$table), ".",
-      replication_sentence(found$model$fit$replicated, term),
       if (unexplained) " But none of the more specific tests below shows what changed."
     ))
   }
@@ -151,15 +150,4 @@ model_table <- function(fit) {
     Explained = as_shares(table$r.squared), p = as_p_values(table$p.value), "F" = table$statistic,
     "Degrees of freedom" = table$df
   )
-}
-
-# A sentence on those of the `significant` terms that are `replicated`.
-replication_sentence <- function(replicated, significant) {
-  doubted <- replicated[intersect(significant, names(replicated))]
-  if (length(doubted) > 0) {
-    paste0(
-      " The evidence for ", listed(names(doubted)), " is overstated, since samples with the same ",
-      listed(unique(unlist(doubted)), and = "or"), " are not independent."
-    )
-  }
 }

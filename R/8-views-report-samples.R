@@ -52,7 +52,8 @@ dominance_caution <- function(found) {
   dominant <- variable_labels(variables_in(found$x)) %in% dominant_variables(found$x)
   if (any(dominant)) {
     as_caution(
-      "The spread of ", listed(marker_labels(found$x)[dominant]), " is so much larger than that of ",
+      "The spread of ", listed(marker_labels(found$x)[dominant]), " is so much larger ",
+      "than that of ",
       "the other ", variable_noun(found), "s that it dominates the distances. If their units ",
       "differ, they should be rescaled."
     )

@@ -3,7 +3,7 @@
 #' Runs the usual analysis of a study, and writes it up for a reader who does not use R. As `.html`
 #' it is one page that needs no other file and no network. As `.xlsx` it is the same findings and
 #' tables, a sheet each, with a row for each sample and a frequency table of any populations. Files
-#' are read twice.
+#' are read twice, and twice more if they must be subsampled to predict an `outcome`.
 #'
 #' # What it holds
 #'
@@ -24,13 +24,13 @@
 #' | Checks | | [hybrid_check()], with flagged samples first. |
 #' | Map | | As [plot_map()]. Pointing at a sample shows its name and annotations. |
 #' | Distances | | [plot_heatmap()] and Ward's tree, of up to 500 samples. |
-#' | Clusters | | [hybrid_elbow()] up to k = 8, and what sets each cluster apart. |
+#' | Clusters | | [hybrid_elbow()], and what sets each cluster apart. |
 #' | Annotations | | [hybrid_lm()] of each alone, for up to 30. This is exploratory. |
 #' | Methods | | A paragraph with references, the seed and the version. |
 #'
-#' With a `formula` and one variable, the default `shape` is `"quantile"`. A term that is named like
-#' a batch or a subject, such as `plate` or `donor`, is taken as one to adjust for. It is tested,
-#' but its effects on populations and quantiles are left out, unless the formula has no other term.
+#' A term that is named like a batch or a subject, such as `plate` or `donor`, is taken as one to
+#' adjust for. It is tested, but its effects on populations and quantiles are left out, unless the
+#' formula has no other term.
 #'
 #' Each group is compared with the first level of its factor. Choose another as in
 #' `~ relevel(arm, "placebo")`. For all pairs of groups, use [hybrid_effects()]. The report
@@ -58,11 +58,11 @@
 #' are found again from a random 80% of the samples. [hybrid_stability()] resamples rows instead.
 #'
 #' Each annotation is taken as groups or as a straight line, as [sample_info()] describes. Whatever
-#' is given as `blocks` or `subject` is groups. Subjects, from `subject` or `(1 | patient)`, are the
-#' units of every test. They stay together in cross-validation, and lines join them on the map.
+#' is given as `blocks` or `subject` is groups. Subjects, given or found as in [hybrid_lm()], are
+#' the units of every test. They stay together in cross-validation, and lines join them on the map.
 #'
 #' Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, no
-#' populations can be found in it, and it cannot be subsampled to equal row counts.
+#' populations can be found in it, and groups of unequal row counts are tested on location alone.
 #'
 #' @inheritParams hybrid_dist
 #' @param file Character: a path that ends in `.html`, which needs the htmltools package, or in
@@ -72,13 +72,15 @@
 #'   [as_samples()].
 #' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition` or
 #'   `~ arm * visit + (1 | patient)`. A left side is ignored.
-#' @param data,blocks,replicates,thin,subject As in [hybrid_lm()]. `subject` needs no `formula`.
+#' @param data,blocks,replicates,thin,subject,time As in [hybrid_lm()]. `subject` needs no
+#'   `formula`.
 #' @param k Whole number: how many clusters of samples. `NULL` takes the elbow's, or none if the
 #'   clustering is no stronger than in uniform random data.
 #' @param title Character: the page's heading.
 #' @param seed Whole number: it fixes the whole report. Your own random numbers are untouched.
 #' @param lineage Character names, markers or integer positions of the variables that define the
-#'   populations. The others are tested for differential state. `NULL` takes all for both.
+#'   populations. The others are tested for differential state. `NULL` takes all, and leaves none
+#'   to test.
 #' @param populations The result of [hybrid_populations()] for these samples, a whole number of
 #'   populations to find, `TRUE` to find them in any data, or `FALSE` for none. `NULL` decides as
 #'   described below.
@@ -97,20 +99,21 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
                           replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
                           threads = getOption("hybridwass.threads", 2L), thin = TRUE,
                           subject = NULL, lineage = NULL, populations = NULL, outcome = NULL,
-                          noun = NULL) {
+                          noun = NULL, time = NULL) {
   if (missing(file)) fail("{.arg file} is missing. Give a path such as {.val report.html}.")
   write <- report_writer(file)
   target <- check_destination(file)
   if (!rlang::is_string(title)) fail("{.arg title} must be one string, not {describe(title)}.")
   if (!is.null(noun)) noun <- check_noun(noun)
   request <- list(
-    outcome = force_outcome(outcome), data = data, blocks = blocks, subject = subject,
+    outcome = force_outcome(outcome), data = data,
+    roles = list(blocks = blocks, subject = subject, time = time),
     formula = check_report_formula(formula, if (is.null(outcome)) data, blocks),
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
     lineage = lineage, populations = check_report_populations(populations, lineage),
     seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
-  study <- report_study(x, request, ..., threads = threads)
+  study <- report_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
   request$cells <- are_cells(x, study)
   # The report is in English, numbers and all.
@@ -127,10 +130,9 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   invisible(file)
 }
 
-report_study <- function(x, request, shape = NULL, ...) {
+report_study <- function(x, shape = NULL, ...) {
   if (rlang::is_formula(shape)) fail("A formula must be named, as in {.code formula = ~ batch}.")
-  x <- with_group_columns(x, given_groupings(request$formula, request$blocks, request$subject))
-  (if (is.null(request$outcome)) as_study else annotated_study)(x, shape, ...)
+  as_study(x, shape, ...)
 }
 
 # The singular and the plural. One word may be either.

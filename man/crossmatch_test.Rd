@@ -27,6 +27,9 @@ from the first sample, the chance of \eqn{a_1} mixed pairs is
 \deqn{2^{a_1} I! / (\binom{2I}{n} a_0! \, a_1! \, a_2!),}
 where \eqn{a_2 = (n - a_1) / 2} and \eqn{a_0 = I - a_1 - a_2}.
 
+Of \link[=hybridwass-noise]{autocorrelated} rows, only some are used, with a message. They lie far
+enough apart to be nearly independent.
+
 If the total is odd, the row whose absence leaves the best pairing is left
 out. Ties between pairings are broken at random. Put the variables on
 comparable scales first. The matching is the rlemon package's, and cannot be

@@ -19,7 +19,7 @@ hybrid_adjust(
 
 \item{remove, keep}{Formulas with no left side, such as \code{~ batch + age}, or the names of
 annotations. Names are taken as groups or amounts, as \code{\link[=sample_info]{sample_info()}} describes, and a
-formula as in \code{\link[=lm]{lm()}}. A sample with a missing value is left out, with a message.}
+formula as in \code{\link[=hybrid_lm]{hybrid_lm()}}. A sample with a missing value is left out, with a message.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
@@ -48,13 +48,12 @@ stays where it was. Use the result for maps, clusters and trees.
 }
 \details{
 Put in \code{keep} any variable of interest that is not balanced across the batches, or part of its
-effect is removed too. The result then overstates the evidence for \code{keep}, since the error of its
-fitted effect is kept with it. So do not test the result: give \code{\link[=hybrid_lm]{hybrid_lm()}} the original
-samples, with the batch as a term.
+effect is removed too. The error of its fitted effect is kept with it, so \code{\link[=hybrid_test]{hybrid_test()}} and
+\code{\link[=hybrid_lm]{hybrid_lm()}} add the terms of \code{remove} to any test of the result.
 
 Covariances are moved along straight lines in the coordinates of
-\link[=as.matrix.hybrid_transform]{as.matrix()}, and stay valid. The rows are not changed, and new
-samples that \code{predict()} places are not adjusted.
+\link[=as.matrix.hybrid_transform]{as.matrix()}, and stay valid. The rows are not changed. \code{predict()}
+adjusts further samples by the same effects, so they need the annotations in \code{remove}.
 }
 \examples{
 set.seed(1)

@@ -110,8 +110,10 @@ batch's own samples could explain (empirical Bayes).
 
 With \code{anchors} (control samples), the maps are learnt from those alone. They are the same
 material in every batch, so they need no landmarks. Their maps are not smoothed, and are shrunk
-only if they are hardly above sampling noise. A batch without an anchor is aligned to the others
-from its own samples, with a message.
+only if they are hardly above sampling noise. Beyond the anchors' own values they fade to no
+change. A variable is left as it was, with a message, if its maps would make the other samples
+differ more between batches, as they do if a control was stimulated better on one day. A batch
+without an anchor is aligned to the others from its own samples, with a message.
 
 If at least 1\% of a variable's values in some batch are zero, its zeros stay zero. \code{\link[=set.seed]{set.seed()}}
 fixes the result. Files are read once here, and are mapped whenever they are read again.
@@ -119,16 +121,15 @@ fixes the result. Files are read once here, and are mapped whenever they are rea
 
 \section{Limits}{
 One map serves all cells of a batch, so it cannot undo spillover between channels, or a shift of
-one population alone. Without anchors, any true difference between the batches' subjects that is
-not in \code{keep} is partly removed. A message names any annotation that differs only between
-batches. In one or two variables, a change of composition is hard to tell from a shift.
+one population alone. In one or two variables, a change of composition is hard to tell from a
+shift.
 
-Anchors' maps take every difference between the anchors for a batch effect. If a control was
-stimulated better on one day, they move cells between its negative and positive peaks, in all
-samples. A warning names the variables whose maps bend that much.
+Without anchors, any true difference between the batches' subjects that is not in \code{keep} is
+partly removed. So if you give neither, and an annotation is unbalanced across the batches, the
+call stops and names it. \code{keep = ~ 1} aligns all the same.
 
-With \code{keep}, the labels have helped to fit the maps. Tests and predictions of those labels may
-then be too optimistic, and say so. Anchors avoid that.
+With \code{keep}, the labels have helped to fit the maps. Tests then add the batch to their model, and
+\code{\link[=hybrid_learn]{hybrid_learn()}} refuses to predict those labels. Anchors avoid that.
 }
 
 \examples{

@@ -103,7 +103,8 @@ is. Shares sum to one, so when one population grows, the others' shares fall.
 \item By \code{"population"}: the same for each population of \code{\link[=hybrid_populations]{hybrid_populations()}}, which is known as
 differential abundance.
 \item By \code{"state"}: the change in the mean of each variable within each population, which is known as
-differential state. Lineage variables are left out, unless there are no others.
+differential state. The lineage variables, which defined the populations, are left out. If all
+did, there is nothing to test.
 \item By \code{"quantile"}: the change in each variable's quantiles, which shows the part of the
 distribution that moved. The intervals form a simultaneous confidence band, which covers a
 variable's whole curve.

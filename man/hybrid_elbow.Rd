@@ -56,8 +56,8 @@ A \code{hybrid_elbow} object, with \code{print()}, \code{summary()}, \code{plot(
 \code{autoplot()} methods. It is a list of \code{k}, in increasing order,
 \code{tot.withinss}, the \code{bend} at each \code{k}, the mean \code{silhouette} width,
 \code{best_k}, \code{p.value}, the share of the variation that is \code{\link[=hybridwass-noise]{noise}}, and
-the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}. If it
-is \code{debiased}, the widths are those without sampling noise, and the sums are those that the
+the matrices \code{cluster} and \code{widths}, with a row for each sample and a column for each \code{k}. If
+it is \code{debiased}, the widths are those without sampling noise, and the sums are those that the
 samples would have if all had the average noise.
 }
 \description{
@@ -76,7 +76,9 @@ largest. The rule does not depend on the data's units.
 
 It needs a neighbour on each side, so it never suggests the first or last \code{k}, and gives \code{NA} for
 fewer than three. The exception is a \code{k}, below the number of samples, at which \eqn{S_k} reaches
-zero. Nested groups give a bend at each level, so look at the other bends too.
+zero. It passes over a \code{k} above half the number of samples, and one that lowers \eqn{S_k} by
+less than one sample's sampling noise. Nested groups give a bend at each level, so look at the
+other bends too.
 
 By default the rule is first applied to Ward's tree of up to 1,000 samples, which gives all \code{k}
 at once, for up to 50 clusters. k-means then tries from 1 to twice that number, or at least to
@@ -91,7 +93,8 @@ and \code{print()} cautions if it is over 0.05. The test needs four samples, use
 does not change the random seed. A few outliers, or a strongly curved continuum, also count as
 clusters. Where \link[=hybridwass-noise]{noise} is most of the variation, the effect of the row counts
 is removed first, and the samples must cluster more strongly than every random set, since the
-noise of data with several peaks can look like clusters.
+noise of data with several peaks can look like clusters. If even the first principal component
+is mostly noise, as it can be for counts or heavy tails, \code{p.value} is 1.
 }
 
 \section{Silhouette widths}{

@@ -41,8 +41,8 @@ hybrid_learn(
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes. An existing transform, such as the
 result of \code{\link[=hybrid_populations]{hybrid_populations()}}, is accepted with a note, since it was fitted to all samples,
-outside the cross-validation. One that was adjusted with the outcome is refused. For the
-tidiers, the result.}
+outside the cross-validation. Samples that were adjusted or aligned with the outcome are
+refused. For the tidiers, the result.}
 
 \item{outcome}{The name of an annotation, a vector, a \code{survival::Surv()} object, or a formula
 such as \code{~ Surv(days, died)}. Text, factors and anything with two values are classes. A sample
@@ -51,8 +51,8 @@ with a missing value is left out, with a message.}
 \item{covariates}{\code{NULL}, or further predictors: the names of annotations, a formula such as
 \code{~ age + sex}, or a data frame with a row for each sample.}
 
-\item{subject}{\code{NULL}, or each sample's subject: the name of an annotation, a vector or a
-formula. Give it whenever a subject has several samples.}
+\item{subject}{Each sample's subject: the name of an annotation, a vector or a
+formula. \code{NULL} finds it among the annotations, and \code{FALSE} says that there is none.}
 
 \item{folds}{Whole number: how many folds. There are fewer if a class has fewer subjects, or if
 there are fewer events. Or each sample's fold, as a vector or the name of an annotation.}
@@ -122,7 +122,15 @@ are weighted by Cox's partial likelihood. That needs the survival package.
 Folds are stratified by the outcome, and keep all of a subject's samples together. Everything
 above is fitted anew in each training set, and so are the cluster centres (landmarks) and
 \code{rescale}. Files are still read only twice. A sample's out-of-fold prediction is its average over
-the repeats, on the scale of log odds for classes. \code{\link[=set.seed]{set.seed()}} fixes the result.\tabular{lll}{
+the repeats, on the scale of log odds for classes. \code{\link[=set.seed]{set.seed()}} fixes the result.
+
+Without \code{subject}, the subjects are an annotation that is named like one, or else a batch or any
+other annotation of many groups whose samples always share their outcome. A message says which.
+
+Small samples look different through sampling noise alone. So if the row counts are associated
+with the outcome, the larger samples are subsampled until they are not, in \code{predict()} too. An
+existing transform has no rows to subsample: its means get as much noise as that would add, any
+population counts are subsampled, and the rest is left out.\tabular{lll}{
    Outcome \tab Main metric \tab Others \cr
    Classes \tab Area under the ROC curve (AUC) \tab Balanced accuracy, Brier score \cr
    Number \tab R-squared \tab Root mean square error, mean absolute error \cr

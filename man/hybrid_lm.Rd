@@ -16,7 +16,8 @@ hybrid_lm(
   threads = getOption("hybridwass.threads", 2L),
   thin = TRUE,
   subject = NULL,
-  weights = NULL
+  weights = NULL,
+  time = NULL
 )
 
 \method{predict}{hybrid_lm}(object, newdata, ..., threads = getOption("hybridwass.threads", 2L))
@@ -33,8 +34,9 @@ hybrid_lm(
 \item{formula}{A formula. Its left side is the samples, in any form that \code{\link[=as_samples]{as_samples()}} takes,
 or their transform. Its right side is as in \code{\link[=lm]{lm()}}, with an intercept: factors, numbers,
 interactions, \code{splines::ns()}, and a random term. A sample with a missing value is left out,
-with a message. Numbers and dates have a straight-line effect, and a message says where they
-look like \link[=sample_info]{groups}. A survival time cannot be a term.}
+with a message. Numbers and dates have a straight-line effect, unless they are codes with a
+name such as \code{batch} or \code{patient}, which are \link[=sample_info]{groups}. \code{I(batch)} is a line. A
+survival time cannot be a term.}
 
 \item{data}{A data frame or the path of a sheet, with a row for each sample. It is matched to
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
@@ -62,15 +64,20 @@ result.}
 \code{FALSE}, the tests of scale, shape and the whole distribution may be significant only because
 the row counts differ.}
 
-\item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
-formula. Subjects are then the independent units, and groups may differ between them or within
-them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{subject}{Each sample's subject: a vector, an annotation's name in quotes, or a formula.
+Subjects are then the independent units, and groups may differ between them or within them. See
+"Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{NULL} finds it among the annotations, and \code{FALSE} takes
+the samples as independent.}
 
 \item{weights}{\code{NULL}, or a weight for each sample, as in \code{\link[=lm]{lm()}}: a numeric vector, the name of
 an annotation, or a formula such as \code{~ 1 / variance}. Sums of squares, effects and fitted
 distributions are then weighted. Standard errors stay robust, so survey weights work too. A
 sample of zero or missing weight is left out, with a message. Averages over other variables, in
 contrasts and fits, are not weighted.}
+
+\item{time}{Each sample's time, as dates or numbers: a vector, an annotation's name, or a formula
+such as \code{~ year + month}. \code{NULL} finds it among the annotations, and \code{FALSE} says that the
+samples are no time series. It is not used with subjects, which allow for any dependence.}
 
 \item{object}{A \code{hybrid_lm} object.}
 
@@ -126,13 +133,13 @@ the number of variables. In a large study, covariances are compared in the coord
 With \code{blocks}, each block has an intercept of its own in the test and in \code{\link[=hybrid_effects]{hybrid_effects()}},
 and residuals are permuted only within their block. \code{sumsq}, \code{r.squared} and \code{predict()} follow
 the formula alone. A term that is constant in each block gets no p-value. Blocks suit batches and
-pairs. They assume that an effect is the same in every block, so a trend within blocks of more
-than two samples gives a warning, unless they have a name such as \code{batch}, \code{plate} or \code{site}. For
-patients, use \code{subject}.
+pairs. They assume that an effect is the same in every block. So six or more blocks are taken
+as subjects if a trend is tested within them, unless they have a name such as \code{batch}, \code{plate} or
+\code{site}. Subjects that are a term of the formula are treated in the same way.
 
 If the row counts differ along a term, the samples are subsampled to equal row counts for its
-tests of scale and shape, as \code{\link[=hybrid_test]{hybrid_test()}} describes. An existing transform cannot be
-subsampled, and gives a warning.
+tests of scale and shape, as \code{\link[=hybrid_test]{hybrid_test()}} describes. An existing transform is then
+tested on location alone.
 }
 
 \section{Repeated measures}{
@@ -157,14 +164,33 @@ of 0.05, a test within subjects needs six subjects, and a test between subjects 
 in each group. A group of one subject is left out of its term's test.
 }
 
-\section{Pseudo-replication}{
-Samples from one patient or batch often resemble each other. If they also share their label, a
-test counts the same evidence several times, which is called pseudo-replication. So if a tested
-term is constant, or nearly so, within the levels of an annotation, that annotation is tested by
-a nested analysis of variance. A warning names it if samples of one level are significantly
-alike, or if they are somewhat alike and the finding depends on ignoring that. The check knows
-only the annotations that you give, so include the subject and the batch. The remedy is
-\code{subject}.
+\section{Subjects, batches and time}{
+Samples from one patient or batch often resemble each other. A test that took them as independent
+would count the same evidence several times, which is called pseudo-replication. So unless you
+give \code{subject}, it is found among the annotations, and a message names it:
+\itemize{
+\item An annotation that is named like a subject, such as \code{patient}, \code{donor} or \code{mouse}, is one.
+\item So is any annotation within whose levels a tested term is constant, or nearly so, if a nested
+analysis of variance shows that its samples are alike, or that the finding depends on ignoring
+it.
+\item Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
+}
+
+Without subjects, eight or more samples are a time series if a date, or a number that is named
+like \code{day} or \code{month}, puts them in order, within any blocks. The correlation of neighbours is
+then estimated as a first-order autoregression. If it is at least 0.1, the samples are whitened
+by it, and the signs of their residuals are changed at random in place of a permutation. The
+intervals of \code{\link[=hybrid_effects]{hybrid_effects()}} are widened to match.
+
+Only the annotations that you give can be used, so include the subject, the batch and the date.
+}
+
+\section{Samples that cannot be tested as they stand}{
+If the samples come from \code{\link[=hybrid_adjust]{hybrid_adjust()}}, or from \code{\link[=hybrid_align]{hybrid_align()}} with \code{keep}, their batch is
+added to the model. Samples from \code{\link[=hybrid_shrink]{hybrid_shrink()}} and a model's fitted distributions are
+refused, since they are not independent. So are labels that are clusters of these same samples.
+Those are recognized if they are called clusters, or are numbers under the samples' names, and
+divide the samples nearly as well as k-means does.
 }
 
 \examples{

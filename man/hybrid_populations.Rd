@@ -51,7 +51,7 @@ the samples have are not used.}
 
 \item{lineage}{Character names, markers or integer positions of the variables that define the
 populations. \code{NULL} takes all. The others are the \emph{state} variables, such as signalling
-markers.}
+markers. Only those can be tested for differential state.}
 
 \item{...}{\code{prepare}, \code{rescale}, \code{component_weights} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and
 \code{population}, \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}. There is no \code{shape}.

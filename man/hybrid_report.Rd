@@ -21,7 +21,8 @@ hybrid_report(
   lineage = NULL,
   populations = NULL,
   outcome = NULL,
-  noun = NULL
+  noun = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -38,7 +39,8 @@ hybrid_report(
 \item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition} or
 \code{~ arm * visit + (1 | patient)}. A left side is ignored.}
 
-\item{data, blocks, replicates, thin, subject}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{subject} needs no \code{formula}.}
+\item{data, blocks, replicates, thin, subject, time}{As in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{subject} needs no
+\code{formula}.}
 
 \item{k}{Whole number: how many clusters of samples. \code{NULL} takes the elbow's, or none if the
 clustering is no stronger than in uniform random data.}
@@ -51,7 +53,8 @@ clustering is no stronger than in uniform random data.}
 result.}
 
 \item{lineage}{Character names, markers or integer positions of the variables that define the
-populations. The others are tested for differential state. \code{NULL} takes all for both.}
+populations. The others are tested for differential state. \code{NULL} takes all, and leaves none
+to test.}
 
 \item{populations}{The result of \code{\link[=hybrid_populations]{hybrid_populations()}} for these samples, a whole number of
 populations to find, \code{TRUE} to find them in any data, or \code{FALSE} for none. \code{NULL} decides as
@@ -70,7 +73,7 @@ The path of the file, invisibly.
 Runs the usual analysis of a study, and writes it up for a reader who does not use R. As \code{.html}
 it is one page that needs no other file and no network. As \code{.xlsx} it is the same findings and
 tables, a sheet each, with a row for each sample and a frequency table of any populations. Files
-are read twice.
+are read twice, and twice more if they must be subsampled to predict an \code{outcome}.
 }
 \section{What it holds}{
 The report opens with a summary: the effect of each term of \code{formula}, the populations and
@@ -88,15 +91,15 @@ statistical power to find an effect, the report says so.\tabular{lll}{
    Checks \tab  \tab \code{\link[=hybrid_check]{hybrid_check()}}, with flagged samples first. \cr
    Map \tab  \tab As \code{\link[=plot_map]{plot_map()}}. Pointing at a sample shows its name and annotations. \cr
    Distances \tab  \tab \code{\link[=plot_heatmap]{plot_heatmap()}} and Ward's tree, of up to 500 samples. \cr
-   Clusters \tab  \tab \code{\link[=hybrid_elbow]{hybrid_elbow()}} up to k = 8, and what sets each cluster apart. \cr
+   Clusters \tab  \tab \code{\link[=hybrid_elbow]{hybrid_elbow()}}, and what sets each cluster apart. \cr
    Annotations \tab  \tab \code{\link[=hybrid_lm]{hybrid_lm()}} of each alone, for up to 30. This is exploratory. \cr
    Methods \tab  \tab A paragraph with references, the seed and the version. \cr
 }
 
 
-With a \code{formula} and one variable, the default \code{shape} is \code{"quantile"}. A term that is named like
-a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to adjust for. It is tested,
-but its effects on populations and quantiles are left out, unless the formula has no other term.
+A term that is named like a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to
+adjust for. It is tested, but its effects on populations and quantiles are left out, unless the
+formula has no other term.
 
 Each group is compared with the first level of its factor. Choose another as in
 \code{~ relevel(arm, "placebo")}. For all pairs of groups, use \code{\link[=hybrid_effects]{hybrid_effects()}}. The report
@@ -124,11 +127,11 @@ A sample's \emph{stability} is the share of 20 runs in which it keeps its cluste
 are found again from a random 80\% of the samples. \code{\link[=hybrid_stability]{hybrid_stability()}} resamples rows instead.
 
 Each annotation is taken as groups or as a straight line, as \code{\link[=sample_info]{sample_info()}} describes. Whatever
-is given as \code{blocks} or \code{subject} is groups. Subjects, from \code{subject} or \code{(1 | patient)}, are the
-units of every test. They stay together in cross-validation, and lines join them on the map.
+is given as \code{blocks} or \code{subject} is groups. Subjects, given or found as in \code{\link[=hybrid_lm]{hybrid_lm()}}, are
+the units of every test. They stay together in cross-validation, and lines join them on the map.
 
 Give the samples if you can. A transform keeps no rows, so its checks and noise are rougher, no
-populations can be found in it, and it cannot be subsampled to equal row counts.
+populations can be found in it, and groups of unequal row counts are tested on location alone.
 }
 
 \examples{

@@ -32,23 +32,23 @@ result.}
 }
 \value{
 A \code{hybrid_transform} in the same space. Its \code{shrinkage} is a matrix of samples
-by components, holding the share of the way that each moved. \code{print()} sums that up,
-and \code{plot()} and \code{autoplot()} draw it against the samples' sizes.
+by components, holding the share of the way that each moved, averaged over the variables.
+\code{print()} sums that up, and \code{plot()} and \code{autoplot()} draw it against the samples' sizes.
 }
 \description{
 A small sample's mean, covariance and shape are noisy, which makes it look further from the
 others than it is. This moves each of them towards the average distribution (barycenter), by an
 amount that is estimated from the data (empirical Bayes shrinkage). Means move along a line, as
-in the James-Stein estimator, covariances along their Wasserstein geodesic, and shapes as whole
-functions.
+in the James-Stein estimator, and covariances and shapes along the lines of
+\link[=as.matrix.hybrid_transform]{as.matrix()}.
 }
 \details{
-In one component, let \eqn{v_j} be the expected squared error of sample \eqn{j}, and
-\eqn{\tau^2} the variation among the true distributions. The barycenter has weights
+Each variable's part of each component is shrunk by its own noise, so a variable in small units
+keeps its differences. In one such part, let \eqn{v_j} be the expected squared error of sample
+\eqn{j}, and \eqn{\tau^2} the variation among the true distributions. The average has weights
 \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
-so weighted, sum to \eqn{N - 1} (Paule and Mandel). With \eqn{d} variables, the
-share of the way that the sample moves is
-\deqn{\left(1 - \frac{2}{d (N - 1)}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of the way that the sample moves is
+\deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j + \tau^2}.}
 
 \eqn{v_j} is the square of the sample's \link[=hybridwass-noise]{noise floor}, so it allows for counts,
 weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the
@@ -56,12 +56,9 @@ typical one. A sample whose noise is not known, such as a density, is not moved.
 }
 \section{Limits}{
 There is one barycenter, so samples in clusters far apart hardly move: shrink each cluster
-on its own. The results depend on each other, so do not pass them to \code{\link[=hybrid_test]{hybrid_test()}}.
-
-One amount of shrinkage applies to all variables, and those on the largest scale determine it. A
-real difference in a variable on a small scale can then be lost, so use \code{rescale = TRUE} if units
-differ. The polynomial shape gains least, since its error in small samples is mostly bias that
-all of them share.
+on its own. The results depend on each other, so \code{\link[=hybrid_test]{hybrid_test()}} and \code{\link[=hybrid_lm]{hybrid_lm()}} refuse them.
+The polynomial shape gains least, since its error in small samples is mostly bias that all of
+them share.
 }
 
 \examples{

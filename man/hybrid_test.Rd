@@ -13,7 +13,8 @@ hybrid_test(
   blocks = NULL,
   threads = getOption("hybridwass.threads", 2L),
   thin = TRUE,
-  subject = NULL
+  subject = NULL,
+  time = NULL
 )
 
 \method{autoplot}{hybrid_test}(object, ...)
@@ -48,9 +49,14 @@ result.}
 \code{FALSE}, the tests of scale, shape and the whole distribution may be significant only because
 the row counts differ.}
 
-\item{subject}{\code{NULL}, or each sample's subject: a vector, an annotation's name in quotes, or a
-formula. Subjects are then the independent units, and groups may differ between them or within
-them. See "Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}.}
+\item{subject}{Each sample's subject: a vector, an annotation's name in quotes, or a formula.
+Subjects are then the independent units, and groups may differ between them or within them. See
+"Repeated measures" in \code{\link[=hybrid_lm]{hybrid_lm()}}. \code{NULL} finds it among the annotations, and \code{FALSE} takes
+the samples as independent.}
+
+\item{time}{Each sample's time, as dates or numbers: a vector, an annotation's name, or a formula
+such as \code{~ year + month}. \code{NULL} finds it among the annotations, and \code{FALSE} says that the
+samples are no time series. It is not used with subjects, which allow for any dependence.}
 
 \item{object}{A \code{hybrid_test} object. Its plot shows each \code{statistic} as a line, over a
 histogram of the replicates. Each replicate is drawn at the statistic that would be as extreme
@@ -79,8 +85,10 @@ from their average distribution (barycenter), weighted by size. The statistics o
 components add up to that of \code{"all"}.
 }
 \section{Without labels: are these samples from one distribution?}{
-Rows are the units, so they must be independent and have no \code{mass}, and all are held
-in memory. \link[=hybridwass-noise]{Autocorrelated} rows give a warning.
+Rows are the units, and all are held in memory. A row with a count as its \code{mass} stands for that
+many observations, and a sampling weight moves with its row. \link[=hybridwass-noise]{Autocorrelated}
+rows move in blocks, three times as long as the factor by which they inflate the variance of a
+mean. Each sample must hold four such blocks.
 \itemize{
 \item All: rows are permuted among the samples.
 \item Location and scale: each sample is moved to a common mean, or to a common covariance. The
@@ -99,9 +107,9 @@ replicate costs about three transforms.
 
 \section{With labels: do these groups of samples differ?}{
 This is \code{\link[=hybrid_lm]{hybrid_lm()}} with one factor, a PERMANOVA. Samples are the units, which is right for
-patients under two treatments, unless you give each sample's \code{subject}. The labels are permuted,
-within \code{blocks} if there are any. As in Brown and Forsythe's analysis of variance, the statistic
-is divided by a weighted sum of the variation within each group, and referred to an F
+patients under two treatments, unless they have subjects or are a time series. The labels are
+permuted, within \code{blocks} if there are any. As in Brown and Forsythe's analysis of variance, the
+statistic is divided by a weighted sum of the variation within each group, and referred to an F
 distribution with Satterthwaite's degrees of freedom. The replicates are compared by that tail
 probability, so groups may differ in their variation too. The test looks for a difference between
 the groups' barycenters. A small design limits its p-value: six pairs can give no less than about
@@ -114,17 +122,37 @@ A sample's scale and shape are biased when it has few rows, so groups can appear
 because their row counts do. If the counts differ by more than chance, and by over a few per cent
 (more in very large samples), the samples are randomly subsampled until all groups have similar
 counts, and the result says so. Location always uses every row. An existing transform cannot be
-subsampled and gives a warning, so pass the samples.
+subsampled. It is then tested on location alone, and on subsampled counts if it holds
+populations, so pass the samples if you can.
 }
 
-\section{Pseudo-replication}{
-Samples from one patient or batch often resemble each other. If they also share their label, a
-test counts the same evidence several times, which is called pseudo-replication. So if a tested
-term is constant, or nearly so, within the levels of an annotation, that annotation is tested by
-a nested analysis of variance. A warning names it if samples of one level are significantly
-alike, or if they are somewhat alike and the finding depends on ignoring that. The check knows
-only the annotations that you give, so include the subject and the batch. The remedy is
-\code{subject}.
+\section{Subjects, batches and time}{
+Samples from one patient or batch often resemble each other. A test that took them as independent
+would count the same evidence several times, which is called pseudo-replication. So unless you
+give \code{subject}, it is found among the annotations, and a message names it:
+\itemize{
+\item An annotation that is named like a subject, such as \code{patient}, \code{donor} or \code{mouse}, is one.
+\item So is any annotation within whose levels a tested term is constant, or nearly so, if a nested
+analysis of variance shows that its samples are alike, or that the finding depends on ignoring
+it.
+\item Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
+}
+
+Without subjects, eight or more samples are a time series if a date, or a number that is named
+like \code{day} or \code{month}, puts them in order, within any blocks. The correlation of neighbours is
+then estimated as a first-order autoregression. If it is at least 0.1, the samples are whitened
+by it, and the signs of their residuals are changed at random in place of a permutation. The
+intervals of \code{\link[=hybrid_effects]{hybrid_effects()}} are widened to match.
+
+Only the annotations that you give can be used, so include the subject, the batch and the date.
+}
+
+\section{Samples that cannot be tested as they stand}{
+If the samples come from \code{\link[=hybrid_adjust]{hybrid_adjust()}}, or from \code{\link[=hybrid_align]{hybrid_align()}} with \code{keep}, their batch is
+added to the model. Samples from \code{\link[=hybrid_shrink]{hybrid_shrink()}} and a model's fitted distributions are
+refused, since they are not independent. So are labels that are clusters of these same samples.
+Those are recognized if they are called clusters, or are numbers under the samples' names, and
+divide the samples nearly as well as k-means does.
 }
 
 \examples{

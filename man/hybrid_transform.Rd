@@ -23,7 +23,8 @@ hybrid_transform(
 
 \item{newdata}{Further samples, in any form that \code{x} takes. A data frame is
 read with the \code{group}, \code{vars}, \code{mass} and \code{na} of the original call, unless
-you give others.}
+you give others. Files are compensated and gated as the old ones were. If those were aligned
+or adjusted, so are the new ones, which then need the same annotations, such as the batch.}
 
 \item{...}{Arguments of \code{\link[=as_samples]{as_samples()}}, which say how to read the samples: \code{group}, \code{vars},
 \code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell

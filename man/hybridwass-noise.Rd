@@ -63,7 +63,7 @@ Rows that follow each other in time, or along a path, carry less information tha
 independent rows. Each sample of 20 rows or more is tested for such \emph{autocorrelation}. Where it
 is found, \eqn{n} is the effective sample size by Geyer's initial monotone sequence, random
 halves and subsamples are unbroken runs of rows, and \code{\link[=hybrid_stability]{hybrid_stability()}} uses a block bootstrap.
-\code{print()} and the report say so. Tests that assume independent rows give a warning.
+\code{print()} and the report say so. \code{\link[=hybrid_test]{hybrid_test()}} permutes such rows in blocks.
 
 Sorting also makes neighbouring rows alike, without making them dependent. It is recognized by a
 variable that only rises or falls, or by rows that are no nearer to the next one than to one a

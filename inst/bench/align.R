@@ -155,7 +155,7 @@ spike_kept <- function(x, batch, spiked, keep) {
   }
   aligned <- function(x) {
     set.seed(1)
-    quietly(hybrid_align(x, batch, if (keep) ~spiked, data = data.frame(spiked)))
+    quietly(hybrid_align(x, batch, if (keep) ~spiked else ~1, data = data.frame(spiked)))
   }
   changed <- replace(x, spiked, lapply(x[spiked], function(rows) t(t(rows) + shift)))
   mean((gap(aligned(changed)) - gap(aligned(x))) / shift[1:3])
@@ -168,7 +168,9 @@ if (wanted("real")) {
   print_table(do.call(rbind, Map(names, studies, f = function(name, study) {
     x <- study$samples
     info <- study$info
-    after <- function(...) shares(quietly(hybrid_align(x, "info_batch", ..., data = info)), info)
+    after <- function(keep = ~1, ...) {
+      shares(quietly(hybrid_align(x, "info_batch", keep, ..., data = info)), info)
+    }
     shuffled <- function(i) sample(length(i)) / length(i)
     rank <- stats::ave(seq_along(x), info$info_batch, FUN = shuffled)
     uneven <- rank <= ifelse(as.integer(factor(info$info_batch)) %% 2 == 0, 0.75, 0.34)

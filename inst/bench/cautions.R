@@ -3,7 +3,7 @@
 source("inst/bench/common.R")
 
 patterns <- c(
-  "pseudo-replication" = "replication", "autocorrelation" = "autocorrelated",
+  "subjects" = "not taken as independent", "autocorrelation" = "autocorrelated",
   "points out of range" = "outside the range", "too few rows" = "too few rows",
   "read as groups or amounts" = "taken as (an amount|[0-9]+ groups|missing)|letter case"
 )
@@ -31,7 +31,7 @@ cautions_in <- function(name) {
     hybrid_lm(reformulate(label, "triples"), replicates = 1)
   })
   found <- vapply(patterns, function(pattern) c(grep(pattern, said, value = TRUE), "")[1], "")
-  found[1] <- sub(".*constant within each (.*?), and samples.*", "\\1", found[1], perl = TRUE)
+  found[1] <- sub(".*that share a (.*?) are not.*", "\\1", found[1], perl = TRUE)
   found[2] <- sub(".*autocorrelated in (\\S+ of \\S+).*", "\\1", found[2])
   replace(found, nchar(found) > 40, "yes")
 }

@@ -25,7 +25,7 @@ neighbour_divergence <- function(x, k = 5) {
 }
 
 methods <- list(
-  abundance = ours("abundance"), default = ours("tangent"), gaussian = ours("gaussian"),
+  abundance = ours("abundance"), default = ours(NULL), gaussian = ours("gaussian"),
   paper = ours("paper"), marginal = ours("marginal"),
   quadratic = function(x) if (ncol(x[[1]]) <= 8) ours(shape_polynomial(2))(x),
   means = function(x) dist(do.call(rbind, lapply(x, colMeans))),

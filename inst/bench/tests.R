@@ -190,4 +190,5 @@ if (length(designs) > 0) {
 if (grepl(pattern, "cell types")) source("inst/bench/cell-types.R")
 if (grepl(pattern, "subjects")) source("inst/bench/subjects.R")
 if (grepl(pattern, "quantiles")) source("inst/bench/quantiles.R")
+source("inst/bench/defaults.R")
 source("inst/bench/nulls.R")

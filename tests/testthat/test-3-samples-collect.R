@@ -101,7 +101,7 @@ test_that("errors name the call, the sample and the remedy", {
 })
 
 test_that("logical values are zeros and ones, unless they are constant in each sample", {
-  long <- data.frame(id = gl(2, 4), smokes = c(TRUE, FALSE), treated = rep(c(TRUE, FALSE), each = 4))
+  long <- data.frame(id = gl(2, 4), smokes = c(TRUE, FALSE), treated = 1:8 <= 4)
   samples <- suppressMessages(as_samples(long, "id"))
   expect_identical(samples[[2]], cbind(smokes = c(1, 0, 1, 0)))
   expect_identical(sample_info(samples)$treated, c(TRUE, FALSE))

@@ -98,7 +98,8 @@ test_that("quantiles are the samples' own, and a barycenter's are their average"
   normal <- quantile(hybrid_transform(both, "gaussian"), 0.9)["b", , "v"]
   expect_equal(normal, qnorm(0.9, -mean(x$b), sd(x$b) * sqrt(32 / 33)))
   smooth <- list(qnorm(ppoints(1000)), 2 * qnorm(ppoints(1000)))
-  expect_message(rough <- quantile(hybrid_transform(smooth, "tangent"), c(0.25, 0.9)), "approximate")
+  tangent <- hybrid_transform(smooth, "tangent")
+  expect_message(rough <- quantile(tangent, c(0.25, 0.9)), "approximate")
   expect_equal(rough, outer(1:2, qnorm(c(0.25, 0.9))), tolerance = 0.1, ignore_attr = TRUE)
   expect_refusal(quantile(hybrid_transform(x, "polynomial")), "no inverse")
 })

@@ -2,7 +2,8 @@ test_that("preconditioning is Kuang and Tabak's, with the linear part then remov
   set.seed(1)
   x <- varied_samples(4, d = 3, sizes = c(12, 18))
   atoms <- normal_rows(6, 3)
-  triples <- hybrid_transform(x, shape_tangent(6, "transport", "standard", atoms, precondition = TRUE))
+  shape <- shape_tangent(6, "transport", "standard", atoms, precondition = TRUE)
+  triples <- hybrid_transform(x, shape)
   for (j in seq_along(x)) {
     half <- power_of(covariance_of(x[[j]]), -0.25)
     centred <- scale(x[[j]], scale = FALSE)

@@ -98,7 +98,8 @@ test_that("every method gives for an old result what it gives for the upgraded o
     result <- tryCatch(suppressWarnings(suppressMessages(call(x))), error = function(error) "none")
     if (is.list(result)) upgrade(result) else result
   }
-  stored <- unlist(recursive = FALSE, lapply(dir(test_path("fixtures"), "format-1"), function(name) {
+  files <- dir(test_path("fixtures"), "format-1")
+  stored <- unlist(recursive = FALSE, lapply(files, function(name) {
     c(lapply(fixture(name)$transforms, `[[`, "transform"), fixture(name)$results)
   }))
   stored <- Filter(function(x) !identical(upgrade(x), x), stored)
@@ -117,7 +118,8 @@ test_that("saved shapes keep their meaning", {
   saved <- fixture("format-1-shapes.rds")
   expect_identical(predict(saved$exact, saved$values), saved$exact$cluster)
   expect_equal(hybrid_points(saved$exact$centers), saved$exact_points)
-  expect_equal(c(hybrid_dist(saved$values, shape = saved$quantile)), c(wasserstein_dist(saved$values)))
+  exact <- wasserstein_dist(saved$values)
+  expect_equal(c(hybrid_dist(saved$values, shape = saved$quantile)), c(exact))
   for (kept in saved$inverses) {
     expect_equal(suppressMessages(hybrid_points(kept$transform)), kept$points)
     expect_equal(hybrid_dist(predict(kept$transform, kept$samples)), hybrid_dist(kept$transform))

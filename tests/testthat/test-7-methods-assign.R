@@ -18,7 +18,8 @@ test_that("a cut tree and mean shift place old and new samples", {
   expect_identical(predict(tree, new, k = 3), c(a = 3L, b = 2L))
   expect_identical(predict(tree, new, h = 30), c(a = 2L, b = 1L))
   expect_equal(
-    predict(tree, new, 3, type = "distance")[["a"]], c(hybrid_dist(new$a, hybrid_barycenter(x[9:12])))
+    predict(tree, new, 3, type = "distance")[["a"]],
+    c(hybrid_dist(new$a, hybrid_barycenter(x[9:12])))
   )
   expect_refusal(predict(tree, new), "number of clusters")
   shifted <- hybrid_meanshift(x, 3)
