@@ -133,8 +133,7 @@ needs_alignment <- function(x, model) {
   }
   if (!is.null(new)) {
     fail(class = "hybridwass_unaligned", c(
-      "The new samples are aligned, and the old ones were not {if (!is.null(old)) 'aligned with
-       them' else 'aligned'}.",
+      "The new samples are aligned, and the old ones were not aligned with them.",
       i = "All must come from one {.fn hybrid_align}, or from {.fn predict} of its result."
     ))
   }

@@ -69,7 +69,7 @@ hybrid_adjust <- function(x, remove, keep = ~1, data = NULL, ...,
   x <- with_adjusted_values(x, values, runtime)
   # A test needs what was removed.
   absent <- setdiff(step$needed, names(sample_info(x)))
-  if (length(absent) > 0) sample_info(x) <- list2DF(c(sample_info(x), specification$data[absent]))
+  if (length(absent) > 0) sample_info(x)[absent] <- specification$data[absent]
   labels <- term_labels(specification)
   mark_adjusted(x, list(
     remove = labels[removed], keep = labels[-removed], step = step,

@@ -33,8 +33,8 @@
 #' does not change the random seed. A few outliers, or a strongly curved continuum, also count as
 #' clusters. Where [noise][hybridwass-noise] is most of the variation, the effect of the row counts
 #' is removed first, and the samples must cluster more strongly than every random set, since the
-#' noise of data with several peaks can look like clusters. If even the first principal component
-#' is mostly noise, as it can be for counts or heavy tails, `p.value` is 1.
+#' noise of data with several peaks can look like clusters. The noise of counts with few values,
+#' and of heavy tails, often still does.
 #'
 #' # Silhouette widths
 #'
@@ -101,7 +101,7 @@ fit_elbow <- function(x, k, options, runtime, points, search = kmeans_searcher(x
       k = k, tot.withinss = sums, bend = bend,
       silhouette = ifelse(k > 1, colMeans(widths, na.rm = TRUE), NA_real_),
       best_k = k[best][1], cluster = cluster, widths = widths,
-      p.value = cloud_p_value(inliers, runtime, max(k), noise), noise = noise,
+      p.value = cloud_p_value(inliers, runtime, max(k), is_noisy(noise)), noise = noise,
       dominant = dominant_variables(inliers), debiased = !is.null(points),
       group = group_of(x), info = stored_info(sample_info(x)), format = format_version
     ),

@@ -10,7 +10,7 @@ split.hybrid_samples <- function(x, f, drop = FALSE, ...) {
   }
   check_dots(...)
   f <- check_transform(f)
-  compare_alignment(x, f)
+  if (needs_alignment(x, f)) x <- aligned_as_before(x, aligned_by(f), list())
   if (is_lazy(x) && shape_of(f)$labelled && !has_row_labels(x)) {
     x <- as_samples(x, population = label_column_of(f))
   }

@@ -63,7 +63,8 @@ with_named_subject <- function(plan) {
   blocks <- if (length(plan$members) > 1) stratum_of(plan$members)
   annotations <- plan$others
   extra <- setdiff(names(Filter(is.factor, frame)), names(annotations))
-  named <- named_subjects(c(annotations, frame[extra]), if (ncol(frame) == 1) frame)
+  annotations <- with_nested_units(c(annotations, frame[extra]), plan$specification)
+  named <- named_subjects(annotations, if (ncol(frame) == 1) frame)
   chosen <- choose_subject(named)
   if (is.null(chosen) && may_be_subjects(blocks, plan$groupings$strata$name)) {
     if (has_trend(frame, blocks)) chosen <- unit_grouping(blocks, plan$groupings$strata$name)
@@ -72,6 +73,17 @@ with_named_subject <- function(plan) {
     return(plan)
   }
   with_subject(plan, chosen)
+}
+
+# In `arm / mouse` the mice may be numbered anew in each arm.
+with_nested_units <- function(annotations, specification) {
+  nested <- unlist(lapply(seq_along(term_labels(specification)), nested_terms,
+                          specification = specification))
+  for (name in intersect(names(nested), names(annotations))) {
+    variables <- term_variables(specification, nested[[name]])
+    annotations[[name]] <- value_codes(specification$frame[variables])
+  }
+  annotations
 }
 
 # Blocks may be subjects if there are enough for a test, and they are not `called` batches.

@@ -50,9 +50,8 @@ usual_clusters <- 10
 
 # The share of sets of uniform random data (`clouds`) that look as clustered as the samples, or NA
 # for under four samples. The sets have exactly the samples' variances along their leading axes. So
-# many `clouds` make 0.005 the least p-value, and the other two bounds keep it quick. It is 1 if the
-# `noise`, a share of all variation, leaves clearly under half of the first axis.
-cloud_p_value <- function(x, runtime, most_clusters = 0, noise = 0, clouds = 199,
+# many `clouds` make 0.005 the least p-value, and the other two bounds keep it quick.
+cloud_p_value <- function(x, runtime, most_clusters = 0, noisy = FALSE, clouds = 199,
                           most_samples = 200, most_axes = 10) {
   if (length(x) < 4) {
     return(NA_real_)
@@ -60,11 +59,8 @@ cloud_p_value <- function(x, runtime, most_clusters = 0, noise = 0, clouds = 199
   x <- x[thinned(length(x), most_samples)]
   vectors <- fit_tangent_space(x, runtime)$vectors
   vectors <- (vectors - rowMeans(vectors)) / max(abs(vectors), .Machine$double.xmin)
-  if (is_noisy(noise)) vectors <- without_size(vectors, observation_counts(x) / inflations_of(x))
+  if (noisy) vectors <- without_size(vectors, observation_counts(x) / inflations_of(x))
   axes <- eigen(gram_of(vectors, runtime), symmetric = TRUE)
-  if (isTRUE(axes$values[1] > (2 * max(1 - noise, 0) + 0.2) * sum(axes$values))) {
-    return(1)
-  }
   used <- seq_len(min(most_axes, length(x) - 1))
   stretch <- diag(sqrt(pmax(axes$values[used], 0)), length(used))
   fits <- with_own_seed(replicate(clouds, {

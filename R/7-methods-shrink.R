@@ -7,11 +7,13 @@
 #' [as.matrix()][as.matrix.hybrid_transform].
 #'
 #' Each variable's part of each component is shrunk by its own noise, so a variable in small units
-#' keeps its differences. In one such part, let \eqn{v_j} be the expected squared error of sample
-#' \eqn{j}, and \eqn{\tau^2} the variation among the true distributions. The average has weights
-#' \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
-#' so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of the way that the sample moves is
-#' \deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+#' keeps its differences. The scale and shape of a quantile function are shrunk together, and in one
+#' variable the result stays within the range of the data. In one such part, let \eqn{v_j} be the
+#' expected squared error of sample \eqn{j}, and \eqn{\tau^2} the variation among the true
+#' distributions. The average has weights \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that
+#' the squared distances from it, so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of
+#' the way that the sample moves is \deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j +
+#' \tau^2}.}
 #'
 #' \eqn{v_j} is the square of the sample's [noise floor][hybridwass-noise], so it allows for counts,
 #' weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the
@@ -56,12 +58,12 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
   for (part in variable_parts(unweighted, tangent)) {
     own <- vectors[part$rows, , drop = FALSE]
     share <- if (is.na(part$variable)) 1 else shares[part$variable, ]
-    model <- fit_random_effects(own, share * errors[, part$component])
+    model <- fit_random_effects(own, share * rowSums(errors[, part$components, drop = FALSE]))
     vectors[part$rows, ] <- own - (own - model$center) * rep(most * model$noise, each = nrow(own))
-    amounts[[part$component]] <- cbind(amounts[[part$component]], most * model$noise)
+    for (name in part$components) amounts[[name]] <- cbind(amounts[[name]], most * model$noise)
   }
   values <- coordinate_values(vectors, tangent$center, runtime)
-  shrunk <- derived_transform(x, values, names(x), row_counts(x), runtime)
+  shrunk <- within_range(derived_transform(x, values, names(x), row_counts(x), runtime))
   sample_info(shrunk) <- sample_info(x)
   shrunk$shrunk <- TRUE
   shrunk$shrinkage <- matrix(0, length(x), 3, dimnames = list(names(x), components))
@@ -69,18 +71,32 @@ hybrid_shrink <- function(x, ..., threads = getOption("hybridwass.threads", 2L))
   structure(shrunk, class = c("hybrid_shrink", class(shrunk)))
 }
 
-# The `rows` of the coordinates that belong to each `component` and `variable`. That is NA for a
-# shape whose features belong to no one variable.
+# The `rows` of the coordinates that belong to each `variable` in some `components`. That is NA for
+# a shape whose features belong to no one variable. The scale and shape of a quantile function are
+# one part, since a skewed sample's slope without its shape would reach far below its least value.
 variable_parts <- function(x, tangent) {
   variables <- seq_len(dimension_of(x))
   of_shape <- lapply(blocks_of(x)[-(1:2)], function(block) block$variable %||% rep(0, block$width))
   owner <- c(variables, rep(variables, length(variables)), unlist(of_shape))
-  lapply(members_of(paste(tangent$component, owner)), function(rows) {
-    list(
-      rows = rows, component = as.character(tangent$component[rows[1]]),
-      variable = match(owner[rows[1]], variables)
-    )
+  kind <- as.character(tangent$component)
+  joined <- if (shape_keeps_quantiles(shape_of(x))) kind == "location" else kind
+  lapply(members_of(paste(joined, owner)), function(rows) {
+    list(rows = rows, components = unique(kind[rows]), variable = match(owner[rows[1]], variables))
   })
+}
+
+# The `shrunk` quantile functions of one variable, narrowed about their means as far as it takes to
+# keep them within the range of the data.
+within_range <- function(shrunk) {
+  if (dimension_of(shrunk) > 1 || !shape_keeps_quantiles(shape_of(shrunk))) {
+    return(shrunk)
+  }
+  means <- c(means_of(shrunk))
+  reach <- abs(stats::quantile(shrunk, 0:1) - means)
+  room <- abs(outer(means, c(range_of(shrunk)), "-"))
+  factors <- pmin(1, apply(room / reach, 1, min), na.rm = TRUE)
+  values <- lapply(values_of(shrunk)[-1], function(values) t(factors * t(values)))
+  with_features(shrunk, values[-1], roots = values[[1]])
 }
 
 # The weighted mean of some `vectors`, as the `center`, and the share of each one's variation that

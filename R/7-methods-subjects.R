@@ -42,8 +42,11 @@ weighted_model <- function(model, kept, scale) {
 model_of_term <- function(model, j) {
   specification <- model$specification
   own <- if (!is.null(model$subjects)) {
-    vapply(names(specification$frame), names_a_unit, TRUE, "subject") &
-      vapply(specification$frame, same_groups, TRUE, model$subjects)
+    frame <- specification$frame
+    nested <- !names(frame) %in% term_labels(specification) &
+      vapply(frame, is_constant_in, TRUE, inner = model$subjects)
+    vapply(names(frame), names_a_unit, TRUE, "subject") &
+      (nested | vapply(frame, same_groups, TRUE, model$subjects))
   }
   random <- which(colSums(attr(specification$terms, "factors")[own, , drop = FALSE]) > 0)
   if (j %in% random) model$subjects <- NULL

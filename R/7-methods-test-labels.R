@@ -31,7 +31,7 @@ test_labels <- function(study, labels, roles, replicates, runtime) {
 }
 
 # What plan_model() gives, with the labels' `groups` and `name`, and the `design` of their test.
-plan_labels <- function(study, labels, roles) {
+plan_labels <- function(study, labels, roles = list()) {
   check_testable(study$x)
   annotations <- model_annotations(NULL, study, NULL)
   given <- as_grouping(labels, "labels", annotations, study)

@@ -93,8 +93,8 @@ and \code{print()} cautions if it is over 0.05. The test needs four samples, use
 does not change the random seed. A few outliers, or a strongly curved continuum, also count as
 clusters. Where \link[=hybridwass-noise]{noise} is most of the variation, the effect of the row counts
 is removed first, and the samples must cluster more strongly than every random set, since the
-noise of data with several peaks can look like clusters. If even the first principal component
-is mostly noise, as it can be for counts or heavy tails, \code{p.value} is 1.
+noise of data with several peaks can look like clusters. The noise of counts with few values,
+and of heavy tails, often still does.
 }
 
 \section{Silhouette widths}{

@@ -44,11 +44,13 @@ in the James-Stein estimator, and covariances and shapes along the lines of
 }
 \details{
 Each variable's part of each component is shrunk by its own noise, so a variable in small units
-keeps its differences. In one such part, let \eqn{v_j} be the expected squared error of sample
-\eqn{j}, and \eqn{\tau^2} the variation among the true distributions. The average has weights
-\eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that the squared distances from it,
-so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of the way that the sample moves is
-\deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j + \tau^2}.}
+keeps its differences. The scale and shape of a quantile function are shrunk together, and in one
+variable the result stays within the range of the data. In one such part, let \eqn{v_j} be the
+expected squared error of sample \eqn{j}, and \eqn{\tau^2} the variation among the true
+distributions. The average has weights \eqn{1 / (v_j + \tau^2)}, and \eqn{\tau^2} is such that
+the squared distances from it, so weighted, sum to \eqn{N - 1} (Paule and Mandel). The share of
+the way that the sample moves is \deqn{\left(1 - \frac{2}{N - 1}\right)_+ \frac{v_j}{v_j +
+\tau^2}.}
 
 \eqn{v_j} is the square of the sample's \link[=hybridwass-noise]{noise floor}, so it allows for counts,
 weights and autocorrelation. It is found from the sample's variance, shrunk a little towards the

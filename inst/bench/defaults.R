@@ -113,7 +113,7 @@ situations <- list(
     x <- annotated(around(means), batch, arm)
     calls(of_model, formula = x ~ batch + arm, spelled = list(formula = x ~ factor(batch) + arm))
   },
-  "row counts in populations" = counted(function(n) skewed(n, 4), 0.07),
+  "row counts in populations" = counted(function(n) skewed(n, 4), 0.12),
   "row counts in prediction" = function(effect) {
     x <- uneven_arms(function(n) normal(n, 4), c(50, 500), 0.2 * effect, count = 15)
     even <- annotated(cut_to(x, 50), sample_info(x))
@@ -125,8 +125,8 @@ situations <- list(
   },
   "rows in time order, correlation 0.5" = two_series(0.5, 0.35),
   "rows in time order, correlation 0.9" = two_series(0.9, 1),
-  "samples in time order, correlation 0.5" = months(0.5, 2.5),
-  "samples in time order, correlation 0.8" = months(0.8, 5),
+  "samples in time order, correlation 0.5" = months(0.5, 2),
+  "samples in time order, correlation 0.8" = months(0.8, 4),
   "adjusted with `keep`" = corrected(hybrid_adjust),
   "aligned with `keep`" = corrected(hybrid_align),
   "shrunk samples" = function(effect) {
@@ -158,7 +158,7 @@ if (length(folder) > 0) {
   situations <- c(situations, list(
     "glucose_days, subjects named so" = real_people("glucose_days", "label", "subject", 15),
     "eeg_alcohol, subjects not named so" = real_people("eeg_alcohol", "info_subject", "tag", 2),
-    "hd, row counts in populations" = counted(hd, 0.05),
+    "hd, row counts in populations" = counted(hd, 0.15),
     "bcrxl, row counts in a ready transform" = function(effect) {
       x <- hybrid_transform(uneven_arms(bcrxl, c(100, 1000), 0.05 * effect))
       calls(of_test, x = x, labels = "arm", spelled = list(component_weights = c(1, 0, 0)))
@@ -166,9 +166,12 @@ if (length(folder) > 0) {
   ))
 }
 
-# NA if the call stops.
-finds <- function(call) {
-  if (is.null(call)) NaN else tryCatch(quietly(call()), hybridwass_error = function(error) NA)
+# NA if the call stops. Calls on one study share a `seed`.
+finds <- function(call, seed = sample.int(1e9, 1)) {
+  if (is.null(call)) {
+    return(NaN)
+  }
+  tryCatch(withr::with_seed(seed, quietly(call())), hybridwass_error = function(error) NA)
 }
 
 situations <- situations[grepl(pattern, paste("defaults,", names(situations)))]
@@ -177,7 +180,7 @@ if (length(situations) > 0) {
   rates <- parallel::mclapply(situations, mc.preschedule = FALSE, function(draw) {
     set.seed(1)
     false <- replicate(runs, finds(quietly(draw(0))$default))
-    true <- replicate(runs %/% 2, vapply(quietly(draw(1)), finds, 1))
+    true <- replicate(runs %/% 2, vapply(quietly(draw(1)), finds, 1, sample.int(1e9, 1)))
     power <- ifelse(rowSums(is.nan(true)) > 0, NA, rowSums(true, na.rm = TRUE) / ncol(true))
     c(level = mean(false %in% TRUE), stopped = mean(is.na(false)), power)
   })

@@ -139,14 +139,15 @@ test_that("a dye is no part of a marker, but an isoform or a phosphate is", {
   expect_false(finds("158Gd_p_STAT3", "STAT3"))
 })
 
-test_that("new samples that may not be gated as the old ones were are pointed out", {
+test_that("new samples are gated as the old ones were, or refused", {
   withr::local_seed(1)
   paths <- c(fcs_file(some_events(), name = "a.fcs"), fcs_file(some_events(), name = "b.fcs"))
   gated <- read_quietly(paths, gate = function(events) events[[1]] > 100)
   x <- hybrid_transform(gated, "gaussian")
   expect_silent(predict(x, gated))
-  expect_warning(predict(x, read_quietly(paths)), "read with `gate`")
-  expect_message(predict(x, read_quietly(paths[1])), "read with `gate`")
+  expect_message(again <- predict(x, read_quietly(paths)), "read with the `gate`")
+  expect_identical(tidy(again), tidy(x))
+  expect_refusal(predict(x, read_quietly(paths[1])), "read with `gate`")
 })
 
 test_that("clocks and a mass cytometer's housekeeping are doubted", {

@@ -84,7 +84,7 @@ test_that("every method gives for an old result what it gives for the upgraded o
   withr::local_pdf(NULL)
   calls <- list(
     print = function(x) capture_output(print(x)),
-    summary = function(x) capture_output(print(summary(x))),
+    summary = function(x) if (!is.table(summary(x))) capture_output(print(summary(x))),
     tidy = tidy, glance = glance, augment = augment, sample_info = sample_info, predict = predict,
     quantile = quantile, coordinates = function(x) if (is_transform(x)) as.matrix(x),
     triple = function(x) if (is_transform(x)) x[[2]], coef = coef,

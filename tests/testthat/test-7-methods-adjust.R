@@ -42,19 +42,36 @@ test_that("the result is a transform for every method, of any shape and rank", {
   expect_output(print(hybrid_shrink(adjusted)), "adjusted for batch")
 })
 
-test_that("testing it, or mixing it with samples that are not adjusted, warns", {
+test_that("a test of it is that of the original samples with the batch as a term", {
   set.seed(1)
   study <- dosed_study(12)
-  triples <- hybrid_transform(as_samples(study$samples, info = study$sheet))
-  adjusted <- hybrid_adjust(triples, ~batch, ~arm)
+  triples <- hybrid_transform(study$samples)
+  adjusted <- hybrid_adjust(triples, ~batch, ~arm, study$sheet)
+  right <- hybrid_lm(triples ~ batch + arm, study$sheet, replicates = 1)
+  expect_message(fit <- hybrid_lm(adjusted ~ arm, study$sheet), "includes batch")
+  expect_equal(
+    model_column(fit, "statistic", "location")[["arm"]],
+    model_column(right, "statistic", "location")[["arm"]]
+  )
+  means <- function(...) subset(tidy(hybrid_effects(...)), measure == "mean")$estimate
+  expect_equal(means(fit), means(right, "arm"))
+  expect_message(hybrid_test(adjusted, study$sheet$arm), "includes batch")
+})
+
+test_that("new samples are adjusted as the old ones were, in every step", {
+  set.seed(1)
+  study <- dosed_study(12)
+  x <- as_samples(study$samples, info = study$sheet)
+  triples <- hybrid_transform(x, "marginal", c(shape = 2))
+  adjusted <- hybrid_adjust(hybrid_adjust(triples, ~batch, ~arm), ~dose)
   expect_identical(sample_info(adjusted), sample_info(triples))
-  expect_warning(hybrid_test(adjusted, "arm"), "overstate the evidence for arm.*hybrid_lm")
-  expect_warning(fit <- hybrid_lm(adjusted[1:10] ~ arm), "overstate the evidence for arm")
-  expect_output(print(hybrid_effects(fit)), "overstate")
-  expect_warning(new <- predict(adjusted, study$samples[1:2]), "not adjusted for batch")
-  expect_null(adjustment_of(new))
-  expect_warning(c(new, adjusted), "joined to others that are not")
-  expect_silent(c(adjusted, adjusted))
+  sample_info(x)$arm <- NULL
+  for (new in list(x[2:3], triples[2:3])) {
+    expect_equal(as.list(predict(adjusted, new)), as.list(adjusted[2:3]))
+  }
+  expect_length(c(adjusted, predict(adjusted, x[1])), 13)
+  expect_refusal(predict(adjusted, study$samples[1:2]), "needs batch")
+  expect_refusal(c(triples, adjusted), "joined to others that are not")
 })
 
 test_that("what cannot be told apart is refused", {

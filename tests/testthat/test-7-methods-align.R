@@ -61,7 +61,7 @@ test_that("a map is straight between its knots, and a shift beyond them", {
   expect_equal(found, unname(rowsum(doubled, gl(2, nrow(doubled) / 2))) / (nrow(doubled) / 2))
 })
 
-test_that("`keep` protects a condition that is unevenly spread, and is then warned of", {
+test_that("`keep` protects a condition that is unevenly spread, and tests then allow for the batch", {
   set.seed(5)
   x <- batched_study(each = 8)$samples
   ill <- rep(c(TRUE, FALSE, TRUE, FALSE, TRUE, FALSE), c(7, 1, 4, 4, 1, 7))
@@ -72,14 +72,15 @@ test_that("`keep` protects a condition that is unevenly spread, and is then warn
   gap <- function(x) diff(tapply(vapply(x, function(rows) mean(rows[, 4]), 1), ill, mean))
   kept <- hybrid_align(x, "day", keep = ~ill)
   expect_equal(unname(c(gap(kept))), 1, tolerance = 0.1)
-  expect_lt(gap(hybrid_align(x, "day")), 0.85)
+  expect_lt(gap(hybrid_align(x, "day", keep = ~1)), 0.85)
+  expect_refusal(hybrid_align(x, "day"), "ill is not balanced.*`anchors`.*keep = ~ ill")
 
   triples <- hybrid_transform(kept, "gaussian")
   expect_output(print(triples), "aligned across day .keeping ill")
-  expect_warning(hybrid_lm(triples ~ ill + day, replicates = 1), class = "hybridwass_kept")
-  expect_warning(hybrid_test(triples, ifelse(ill, "y", "n"), 39), class = "hybridwass_kept")
-  expect_warning(learn(triples, "ill"), class = "hybridwass_kept")
-  expect_no_warning(hybrid_test(triples, "sex", 39), class = "hybridwass_kept")
+  expect_identical(unique(tidy(quietly(hybrid_lm(triples ~ ill)))$term), c("day", "ill"))
+  expect_message(hybrid_test(triples, ifelse(ill, "y", "n"), 39), "includes day")
+  expect_refusal(learn(triples, "ill"), "aligned with the help of ill")
+  expect_s3_class(learn(triples, "sex"), "hybrid_learn")
 })
 
 test_that("anchors tell a drift from a true difference between batches", {
@@ -132,16 +133,18 @@ test_that("a later batch is aligned to the stored target, and the earlier ones s
   expect_message(predict(earlier, as.list(x)[11:15]), "one new batch")
   expect_message(one <- predict(earlier, x[15]), "only one sample")
   expect_lt(rows_apart(one, later[5]), 0.25)
-  expect_warning(c(earlier, x[11:15]), "not aligned with them")
+  expect_refusal(c(earlier, x[11:15]), "not aligned with them")
   expect_warning(all[[1]] <- x[[1]], "taken to be prepared")
   named <- predict(earlier, as.list(x)[11:15], batch = "c")
   expect_identical(paste(sample_info(c(earlier, named))$day), paste(sample_info(x)$day))
 
   triples <- hybrid_transform(earlier, "gaussian")
   expect_no_warning(predict(triples, later))
-  expect_warning(predict(triples, x[11:15]), class = "hybridwass_unaligned")
-  expect_refusal(predict(triples, lapply(x, exp)), "not done to new ones")
-  expect_refusal(predict(hybrid_transform(x, "gaussian", prepare = asinh), later), "do that again")
+  expect_refusal(predict(triples, x[11:15]), "predict.aligned, newdata")
+  expect_message(again <- predict(triples, x[c(2, 7)]), "as the old ones were")
+  expect_equal(as.list(again), as.list(triples[c(2, 7)]))
+  expect_refusal(predict(triples, lapply(x, exp)), "new ones must be too")
+  expect_refusal(predict(hybrid_transform(x, "gaussian", prepare = asinh), later), "old ones were not")
   attr(earlier, "alignment")$maps[[1]]$from[1] <- NA
   expect_refusal(predict(earlier, x), "damaged")
 })
@@ -222,7 +225,7 @@ test_that("what cannot be aligned is refused by name", {
   expect_true(all(is.finite(unlist(tiny))))
 })
 
-test_that("an annotation that differs only between batches is named, unless anchors protect it", {
+test_that("an annotation that differs only between batches is refused, unless anchors protect it", {
   set.seed(10)
   x <- batched_study(each = 2, n = 30)$samples
   sample_info(x)$plate <- c(7, 7, 8, 8, 9, 9)
@@ -230,10 +233,8 @@ test_that("an annotation that differs only between batches is named, unless anch
   expect_silent(hybrid_align(x, "day"))
   expect_silent(hybrid_align(x, sample_info(x)$day))
   sample_info(x)$arm <- c("p", "p", "p", "p", "q", "q")
-  expect_message(aligned <- hybrid_align(x, "day"), "^arm is confounded with day")
-  expect_output(print(aligned), "arm is confounded with day")
-  told <- told_by(hybrid_align(x, "day", anchors = c(1, 3, 5)))
-  expect_false(any(grepl("confounded", told)))
+  expect_refusal(hybrid_align(x, "day"), "^arm is not balanced across day")
+  expect_s3_class(hybrid_align(x, "day", anchors = c(1, 3, 5)), "hybrid_aligned")
 })
 
 test_that("a file cannot be in two batches", {

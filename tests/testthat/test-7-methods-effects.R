@@ -167,7 +167,8 @@ test_that("every kind of effect has adjusted p-values", {
   arm <- gl(2, 4)
   fit <- function(x, ...) hybrid_lm(x ~ arm, replicates = 19, ...)
   regions <- fit(x, shape = shape_abundance(5))
-  populations <- fit(hybrid_populations(x, 2))
+  populations <- fit(hybrid_populations(x, 2, lineage = 1))
+  expect_refusal(hybrid_effects(fit(hybrid_populations(x, 2)), by = "state"), "`lineage`")
   fits <- list(
     variable = regions, region = regions, component = regions, population = populations,
     state = populations, quantile = fit(x, shape = "quantile")

@@ -80,3 +80,11 @@ test_that("the elbow sees many clusters, and none among unequal samples of one l
   one_law <- function() lapply(round(30 * 16^runif(24)), function(n) matrix(rexp(4 * n), n))
   expect_gte(sum(replicate(8, hybrid_elbow(one_law(), 1:3, 1)$p.value > 0.05)), 6)
 })
+
+test_that("ties and repeated samples make no elbow", {
+  set.seed(1)
+  ratings <- lapply(rep(c(0.3, 0.6), each = 20), rbinom, n = 30, size = 4)
+  expect_identical(hybrid_elbow(ratings)$best_k, 2L)
+  x <- lapply(rep(c(0, 3), each = 10), function(mean) normal_rows(100, 2) + mean)
+  expect_identical(hybrid_elbow(c(x, x[1]))$best_k, 2L)
+})

@@ -49,17 +49,22 @@ test_that("given folds are used once, and must leave something to learn from", {
   expect_lt(max(augment(fit)$.pred_c[17:24]), 1e-4)
 })
 
-test_that("repeated samples in different folds are warned of", {
+test_that("repeated samples stay in one fold, without being told to", {
   set.seed(4)
   x <- subject_samples(12, 3)
   y <- rep(sample(gl(2, 6)), each = 3)
+  patients <- rep(1:12, each = 3)
+  subjects <- function(...) learn(x, ...)$subjects
   sample_info(x) <- sample_info(x)["patient"]
-  expect_warning(fit <- learn(x, y), "patient", class = "hybridwass_replication")
-  expect_output(print(fit), "pseudo-replication")
-  expect_warning(learn(x, gl(3, 1, 36)), class = "hybridwass_replication")
-  expect_warning(learn(x, rep(rnorm(12), each = 3)), class = "hybridwass_replication")
-  expect_no_warning(learn(x, y, subject = "patient"))
-  expect_no_warning(learn(x, y, folds = rep(1:3, each = 3, length.out = 36)))
+  expect_identical(subjects(y), patients)
+  expect_identical(subjects(gl(3, 1, 36)), patients)
+  expect_identical(subjects(y, subject = FALSE), 1:36)
+  expect_refusal(subjects(y, folds = gl(3, 1, 36)), "subject = FALSE")
   names(sample_info(x)) <- "source"
-  expect_warning(learn(x, y), "source", class = "hybridwass_replication")
+  expect_identical(subjects(y), patients)
+  expect_identical(subjects(gl(3, 1, 36)), 1:36)
+  sample_info(x) <- NULL
+  expect_identical(subjects(rnorm(12)[patients]), patients)
+  # A score repeats by chance.
+  expect_identical(subjects(patients), 1:36)
 })

@@ -64,7 +64,8 @@ test_that("bad formulas are refused", {
   expect_refusal(hybrid_lm(x ~ 0 + dose, sheet), "must have an intercept")
   expect_refusal(hybrid_lm(x ~ dose + site, sheet), "site is the same for all")
   expect_refusal(hybrid_lm(x ~ log(zero), sheet), "log\\(zero\\) is not finite")
-  expect_message(hybrid_lm(x ~ plate, sheet), "factor\\(plate\\)")
+  df <- function(formula) tidy(hybrid_lm(formula, sheet, replicates = 1))$df[1]
+  expect_equal(c(df(x ~ plate), df(x ~ I(plate))), c(length(unique(sheet$plate)) - 1, 1))
 })
 
 test_that("numbered samples find their key, and the sheet's order cannot be mistaken", {

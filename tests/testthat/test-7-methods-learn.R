@@ -154,21 +154,37 @@ test_that("samples that do not differ give chance, and no NaN", {
 test_that("a long table's outcome is never a variable", {
   set.seed(12)
   table <- data.frame(id = rep(1:14, each = 20), a = rnorm(280), score = rep(rnorm(14), each = 20))
-  expect_message(hybrid_learn(table, "score", group = "id", shape = "gaussian"), "used.*score") |>
-    suppressMessages()
   fit <- learn(table, "score", group = "id")
   expect_identical(variables_in(fit$transform), "a")
   expect_identical(nrow(predict(fit, table[-3])), 14L)
-  expect_warning(
+  expect_refusal(
     learn(table, unique(table$score), group = "id", vars = c("a", "score")), "constant"
   )
 })
 
-test_that("row counts that give the outcome away are told of", {
+test_that("row counts do not give the outcome away", {
   set.seed(13)
-  x <- lapply(rep(c(10, 100), 10), rnorm)
-  expect_match(learn(x, gl(2, 1, 20))$note, "row counts")
-  expect_null(learn(x, gl(2, 10))$note)
+  ill <- gl(2, 1, 40)
+  x <- lapply(c(20, 400)[ill], normal_rows, 4)
+  expect_null(learn(x, gl(2, 20))$note)
+  for (given in list(x, hybrid_transform(x), hybrid_populations(x, 8))) {
+    fit <- learn(given, ill)
+    expect_match(fit$note, "row counts.*at most 20", all = FALSE)
+    # The standard error of a null AUC is about 0.1.
+    expect_lt(glance(fit)$estimate[1], 0.8)
+    expect_identical(nrow(predict(fit, x[1:2])), 2L)
+  }
+})
+
+test_that("a status of 0, 1 and 2 is refused, and one of 1 and 2 is not", {
+  skip_if_not_installed("survival")
+  set.seed(15)
+  x <- subject_samples(20)
+  sheet <- data.frame(days = rexp(20), status = c(0, rep_len(1:2, 19)))
+  run <- function(outcome) suppressWarnings(learn(x, outcome, data = sheet))
+  expect_refusal(run(~ Surv(days, status)), "status == 2")
+  expect_refusal(run(survival::Surv(sheet$days, 1:20 %% 3)), "status == 2")
+  expect_length(run(~ Surv(days, pmax(status, 1)))$subjects, 20)
 })
 
 test_that("a long run shows its progress", {

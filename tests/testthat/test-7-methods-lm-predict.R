@@ -46,10 +46,10 @@ test_that("new data are checked, and fitted distributions are not for testing", 
   expect_refusal(predict(fit, data.frame(day = 5)), "day must be a Date")
   expect_warning(predict(fit, data.frame(day = as.Date("2030-01-01"))), "2024-01-02 to")
   expect_warning(predict(fit, data.frame(day = sheet$day[1], Arms = "drug")), "does not use Arms")
-  invalid <- "fitted by a model beforehand, so these p-values are not valid"
-  expect_warning(hybrid_test(fitted(fit), sheet$arm), invalid)
+  invalid <- "fitted values of a model"
+  expect_refusal(hybrid_test(fitted(fit), sheet$arm), invalid)
   mixed <- c(fit$transform[1:4], fitted(fit)[-(1:4)])
-  expect_warning(hybrid_test(mixed, sheet$arm), invalid)
+  expect_refusal(hybrid_test(mixed, sheet$arm), invalid)
   expect_refusal(coef(fit), "hybrid_effects")
   curved <- hybrid_lm(fit$transform ~ dose + I(dose^2), sheet, replicates = 1)
   expect_warning(hybrid_effects(curved, "dose"), "held fixed")

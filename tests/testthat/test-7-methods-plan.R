@@ -1,17 +1,18 @@
-test_that("a trend within large blocks is warned of, and nothing else in blocks", {
+test_that("subjects that are blocks or a term are the units of a trend", {
   set.seed(1)
   study <- visited_study(missed = 0)
-  sheet <- transform(study$sheet, batch = patient)
-  run <- function(formula, rows = TRUE, blocks = "patient") {
-    visited_model(study, formula, blocks = blocks, sheet = sheet, rows = rows)
+  sheet <- study$sheet
+  run <- function(formula, rows = TRUE, blocks = "patient", ...) {
+    visited_model(study, formula, blocks = blocks, sheet = sheet, rows = rows, ...)
   }
-  expect_match(told_by(fit <- run(~weeks)), "weeks is a trend within blocks.*`subject`")
-  expect_match(hybrid_effects(fit)$note, "one common slope")
-  expect_length(grep("is a trend", told_by(run(~ arm * ordered(visit)))), 2)
+  errors <- function(fit) tidy(hybrid_effects(fit, "weeks"))$std.error
+  right <- errors(run(~weeks, blocks = NULL, subject = "patient"))
+  expect_message(fit <- run(~weeks), "12 subjects")
+  expect_equal(errors(fit), right)
+  expect_equal(errors(quietly(run(~ factor(patient) + weeks, blocks = NULL))), right)
+  expect_null(run(~weeks, subject = FALSE)$subjects)
   expect_silent(run(~weeks, sheet$weeks <= 2))
   expect_silent(run(~visit))
-  expect_match(told_by(run(~ factor(patient) + weeks, blocks = NULL)), "weeks is a trend")
-  expect_no_match(c(told_by(run(~weeks, blocks = "batch")), ""), "trend")
 })
 
 test_that("a factor of many levels is pointed to `subject` before any work", {

@@ -72,7 +72,7 @@ test_that("state is weighted by the cells, on the samples that have them, with s
   own <- cbind(sample_info(pops), subset(tidy(pops), population == "B"))
   own <- transform(own[own$count > 0, ], root = sqrt(count / (count + 50)))
   for (paired in c(FALSE, TRUE)) {
-    fit <- quietly(hybrid_lm(pops ~ condition, subject = if (paired) "patient", replicates = 1))
+    fit <- quietly(hybrid_lm(pops ~ condition, subject = if (paired) "patient" else FALSE))
     effects <- hybrid_effects(fit, by = "state")
     ours <- tidy(effects)[1, ]
     expect_identical(list(ours$population, ours$variable, ours$samples), list("B", "pS6", 14L))

@@ -42,15 +42,20 @@ test_that("covariances move along geodesics, and small samples move most", {
   amounts <- shrunk$shrinkage[, "scale"]
   expect_false(is.unsorted(-tapply(amounts, raw$triples$n, mean)))
   expect_true(all(summary(shrunk)$samples$rank == 2))
-  # The rest of each way leads to one center.
-  ends <- lapply(which(raw$triples$n == 8), function(j) {
-    from <- raw[[j]]$covariance
-    root <- power_of(from, 0.5)
-    map <- solve(root, t(solve(root, power_of(root %*% shrunk[[j]]$covariance %*% root, 0.5))))
-    map <- diag(2) + (map - diag(2)) / amounts[j]
-    map %*% from %*% map
-  })
-  expect_equal(ends[-1], rep(ends[1], 7), tolerance = 1e-6)
+  # In one variable, the rest of each way leads to one standard deviation.
+  raw <- hybrid_transform(lapply(sizes, function(n) rnorm(n, sd = runif(1, 0.7, 1.3))), "gaussian")
+  shrunk <- hybrid_shrink(raw)
+  ends <- tidy(raw)$sd + (tidy(shrunk)$sd - tidy(raw)$sd) / unname(shrunk$shrinkage[, "scale"])
+  expect_equal(ends[sizes == 8], rep(ends[2], 8), tolerance = 1e-6)
+})
+
+test_that("a variable in small units keeps its differences, and positive data stay positive", {
+  set.seed(6)
+  x <- lapply(rep(0:1, 10), function(arm) cbind(rnorm(30, sd = 100), rnorm(30, arm, 0.1)))
+  means <- vapply(hybrid_shrink(x), function(triple) triple$mean[[2]], 1)
+  expect_equal(unname(means), rep(0:1, 10), tolerance = 0.05)
+  skewed <- lapply(seq(0.5, 1.5, length.out = 10), rlnorm, n = 200, meanlog = 10)
+  expect_gt(min(quantile(hybrid_shrink(skewed), 0)), 0)
 })
 
 test_that("the result is a transform like any other, in any units", {

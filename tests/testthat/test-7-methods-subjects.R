@@ -48,7 +48,7 @@ test_that("the level holds with subjects' own slopes, where that of blocks does 
   p_values <- replicate(100, {
     study <- visited_study(9, n = 5)
     run <- function(...) visited_model(study, ~ arm * weeks, ..., replicates = 39)
-    blocked <- suppressWarnings(run(blocks = "patient"), classes = "hybridwass_trend")
+    blocked <- run(blocks = "patient", subject = FALSE)
     c(model_column(run(subject = "patient"), "p.value"), model_column(blocked, "p.value")[2])
   })
   rejected <- rowSums(p_values <= 0.05)

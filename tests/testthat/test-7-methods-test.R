@@ -102,7 +102,6 @@ test_that("designs that cannot be tested are refused", {
   expect_refusal(hybrid_test(hybrid_transform(x)), "rows.*`labels`")
   expect_refusal(hybrid_test(x[1]), "two or more samples")
   expect_refusal(hybrid_test(list(a = 1:3, b = 1:9)), "\"a\" has fewer than 5 rows")
-  expect_refusal(hybrid_test(x, mass = x), "have masses")
   expect_refusal(hybrid_test(x, 1:4), "at least one of them with several samples")
   expect_refusal(hybrid_test(x, 1:3), "a label for each of the 4")
   expect_refusal(hybrid_test(x, blocks = 1:4), "needs `labels`")
@@ -124,13 +123,13 @@ test_that("groups of unequal row counts are thinned, and then hold the level", {
   expect_match(paired$note, "to 30 to 80 rows")
 })
 
-test_that("equal counts are left alone, and a ready transform with unequal ones draws a warning", {
+test_that("equal counts are left alone, and a ready transform with unequal ones has only location", {
   set.seed(22)
   labels <- rep(1:2, each = 4)
   expect_null(hybrid_test(grouped_samples(0, 8), labels, 19)$note)
   uneven <- lapply(c(20, 400)[labels], rnorm)
-  expect_warning(test <- hybrid_test(hybrid_transform(uneven), labels, 19), "Pass the samples")
-  expect_output(print(test), "! The groups differ in their row counts")
+  expect_message(test <- hybrid_test(hybrid_transform(uneven), labels, 19), "give the samples")
+  expect_identical(names(which(is.na(test$p.value))), c("scale", "shape"))
   expect_match(hybrid_test(lapply(c(50, 56)[labels], rnorm), labels, 19)$note, "to 50 rows")
   counted <- lapply(c(20, 400)[labels], function(n) table(rpois(n, 3)))
   expect_match(hybrid_test(counted, labels, 19)$note, "to 20 rows")
@@ -152,7 +151,7 @@ test_that("very many samples get the same test from their groups' sums", {
   x <- lapply(c(a = 2, b = 1, c = 1)[labels], rnorm, n = 30, mean = 0)
   study <- as_study(hybrid_transform(x))
   run <- function(most, test) {
-    design <- plan_labels(study, unname(labels), NULL, NULL, most)$design
+    design <- with_label_design(plan_labels(study, unname(labels)), most)$design
     withr::with_seed(1, test(design, x = study$x, replicates = 99, runtime = new_runtime()))
   }
   few <- run(Inf, function(...) test_design(component_grams(study$x, new_runtime()), ...))

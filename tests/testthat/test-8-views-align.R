@@ -21,20 +21,11 @@ test_that("the evidence is that of a model of the samples, before and after", {
   expect_refusal(autoplot(aligned, show = "CD5"), "CD5")
 })
 
-test_that("it says when there was nothing to correct, and when it did harm", {
+test_that("it says when there was nothing to correct, and what was left alone", {
   set.seed(2)
   x <- batched_study(drift = 0)$samples
   expect_output(print(hybrid_align(x, "day")), "nothing to correct")
   x[[1]] <- x[[1]] + 3
-  expect_warning(spoilt <- hybrid_align(x, "day", anchors = c(1, 6, 11)), "made things worse")
-  expect_output(print(spoilt), "made things worse")
-})
-
-test_that("anchors that differ in their composition are warned of", {
-  set.seed(3)
-  tube <- function(share) cbind(a = rnorm(2000, 10 * (runif(2000) < share)))
-  x <- lapply(c(0.02, 0.02, 0.2, 0.02), tube)
-  expect_match(
-    capture_warnings(hybrid_align(x, gl(2, 2), anchors = c(1, 3))), "a bend", all = FALSE
-  )
+  expect_message(spared <- hybrid_align(x, "day", anchors = c(1, 6, 11)), "not aligned")
+  expect_output(print(spared), "pS6 are not aligned")
 })

@@ -178,13 +178,13 @@ test_that("a report of aligned samples says what the alignment did", {
 test_that("the methods cite what was used, and list just those references", {
   set.seed(1)
   x <- typed_samples(typed_cells(n = 50))
-  cited <- function(formula) {
-    said <- findings_of(report_sheets(x, formula = formula), "Methods")
+  cited <- function(formula, ...) {
+    said <- findings_of(report_sheets(x, formula = formula, ...), "Methods")
     authors <- sub(" .*", "", said[-(1:2)])
     expect_true(all(vapply(authors, grepl, TRUE, said[2])))
     authors
   }
   both <- c("Anderson", "Bell", "Benjamini", "Verdinelli")
-  expect_setequal(cited(~condition), c(both, "Freedman"))
+  expect_setequal(cited(~condition, subject = FALSE), c(both, "Freedman"))
   expect_setequal(cited(~ condition + (1 | patient)), c(both, "Cameron"))
 })

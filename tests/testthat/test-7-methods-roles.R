@@ -1,0 +1,32 @@
+fit_means <- function(formula, sheet, ...) {
+  x <- as.list(sheet$y)
+  hybrid_lm(reformulate(formula, "x"), sheet[names(sheet) != "y"], ..., shape = "gaussian")
+}
+
+test_that("the outermost of the annotations that are named like subjects is taken", {
+  set.seed(1)
+  sheet <- data.frame(y = rnorm(48), arm = gl(2, 24), mouse = gl(24, 2), cage = gl(8, 6))
+  expect_message(fit <- fit_means("arm", sheet, replicates = 1), "share a cage")
+  expect_identical(nlevels(fit$subjects), 8L)
+  expect_null(fit_means("arm", sheet, subject = FALSE, replicates = 1)$subjects)
+  sheet$donor <- gl(4, 1, 48)
+  expect_refusal(fit_means("arm", sheet), "neither lies within the other")
+  expect_null(fit_means("mouse", sheet[c("y", "mouse")], replicates = 1)$subjects)
+})
+
+test_that("dates, and numbers that are named like times, put samples in order", {
+  set.seed(2)
+  times <- function(..., time = NULL) {
+    sheet <- data.frame(y = rnorm(24), arm = gl(2, 12), ...)
+    quietly(fit_means("arm", sheet, time = time, replicates = 1))$times
+  }
+  months <- seq(as.Date("2020-01-01"), by = "month", length.out = 24)
+  expect_identical(times(when = months), as.double(months))
+  expect_identical(times(when = format(months, "%Y-%m")), as.double(months))
+  expect_equal(times(year = rep(2020:2021, each = 12), month = 12:1), c(12:1, 24:13))
+  expect_equal(times(turn = 24:1, time = "turn"), 24:1)
+  expect_null(times(age = 24:1))
+  expect_null(times(when = months, time = FALSE))
+  expect_null(times(day = rep(1:12, 2)))
+  expect_refusal(times(turn = rep(1:12, 2), time = "turn"), "none repeated")
+})
