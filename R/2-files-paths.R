@@ -47,7 +47,7 @@ folder_files <- function(folder, any_format, pattern, sheets) {
   paths <- tryCatch(list.files(folder, pattern, full.names = TRUE), error = function(error) {
     fail("{.arg pattern} must be a regular expression, such as {.val \\\\.fcs$}.")
   })
-  paths <- sort(paths, method = "radix")
+  paths <- paths[order(as_utf8(paths), method = "radix")]
   paths <- paths[!startsWith(basename(paths), "~$") & !is_among(paths, sheets)]
   usable <- !dir.exists(paths)
   fcs <- usable & !any_format

@@ -43,8 +43,9 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
 }
 
 # Those `columns` that are amounts or a few groups, and mark no batch, subject or control. They are
-# missing for the `controls`.
+# missing for the `controls`, and where a subject repeats its value within a batch.
 possible_effects <- function(columns, batch, controls) {
+  subjects <- named_subjects(Filter(is_plain_column, columns))
   columns <- Filter(x = columns, function(values) {
     is_plain_column(values) && !inherits(values, c("Date", "POSIXt")) &&
       !is_same(values, batch$groups)
@@ -52,7 +53,10 @@ possible_effects <- function(columns, batch, controls) {
   names <- setdiff(names(columns), c(name_parts(batch$name), controls$name, ""))
   names <- names[!vapply(names, names_a_unit, TRUE)]
   columns <- Map(columns[names], names, f = function(values, name) {
-    replace(quietly(as_its_kind(as_annotation(values, name), name)), !is.na(controls$values), NA)
+    values <- quietly(as_its_kind(as_annotation(values, name), name))
+    keys <- c(list(values, batch$groups), lapply(subjects, `[[`, "groups"))
+    repeated <- length(subjects) > 0 & duplicated(value_codes(keys))
+    replace(values, repeated | !is.na(controls$values), NA)
   })
   # A number for each sample in turn follows the batch, and means nothing.
   Filter(x = columns, function(values) {

@@ -25,26 +25,7 @@ check_balanced <- function(pool, plan, runtime, some = 0.1, much = 0.25, level =
   }
 }
 
-# The largest `share` of a contrast of some `values` that the `batch` explains, and the `p.value` of
-# their association. Also which values are `known`, and their `columns` and `batch`.
-imbalance <- function(values, batch) {
-  known <- !is.na(values)
-  batch <- dense_codes(as.integer(batch)[known])
-  columns <- if (is.factor(values)) indicators(droplevels(values[known])) else rank(values[known])
-  own <- qr(scale(columns, scale = FALSE))
-  if (own$rank == 0) {
-    return(list(share = 0))
-  }
-  columns <- qr.Q(own)[, seq_len(own$rank), drop = FALSE]
-  shares <- svd(rowsum(columns, batch) / sqrt(tabulate(batch)), 0, 0)$d^2
-  df <- own$rank * (max(batch) - 1)
-  list(
-    share = max(shares), known = known, columns = columns, batch = batch,
-    p.value = stats::pchisq((sum(known) - 1) * sum(shares), df, lower.tail = FALSE)
-  )
-}
-
-# That of some `columns` given the `groups`, for the rows of `vectors`.
+# The p-value of some `columns` given the `groups`, for the rows of `vectors`.
 effect_p_value <- function(vectors, columns, groups, runtime) {
   fits <- lapply(list(columns[, 0], columns), function(used) {
     residuals_given(list(vectors), used, list(groups))

@@ -9,7 +9,8 @@ plan_prediction <- function(study, request, subjects) {
   }
   defaults <- formals(hybrid_learn)
   noted <- with_notes(plan_learning(
-    study, request$outcome, NULL, subjects, defaults$folds, defaults$repeats, request$data
+    study, request$outcome, NULL, list(subject = subjects, time = request$roles$time),
+    defaults$folds, defaults$repeats, request$data
   ))
   plan <- c(noted$value, list(said = noted$said[noted$classes != "hybridwass_role"]))
   if (!is_transform(study$x)) {

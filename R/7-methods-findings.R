@@ -61,7 +61,8 @@ plan_findings <- function(study, request) {
   }
   typed <- with_notes(typed_info(study$x, groupings), muffled = TRUE)
   roles <- list(
-    subject = groupings$subjects %||% subject, time = if (isFALSE(request$roles$time)) FALSE
+    subject = groupings$subjects %||% subject, blocks = FALSE,
+    time = if (isFALSE(request$roles$time)) FALSE
   )
   annotations <- plan_annotations(study, typed, roles)
   comparisons <- c(

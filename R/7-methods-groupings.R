@@ -5,8 +5,9 @@
 
 # The `strata` and the `subjects`, each a grouping or NULL. `random` lists a formula's random terms.
 as_groupings <- function(blocks, subject, annotations, study, random = NULL) {
-  of <- function(given, arg) if (!is.null(given)) as_grouping(given, arg, annotations, study)
-  if (isFALSE(subject)) subject <- NULL
+  of <- function(given, arg) {
+    if (!is.null(given) && !isFALSE(given)) as_grouping(given, arg, annotations, study)
+  }
   for (term in random) annotation_frame(term$slopes, annotations, study)
   subjects <- lapply(c(subject = list(subject), lapply(random, `[[`, "groups")), of, "subject")
   list(strata = of(blocks, "blocks"), subjects = outermost(Filter(length, unname(subjects))))

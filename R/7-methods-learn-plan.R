@@ -2,17 +2,17 @@
 
 # Which samples are `known`, and for those the `outcome`, the `subjects` as codes, the covariates'
 # `specification` or NULL, the `folds` with their `fold_names`, the `training` set of each, and any
-# `note`.
-plan_learning <- function(study, outcome, covariates, subject, folds, repeats, data) {
+# `note`. `roles` holds the user's `subject` and `time`.
+plan_learning <- function(study, outcome, covariates, roles, folds, repeats, data) {
   check_several(study$x)
   check_model_size(length(study$x))
   table <- covariate_table(covariates, study)
   covariates <- if (!is.null(covariates)) as_right_side(names(table) %||% covariates, "covariates")
-  used <- grouping_names(list(outcome, covariates, subject, folds))
+  used <- grouping_names(list(outcome, covariates, roles$subject, roles$time, folds))
   annotations <- model_annotations(data, study, used)
   annotations$columns[names(table)] <- table
   outcome <- as_outcome(outcome, annotations, study)
-  groupings <- as_groupings(NULL, subject, annotations, study)
+  groupings <- as_groupings(NULL, roles$subject, annotations, study)
   dealt <- is.numeric(folds) && length(folds) == 1
   if (!dealt) groupings$folds <- as_grouping(folds, "folds", annotations, study)
   clinical <- if (!is.null(covariates)) formula_data(covariates, annotations, study)
@@ -23,13 +23,11 @@ plan_learning <- function(study, outcome, covariates, subject, folds, repeats, d
   complete <- observed & (if (is.null(clinical)) TRUE else is_complete(clinical))
   others <- all(complete[observed]) && !anyNA(unlist(lapply(groupings, `[[`, "groups"))[observed])
   plan <- plan_units(names(study$x), groupings, complete, if (others) "outcome" else "annotation")
+  plan$outcome <- known_outcome(outcome, plan$known)
+  plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
+  if (is.null(roles$subject)) plan <- with_learning_subject(plan)
+  if (dealt) plan <- with_periods(plan, given_times(roles$time, annotations, study))
   known <- plan$known
-  plan$outcome <- known_outcome(outcome, known)
-  if (is.null(subject)) {
-    columns <- lapply(Filter(is_plain_column, annotations$columns), `[`, known)
-    found <- learning_subject(columns, plan$outcome)
-    if (!is.null(found)) plan <- with_subject(plan, found)
-  }
   plan$subjects <- as.integer(plan$subjects %||% seq_len(sum(known)))
   plan$specification <- if (!is.null(clinical)) specify(covariates, clinical, known)
   plan <- with_folds(plan, if (dealt) folds else droplevels(groupings$folds$groups[known]), repeats)
@@ -61,6 +59,47 @@ known_outcome <- function(outcome, known) {
     ))
   }
   outcome
+}
+
+# The plan with any subject that its annotations show. A class of one such subject cannot be both
+# learnt and tested, and is left out if two others remain.
+with_learning_subject <- function(plan) {
+  found <- learning_subject(plan$others, plan$outcome)
+  if (is.null(found)) {
+    return(plan)
+  }
+  classes <- plan$outcome$values
+  lone <- if (is.factor(classes)) levels(classes)[subjects_by_kind(plan$outcome, found$groups) < 2]
+  if (length(lone) > 0 && nlevels(classes) - length(lone) >= 2) {
+    kept <- !classes %in% lone
+    note <- cli::format_inline("{.val {lone}} {?has/have} only one subject, and {?is/are} left out.")
+    inform("{note}", class = "hybridwass_caution")
+    plan$known[plan$known] <- kept
+    plan[c("outcome", "note")] <- list(known_outcome(plan$outcome, kept), c(plan$note, note))
+    found$groups <- droplevels(found$groups[kept])
+  }
+  with_subject(plan, found)
+}
+
+# If the samples are a series, and neighbours have like outcomes, they would predict each other.
+# So many `periods` are then the subjects.
+with_periods <- function(plan, time, periods = 10, level = 0.01) {
+  timed <- quietly(with_time(plan, time))
+  if (is.null(timed$times)) {
+    return(plan)
+  }
+  count <- length(timed$times)
+  response <- null_model(plan$outcome, seq_len(count))$response
+  response <- scale(response, scale = FALSE)[order(timed$times), , drop = FALSE]
+  correlation <- sum(response[-1, ] * response[-count, ]) / sum(response^2)
+  if (correlation * sqrt(count) < stats::qnorm(1 - level)) {
+    return(plan)
+  }
+  plan$subjects <- dense_codes(ceiling(rank(timed$times, ties.method = "max") * periods / count))
+  with_role_note(plan, arg = "time", paste(
+    "The outcome follows the samples' order in time, so", max(plan$subjects),
+    "periods are the units of the cross-validation."
+  ))
 }
 
 # The `folds` are their number, or a factor.

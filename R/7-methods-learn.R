@@ -30,6 +30,7 @@
 #'
 #' Without `subject`, the subjects are an annotation that is named like one, or else a batch or any
 #' other annotation of many groups whose samples always share their outcome. A message says which.
+#' Otherwise, if the samples are a time series whose neighbours have like outcomes, ten periods are.
 #'
 #' Small samples look different through sampling noise alone. So if the row counts are associated
 #' with the outcome, the larger samples are subsampled until they are not, in `predict()` too. An
@@ -75,6 +76,8 @@
 #'   `~ age + sex`, or a data frame with a row for each sample.
 #' @param subject Each sample's subject: the name of an annotation, a vector or a
 #'   formula. `NULL` finds it among the annotations, and `FALSE` says that there is none.
+#' @param time Each sample's time, as in [hybrid_test()]. `NULL` finds it among the annotations, and
+#'   `FALSE` says that the samples are no time series.
 #' @param folds Whole number: how many folds. There are fewer if a class has fewer subjects, or if
 #'   there are fewer events. Or each sample's fold, as a vector or the name of an annotation.
 #' @param repeats Whole number: how often new folds are drawn. Your own folds are used once.
@@ -111,12 +114,13 @@
 #' predict(fit, list(new = tube(ill = TRUE)))
 #' @export
 hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 5, repeats = 2, ...,
-                         data = NULL, threads = getOption("hybridwass.threads", 2L)) {
+                         data = NULL, threads = getOption("hybridwass.threads", 2L), time = NULL) {
   if (missing(outcome)) fail("{.arg outcome} is missing. Name the annotation to predict.")
   force_outcome(outcome)
   repeats <- check_count(repeats, max = 100)
   study <- learning_study(x, ..., threads = threads)
-  plan <- plan_learning(study, outcome, covariates, subject, folds, repeats, data)
+  roles <- list(subject = subject, time = time)
+  plan <- plan_learning(study, outcome, covariates, roles, folds, repeats, data)
   learn_from(study, plan, new_runtime(threads, "Learning"))
 }
 

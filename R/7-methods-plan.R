@@ -47,7 +47,7 @@ with_annotations <- function(plan, groupings, annotations, roles, study) {
   plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
   plan$others[roles$own] <- NULL
   plan$find <- !isFALSE(roles$subject)
-  with_roles(plan, given_times(roles$time, annotations, study))
+  with_roles(plan, roles$blocks, given_times(roles$time, annotations, study))
 }
 
 with_designs <- function(plan) replace(plan, c("plain", "designs"), plan_designs(plan))

@@ -1,4 +1,5 @@
-# The roles that annotations have if the user gives none: subject, batch and time.
+# The roles that annotations have if the user gives none: subject and batch. Time has a file of its
+# own.
 #
 # A plan's `others` are all its samples' annotations. It may `find` a subject unless the user said
 # that there is none.
@@ -52,10 +53,48 @@ choose_subject <- function(candidates) {
   candidates[[outer]]
 }
 
-# The plan of a model or a test, with the subject and the time that its annotations show.
-with_roles <- function(plan, time) {
+# The plan of a model or a test, with the subject, the blocks and the time that its annotations
+# show. The user's `blocks` and `time` may be NULL.
+with_roles <- function(plan, blocks, time) {
   if (plan$find && is.null(plan$subjects)) plan <- with_named_subject(plan)
+  if (is.null(blocks)) plan <- with_uneven_batch(plan)
   with_time(plan, time)
+}
+
+# A batch that the model lacks, and that explains `some` of a term, would be taken for its effect.
+# It becomes the blocks, unless that leaves almost nothing of some term to test.
+with_uneven_batch <- function(plan, some = 0.1, most = 0.9) {
+  frame <- plan$specification$frame
+  batches <- plan$others[vapply(rlang::names2(plan$others), names_a_unit, TRUE, "batch")]
+  batches <- lapply(batches, unit_codes)
+  shares <- vapply(batches, FUN.VALUE = 1, function(batch) {
+    if (2 * max(batch) > length(batch)) {
+      return(0)
+    }
+    max(apply(plan$specification$columns, 2, function(column) imbalance(column, batch)$share))
+  })
+  modelled <- vapply(names(frame), names_a_unit, TRUE, "batch")
+  usable <- shares > some & shares < most & !names(batches) %in% names(plan$specification$data)
+  if (!any(usable) || any(modelled)) {
+    return(plan)
+  }
+  name <- names(which.max(shares[usable]))
+  plan$members <- members_of(batches[[name]])
+  plan$groupings$strata <- of_all_samples(unit_grouping(batches[[name]], name), plan)
+  note <- cli::format_inline("{.field {name}} is not balanced, so samples are compared within it.")
+  with_role_note(plan, note, "blocks")
+}
+
+# A `grouping` of a plan's known samples, with NA for the others.
+of_all_samples <- function(grouping, plan) {
+  new_grouping(grouping$groups[match(seq_along(plan$known), which(plan$known))], grouping$name)
+}
+
+# Tells of a role that the argument `arg` can overrule, and adds the `note` to the plan.
+with_role_note <- function(plan, note, arg) {
+  inform("{note} {.code {arg} = FALSE} overrules this.", class = "hybridwass_role")
+  plan$note <- c(plan$note, note)
+  plan
 }
 
 with_named_subject <- function(plan) {
@@ -121,111 +160,28 @@ with_subject <- function(plan, subject) {
   }
   plan$subjects <- subject$groups
   plan$times <- NULL
-  plan$groupings$subjects <- new_grouping(
-    subject$groups[match(seq_along(plan$known), which(plan$known))], subject$name
+  plan$groupings$subjects <- of_all_samples(subject, plan)
+  with_role_note(plan, arg = "subject", cli::format_inline(
+    "Samples that share their {.field {subject$name %||% 'block'}} are not taken as independent, ",
+    "so there are {nlevels(subject$groups)} subjects."
+  ))
+}
+
+# The largest `share` of a contrast of some `values` that the `batch` explains, and the `p.value` of
+# their association. Also which values are `known`, and their `columns` and `batch`.
+imbalance <- function(values, batch) {
+  known <- !is.na(values)
+  batch <- dense_codes(as.integer(batch)[known])
+  columns <- if (is.factor(values)) indicators(droplevels(values[known])) else rank(values[known])
+  own <- if (any(known)) qr(scale(columns, scale = FALSE))
+  if (!isTRUE(own$rank > 0)) {
+    return(list(share = 0))
+  }
+  columns <- qr.Q(own)[, seq_len(own$rank), drop = FALSE]
+  shares <- svd(rowsum(columns, batch) / sqrt(tabulate(batch)), 0, 0)$d^2
+  df <- own$rank * (max(batch) - 1)
+  list(
+    share = max(shares), known = known, columns = columns, batch = batch,
+    p.value = stats::pchisq((sum(known) - 1) * sum(shares), df, lower.tail = FALSE)
   )
-  plan$note <- c(plan$note, note_subject(subject))
-  plan
-}
-
-note_subject <- function(subject) {
-  name <- subject$name %||% "block"
-  note <- cli::format_inline(
-    "Samples that share a {.field {name}} are not taken as independent, so there are ",
-    "{nlevels(subject$groups)} subjects."
-  )
-  inform("{note} {.code subject = FALSE} overrules this.", class = "hybridwass_role")
-  note
-}
-
-# The plan with its samples' `times`, if they are a series. `time` is the user's values for all
-# samples, FALSE or NULL. Subjects allow for any dependence already.
-with_time <- function(plan, time) {
-  if (isFALSE(time) || !is.null(plan$subjects)) {
-    return(plan)
-  }
-  stratum <- stratum_of(plan$members)
-  if (!is.null(time)) {
-    plan$times <- check_times(as_times(time[plan$known]), stratum)
-    return(plan)
-  }
-  found <- find_time(c(plan$others, plan$specification$data), stratum)
-  if (!is.null(found)) {
-    note <- cli::format_inline(
-      "The samples follow each other in {.field {found$name}}, so any autocorrelation is ",
-      "allowed for."
-    )
-    inform("{note} {.code time = FALSE} overrules this.", class = "hybridwass_role")
-    plan[c("times", "note")] <- list(found$times, c(plan$note, note))
-  }
-  plan
-}
-
-# The user's `time`: the name of an annotation, a vector or a formula, as a value for each sample.
-given_times <- function(time, annotations, study) {
-  if (is.null(time) || isFALSE(time)) {
-    return(time)
-  }
-  if (rlang::is_formula(time, lhs = FALSE)) {
-    return(combined_times(annotation_frame(time, annotations, study)))
-  }
-  check_not_in_rows(time, "time", annotations)
-  match_annotation(time, names(study$x), "time", annotations$columns)$values
-}
-
-# Numbers, or NA if the `values` have no order. Text may be dates like 2024-01-31 or 2024-01.
-as_times <- function(values) {
-  if (is.character(values) || (is.factor(values) && !is.ordered(values))) {
-    values <- as.Date(sub("^([0-9]{4}-[0-9]{2})$", "\\1-01", values), "%Y-%m-%d")
-  }
-  if (is.logical(values)) NA else as.double(values)
-}
-
-# One order from some `columns`, such as the year and the month.
-combined_times <- function(columns) {
-  if (length(columns) == 1) {
-    return(columns[[1]])
-  }
-  codes <- value_codes(columns)
-  match(codes, unique(codes[do.call(order, unname(lapply(columns, as_times)))]))
-}
-
-is_series <- function(times, stratum) {
-  all(is.finite(times)) && !anyDuplicated(cbind(times, stratum))
-}
-
-check_times <- function(times, stratum) {
-  if (!is_series(times, stratum)) {
-    fail(c(
-      "{.arg time} must be a date or a number for each sample, with none repeated.",
-      i = "For several series, give what tells them apart as {.arg subject} or {.arg blocks}."
-    ))
-  }
-  times
-}
-
-# The `times` and the `name` of an annotation that puts the samples of each `stratum` in order, or
-# NULL. Under the `fewest` in a series, autocorrelation cannot be estimated.
-find_time <- function(annotations, stratum, fewest = 8) {
-  annotations <- Filter(is_plain_column, annotations)
-  calendar <- stats::na.omit(match(c("year", "month", "week", "day"), tolower(names(annotations))))
-  candidates <- annotations[as.logical(Map(may_be_time, annotations, names(annotations)))]
-  if (length(calendar) > 1 && all(vapply(annotations[calendar], is.numeric, TRUE))) {
-    candidates[[listed(names(annotations)[calendar])]] <- combined_times(annotations[calendar])
-  }
-  candidates <- Filter(function(times) is_series(times, stratum), lapply(candidates, as_times))
-  if (length(candidates) > 0 && stats::median(tabulate(stratum)) >= fewest) {
-    list(times = candidates[[1]], name = names(candidates)[1])
-  }
-}
-
-# Dates are times. Numbers are if they are named so, and for a name such as "weeks", which may be a
-# duration, if they are evenly spaced too.
-may_be_time <- function(values, name) {
-  if (!is.numeric(values)) {
-    return(!anyNA(as_times(values[1])) && !is.ordered(values))
-  }
-  steps <- diff(sort(unique(values)))
-  name_kind(name) == "time" ||
-    (name_kind(sub("s$", "", name)) == "time" && all(abs(steps - steps[1]) <= 1e-6 * steps[1]))
 }

@@ -51,10 +51,11 @@ with_terms <- function(formula, terms) {
 # Whether the values that a user gave, under any `name`, look like the result of a clustering: it is
 # called that, or numbers the samples in turn under their own `names`, as cutree() does.
 looks_clustered <- function(values, name, names) {
-  codes <- if (is.factor(values) || is.integer(values)) paste(values)
+  # True groups are often a factor of numbers too, but in order.
+  numbered <- is.integer(values) || (is.factor(values) && is.unsorted(as.integer(values)))
+  codes <- if (numbered) setdiff(paste(values), "0")
   grepl("cluster|cutree", name %||% "", ignore.case = TRUE) ||
-    (identical(names(values), names) && !is.null(codes) &&
-      identical(setdiff(codes, "0"), paste(seq_along(setdiff(codes, "0")))))
+    (identical(names(values), names) && identical(codes, paste(seq_along(codes))))
 }
 
 # Those variables of a model's `frame` that look so, under their names.

@@ -7,7 +7,8 @@ serial_grid <- 0:19 / 20
 least_serial <- 0.1
 
 # Each sample's `previous` one, or itself at the start of a series, and the `gap` to that in typical
-# steps. `latest` lists the samples backwards in time.
+# steps. Samples of one time are a step apart, and one without a time is far from all. `latest`
+# lists the samples backwards in time.
 serial_lags <- function(design) {
   stratum <- stratum_of(design$members)
   sorted <- order(stratum, design$times)
@@ -15,7 +16,8 @@ serial_lags <- function(design) {
   starts <- stratum != stratum[previous] | previous == seq_along(previous)
   previous[starts] <- which(starts)
   gaps <- design$times - design$times[previous]
-  gaps <- replace(pmax(gaps / stats::median(gaps[!starts]), 1), starts, Inf)
+  gaps <- pmax(gaps / stats::median(gaps[which(gaps > 0)]), 1)
+  gaps[starts | is.na(gaps)] <- Inf
   list(previous = previous, gap = gaps, latest = rev(sorted))
 }
 

@@ -47,7 +47,8 @@ joined_tests <- function(tests, explained) {
   units <- explained / pmax(c(own(function(test) t(test$explained))), .Machine$double.xmin)
   list(
     values = own(function(test) test$values), explained = explained,
-    statistic = c(own(function(test) t(test$statistic))), note = tests[[1]]$note,
+    statistic = c(own(function(test) t(test$statistic))),
+    note = if (!is.null(tests[[1]]$note)) sub("subjects", "independent samples", tests[[1]]$note),
     equivalent = function() t(units * t(rbind(own(function(test) test$equivalent()))))
   )
 }

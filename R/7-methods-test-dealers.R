@@ -32,7 +32,8 @@ run_length <- function(samples, inflations, times = 3, fewest = 4) {
     fail(c(
       "The rows are so strongly autocorrelated that {.val {first_few(short)}} hold{?s/} under
        {fewest} independent blocks of {run} rows, which is too few for a test.",
-      i = "Compare groups of several series, with {.arg labels}."
+      i = "Compare groups of several series, with {.arg labels}. If the rows' order means nothing,
+           shuffle them."
     ))
   }
   run
@@ -77,4 +78,19 @@ count_dealer <- function(counts) {
       })
     }
   )
+}
+
+# Survey weights may be whole numbers too, and would make a test far too sure if they were taken
+# for counts. A table of counts lists each value once, and its samples share values or a grid.
+check_tallied <- function(samples, few = 0.2) {
+  rows <- do.call(rbind, lapply(samples, unique))
+  repeats <- nrow(rows) < (1 - few) * sum(sample_sizes(samples))
+  steps <- signif(diff(sort(rows[, 1])), 6)
+  gridded <- mean(duplicated(steps)) > few || length(steps) < 20
+  if (all(vapply(samples, has_counts, TRUE)) && (repeats || !gridded)) {
+    fail(c(
+      "The masses are whole numbers, which may be counts or survey weights.",
+      i = "Set {.arg weighting} to {.val frequency} for counts, or to {.val sampling} for weights."
+    ))
+  }
 }

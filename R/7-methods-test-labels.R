@@ -30,7 +30,8 @@ test_labels <- function(study, labels, roles, replicates, runtime) {
   list(found = found, x = x, note = c(plan$note, evened$note, own))
 }
 
-# What plan_model() gives, with the labels' `groups` and `name`, and the `design` of their test.
+# What plan_model() gives, with the labels' `groups` and `name`, and the `design` of their test. The
+# `roles` may say what the labels are `called` in the user's code.
 plan_labels <- function(study, labels, roles = list()) {
   check_testable(study$x)
   annotations <- model_annotations(NULL, study, NULL)
@@ -47,7 +48,7 @@ plan_labels <- function(study, labels, roles = list()) {
   plan$specification <- quietly(specify(formula, data, plan$known))
   plan$labels <- c(utils::head(term_labels(plan$specification), -1), "The grouping")
   plan[c("name", "note")] <- list(given$name, c(plan$note, added$note))
-  if (looks_clustered(labels, given$name, names(study$x))) {
+  if (looks_clustered(labels, c(given$name, roles$called)[1], names(study$x))) {
     plan$suspects <- stats::setNames(list(plan$groups), given$name %||% "labels")
   }
   with_label_design(with_annotations(plan, groupings, annotations, roles, study))

@@ -67,11 +67,14 @@
 #'   it.
 #' * Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
 #'
-#' Without subjects, eight or more samples are a time series if a date, or a number that is named
-#' like `day` or `month`, puts them in order, within any blocks. The correlation of neighbours is
-#' then estimated as a first-order autoregression. If it is at least 0.1, the samples are whitened
-#' by it, and the signs of their residuals are changed at random in place of a permutation. The
-#' intervals of [hybrid_effects()] are widened to match.
+#' An annotation that is named like a batch, such as `plate` or `site`, becomes the `blocks` if the
+#' model has no batch, and it explains from 10% to 90% of a tested term.
+#'
+#' Without subjects, the samples are a time series if a date, or a number that is named like `day`
+#' or `month`, has eight or more values in a typical block, with up to three samples at each. The
+#' correlation of neighbours is then estimated as a first-order autoregression. If it is at least
+#' 0.1, the samples are whitened by it, and the signs of their residuals are changed at random in
+#' place of a permutation. The intervals of [hybrid_effects()] are widened to match.
 #'
 #' Only the annotations that you give can be used, so include the subject, the batch and the date.
 #'
@@ -81,7 +84,8 @@
 #' added to the model. Samples from [hybrid_shrink()] and a model's fitted distributions are
 #' refused, since they are not independent. So are labels that are clusters of these same samples.
 #' Those are recognized if they are called clusters, or are numbers under the samples' names, and
-#' divide the samples nearly as well as k-means does.
+#' divide the samples nearly as well as k-means does. Clusters that were given other names cannot be
+#' told from true groups.
 #'
 #' @inheritParams hybrid_dist
 #' @param x The samples, in any form that [as_samples()] takes. With `labels` it may be a
@@ -90,8 +94,9 @@
 #'   or of a long data frame, or a formula such as `~ site:patient`, whose variables are combined. A
 #'   sample whose label is `NA` is left out, with a message.
 #' @param replicates Whole number: how many resamples or permutations.
-#' @param blocks `NULL`, or each sample's block, such as its batch or its pair: a vector, the name
+#' @param blocks Each sample's block, such as its batch or its pair: a vector, the name
 #'   of an annotation, or a formula such as `~ site:day`. Samples are compared only within blocks.
+#'   `NULL` takes any unbalanced batch among the annotations, and `FALSE` none.
 #' @param subject Each sample's subject: a vector, an annotation's name in quotes, or a formula.
 #'   Subjects are then the independent units, and groups may differ between them or within them. See
 #'   "Repeated measures" in [hybrid_lm()]. `NULL` finds it among the annotations, and `FALSE` takes
@@ -122,6 +127,7 @@
 hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
                         threads = getOption("hybridwass.threads", 2L), thin = TRUE,
                         subject = NULL, time = NULL) {
+  called <- if (is.language(substitute(labels))) deparse1(substitute(labels))
   replicates <- check_count(replicates, max = 1e6)
   runtime <- new_runtime(threads, "Resampling")
   roles <- list(blocks = blocks, subject = subject, time = time)
@@ -135,9 +141,11 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
   study <- as_study(x, ..., threads = threads)
   study$thin <- check_flag(thin)
   if (!is.null(labels)) {
+    roles$called <- called
     return(do.call(new_test, test_labels(study, labels, roles, replicates, runtime)))
   }
   study$x <- check_resamplable(in_memory(study$x))
+  if ("mass" %in% ...names() && !"weighting" %in% ...names()) check_tallied(as.list(study$x))
   x <- transform_study(study)
   found <- test_rows(prepared_samples(study, x), x, replicates, runtime)
   new_test(found, x, found$note)

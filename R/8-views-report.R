@@ -152,7 +152,7 @@ check_noun <- function(noun) {
 
 check_report_formula <- function(formula, data, blocks) {
   if (is.null(formula)) {
-    if (!is.null(data) || !is.null(blocks)) {
+    if (!is.null(data) || !(is.null(blocks) || isFALSE(blocks))) {
       fail(c(
         "{.arg data} and {.arg blocks} need a {.arg formula}.",
         i = "To annotate the samples for the whole report, use {.fn sample_info}."

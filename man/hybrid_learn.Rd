@@ -19,7 +19,8 @@ hybrid_learn(
   repeats = 2,
   ...,
   data = NULL,
-  threads = getOption("hybridwass.threads", 2L)
+  threads = getOption("hybridwass.threads", 2L),
+  time = NULL
 )
 
 \method{predict}{hybrid_learn}(
@@ -68,6 +69,9 @@ there are fewer events. Or each sample's fold, as a vector or the name of an ann
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}
+
+\item{time}{Each sample's time, as in \code{\link[=hybrid_test]{hybrid_test()}}. \code{NULL} finds it among the annotations, and
+\code{FALSE} says that the samples are no time series.}
 
 \item{object}{The result of \code{hybrid_learn()}.}
 
@@ -126,6 +130,7 @@ the repeats, on the scale of log odds for classes. \code{\link[=set.seed]{set.se
 
 Without \code{subject}, the subjects are an annotation that is named like one, or else a batch or any
 other annotation of many groups whose samples always share their outcome. A message says which.
+Otherwise, if the samples are a time series whose neighbours have like outcomes, ten periods are.
 
 Small samples look different through sampling noise alone. So if the row counts are associated
 with the outcome, the larger samples are subsampled until they are not, in \code{predict()} too. An

@@ -42,8 +42,9 @@ survival time cannot be a term.}
 the samples as in \code{\link[=sample_info]{sample_info()}}, or by position if it has no names. Variables that it lacks
 are taken from the samples' own annotations.}
 
-\item{blocks}{\code{NULL}, or each sample's block, such as its batch or its pair: a vector, the name
-of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.}
+\item{blocks}{Each sample's block, such as its batch or its pair: a vector, the name
+of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.
+\code{NULL} takes any unbalanced batch among the annotations, and \code{FALSE} none.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
@@ -176,11 +177,14 @@ it.
 \item Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
 }
 
-Without subjects, eight or more samples are a time series if a date, or a number that is named
-like \code{day} or \code{month}, puts them in order, within any blocks. The correlation of neighbours is
-then estimated as a first-order autoregression. If it is at least 0.1, the samples are whitened
-by it, and the signs of their residuals are changed at random in place of a permutation. The
-intervals of \code{\link[=hybrid_effects]{hybrid_effects()}} are widened to match.
+An annotation that is named like a batch, such as \code{plate} or \code{site}, becomes the \code{blocks} if the
+model has no batch, and it explains from 10\% to 90\% of a tested term.
+
+Without subjects, the samples are a time series if a date, or a number that is named like \code{day}
+or \code{month}, has eight or more values in a typical block, with up to three samples at each. The
+correlation of neighbours is then estimated as a first-order autoregression. If it is at least
+0.1, the samples are whitened by it, and the signs of their residuals are changed at random in
+place of a permutation. The intervals of \code{\link[=hybrid_effects]{hybrid_effects()}} are widened to match.
 
 Only the annotations that you give can be used, so include the subject, the batch and the date.
 }
@@ -190,7 +194,8 @@ If the samples come from \code{\link[=hybrid_adjust]{hybrid_adjust()}}, or from 
 added to the model. Samples from \code{\link[=hybrid_shrink]{hybrid_shrink()}} and a model's fitted distributions are
 refused, since they are not independent. So are labels that are clusters of these same samples.
 Those are recognized if they are called clusters, or are numbers under the samples' names, and
-divide the samples nearly as well as k-means does.
+divide the samples nearly as well as k-means does. Clusters that were given other names cannot be
+told from true groups.
 }
 
 \examples{

@@ -31,7 +31,7 @@ cautions_in <- function(name) {
     hybrid_lm(reformulate(label, "triples"), replicates = 1)
   })
   found <- vapply(patterns, function(pattern) c(grep(pattern, said, value = TRUE), "")[1], "")
-  found[1] <- sub(".*that share a (.*?) are not.*", "\\1", found[1], perl = TRUE)
+  found[1] <- sub(".*that share their (.*?) are not.*", "\\1", found[1], perl = TRUE)
   found[2] <- sub(".*autocorrelated in (\\S+ of \\S+).*", "\\1", found[2])
   replace(found, nchar(found) > 40, "yes")
 }

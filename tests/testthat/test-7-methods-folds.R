@@ -68,3 +68,15 @@ test_that("repeated samples stay in one fold, without being told to", {
   # A score repeats by chance.
   expect_identical(subjects(patients), 1:36)
 })
+
+test_that("a series is cross-validated in periods, and a class of one subject is left out", {
+  set.seed(5)
+  x <- subject_samples(30)
+  sample_info(x) <- data.frame(day = 30:1, row.names = names(x))
+  expect_identical(learn(x, gl(2, 15))$subjects, rep(10:1, each = 3))
+  expect_identical(learn(x, gl(2, 15), time = FALSE)$subjects, 1:30)
+  expect_identical(learn(x, gl(2, 1, 30))$subjects, 1:30)
+  sample_info(x) <- data.frame(donor = gl(10, 3), row.names = names(x))
+  fit <- learn(x, rep(c("a", "b", "control"), c(15, 12, 3)))
+  expect_identical(names(fit$transform), names(x)[1:27])
+})

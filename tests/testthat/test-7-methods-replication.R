@@ -9,7 +9,7 @@ visits <- function(apart) {
 test_that("tests, models, effects and the report take the unit as the subject", {
   set.seed(1)
   x <- visits(1)
-  named <- "share a who are not taken as independent, so there are 10 subjects"
+  named <- "share their who are not taken as independent, so there are 10 subjects"
   run <- function(test, ...) withr::with_seed(1, test(..., replicates = 19, shape = "gaussian"))
   expect_match(told_by(test <- run(hybrid_test, x, "arm")), named)
   expect_match(test$note, named)
@@ -30,21 +30,21 @@ test_that("the unit may be in `data`, be nested in the formula, have gaps, or li
   sheet <- sample_info(visits(0))
   x <- hybrid_transform(unname(as.list(visits(1))), "gaussian")
   told <- function(...) told_by(hybrid_lm(..., replicates = 1))
-  expect_match(told(x ~ arm, sheet), "share a who")
-  expect_match(told(x ~ arm, within(sheet, who[1:3] <- age[1:3] <- NA)), "share a who")
+  expect_match(told(x ~ arm, sheet), "share their who")
+  expect_match(told(x ~ arm, within(sheet, who[1:3] <- age[1:3] <- NA)), "share their who")
   reused <- data.frame(arm = sheet$arm, mouse = gl(5, 4, 40))
   expect_match(told(x ~ arm / mouse, reused), "mouse .* 10 subjects")
-  expect_match(told(x ~ arm, sheet, blocks = sheet$who %% 5), "share a who")
-  expect_match(told(x ~ arm, sheet, blocks = "day"), "share a who")
+  expect_match(told(x ~ arm, sheet, blocks = sheet$who %% 5), "share their who")
+  expect_match(told(x ~ arm, sheet, blocks = "day"), "share their who")
 })
 
 test_that("a resemblance in scale alone counts, and so does one batch for each arm", {
   set.seed(3)
   sheet <- data.frame(arm = gl(2, 12), donor = gl(8, 3))
   x <- lapply(exp(rnorm(8))[sheet$donor], function(spread) spread * scale(rnorm(50)))
-  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "share a donor")
+  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "share their donor")
   sheet <- data.frame(arm = sheet$arm, group = paste("g", sheet$arm), batch = paste("b", sheet$arm))
-  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "share a batch")
+  expect_match(told_by(hybrid_lm(x ~ arm, sheet, replicates = 1)), "share their batch")
   expect_silent(hybrid_lm(x ~ arm, sheet[1:2], replicates = 1))
 })
 
@@ -64,9 +64,9 @@ test_that("subjects may be numbered anew in each arm, and a term need be only ne
   sheet <- sample_info(visits(0))
   x <- hybrid_transform(unname(as.list(visits(1))), "gaussian")
   told <- function(...) told_by(hybrid_lm(..., replicates = 1))
-  expect_match(told(x ~ arm, data.frame(arm = sheet$arm, mouse = sheet$who %% 5)), "share a mouse")
-  expect_match(told(x ~ arm, within(sheet, arm[1] <- "2")), "share a who")
-  expect_match(told(x ~ age, within(sheet, age <- age + as.numeric(day) / 12)), "share a who")
+  expect_match(told(x ~ arm, data.frame(arm = sheet$arm, mouse = sheet$who %% 5)), "share their mouse")
+  expect_match(told(x ~ arm, within(sheet, arm[1] <- "2")), "share their who")
+  expect_match(told(x ~ age, within(sheet, age <- age + as.numeric(day) / 12)), "share their who")
   expect_length(told(x ~ visit, data.frame(visit = gl(2, 2, 40), who = sheet$who)), 0)
 })
 
@@ -90,7 +90,7 @@ test_that("a given subject needs no message, and a batch of whole subjects is st
     x <- as.list(rnorm(6, sd = apart)[sheet$cage] + rnorm(24)[sheet$who] + rnorm(72) / 5)
     told_by(hybrid_lm(x ~ arm + (1 | who), sheet, replicates = 1, shape = "gaussian"))
   }
-  expect_match(told(10), "share a cage")
+  expect_match(told(10), "share their cage")
   expect_lte(sum(lengths(replicate(60, told(0)))), 12)
 })
 

@@ -27,6 +27,8 @@ test_that("sampling weights keep the level, and count in the result", {
     rejects(list(rnorm(80), rnorm(80)), mass = weights(), weighting = "sampling")
   })
   expect_lte(sum(null), qbinom(0.999, 40, 0.05))
+  whole <- list(sample(50:500, 80), sample(50:500, 80))
+  expect_refusal(quietly(rejects(list(rnorm(80), rnorm(80)), mass = whole)), "counts or survey")
   x <- rnorm(400)
   expect_true(rejects(list(x, x), mass = list(exp(x), exp(-x)), weighting = "sampling"))
 })
