@@ -64,3 +64,6 @@ first_primes <- function(count) {
   }
   primes
 }
+
+# Codes from one up, in the order of the old ones.
+dense_codes <- function(codes) match(codes, sort(unique(codes)))

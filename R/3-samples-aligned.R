@@ -17,22 +17,6 @@ alignment_record <- function(samples) {
   c(fit$record, fit[c("maps", "preparation", "model")])
 }
 
-# The samples, prepared and passed through the maps of the `fit` that have their `batch`'s name.
-mapped_samples <- function(samples, fit, batch) {
-  chains <- lapply(fit$maps, alignment_stages, fit$preparation)
-  if (is_lazy(samples)) attr(samples, "source")$stamps <- NULL
-  staged_samples(samples, chains, match(batch, names(fit$maps)))
-}
-
-# The stages that prepare a batch and apply its `map`. An asinh is done along with the map.
-alignment_stages <- function(map, preparation) {
-  if (inherits(preparation$fun, "hybrid_asinh")) {
-    map$cofactor <- attr(preparation$fun, "cofactor")
-    preparation$fun <- NULL
-  }
-  stages_of(c(preparation, list(maps = map)))
-}
-
 with_alignment <- function(samples, alignment) {
   if (is.null(alignment)) {
     return(samples)

@@ -59,19 +59,20 @@ with_reading <- function(samples, old) {
   if (length(absent) == 0) {
     return(samples)
   }
-  # Compensation implies it.
-  told <- prefer(absent, absent != "linearize")
   if (is_lazy(samples) && !anyNA(old[absent])) {
-    inform("The new samples are read with the {.arg {told}} of the old ones.")
+    inform("The new samples are read with the {.arg {reading_words(absent)}} of the old ones.")
     attr(samples, "source")$options[absent] <- old[absent]
     return(samples)
   }
   (if (is_lazy(samples) || !is.null(attr(samples, "reading"))) fail else inform)(c(
-    "The old samples were read with {.arg {told}}, and new ones must be too.",
+    "The old samples were read with {.arg {reading_words(absent)}}, and new ones must be too.",
     i = "Give the same to {.fn read_samples}, if you have not."
   ))
   samples
 }
+
+# Compensation implies `linearize`, so a user may never have written that.
+reading_words <- function(arguments) prefer(arguments, arguments != "linearize")
 
 # The cautions of reading all the `parts`, with a warning if their files are read in different ways.
 joined_cautions <- function(parts) {

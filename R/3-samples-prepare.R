@@ -119,19 +119,6 @@ prepare_samples <- function(samples, preparation) {
   new_samples(prepared, attr(samples, "labels"))
 }
 
-# The samples, with each one's rows passed through its own `chain`, a position among some lists of
-# stages. Those in files stay there.
-staged_samples <- function(samples, chains, chain = rep(1L, length(samples))) {
-  if (is_lazy(samples)) {
-    head <- prepare_sample(first_rows(samples), names(samples)[1], stages = chains[[chain[1]]])
-    return(derived_samples(samples, unname(chains), chain, head))
-  }
-  rows <- Map(as.list(samples), names(samples), chains[chain], f = function(rows, name, stages) {
-    prepare_sample(rows, name, stages = stages)
-  })
-  `attributes<-`(rows, attributes(samples))
-}
-
 # Calls a user's function of a sample's rows, which must give finite numbers for
 # each row.
 map_rows <- function(fun, rows, name, arg) {

@@ -26,3 +26,8 @@ new_map <- function(map, moves, spikes, least = 0.1) {
   }
   list(from = sorted_columns(from), to = sorted_columns(to))
 }
+
+without_variables <- function(map, skipped) {
+  map$to[, skipped] <- map$from[, skipped]
+  map
+}

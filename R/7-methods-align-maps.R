@@ -5,9 +5,6 @@
 
 subset_pool <- function(pool, i) lapply(pool, column_rows, i)
 
-# Codes from one up, in the order of the old ones.
-dense_codes <- function(codes) match(codes, sort(unique(codes)))
-
 thinned_pool <- function(pool, most = 6000) {
   if (nrow(pool$rows) <= most) pool else subset_pool(pool, thinned(nrow(pool$rows), most))
 }

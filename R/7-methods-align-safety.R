@@ -14,12 +14,12 @@ check_balanced <- function(pool, plan, runtime, some = 0.1, much = 0.25, level =
       effect_p_value(vectors[one$known, , drop = FALSE], one$columns, one$batch, runtime) < level
   }))
   if (length(culprits) > 0) {
-    example <- paste0("keep = ~ ", deparse1(as_right_side(culprits, "keep")[[2]]))
     fail(c(
       "{.field {culprits}} {?is/are} not balanced across {.field {plan$name %||% 'batch'}}, so
        aligning would remove any true effect of {cli::qty(culprits)}{?it/them}, in part or in
        whole.",
-      i = "Name control samples as {.arg anchors}, or preserve it with {.code {example}}.",
+      i = "Name control samples as {.arg anchors}, or preserve it with
+           {.code keep = ~ {deparse1(as_right_side(culprits, 'keep')[[2]])}}.",
       i = "If it has no effect of interest, write {.code keep = ~ 1}."
     ))
   }
@@ -75,11 +75,6 @@ faded_map <- function(map, rows) {
   }
   ends <- Map(outer_knots, c(1, last), asplit(apply(rows, 2, range), 1), c(-1, 1))
   Map(function(...) sorted_columns(rbind(...)), map, ends[[1]], ends[[2]])
-}
-
-without_variables <- function(map, skipped) {
-  map$to[, skipped] <- map$from[, skipped]
-  map
 }
 
 # Whether some map moves a variable's values so many standard deviations `further` than others.

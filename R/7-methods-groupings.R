@@ -212,3 +212,5 @@ describe_units <- function(units) {
     if (length(units$members) > 1) paste("in", length(units$members), "blocks")
   ))
 }
+
+same_groups <- function(a, b) identical(value_codes(list(a)), value_codes(list(b)))

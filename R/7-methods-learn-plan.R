@@ -72,7 +72,7 @@ with_learning_subject <- function(plan) {
   lone <- if (is.factor(classes)) levels(classes)[subjects_by_kind(plan$outcome, found$groups) < 2]
   if (length(lone) > 0 && nlevels(classes) - length(lone) >= 2) {
     kept <- !classes %in% lone
-    note <- cli::format_inline("{.val {lone}} {?has/have} only one subject, and {?is/are} left out.")
+    note <- cli::format_inline("{.val {lone}} {?has/have} one subject, and {?is/are} left out.")
     inform("{note}", class = "hybridwass_caution")
     plan$known[plan$known] <- kept
     plan[c("outcome", "note")] <- list(known_outcome(plan$outcome, kept), c(plan$note, note))

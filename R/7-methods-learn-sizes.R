@@ -25,10 +25,6 @@ ready_cap <- function(x, outcome, runtime, least = 0.02) {
   if (!is.null(cap) && !isTRUE(noise_overview(x, runtime)$share < least)) cap
 }
 
-capped_samples <- function(samples, cap) {
-  if (is.null(cap)) samples else staged_samples(samples, list(stages_of(list(cap = cap))))
-}
-
 # As features_of(). An existing transform, which has no `quantiles`, keeps only those that can be
 # made as they would be under a `cap`. Its means are as `noisy` too, if they are learnt from.
 even_features <- function(x, quantiles, cap, noisy = FALSE) {

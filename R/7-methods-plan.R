@@ -47,7 +47,9 @@ with_annotations <- function(plan, groupings, annotations, roles, study) {
   plan$others <- lapply(Filter(is_plain_column, annotations$columns), `[`, plan$known)
   plan$others[roles$own] <- NULL
   plan$find <- !isFALSE(roles$subject)
-  with_roles(plan, roles$blocks, given_times(roles$time, annotations, study))
+  if (plan$find && is.null(plan$subjects)) plan <- with_named_subject(plan)
+  if (is.null(roles$blocks)) plan <- with_uneven_batch(plan)
+  with_time(plan, given_times(roles$time, annotations, study))
 }
 
 with_designs <- function(plan) replace(plan, c("plain", "designs"), plan_designs(plan))

@@ -48,24 +48,6 @@ allowed_for <- function(design, members) {
   list(members = c(members), subjects = design$subjects)
 }
 
-# The terms that add to the jth a factor with no term of its own, as `arm / patient` does. They are
-# under that factor's name.
-nested_terms <- function(specification, j) {
-  factors <- attr(specification$terms, "factors") > 0
-  alone <- rowSums(factors[, colSums(factors) == 1, drop = FALSE]) > 0
-  frame <- specification$frame
-  groups <- value_codes(frame[factors[, j]])
-  # In `visit / arm` the arms are conditions, which all visits share.
-  is_unit <- function(values, name) {
-    is.factor(values) &&
-      (is_code_name(name) || nlevels(values) > most_levels || is_constant_in(values, groups))
-  }
-  inner <- !alone & !factors[, j] & mapply(is_unit, frame, names(frame))
-  nested <- intersect(containing_terms(specification, j), which(colSums(factors & inner) > 0))
-  name <- function(k) paste(names(frame)[factors[, k] & inner], collapse = ":")
-  stats::setNames(nested, vapply(nested, name, ""))
-}
-
 # As groupings, those `units` that replicate the term of some `variables`, called `term`. If it is
 # needed, model() gives the term's `own` columns, the `others`, and what is allowed_for().
 replicating_units <- function(x, variables, term, units, model, runtime) {

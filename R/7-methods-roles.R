@@ -9,9 +9,10 @@
 with_codes_as_groups <- function(table, columns) {
   for (name in intersect(columns, names(Filter(is_plain_column, table)))) {
     values <- table[[name]]
-    coded <- !is.factor(values) && !is.character(values) && is_code_name(name) &&
-      length(unique(values)) > 2 && anyDuplicated(values) &&
-      annotation_kind(values, name) == "groups"
+    coded <- all(
+      !is.factor(values), !is.character(values), is_code_name(name), length(unique(values)) > 2,
+      anyDuplicated(values) > 0, annotation_kind(values, name) == "groups"
+    )
     if (coded) table[[name]] <- factor(as_groups(values), ordered = FALSE)
   }
   table
@@ -42,23 +43,14 @@ choose_subject <- function(candidates) {
   outer <- which.min(vapply(groups, nlevels, 1L))
   crossed <- !vapply(groups, is_constant_in, TRUE, outer = groups[[outer]])
   if (any(crossed)) {
-    names <- vapply(candidates, function(one) one$name %||% "subject", "")
     fail(c(
-      "Both {.field {names[outer]}} and {.field {names[crossed][1]}} mark samples that are not
-       independent, and neither lies within the other.",
+      "Both {.field {candidates[[outer]]$name}} and {.field {candidates[crossed][[1]]$name}} mark
+       samples that are not independent, and neither lies within the other.",
       i = "Give one as {.arg subject}, and make the other a term. With {.code subject = FALSE} the
            samples are taken as independent."
     ))
   }
   candidates[[outer]]
-}
-
-# The plan of a model or a test, with the subject, the blocks and the time that its annotations
-# show. The user's `blocks` and `time` may be NULL.
-with_roles <- function(plan, blocks, time) {
-  if (plan$find && is.null(plan$subjects)) plan <- with_named_subject(plan)
-  if (is.null(blocks)) plan <- with_uneven_batch(plan)
-  with_time(plan, time)
 }
 
 # A batch that the model lacks, and that explains `some` of a term, would be taken for its effect.
@@ -151,8 +143,6 @@ are_intercepts_enough <- function(subjects, frame, blocks) {
   ))
 }
 
-same_groups <- function(a, b) identical(value_codes(list(a)), value_codes(list(b)))
-
 # The plan with a `subject` that was found, and a note. Blocks that are those subjects go.
 with_subject <- function(plan, subject) {
   if (same_groups(stratum_of(plan$members), subject$groups)) {
@@ -184,4 +174,22 @@ imbalance <- function(values, batch) {
     share = max(shares), known = known, columns = columns, batch = batch,
     p.value = stats::pchisq((sum(known) - 1) * sum(shares), df, lower.tail = FALSE)
   )
+}
+
+# The terms that add to the jth a factor with no term of its own, as `arm / patient` does. They are
+# under that factor's name.
+nested_terms <- function(specification, j) {
+  factors <- attr(specification$terms, "factors") > 0
+  alone <- rowSums(factors[, colSums(factors) == 1, drop = FALSE]) > 0
+  frame <- specification$frame
+  groups <- value_codes(frame[factors[, j]])
+  # In `visit / arm` the arms are conditions, which all visits share.
+  is_unit <- function(values, name) {
+    is.factor(values) &&
+      (is_code_name(name) || nlevels(values) > most_levels || is_constant_in(values, groups))
+  }
+  inner <- !alone & !factors[, j] & mapply(is_unit, frame, names(frame))
+  nested <- intersect(containing_terms(specification, j), which(colSums(factors & inner) > 0))
+  name <- function(k) paste(names(frame)[factors[, k] & inner], collapse = ":")
+  stats::setNames(nested, vapply(nested, name, ""))
 }

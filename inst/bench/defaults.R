@@ -4,8 +4,8 @@
 
 small <- function(p) unname(p) <= 0.05
 of_test <- function(...) small(hybrid_test(..., replicates = 99)$p.value[["all"]])
-of_model <- function(formula, ...) {
-  table <- tidy(hybrid_lm(formula, ..., replicates = 99))
+of_model <- function(x, terms, ...) {
+  table <- tidy(hybrid_lm(reformulate(terms, quote(x)), ..., replicates = 99))
   small(utils::tail(table$p.value[table$component == "all"], 1))
 }
 of_learning <- function(...) with(glance(hybrid_learn(..., repeats = 1))[1, ], conf.low > chance)
@@ -41,14 +41,13 @@ simulated_people <- function(name, correlation, count = 12, each = 5) {
   }
 }
 
-slopes <- function(formula, ...) {
+slopes <- function(terms, ...) {
   function(effect) {
     week <- rep(0:5, 12)
     patient <- gl(12, 6)
     x <- annotated(around((rnorm(12)[patient] + 0.8 * effect) * week), patient, week)
-    environment(formula) <- environment()
-    right <- list(formula = x ~ week, blocks = NULL, subject = "patient")
-    calls(of_model, formula = formula, ..., spelled = right)
+    right <- list(terms = "week", blocks = NULL, subject = "patient")
+    calls(of_model, x = x, terms = terms, ..., spelled = right)
   }
 }
 
@@ -61,10 +60,7 @@ uneven_arms <- function(law, sizes, shift, count = 8) {
 counted <- function(law, shift) {
   function(effect) {
     x <- uneven_arms(law, c(100, 1000), shift * effect)
-    test <- function(x) {
-      populations <- hybrid_populations(x)
-      of_model(populations ~ arm)
-    }
+    test <- function(x) of_model(hybrid_populations(x), "arm")
     calls(test, x = x, spelled = list(x = annotated(cut_to(x, 100), sample_info(x))))
   }
 }
@@ -79,7 +75,7 @@ months <- function(correlation, rise) {
   function(effect) {
     month <- seq(as.Date("2000-01-01"), by = "month", length.out = 60)
     x <- annotated(around(series(60, correlation) + rise * effect * 1:60 / 60), month)
-    calls(of_model, formula = x ~ month, spelled = list(time = "month"))
+    calls(of_model, x = x, terms = "month", spelled = list(time = "month"))
   }
 }
 
@@ -90,7 +86,7 @@ corrected <- function(correct) {
     arm <- factor(rep(c(1, 2, 1, 2), c(13, 2, 2, 13)))
     x <- annotated(around(2 * (batch == 2) + 1.6 * effect * (arm == 2) + rnorm(30)), batch, arm)
     y <- correct(x, ~batch, keep = ~arm)
-    calls(of_model, formula = y ~ arm, spelled = list(formula = x ~ batch + arm))
+    calls(of_model, x = y, terms = "arm", spelled = list(x = x, terms = "batch + arm"))
   }
 }
 
@@ -104,14 +100,20 @@ situations <- list(
     x <- annotated(around(rnorm(20)[patient] + 2.5 * effect * (ill == 2)), patient, ill)
     calls(of_learning, x = x, outcome = "ill", spelled = list(subject = "patient"))
   },
-  "subjects with their own slopes, as blocks" = slopes(x ~ week, blocks = "patient"),
-  "the same, as a term" = slopes(x ~ patient + week),
+  "subjects with their own slopes, as blocks" = slopes("week", blocks = "patient"),
+  "the same, as a term" = slopes("patient + week"),
+  "an unbalanced batch that the call omits" = function(effect) {
+    batch <- gl(2, 20)
+    arm <- factor(rep(c(1, 2, 1, 2), c(16, 4, 4, 16)))
+    x <- annotated(around(2 * (batch == 2) + effect * (arm == 2) + rnorm(40)), batch, arm)
+    calls(of_test, x = x, labels = "arm", spelled = list(blocks = "batch"))
+  },
   "numbered batches" = function(effect) {
     batch <- rep(1:6, each = 8)
     arm <- factor(rep(rep(1:2, 6), rep(c(1, 7, 7, 1), 3)))
     means <- rnorm(6)[batch] + rnorm(48, sd = 0.3) + 0.4 * effect * (arm == 2)
     x <- annotated(around(means), batch, arm)
-    calls(of_model, formula = x ~ batch + arm, spelled = list(formula = x ~ factor(batch) + arm))
+    calls(of_model, x = x, terms = "batch + arm", spelled = list(terms = "factor(batch) + arm"))
   },
   "row counts in populations" = counted(function(n) skewed(n, 4), 0.12),
   "row counts in prediction" = function(effect) {
@@ -127,6 +129,11 @@ situations <- list(
   "rows in time order, correlation 0.9" = two_series(0.9, 1),
   "samples in time order, correlation 0.5" = months(0.5, 2),
   "samples in time order, correlation 0.8" = months(0.8, 4),
+  "time order in prediction, correlation 0.8" = function(effect) {
+    ill <- gl(2, 20)
+    x <- annotated(around(series(40, 0.8) + 3 * effect * (ill == 2)), ill, day = 1:40)
+    calls(of_learning, x = x, outcome = "ill", spelled = list(time = "day"))
+  },
   "adjusted with `keep`" = corrected(hybrid_adjust),
   "aligned with `keep`" = corrected(hybrid_align),
   "shrunk samples" = function(effect) {

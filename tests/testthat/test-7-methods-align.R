@@ -61,7 +61,7 @@ test_that("a map is straight between its knots, and a shift beyond them", {
   expect_equal(found, unname(rowsum(doubled, gl(2, nrow(doubled) / 2))) / (nrow(doubled) / 2))
 })
 
-test_that("`keep` protects a condition that is unevenly spread, and tests then allow for the batch", {
+test_that("`keep` protects a condition that is unevenly spread, and tests add the batch", {
   set.seed(5)
   x <- batched_study(each = 8)$samples
   ill <- rep(c(TRUE, FALSE, TRUE, FALSE, TRUE, FALSE), c(7, 1, 4, 4, 1, 7))
@@ -144,7 +144,7 @@ test_that("a later batch is aligned to the stored target, and the earlier ones s
   expect_message(again <- predict(triples, x[c(2, 7)]), "as the old ones were")
   expect_equal(as.list(again), as.list(triples[c(2, 7)]))
   expect_refusal(predict(triples, lapply(x, exp)), "new ones must be too")
-  expect_refusal(predict(hybrid_transform(x, "gaussian", prepare = asinh), later), "old ones were not")
+  expect_refusal(predict(hybrid_transform(x, "gaussian", prepare = asinh), later), "old ones")
   attr(earlier, "alignment")$maps[[1]]$from[1] <- NA
   expect_refusal(predict(earlier, x), "damaged")
 })

@@ -64,7 +64,7 @@ test_that("subjects may be numbered anew in each arm, and a term need be only ne
   sheet <- sample_info(visits(0))
   x <- hybrid_transform(unname(as.list(visits(1))), "gaussian")
   told <- function(...) told_by(hybrid_lm(..., replicates = 1))
-  expect_match(told(x ~ arm, data.frame(arm = sheet$arm, mouse = sheet$who %% 5)), "share their mouse")
+  expect_match(told(x ~ arm, data.frame(arm = sheet$arm, mouse = sheet$who %% 5)), "their mouse")
   expect_match(told(x ~ arm, within(sheet, arm[1] <- "2")), "share their who")
   expect_match(told(x ~ age, within(sheet, age <- age + as.numeric(day) / 12)), "share their who")
   expect_length(told(x ~ visit, data.frame(visit = gl(2, 2, 40), who = sheet$who)), 0)

@@ -1,6 +1,6 @@
 fit_means <- function(formula, sheet, ...) {
-  x <- as.list(sheet$y)
-  hybrid_lm(reformulate(formula, "x"), sheet[names(sheet) != "y"], ..., shape = "gaussian")
+  formula <- reformulate(formula, quote(as.list(sheet$y)))
+  hybrid_lm(formula, sheet[names(sheet) != "y"], ..., shape = "gaussian")
 }
 
 test_that("the outermost of the annotations that are named like subjects is taken", {

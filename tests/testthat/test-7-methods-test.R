@@ -123,7 +123,7 @@ test_that("groups of unequal row counts are thinned, and then hold the level", {
   expect_match(paired$note, "to 30 to 80 rows")
 })
 
-test_that("equal counts are left alone, and a ready transform with unequal ones has only location", {
+test_that("equal counts are left alone, and a ready transform with unequal ones is not", {
   set.seed(22)
   labels <- rep(1:2, each = 4)
   expect_null(hybrid_test(grouped_samples(0, 8), labels, 19)$note)
