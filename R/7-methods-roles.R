@@ -86,6 +86,7 @@ of_all_samples <- function(grouping, plan) {
 with_role_note <- function(plan, note, arg) {
   inform("{note} {.code {arg} = FALSE} overrules this.", class = "hybridwass_role")
   plan$note <- c(plan$note, note)
+  plan$told <- c(as.list(plan$told), stats::setNames(note, arg))
   plan
 }
 
@@ -143,13 +144,14 @@ are_intercepts_enough <- function(subjects, frame, blocks) {
   ))
 }
 
-# The plan with a `subject` that was found, and a note. Blocks that are those subjects go.
+# The plan with a `subject` that was found, and a note. Blocks that are those subjects go, and so
+# does any time.
 with_subject <- function(plan, subject) {
   if (same_groups(stratum_of(plan$members), subject$groups)) {
     plan$members <- list(seq_along(subject$groups))
   }
   plan$subjects <- subject$groups
-  plan$times <- NULL
+  plan[c("times", "note")] <- list(NULL, setdiff(plan$note, plan$told[["time"]]))
   plan$groupings$subjects <- of_all_samples(subject, plan)
   with_role_note(plan, arg = "subject", cli::format_inline(
     "Samples that share their {.field {subject$name %||% 'block'}} are not taken as independent, ",
