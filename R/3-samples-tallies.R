@@ -38,6 +38,9 @@ tally_rows <- function(x, name) {
 # has labelled A, B, C is an image, whose levels are its pixels' positions.
 table_levels <- function(x, name) {
   levels <- dimnames(x) %||% vector("list", length(dim(x)))
+  levels[] <- lapply(levels, function(own) {
+    if (all(own %in% c("FALSE", "TRUE"))) paste(as.integer(as.logical(own))) else own
+  })
   if (length(dim(x)) == 2 && is.null(names(levels))) {
     lettered <- dimnames(as.table(array(0L, dim(x))))
     unnamed <- lengths(levels) == 0 | mapply(identical, levels, lettered)

@@ -54,8 +54,9 @@ choose_subject <- function(candidates) {
 }
 
 # A batch that the model lacks, and that explains `some` of a term, would be taken for its effect.
-# It becomes the blocks, unless that leaves almost nothing of some term to test.
-with_uneven_batch <- function(plan, some = 0.1, most = 0.9) {
+# It becomes the blocks, unless that leaves nothing of some term to test. Many batches that explain
+# `most` of a term are left to be found as subjects.
+with_uneven_batch <- function(plan, some = 0.1, most = 0.8) {
   frame <- plan$specification$frame
   batches <- plan$others[vapply(rlang::names2(plan$others), names_a_unit, TRUE, "batch")]
   batches <- lapply(batches, unit_codes)
@@ -66,6 +67,7 @@ with_uneven_batch <- function(plan, some = 0.1, most = 0.9) {
     max(apply(plan$specification$columns, 2, function(column) imbalance(column, batch)$share))
   })
   modelled <- vapply(names(frame), names_a_unit, TRUE, "batch")
+  most <- ifelse(vapply(batches, max, 1) > most_levels, most, 1 - 1e-8)
   usable <- shares > some & shares < most & !names(batches) %in% names(plan$specification$data)
   if (!any(usable) || any(modelled)) {
     return(plan)
@@ -109,8 +111,8 @@ with_named_subject <- function(plan) {
 
 # In `arm / mouse` the mice may be numbered anew in each arm.
 with_nested_units <- function(annotations, specification) {
-  nested <- unlist(lapply(seq_along(term_labels(specification)), nested_terms,
-                          specification = specification))
+  terms <- seq_along(term_labels(specification))
+  nested <- unlist(lapply(terms, nested_terms, specification = specification))
   for (name in intersect(names(nested), names(annotations))) {
     variables <- term_variables(specification, nested[[name]])
     annotations[[name]] <- value_codes(specification$frame[variables])
@@ -132,8 +134,8 @@ has_trend <- function(variables, groups) {
   }))
 }
 
-# Whether the `subjects` are a term or the `blocks` already, and need no more than that. They do if
-# each may have its own slope, or has several samples under one condition.
+# Whether the `subjects` are a term or the `blocks` already, and need no more than that. They need
+# more if each may have its own slope, or has several samples under one condition.
 are_intercepts_enough <- function(subjects, frame, blocks) {
   own <- vapply(frame, same_groups, TRUE, subjects)
   conditions <- frame[!own]

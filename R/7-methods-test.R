@@ -68,7 +68,7 @@
 #' * Of nested ones the outermost is taken. If two are crossed, the call stops and you must choose.
 #'
 #' An annotation that is named like a batch, such as `plate` or `site`, becomes the `blocks` if the
-#' model has no batch, and it explains from 10% to 90% of a tested term.
+#' model has no batch, and it explains over a tenth of a tested term, but not all.
 #'
 #' Without subjects, the samples are a time series if a date, or a number that is named like `day`
 #' or `month`, has eight or more values in a typical block, with up to three samples at each. The

@@ -131,7 +131,8 @@ cautions <- function(x, noise = noise_overview(x, new_runtime(task = "Summarizin
     if (length(singular) > 0) {
       cli::format_inline(
         "{length(singular)} sample{?s} {?has/have} a singular covariance (few ",
-        "rows, or a constant or collinear column): {.val {first_few(singular)}}."
+        "rows, or a constant or collinear column, or one in far smaller units): ",
+        "{.val {first_few(singular)}}."
       )
     },
     if (length(wide) > 0) {

@@ -140,7 +140,7 @@ it.
 }
 
 An annotation that is named like a batch, such as \code{plate} or \code{site}, becomes the \code{blocks} if the
-model has no batch, and it explains from 10\% to 90\% of a tested term.
+model has no batch, and it explains over a tenth of a tested term, but not all.
 
 Without subjects, the samples are a time series if a date, or a number that is named like \code{day}
 or \code{month}, has eight or more values in a typical block, with up to three samples at each. The

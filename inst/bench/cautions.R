@@ -5,7 +5,8 @@ source("inst/bench/common.R")
 patterns <- c(
   "subjects" = "not taken as independent", "autocorrelation" = "autocorrelated",
   "points out of range" = "outside the range", "too few rows" = "too few rows",
-  "read as groups or amounts" = "taken as (an amount|[0-9]+ groups|missing)|letter case"
+  "read as groups or amounts" =
+    "(treated|taken) as (numeric|an amount|[0-9]+ groups|missing)|letter case"
 )
 
 # The text of the conditions that some code raises, and what it prints.

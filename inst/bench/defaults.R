@@ -115,7 +115,7 @@ situations <- list(
     x <- annotated(around(means), batch, arm)
     calls(of_model, x = x, terms = "batch + arm", spelled = list(terms = "factor(batch) + arm"))
   },
-  "row counts in populations" = counted(function(n) skewed(n, 4), 0.12),
+  "row counts in populations" = counted(function(n) skewed(n, 4), 0.35),
   "row counts in prediction" = function(effect) {
     x <- uneven_arms(function(n) normal(n, 4), c(50, 500), 0.2 * effect, count = 15)
     even <- annotated(cut_to(x, 50), sample_info(x))
@@ -165,7 +165,7 @@ if (length(folder) > 0) {
   situations <- c(situations, list(
     "glucose_days, subjects named so" = real_people("glucose_days", "label", "subject", 15),
     "eeg_alcohol, subjects not named so" = real_people("eeg_alcohol", "info_subject", "tag", 2),
-    "hd, row counts in populations" = counted(hd, 0.15),
+    "hd, row counts in populations" = counted(hd, 0.5),
     "bcrxl, row counts in a ready transform" = function(effect) {
       x <- hybrid_transform(uneven_arms(bcrxl, c(100, 1000), 0.05 * effect))
       calls(of_test, x = x, labels = "arm", spelled = list(component_weights = c(1, 0, 0)))

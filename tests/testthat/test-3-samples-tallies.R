@@ -49,3 +49,8 @@ test_that("a matrix that was made a table is an image, and other labels are refu
   expect_refusal(as_samples(list(labelled)), "pixels' positions")
   expect_refusal(as_samples(as.table(array(1, c(2, 2, 2)))), "not finite numbers")
 })
+
+test_that("a table of logical values is one of zeros and ones", {
+  x <- list(c(TRUE, FALSE, TRUE), c(FALSE, FALSE, FALSE, TRUE))
+  expect_equal(c(hybrid_dist(lapply(x, table))), sqrt(2 / 3 - 1 / 4))
+})
