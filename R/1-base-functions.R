@@ -50,8 +50,8 @@ frozen_copy <- function(value, callers, isolated) {
 }
 
 # The `values` that a function may take from its enclosing environment, and the functions that are
-# `hidden` by those but can still be called. Any other name or string in its code may be looked up
-# too, so its value is copied if it is small.
+# `hidden` by those but can still be called. Any other name in its code may be looked up too, so its
+# value is copied if it is small. So may a string, as a function or by one such as get().
 used_variables <- function(fun, small = 1e5) {
   find <- function(names, mode = "any") {
     names <- Filter(function(name) is_bound(name, environment(fun), mode), as.character(names))
@@ -63,11 +63,18 @@ used_variables <- function(fun, small = 1e5) {
     found[!vapply(names, at_home, TRUE)]
   }
   sure <- setdiff(suppressWarnings(globals::findGlobals(fun, method = "ordered")), "...")
-  words <- unique(words_in(list(formals(fun), body(fun))))
-  doubtful <- find(setdiff(words[make.names(words) == words], c(sure, names(formals(fun)), "...")))
+  code <- list(formals(fun), body(fun))
+  settled <- c(sure, names(formals(fun)), "...")
+  others <- function(words) setdiff(words[make.names(words) == words], settled)
+  doubtful <- find(others(free_names(code)))
+  strings <- setdiff(others(words_in(code)), names(doubtful))
+  doubtful <- c(doubtful, find(strings, if (any(lookups %in% free_names(code))) "any" else "function"))
   values <- c(find(sure), Filter(function(value) utils::object.size(value) < small, doubtful))
+  values[] <- Map(used_part, values, names(values), list(code))
   list(values = values, hidden = find(names(Filter(Negate(is.function), values)), "function"))
 }
+
+lookups <- c("get", "get0", "mget", "exists", "eval", "dynGet")
 
 # The namespace that a function comes from. It is not copied, since its compiled code could not be.
 home_of <- function(fun) {
@@ -80,14 +87,6 @@ is_bound <- function(name, frame, mode) {
   tryCatch(is.list(list(get(name, frame, mode = mode))), error = function(error) FALSE)
 }
 
-# Every name and string in some code.
-words_in <- function(code) {
-  if (is.call(code) || is.list(code)) {
-    return(as.character(unlist(lapply(as.list(code), words_in))))
-  }
-  if (is.name(code) || rlang::is_string(code)) as.character(code)
-}
-
 # An environment that is empty, but for any `...` that the function borrows.
 frame_with_dots <- function(fun) {
   borrows <- "..." %in% all.names(body(fun)) && !"..." %in% names(formals(fun)) &&
@@ -97,18 +96,4 @@ frame_with_dots <- function(fun) {
   }
   dots <- eval(quote(list(...)), environment(fun))
   do.call(eval(quote(function(...) environment()), home_of(fun)), dots, envir = baseenv())
-}
-
-# A frozen function as text, with the small values that it carries.
-code_of <- function(fun, most = 400) {
-  if (is.primitive(fun)) {
-    return(sub("^.*Primitive[(]\"(.*)\"[)]$", "\\1(x)", paste(deparse(fun), collapse = "")))
-  }
-  as_code <- function(value) paste(deparse(value, 500), collapse = "\n")
-  carried <- if (!isNamespace(environment(fun))) as.list(environment(fun))
-  values <- Filter(function(value) is.atomic(value) && length(value) <= 50, carried)
-  settings <- paste(names(values), "=", vapply(values, as_code, ""))
-  text <- as_code(call("function", formals(fun), body(fun)))
-  if (length(values) > 0) text <- paste0(text, ", with ", listed(settings))
-  if (nchar(text) > most) paste(substr(text, 1, most), "...") else text
 }

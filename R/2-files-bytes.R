@@ -7,10 +7,9 @@ open_text <- function(path, scratch, options, sniffed_bytes = 4096) {
   start <- readBin(path, "raw", sniffed_bytes)
   wide <- wide_encoding(start)
   if (!is.null(wide)) {
-    bytes <- readBin(path, "raw", file.size(path))
-    text <- tryCatch(iconv(list(bytes), wide, "UTF-8"), error = function(error) NA)
+    text <- tryCatch(iconv(list(read_bytes(path)), wide, "UTF-8"), error = function(error) NA)
     if (is.na(text)) fail_binary()
-    writeBin(charToRaw(text), scratch)
+    write_bytes(list(charToRaw(text)), scratch)
     return(list(path = scratch, decode = decoder("UTF-8", options)))
   }
   if (any(start == 0)) fail_binary()
@@ -27,19 +26,14 @@ decompress <- function(path, scratch, chunk_bytes = 2^22) {
     return(path)
   }
   input <- gzfile(path, "rb")
-  output <- file(scratch, "wb")
-  on.exit({
-    close(input)
-    close(output)
-  })
-  size <- 0
+  on.exit(close(input))
+  write_bytes(list(), scratch)
   repeat {
     bytes <- tryCatch(readBin(input, "raw", chunk_bytes), warning = function(w) fail_truncated())
     if (length(bytes) == 0) break
-    writeBin(bytes, output)
-    size <- size + length(bytes)
+    write_bytes(list(bytes), scratch, append = TRUE)
   }
-  if (compressed && summary(input)$class == "gzfile") check_gzip_end(path, size)
+  if (compressed && summary(input)$class == "gzfile") check_gzip_end(path, file.size(scratch))
   scratch
 }
 
@@ -109,8 +103,8 @@ has_odd_line_ends <- function(path, count) {
 
 # Ends every line in LF alone, and returns `scratch`, where the copy is.
 mend_line_ends <- function(path, scratch) {
-  bytes <- readBin(path, "raw", file.size(path))
-  text <- tryCatch(rawToChar(bytes), error = function(error) fail_binary())
-  writeBin(charToRaw(gsub("\r*\n\r*|\r", "\n", text, perl = TRUE, useBytes = TRUE)), scratch)
+  text <- tryCatch(rawToChar(read_bytes(path)), error = function(error) fail_binary())
+  text <- gsub("\r*\n\r*|\r", "\n", text, perl = TRUE, useBytes = TRUE)
+  write_bytes(list(charToRaw(text)), scratch)
   scratch
 }

@@ -49,6 +49,7 @@ read_fcs <- function(path, options) {
   of_channels <- function(name) channel_keywords(keywords, name, length(header$whole))
   channels <- of_channels("N")
   channels[is.na(channels)] <- paste0("P", which(is.na(channels)))
+  channels <- with_original_names(channels, keywords)
   amplifiers <- amplifiers_of(keywords, header$whole, options)
   part <- options$parts[[options$path]]
   rows <- if (is.null(part)) integer() else random_positions(header$events, part$size, part$seed)

@@ -27,6 +27,8 @@ find_files <- function(files, any_format, pattern = NULL, sheets = NULL) {
   if (!is.null(pattern) && !rlang::is_string(pattern)) {
     fail("{.arg pattern} must be one regular expression, not {describe(pattern)}.")
   }
+  check_not_half_replaced(files)
+  sheets <- c(sheets, written_sheets(files))
   paths <- unlist(lapply(seq_along(files), function(j) {
     if (dir.exists(files[j])) folder_files(files[[j]], any_format, pattern, sheets) else files[j]
   }))
@@ -35,11 +37,6 @@ find_files <- function(files, any_format, pattern = NULL, sheets = NULL) {
   # The folder is resolved but not the file, whose link may point to another name.
   paths <- file.path(normalizePath(dirname(paths), "/"), basename(paths))
   stats::setNames(paths, ifelse(given == "", sample_names_for(paths), given))
-}
-
-is_among <- function(paths, others) {
-  resolved <- function(paths) normalizePath(as.character(paths), mustWork = FALSE)
-  resolved(paths) %in% resolved(others)
 }
 
 # In the same order in every locale. A spreadsheet's lock files start with "~$".
@@ -68,10 +65,17 @@ folder_files <- function(folder, any_format, pattern, sheets) {
   paths[if (any(fcs)) fcs else usable]
 }
 
-# The shortest of these forms that tells the files apart.
+# The names that the samples were written with, or else the shortest form that tells the files apart.
 sample_names_for <- function(paths) {
+  written <- written_names(paths)
   stems <- tools::file_path_sans_ext(without_compression(paths))
-  forms <- list(stems, basename(paths), file.path(basename(dirname(paths)), stems))
+  forms <- list(ifelse(is.na(written), stems, written), stems, basename(paths))
+  folders <- dirname(paths)
+  while (any(folders != dirname(folders))) {
+    stems <- file.path(basename(folders), stems)
+    forms <- c(forms, list(stems))
+    folders <- dirname(folders)
+  }
   Find(function(names) !anyDuplicated(names), forms) %||% paths
 }
 

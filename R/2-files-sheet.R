@@ -10,25 +10,18 @@ as_sheet <- function(x, arg, clues) {
     options <- list(header = TRUE, untyped = TRUE, clues = clues)
     hint <- "Reading options such as `skip` and `sep` apply only to samples. Correct the sheet, or
              read it yourself and pass the data frame."
-    x <- without_guards(naming_file(x, read_table(x, options), hint))
+    x <- unguarded_sheet(naming_file(x, read_table(x, options), hint))
   } else if (!is.data.frame(x) && !is.matrix(x) && !inherits(x, "DataFrame")) {
     fail("{.arg {arg}} must be a data frame or the path of a sheet, not {describe(x)}.")
   }
   with_distinct_names(as.data.frame(x, optional = TRUE), arg)
 }
 
-# A spreadsheet would run text that starts like this as a formula, unless an apostrophe comes first.
-formula_start <- "([=@\t\r]|[-+](?![0-9.]*$))"
-
-without_guards <- function(table) {
-  unguarded <- function(text) {
-    guarded <- which(startsWith(text, "'"))
-    pattern <- paste0("^'(?='*", formula_start, ")")
-    replace(text, guarded, sub(pattern, "", text[guarded], perl = TRUE))
-  }
-  for (j in which(vapply(table, is.character, TRUE))) table[[j]] <- unguarded(table[[j]])
-  names(table) <- unguarded(names(table))
-  table
+# The table without apostrophes that guard text. It remembers the columns that had some.
+unguarded_sheet <- function(table) {
+  guarded <- vapply(table, function(cells) is.character(cells) && any(is_guarded(cells)), TRUE)
+  table[guarded] <- lapply(table[guarded], without_guards)
+  structure(table, guarded = if (any(guarded)) names(table)[guarded])
 }
 
 with_distinct_names <- function(table, arg) {
@@ -52,7 +45,7 @@ with_types <- function(table, keys, arg) {
   if (is.null(sep)) {
     return(table)
   }
-  typed <- setdiff(names(table), keys)
+  typed <- setdiff(names(table), c(keys, attr(table, "guarded")))
   numeric <- typed[vapply(table[typed], are_numbers, TRUE)]
   mark <- evident_mark(unlist(table[numeric], use.names = FALSE), sep)
   for (name in typed) {

@@ -164,7 +164,7 @@ are_codes_in <- function(names, options) {
 
 # The `columns` that are text may still be numbers. An untyped table remembers its `sep`.
 build_table <- function(columns, layout, options, sep) {
-  names(columns) <- c(layout$names, character(length(columns)))[seq_along(columns)]
+  names(columns) <- c(without_guards(layout$names), character(length(columns)))[seq_along(columns)]
   if (all(vapply(columns, is.character, TRUE))) {
     blank <- Reduce(`&`, lapply(columns, `==`, ""))
     columns <- lapply(columns, `[`, !blank)
@@ -182,6 +182,7 @@ build_table <- function(columns, layout, options, sep) {
     }
   }
   warn_of_unlabelled_totals(columns, options)
+  if (!isTRUE(options$untyped)) columns[] <- lapply(columns, without_guards)
   structure(list2DF(columns), sep = if (isTRUE(options$untyped)) sep)
 }
 

@@ -2,7 +2,6 @@
 # guesses on its own can drop lines.
 
 read_text <- function(path, options) {
-  need_package("data.table", "to read text files")
   scratch <- tempfile()
   on.exit(unlink(scratch))
   source <- open_text(path, scratch, options)
@@ -192,7 +191,7 @@ mend_body <- function(source) {
   lines <- lines[seq_along(lines) > source$skip]
   lines[1] <- sub("^\ufeff", "", lines[1], useBytes = TRUE)
   blank <- paste(rep("\"\"", max(count_fields(lines, source$sep))), collapse = source$sep)
-  writeLines(c(blank, lines), source$scratch, useBytes = TRUE)
+  write_bytes(list(charToRaw(paste0(c(blank, lines), "\n", collapse = ""))), source$scratch)
   utils::modifyList(source, list(path = source$scratch, skip = 0))
 }
 

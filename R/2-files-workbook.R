@@ -1,4 +1,4 @@
-# Spreadsheets, which readxl parses.
+# Spreadsheets, which readxl parses and writexl writes.
 
 read_workbook <- function(path, format, options) {
   need_package("readxl", "to read spreadsheets")
@@ -6,7 +6,7 @@ read_workbook <- function(path, format, options) {
     # readxl chooses its parser by the ending.
     renamed <- tempfile(fileext = paste0(".", format))
     on.exit(unlink(renamed))
-    file.copy(path, renamed, copy.mode = FALSE)
+    write_bytes(list(read_bytes(path)), renamed)
     path <- renamed
   }
   sheet <- options$sheet %||% only_sheet(path, options)
@@ -36,19 +36,16 @@ read_workbook <- function(path, format, options) {
 # The `column`, and the `first` and `last` row, of each merged cell of an xlsx sheet. readxl does
 # not report them.
 merged_ranges <- function(path, sheet) {
-  folder <- tempfile()
-  on.exit(unlink(folder, recursive = TRUE))
-  parts <- utils::unzip(path, list = TRUE)$Name
+  parts <- utils::unzip(path, list = TRUE)
   tags_in <- function(part, tag) {
-    file <- utils::unzip(path, parts[endsWith(parts, part)][1], exdir = folder, junkpaths = TRUE)
-    xml <- readChar(file, file.size(file), useBytes = TRUE)
+    xml <- rawToChar(zipped_bytes(path, parts[endsWith(parts$Name, part), ][1, ]))
     found <- gregexpr(sprintf("<(\\w+:)?%s\\s[^>]*", tag), xml, perl = TRUE, useBytes = TRUE)
     regmatches(xml, found)[[1]]
   }
   value_of <- function(tags, name) {
     sub(sprintf("(?s).*[\\s:]%s=[\"']([^\"']*).*", name), "\\1", tags, perl = TRUE, useBytes = TRUE)
   }
-  book <- basename(grep("workbook[0-9]*[.]xml$", parts, value = TRUE)[1])
+  book <- basename(grep("workbook[0-9]*[.]xml$", parts$Name, value = TRUE)[1])
   if (is.character(sheet)) sheet <- match(sheet, readxl::excel_sheets(path))
   links <- tags_in(paste0(book, ".rels"), "Relationship")
   link <- links[value_of(links, "Id") == value_of(tags_in(book, "sheet")[sheet], "id")]
@@ -59,6 +56,25 @@ merged_ranges <- function(path, sheet) {
     sum(match(letters, LETTERS) * 26^(rev(seq_along(letters)) - 1))
   })
   stats::na.omit(ranges)
+}
+
+# One `part` of a zip archive: a row of its listing.
+zipped_bytes <- function(path, part) {
+  input <- unz(path, part$Name, "rb")
+  on.exit(close(input))
+  readBin(input, "raw", part$Length)
+}
+
+# writexl zips temporary files without checking them, so each XML part must close its root element.
+write_workbook_file <- function(sheets, path) {
+  writexl::write_xlsx(sheets, path)
+  parts <- tryCatch(utils::unzip(path, list = TRUE), error = function(error) NULL)
+  check_written(!is.null(parts), path)
+  for (k in grep("[.](xml|rels)$", parts$Name)) {
+    xml <- rawToChar(zipped_bytes(path, parts[k, ]))
+    root <- sub("(?s)^<[?].*?[?]>\\s*<([^\\s>]+).*", "\\1", xml, perl = TRUE, useBytes = TRUE)
+    check_written(grepl(paste0("</", root, ">"), xml, fixed = TRUE, useBytes = TRUE), tempdir())
+  }
 }
 
 # For each row of the `body`, the row that holds its value in a column with these `merges`.

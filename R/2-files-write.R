@@ -1,102 +1,125 @@
-# Writing files: FCS and CSV, whole or not at all.
+# Writing files whole or not at all. R and its libraries report a full disk late, or as a mere
+# warning, or never. So each writer checks its own file, and no file is written in its final place.
 
-# write(path) fills a file beside the `target`, which takes its place only once it is whole.
-write_whole <- function(target, write) {
-  draft <- tempfile(".draft-", dirname(target))
-  on.exit(unlink(draft))
-  withCallingHandlers(write(draft), error = function(error) {
+# Writes some `pieces` of raw bytes, after those that the file has if it is to `append`.
+write_bytes <- function(pieces, path, append = FALSE) {
+  size <- sum(if (append) file.size(path), as.double(lengths(pieces)), na.rm = TRUE)
+  suppressWarnings({
+    output <- file(path, if (append) "ab" else "wb")
+    tryCatch(for (piece in pieces) writeBin(piece, output), finally = close(output))
+  })
+  check_written(isTRUE(file.size(path) == size), path)
+}
+
+read_bytes <- function(path) readBin(path, "raw", file.size(path))
+
+check_written <- function(whole, path) {
+  if (!whole) {
+    temporary <- startsWith(path, tempdir())
+    fail(c(
+      "A file could be written only in part, so the disk is probably full.",
+      i = "Free some space in {.file {if (temporary) tempdir() else dirname(dirname(path))}}."
+    ))
+  }
+}
+
+# While a folder's files change places, the old ones are in a folder of this name within it.
+backup_name <- ".hybridwass-replaced"
+
+# write(paths) fills a draft for each of the `files` of a `folder`. Only then do they take their
+# places, all together, and the `obsolete` files go. Nothing changes if any step fails.
+write_whole <- function(folder, files, write, obsolete = NULL) {
+  drafts <- new_draft_folder(folder, c(files, obsolete))
+  on.exit(unlink(drafts, recursive = TRUE))
+  targets <- file.path(folder, files)
+  paths <- file.path(drafts, files)
+  withCallingHandlers(write(paths), error = function(error) {
+    if (inherits(error, "hybridwass_error")) error$call <- NULL
     fail(parent = error, c(
-      "{.file {target}} could not be written.",
-      i = "Any older file of that name is unchanged."
+      "{.file {if (length(files) == 1) targets else folder}} could not be written.",
+      i = "Any older file there is unchanged."
     ))
   })
-  if (file.exists(target)) Sys.chmod(draft, file.mode(target), use_umask = FALSE)
-  if (!suppressWarnings(file.rename(draft, target))) {
-    fail(c("{.file {target}} cannot be replaced.", i = "Close it in any program that has it open."))
+  old <- file.exists(targets)
+  Sys.chmod(paths[old], file.mode(targets[old]), use_umask = FALSE)
+  suspendInterrupts(if (length(c(files, obsolete)) == 1) {
+    move_files(paths, targets)
+  } else {
+    swap_files(paths, targets, c(file.path(folder, obsolete), rev(targets[old])))
+  })
+}
+
+# Permissions are tried and not looked up, since network drives misreport them. The `files` are
+# those that may be replaced.
+new_draft_folder <- function(folder, files) {
+  paths <- file.path(folder, files)
+  if (any(dir.exists(paths))) {
+    fail(c("{.file {paths[dir.exists(paths)][1]}} is a folder.", i = "Choose another name."))
+  }
+  locked <- Find(Negate(is_writable), paths[file.exists(paths)])
+  drafts <- tempfile(".hybridwass-draft-", folder)
+  if (!is.null(locked) || !dir.create(drafts, showWarnings = FALSE)) {
+    fail(c(
+      "{.file {locked %||% folder}} cannot be written.",
+      i = "Check its permissions and that no program has it open, or choose another."
+    ))
+  }
+  drafts
+}
+
+is_writable <- function(path) {
+  !inherits(try(close(suppressWarnings(file(path, "ab"))), silent = TRUE), "try-error")
+}
+
+# All the `old` files leave before any draft takes its target's place. So if the process is killed
+# in between, the folder never mixes the two, and the backup shows that it is incomplete.
+swap_files <- function(drafts, targets, old) {
+  backup <- file.path(dirname(targets[1]), backup_name)
+  made <- dir.create(backup, showWarnings = FALSE)
+  on.exit(if (made && length(dir(backup)) == 0) unlink(backup, recursive = TRUE))
+  move_files(c(old, drafts), c(file.path(backup, basename(old)), targets))
+  unlink(backup, recursive = TRUE)
+}
+
+# If one file cannot be moved, those before it are moved back.
+move_files <- function(from, to) {
+  for (k in seq_along(from)) {
+    if (!suppressWarnings(file.rename(from[k], to[k]))) {
+      done <- rev(seq_len(k - 1))
+      file.rename(to[done], from[done])
+      fail(c(
+        "{.file {basename(from[k])}} cannot be replaced, so nothing was.",
+        i = "Close it in any program that has it open."
+      ))
+    }
   }
 }
 
-# Distinct names that every file system takes, and that differ from those `taken`, in any letter
-# case.
-safe_file_names <- function(names, taken = NULL, longest = 60) {
-  safe <- gsub("[^\\p{L}\\p{N}_.+ ()-]", "_", as_utf8(names), perl = TRUE)
-  if (!l10n_info()[["UTF-8"]]) safe <- iconv(safe, "UTF-8", "ASCII", "_")
-  safe <- gsub("^[. +-]|[. ]$", "_", substr(safe, 1, longest))
-  devices <- grepl("^(con|prn|aux|nul|com[0-9]|lpt[0-9])?([.]|$)", safe, ignore.case = TRUE)
-  safe[devices] <- paste0("_", safe[devices])
-  distinct <- utils::tail(make.unique(tolower(c(taken, safe)), "_"), length(safe))
-  paste0(safe, substring(distinct, nchar(tolower(safe)) + 1))
-}
-
-# A table in UTF-8. Text is quoted, and a missing value is an empty cell.
-write_csv <- function(table, path) {
-  is_text <- !vapply(table, function(column) is.numeric(column) || is.logical(column), TRUE)
-  table[is_text] <- lapply(table[is_text], function(column) guard_formulas(as.character(column)))
-  names(table) <- guard_formulas(names(table))
-  if (is_installed("data.table")) {
-    return(data.table::fwrite(table, path, quote = TRUE, showProgress = FALSE))
+check_not_half_replaced <- function(folders) {
+  backups <- file.path(folders, backup_name)
+  backup <- backups[dir.exists(backups)][1]
+  if (!is.na(backup)) {
+    fail(c(
+      "R was ended while the files of {.file {dirname(backup)}} were being replaced, so some may be
+       missing.",
+      i = "Write the samples again, with {.code overwrite = TRUE}.",
+      i = "Any older files are in {.file {backup}}. Delete that folder to read what is here."
+    ))
   }
-  utils::write.csv(table, path, row.names = FALSE, na = "", fileEncoding = "UTF-8")
 }
 
-guard_formulas <- function(text) {
-  sub(paste0("^(?='*", formula_start, ")"), "'", as_utf8(text), perl = TRUE)
-}
-
-# An FCS 3.1 file of floating-point `values`, with the channels' `markers` or NA, and further
-# `keywords`. Single precision is used unless it would lose a part of some channel's spread.
-write_fcs_file <- function(values, markers, keywords, path) {
-  ranges <- apply(values, 2, range)
-  largest <- pmax(-ranges[1, ], ranges[2, ])
-  spans <- ranges[2, ] - ranges[1, ]
-  single <- all(largest < 1e38, largest == 0 | largest > 1e-30, spans == 0 | largest < 1e3 * spans)
-  size <- if (single) 4 else 8
-  # The standard allows no comma in a channel's name.
-  channels <- make.unique(gsub(",", "_", as_utf8(colnames(values)), fixed = TRUE), "_")
-  text <- c(
-    "$DATATYPE" = if (single) "F" else "D", keywords, channel_text("B", 8 * size, channels),
-    channel_text("R", sprintf("%.0f", ceiling(pmax(ranges[2, ], 0)) + 1), channels),
-    channel_text("S", markers, channels)
-  )
-  data <- writeBin(c(t(values)), raw(), size, endian = "little")
-  write_fcs_bytes(data, channels, nrow(values), text, path)
-}
-
-# One keyword for each channel, such as $P1N, $P2N and so on.
-channel_text <- function(name, values, channels) {
-  stats::setNames(rep_len(values, length(channels)), paste0("$P", seq_along(channels), name))
-}
-
-# The `data` of so many events, under the keywords that every file needs. Those of `text` add to
-# them or replace them. Each word ends in the first of the `delimiters` that no word holds, if there
-# is one.
-write_fcs_bytes <- function(data, channels, count, text, path, version = "3.1",
-                            delimiters = c("|", "/", "\\", "!", "\f", "\036")) {
-  all <- c(
-    "$BYTEORD" = "1,2,3,4", "$MODE" = "L", "$NEXTDATA" = 0, "$PAR" = length(channels),
-    "$TOT" = sprintf("%.0f", count), "$BEGINANALYSIS" = 0, "$ENDANALYSIS" = 0, "$BEGINSTEXT" = 0,
-    "$ENDSTEXT" = 0, channel_text("N", channels, channels), channel_text("E", "0,0", channels)
-  )
-  all[names(text)] <- text
-  # An empty value would read as an escaped delimiter.
-  all <- all[!is.na(all) & (nzchar(all) | length(delimiters) == 1)]
-  holds <- function(mark) any(grepl(mark, c(names(all), all), fixed = TRUE, useBytes = TRUE))
-  mark <- Find(Negate(holds), delimiters, nomatch = delimiters[1])
-  # Offsets have a fixed width, so that the text's length does not depend on them.
-  as_bytes <- function(offsets) {
-    all[c("$BEGINDATA", "$ENDDATA")] <- sprintf("%012.0f", offsets)
-    words <- gsub(mark, strrep(mark, 2), c(rbind(names(all), all)), fixed = TRUE, useBytes = TRUE)
-    c(charToRaw(mark), unlist(lapply(words, function(word) c(charToRaw(word), charToRaw(mark)))))
+# The `paths` must be none of the `sources` that the samples were read from.
+check_not_sources <- function(paths, sources) {
+  own <- paths[file.exists(paths) & is_among(paths, sources)]
+  if (length(own) > 0) {
+    fail(c(
+      "The samples or their annotations are read from {.file {first_few(own)}}, which would be
+       lost.",
+      i = "Write to another place."
+    ))
   }
-  start <- 58 + length(as_bytes(c(0, 0)))
-  span <- c(start, start + length(data) - 1)
-  # Offsets of over eight digits stand only in the text.
-  offsets <- sprintf("%8.0f", c(58, start - 1, span * (span[2] < 1e8), 0, 0))
-  header <- paste0("FCS", version, "    ", paste(offsets, collapse = ""))
-  # A file of version 3.1 ends in a checksum, or in zeros for none.
-  ending <- if (version == "3.1") charToRaw("00000000") else raw()
-  bytes <- c(charToRaw(header), as_bytes(span), data, ending)
-  writeBin(bytes, path)
-  # A full disk is only a warning.
-  if (!isTRUE(file.size(path) == length(bytes))) stop("Only a part of it was written.")
 }
+
+is_among <- function(paths, others) resolved_paths(paths) %in% resolved_paths(others)
+
+resolved_paths <- function(paths) normalizePath(as.character(paths), mustWork = FALSE)

@@ -54,9 +54,3 @@ shared_alignment <- function(parts) {
   ))
   NextMethod()
 }
-
-#' @export
-`$<-.hybrid_aligned` <- function(x, name, value) { # nolint: object_name_linter.
-  x[[name]] <- value
-  x
-}

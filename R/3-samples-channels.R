@@ -209,5 +209,6 @@ follow_panel <- function(samples, first) {
   own <- stats::setNames(own[columns], columns)
   channels <- channels_by_marker(own, first, columns, list(path = names(samples)[1]))
   followed <- new_samples(lapply(samples, `colnames<-`, channels), attr(samples, "labels"))
-  with_alignment(structure(followed, panel = stats::setNames(own, channels)), alignment_of(samples))
+  followed <- with_origin_of(structure(followed, panel = stats::setNames(own, channels)), samples)
+  with_alignment(followed, alignment_of(samples))
 }

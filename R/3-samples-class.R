@@ -29,6 +29,7 @@ sample_sizes <- function(samples) {
   kept <- attributes(x)
   kept$names <- names(x)[i]
   kept$labels <- table_rows(kept$labels, i)
+  if (!is.null(kept$origin$tubes)) kept$origin$tubes <- kept$origin$tubes[i]
   x <- unclass(x)[i]
   attributes(x) <- kept
   x
@@ -71,3 +72,8 @@ check_positions_exist <- function(positions, names, gaps) {
 is_lazy <- function(samples) {
   inherits(samples, "hybrid_files")
 }
+
+file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
+
+# The same, or NULL for samples that are not in files.
+paths_of <- function(samples) if (is_lazy(samples)) file_paths(samples)

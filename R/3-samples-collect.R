@@ -103,7 +103,7 @@ plain_samples <- function(x, input) {
   if (!is.null(panel)) plain$x <- lapply(plain$x, with_marker_names, panel, input$vars)
   samples <- collect_samples(as_sample_list(plain$x), plain$input, labels)
   samples <- structure(samples, panel = panel, cautions = attr(x, "cautions"))
-  with_alignment(samples, alignment_of(x))
+  with_alignment(with_origin_of(samples, x), alignment_of(x))
 }
 
 # A list with a table for each sample, from any plain form that holds them.
@@ -150,7 +150,9 @@ check_not_result <- function(x) {
 #' @export
 c.hybrid_samples <- function(...) {
   given <- lapply(list(...), function(part) if (is_flow(part)) as_samples(part) else part)
-  parts <- lapply(unname(given), function(part) as_sample_list(follow_panel(part, panel_in(..1))))
+  loaded <- lapply(unname(given), function(part) traced_samples(follow_panel(part, panel_in(..1))))
+  parts <- lapply(loaded, as_sample_list)
+  tubes <- Map(tubes_of, loaded, lengths(parts))
   info <- Map(given, parts, f = function(given, part) {
     shown_info(attr(given, "labels"), rlang::names2(part))
   })
@@ -159,6 +161,7 @@ c.hybrid_samples <- function(...) {
     joined,
     labels = join_info(info), panel = panel_in(..1), cautions = joined_cautions(given)
   )
+  joined <- with_origin(joined, unlist(lapply(loaded, source_files)), do.call(c, tubes))
   with_alignment(joined, shared_alignment(given))
 }
 

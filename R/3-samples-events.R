@@ -24,7 +24,20 @@ as_events <- function(contents, input, options, first = NULL) {
     clocks = if (is_events(contents)) names[is_clock(contents$keywords, length(names))],
     housekeeping = names[names(panel) %in% housekeeping_channels(panel)]
   )
-  list(x = stats::setNames(gated(table, panel, options$gate), names), input = input, panel = panel)
+  kept <- gated_rows(table, panel, options$gate)
+  if (is_events(contents)) {
+    labelled <- which(respell(names, input$population) %in% input$population)
+    table[labelled] <- Map(with_keyword_labels, table[labelled], names(panel)[labelled],
+                           list(contents$keywords))
+    if (is_traced(options)) input$events <- kept
+  }
+  if (!is.null(options$gate)) table <- list2DF(lapply(table, `[`, kept))
+  list(x = stats::setNames(table, names), input = input, panel = panel)
+}
+
+# Whether rows are to carry their positions in an FCS file.
+is_traced <- function(options) {
+  isTRUE(options$traced) && is.null(options$reader) && true_format(options$path) == "fcs"
 }
 
 check_no_assay <- function(input) {
@@ -64,6 +77,7 @@ as_one_sample <- function(contents, name, input, options, first = NULL, width = 
   names(columns) <- names[columns]
   unmixing <- unmixing_for(contents, panel, options)
   values <- unmixed_columns(contents$read, columns, unmixing, reading_runtime(options))
+  if (is_traced(options)) values <- with_row_events(values, seq_len(nrow(values)))
   input$vars <- seq_along(chosen)
   list(rows = collect_samples(stats::setNames(list(values), name), input)[[1]], panel = panel)
 }
@@ -92,10 +106,10 @@ features_for_gate <- function(cells, options, most = 1e7) {
   intersect(gate_words(options$gate), cells$features)
 }
 
-# The rows that the `gate` keeps. Each marker is a column too.
-gated <- function(table, panel, gate) {
+# The positions of the rows that the `gate` keeps. Each marker is a column too.
+gated_rows <- function(table, panel, gate) {
   if (is.null(gate)) {
-    return(table)
+    return(seq_len(nrow(table)))
   }
   taken <- c(names(table), panel[duplicated(panel)])
   marked <- which(!panel %in% c(taken, NA))
@@ -114,5 +128,5 @@ gated <- function(table, panel, gate) {
   if (!any(keep, na.rm = TRUE)) {
     fail(c("{.arg gate} keeps none of its rows.", i = "Widen the gate, or leave the file out."))
   }
-  list2DF(lapply(table, `[`, which(keep)))
+  which(keep)
 }

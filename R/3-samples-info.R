@@ -87,7 +87,7 @@ sample_info.hybrid_samples <- function(x) shown_info(attr(x, "labels"), names(x)
 #' @export
 `sample_info<-.hybrid_samples` <- function(x, value) {
   attr(x, "labels") <- match_info(value, names(x), paths_of(x))
-  x
+  with_origin(x, c(origin_of(x)$files, sheet_paths(value)))
 }
 
 shown_info <- function(info, names) {

@@ -41,6 +41,10 @@ find_key <- function(table, names, paths, arg) {
   if (identical(attr(table, "row.names"), make.unique(names))) {
     return(list(values = make.unique(names), rows = seq_along(names)))
   }
+  written <- if (identical(names(table)[1:2], c("file", "sample"))) written_key(table, names, paths)
+  if (!is.null(written)) {
+    return(written)
+  }
   named <- is.character(attr(table, "row.names"))
   columns <- Filter(is_plain_column, as.list(table))
   candidates <- c(if (named) list(rownames(table)), columns)
@@ -51,6 +55,17 @@ find_key <- function(table, names, paths, arg) {
   if (length(keys) == 0) keys <- paired_keys(columns, names)
   keys <- Filter(function(key) !matches_by_chance(key, names), keys)
   if (length(keys) > 0) best_key(keys, arg)
+}
+
+# A sheet of write_samples() has each sample's file and name, which may be alike in other samples.
+written_key <- function(table, names, paths) {
+  files <- key_text(table$file)
+  samples <- key_text(table$sample)
+  names <- tidy_text(as_utf8(names))
+  rows <- if (is.null(paths)) match(names, samples) else match(as_utf8(basename(paths)), files)
+  if (!anyNA(rows) && !anyDuplicated(rows) && all(samples[rows] == names)) {
+    list(column = c("file", "sample"), values = files, rows = rows, matched = length(rows))
+  }
 }
 
 matching <- function(keys) Filter(function(key) key$matched > 0, unname(keys))

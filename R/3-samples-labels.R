@@ -1,15 +1,30 @@
-# Row labels: each row's population, as a factor in its sample's "population" attribute.
+# What a sample knows of each row. Its labels are a factor in its "population" attribute. While an
+# FCS file is read with the option `traced`, its "events" are the rows' positions in that file.
 
 row_labels <- function(rows) attr(rows, "population")
 
+row_events <- function(rows) attr(rows, "events")
+
+with_row_labels <- function(rows, labels) with_row_part(rows, "population", labels)
+
+with_row_events <- function(rows, events) with_row_part(rows, "events", events)
+
 # Setting an attribute would copy the rows, even to remove one that they lack.
-with_row_labels <- function(rows, labels) {
-  if (!identical(row_labels(rows), labels)) attr(rows, "population") <- labels
+with_row_part <- function(rows, part, values) {
+  if (!identical(attr(rows, part), values)) attr(rows, part) <- values
   rows
 }
 
-# Some rows with their labels, and without their masses.
-pick_rows <- function(rows, i) with_row_labels(rows[i, , drop = FALSE], row_labels(rows)[i])
+# New `rows` that stand for the `old` ones, with the labels and events of those.
+like_rows <- function(rows, old, labels = row_labels(old)) {
+  with_row_events(with_row_labels(rows, labels), row_events(old))
+}
+
+# Some rows with their labels and events, and without their masses.
+pick_rows <- function(rows, i) {
+  picked <- with_row_labels(rows[i, , drop = FALSE], row_labels(rows)[i])
+  with_row_events(picked, row_events(rows)[i])
+}
 
 # The same with their masses.
 subset_rows <- function(rows, i) {

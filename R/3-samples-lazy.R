@@ -32,11 +32,6 @@ fail_listed_mass <- function() {
   ))
 }
 
-file_paths <- function(samples) unlist(unclass(samples), use.names = FALSE)
-
-# The same, or NULL for samples that are not in files.
-paths_of <- function(samples) if (is_lazy(samples)) file_paths(samples)
-
 # The arguments of read_samples() that changed these samples' rows, or NULL.
 reading_of <- function(samples) {
   options <- attr(samples, "source")$options %||% attr(samples, "reading")
@@ -102,11 +97,6 @@ with_stamps <- function(samples) {
   samples
 }
 
-file_stamps <- function(paths) {
-  info <- file.info(paths, extra_cols = FALSE)
-  stats::setNames(sprintf("%.0f %.9f %.9f", info$size, info$mtime, info$ctime), paths)
-}
-
 # What one pass learnt of a file must still hold in the next.
 check_unchanged <- function(samples) {
   stamps <- attr(samples, "source")$stamps
@@ -127,6 +117,16 @@ in_memory <- function(samples) {
   loaded <- new_samples(as.list(samples), attr(samples, "labels"))
   check_unchanged(samples)
   with_alignment(structure(loaded, panel = panel_in(samples)), alignment_of(samples))
+}
+
+# As in_memory(), and each sample from an FCS file knows which of its events it has.
+traced_samples <- function(samples) {
+  if (!is_lazy(samples)) {
+    return(samples)
+  }
+  attr(samples, "source")$options$traced <- TRUE
+  loaded <- with_origin(in_memory(samples), origin_of(samples)$files)
+  with_tubes(loaded, file_paths(samples), attr(samples, "source")$options)
 }
 
 # Some rows of the first sample, without reading a file.

@@ -22,14 +22,15 @@ new_stage <- function(kind, setting) {
 apply_stage <- function(stage, rows, name) UseMethod("apply_stage")
 
 # What the stage does, in words that complete "Rows are ...", and in a sentence for a report. NULL
-# if it changes no value.
-describe_stage <- function(stage) UseMethod("describe_stage")
+# if it changes no value. The rows have these `variables`.
+describe_stage <- function(stage, variables) UseMethod("describe_stage")
 
 #' @export
-describe_stage.hybrid_stage <- function(stage) NULL
+describe_stage.hybrid_stage <- function(stage, variables) NULL
 
 stage_words <- function(preparation, form) {
-  unlist(lapply(stages_of(preparation), function(stage) describe_stage(stage)[[form]]))
+  described <- lapply(stages_of(preparation), describe_stage, preparation$variables)
+  unlist(lapply(described, `[[`, form))
 }
 
 # The short words for the `record` of an alignment.
@@ -61,12 +62,13 @@ apply_stage.stage_map <- function(stage, rows, name) {
 }
 
 #' @export
-describe_stage.stage_map <- function(stage) {
+describe_stage.stage_map <- function(stage, variables) {
   fun <- stage$setting
   known <- inherits(fun, "hybrid_asinh")
+  words <- if (known) format(fun) else code_of(fun, variables)
   list(
-    short = paste("passed through", if (known) format(fun) else "`prepare`"),
-    long = paste0("The values were transformed by ", if (known) format(fun) else code_of(fun), ".")
+    short = paste("passed through", if (known) words else "`prepare`"),
+    long = paste0("The values were transformed by ", words, ".")
   )
 }
 
@@ -88,7 +90,7 @@ apply_stage.stage_rescale <- function(stage, rows, name) {
 }
 
 #' @export
-describe_stage.stage_rescale <- function(stage) {
+describe_stage.stage_rescale <- function(stage, variables) {
   list(short = "rescaled", long = "For distances, each variable was divided by its SD.")
 }
 
@@ -150,7 +152,7 @@ map_rows <- function(fun, rows, name, arg) {
   }
   mass <- attr(rows, "mass")
   if (!identical(attr(mapped, "mass"), mass)) attr(mapped, "mass") <- mass
-  check_values(with_row_labels(mapped, row_labels(rows)), name, largest)
+  check_values(like_rows(mapped, rows), name, largest)
 }
 
 # The frozen `copy` of `prepare` if it does to real `rows` what the `original` does.

@@ -107,7 +107,7 @@
 #' @param on_error `"fail"` to stop at a file that cannot be read, or `"skip"` to go on, with one
 #'   warning that names each such file and its problem. To find them, every file is read once now.
 #' @returns Samples, as [as_samples()] returns them.
-#' @examplesIf requireNamespace("data.table", quietly = TRUE)
+#' @examples
 #' folder <- tempfile()
 #' dir.create(folder)
 #' for (species in levels(iris$Species)) {
@@ -141,10 +141,12 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   options$linearize <- linearize || !isFALSE(compensate)
   options$told <- input$told <- new.env(parent = emptyenv())
   options$wanted <- named_columns(input)
-  sheets <- c(unlist(Filter(rlang::is_string, list(info, markers))), written_sheets(files))
-  files <- find_files(files, any_format = !is.null(reader), pattern, sheets)
+  files <- find_files(files, any_format = !is.null(reader), pattern, sheet_paths(info, markers))
+  # The variables of a written sample may have numbers for names.
+  if (!anyNA(written_names(files))) options$header <- header %||% TRUE
   noted <- with_notes(if (length(files) == 1) {
-    naming_file(files, read_whole(files, input, options))
+    whole <- naming_file(files, read_whole(files, input, c(options, traced = TRUE)))
+    if (is_lazy(whole)) whole else with_tubes(whole, unname(files), options)
   } else if (is.null(group)) {
     with_cell_labels(open_sound_files(files, input, options, skipping), options)
   } else {
@@ -152,18 +154,12 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   })
   samples <- noted$value
   if (is_lazy(samples)) attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
-  samples <- add_info(samples, info)
+  read <- c(origin_of(samples)$files, sheet_paths(markers), if (!is_lazy(samples)) unname(files))
+  samples <- add_info(with_origin(samples, read), info)
   if (!is_lazy(samples) && file_format(files[1]) == "fcs") {
     attr(samples, "reading") <- options[c("gate", "compensate", "linearize")]
   }
   samples
-}
-
-# The sheets that write_samples() left in any of the `folders`. They are not read as samples.
-written_sheets <- function(folders) {
-  paths <- if (is.character(folders)) file.path(folders, "samples.csv")
-  is_written <- function(path) identical(readBin(path, "raw", 15), charToRaw("\"file\",\"sample\""))
-  Filter(is_written, paths[utils::file_test("-f", as.character(paths))])
 }
 
 # The columns that the `input` asks for by name.

@@ -16,7 +16,7 @@ as_sample <- function(table, name, mass, input) {
   if (length(c(labelled, weighted)) > 0) {
     columns <- columns %||% setdiff(seq_len(ncol(table)), c(labelled, weighted))
   }
-  rows <- with_row_labels(numeric_columns(table, columns, name), labels_in(table, labelled))
+  rows <- like_rows(numeric_columns(table, columns, name), table, labels_in(table, labelled))
   largest <- magnitude_of(rows)
   if (is.null(mass) && !is.na(largest)) {
     return(check_values(rows, name, largest))

@@ -64,8 +64,10 @@ split_members <- function(table, members, input) {
   labels <- table_rows(as.list(table)[roles$labels], vapply(members, `[`, 1L, 1))
   tables <- split_columns(columns, members)
   populations <- labels_in(table, roles$population)
-  if (!is.null(populations)) {
-    tables <- Map(function(own, rows) with_row_labels(own, populations[rows]), tables, members)
+  if (!is.null(populations) || !is.null(input$events)) {
+    tables <- Map(tables, members, f = function(own, rows) {
+      with_row_events(with_row_labels(own, populations[rows]), input$events[rows])
+    })
   }
   collect_samples(tables, input[names(input) != "population"], labels)
 }
@@ -201,8 +203,7 @@ report_roles <- function(used, aside, by_row, input) {
 
 # Of variables that look like a clock, a counter or a label, or that the file casts doubt on.
 warn_of_doubts <- function(variables, constant, input) {
-  clock <- grepl("^(time|event[ ._#]*(id|no|number)?)$", names(variables), ignore.case = TRUE) |
-    names(variables) %in% input$doubts$clocks
+  clock <- is_clock_name(names(variables)) | names(variables) %in% input$doubts$clocks
   doubts <- list(
     "a clock or event number" = clock,
     "a mass cytometer's technical channel" = names(variables) %in% input$doubts$housekeeping,
@@ -219,6 +220,10 @@ warn_of_doubts <- function(variables, constant, input) {
       i = "Choose the variables with {.arg vars}."
     ), class = "hybridwass_doubts")
   }
+}
+
+is_clock_name <- function(names) {
+  grepl("^(time|hdr-(t|[cs]e)|event[ ._#]*(id|no|number)?)$", names, ignore.case = TRUE)
 }
 
 # Nearly all steps go up by exactly one: a few rows may have been removed.

@@ -67,7 +67,7 @@ align_sample <- function(sample, name, variables, model) {
   if (!anyNA(own) && !anyNA(variables)) {
     own <- respell(own, variables)
     check_same_variables(own, variables, name, model)
-    aligned <- with_row_labels(sample[, match(variables, own), drop = FALSE], row_labels(sample))
+    aligned <- like_rows(sample[, match(variables, own), drop = FALSE], sample)
     return(structure(aligned, dimnames = list(NULL, variables), mass = attr(sample, "mass")))
   }
   if (length(own) != length(variables)) {

@@ -7,28 +7,60 @@
 #' Aligned values that [prepare_asinh()] transformed are returned to the instrument's scale. Any
 #' other `prepare` cannot be undone, and a message says so.
 #'
-#' # Files
+#' # FCS files
 #'
-#' FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
-#' matrix, so no program compensates them again. If the data need compensation, apply it in
-#' [read_samples()] first. Values have seven significant digits, or 16 where a channel needs that.
+#' A sample that came from an FCS file is written as that file, in version 3.1, with the sample's
+#' events and values. The channels that were not analysed are copied, unless you give `vars` here,
+#' and the clock is never changed. This needs the original file, so do not move it first. A sample
+#' whose rows you have replaced or extracted, as with `x[[1]]`, is written with its variables alone.
 #'
-#' Row labels, such as cell types, become a last column, `population`. In FCS it holds numbers,
-#' whose labels are in `populations.csv` and the file's keywords. Masses become a column `mass`. To
-#' read those back, name them in the `population` and `mass` arguments of [read_samples()].
+#' * If the samples were compensated when they were read, so are all channels, and the file has no
+#'   spillover matrix. Otherwise it keeps its matrix.
+#' * A channel has one range (`$PnR`) in all files: the instrument's, or else one that holds all
+#'   values.
+#' * Keywords on the instrument are kept, such as `$CYT`, `$TIMESTEP`, `$BTIM`, voltages and gains.
+#'   Any other may identify a patient, so it is copied only if `keywords` asks for it. The sample's
+#'   name is written as `$SMNO`.
+#' * Values have seven significant digits, or 16 where a channel needs that. Whole numbers are
+#'   exact. A file with logarithmic amplifiers that were not undone holds whole numbers, so aligned
+#'   values are rounded, with a message.
+#'
+#' # Labels, masses and text
+#'
+#' Row labels, such as cell types, become a last column, `population`, and masses a column `mass`.
+#' If a variable has that name, the column is `population_1` or `mass_1`. To read them back, name
+#' them in the `population` and `mass` arguments of [read_samples()].
+#'
+#' FCS holds only numbers. Labels that are whole numbers are written as they are, with -1 for an
+#' unlabelled row. Others are numbered from 1, with 0 for an unlabelled row. The labels are in
+#' `populations.csv` and in each file's keywords, from which [read_samples()] restores them.
+#'
+#' CSV files have 15 significant digits, or all where a column needs that. Text that a spreadsheet
+#' would run as a formula, such as `=A1` or `+ve`, gets an apostrophe before it. So does text that
+#' would come back in another spelling, such as `NA` or the well `1E5`. [read_samples()] removes the
+#' apostrophe, and any spaces around text. A factor comes back as text.
 #'
 #' In file names, characters that some systems refuse become `_`, and names that would clash get a
-#' number. The sheet has each `file` beside its `sample`. Text that a spreadsheet would run as a
-#' formula, such as `=A1`, gets an apostrophe before it, which `info` removes again.
+#' number. The sheet has each `file` beside its `sample`, which [read_samples()] takes as its name.
 #'
-#' No file is ever left half written. Nothing is written if any file exists already, unless you
-#' set `overwrite`. The files that the samples are read from are never replaced.
+#' # Replacing a study
+#'
+#' Nothing is written if any file exists already, unless you set `overwrite`. The folder then
+#' changes only once all the new files are written and checked, so it needs room for both studies.
+#' An error, a full disk or an interrupt leaves it as it was. Files that the old sheet lists and the
+#' new study lacks are removed, and other files stay. If the two studies share no sample, the call
+#' stops.
+#'
+#' The files and sheets that the samples were read from are never replaced. A plain list, such as
+#' `lapply()` gives, does not know of those.
 #'
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes.
 #' @param folder Character: the path of a folder. It is made if need be.
 #' @param format `"fcs"` or `"csv"`.
-#' @param overwrite `TRUE` to replace files that exist.
+#' @param overwrite `TRUE` to replace the study that is in the folder.
+#' @param keywords Character: further keywords to copy from each sample's FCS file, such as
+#'   `"$DATE"`. `TRUE` copies all that still hold, and `FALSE` only those on the instrument.
 #' @returns Invisibly, the paths of the samples' files, under the samples' names.
 #' @examples
 #' folder <- tempfile()
@@ -36,45 +68,39 @@
 #' dir(folder)
 #' read_samples(folder)
 #' @export
-write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE) {
+write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE,
+                          keywords = FALSE) {
   check_dots(..., .allowed = input_arguments)
   format <- check_choice(format, c("fcs", "csv"))
-  if (missing(folder) || !rlang::is_string(folder)) {
+  if (missing(folder) || !rlang::is_string(folder) || folder == "") {
     fail("{.arg folder} must be the path of a folder.")
   }
+  if (!rlang::is_bool(keywords) && !(is.character(keywords) && !anyNA(keywords))) {
+    fail("{.arg keywords} must be {.code TRUE}, {.code FALSE} or names, not {describe(keywords)}.")
+  }
   x <- as_samples(x, ...)
-  labelled <- has_row_labels(x)
-  tables <- c("samples", if (labelled && format == "fcs") "populations")
-  stems <- sub(paste0("[.]", format, "$"), "", names(x), ignore.case = TRUE)
-  files <- paste0(safe_file_names(stems, if (format == "csv") tables), ".", format)
-  paths <- file.path(folder, c(files, paste0(tables, ".csv")))
-  sheet <- sheet_of(x, files)
-  check_folder(folder, paths, paths_of(x), check_flag(overwrite))
-  restore <- restorer_of(x)
-  weighted <- rows_have(x, "mass")
-  labels <- character()
-  advance <- new_progress(length(x), new_runtime(task = "Writing"))
-  for (j in seq_along(x)) {
-    rows <- x[[j]]
-    labels <- union(labels, levels(row_labels(rows)))
-    table <- written_table(rows, restore, weighted, labelled)
-    write_whole(paths[j], function(path) {
-      switch(format, csv = write_csv(table, path), write_tube(table, x[j], files[j], labels, path))
-    })
-    advance(1)
-  }
-  contents <- list(sheet, data.frame(number = seq_along(labels), population = labels))
-  for (k in seq_along(tables)) {
-    write_whole(paths[length(x) + k], function(path) write_csv(contents[[k]], path))
-  }
-  inform_of_roles(c("mass", "population")[c(weighted, labelled)])
-  invisible(stats::setNames(paths[seq_along(x)], names(x)))
+  job <- c(export_job(x), list(keywords = keywords, all_channels = is.null(list(...)[["vars"]])))
+  files <- sample_file_names(names(x), format)
+  sheets <- c(sheet_file, if (!is.null(job$roles$population) && format == "fcs") labels_file)
+  obsolete <- prepare_folder(folder, c(sheets, files), x, check_flag(overwrite))
+  write_whole(folder, c(sheets, files), obsolete = obsolete, function(paths) {
+    write_csv(sheet_of(x, files), paths[1], sheet = TRUE)
+    write_files <- switch(format, csv = write_csv_samples, fcs = write_fcs_samples)
+    labels <- write_files(with_stamps(x), paths[-seq_along(sheets)], job)
+    if (length(sheets) > 1) write_csv(labels, paths[2], sheet = TRUE)
+  })
+  inform_of_export(unlist(job$roles), setdiff(obsolete, labels_file))
+  invisible(stats::setNames(file.path(folder, files), names(x)))
 }
 
-inform_of_roles <- function(roles) {
+inform_of_export <- function(roles, removed) {
   if (length(roles) > 0) {
-    inform("The files have the column{?s} {.field {roles}}. Name {?it/them} as such in
+    inform("The files have the column{?s} {.field {unname(roles)}}. Name {?it/them} as such in
             {.fn read_samples}, or {?it/they} will be read as {?a variable/variables}.")
+  }
+  if (length(removed) > 0) {
+    inform("Removed {length(removed)} other file{?s} of the study that was replaced:
+            {.file {first_few(removed)}}.")
   }
 }
 
@@ -92,89 +118,32 @@ sheet_of <- function(samples, files) {
   new_table(stats::setNames(columns, make.unique(names(columns))))
 }
 
-# The `sources` are the samples' own files.
-check_folder <- function(folder, paths, sources, overwrite) {
-  existing <- paths[file.exists(paths)]
-  sources <- normalizePath(as.character(sources), mustWork = FALSE)
-  own <- existing[normalizePath(existing) %in% sources]
-  if (length(own) > 0) {
-    fail(c(
-      "The samples are read from {.file {first_few(own)}}, which would be lost.",
-      i = "Choose another folder."
-    ))
-  }
+# Makes the `folder`, if the `files` of the `samples` may be written to it. Returns the other files
+# of a study that they replace.
+prepare_folder <- function(folder, files, samples, overwrite) {
+  old <- written_samples(folder)
+  obsolete <- if (length(old) > 0) c(names(old), basename(written_sheets(folder)))
+  obsolete <- setdiff(obsolete[file.exists(file.path(folder, obsolete))], files)
+  # Where letter case does not count, an old file may be one of the new.
+  obsolete <- obsolete[obsolete %in% as_utf8(dir(folder))]
+  check_not_sources(file.path(folder, c(files, obsolete)), source_files(samples))
+  existing <- file.path(folder, files)[file.exists(file.path(folder, files))]
   if (length(existing) > 0 && !overwrite) {
     fail(c(
       "{.file {first_few(existing)}} exist{?s/} already, so nothing was written.",
       i = "Choose another folder, or set {.code overwrite = TRUE}."
     ))
   }
+  if (any(names(old) %in% obsolete) && !any(old %in% as_utf8(names(samples)))) {
+    fail(c(
+      "{.file {folder}} holds a study of other samples, which would be lost:
+       {.val {first_few(unname(old))}}.",
+      i = "Choose another folder, or delete that study first.",
+      i = "{.fn read_samples} can read several folders as one study."
+    ))
+  }
   if (!dir.exists(folder) && !dir.create(folder, showWarnings = FALSE, recursive = TRUE)) {
     fail(c("The folder {.file {folder}} cannot be made.", i = "Check its path and permissions."))
   }
-}
-
-# The function that takes the samples' values back to the instrument's scale.
-restorer_of <- function(samples) {
-  record <- alignment_of(samples)$record
-  if (inherits(record$fun, "hybrid_asinh")) {
-    return(inverse_asinh(record$fun, record$variables, panel_in(samples)))
-  }
-  if (!is.null(record$fun)) {
-    inform(c(
-      "{.arg prepare} cannot be undone, so the transformed values are written.",
-      i = "Only {.fn prepare_asinh} has an inverse."
-    ))
-  }
-  identity
-}
-
-# The `variables` are those that `fun` was applied to. Some may since have been dropped, or been
-# named by their markers in the `panel`.
-inverse_asinh <- function(fun, variables, panel) {
-  header <- matrix(0, 0, length(variables), dimnames = list(NULL, if (!anyNA(variables)) variables))
-  cofactors <- cofactors_for(header, attr(fun, "cofactor"))
-  function(rows) {
-    if (anyNA(variables) || length(unique(cofactors)) == 1) {
-      own <- if (anyNA(variables)) attr(fun, "cofactor") else cofactors[1]
-      return(scaled_asinh(rows, unname(own), TRUE))
-    }
-    found <- match(colnames(rows), colnames(with_marker_names(header, panel, colnames(rows))))
-    scaled_asinh(rows, unname(cofactors[found]), TRUE)
-  }
-}
-
-# A sample's columns, with its mass and its labels if the samples are `weighted` and `labelled`.
-written_table <- function(rows, restore, weighted, labelled) {
-  values <- unname(restore(rows))
-  columns <- lapply(seq_len(ncol(values)), function(k) values[, k])
-  names(columns) <- variable_labels(variables_of(rows))
-  columns <- c(
-    columns, if (weighted) list(mass = c(attr(rows, "mass") %||% rep(1, nrow(rows)))),
-    if (labelled) list(population = row_labels(rows) %||% factor(rep(NA, nrow(rows))))
-  )
-  new_table(stats::setNames(columns, make.unique(names(columns), "_")))
-}
-
-# One `sample` as an FCS file. A row's label is written as its position among the `labels`, or zero.
-write_tube <- function(table, sample, file, labels, path) {
-  labelled <- vapply(table, is.factor, TRUE)
-  table[labelled] <- lapply(table[labelled], match, labels, nomatch = 0L)
-  panel <- panel_in(sample)
-  # A variable that was chosen by its marker goes back to its channel.
-  channels <- names(table)
-  for (k in which(!channels %in% names(panel) & length(panel) > 0)) {
-    found <- names(panel)[quietly(find_marker(channels[k], names(panel), panel, NULL))]
-    if (length(found) == 1 && !found %in% channels) channels[k] <- found
-  }
-  markers <- ifelse(channels %in% names(panel), markers_on(channels, panel), channels)
-  names(table) <- channels
-  keywords <- c(
-    "$FIL" = file, "$SMNO" = names(sample), "$ORIGINALITY" = "DataModified",
-    if (any(labelled)) stats::setNames(labels, sprintf("POPULATION_%d", seq_along(labels)))
-  )
-  keywords[] <- as_utf8(keywords)
-  values <- as.matrix(table, rownames.force = FALSE)
-  storage.mode(values) <- "double"
-  write_fcs_file(values, as_utf8(markers), keywords, path)
+  obsolete
 }

@@ -10,7 +10,7 @@ plan_alignment <- function(study, batch, keep, anchors, data, cuts = NULL) {
   annotations <- model_annotations(data, study, grouping_names(list(batch, keep, anchors)))
   batch <- as_grouping(batch, "batch", annotations, study)
   check_complete(batch$groups, batch$name %||% "batch", study)
-  environment(keep) <- needed_environment(keep, names(annotations$columns))
+  keep <- portable_formula(keep, names(annotations$columns))
   frame <- if (length(all.vars(keep)) > 0) annotation_frame(keep, annotations, study)
   if (!all(vapply(frame, is_plain_column, TRUE))) {
     fail("{.arg keep} must name annotations, as {.code ~ condition} does.")

@@ -28,8 +28,9 @@
 #' differ more between batches, as they do if a control was stimulated better on one day. A batch
 #' without an anchor is aligned to the others from its own samples, with a message.
 #'
-#' If at least 1% of a variable's values in some batch are zero, its zeros stay zero. [set.seed()]
-#' fixes the result. Files are read once here, and are mapped whenever they are read again.
+#' If at least 1% of a variable's values in some batch are zero, its zeros stay zero. The time
+#' and the event number of FCS files are not aligned. [set.seed()] fixes the result.
+#' Files are read once here, and are mapped whenever they are read again.
 #'
 #' # Limits
 #'
@@ -109,10 +110,12 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
   plan <- check_alignable(plan_alignment(study, batch, keep, anchors, data), !is.null(anchors))
   runtime <- new_runtime(threads, "Aligning")
   preparation <- list(variables = variables_of(first_rows(study$x)), fun = study$prepare)
-  pool <- pool_batches(study$x, preparation, plan, runtime)
+  clocks <- clock_variables(study$x)
+  pool <- pool_batches(study$x, preparation, plan, clocks, runtime)
   if (undecided) check_balanced(pool, plan, runtime)
   fit <- fit_alignment(pool, plan, runtime)
   fit$preparation <- preparation
+  fit$clocks <- clocks
   fit$model <- list(input = study$input, panel = panel_in(study$x), reading = reading_of(study$x))
   fit$given <- list(
     batch = plan$name, keep = plan$formula, anchors = plan$anchor_name, cuts = plan$cuts
@@ -136,18 +139,27 @@ check_unaligned <- function(samples) {
 }
 
 # A pool of the samples' prepared rows, with each one's `anchor` too. The samples give about so many
-# rows `in_all`, and anchors twice that, but none gives under the `least`.
-pool_batches <- function(samples, preparation, plan, runtime, in_all = 2e4, least = 100) {
+# rows `in_all`, and anchors twice that, but none gives under the `least`. Any `clocks` are zero in
+# it, so that they are not moved and have no part in the other variables' maps.
+pool_batches <- function(samples, preparation, plan, clocks, runtime, in_all = 2e4, least = 100) {
   anchored <- !is.na(plan$anchor)
   sizes <- ifelse(anchored, 2 * in_all / sum(anchored), in_all / sum(!anchored))
   bundle <- list(size = pmax(ceiling(sizes), least), seed = draw_seeds(length(samples)))
   if (is_rowwise(preparation)) samples <- with_random_parts(samples, bundle$size, bundle$seed)
   found <- over_samples(samples, pool_batch, bundle, runtime, preparation)
+  found$rows[rownames(found$rows) %in% clocks, ] <- 0
   owner <- rep(seq_along(samples), found$size)
   list(
     rows = t(found$rows), sample = owner, batch = as.integer(plan$batch)[owner],
     level = plan$level[owner], anchor = plan$anchor[owner]
   )
+}
+
+# The variables of FCS files that are the time or the number of an event.
+clock_variables <- function(samples) {
+  variables <- variables_of(first_rows(samples))
+  clocks <- variables[is_clock_name(variables)]
+  if (length(clocks) > 0 && any(vapply(source_files(samples), is_fcs, TRUE))) clocks
 }
 
 # Whether rows can be prepared after they are drawn. A user's function may depend on all of them.
@@ -261,7 +273,7 @@ predict.hybrid_aligned <- function(object, newdata, batch = NULL, anchors = NULL
   rlang::local_options(hybridwass.threads = runtime$threads)
   samples <- read_as_before(newdata, fit$model, fit$preparation$variables, list(...))
   plan <- plan_later(list(x = samples, input = fit$model$input), fit, batch, anchors, data)
-  pool <- pool_batches(samples, fit$preparation, plan, runtime)
+  pool <- pool_batches(samples, fit$preparation, plan, fit$clocks, runtime)
   later <- fit_alignment(pool, plan, runtime, fit)
   later$maps <- c(fit$maps, later$maps[setdiff(names(later$maps), names(fit$maps))])
   later$later <- TRUE

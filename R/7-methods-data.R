@@ -32,7 +32,7 @@ formula_data <- function(formula, annotations, study) {
     value <- get0(name, environment(formula))
     if (is.function(value) || NROW(value) != length(study$x)) next
     columns[[name]] <- if (is.data.frame(value)) {
-      in_sample_order(value, study, used, name)
+      used_part(in_sample_order(value, study, used, name), name, formula)
     } else {
       match_by_name(check_not_in_rows(value, name, annotations), names(study$x), name)
     }

@@ -8,7 +8,7 @@
 specify <- function(formula, data, rows, removed = NULL) {
   available <- attr(data, "available")
   data <- new_table(lapply(data, column_rows, rows), sum(rows))
-  environment(formula) <- needed_environment(formula, names(data))
+  formula <- portable_formula(formula, names(data))
   frame <- formula_frame(formula, data, available)
   check_frame(frame)
   inform_of_meanings(data, frame, removed)
@@ -74,14 +74,19 @@ like_factor <- function(values, original, name) {
             contrasts = attr(original, "contrasts"))
 }
 
-# A formula that is stored must not bring its caller's whole frame, and the samples in it.
+# A formula that is stored must bring neither its caller's frame nor the text of their script. It
+# keeps the variables that it uses, other than the `known` annotations.
+portable_formula <- function(formula, known) {
+  rlang::new_formula(NULL, without_source(formula[[2]]), needed_environment(formula, known))
+}
+
 needed_environment <- function(formula, known) {
   home <- environment(formula)
   needed <- new.env(parent = topenv(home))
-  for (name in setdiff(all.names(formula), known)) {
+  for (name in setdiff(intersect(all.names(formula), free_names(formula)), known)) {
     value <- get0(name, home, if (name %in% all.vars(formula)) "any" else "function")
     if (!is.null(value) && (!is.function(value) || !identical(value, get0(name, needed)))) {
-      needed[[name]] <- value
+      needed[[name]] <- frozen(used_part(value, name, formula), list(), isolated = TRUE)
     }
   }
   if (identical(get0("relevel", needed), stats::relevel) && "relevel" %in% all.names(formula)) {

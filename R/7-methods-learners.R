@@ -104,15 +104,38 @@ fit_forest <- function(features, varies, response, subjects, runtime, share = 0.
   inbag <- matrix(as.integer(ranks <= share * nrow(draws)), ncol = trees)[subjects, , drop = FALSE]
   # With two classes, one column determines the other.
   several <- ncol(response) > 2
-  grown <- ranger::ranger(
-    x = numbered_columns(features$values[, columns, drop = FALSE]),
-    y = if (several) factor(max.col(response, "first")) else response[, ncol(response)],
-    probability = several, splitrule = "extratrees", respect.unordered.factors = "ignore",
-    num.trees = trees, inbag = unname(split(inbag, col(inbag))),
-    min.node.size = ceiling(length(subjects) / 50), num.threads = runtime$threads, verbose = FALSE
+  values <- numbered_columns(features$values[, columns, drop = FALSE])
+  answers <- if (several) factor(max.col(response, "first")) else response[, ncol(response)]
+  # A tree looks at each sample, in the root of the number of features, on each of its levels.
+  work <- nrow(values) * sqrt(length(columns)) * log2(nrow(values))
+  groves <- lapply(ranger_steps(trees, work), function(own) {
+    bags <- inbag[, own, drop = FALSE]
+    grown <- suspendInterrupts(ranger::ranger(
+      x = values, y = answers, probability = several, splitrule = "extratrees",
+      respect.unordered.factors = "ignore", num.trees = length(own),
+      inbag = unname(split(bags, col(bags))), min.node.size = ceiling(length(subjects) / 50),
+      num.threads = runtime$threads, verbose = FALSE
+    ))
+    held_out <- response_columns(grown$predictions, ncol(response))
+    absences <- rowSums(bags == 0)
+    list(forest = grown$forest, sums = absences * replace(held_out, absences == 0, 0))
+  })
+  list(
+    columns = columns, forest = Reduce(joined_forest, lapply(groves, `[[`, "forest")),
+    held_out = Reduce(`+`, lapply(groves, `[[`, "sums")) / rowSums(inbag == 0)
   )
-  fit <- list(columns = columns, forest = grown$forest)
-  c(fit, list(held_out = response_columns(grown$predictions, ncol(response))))
+}
+
+# Ctrl-C within ranger can hang or crash R, so it waits until a call is over. This divides a `count`
+# of trees or samples, each of which takes some `work`, into calls of about a second at most.
+ranger_steps <- function(count, work, most = 5e7) in_chunks(count, max(most / work, 2))
+
+joined_forest <- function(forest, more) {
+  for (part in c("child.nodeIDs", "split.varIDs", "split.values", "terminal.class.counts")) {
+    forest[[part]] <- c(forest[[part]], more[[part]])
+  }
+  forest$num.trees <- forest$num.trees + more$num.trees
+  forest
 }
 
 numbered_columns <- function(values) {
@@ -132,9 +155,13 @@ response_columns <- function(predicted, count) {
 
 forest_values <- function(fit, values, runtime) {
   need_package("ranger", "to predict from this model's forest")
-  predicted <- stats::predict(
-    fit$forest, numbered_columns(values),
-    num.threads = runtime$threads, seed = 1, verbose = FALSE
-  )
-  unname(response_columns(predicted$predictions, length(fit$mean)))
+  # A sample goes down about twenty levels of each tree.
+  parts <- lapply(ranger_steps(nrow(values), 20 * fit$forest$num.trees), function(own) {
+    predicted <- suspendInterrupts(stats::predict(
+      fit$forest, numbered_columns(values[own, , drop = FALSE]),
+      num.threads = runtime$threads, seed = 1, verbose = FALSE
+    ))
+    response_columns(predicted$predictions, length(fit$mean))
+  })
+  unname(do.call(rbind, parts))
 }

@@ -35,7 +35,8 @@ split_in_memory <- function(x, pops, rule) {
     if (any(lengths(own) > 0)) {
       part <- x[unname(lengths(own) > 0)]
       rows <- Map(subset_rows, as.list(part), own[lengths(own) > 0])
-      `attributes<-`(rows, attributes(part))
+      attributes(rows) <- attributes(part)
+      with_origin(rows, source_files(x), Map(subset_tube, tubes_of(part), own[lengths(own) > 0]))
     }
   })
 }
@@ -57,13 +58,13 @@ warn_of_other_counts <- function(codes, pops) {
   }
 }
 
-# The transform has the counts of the samples that it knows by name. Others are read to count them.
+# Each file is read to count its rows, since a sample of the same name may have been another.
 split_files <- function(x, pops, rule) {
-  known <- match(names(x), names(pops), incomparables = names(pops)[duplicated(names(pops))])
-  counts <- population_moments(pops)$count[, known, drop = FALSE]
-  for (j in which(is.na(counts[1, ]))) {
-    codes <- sample_codes(x[[j]], names(x)[j], rule)
-    counts[, j] <- tabulate(codes, nrow(counts))
+  advance <- new_progress(length(x), new_runtime(task = "Counting"))
+  counts <- matrix(0, nlevels(pops), length(x))
+  for (j in seq_along(x)) {
+    counts[, j] <- tabulate(sample_codes(x[[j]], names(x)[j], rule), nlevels(pops))
+    advance(1)
   }
   lapply(seq_along(levels(pops)), function(k) {
     if (any(counts[k, ] > 0)) {

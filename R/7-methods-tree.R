@@ -65,7 +65,8 @@ hybrid_hclust <- function(x, linkage = "ward.D2", ...,
     check_dist_size(length(check_several(study$x)))
     tree <- grow_tree(transform_study(study), linkage, debias, new_runtime(threads, "Merging"))
   }
-  tree$call <- match.call()
+  # The whole call could hold the data themselves, or the paths of their files.
+  tree$call <- call("hybrid_hclust", x = if (is.name(substitute(x))) substitute(x) else quote(x))
   tree$inversions <- sum(diff(tree$height) < 0)
   tree$format <- format_version
   structure(tree, class = c("hybrid_hclust", "hclust"))

@@ -20,8 +20,13 @@ beside_info <- function(table, x) {
 
 #' @export
 print.hybrid_files <- function(x, ...) {
-  say("{count_samples(length(x))} in files of {describe_bytes(sum(file.size(file_paths(x))))},
+  sizes <- file.size(file_paths(x))
+  say("{count_samples(length(x))} in files of {describe_bytes(sum(sizes, na.rm = TRUE))},
        read when needed")
+  gone <- file_paths(x)[is.na(sizes)]
+  if (length(gone) > 0) {
+    say("! {length(gone)} file{?s} {?has/have} been moved or deleted: {.file {first_few(gone, 3)}}.")
+  }
   say_variables(variables_of(first_rows(x)), panel_in(x))
   say("Samples: {.val {first_few(names(x))}}")
   invisible(x)

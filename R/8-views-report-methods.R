@@ -28,7 +28,9 @@ reading_sentences <- function(study) {
     if (is.matrix(options$compensate)) "All files were compensated by one spillover matrix.",
     if (isTRUE(options$linearize)) "Any logarithmic amplifiers and gains were undone.",
     if (!is.null(options$gate)) {
-      paste0(capitalized(row_noun()), " were gated by ", code_of(options$gate), ".")
+      panel <- attr(study$x, "source")$panel
+      code <- code_of(options$gate, c(names(panel), panel))
+      paste0(capitalized(row_noun()), " were gated by ", code, ".")
     }
   )
 }
@@ -38,7 +40,7 @@ preparation_sentences <- function(x) {
   aligned <- aligned_by(x)
   c(
     if (is.null(c(preparation_of(x)$fun, aligned))) "The values were analysed as they were given.",
-    stage_words(aligned["fun"], "long"),
+    stage_words(aligned[c("fun", "variables")], "long"),
     if (!is.null(aligned)) {
       paste0(
         "Each variable was ", utils::tail(alignment_words(aligned), 1), " by monotone quantile ",

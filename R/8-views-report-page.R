@@ -38,9 +38,7 @@ write_page <- function(report, path, runtime) {
     "<!DOCTYPE html>", "<html lang=\"en\">", "<head>", render(head), "</head>", render(body),
     "</html>"
   )
-  bytes <- charToRaw(enc2utf8(paste0(page, "\n", collapse = "")))
-  suppressWarnings(writeBin(bytes, path))
-  if (!isTRUE(file.size(path) == length(bytes))) fail("Only a part fitted on the disk.")
+  write_bytes(list(charToRaw(enc2utf8(paste0(page, "\n", collapse = "")))), path)
 }
 
 section_link <- function(section, id) tag("a", href = paste0("#", id), section$title)
@@ -95,9 +93,12 @@ page_figure <- function(part, width = 7.5, dots = 144) {
   on.exit(unlink(path))
   height <- min(part$height, 3 * width)
   ggplot2::ggsave(path, part$draw(), width = width, height = height, dpi = dots, bg = "white")
+  bytes <- read_bytes(path)
+  # The last chunk of a PNG file is its name and a checksum.
+  check_written(identical(utils::tail(bytes, 8)[1:4], charToRaw("IEND")), path)
   tag("figure", tag(
     "img",
-    src = base64enc::dataURI(file = path, mime = "image/png"), alt = as_utf8(part$description),
+    src = base64enc::dataURI(bytes, mime = "image/png"), alt = as_utf8(part$description),
     width = width * dots, height = round(height * dots)
   ))
 }

@@ -114,6 +114,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
   study <- report_study(x, ..., threads = threads)
+  check_not_sources(target, c(source_files(study$x), sheet_paths(data)))
   study$thin <- check_flag(thin)
   request$cells <- are_cells(x, study)
   # The report is in English, numbers and all.
@@ -125,7 +126,9 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   with_own_seed(seed = request$seed, {
     found <- study_findings(study, request, within_step(steps, 1, 1:2))
     report <- list(title = title, sections = report_sections(found), samples = report_table(found))
-    write_whole(target, function(path) write(report, path, within_step(steps, 2, 1:2)))
+    write_whole(dirname(target), basename(target), function(path) {
+      write(report, path, within_step(steps, 2, 1:2))
+    })
   })
   invisible(file)
 }
@@ -190,11 +193,9 @@ check_destination <- function(file) {
   if (!dir.exists(folder)) {
     fail(c("The folder {.file {folder}} does not exist.", i = "Make it with {.fn dir.create}."))
   }
-  if (dir.exists(file)) fail(c("{.file {file}} is a folder.", i = "Choose another name."))
-  if (file.access(folder, 2) != 0 || (file.exists(file) && file.access(file, 2) != 0)) {
-    fail(c("{.file {file}} cannot be written.", i = "Check its permissions, or choose another."))
-  }
-  if (file.exists(file)) normalizePath(file) else file.path(normalizePath(folder), basename(file))
+  target <- normalizePath(file.path(normalizePath(folder), basename(file)), mustWork = FALSE)
+  unlink(new_draft_folder(dirname(target), basename(target)), recursive = TRUE)
+  target
 }
 
 write_workbook <- function(report, path, runtime) {
@@ -209,7 +210,7 @@ write_workbook <- function(report, path, runtime) {
   title <- data.frame(Section = "Title", Finding = report$title)
   summary <- do.call(rbind, c(list(title), said))
   sheets <- c(tables["Samples"], list(Summary = summary), tables[names(tables) != "Samples"])
-  writexl::write_xlsx(lapply(sheets, workbook_cells), path)
+  write_workbook_file(lapply(sheets, workbook_cells), path)
 }
 
 # Spreadsheets read _x0041_ as an escape, and have no cell of over 32,767 characters.

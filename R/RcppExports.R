@@ -45,6 +45,14 @@ cpp_fcs_events <- function(path, start, channels, rows, settings) {
     .Call(`_hybridwass_cpp_fcs_events`, path, start, channels, rows, settings)
 }
 
+cpp_column_needs <- function(x, settings) {
+    .Call(`_hybridwass_cpp_column_needs`, x, settings)
+}
+
+cpp_fcs_data <- function(x, type, settings) {
+    .Call(`_hybridwass_cpp_fcs_data`, x, type, settings)
+}
+
 cpp_product <- function(a, transposed, b, settings) {
     .Call(`_hybridwass_cpp_product`, a, transposed, b, settings)
 }

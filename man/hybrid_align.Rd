@@ -115,8 +115,9 @@ change. A variable is left as it was, with a message, if its maps would make the
 differ more between batches, as they do if a control was stimulated better on one day. A batch
 without an anchor is aligned to the others from its own samples, with a message.
 
-If at least 1\% of a variable's values in some batch are zero, its zeros stay zero. \code{\link[=set.seed]{set.seed()}}
-fixes the result. Files are read once here, and are mapped whenever they are read again.
+If at least 1\% of a variable's values in some batch are zero, its zeros stay zero. The time
+and the event number of FCS files are not aligned. \code{\link[=set.seed]{set.seed()}} fixes the result.
+Files are read once here, and are mapped whenever they are read again.
 }
 
 \section{Limits}{

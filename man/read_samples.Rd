@@ -175,7 +175,6 @@ as event length, DNA or beads). For many files it is based on the first.
 }
 
 \examples{
-\dontshow{if (requireNamespace("data.table", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 folder <- tempfile()
 dir.create(folder)
 for (species in levels(iris$Species)) {
@@ -185,5 +184,4 @@ for (species in levels(iris$Species)) {
 flowers <- read_samples(folder)
 flowers
 hybrid_dist(flowers)
-\dontshow{\}) # examplesIf}
 }

@@ -4,7 +4,14 @@
 \alias{write_samples}
 \title{Write samples as FCS or CSV files}
 \usage{
-write_samples(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE)
+write_samples(
+  x,
+  folder,
+  format = c("fcs", "csv"),
+  ...,
+  overwrite = FALSE,
+  keywords = FALSE
+)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes.}
@@ -17,7 +24,10 @@ write_samples(x, folder, format = c("fcs", "csv"), ..., overwrite = FALSE)
 \code{mass}, \code{weighting}, \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell
 object; and \code{compensate} for a \code{flowSet}. They must be named.}
 
-\item{overwrite}{\code{TRUE} to replace files that exist.}
+\item{overwrite}{\code{TRUE} to replace the study that is in the folder.}
+
+\item{keywords}{Character: further keywords to copy from each sample's FCS file, such as
+\code{"$DATE"}. \code{TRUE} copies all that still hold, and \code{FALSE} only those on the instrument.}
 }
 \value{
 Invisibly, the paths of the samples' files, under the samples' names.
@@ -31,21 +41,52 @@ it to take aligned samples, or single populations, to FlowJo or another program.
 Aligned values that \code{\link[=prepare_asinh]{prepare_asinh()}} transformed are returned to the instrument's scale. Any
 other \code{prepare} cannot be undone, and a message says so.
 }
-\section{Files}{
-FCS files are of version 3.1, with each channel's own name and its marker. They have no spillover
-matrix, so no program compensates them again. If the data need compensation, apply it in
-\code{\link[=read_samples]{read_samples()}} first. Values have seven significant digits, or 16 where a channel needs that.
+\section{FCS files}{
+A sample that came from an FCS file is written as that file, in version 3.1, with the sample's
+events and values. The channels that were not analysed are copied, unless you give \code{vars} here,
+and the clock is never changed. This needs the original file, so do not move it first. A sample
+whose rows you have replaced or extracted, as with \code{x[[1]]}, is written with its variables alone.
+\itemize{
+\item If the samples were compensated when they were read, so are all channels, and the file has no
+spillover matrix. Otherwise it keeps its matrix.
+\item A channel has one range (\verb{$PnR}) in all files: the instrument's, or else one that holds all
+values.
+\item Keywords on the instrument are kept, such as \verb{$CYT}, \verb{$TIMESTEP}, \verb{$BTIM}, voltages and gains.
+Any other may identify a patient, so it is copied only if \code{keywords} asks for it. The sample's
+name is written as \verb{$SMNO}.
+\item Values have seven significant digits, or 16 where a channel needs that. Whole numbers are
+exact. A file with logarithmic amplifiers that were not undone holds whole numbers, so aligned
+values are rounded, with a message.
+}
+}
 
-Row labels, such as cell types, become a last column, \code{population}. In FCS it holds numbers,
-whose labels are in \code{populations.csv} and the file's keywords. Masses become a column \code{mass}. To
-read those back, name them in the \code{population} and \code{mass} arguments of \code{\link[=read_samples]{read_samples()}}.
+\section{Labels, masses and text}{
+Row labels, such as cell types, become a last column, \code{population}, and masses a column \code{mass}.
+If a variable has that name, the column is \code{population_1} or \code{mass_1}. To read them back, name
+them in the \code{population} and \code{mass} arguments of \code{\link[=read_samples]{read_samples()}}.
+
+FCS holds only numbers. Labels that are whole numbers are written as they are, with -1 for an
+unlabelled row. Others are numbered from 1, with 0 for an unlabelled row. The labels are in
+\code{populations.csv} and in each file's keywords, from which \code{\link[=read_samples]{read_samples()}} restores them.
+
+CSV files have 15 significant digits, or all where a column needs that. Text that a spreadsheet
+would run as a formula, such as \verb{=A1} or \code{+ve}, gets an apostrophe before it. So does text that
+would come back in another spelling, such as \code{NA} or the well \code{1E5}. \code{\link[=read_samples]{read_samples()}} removes the
+apostrophe, and any spaces around text. A factor comes back as text.
 
 In file names, characters that some systems refuse become \verb{_}, and names that would clash get a
-number. The sheet has each \code{file} beside its \code{sample}. Text that a spreadsheet would run as a
-formula, such as \verb{=A1}, gets an apostrophe before it, which \code{info} removes again.
+number. The sheet has each \code{file} beside its \code{sample}, which \code{\link[=read_samples]{read_samples()}} takes as its name.
+}
 
-No file is ever left half written. Nothing is written if any file exists already, unless you
-set \code{overwrite}. The files that the samples are read from are never replaced.
+\section{Replacing a study}{
+Nothing is written if any file exists already, unless you set \code{overwrite}. The folder then
+changes only once all the new files are written and checked, so it needs room for both studies.
+An error, a full disk or an interrupt leaves it as it was. Files that the old sheet lists and the
+new study lacks are removed, and other files stay. If the two studies share no sample, the call
+stops.
+
+The files and sheets that the samples were read from are never replaced. A plain list, such as
+\code{lapply()} gives, does not know of those.
 }
 
 \examples{

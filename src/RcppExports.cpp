@@ -142,6 +142,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_column_needs
+Rcpp::List cpp_column_needs(SEXP x, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_column_needs(SEXP xSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_needs(x, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fcs_data
+Rcpp::RawVector cpp_fcs_data(SEXP x, const std::string& type, const Rcpp::List& settings);
+RcppExport SEXP _hybridwass_cpp_fcs_data(SEXP xSEXP, SEXP typeSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fcs_data(x, type, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_product
 SEXP cpp_product(SEXP a, bool transposed, SEXP b, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_product(SEXP aSEXP, SEXP transposedSEXP, SEXP bSEXP, SEXP settingsSEXP) {
@@ -596,6 +619,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_fcs_datasets", (DL_FUNC) &_hybridwass_cpp_fcs_datasets, 1},
     {"_hybridwass_cpp_fcs_header", (DL_FUNC) &_hybridwass_cpp_fcs_header, 2},
     {"_hybridwass_cpp_fcs_events", (DL_FUNC) &_hybridwass_cpp_fcs_events, 5},
+    {"_hybridwass_cpp_column_needs", (DL_FUNC) &_hybridwass_cpp_column_needs, 2},
+    {"_hybridwass_cpp_fcs_data", (DL_FUNC) &_hybridwass_cpp_fcs_data, 3},
     {"_hybridwass_cpp_product", (DL_FUNC) &_hybridwass_cpp_product, 4},
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_kernel_ridge", (DL_FUNC) &_hybridwass_cpp_kernel_ridge, 5},

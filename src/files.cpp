@@ -1,8 +1,9 @@
-// Bindings: FCS files. Each gives a list with the `fault` of a bad file.
+// Bindings: FCS files. A reader gives a list with the `fault` of a bad file.
 #include <algorithm>
 
 #include "convert.h"
 #include "core/files/fcs.h"
+#include "core/files/fcs_writer.h"
 
 using namespace hybridwass;
 
@@ -88,4 +89,40 @@ Rcpp::List cpp_fcs_events(const std::string& path, double start,
                  Rcpp::List::create(R_NilValue, channels.attr("names")));
     return Rcpp::List::create(Rcpp::Named("events") = events.matrix());
   });
+}
+
+// Each column's `lowest` and `highest` value, and whether its values are all
+// `whole`, and all exact in `single` precision.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_column_needs(SEXP x, const Rcpp::List& settings) {
+  const MatrixView values = view_matrix(x);
+  std::vector<fcs::Needs> needs(values.cols());
+  to_runtime(settings).parallel_for(values.cols(), [&](Index k) {
+    needs[k] = fcs::needs_of({values.col(k).data(), values.rows()});
+  });
+  const auto gather = [&](auto fcs::Needs::*part) {
+    std::vector<std::decay_t<decltype(needs[0].*part)>> parts(needs.size());
+    std::transform(needs.begin(), needs.end(), parts.begin(),
+                   std::mem_fn(part));
+    return parts;
+  };
+  return Rcpp::List::create(
+      Rcpp::Named("lowest") = gather(&fcs::Needs::lowest),
+      Rcpp::Named("highest") = gather(&fcs::Needs::highest),
+      Rcpp::Named("whole") = gather(&fcs::Needs::whole),
+      Rcpp::Named("single") = gather(&fcs::Needs::single));
+}
+
+// The DATA segment for a matrix of events. The `type` is "I", "F" or "D".
+// [[Rcpp::export(rng = false)]]
+Rcpp::RawVector cpp_fcs_data(SEXP x, const std::string& type,
+                             const Rcpp::List& settings) {
+  const MatrixView events = view_matrix(x);
+  const fcs::Type real = type == "D" ? fcs::Type::kDouble : fcs::Type::kFloat;
+  const fcs::Type stored = type == "I" ? fcs::Type::kInteger : real;
+  Rcpp::RawVector bytes(
+      Rcpp::no_init(events.size() * fcs::encoded_bytes(stored)));
+  Runtime runtime = to_runtime(settings);
+  fcs::encode_events(events, stored, bytes.begin(), runtime);
+  return bytes;
 }

@@ -6,6 +6,6 @@ source(file.path(root, "tools", "setup.R"))
 use_writable_library()
 install_missing(c(requirements(root, c("Imports", "LinkingTo")), gss = "0.0"))
 # These read annotation sheets and write reports, as the README's first example does.
-install_missing(c(data.table = "0.0", htmltools = "0.0"), required = FALSE)
+install_missing(c(htmltools = "0.0"), required = FALSE)
 install_package(root)
 source(file.path(root, "inst", "examples", "sachs.R"))

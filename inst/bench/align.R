@@ -195,10 +195,9 @@ if (wanted("speed")) {
   set.seed(1)
   squash <- prepare_asinh(5)
   types <- matrix(stats::rnorm(12 * 30, 2, 1.5), 12, dimnames = list(NULL, paste0("FL", 1:30)))
-  place <- tempfile()
   paths <- vapply(1:20, FUN.VALUE = "", function(j) {
     rows <- 5 * sinh(mixture_rows(1e5, types, stats::rgamma(12, 20)) + j %% 4 / 5)
-    write_samples(stats::setNames(list(rows), j), place, overwrite = TRUE)
+    write_samples(stats::setNames(list(rows), j), tempfile())
   })
   files <- quietly(read_samples(paths))
   align <- function(x, ...) quietly(hybrid_align(x, seq_along(x) %% 4, prepare = squash, ...))

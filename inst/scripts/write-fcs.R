@@ -15,7 +15,8 @@ write_fcs <- function(events, path, keywords = NULL, bits = NULL, endian = "litt
   )
   text[names(keywords)] <- keywords
   data <- fcs_data(events, bits, endian)
-  package$write_fcs_bytes(data, colnames(events), nrow(events), text, path, "3.0", "/")
+  file <- list(channels = colnames(events), count = nrow(events), text = text, bytes = length(data))
+  package$write_bytes(list(package$fcs_header(file, "3.0", "/"), data), path)
   invisible(path)
 }
 

@@ -66,3 +66,31 @@ told_by <- function(code) {
   withCallingHandlers(code, message = keep, warning = keep)
   told
 }
+
+written <- function(x, ...) {
+  folder <- tempfile()
+  suppressMessages(write_samples(x, folder, ...))
+  folder
+}
+
+read_back <- function(folder, ...) {
+  read_quietly(folder, info = file.path(folder, "samples.csv"), ...)
+}
+
+folder_state <- function(folder) {
+  paths <- dir(folder, full.names = TRUE, all.files = TRUE, recursive = TRUE, include.dirs = TRUE)
+  suppressWarnings(tools::md5sum(paths))
+}
+
+# What a new R process prints, in which no file can grow beyond so many `kilobytes`.
+on_full_disk <- function(code, kilobytes = 60) {
+  skip_on_os(c("windows", "mac"))
+  script <- tempfile(fileext = ".R")
+  setup <- c(deparse(call(".libPaths", .libPaths())), "library(hybridwass)")
+  writeLines(c(setup, deparse(code)), script)
+  command <- paste(
+    "trap '' XFSZ; ulimit -f", kilobytes, "; exec", shQuote(file.path(R.home("bin"), "Rscript")),
+    shQuote(script)
+  )
+  system2("bash", c("-c", shQuote(command)), stdout = TRUE, stderr = FALSE, env = "R_TESTS=")
+}

@@ -1,4 +1,3 @@
-skip_if_not_installed("data.table")
 
 body <- c("plot,height,seeds", "p1,12.5,30", "p2,14.25,41", "p3,9.75,28", "p4,11,36")
 expected <- cbind(height = c(12.5, 14.25, 9.75, 11), seeds = c(30, 41, 28, 36))

@@ -1,7 +1,6 @@
 three <- list(`01` = 1:3, `02` = 4:9, `10` = c(2, 7))
 
 test_that("a sheet's key stays text, and its other columns get their types", {
-  skip_if_not_installed("data.table")
   sheet <- write_text(encoding = "UTF-16LE", mark = "\ufeff", c(
     "Our study", "", "id;dose;arm;smoker;day;room", "10;0,5;b ;TRUE;2020-02-01;007",
     "01;2;a;false;2020-01-31;12", "02;;;;;"
@@ -14,7 +13,6 @@ test_that("a sheet's key stays text, and its other columns get their types", {
 })
 
 test_that("a sheet may be a workbook or an rds file, hold only text, or have row names", {
-  skip_if_not_installed("data.table")
   skip_if_not_installed("readxl")
   skip_if_not_installed("writexl")
   x <- setNames(three, c("s1", "s2", "s3"))
@@ -33,7 +31,6 @@ test_that("a sheet may be a workbook or an rds file, hold only text, or have row
 })
 
 test_that("a sheet's header is found without numbers to go by, and its page by the names", {
-  skip_if_not_installed("data.table")
   skip_if_not_installed("readxl")
   skip_if_not_installed("writexl")
   x <- setNames(three, c("s1", "s2", "s3"))
@@ -49,8 +46,7 @@ test_that("a sheet's header is found without numbers to go by, and its page by t
 })
 
 typed <- function(...) {
-  testthat::skip_if_not_installed("data.table")
-  sample_info(as_samples(list(a = 1:3, b = 4:9, c = c(2, 7)), info = write_text(c(...))))
+  testthat::  sample_info(as_samples(list(a = 1:3, b = 4:9, c = c(2, 7)), info = write_text(c(...))))
 }
 
 test_that("codes stay different, and amounts stay numbers", {
@@ -79,7 +75,6 @@ test_that("lists beside decimals, and repeated names, are read", {
 })
 
 test_that("a merged cell holds for its rows, and what a CSV leaves of one is pointed out", {
-  skip_if_not_installed("data.table")
   skip_if_not_installed("readxl")
   skip_if_not_installed("writexl")
   skip_if(Sys.which("zip") == "")

@@ -1,4 +1,3 @@
-skip_if_not_installed("data.table")
 
 body <- c("f1,2.5,40", "f2,3.25,38", "f3,1,45")
 expected <- cbind(lag = c(2.5, 3.25, 1), peak = c(40, 38, 45))

@@ -1,4 +1,3 @@
-skip_if_not_installed("data.table")
 
 size <- "Gr\u00f6\u00dfe"
 clean <- c(
@@ -222,7 +221,6 @@ test_that("every kind of space is a space, and one of no width is nothing", {
 })
 
 test_that("keywords above the events are passed over, and a column that is repeated whole is one", {
-  skip_if_not_installed("data.table")
   keywords <- c("$BYTEORD,4,3,2,1", paste0("$P", 1:300, "R,1024"), paste0("LASER", 1:250, ",488"))
   for (end in c("\n", "\r\n", "\r")) {
     path <- write_text(c(keywords, "", "FL1,FL2", "1.5,7", "3,2", "8,4"), end = end)

@@ -113,7 +113,6 @@ test_that("other doubtful readings are told, and ordinary ones are not", {
 })
 
 test_that("a long table keeps its codes, all of a matrix variable, and counts that are equal", {
-  skip_if_not_installed("data.table")
   path <- write_text(c("tube,mouse,v", paste0(c("a,1.1,", "b,1.10,"), c(2, 7, 3, 5))))
   expect_identical(sample_info(read_quietly(path, "tube", "v"))$mouse, c("1.1", "1.10"))
   long <- data.frame(id = 1, a = c(1, 4, 2), w = 40)

@@ -5,7 +5,6 @@ expect_counts <- function(x, cells) {
 }
 
 test_that("labels come from tables, lists and files, and stay with their rows", {
-  skip_if_not_installed("data.table")
   set.seed(1)
   cells <- typed_cells(2, 30)[sample(120), -(2:3)]
   cells <- cells[order(cells$tube), ]

@@ -1,4 +1,3 @@
-skip_if_not_installed("data.table")
 
 test_that("a folder's files are samples, whatever their columns' order and case", {
   folder <- dirname(write_text(c("CD4,CD8,ward", "1,2,x", "3,5,x"), "01.csv"))
@@ -98,7 +97,6 @@ test_that("a file is known by its first bytes, whatever its ending", {
 })
 
 test_that("a folder's sheets are no samples, and a pattern chooses among its files", {
-  skip_if_not_installed("data.table")
   withr::local_seed(1)
   folder <- tempfile()
   events <- some_events()

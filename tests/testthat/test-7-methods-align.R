@@ -244,3 +244,18 @@ test_that("a file cannot be in two batches", {
   aligned <- hybrid_align(files[c(1:4, 1)], c(1, 1, 2, 2, 1))
   expect_identical(aligned[[5]], aligned[[1]])
 })
+
+test_that("maps of tied counts are continuous, so the last bit decides nothing", {
+  set.seed(1)
+  batch <- gl(2, 4)
+  x <- lapply(c(1, 1.5)[batch], function(gain) {
+    vapply(c(a = 0.5, b = 3, c = 10), function(mean) rpois(1000, gain * mean) + 0, double(1000))
+  })
+  aligned <- quietly(hybrid_align(x, batch, prepare = prepare_asinh(2)))
+  for (nudge in 1 + c(-1, 1) * 1e-15) {
+    again <- quietly(predict(aligned, lapply(x, `*`, nudge), batch = batch))
+    expect_lt(max(abs(unlist(as.list(again)) - unlist(as.list(aligned)))), 1e-9)
+  }
+  map <- list(from = cbind(c(0, 1, 1, 2)), to = cbind(c(0, 1, 3, 4)))
+  expect_equal(c(apply_map(map, cbind(c(0.5, 1, 1.5)), new_runtime())), 1:3)
+})

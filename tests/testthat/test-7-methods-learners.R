@@ -55,3 +55,17 @@ test_that("quantiles are R's type 2, with masses as repeated rows, whatever the 
     }
   }
 })
+
+test_that("a forest that is grown in parts predicts as its trees do together", {
+  skip_if_not_installed("ranger")
+  set.seed(5)
+  values <- numbered_columns(matrix(rnorm(120), 40))
+  for (y in list(rnorm(40), gl(3, 1, 40))) {
+    forests <- lapply(c(4, 12), function(trees) {
+      ranger::ranger(x = values, y = y, num.trees = trees, probability = is.factor(y))$forest
+    })
+    predicted <- function(forest) predict(forest, values, num.threads = 1)$predictions
+    expected <- (predicted(forests[[1]]) + 3 * predicted(forests[[2]])) / 4
+    expect_equal(predicted(joined_forest(forests[[1]], forests[[2]])), expected)
+  }
+})

@@ -4,9 +4,10 @@ test_that("each population's rows are samples, in memory and in files", {
   cells <- cells[cells$tube != "t02" | cells$type != "B", ]
   x <- typed_samples(cells, population = "type")
   folder <- folder_of(split(cells[-(1:3)], cells$tube))
-  reads <- 0
+  log <- new.env()
+  log$reads <- 0
   files <- read_quietly(folder, info = sample_info(x), reader = function(path) {
-    reads <<- reads + 1
+    log$reads <- log$reads + 1
     readRDS(path)
   })
   found <- hybrid_populations(x, 4, 1:3, prepare = function(rows) rows / 2, vars = 1:4)
@@ -15,9 +16,9 @@ test_that("each population's rows are samples, in memory and in files", {
   expected <- lapply(typed_samples(cells[cells$type == "B", ]), c)
   for (pops in list(found, labelled)) {
     for (whole in list(x, files)) {
-      reads <- 0
+      log$reads <- 0
       expect_message(parts <- split(whole, pops), "Some samples lack .*\"B\"")
-      expect_identical(reads, 0)
+      expect_identical(log$reads, if (is_lazy(whole)) 4 else 0)
       expect_identical(names(parts), levels(pops))
       expect_identical(lapply(parts$B, c), expected)
       expect_identical(sample_info(parts$B)$condition, sample_info(x)$condition[-2])
@@ -38,4 +39,12 @@ test_that("masses follow their rows, and a factor still splits the samples thems
   part <- split(x, suppressMessages(hybrid_populations(x)))$T8$t01
   expect_equal(attr(part, "mass"), cells$weight[cells$tube == "t01" & cells$type == "T8"])
   expect_identical(split(x, c(1, 2, 1, 2))[[2]], x[c(2, 4)])
+})
+
+test_that("files are counted themselves, and not their namesakes", {
+  set.seed(3)
+  tube <- function(high) cbind(CD3 = rnorm(100, rep(c(0, 8), c(100 - high, high)), 0.3))
+  plate <- function(first) read_quietly(folder_of(list(A1 = tube(first), A2 = tube(30))))
+  parts <- split(plate(50), hybrid_populations(plate(0), k = 2))
+  expect_identical(sample_sizes(parts[[2]]), c(50L, 30L))
 })

@@ -64,7 +64,6 @@ test_that("what does not apply is left out, with the reason", {
 })
 
 test_that("a report tells how the files were read and prepared", {
-  skip_if_not_installed("data.table")
   folder <- withr::local_tempdir()
   for (j in 1:2) write.csv(cars * j, file.path(folder, paste0(j, ".csv")), row.names = FALSE)
   cofactor <- 150

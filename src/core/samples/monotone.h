@@ -6,11 +6,11 @@
 
 namespace hybridwass {
 
-// Straight between its knots, and a shift beyond the outer ones.
+// Continuous: straight between its knots, and a shift beyond the outer ones.
 class MonotoneMap {
  public:
   // Neither list of knots decreases.
-  MonotoneMap(Span<double> from, Span<double> to);
+  MonotoneMap(Span<double> sources, Span<double> targets);
 
   // `out` may be where the values are.
   void apply(Span<double> values, double* out) const;
