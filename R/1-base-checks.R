@@ -56,8 +56,7 @@ check_flag <- function(x, arg = rlang::caller_arg(x)) {
 
 # An argument left at its default, all the choices, takes the first.
 check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
-  # A caller may pass on the default of a release that had fewer choices.
-  if (length(x) > 1 && identical(x, choices[seq_along(x)])) {
+  if (identical(x, choices)) {
     return(choices[1])
   }
   if (!rlang::is_string(x, choices)) {

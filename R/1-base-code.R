@@ -8,37 +8,72 @@ words_in <- function(code) {
   if (is.name(code) || rlang::is_string(code)) as.character(code)
 }
 
-# Every name that may be a variable or a function, as that after `$` is not.
-free_names <- function(code) {
-  if (is.call(code) || is.list(code)) {
-    parts <- as.list(code)
-    if (rlang::is_call(code, c("$", "@"))) parts <- parts[1:2]
-    return(as.character(unlist(lapply(parts, free_names))))
+# Every name that some code may look up outside itself. One after `$` is not, and neither is one that
+# is `bound`: an argument, or a variable that is sure to have been assigned by then.
+free_names <- function(code, bound = NULL) {
+  if (!is.call(code) && !is.list(code)) {
+    return(if (is.name(code)) setdiff(as.character(code), bound))
   }
-  if (is.name(code)) as.character(code)
+  parts <- as.list(code)
+  if (rlang::is_call(code, c("$", "@"))) parts <- parts[1:2]
+  if (!is.null(assigned_name(code))) parts <- parts[-2]
+  if (rlang::is_call(code, "function")) bound <- c(bound, names(code[[2]]))
+  if (rlang::is_call(code, "for")) {
+    return(c(free_names(code[[3]], bound), free_names(code[[4]], c(bound, paste(code[[2]])))))
+  }
+  found <- character()
+  for (k in seq_along(parts)) {
+    found <- c(found, free_names(parts[[k]], bound))
+    if (rlang::is_call(code, "{")) bound <- c(bound, assigned_name(parts[[k]]))
+  }
+  found
+}
+
+assigned_name <- function(code) {
+  if (rlang::is_call(code, c("<-", "="), n = 2) && is.name(code[[2]])) as.character(code[[2]])
+}
+
+# The names in some code that are given as they stand to one of the `functions`.
+arguments_of <- function(code, functions) {
+  if (is.call(code)) {
+    own <- if (rlang::is_call(code, functions)) Filter(is.symbol, as.list(code)[-1])
+    c(vapply(own, as.character, ""), unlist(lapply(as.list(code), arguments_of, functions)))
+  }
 }
 
 # The `value` of the variable `name`. If `code` takes only some fields of a list or a data frame,
-# as in `sheet$age`, the others are left out.
-used_part <- function(value, name, code) {
-  fields <- unique(fields_taken(code, name))
-  plain <- is.data.frame(value) || (is.list(value) && !is.object(value))
-  if (!plain || length(fields) == 0 || !all(fields %in% names(value))) {
+# as in `sheet$age`, the others are left out. So are those of an environment that is `isolated`.
+used_part <- function(value, name, code, isolated = TRUE) {
+  fields <- unique(fields_taken(code, name, names(value)))
+  if (length(fields) == 0 || !all(fields %in% names(value))) {
     return(value)
   }
-  if (is.data.frame(value)) new_table(as.list(value)[fields], nrow(value)) else value[fields]
+  if (isolated && rlang::is_bare_environment(value) && environmentName(value) == "") {
+    return(list2env(mget(fields, value), parent = baseenv()))
+  }
+  if (!is.data.frame(value) && !rlang::is_bare_list(value)) {
+    return(value)
+  }
+  kept <- attributes(value)[intersect(c("class", "row.names"), names(attributes(value)))]
+  `attributes<-`(unclass(value)[fields], c(list(names = fields), kept))
 }
 
-# NA stands for any other use of the variable.
-fields_taken <- function(code, name) {
+# Some of a variable's `fields`, and NA for any other use of it.
+fields_taken <- function(code, name, fields) {
   if (!is.call(code) && !is.list(code)) {
     return(if (identical(code, as.name(name))) NA)
   }
-  if (rlang::is_call(code, c("$", "[["), n = 2) && identical(code[[2]], as.name(name))) {
-    named <- rlang::is_call(code, "$") || rlang::is_string(code[[3]])
-    return(if (named) as.character(code[[3]]) else NA)
+  parts <- as.list(code)
+  if (rlang::is_call(code, c("$", "[[", "[", "with")) && identical(parts[2][[1]], as.name(name))) {
+    last <- parts[length(parts)]
+    own <- switch(rlang::call_name(code),
+      "$" = as.character(last[[1]]),
+      with = intersect(words_in(last), fields),
+      if (rlang::is_string(last[[1]])) last[[1]] else NA
+    )
+    return(c(own, if (!rlang::is_call(code, "$")) fields_taken(parts[-(1:2)], name, fields)))
   }
-  unlist(lapply(as.list(code), fields_taken, name))
+  unlist(lapply(parts, fields_taken, name, fields))
 }
 
 # A function within some code may refer to the whole script that it was read from.

@@ -41,7 +41,7 @@ frozen_copy <- function(value, callers, isolated) {
     attributes(copy) <- attributes(value)
     return(fill(as.list.environment(value, all.names = TRUE), copy))
   }
-  used <- used_variables(value)
+  used <- used_variables(value, isolated)
   fill(used$values, environment(copy))
   if (length(used$hidden) > 0) {
     parent.env(environment(copy)) <- fill(used$hidden, new.env(parent = home_of(value)))
@@ -52,7 +52,7 @@ frozen_copy <- function(value, callers, isolated) {
 # The `values` that a function may take from its enclosing environment, and the functions that are
 # `hidden` by those but can still be called. Any other name in its code may be looked up too, so its
 # value is copied if it is small. So may a string, as a function or by one such as get().
-used_variables <- function(fun, small = 1e5) {
+used_variables <- function(fun, isolated, small = 1e5) {
   find <- function(names, mode = "any") {
     names <- Filter(function(name) is_bound(name, environment(fun), mode), as.character(names))
     found <- mget(names, environment(fun), mode, inherits = TRUE)
@@ -70,7 +70,7 @@ used_variables <- function(fun, small = 1e5) {
   strings <- setdiff(others(words_in(code)), names(doubtful))
   doubtful <- c(doubtful, find(strings, if (any(lookups %in% free_names(code))) "any" else "function"))
   values <- c(find(sure), Filter(function(value) utils::object.size(value) < small, doubtful))
-  values[] <- Map(used_part, values, names(values), list(code))
+  values[] <- Map(used_part, values, names(values), list(code), isolated)
   list(values = values, hidden = find(names(Filter(Negate(is.function), values)), "function"))
 }
 

@@ -37,33 +37,47 @@ as_utf8 <- function(text) {
   iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
-# Text or a factor, in which values that differ in their spaces alone are one.
-merge_spaces <- function(values, arg) {
+# Text or a factor, in which values that differ only in their spaces or their letter case are one.
+# They take the commonest spelling.
+merge_spellings <- function(values, arg) {
   if (!is.character(values) && !is.factor(values)) {
     return(values)
   }
-  distinct <- if (is.factor(values)) levels(values) else unique(values)
+  distinct <- if (is.factor(values)) levels(values) else unique(values[!is.na(values)])
   tidy <- gsub(" +", " ", tidy_text(as_utf8(distinct)))
-  alike <- tidy %in% tidy[duplicated(tidy)]
+  keys <- ifelse(is_case_meant(tidy), tidy, paste0(" ", tolower(tidy)))
+  alike <- keys %in% keys[duplicated(keys)]
   if (!any(alike)) {
     return(values)
   }
-  inform("Values of {.arg {arg}} that differ only in their spaces count as one:
-          {.val {first_few(unique(tidy[alike]))}}.")
-  merged <- ifelse(alike, tidy, distinct)
-  if (is.factor(values)) factor(values, distinct, merged) else merged[match(values, distinct)]
+  codes <- match(values, distinct)
+  by_count <- order(-tabulate(codes, length(distinct)))
+  merged <- ifelse(alike, tidy[by_count][match(keys, keys[by_count])], distinct)
+  inform("Values of {.arg {arg}} that differ only in their spaces or letter case count as one:
+          {.val {first_few(unique(merged[alike]))}}.")
+  if (is.factor(values)) factor(values, distinct, merged) else replace(values, TRUE, merged[codes])
 }
 
-# "Ctrl" and "ctrl" are probably one group, but the genotypes "Aa" and "aa" are two.
+# Whether letter case may be all that tells each of these apart from another. It does in genotypes,
+# such as "a", "Aa", "A/a", "Ab" and "AaBb", and in codes that mix the cases in several ways.
+is_case_meant <- function(text) {
+  lower <- tolower(text)
+  alleles <- grepl("^(?![mfyn]$)\\p{L}$|^ab$|^((\\p{L})[/|]?\\2[ ;]*)+$", lower, perl = TRUE)
+  mixed <- grepl("\\p{Ll}\\p{Lu}|\\p{Lu}{2}\\p{Ll}", text, perl = TRUE) & !duplicated(text)
+  alleles | lower %in% lower[mixed][duplicated(lower[mixed])]
+}
+
+# "day 1" and "day1" are probably one group, but "1 2" and "12" may be two.
 warn_of_lookalikes <- function(values, arg) {
   distinct <- as.character(if (is.character(values) || is.factor(values)) unique(values))
+  distinct <- distinct[!is_case_meant(as_utf8(distinct))]
   unjoined <- gsub("_|(?<=\\p{L})-(?=\\p{L})", "", as_utf8(distinct), perl = TRUE)
   plain <- plain_name(gsub("\u00b5", "\u03bc", unjoined, fixed = TRUE))
   alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]
   if (length(alike) > 0) {
     alike <- vapply(alike, function(own) cli::format_inline("{.val {own}}"), "")
     warn(c(
-      "Values of {.arg {arg}} that differ only in letter case or spacing count as different:
+      "Values of {.arg {arg}} that are spelt almost alike count as different:
        {paste(utils::head(alike, 5), collapse = '; ')}.",
       i = "If they mean the same, spell them the same."
     ))

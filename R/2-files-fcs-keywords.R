@@ -5,13 +5,14 @@
 instrument_keywords <- paste0("^(", paste(collapse = "|", c(
   "[$](CYT|CYTSN|TIMESTEP|BTIM|ETIM|VOL|FLOWRATE|TR|LOST|ABRT|WELLID)", "CREATOR", "TIMETICKS",
   "THRESHOLD", "TRANSFORMATION", "#?LASER[0-9]+(NAME|DELAY|ASF|COLOR)", "POPULATION_[A-Z0-9]+",
+  "FLOWCORE_FCSPNGTRANSFORM",
   "[$]P[0-9]+(G|V|L|F|O|T|P|D|TYPE|DET|TAG|ANALYTE|FEATURE|CALIBRATION)", "P[0-9]+(DISPLAY|BS|MS)"
 )), ")$")
 
 # These describe the old file's bytes, its compensation or its gates. The writer has its own.
 layout_keywords <- paste0("^(", paste(collapse = "|", c(
   "[$](BEGIN|END)(DATA|STEXT|ANALYSIS)", "[$](BYTEORD|DATATYPE|MODE|NEXTDATA|PAR|TOT|UNICODE)",
-  "[$](FIL|ORIGINALITY|COMP|DFC.*|GAT(E|ING)|[GR][0-9]+[A-Z]|PKN?[0-9]+)", "FLOWCORE_.*",
+  "[$](FIL|ORIGINALITY|COMP|DFC.*|GAT(E|ING)|[GR][0-9]+[A-Z]|PKN?[0-9]+)", "FLOWCORE_[$].*",
   "[$]P[0-9]+(B|E|N|R|S|DATATYPE)", "CHANNEL_NAME_[0-9]+", ".*SPILL.*", "APPLY.COMPENSATION"
 )), ")$")
 

@@ -45,7 +45,7 @@ read_fcs <- function(path, options) {
     fail(c("It has no events.", i = "Remove the file, or export it again."))
   }
   warn_of_layout(header, options)
-  keywords <- decode_keywords(header, options)
+  keywords <- decode_keywords(header, options$encoding)
   of_channels <- function(name) channel_keywords(keywords, name, length(header$whole))
   channels <- of_channels("N")
   channels[is.na(channels)] <- paste0("P", which(is.na(channels)))
@@ -107,11 +107,12 @@ warn_of_layout <- function(header, options) {
 }
 
 # The header's keywords as UTF-8 values under their names. Those that were left blank are dropped.
-decode_keywords <- function(header, options) {
+# Any bytes that are not UTF-8 are shown as such, unless the user has given their `encoding`.
+decode_keywords <- function(header, encoding = NULL) {
   decode <- function(text) {
-    decoded <- iconv(text, options$encoding %||% "UTF-8", "UTF-8")
-    invalid <- is.na(decoded)
-    tidy_text(replace(decoded, invalid, iconv(text[invalid], "windows-1252", "UTF-8", "byte")))
+    foreign <- !validUTF8(text)
+    text[foreign] <- iconv(text[foreign], encoding %||% "UTF-8", "UTF-8", sub = "byte")
+    tidy_text(as_utf8(text))
   }
   values <- stats::setNames(decode(header$values), decode(header$names))
   values[values != ""]
@@ -127,7 +128,8 @@ amplifiers_of <- function(keywords, whole, options) {
     values <- keyword_numbers(text)
     replace(values, !is.finite(values) | values <= 0, otherwise)
   }
-  decades <- positive(sub(",.*", "", of_channels("E")), 0)
+  undone <- undone_by_flowcore(keywords)
+  decades <- positive(sub(",.*", "", of_channels("E")), 0) * !undone[["logarithms"]]
   if (any(decades[!whole] > 0) && is_news(options, "floats")) {
     inform("{.file {basename(options$path)}} says that some floating-point channels are logarithmic.
             The standard defines those as linear, so they are taken as linear.")
@@ -139,11 +141,24 @@ amplifiers_of <- function(keywords, whole, options) {
       i = "To undo it, set {.code linearize = TRUE}."
     ))
   }
-  clock <- is_clock(keywords, length(whole))
+  divided <- is_clock(keywords, length(whole)) | undone[["gains"]]
+  gains <- replace(positive(of_channels("G"), 1), divided, 1)
   cbind(
     decades = decades * whole, offset = positive(sub(".*,", "", of_channels("E")), 1),
-    range = positive(of_channels("R"), NA), gain = replace(positive(of_channels("G"), 1), clock, 1)
+    range = positive(of_channels("R"), NA), gain = gains
   )
+}
+
+# flowCore says in keywords of its own what it has done to the values, and may leave the others.
+undone_by_flowcore <- function(keywords) {
+  done <- tolower(keywords["TRANSFORMATION"]) %in% c("applied", "custom")
+  c(logarithms = done, gains = done && "FLOWCORE_FCSPNGTRANSFORM" %in% names(keywords))
+}
+
+# How each of so many channels is stored: "I" or "A" for whole numbers, and "F" or "D" for others.
+channel_types <- function(keywords, count) {
+  types <- channel_keywords(keywords, "DATATYPE", count)
+  toupper(replace(types, is.na(types), keywords["$DATATYPE"]))
 }
 
 # Undoes the amplifier of each column of `values`.
@@ -160,22 +175,4 @@ linearized <- function(values, amplifiers) {
     }
   }
   values
-}
-
-# The events of a flowCore flowFrame, with its markers and keywords. Anything else is left as it is.
-unwrap_flow_frame <- function(x) {
-  if (!isS4(x) || !inherits(x, "flowFrame")) {
-    return(x)
-  }
-  need_package("flowCore", "for flow cytometry objects", bioconductor = TRUE)
-  values <- flowCore::exprs(x)
-  values <- matrix(as.double(values), nrow(values), dimnames = list(NULL, unname(colnames(values))))
-  # flowCore has turned a spillover keyword into a matrix, which is turned back.
-  keywords <- vapply(flowCore::keyword(x), FUN.VALUE = "", function(value) {
-    if (is.matrix(value)) value <- c(ncol(value), colnames(value), sprintf("%.17g", t(value)))
-    paste(value, collapse = ",")
-  })
-  markers <- tidy_text(as_utf8(flowCore::pData(flowCore::parameters(x))$desc))
-  names(keywords) <- toupper(names(keywords))
-  matrix_events(values, keywords, replace(markers, markers %in% "", NA))
 }

@@ -7,7 +7,7 @@ formula_start <- "^([=@\t\r]|[-+](?![0-9.]*$))"
 is_mistakable <- function(cells) {
   bare <- sub("^'+", "", cells)
   grepl(formula_start, bare, perl = TRUE) | (is_gap(bare) & bare != "") | looks_numeric(bare) |
-    toupper(bare) %in% c("TRUE", "FALSE", "T", "F")
+    looks_like_date(bare) | toupper(bare) %in% c("TRUE", "FALSE", "T", "F")
 }
 
 is_guarded <- function(cells) {

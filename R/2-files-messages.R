@@ -13,10 +13,12 @@ fail_empty <- function() {
   fail(c("It has no rows of data.", i = "Remove the file, or export it again."))
 }
 
-fail_binary <- function() {
+fail_encoding <- function(encoding) {
   fail(c(
-    "It is not a text file or a workbook.",
-    i = "Export it as CSV, give it the right ending, or pass a {.arg reader}."
+    "It is not text in {encoding %||% 'UTF-8'}.",
+    i = "Set {.arg encoding} in {.fn read_samples}, or save the file as UTF-8. Programs on Windows
+         often write {.val windows-1252} or {.val UTF-16}.",
+    i = "If it is not a text file, give it the right ending, or pass a {.arg reader}."
   ))
 }
 

@@ -39,12 +39,14 @@ find_files <- function(files, any_format, pattern = NULL, sheets = NULL) {
   stats::setNames(paths, ifelse(given == "", sample_names_for(paths), given))
 }
 
-# In the same order in every locale. A spreadsheet's lock files start with "~$".
+# In the order in which they were written, or else by name, alike in every locale. A spreadsheet's
+# lock files start with "~$".
 folder_files <- function(folder, any_format, pattern, sheets) {
   paths <- tryCatch(list.files(folder, pattern, full.names = TRUE), error = function(error) {
     fail("{.arg pattern} must be a regular expression, such as {.val \\\\.fcs$}.")
   })
-  paths <- paths[order(as_utf8(paths), method = "radix")]
+  written <- match(as_utf8(basename(paths)), names(written_samples(folder)))
+  paths <- paths[order(written, as_utf8(paths), method = "radix")]
   paths <- paths[!startsWith(basename(paths), "~$") & !is_among(paths, sheets)]
   usable <- !dir.exists(paths)
   fcs <- usable & !any_format

@@ -28,7 +28,7 @@ read_file <- function(path, options) {
 
 # As read_file(), but always a data frame, new_cells() or new_events().
 read_table <- function(path, options) {
-  contents <- unwrap_flow_frame(read_file(path, options))
+  contents <- unwrap_flow_frame(read_file(path, options), c(options, path = unname(path)))
   if (is_cells(contents) || is_events(contents)) {
     return(contents)
   }

@@ -2,15 +2,16 @@
 
 # A data frame with distinct column names, from a table or the path of one. The `clues` are words
 # that a file should hold. The cells of a file are text, until with_types() has seen them.
-as_sheet <- function(x, arg, clues) {
+as_sheet <- function(x, arg, clues, encoding = NULL) {
   if (rlang::is_string(x)) {
     if (!file.exists(x) || dir.exists(x)) {
       fail(c("{.arg {arg}} is {.file {x}}, which is not a file.", i = "Check the spelling."))
     }
-    options <- list(header = TRUE, untyped = TRUE, clues = clues)
+    options <- list(header = TRUE, untyped = TRUE, clues = clues, encoding = encoding)
     hint <- "Reading options such as `skip` and `sep` apply only to samples. Correct the sheet, or
              read it yourself and pass the data frame."
-    x <- unguarded_sheet(naming_file(x, read_table(x, options), hint))
+    written <- basename(x) == sheet_file && length(written_samples(dirname(x))) > 0
+    x <- structure(unguarded_sheet(naming_file(x, read_table(x, options), hint)), written = written)
   } else if (!is.data.frame(x) && !is.matrix(x) && !inherits(x, "DataFrame")) {
     fail("{.arg {arg}} must be a data frame or the path of a sheet, not {describe(x)}.")
   }
@@ -46,7 +47,8 @@ with_types <- function(table, keys, arg) {
     return(table)
   }
   typed <- setdiff(names(table), c(keys, attr(table, "guarded")))
-  numeric <- typed[vapply(table[typed], are_numbers, TRUE)]
+  dated <- function(cells) all(is_gap(cells) | looks_like_date(cells))
+  numeric <- typed[vapply(table[typed], function(cells) are_numbers(cells) && !dated(cells), TRUE)]
   mark <- evident_mark(unlist(table[numeric], use.names = FALSE), sep)
   for (name in typed) {
     table[[name]] <- if (name %in% numeric) {
@@ -55,6 +57,9 @@ with_types <- function(table, keys, arg) {
       typed_text(without_missing_words(table[[name]], name))
     }
   }
+  text <- setdiff(typed[vapply(table[typed], is.character, TRUE)], numeric)
+  table[text] <- with_dates(as.list(table[text]), arg)
+  if (!isTRUE(attr(table, "written"))) table[text] <- Map(merge_spellings, table[text], text)
   inform_of_merges(table[typed], arg)
   table
 }

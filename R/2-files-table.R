@@ -9,7 +9,12 @@ find_layout <- function(cells, options) {
   top <- classify_cells(cells)
   filled <- top$filled
   if (length(filled) == 0) fail_empty()
-  header <- if (isFALSE(options$header)) {
+  banner <- banner_rows(top, options)
+  if (length(banner) > 0) {
+    note_passed_over(cells[banner, 1], "text above the numbers", options)
+    filled <- setdiff(filled, banner)
+  }
+  header <- if (isFALSE(options$header) || length(banner) > 0) {
     NA
   } else if (!is.null(options$skip) && isTRUE(options$header)) {
     filled[1]
@@ -25,6 +30,18 @@ find_layout <- function(cells, options) {
   names <- cells[header, ]
   if (lacks_first_name(cells, header, body, options)) names <- c("", names)[seq_along(names)]
   list(names = as_asked_for(names, options$wanted), body = body[1], header = TRUE)
+}
+
+# The lines of text above a table of numbers that has no header. Each has one cell, where the table
+# has at least three: one name over two columns is more likely a column with decimal commas.
+banner_rows <- function(top, options) {
+  sizes <- rowSums(top$cells != "")[top$filled]
+  start <- match(TRUE, sizes > 1)
+  first <- top$filled[start]
+  plain <- !isTRUE(options$header) && isTRUE(sizes[start] > 2) &&
+    !any(top$words[first, top$measured]) && sum(top$measured) > 2 &&
+    !any(names_wanted(top$cells, top$filled[seq_len(start)], options))
+  if (plain) top$filled[seq_len(start - 1)]
 }
 
 # Which `cells` are `numbers` or `words`, which rows are `filled`, which of them are `late`
@@ -169,7 +186,7 @@ build_table <- function(columns, layout, options, sep) {
     blank <- Reduce(`&`, lapply(columns, `==`, ""))
     columns <- lapply(columns, `[`, !blank)
   }
-  columns <- name_columns(drop_footer(columns, options, sep), layout$header, options)
+  columns <- name_columns(drop_statistics(columns, options, sep), layout$header, options)
   text <- stays_text(names(columns), options)
   columns[text] <- lapply(columns[text], function(cells) replace(cells, cells %in% c("", "NA"), NA))
   unread <- !text & vapply(columns, is.character, TRUE)
@@ -181,7 +198,6 @@ build_table <- function(columns, layout, options, sep) {
       })
     }
   }
-  warn_of_unlabelled_totals(columns, options)
   if (!isTRUE(options$untyped)) columns[] <- lapply(columns, without_guards)
   structure(list2DF(columns), sep = if (isTRUE(options$untyped)) sep)
 }

@@ -4,15 +4,16 @@
 read_text <- function(path, options) {
   scratch <- tempfile()
   on.exit(unlink(scratch))
-  source <- open_text(path, scratch, options)
-  source$scratch <- scratch
-  source$threads <- options$threads %||% 1
+  source <- list(
+    path = open_text(path, scratch, options$encoding), scratch = scratch,
+    threads = options$threads %||% 1
+  )
   skip <- options$skip %||% count_keyword_lines(source$path)
   if (has_odd_line_ends(source$path, skip + sniffed_lines)) {
     source$path <- mend_line_ends(source$path, scratch)
     skip <- options$skip %||% count_keyword_lines(source$path)
   }
-  lines <- source$decode(readLines(source$path, skip + sniffed_lines, warn = FALSE))
+  lines <- checked_text(readLines(source$path, skip + sniffed_lines, warn = FALSE))
   lines <- sub("^\ufeff", "", replace(lines, seq_along(lines) <= skip, ""))
   if (!any(grepl("[^[:space:]]", lines))) fail_empty()
   check_not_markup(lines)
@@ -152,7 +153,7 @@ tidy_columns <- function(columns, source) {
       return(column)
     }
     by_value(column, function(cells) {
-      cells <- check_quotes(source$decode(cells), source$sep, length(columns))
+      cells <- check_quotes(checked_text(cells), source$sep, length(columns))
       tidy_text(gsub("\"\"", "\"", cells))
     })
   })

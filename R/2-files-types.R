@@ -1,4 +1,4 @@
-# The types of an annotation's cells: missing values, numbers, codes, truth values and dates.
+# The types of an annotation's cells: missing values, numbers, codes and truth values.
 
 # Words that stand for a missing value even among other words. "None" and "null" may be groups.
 is_missing_word <- function(text) {
@@ -70,13 +70,10 @@ are_coded <- function(cells, numbers, name) {
   length(merged) > 0
 }
 
-# A column of truth values or of ISO dates gets its type.
+# A column of truth values gets its type.
 typed_text <- function(cells) {
   given <- cells[!is.na(cells)]
   truths <- match(toupper(given), c("TRUE", "FALSE", "T", "F"))
-  if (length(given) == 0 || (!anyNA(truths) && any(truths <= 2))) {
-    return(as.logical(toupper(cells)))
-  }
-  dates <- if (all(grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}$", given))) as.Date(cells, "%Y-%m-%d")
-  if (identical(is.na(dates), is.na(cells))) dates else cells
+  are_truths <- length(given) == 0 || (!anyNA(truths) && any(truths <= 2))
+  if (are_truths) as.logical(toupper(cells)) else cells
 }

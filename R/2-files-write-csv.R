@@ -7,18 +7,22 @@ write_csv <- function(table, path, sheet = FALSE) {
     if (is.numeric(column) && is.double(column) && (sheet || needs_all_digits(column))) {
       return(exact_text(column))
     }
+    if (inherits(column, "POSIXct")) {
+      return(format(column, "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"))
+    }
     if (is.numeric(column) || is.logical(column)) {
       return(column)
     }
     with_guards(column, sheet && would_be_respelt(as_utf8(column), name))
   })
-  names(columns) <- with_guards(names(table))
+  # A header is one line.
+  names(columns) <- with_guards(make.unique(gsub("[\r\n]+", " ", as_utf8(names(table))), "_"))
   suspendInterrupts(data.table::fwrite(
     columns, path,
     quote = TRUE, sep = ",", dec = ".", eol = "\n", logical01 = FALSE, showProgress = FALSE
   ))
   # data.table writes whole lines at a time, so any loss takes the end of a line with it.
-  text <- c(names(columns), unlist(Filter(is.character, columns), use.names = FALSE))
+  text <- unlist(Filter(is.character, columns), use.names = FALSE)
   broken <- text[grepl("\n", text, fixed = TRUE)]
   lines <- 1 + nrow(table) + count_line_ends(charToRaw(paste(broken, collapse = "")))
   check_written(count_line_ends(read_bytes(path)) == lines, path)
@@ -45,6 +49,8 @@ exact_text <- function(values) {
 
 would_be_respelt <- function(cells, name) {
   cells <- unique(tidy_text(cells[!is_gap(cells)]))
-  column <- structure(new_table(stats::setNames(list(cells), name)), sep = ",")
-  length(cells) > 0 && !identical(as.character(quietly(with_types(column, NULL, ""))[[1]]), cells)
+  column <- new_table(stats::setNames(list(cells), name))
+  column <- structure(column, sep = ",", written = TRUE)
+  typed <- tryCatch(quietly(with_types(column, NULL, "")), hybridwass_dates = function(error) NULL)
+  !identical(as.character(typed[[1]]), cells)
 }

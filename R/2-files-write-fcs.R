@@ -51,12 +51,7 @@ finish_fcs_files <- function(files) {
   for (file in files) {
     ranges <- ifelse(file$fixed, file$ranges, widest[match(file$channels, names(widest))])
     file$text <- c(file$text, channel_text("R", sprintf("%.0f", ceiling(ranges)), file$channels))
-    header <- fcs_header(file)
-    suppressWarnings({
-      output <- file(file$path, "r+b")
-      tryCatch(writeBin(header, output), finally = close(output))
-    })
-    check_written(identical(readBin(file$path, "raw", length(header)), header), file$path)
+    rewrite_start(fcs_header(file), file$path)
   }
 }
 
@@ -67,20 +62,16 @@ channel_text <- function(name, values, channels) {
 
 # The bytes before the events of a `file`, which has so many `bytes` for a `count` of events in some
 # `channels`. They fill any `room` that it has. The keywords of its `text` add to those that every
-# file needs, or replace them. Each word ends in the first of the `delimiters` that no word holds,
-# if there is one.
-fcs_header <- function(file, version = "3.1",
-                       delimiters = c("|", "/", "\\", "!", "\f", "\036")) {
+# file needs. Each word ends in the first of the `delimiters` that no word holds, if there is one.
+fcs_header <- function(file, delimiters = c("|", "/", "\\", "!", "\f", "\036")) {
   channels <- file$channels
   all <- c(
     "$BYTEORD" = "1,2,3,4", "$MODE" = "L", "$NEXTDATA" = 0, "$PAR" = length(channels),
     "$TOT" = sprintf("%.0f", file$count), "$BEGINANALYSIS" = 0, "$ENDANALYSIS" = 0,
-    "$BEGINSTEXT" = 0, "$ENDSTEXT" = 0, channel_text("N", channels, channels),
-    channel_text("E", linear_amplifier, channels)
+    "$BEGINSTEXT" = 0, "$ENDSTEXT" = 0, channel_text("N", channels, channels), file$text
   )
-  all[names(file$text)] <- file$text
   # An empty value would read as an escaped delimiter.
-  all <- all[!is.na(all) & (nzchar(all) | length(delimiters) == 1)]
+  all <- all[!is.na(all) & nzchar(all)]
   holds <- function(mark) any(grepl(mark, c(names(all), all), fixed = TRUE, useBytes = TRUE))
   mark <- Find(Negate(holds), delimiters, nomatch = delimiters[1])
   # Offsets have a fixed width, so that the text's length does not depend on them.
@@ -93,6 +84,6 @@ fcs_header <- function(file, version = "3.1",
   span <- (file$room %||% end) + c(0, file$bytes - 1)
   # Offsets of over eight digits stand only in the text.
   offsets <- sprintf("%8.0f", c(58, end - 1, span * (span[2] < 1e8), 0, 0))
-  first <- paste0("FCS", version, "    ", paste(offsets, collapse = ""))
+  first <- paste0("FCS3.1    ", paste(offsets, collapse = ""))
   c(charToRaw(first), as_bytes(span), charToRaw(strrep(" ", span[1] - end)))
 }

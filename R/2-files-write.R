@@ -4,11 +4,21 @@
 # Writes some `pieces` of raw bytes, after those that the file has if it is to `append`.
 write_bytes <- function(pieces, path, append = FALSE) {
   size <- sum(if (append) file.size(path), as.double(lengths(pieces)), na.rm = TRUE)
-  suppressWarnings({
-    output <- file(path, if (append) "ab" else "wb")
-    tryCatch(for (piece in pieces) writeBin(piece, output), finally = close(output))
-  })
+  put_bytes(pieces, path, if (append) "ab" else "wb")
   check_written(isTRUE(file.size(path) == size), path)
+}
+
+# Writes them over the file's first bytes.
+rewrite_start <- function(bytes, path) {
+  put_bytes(list(bytes), path, "r+b")
+  check_written(identical(readBin(path, "raw", length(bytes)), bytes), path)
+}
+
+put_bytes <- function(pieces, path, mode) {
+  suspendInterrupts(suppressWarnings({
+    output <- file(path, mode)
+    tryCatch(for (piece in pieces) writeBin(piece, output), finally = close(output))
+  }))
 }
 
 read_bytes <- function(path) readBin(path, "raw", file.size(path))
@@ -68,7 +78,7 @@ new_draft_folder <- function(folder, files) {
 }
 
 is_writable <- function(path) {
-  !inherits(try(close(suppressWarnings(file(path, "ab"))), silent = TRUE), "try-error")
+  !inherits(try(put_bytes(list(), path, "ab"), silent = TRUE), "try-error")
 }
 
 # All the `old` files leave before any draft takes its target's place. So if the process is killed

@@ -6,7 +6,7 @@ stored_info <- function(info) {
 }
 
 # The values as every analysis takes them: with NA for blanks and for words such as "n/a", and one
-# spelling of those that differ only in their spaces.
+# spelling of those that differ only in their spaces or letter case.
 as_annotation <- function(values, name) {
   if (inherits(values, "Surv")) fail_survival(name)
   if (inherits(values, "integer64")) {
@@ -16,7 +16,7 @@ as_annotation <- function(values, name) {
   if (!is.character(values) && !is.factor(values)) {
     return(values)
   }
-  known <- without_missing_words(merge_spaces(values, name), name)
+  known <- without_missing_words(merge_spellings(values, name), name)
   # Those words alone may have made text of a column of numbers.
   if (is.character(known) && !identical(is.na(known), is.na(values)) && are_numbers(known)) {
     return(stats::setNames(typed_numbers(known, name, NA, ","), names(values)))

@@ -25,6 +25,11 @@ check_input <- function(group, vars, mass, na, weighting = NULL, population = NU
   )
 }
 
+# The columns that the `input` asks for by name.
+named_columns <- function(input) {
+  unlist(Filter(is.character, input[c("group", "vars", "mass", "population")]), use.names = FALSE)
+}
+
 check_population <- function(population) {
   if (!is.null(population) && !rlang::is_string(population)) {
     fail("{.arg population} must be the name of a column, or have a label for each row of one table,

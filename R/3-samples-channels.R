@@ -4,7 +4,7 @@
 panel_of <- function(contents, options) {
   markers <- options$markers
   channels <- if (is_events(contents)) contents$channels else names(contents)
-  panel <- if (is_events(contents)) contents$markers else rep(NA_character_, length(channels))
+  panel <- if (is_events(contents)) contents$markers else exported_markers(channels)
   given <- match_names(channels, names(markers), paths = FALSE)
   if (length(markers) > 0 && all(is.na(given))) {
     fail(c(
@@ -27,12 +27,17 @@ panel_of <- function(contents, options) {
   stats::setNames(replace(panel, which(panel == channels), NA), channels)
 }
 
+# FlowJo heads a column of its CSV files "Comp-FITC-A :: CD4".
+exported_markers <- function(columns) {
+  replace(sub("^.+? :: ", "", columns, perl = TRUE), !grepl(". :: .", columns), NA)
+}
+
 # The markers under their channels' names, from such a vector, a table or a sheet.
-read_markers <- function(markers) {
+read_markers <- function(markers, encoding) {
   if (is.null(markers) || (is.character(markers) && !is.null(names(markers)))) {
     return(markers)
   }
-  table <- as_sheet(markers, "markers", c("channel", "marker", "antigen"))
+  table <- as_sheet(markers, "markers", c("channel", "marker", "antigen"), encoding)
   find <- function(words) match(TRUE, grepl(words, plain_name(names(table))))
   columns <- c(
     find("^(channel|fcs_?colname|name$)"), find("^(marker|antigen|desc(ription)?)[ _.]?(s|name)?$")
@@ -177,17 +182,25 @@ channels_by_marker <- function(panel, first, vars, options) {
   }
   differs <- own != theirs[match(names(panel), names(first))] & is.na(channels)
   other <- which(differs & names(panel) %in% setdiff(used, channels[moved]))
-  if (length(other) > 0 && is_news(options, "other", panel[other], other)) {
-    warn(c(
-      "{.file {basename(options$path)}} has {.val {unname(panel[other])}} where the first file has
-       {.val {unname(first[names(panel)[other]])}}, and they are compared as the same variable.",
-      i = "If they are not, choose shared markers with {.arg vars} when you read the files."
-    ))
-  }
+  check_same_markers(panel[other], first[names(panel)[other]], options)
   names <- names(panel)
   displaced <- names %in% channels[moved]
   names[displaced] <- paste(names[displaced], "(other)")
   replace(names, moved, channels[moved])
+}
+
+# Channels that are compared must have one marker, whatever its dye or isotope is called.
+check_same_markers <- function(own, theirs, options) {
+  shared <- if (length(own) > 0) Map(intersect, bare_markers(own), bare_markers(theirs))
+  other <- which(lengths(shared) == 0)
+  if (length(other) > 0) {
+    fail(c(
+      "{.file {basename(options$path)}} has {.val {unname(own[other])}} where the first file has
+       {.val {unname(theirs[other])}}.",
+      i = "Choose the markers that all files share with {.arg vars}, when you read them.",
+      i = "If they are the same, give {.val {names(own)[other]}} one name in {.arg markers}."
+    ))
+  }
 }
 
 # The panel of samples that were read from files, or NULL if it has no marker.

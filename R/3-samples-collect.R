@@ -12,7 +12,7 @@
 #' is a variable. A text or logical column with one value in each sample is kept as an annotation,
 #' which [sample_info()] returns. Any other logical column is a variable, and any other text is an
 #' error. Values of `group` that differ only in their
-#' spaces are one sample, with a message.
+#' spaces or letter case are one sample, with a message.
 #'
 #' # Matching by name
 #'
@@ -27,7 +27,7 @@
 #'   * a list of results of [table()], [hist()] or [density()], each taken as values with
 #'     masses (row weights). The mass of a bin, or of an interval from [cut()], is spread evenly
 #'     over it. [as.table()] of a matrix is an image, with a mass at each pixel's position;
-#'   * a two-way table of samples' names by values;
+#'   * a two-way table of samples' names by values, or by cell types for [hybrid_populations()];
 #'   * a numeric array of rows by variables by samples;
 #'   * a long data frame, with `group`;
 #'   * a grouped tibble, or a data frame with a list column of samples;
@@ -84,7 +84,8 @@ as_samples <- function(x, group = NULL, vars = NULL, mass = NULL,
   # Format 1 has the same layout, and no number.
   if (inherits(x, "hybrid_samples")) check_format(attr(x, "format") %||% 1, "list of samples")
   if (is_flow(x)) {
-    return(add_info(flow_samples(x, input, list(compensate = check_compensate(compensate))), info))
+    options <- list(compensate = check_compensate(compensate), linearize = !isFALSE(compensate))
+    return(add_info(flow_samples(x, input, options), info))
   }
   if (!isFALSE(compensate)) {
     fail(c("{.arg compensate} needs a flowSet.", i = "For files, give it to {.fn read_samples}."))
@@ -109,6 +110,9 @@ plain_samples <- function(x, input) {
 # A list with a table for each sample, from any plain form that holds them.
 as_sample_list <- function(x) {
   check_not_result(x)
+  if (is_count_table(x)) {
+    return(counted_populations(x))
+  }
   if (is.table(x) && identical(sort(numbered_margins(x)), c(FALSE, TRUE))) {
     return(lapply(asplit(x, which(!numbered_margins(x))), as.table))
   }

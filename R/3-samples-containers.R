@@ -45,7 +45,7 @@ flow_samples <- function(x, input, options) {
     options$path <- names[j]
     own <- c(input, quiet = j > 1)
     if (j > 1) own$vars <- pin_vars(input$vars, variables_of(first$rows))
-    read <- as_one_sample(unwrap_flow_frame(x[[j]]), names[j], own, options, first$panel)
+    read <- as_one_sample(unwrap_flow_frame(x[[j]], options), names[j], own, options, first$panel)
     first <<- first %||% read
     read$rows
   })

@@ -31,8 +31,15 @@ as_events <- function(contents, input, options, first = NULL) {
                            list(contents$keywords))
     if (is_traced(options)) input$events <- kept
   }
-  if (!is.null(options$gate)) table <- list2DF(lapply(table, `[`, kept))
+  if (!is.null(options$gate)) table <- list2DF(lapply(table, gated_column, kept))
   list(x = stats::setNames(table, names), input = input, panel = panel)
+}
+
+# A column that was text for a few words, such as "High", is numbers once the gate drops those.
+gated_column <- function(column, kept) {
+  own <- column[kept]
+  are_numeric <- function(cells) all(is.na(cells) | reads_as_number(cells))
+  if (is.character(own) && are_numeric(own) && !are_numeric(column)) as.double(own) else own
 }
 
 # Whether rows are to carry their positions in an FCS file.

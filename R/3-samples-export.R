@@ -15,7 +15,9 @@ exported_contents <- function(values, tube, job) {
   own <- !is.na(places)
   # A clock is no marker, so neither `prepare` nor an alignment applies to it.
   replaced <- own & !places %in% which(source$clocks)
-  kept <- if (job$all_channels) seq_along(source$panel) else places[own]
+  # A channel of masses or labels is written anew.
+  anew <- names(source$panel) %in% intersect(tube$options$roles, job$roles)
+  kept <- if (job$all_channels) which(!anew | seq_along(anew) %in% places) else places[own]
   all <- source$read(kept)
   all[, match(places[replaced], kept)] <- values[, replaced]
   transformed <- seq_along(source$panel) %in% places[replaced] & job$scale == "transformed"
@@ -75,9 +77,7 @@ read_tube <- function(tube) {
     unmixing <- unmixing_for(events, panel, options)
   })
   keywords <- events$keywords
-  of_channels <- function(name) channel_keywords(keywords, name, length(panel))
-  types <- toupper(of_channels("DATATYPE"))
-  types[is.na(types)] <- toupper(keywords["$DATATYPE"])
+  types <- channel_types(keywords, length(panel))
   amplifiers <- quietly(amplifiers_of(keywords, types %in% c("I", "A"), options))
   clocks <- is_clock(keywords, length(panel))
   undone <- isTRUE(options$linearize) & !clocks

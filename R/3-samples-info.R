@@ -12,7 +12,8 @@
 #' The *key* of a table is the column, or the row names, that match the samples' names as
 #' [as_samples()] describes. Leading zeros are ignored too. A sample with no row gets `NA`, with a
 #' warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
-#' with no key and a row for each sample is matched by position, with a warning.
+#' with no key and a row for each sample is matched by position, with a warning. That is an error
+#' if a column seems to name the samples, but does not match them.
 #'
 #' Files of the same name in several folders need a key with the folder, such as `day1/A1.fcs`, or
 #' a column of folders beside the column of files. A file is never given the row of a file of the
@@ -21,8 +22,10 @@
 #'
 #' # Reading a sheet
 #'
-#' Columns of numbers, of `TRUE` and `FALSE`, and of dates such as `2024-01-31` are converted to
-#' those types. Codes that conversion would change stay text: `007`, `1.10` beside `1.1`, and any of
+#' Columns of numbers, of `TRUE` and `FALSE`, and of dates are converted to those types. A date may
+#' be written as `2024-01-31`, `31.01.2024`, `1/31/2024` or `31-Jan-2024`, with or without a time. It
+#' is an error if nothing in the sheet shows whether the day or the month comes first.
+#' Codes that conversion would change stay text: `007`, `1.10` beside `1.1`, and any of
 #' over 15 digits. A merged cell of an xlsx workbook applies to all of its rows. A repeated column
 #' name gets a suffix, unless the column is an exact copy.
 #'
@@ -30,7 +33,8 @@
 #'
 #' An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
 #' cells, `n/a`, `nan` and spreadsheet errors such as `#N/A` are missing values. Values that differ
-#' only in letter case or spacing remain different values, with a warning.
+#' only in letter case or in the spaces around them are one value, with a message. Genotypes such as
+#' `Aa` and `aa` stay different.
 #'
 #' | The values are | They are taken as |
 #' |---|---|
@@ -44,8 +48,8 @@
 #' | Any other numbers | An amount. |
 #'
 #' Plots and the report follow this table. To have numbers taken as groups, make them a factor.
-#' `labels`, `blocks` and `subject` are always groups. A formula keeps R's meaning, in which text is
-#' a factor and numbers and dates are linear terms, and you are told where that differs from the
+#' `labels`, `blocks` and `subject` are always groups. In a formula, numbers and dates are linear
+#' terms, unless they are named like a batch or a subject. You are told where that differs from the
 #' table.
 #'
 #' A matrix column, such as a `survival::Surv()` time, is kept but is not drawn or tested.
@@ -85,9 +89,11 @@ sample_info.default <- function(x) {
 sample_info.hybrid_samples <- function(x) shown_info(attr(x, "labels"), names(x))
 
 #' @export
-`sample_info<-.hybrid_samples` <- function(x, value) {
-  attr(x, "labels") <- match_info(value, names(x), paths_of(x))
-  with_origin(x, c(origin_of(x)$files, sheet_paths(value)))
+`sample_info<-.hybrid_samples` <- function(x, value) with_info(x, value)
+
+with_info <- function(samples, info, encoding = NULL) {
+  attr(samples, "labels") <- match_info(info, names(samples), paths_of(samples), "info", encoding)
+  with_origin(samples, c(origin_of(samples)$files, sheet_paths(info)))
 }
 
 shown_info <- function(info, names) {
@@ -99,12 +105,12 @@ shown_info <- function(info, names) {
 }
 
 # The samples with the user's `info` beside, or over, the annotations that they have.
-add_info <- function(samples, info) {
+add_info <- function(samples, info, encoding = NULL) {
   if (is.null(info)) {
     return(samples)
   }
   own <- sample_info(samples)
-  sample_info(samples) <- info
+  samples <- with_info(samples, info, encoding)
   given <- attr(samples, "labels")
   attr(samples, "labels") <- stored_info(c(own[setdiff(names(own), names(given))], given))
   samples

@@ -4,11 +4,11 @@
 # as text, each sample's `rows`, and how many samples are `matched`.
 
 # The rows of `info` in the order of the samples' `names`. They may go by their `paths` too.
-match_info <- function(info, names, paths = NULL, arg = "info") {
+match_info <- function(info, names, paths = NULL, arg = "info", encoding = NULL) {
   if (is.null(info)) {
     return(NULL)
   }
-  table <- as_sheet(info, arg, names)
+  table <- as_sheet(info, arg, names, encoding)
   key <- find_key(table, names, paths, arg)
   table <- with_types(table, key$column, arg)
   if (is.null(key)) {
@@ -203,12 +203,37 @@ check_keyless <- function(table, names, arg) {
     ))
   }
   if (!identical(names, as.character(seq_along(names)))) {
+    check_no_near_key(Filter(is_plain_column, as.list(table)), names, arg)
     warn(c(
       "{.arg {arg}} is matched to the samples by position, since no column holds their names.",
       i = "Add one with names such as {.val {first_few(names, 3)}}."
     ))
   }
   table
+}
+
+# Rows must not go by position if a column says otherwise. It does if it has `most` of the numbers
+# in the samples' `names` in another order, or if it is called a key and has other names altogether.
+check_no_near_key <- function(columns, names, arg, most = 3 / 4) {
+  number_in <- function(text) {
+    suppressWarnings(as.numeric(sub("^\\D*(\\d+)\\D*$", "\\1", as_utf8(text))))
+  }
+  numbers <- number_in(names)
+  for (name in names(columns)) {
+    values <- key_text(columns[[name]])
+    rows <- match(numbers, number_in(values), incomparables = c(NA, numbers[duplicated(numbers)]))
+    called <- any(words_of(name) %in% c("id", "name", "sample", "file", "filename"))
+    foreign <- called && !anyDuplicated(values) && !identical(names, paste(seq_along(names)))
+    near <- mean(!is.na(rows)) >= most && (!is.numeric(columns[[name]]) || is_code_name(name))
+    if (if (near) is.unsorted(rows, na.rm = TRUE) else foreign) {
+      fail(c(
+        "The column {.val {name}} of {.arg {arg}} seems to name the samples, but does not match
+         them.",
+        x = "It has {.val {first_few(values, 3)}}, and they are {.val {first_few(names, 3)}}.",
+        i = "Correct it. To match rows by position, leave it out."
+      ))
+    }
+  }
 }
 
 report_unmatched <- function(samples, rows, arg) {

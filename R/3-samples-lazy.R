@@ -126,7 +126,8 @@ traced_samples <- function(samples) {
   }
   attr(samples, "source")$options$traced <- TRUE
   loaded <- with_origin(in_memory(samples), origin_of(samples)$files)
-  with_tubes(loaded, file_paths(samples), attr(samples, "source")$options)
+  source <- attr(samples, "source")
+  with_tubes(loaded, file_paths(samples), source$options, source$input)
 }
 
 # Some rows of the first sample, without reading a file.

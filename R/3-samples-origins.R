@@ -2,7 +2,8 @@
 #
 # A collection's "origin" has the `files` that were read for it, sheets included. Samples in memory
 # also have their `tubes`, with an entry for each. That is NULL, or for a sample from an FCS file
-# its `path` and `stamp`, the `options` that decoded it, and the positions of its `events`.
+# its `path` and `stamp`, the `options` that decoded it, and the positions of its `events`. The
+# options also name the channels that had the `roles` of mass and label.
 
 origin_of <- function(samples) attr(samples, "origin")
 
@@ -33,10 +34,11 @@ with_origin_of <- function(samples, old) {
   with_origin(samples, source_files(old), tubes)
 }
 
-# Samples that were just read from some `paths` with these `options`. The positions that their rows
-# carry move to their tubes.
-with_tubes <- function(samples, paths, options) {
+# Samples that were just read from some `paths` with these `options` and `input`. The positions that
+# their rows carry move to their tubes.
+with_tubes <- function(samples, paths, options, input) {
   decoding <- options[intersect(decoding_options, names(options))]
+  decoding$roles <- named_columns(input[c("mass", "population")])
   tubes <- Map(as.list(samples), paths, file_stamps(paths), f = function(rows, path, stamp) {
     events <- row_events(rows)
     if (!is.null(events)) list(path = path, stamp = stamp, options = decoding, events = events)

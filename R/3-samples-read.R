@@ -21,8 +21,8 @@
 #' The format is recognized by a file's first bytes before its ending, so text that an instrument
 #' calls `.xls` is read as text. HTML and XML are refused.
 #'
-#' The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
-#' Other text is taken to be Windows-1252, with a message. Titles above the header,
+#' Text must be UTF-8, unless you give its `encoding`. The separator, the decimal mark and the line
+#' ends are detected. Titles above the header, a banner above numbers that have no header,
 #' FlowJo's keywords, blank rows, spaces around cells, separators at the end of a line and a column
 #' of row names are skipped. Non-breaking and other special spaces become plain spaces, and
 #' zero-width ones are dropped. Columns are matched by name in any order and letter case,
@@ -39,7 +39,8 @@
 #' channels are decoded. Markers come from the file's `$PnS` keywords, or from `markers`. `"CD19"`
 #' also finds `142Nd_CD19` or `CD19 PE`, with a message, if no other channel fits. If a marker is on
 #' another channel than in the first file, columns are matched by marker, with a message. `c()` and
-#' `predict()` match them in the same way.
+#' `predict()` match them in the same way. A channel that has another marker altogether is an error.
+#' In a CSV file from FlowJo, the column `Comp-FITC-A :: CD4` has the marker `CD4`.
 #'
 #' In a folder with FCS files, other files are left out, with a message. As the standard says,
 #' floating-point values are linear whatever `$PnE` holds, and an integer's bits above its range
@@ -63,11 +64,12 @@
 #' * *Units and longer names under the header*, such as `ms`, `(um)` or `%`. If it is
 #'   unclear which row is the header, set `skip` or name the columns in `vars`. A row
 #'   with a number in it, or a mark such as `ND`, is data.
-#' * *Summary statistics under the table*, labelled `Mean`, `SD`, `Total`, `N`, `Max` or the
-#'   like in any column, if the numbers are that statistic of the rows above, to the
-#'   digits shown. If they are not, the row is kept, with a warning. A last row that is
-#'   merely called `Max` or `Min` is kept without one. Subtotals within a table are not
-#'   skipped: remove them from the file.
+#' * *Summary statistics under the table or above it*, labelled `Mean`, `Total`, `Median` or the
+#'   like in any column. A short label such as `SD`, `N` or `Max` may be an observation's name, so it
+#'   counts only beside one of those, or as `Min` and `Max` together. A last row without such a label
+#'   is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
+#'
+#' To drop rows with a word in place of a number, such as a sensor's `High`, give a `gate`.
 #'
 #' # Which columns are used
 #'
@@ -78,12 +80,14 @@
 #'
 #' @inheritParams as_samples
 #' @param files Character: paths of files, or of folders, whose files are taken in
-#'   order of name. Samples are named after their files, or by `names(files)`.
+#'   order of name. Samples are named after their files, or by `names(files)`. Those of
+#'   [write_samples()] keep their own names and order.
 #' @param reader A function that takes a path and returns a data frame or matrix,
 #'   for any other format.
 #' @param ... `mass` (here only the name of a column), `weighting` and `na`, as in [as_samples()].
 #' @param sep,dec Character: the separator, and the decimal mark.
-#' @param encoding Character: the text's encoding, as [iconv()] names it.
+#' @param encoding Character: the encoding of text files, sheets and FCS keywords, as [iconv()]
+#'   names it, such as `"windows-1252"` or `"UTF-16"`. `NULL` is UTF-8.
 #' @param skip Whole number: how many lines stand above the header.
 #' @param header `TRUE` or `FALSE`: whether there is a row of column names.
 #' @param sheet The name or number of a workbook's sheet. It is needed if there
@@ -135,18 +139,18 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     linearize = linearize, dataset = dataset, dataset_chosen = !missing(dataset), assay = assay,
     dimred = dimred,
     reader = freeze_function(reader, isolated = FALSE), gate = freeze_function(gate),
-    compensate = check_compensate(compensate), markers = read_markers(markers),
+    compensate = check_compensate(compensate), markers = read_markers(markers, encoding),
     text = c(group, population)
   ))
   options$linearize <- linearize || !isFALSE(compensate)
   options$told <- input$told <- new.env(parent = emptyenv())
   options$wanted <- named_columns(input)
   files <- find_files(files, any_format = !is.null(reader), pattern, sheet_paths(info, markers))
-  # The variables of a written sample may have numbers for names.
-  if (!anyNA(written_names(files))) options$header <- header %||% TRUE
+  # A written sample may have numbers for its variables' names, and "Total" for its last label.
+  if (!anyNA(written_names(files))) options[c("header", "all_data")] <- list(header %||% TRUE, TRUE)
   noted <- with_notes(if (length(files) == 1) {
     whole <- naming_file(files, read_whole(files, input, c(options, traced = TRUE)))
-    if (is_lazy(whole)) whole else with_tubes(whole, unname(files), options)
+    if (is_lazy(whole)) whole else with_tubes(whole, unname(files), options, input)
   } else if (is.null(group)) {
     with_cell_labels(open_sound_files(files, input, options, skipping), options)
   } else {
@@ -155,24 +159,19 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   samples <- noted$value
   if (is_lazy(samples)) attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
   read <- c(origin_of(samples)$files, sheet_paths(markers), if (!is_lazy(samples)) unname(files))
-  samples <- add_info(with_origin(samples, read), info)
+  samples <- add_info(with_origin(samples, read), info, encoding)
   if (!is_lazy(samples) && file_format(files[1]) == "fcs") {
     attr(samples, "reading") <- options[c("gate", "compensate", "linearize")]
   }
   samples
 }
 
-# The columns that the `input` asks for by name.
-named_columns <- function(input) {
-  unlist(Filter(is.character, input[c("group", "vars", "mass", "population")]), use.names = FALSE)
-}
-
 # The samples in a single named `file`.
 read_whole <- function(file, input, options) {
-  contents <- unwrap_flow_frame(read_file(file, options))
+  options$path <- unname(file)
+  contents <- unwrap_flow_frame(read_file(file, options), options)
   if (is.matrix(contents)) contents <- as.data.frame(contents)
   if (has_cells(contents)) contents <- as_cells(contents, input)
-  options$path <- unname(file)
   if (is.data.frame(contents) || is_cells(contents) || is_events(contents)) {
     return(event_samples(as_events(contents, input, options), names(file)))
   }

@@ -154,6 +154,9 @@ fail_text <- function(values, column, name) {
       "Its row {culprit} holds {.val {as.character(values[culprit])}}."
     },
     i = "Convert it to numbers, or leave it out with {.arg vars}.",
+    i = if (isTRUE(mean(reads_as_number(values)) > 1 / 2)) {
+      "To drop such rows from a file, give {.fn read_samples} a {.arg gate}."
+    },
     i = if (identical(name, "1")) {
       "If it tells the samples of a long table apart, name it in {.arg group}."
     } else if (is.atomic(values) && !any(grepl("^\\W*[0-9]", values, useBytes = TRUE))) {

@@ -16,17 +16,21 @@ check_compensate <- function(compensate) {
 
 spillover_keywords <- c("$SPILLOVER", "SPILL", "$SPILL", "SPILLOVER")
 
-# The matrix of some events, or NULL if they have no valid one. It may name its channels by number.
+# The first valid matrix of some events, or NULL.
 spillover_of <- function(contents) {
-  text <- if (is_events(contents)) stats::na.omit(contents$keywords[spillover_keywords])
-  fields <- trimws(strsplit(c(text, "")[[1]], ",", fixed = TRUE)[[1]])
+  texts <- if (is_events(contents)) stats::na.omit(contents$keywords[spillover_keywords])
+  Find(Negate(is.null), lapply(texts, parse_spillover, contents$channels))
+}
+
+# The matrix may name its `channels` by number.
+parse_spillover <- function(text, channels) {
+  fields <- trimws(strsplit(text, ",", fixed = TRUE)[[1]])
   numbers <- keyword_numbers(fields)
   count <- numbers[1]
   if (!isTRUE(count >= 1 && length(fields) == 1 + count + count^2)) {
     return(NULL)
   }
   names <- fields[1 + seq_len(count)]
-  channels <- contents$channels
   if (!all(names %in% channels) && all(names %in% seq_along(channels))) {
     names <- channels[as.integer(names)]
   }
@@ -130,7 +134,11 @@ inform_of_spillover <- function(contents, panel, options) {
     inform(c(
       "{.file {basename(options$path)}} has a spillover matrix, which is not applied: values are as
        stored.",
-      i = if (usable) "To apply it, set {.code compensate = TRUE}.",
+      i = if (usable && isTRUE(contents$is_frame)) {
+        "Unless you have compensated it already, set {.code compensate = TRUE}."
+      } else if (usable) {
+        "To apply it, set {.code compensate = TRUE}."
+      },
       i = if (!usable) "It is damaged, or is for other channels. Give yours as {.arg compensate}."
     ), class = "hybridwass_caution")
   }

@@ -4,7 +4,6 @@ split_table <- function(x, input) {
   if (!is.data.frame(x) && !is.matrix(x)) fail_needless_group(x)
   table <- as.data.frame(x)
   members <- group_rows(table[find_columns(table, input$group)], input$na)
-  if (isTRUE(input$from_files)) warn_of_totals(members, input)
   warn_of_single_rows(members, input$group)
   unnamed <- names(members)[is_missing_word(names(members))]
   if (length(unnamed) > 0) {
@@ -26,18 +25,6 @@ fail_needless_group <- function(x) {
     "{.arg group} needs a long data frame, but {.arg x} is {describe(x)}.",
     i = "Leave {.arg group} out: each element of a list is already a sample."
   ))
-}
-
-warn_of_totals <- function(members, input) {
-  totals <- grepl("^(grand )?(totals?|sum|mean|average):?$", names(members), ignore.case = TRUE)
-  totals <- names(members)[totals & lengths(members) == 1]
-  totals <- Filter(function(name) is_news(input, "doubted", name), totals)
-  if (length(totals) > 0) {
-    warn(c(
-      "{.val {totals}} look{?s/} like a row of totals, but {?is/are} read as a sample.",
-      i = "Remove such rows from the file."
-    ))
-  }
 }
 
 warn_of_single_rows <- function(members, group, fewest = 5, nearly_all = 0.9) {
@@ -87,7 +74,7 @@ split_columns <- function(columns, members) {
 # The rows of each sample, under its name.
 group_rows <- function(keys, na) {
   keys <- without_int64(keys, as.character)
-  keys[] <- Map(merge_spaces, keys, names(keys))
+  keys[] <- Map(merge_spellings, keys, names(keys))
   Map(warn_of_lookalikes, keys, names(keys))
   complete <- stats::complete.cases(keys)
   if (!all(complete) && na == "fail") {

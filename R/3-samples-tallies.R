@@ -11,6 +11,36 @@ numbered_margins <- function(x) {
   })
 }
 
+# Whether `x` is a table of samples by populations. Numbers among its levels are values, unless the
+# dimension's name says that they are codes.
+is_count_table <- function(x) {
+  if (!is.table(x) || length(dim(x)) != 2 || is_lettered(x) || any(lengths(dimnames(x)) == 0)) {
+    return(FALSE)
+  }
+  coded <- vapply(rlang::names2(dimnames(x)), is_code_name, TRUE)
+  logical <- vapply(dimnames(x), function(own) all(own %in% c("FALSE", "TRUE")), TRUE)
+  all(coded | !numbered_margins(x)) && !all(logical)
+}
+
+# Each sample has a row for each population, with its count for a mass. The variables say which
+# population a row is. Samples are the table's rows, unless only its columns are named like them.
+counted_populations <- function(x) {
+  margins <- rlang::names2(dimnames(x))
+  samples <- vapply(margins, name_kind, "") == "subject" | grepl("sample|tube", tolower(margins))
+  if (samples[2] && !samples[1]) x <- t(x)
+  types <- colnames(x)
+  rows <- structure(diag(length(types)), dimnames = list(NULL, types))
+  rows <- with_row_labels(rows, factor(types, types))
+  lapply(asplit(unclass(x), 1), function(counts) tallied(rows, as.double(counts)))
+}
+
+# Whether as.table() has labelled a matrix A, B, C.
+is_lettered <- function(x) {
+  levels <- dimnames(x) %||% list(NULL, NULL)
+  lettered <- dimnames(as.table(array(0L, dim(x))))
+  is.null(names(levels)) && all(lengths(levels) == 0 | mapply(identical, levels, lettered))
+}
+
 # The number that each level stands for. That of an interval from cut() is its middle.
 level_values <- function(levels) level_end(levels, 1) / 2 + level_end(levels, 2) / 2
 
@@ -41,10 +71,8 @@ table_levels <- function(x, name) {
   levels[] <- lapply(levels, function(own) {
     if (all(own %in% c("FALSE", "TRUE"))) paste(as.integer(as.logical(own))) else own
   })
-  if (length(dim(x)) == 2 && is.null(names(levels))) {
-    lettered <- dimnames(as.table(array(0L, dim(x))))
-    unnamed <- lengths(levels) == 0 | mapply(identical, levels, lettered)
-    if (all(unnamed)) levels <- lapply(dim(x), function(size) paste(seq_len(size)))
+  if (length(dim(x)) == 2 && is_lettered(x)) {
+    levels <- lapply(dim(x), function(size) paste(seq_len(size)))
   }
   text <- unlist(levels)[!is.finite(unlist(lapply(levels, level_values)))]
   if (any(lengths(levels) != dim(x)) || !all(is.na(text))) {

@@ -15,7 +15,7 @@
 #' whose rows you have replaced or extracted, as with `x[[1]]`, is written with its variables alone.
 #'
 #' * If the samples were compensated when they were read, so are all channels, and the file has no
-#'   spillover matrix. Otherwise it keeps its matrix.
+#'   spillover matrix. Otherwise it keeps its matrix, unless a `prepare` could not be undone.
 #' * A channel has one range (`$PnR`) in all files: the instrument's, or else one that holds all
 #'   values.
 #' * Keywords on the instrument are kept, such as `$CYT`, `$TIMESTEP`, `$BTIM`, voltages and gains.
@@ -38,7 +38,7 @@
 #' CSV files have 15 significant digits, or all where a column needs that. Text that a spreadsheet
 #' would run as a formula, such as `=A1` or `+ve`, gets an apostrophe before it. So does text that
 #' would come back in another spelling, such as `NA` or the well `1E5`. [read_samples()] removes the
-#' apostrophe, and any spaces around text. A factor comes back as text.
+#' apostrophe, and any spaces around text. A factor comes back as text, and times are in UTC.
 #'
 #' In file names, characters that some systems refuse become `_`, and names that would clash get a
 #' number. The sheet has each `file` beside its `sample`, which [read_samples()] takes as its name.
@@ -48,11 +48,11 @@
 #' Nothing is written if any file exists already, unless you set `overwrite`. The folder then
 #' changes only once all the new files are written and checked, so it needs room for both studies.
 #' An error, a full disk or an interrupt leaves it as it was. Files that the old sheet lists and the
-#' new study lacks are removed, and other files stay. If the two studies share no sample, the call
-#' stops.
+#' new study lacks are removed, and other files stay. The call stops if the two studies share no
+#' sample, or if an instrument's own FCS file would be removed.
 #'
 #' The files and sheets that the samples were read from are never replaced. A plain list, such as
-#' `lapply()` gives, does not know of those.
+#' `as.list()` or `lapply()` gives, knows neither of those nor of an alignment.
 #'
 #' @inheritParams hybrid_transform
 #' @param x The samples, in any form that [as_samples()] takes.
@@ -113,6 +113,7 @@ sheet_of <- function(samples, files) {
   })
   columns <- c(list(file = files, sample = names(samples)), unlist(columns, recursive = FALSE))
   columns <- lapply(columns, function(column) {
+    if (inherits(column, "POSIXt")) column <- as.POSIXct(column)
     if (is.list(column)) vapply(column, toString, "") else without_int64(column, as.character)
   })
   new_table(stats::setNames(columns, make.unique(names(columns))))
@@ -134,10 +135,12 @@ prepare_folder <- function(folder, files, samples, overwrite) {
       i = "Choose another folder, or set {.code overwrite = TRUE}."
     ))
   }
-  if (any(names(old) %in% obsolete) && !any(old %in% as_utf8(names(samples)))) {
+  removed <- intersect(names(old), obsolete)
+  same <- any(old %in% as_utf8(names(samples))) &&
+    !any(vapply(file.path(folder, removed), is_instrument_file, TRUE))
+  if (length(removed) > 0 && !same) {
     fail(c(
-      "{.file {folder}} holds a study of other samples, which would be lost:
-       {.val {first_few(unname(old))}}.",
+      "{.file {folder}} holds another study, which would be lost: {.file {first_few(removed)}}.",
       i = "Choose another folder, or delete that study first.",
       i = "{.fn read_samples} can read several folders as one study."
     ))
@@ -146,4 +149,11 @@ prepare_folder <- function(folder, files, samples, overwrite) {
     fail(c("The folder {.file {folder}} cannot be made.", i = "Check its path and permissions."))
   }
   obsolete
+}
+
+# Whether it is an FCS file that write_samples() did not make.
+is_instrument_file <- function(path) {
+  keywords <- if (is_fcs(path)) decode_keywords(cpp_fcs_header(enc2native(path.expand(path)), 0))
+  stated <- unname(keywords[c("$ORIGINALITY", "$FIL")])
+  length(keywords) > 0 && !identical(stated, c("DataModified", as_utf8(basename(path))))
 }

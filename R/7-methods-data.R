@@ -38,10 +38,19 @@ formula_data <- function(formula, annotations, study) {
     }
   }
   chosen <- if ("." %in% used) names(columns) else intersect(used, names(columns))
-  structure(
-    new_table(as_annotations(columns, chosen, used)[chosen], length(study$x)),
-    available = names(columns)
-  )
+  table <- new_table(as_annotations(columns, chosen, used)[chosen], length(study$x))
+  structure(with_amounts(table, formula), available = names(columns))
+}
+
+# Text that is numbers but for a few words is an amount, unless the `formula` makes groups of it.
+with_amounts <- function(table, formula) {
+  grouped <- arguments_of(formula, c("factor", "as.factor", "relevel", "==", "!=", "%in%"))
+  for (name in setdiff(names(Filter(is.character, table)), grouped)) {
+    if (annotation_kind(table[[name]], name) == "amount") {
+      table[[name]] <- as_its_kind(table[[name]], name)
+    }
+  }
+  table
 }
 
 # Whether a bar is among a formula's own operators, and not within a function's arguments.
@@ -73,7 +82,7 @@ in_sample_order <- function(table, study, used, arg) {
     columns <- Filter(is_plain_column, as.list(table))
     keyed <- Map(could_be_key, columns, names(columns), MoreArgs = list(study, used))
     if (!any(unlist(keyed)) && !is.character(attr(table, "row.names"))) {
-      warn_of_near_key(columns[!names(columns) %in% used], names, arg)
+      check_no_near_key(columns[!names(columns) %in% used], names, arg)
       return(table)
     }
   }
@@ -90,23 +99,6 @@ could_be_key <- function(column, name, study, used) {
   telling <- called | !identical(names, paste(seq_along(names)))
   nameable <- is.character(column) || is.factor(column) || matched == 1
   any(telling & matched > 1 / 2, called & distinct, distinct & nameable & !name %in% used)
-}
-
-# Before rows go by position: warns of a column that has most of the numbers in the samples'
-# `names`, in another order.
-warn_of_near_key <- function(columns, names, arg, most = 3 / 4) {
-  number_in <- function(text) suppressWarnings(as.numeric(sub("^\\D*(\\d+)\\D*$", "\\1", text)))
-  numbers <- number_in(as_utf8(names))
-  for (name in if (!anyNA(numbers) && !anyDuplicated(numbers)) names(columns)) {
-    rows <- match(numbers, number_in(as_utf8(key_text(columns[[name]]))))
-    if (mean(!is.na(rows)) >= most && is.unsorted(rows, na.rm = TRUE)) {
-      warn(c(
-        "{.arg {arg}} is matched to the samples by position, but its column {.val {name}} nearly
-         matches their names, in another order.",
-        i = "If it is the key, make its values the samples' names: {.val {first_few(names, 3)}}."
-      ))
-    }
-  }
 }
 
 # Unnamed `values` might follow the rows of `data` or the samples, if that was put in their order.

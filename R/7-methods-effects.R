@@ -110,7 +110,7 @@
 #'   * By quantile it adds the `variable` and the `probability`.
 #'   * By variable it adds the `variable` and the `measure` (`"mean"` or `"sd"`).
 #'   * By region it adds the `landmark`, its mean `share`, a `description` by the variables in which
-#'     it stands out, and its position in each variable. `fdr` is the same as `adj.p.value`.
+#'     it stands out, and its position in each variable.
 #'   * By population it adds the `population`, its mean `share`, and any `stability`.
 #'   * By state it adds the `population`, the `variable`, and how many `samples` have the
 #'     population.
@@ -238,7 +238,7 @@ effects_of <- function(found, term, by) {
   # suffix.
   last <- c(list(adj.p.value = adjusted), table[names(table) == "df"])
   table$df <- NULL
-  about <- c(if (by == "region") list(fdr = adjusted), found[[1]]$about)
+  about <- found[[1]]$about
   distinct <- make.unique(c(names(table), names(last), names(about)))
   table[c(utils::tail(distinct, length(about)), names(last))] <- c(about, last)
   ranked <- !by %in% c("component", "quantile")

@@ -12,9 +12,8 @@ inform_of_meanings <- function(data, frame, removed = NULL) {
       inform_of_line(frame[[name]], name, name %in% removed)
     }
   }
-  for (name in intersect(unlist(lapply(variables[!bare], compared_names)), names(data))) {
-    warn_of_comparison(data[[name]], name)
-  }
+  compared <- unlist(lapply(variables[!bare], arguments_of, c("<", ">", "<=", ">=")))
+  for (name in intersect(compared, names(data))) check_not_alphabetical(data[[name]], name)
 }
 
 # Whether a formula's variable is an annotation as it stands, and no function of one.
@@ -57,19 +56,11 @@ are_written_amounts <- function(values, name) {
     all(grepl("^[-+<>$]?\\p{Nd}[\\p{Nd}\\p{Po}]* ?\\p{L}*$", as_utf8(values), perl = TRUE))
 }
 
-# The names in some code that are compared with something by their order.
-compared_names <- function(code) {
-  if (rlang::is_call(code, c("<", ">", "<=", ">="))) {
-    return(unlist(lapply(Filter(is.symbol, as.list(code)[-1]), as.character)))
-  }
-  if (is.call(code)) unlist(lapply(as.list(code), compared_names))
-}
-
-warn_of_comparison <- function(values, name) {
+check_not_alphabetical <- function(values, name) {
   if (is.character(values) && any(reads_as_number(values))) {
     values <- prefer(values, !reads_as_number(values))
-    warn(c(
-      "{.field {name}} is text, such as {.val {values[1]}}, so it is compared in alphabetical
+    fail(c(
+      "{.field {name}} is text, such as {.val {values[1]}}, so it would be compared in alphabetical
        order.",
       i = "Use only numbers and {.code NA} in it."
     ))

@@ -8,7 +8,7 @@ effect_views <- list(
     noun = "variables", names = function(table) table$variable
   ),
   region = list(
-    columns = c("landmark", "estimate", "fdr", "description"),
+    columns = c("landmark", "estimate", "adj.p.value", "description"),
     guide = "Estimates are log2 fold changes in a landmark's share.", noun = "landmarks",
     names = function(table) paste0(table$landmark, ": ", table$description)
   ),

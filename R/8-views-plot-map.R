@@ -17,8 +17,6 @@
 #'   values.
 #' @param show_names `TRUE` to write the samples' names, or for over 100 samples those of the 40
 #'   farthest out. `FALSE` writes none, and `NULL` writes them for up to 20 samples.
-#' @param labels Another name for `show_names`, which is preferred. Give only one of the two. To
-#'   show groups, use `cluster`.
 #' @param ... If `x` holds samples: `shape`, `prepare`, `rescale` and the other arguments of
 #'   [hybrid_transform()], and `group`, `vars` and the other arguments of [as_samples()].
 #' @param annotation A second thing to show, in any form that `cluster` takes. Groups are drawn as
@@ -34,27 +32,15 @@
 #'
 #' plot_map(hybrid_kmeans(chicks, 3), annotation = "Diet", show_names = TRUE)
 #' @export
-plot_map <- function(x, cluster = NULL, labels = NULL, ..., annotation = NULL, subject = NULL,
-                     show_names = NULL) {
-  show_names <- resolve_show_names(show_names, labels)
+plot_map <- function(x, cluster = NULL, show_names = NULL, ..., annotation = NULL, subject = NULL) {
+  if (!is.null(show_names)) check_flag(show_names)
   marked <- plot_input(x, cluster, ..., annotation = annotation)
   marked$subjects <- if (!is.null(subject)) marked_subjects(subject, marked)
   map <- map_without(marked$samples, is_trimmed(marked$colour))
   draw_map(marked, map, show_names, "MDS", map_layers(x, map))
 }
 
-# TRUE, FALSE or NULL, from whichever of the argument's two names the user gave.
-resolve_show_names <- function(show_names, labels) {
-  if (!is.null(show_names) && !is.null(labels)) {
-    fail(c(
-      "{.arg show_names} and {.arg labels} are two names for one argument, and both were given.",
-      i = "Keep {.arg show_names}. To colour the samples by group, use {.arg cluster}."
-    ))
-  }
-  if (!is.null(labels)) check_flag(labels) else if (!is.null(show_names)) check_flag(show_names)
-}
-
-# The plot of a map's `points`. `labels` is what resolve_show_names() gives, and `axis` is the word
+# The plot of a map's `points`. `labels` is the user's `show_names`, and `axis` is the word
 # for the axes.
 draw_map <- function(marked, map, labels, axis, layers = NULL) {
   if (length(marked$annotations) > 1) {
@@ -211,9 +197,10 @@ map_layers.hybrid_shift <- function(x, map) {
 #' @inheritParams plot_barycenters
 #' @inheritParams plot_map
 #' @export
-autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = NULL, show = NULL,
-                                ..., annotation = NULL, show_names = NULL) {
+autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, show_names = NULL,
+                                show = NULL, ..., annotation = NULL) {
   check_dots(...)
+  if (!is.null(show_names)) check_flag(show_names)
   shares <- percent(summary(object)$share)
   if (!is.null(along)) {
     along <- check_count(along, max = length(shares))
@@ -222,7 +209,7 @@ autoplot.hybrid_pca <- function(object, along = NULL, cluster = NULL, labels = N
   }
   marked <- marked_samples(rownames(object$scores), sample_info(object), cluster, annotation)
   map <- list(points = cbind(object$scores, 0), share = c(summary(object)$share, 0)[1:2])
-  draw_map(marked, map, resolve_show_names(show_names, labels), "Component")
+  draw_map(marked, map, show_names, "Component")
 }
 
 # The distribution at five scores on one principal axis.

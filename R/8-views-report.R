@@ -66,7 +66,8 @@
 #'
 #' @inheritParams hybrid_dist
 #' @param file Character: a path that ends in `.html`, which needs the htmltools package, or in
-#'   `.xlsx`, which needs writexl. A file that exists is replaced, but only by a whole report.
+#'   `.xlsx`, which needs writexl. A file that exists is replaced, but only by a whole report. A
+#'   workbook that is not a report is never replaced.
 #' @param ... If `x` holds samples: `prepare`, `shape`, `rescale` and the other arguments of
 #'   [hybrid_transform()], and `group`, `vars`, `population` and the other arguments of
 #'   [as_samples()].
@@ -114,7 +115,6 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
   study <- report_study(x, ..., threads = threads)
-  check_not_sources(target, c(source_files(study$x), sheet_paths(data)))
   study$thin <- check_flag(thin)
   request$cells <- are_cells(x, study)
   # The report is in English, numbers and all.
@@ -194,8 +194,21 @@ check_destination <- function(file) {
     fail(c("The folder {.file {folder}} does not exist.", i = "Make it with {.fn dir.create}."))
   }
   target <- normalizePath(file.path(normalizePath(folder), basename(file)), mustWork = FALSE)
+  if (is_other_workbook(target)) {
+    fail(c("{.file {file}} is not a report, and would be lost.", i = "Choose another name."))
+  }
   unlink(new_draft_folder(dirname(target), basename(target)), recursive = TRUE)
   target
+}
+
+# It may hold the data themselves, of whose files a transform knows nothing.
+is_other_workbook <- function(path) {
+  parts <- if (identical(signed_format(path), "xlsx")) {
+    tryCatch(utils::unzip(path, list = TRUE), error = function(error) NULL)
+  }
+  book <- match("xl/workbook.xml", parts$Name)
+  sheets <- "name=\"Samples\"[^>]*/><sheet name=\"Summary\""
+  !is.na(book) && length(grepRaw(sheets, zipped_bytes(path, parts[book, ]))) == 0
 }
 
 write_workbook <- function(report, path, runtime) {

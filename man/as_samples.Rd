@@ -25,7 +25,7 @@ as_samples(
 \item a list of results of \code{\link[=table]{table()}}, \code{\link[=hist]{hist()}} or \code{\link[=density]{density()}}, each taken as values with
 masses (row weights). The mass of a bin, or of an interval from \code{\link[=cut]{cut()}}, is spread evenly
 over it. \code{\link[=as.table]{as.table()}} of a matrix is an image, with a mass at each pixel's position;
-\item a two-way table of samples' names by values;
+\item a two-way table of samples' names by values, or by cell types for \code{\link[=hybrid_populations]{hybrid_populations()}};
 \item a numeric array of rows by variables by samples;
 \item a long data frame, with \code{group};
 \item a grouped tibble, or a data frame with a list column of samples;
@@ -91,7 +91,7 @@ levels if \code{group} is one factor. If \code{vars} is not given, every numeric
 is a variable. A text or logical column with one value in each sample is kept as an annotation,
 which \code{\link[=sample_info]{sample_info()}} returns. Any other logical column is a variable, and any other text is an
 error. Values of \code{group} that differ only in their
-spaces are one sample, with a message.
+spaces or letter case are one sample, with a message.
 }
 \section{Matching by name}{
 Labels, weights, masses and subscripts that have the samples' names are matched by name.

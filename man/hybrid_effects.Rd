@@ -77,7 +77,7 @@ and degrees of freedom \code{df}. Rows are sorted by p-value, except by quantile
 \item By quantile it adds the \code{variable} and the \code{probability}.
 \item By variable it adds the \code{variable} and the \code{measure} (\code{"mean"} or \code{"sd"}).
 \item By region it adds the \code{landmark}, its mean \code{share}, a \code{description} by the variables in which
-it stands out, and its position in each variable. \code{fdr} is the same as \code{adj.p.value}.
+it stands out, and its position in each variable.
 \item By population it adds the \code{population}, its mean \code{share}, and any \code{stability}.
 \item By state it adds the \code{population}, the \code{variable}, and how many \code{samples} have the
 population.

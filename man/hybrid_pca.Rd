@@ -14,11 +14,10 @@ hybrid_pca(x, ..., threads = getOption("hybridwass.threads", 2L))
   object,
   along = NULL,
   cluster = NULL,
-  labels = NULL,
+  show_names = NULL,
   show = NULL,
   ...,
-  annotation = NULL,
-  show_names = NULL
+  annotation = NULL
 )
 }
 \arguments{
@@ -49,17 +48,14 @@ of its scores, over the barycenter in grey. That needs a shape that
 
 \item{cluster}{What to colour the scores by, in any form that \code{\link[=plot_map]{plot_map()}} takes.}
 
-\item{labels}{Another name for \code{show_names}, which is preferred. Give only one of the two. To
-show groups, use \code{cluster}.}
+\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
+farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 
 \item{show}{The names or positions of one or two variables. The default is the
 first two.}
 
 \item{annotation}{A second thing to show, in any form that \code{cluster} takes. Groups are drawn as
 symbols, and amounts as sizes.}
-
-\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
-farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 }
 \value{
 A \code{hybrid_pca} object, with \code{print()}, \code{summary()}, \code{plot()}, \code{autoplot()},

@@ -30,7 +30,8 @@ hybrid_report(
 \code{hybrid_transform}, which is not recomputed.}
 
 \item{file}{Character: a path that ends in \code{.html}, which needs the htmltools package, or in
-\code{.xlsx}, which needs writexl. A file that exists is replaced, but only by a whole report.}
+\code{.xlsx}, which needs writexl. A file that exists is replaced, but only by a whole report. A
+workbook that is not a report is never replaced.}
 
 \item{...}{If \code{x} holds samples: \code{prepare}, \code{shape}, \code{rescale} and the other arguments of
 \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars}, \code{population} and the other arguments of

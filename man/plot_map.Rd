@@ -7,11 +7,10 @@
 plot_map(
   x,
   cluster = NULL,
-  labels = NULL,
+  show_names = NULL,
   ...,
   annotation = NULL,
-  subject = NULL,
-  show_names = NULL
+  subject = NULL
 )
 }
 \arguments{
@@ -23,8 +22,8 @@ a vector with a value for each sample, which is matched by name if it has the sa
 The default is \code{x}, if that is a clustering. See \link{hybridwass-plots} for numbers and missing
 values.}
 
-\item{labels}{Another name for \code{show_names}, which is preferred. Give only one of the two. To
-show groups, use \code{cluster}.}
+\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
+farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 
 \item{...}{If \code{x} holds samples: \code{shape}, \code{prepare}, \code{rescale} and the other arguments of
 \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}.}
@@ -34,9 +33,6 @@ symbols, and amounts as sizes.}
 
 \item{subject}{\code{NULL}, or each sample's subject, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. A line then joins each
 subject's samples, in the order of \code{cluster}, such as the visit, or else in their own.}
-
-\item{show_names}{\code{TRUE} to write the samples' names, or for over 100 samples those of the 40
-farthest out. \code{FALSE} writes none, and \code{NULL} writes them for up to 20 samples.}
 }
 \value{
 A ggplot object.

@@ -31,7 +31,8 @@ read_samples(
 }
 \arguments{
 \item{files}{Character: paths of files, or of folders, whose files are taken in
-order of name. Samples are named after their files, or by \code{names(files)}.}
+order of name. Samples are named after their files, or by \code{names(files)}. Those of
+\code{\link[=write_samples]{write_samples()}} keep their own names and order.}
 
 \item{group}{Character: the column or columns of a long data frame that identify each row's
 sample. Or a vector with a value for each row or cell.}
@@ -47,7 +48,8 @@ for any other format.}
 
 \item{sep, dec}{Character: the separator, and the decimal mark.}
 
-\item{encoding}{Character: the text's encoding, as \code{\link[=iconv]{iconv()}} names it.}
+\item{encoding}{Character: the encoding of text files, sheets and FCS keywords, as \code{\link[=iconv]{iconv()}}
+names it, such as \code{"windows-1252"} or \code{"UTF-16"}. \code{NULL} is UTF-8.}
 
 \item{skip}{Whole number: how many lines stand above the header.}
 
@@ -117,8 +119,8 @@ one sample, and \code{as.list(x)} reads them all. A file that changes during a c
 The format is recognized by a file's first bytes before its ending, so text that an instrument
 calls \code{.xls} is read as text. HTML and XML are refused.
 
-The separator, the decimal mark, the line ends, UTF-8 and UTF-16 are detected.
-Other text is taken to be Windows-1252, with a message. Titles above the header,
+Text must be UTF-8, unless you give its \code{encoding}. The separator, the decimal mark and the line
+ends are detected. Titles above the header, a banner above numbers that have no header,
 FlowJo's keywords, blank rows, spaces around cells, separators at the end of a line and a column
 of row names are skipped. Non-breaking and other special spaces become plain spaces, and
 zero-width ones are dropped. Columns are matched by name in any order and letter case,
@@ -135,7 +137,8 @@ order: \code{linearize}, \code{compensate}, \code{gate}, \code{vars}, and last t
 channels are decoded. Markers come from the file's \verb{$PnS} keywords, or from \code{markers}. \code{"CD19"}
 also finds \verb{142Nd_CD19} or \verb{CD19 PE}, with a message, if no other channel fits. If a marker is on
 another channel than in the first file, columns are matched by marker, with a message. \code{c()} and
-\code{predict()} match them in the same way.
+\code{predict()} match them in the same way. A channel that has another marker altogether is an error.
+In a CSV file from FlowJo, the column \code{Comp-FITC-A :: CD4} has the marker \code{CD4}.
 
 In a folder with FCS files, other files are left out, with a message. As the standard says,
 floating-point values are linear whatever \verb{$PnE} holds, and an integer's bits above its range
@@ -159,12 +162,13 @@ many files, the message comes with the first file that has such rows.
 \item \emph{Units and longer names under the header}, such as \code{ms}, \code{(um)} or \verb{\%}. If it is
 unclear which row is the header, set \code{skip} or name the columns in \code{vars}. A row
 with a number in it, or a mark such as \code{ND}, is data.
-\item \emph{Summary statistics under the table}, labelled \code{Mean}, \code{SD}, \code{Total}, \code{N}, \code{Max} or the
-like in any column, if the numbers are that statistic of the rows above, to the
-digits shown. If they are not, the row is kept, with a warning. A last row that is
-merely called \code{Max} or \code{Min} is kept without one. Subtotals within a table are not
-skipped: remove them from the file.
+\item \emph{Summary statistics under the table or above it}, labelled \code{Mean}, \code{Total}, \code{Median} or the
+like in any column. A short label such as \code{SD}, \code{N} or \code{Max} may be an observation's name, so it
+counts only beside one of those, or as \code{Min} and \code{Max} together. A last row without such a label
+is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
 }
+
+To drop rows with a word in place of a number, such as a sensor's \code{High}, give a \code{gate}.
 }
 
 \section{Which columns are used}{

@@ -32,7 +32,8 @@ long table or of a single-cell object's metadata that have one value in each sam
 The \emph{key} of a table is the column, or the row names, that match the samples' names as
 \code{\link[=as_samples]{as_samples()}} describes. Leading zeros are ignored too. A sample with no row gets \code{NA}, with a
 warning. A row with no sample is dropped, with a message. A repeated key is an error. A table
-with no key and a row for each sample is matched by position, with a warning.
+with no key and a row for each sample is matched by position, with a warning. That is an error
+if a column seems to name the samples, but does not match them.
 
 Files of the same name in several folders need a key with the folder, such as \code{day1/A1.fcs}, or
 a column of folders beside the column of files. A file is never given the row of a file of the
@@ -41,8 +42,10 @@ they are matched by file name, with a warning.
 }
 
 \section{Reading a sheet}{
-Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates such as \code{2024-01-31} are converted to
-those types. Codes that conversion would change stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of
+Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates are converted to those types. A date may
+be written as \code{2024-01-31}, \verb{31.01.2024}, \code{1/31/2024} or \code{31-Jan-2024}, with or without a time. It
+is an error if nothing in the sheet shows whether the day or the month comes first.
+Codes that conversion would change stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of
 over 15 digits. A merged cell of an xlsx workbook applies to all of its rows. A repeated column
 name gets a suffix, unless the column is an exact copy.
 }
@@ -50,7 +53,8 @@ name gets a suffix, unless the column is an exact copy.
 \section{Groups, amounts and dates}{
 An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
 cells, \code{n/a}, \code{nan} and spreadsheet errors such as \verb{#N/A} are missing values. Values that differ
-only in letter case or spacing remain different values, with a warning.\tabular{ll}{
+only in letter case or in the spaces around them are one value, with a message. Genotypes such as
+\code{Aa} and \code{aa} stay different.\tabular{ll}{
    The values are \tab They are taken as \cr
    Text, a factor or logical \tab Groups. \cr
    Many numbers and a few words, such as \verb{<1} \tab An amount, with the words missing. \cr
@@ -64,8 +68,8 @@ only in letter case or spacing remain different values, with a warning.\tabular{
 
 
 Plots and the report follow this table. To have numbers taken as groups, make them a factor.
-\code{labels}, \code{blocks} and \code{subject} are always groups. A formula keeps R's meaning, in which text is
-a factor and numbers and dates are linear terms, and you are told where that differs from the
+\code{labels}, \code{blocks} and \code{subject} are always groups. In a formula, numbers and dates are linear
+terms, unless they are named like a batch or a subject. You are told where that differs from the
 table.
 
 A matrix column, such as a \code{survival::Surv()} time, is kept but is not drawn or tested.

@@ -48,7 +48,7 @@ and the clock is never changed. This needs the original file, so do not move it 
 whose rows you have replaced or extracted, as with \code{x[[1]]}, is written with its variables alone.
 \itemize{
 \item If the samples were compensated when they were read, so are all channels, and the file has no
-spillover matrix. Otherwise it keeps its matrix.
+spillover matrix. Otherwise it keeps its matrix, unless a \code{prepare} could not be undone.
 \item A channel has one range (\verb{$PnR}) in all files: the instrument's, or else one that holds all
 values.
 \item Keywords on the instrument are kept, such as \verb{$CYT}, \verb{$TIMESTEP}, \verb{$BTIM}, voltages and gains.
@@ -72,7 +72,7 @@ unlabelled row. Others are numbered from 1, with 0 for an unlabelled row. The la
 CSV files have 15 significant digits, or all where a column needs that. Text that a spreadsheet
 would run as a formula, such as \verb{=A1} or \code{+ve}, gets an apostrophe before it. So does text that
 would come back in another spelling, such as \code{NA} or the well \code{1E5}. \code{\link[=read_samples]{read_samples()}} removes the
-apostrophe, and any spaces around text. A factor comes back as text.
+apostrophe, and any spaces around text. A factor comes back as text, and times are in UTC.
 
 In file names, characters that some systems refuse become \verb{_}, and names that would clash get a
 number. The sheet has each \code{file} beside its \code{sample}, which \code{\link[=read_samples]{read_samples()}} takes as its name.
@@ -82,11 +82,11 @@ number. The sheet has each \code{file} beside its \code{sample}, which \code{\li
 Nothing is written if any file exists already, unless you set \code{overwrite}. The folder then
 changes only once all the new files are written and checked, so it needs room for both studies.
 An error, a full disk or an interrupt leaves it as it was. Files that the old sheet lists and the
-new study lacks are removed, and other files stay. If the two studies share no sample, the call
-stops.
+new study lacks are removed, and other files stay. The call stops if the two studies share no
+sample, or if an instrument's own FCS file would be removed.
 
 The files and sheets that the samples were read from are never replaced. A plain list, such as
-\code{lapply()} gives, does not know of those.
+\code{as.list()} or \code{lapply()} gives, knows neither of those nor of an alignment.
 }
 
 \examples{

@@ -50,7 +50,7 @@ results <- list(
 )
 
 # Samples that stay in their files, with relative paths in place of this folder's.
-source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+source("tests/testthat/helper-fcs.R")
 tubes <- lapply(split(data[-1], data$id), as.matrix)
 folder <- tempfile()
 dir.create(folder)

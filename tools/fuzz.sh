@@ -13,7 +13,7 @@ clang++ -std=c++17 -O1 -g -Isrc -fsanitize=fuzzer,address,undefined -fno-sanitiz
 
 mkdir "$work/corpus"
 Rscript - "$work/corpus" <<'END'
-source("inst/scripts/write-fcs.R")
+source("tests/testthat/helper-fcs.R")
 seed <- function(...) write_fcs(cbind(a = 1:4, b = 8:5), tempfile(tmpdir = commandArgs(TRUE)), ...)
 seed()
 seed(bits = c(24, 8), endian = "big")

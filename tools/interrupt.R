@@ -50,7 +50,8 @@ calls <- alist(
   hybrid_learn = hybrid_learn(many[1:100], "arm", folds = 2),
   "predict an outcome" = predict(learnt, many), "predict a transform" = predict(ready, many),
   wasserstein_dist = wasserstein_dist(small), energy_dist = energy_dist(many),
-  wasserstein_kmeans = wasserstein_kmeans(small, 2), energy_kmedoids = energy_kmedoids(many, 2),
+  wasserstein_kmeans = wasserstein_kmeans(large, 2, vars = 1),
+  energy_kmedoids = energy_kmedoids(many, 2),
   mds_kmeans = mds_kmeans(small, 2), hybrid_medoidshift = hybrid_medoidshift(ready, 20),
   solve_assignment = solve_assignment(outer(1:800, 1:800)),
   bures_barycenter = bures_barycenter(lapply(1:20, function(j) cov(matrix(rnorm(3e4), 200))))

@@ -38,7 +38,7 @@ one_study <- function(change, changed, sheet = batches) {
   fit <- function(shape) hybrid_lm(x ~ batch + arm, sheet, replicates = 99, shape = shape)
   fits <- lapply(c(default = "tangent", abundance = "abundance"), fit)
   regions <- tidy(hybrid_effects(fits$abundance, "arm", "region"))
-  found <- as.matrix(regions[regions$fdr <= 0.05, paste0("V", 1:10)])
+  found <- as.matrix(regions[regions$adj.p.value <= 0.05, paste0("V", 1:10)])
   home <- max.col(found %*% t(types) - rep(rowSums(types^2) / 2, each = nrow(found)))
   p_values <- c(
     vapply(fits, function(fit) tidy(fit)$p.value[5], 1),
@@ -46,7 +46,7 @@ one_study <- function(change, changed, sheet = batches) {
       hybrid_dist(fits$abundance$transform) ~ batch + arm, sheet, 99,
       by = "margin"
     )["arm", 5],
-    "log shares" = share_test(x, sheet), regions = min(regions$fdr)
+    "log shares" = share_test(x, sheet), regions = min(regions$adj.p.value)
   )
   c(p_values <= 0.05, "false regions" = sum(!home %in% changed) / max(length(home), 1))
 }

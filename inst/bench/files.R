@@ -2,7 +2,7 @@
 # From the package's root, on a quiet machine: Rscript inst/bench/files.R [LIBRARY]
 # LIBRARY may hold another build of the package, whose transform is timed too.
 source("inst/bench/common.R")
-source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+source("tests/testthat/helper-fcs.R")
 other <- commandArgs(trailingOnly = TRUE)[1]
 options(hybridwass.threads = 1)
 

@@ -140,7 +140,7 @@ if ("tests" %in% parts) {
 }
 
 if ("cost" %in% parts) {
-  source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+  source("tests/testthat/helper-fcs.R")
   set.seed(1)
   types <- matrix(rnorm(12 * 30, sd = 2), 12, dimnames = list(NULL, paste0("FL", 1:30)))
   tube <- function() mixture_rows(1e5, types, 1:12 * exp(rnorm(12, sd = 0.2)))

@@ -39,7 +39,7 @@ for (j in 1:200) {
   data.table::fwrite(as.data.frame(rows), file.path(folder, paste0(j, ".csv")))
 }
 
-source(system.file("scripts", "write-fcs.R", package = "hybridwass"))
+source("tests/testthat/helper-fcs.R")
 tubes <- tempfile()
 dir.create(tubes)
 Sys.setenv(TUBES = tubes)

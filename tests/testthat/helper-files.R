@@ -38,8 +38,6 @@ seeded_fit <- function(x, settings) {
   withr::with_seed(1, do.call(hybrid_kmeans, c(list(x, 3), settings)))
 }
 
-source(system.file("scripts", "write-fcs.R", package = "hybridwass"), local = TRUE)
-
 fcs_file <- function(events, ..., name = "tube.fcs", folder = tempfile()) {
   dir.create(folder, showWarnings = FALSE)
   write_fcs(events, file.path(folder, name), ...)

@@ -16,7 +16,7 @@ use_flowcore <- function(frame = parent.frame()) {
     "setMethod('[[', 'flowSet', function(x, i, ...) x@frames[[i]])",
     "flowSet <- function(frames) new('flowSet', frames = frames)",
     "read.FCS <- function(path, ...) {",
-    "  events <- asNamespace('hybridwass')$read_fcs(path, list())",
+    "  events <- suppressMessages(asNamespace('hybridwass')$read_fcs(path, list(path = path)))",
     "  about <- list(keywords = as.list(events$keywords), desc = events$markers)",
     "  new('flowFrame', exprs = as.matrix(as.data.frame(events)), about = about)",
     "}",

@@ -7,7 +7,12 @@ test_that("no result holds the caller's other variables, or the text of their sc
       u <- "SECRET namesake of a column"
       cofactor <- "SECRET namesake of a field"
       settings <- list(cofactor = 2, path = "/SECRET/path")
-      half <- function(values) values / settings$cofactor
+      cache <- list2env(list(shift = 0, key = "SECRET key"))
+      half <- function(values) {
+        private <- values / settings$cofactor
+        for (u in 1:2) private <- private + u * cache$shift
+        private
+      }
       prepare <- function(rows) cbind(half(rows[, "u"]), rows[, 2])
       sheet <- data.frame(weight = c(3, 1, 4, 1, 5, 9, 2, 6) + 0.5, remark = "SECRET remark")
       info <- data.frame(age = 21:28 + 0.5, day = gl(2, 4), arm = gl(2, 1, 8))
@@ -20,6 +25,7 @@ test_that("no result holds the caller's other variables, or the text of their sc
         fit, hybrid_effects(fit, "half(age)"), hybrid_adjust(x, ~ half(age), keep = ~arm),
         hybrid_align(x, "day", keep = ~ I(half(age) %% 1 > 0.5), prepare = prepare),
         hybrid_learn(x, ~ half(age), covariates = ~ half(sheet$weight), folds = 2),
+        hybrid_lm(x ~ sheet[, "weight"] + with(sheet, weight^2), replicates = 9),
         hybrid_hclust(x, prepare = function(rows) rows + nchar("")),
         hybrid_test(x, "arm", 9, prepare = prepare), hybrid_populations(x, 2, prepare = prepare)
       )
@@ -39,6 +45,11 @@ test_that("a function still finds the fields and the strings that it uses", {
   expect_identical(freeze_function(function(x) x / settings$cof)(4), 2)
   expect_identical(freeze_function(function(x) x / settings[[2]])(6), 2)
   expect_identical(freeze_function(function(x) x / get("scale"))(10), 2)
+  sometimes <- freeze_function(function(x) {
+    if (x > 100) scale <- 1
+    x / scale
+  })
+  expect_identical(sometimes(10), 2)
 })
 
 test_that("code is shown with its numbers and variables, and no other text", {

@@ -53,7 +53,8 @@ test_that("odd keywords are read in any locale, which is left as it was", {
   for (locale in unique(c(Sys.getlocale("LC_CTYPE"), "C"))) {
     withr::local_locale(LC_CTYPE = locale)
     before <- list(Sys.getlocale(), .Random.seed)
-    expect_identical(unname(read_quietly(path, vars = markers)[[1]]), unname(events))
+    x <- read_quietly(path, vars = markers, encoding = "latin1")
+    expect_identical(unname(x[[1]]), unname(events))
     expect_identical(list(Sys.getlocale(), .Random.seed), before)
   }
 })
@@ -267,4 +268,25 @@ test_that("floats are linear whatever their keywords say, with a message", {
   path <- fcs_file(cbind(a = c(256, 900)), c("$P1E" = "4,0", "$P1R" = 1024))
   expect_message(x <- read_samples(path, vars = 1, linearize = TRUE), "taken as linear")
   expect_identical(c(x[[1]]), c(256, 900))
+})
+
+test_that("keywords are followed where the header or the standard leaves room for doubt", {
+  events <- cbind(A = c(100, 6000, 11000), B = c(5, 20, 7))
+  read <- function(path, ...) read_quietly(path, ...)[[1]]
+  divided <- c("$P1G" = 4, transformation = "applied", flowCore_fcsPnGtransform = "linearize")
+  expect_identical(read(fcs_file(events, divided), linearize = TRUE), events)
+  hidden <- fcs_file(events, c("$SPILLOVER" = "0", SPILL = "2,A,B,1,0.5,0,1"))
+  expect_equal(read(hidden, compensate = TRUE)[, "B"], events[, "B"] - events[, "A"] / 2)
+
+  more <- "$P1S/CD4/"
+  offsets <- function(at) setNames(sprintf("%08d", at), c("$BEGINSTEXT", "$ENDSTEXT"))
+  size <- file.size(fcs_file(events, offsets(c(0, 0))))
+  path <- fcs_file(events, offsets(size + c(0, nchar(more) - 1)))
+  write_bytes(list(charToRaw(more)), path, append = TRUE)
+  expect_identical(c(read(path, vars = "CD4")), events[, "A"])
+
+  bytes <- read_bytes(path)
+  bytes[27:34] <- charToRaw(sprintf("%8d", 100))
+  writeBin(bytes, path)
+  expect_identical(read(path), events)
 })

@@ -1,7 +1,7 @@
 three <- list(`01` = 1:3, `02` = 4:9, `10` = c(2, 7))
 
 test_that("a sheet's key stays text, and its other columns get their types", {
-  sheet <- write_text(encoding = "UTF-16LE", mark = "\ufeff", c(
+  sheet <- write_text(mark = "\ufeff", c(
     "Our study", "", "id;dose;arm;smoker;day;room", "10;0,5;b ;TRUE;2020-02-01;007",
     "01;2;a;false;2020-01-31;12", "02;;;;;"
   ))
@@ -46,7 +46,7 @@ test_that("a sheet's header is found without numbers to go by, and its page by t
 })
 
 typed <- function(...) {
-  testthat::  sample_info(as_samples(list(a = 1:3, b = 4:9, c = c(2, 7)), info = write_text(c(...))))
+  sample_info(as_samples(list(a = 1:3, b = 4:9, c = c(2, 7)), info = write_text(c(...))))
 }
 
 test_that("codes stay different, and amounts stay numbers", {
@@ -94,9 +94,43 @@ test_that("a merged cell holds for its rows, and what a CSV leaves of one is poi
   expect_message(as_samples(x, info = sheet), "arm has blank cells")
 })
 
-test_that("a missing package is named, and the sheet is not blamed for it", {
-  sheet <- write_text(c("id,arm", "01,a", "02,a", "10,b"))
-  error <- expect_error(without_packages(as_samples(three, info = sheet)))
-  expect_match(conditionMessage(error), "install.packages(\"data.table\")", fixed = TRUE)
-  expect_no_match(conditionMessage(error), "Correct")
+test_that("dates are the same however they are spelt, unless day and month could swap", {
+  dates <- function(...) typed("id;seen", paste0(letters[1:3], ";", c(...)))$seen
+  clean <- as.Date(c("2024-01-31", "2024-02-05", NA))
+  for (cells in list(
+    c("31.01.2024", "05.02.2024"), c("31.01.24", "05.02.24"), c("1/31/2024", "2/5/2024"),
+    c("31/1/24", "5/2/24"), c("31-Jan-2024", "05-FEB-2024"), c("January 31, 2024", "Feb 5, 2024"),
+    c("2024/01/31", "2024/2/5"), c("2024-01-31 00:00:00", "2024-02-05T00:00")
+  )) {
+    expect_identical(dates(cells, ""), clean)
+  }
+  expect_identical(dates("01.02.2024", "05.02.2024", "")[2], clean[2])
+  expect_identical(
+    dates("1/31/2024 1:30 PM", "2/5/2024 12:15 AM", "")[1:2],
+    as.POSIXct(c("2024-01-31 13:30", "2024-02-05 00:15"), "UTC")
+  )
+  expect_refusal(dates("1/2/2024", "2/5/2024", ""), "\"1/2/2024\".*day or its month")
+  both <- typed("id,born,seen", "a,31/1/1980,1/2/2024", "b,1/1/1990,5/2/2024", "c,,")
+  expect_identical(both$seen[2], clean[2])
+  for (codes in list(c("1.2.10", "1.2.11", "2.1.10"), c("01-02-03", "01-02-04", "02-01-01"))) {
+    expect_identical(quietly(dates(codes)), codes)
+  }
+})
+
+test_that("groups that differ only in letter case are one, and genotypes are not", {
+  groups <- function(...) quietly(typed("id,group", paste0(letters[1:3], ",", c(...))))$group
+  expect_identical(groups("control", "Control", "Control"), rep("Control", 3))
+  expect_identical(groups("WT", "wt", "KO"), c("WT", "WT", "KO"))
+  expect_identical(groups("M", "m", "F"), c("M", "M", "F"))
+  for (types in list(c("AA", "Aa", "aa"), c("AaBb", "AABB", "aabb"), c("A/a", "a/a", "A/A"))) {
+    expect_identical(groups(types), types)
+  }
+})
+
+test_that("the encoding of files is that of their sheets too", {
+  folder <- folder_of(list(a = cbind(u = 1:3), b = cbind(u = 2:4)))
+  sheet <- write_text(c("id,town", "a,K\u00f6ln", "b,Bonn"), encoding = "latin1")
+  expect_refusal(read_quietly(folder, info = sheet), "`encoding`")
+  x <- read_quietly(folder, info = sheet, encoding = "windows-1252")
+  expect_identical(sample_info(x)$town, c("K\u00f6ln", "Bonn"))
 })

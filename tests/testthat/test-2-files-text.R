@@ -20,12 +20,14 @@ test_that("encodings and line ends do not matter", {
   expect_reads_clean(write_text(clean, end = "\r\n"))
   expect_reads_clean(write_text(clean, end = "\r"))
   for (encoding in c("UTF-16LE", "UTF-16BE")) {
-    expect_reads_clean(write_text(clean, encoding = encoding, mark = "\ufeff", end = "\r\n"))
-    expect_reads_clean(write_text(clean, encoding = encoding))
+    marked <- write_text(clean, encoding = encoding, mark = "\ufeff", end = "\r\n")
+    expect_refusal(read_samples(marked), "`encoding`.*UTF-16")
+    expect_reads_clean(marked, encoding = "UTF-16")
+    expect_reads_clean(write_text(clean, encoding = encoding), encoding = encoding)
   }
   latin <- write_text(clean, encoding = "latin1")
-  expect_reads_clean(latin)
-  expect_message(read_samples(latin, "sample", "CD4"), "Windows-1252")
+  expect_refusal(read_samples(latin), "`encoding`.*windows-1252")
+  expect_reads_clean(latin, encoding = "windows-1252")
   expect_reads_clean(write_text(clean, encoding = "CP850"), encoding = "CP850")
   skip_if_not_installed("utf8")
   expect_reads_clean(write_text(gsub("\u00f6", "o\u0308", clean)))
@@ -140,7 +142,7 @@ test_that("the columns used are listed, and doubtful ones draw a warning", {
   path <- write_text(capture.output(write.csv(table, row.names = FALSE)))
   expect_snapshot(read_samples(path, "id"))
   expect_silent(read_samples(path, "id", vars = "CD4"))
-  expect_warning(read_quietly(write_text(c(clean, "Total,2,2")), "sample"), "row of totals")
+  expect_reads_clean(write_text(c(clean, "Total,2,2")))
 })
 
 test_that("a stray quote swallows no rows, and a quoted line break is kept", {
@@ -170,7 +172,7 @@ test_that("a file without a header says how to name one of numbers", {
 test_that("a stray byte in UTF-8 text does not make another sample", {
   path <- withr::local_tempfile(fileext = ".csv")
   writeBin(c(charToRaw("id,x\nZo\u00eb,1\nZo\u00eb"), as.raw(0xe9), charToRaw(",2\n")), path)
-  expect_refusal(read_quietly(path, "id"), "stray byte")
+  expect_refusal(read_quietly(path, "id"), "not text in UTF-8")
 })
 
 test_that("lines may end in any way, and in several ways in one file", {
@@ -181,7 +183,7 @@ test_that("lines may end in any way, and in several ways in one file", {
   }
   for (end in c("\r\r\n", "\n\r", "\r")) {
     expect_reads_clean(write_text(titled, end = end), skip = 3, header = TRUE)
-    expect_reads_clean(write_text(clean, encoding = "UTF-16LE", end = end))
+    expect_reads_clean(write_text(clean, encoding = "UTF-16", end = end), encoding = "UTF-16")
     for (long in list(c("x", 1:5000 / 4), c("x,note", paste0(1:5000 / 4, ",ok")))) {
       late <- write_text(long, end = replace(rep("\n", 5001), c(2345, 5000), end))
       expect_identical(read_quietly(late)[[1]], cbind(x = 1:5000 / 4))
@@ -228,4 +230,22 @@ test_that("keywords above the events are passed over, and a column that is repea
   }
   path <- write_text(c("well,v,well,v", "A,1.5,A,1.5", "A,3,A,3", "B,4,B,4", "B,9,B,9"))
   expect_identical(read_quietly(path, "well")[["B"]], cbind(v = c(4, 9)))
+})
+
+test_that("a banner above numbers without a header is passed over", {
+  banner <- c("--- Wrist monitor ---", "Serial Number: AB12", "Start Time 08:00:00")
+  for (top in list(banner, paste0(banner, ",,"))) {
+    path <- write_text(c(top, "1,2,3", "4,5,6", "7,8,1", "2,2,5"))
+    expect_match(told_by(x <- read_samples(path)), "text above", all = FALSE)
+    expect_identical(unname(x[[1]][, 1]), c(1, 4, 7, 2))
+  }
+})
+
+test_that("a gate can drop words among readings, and FlowJo's columns have markers", {
+  path <- write_text(c("kind,level", "a,310", "a,High", "a,398", "b,250"))
+  measured <- function(x) x$level != "High"
+  expect_refusal(read_quietly(path, vars = "level"), "`gate`")
+  expect_identical(c(read_quietly(path, vars = "level", gate = measured)[[1]]), c(310, 398, 250))
+  path <- write_text(c("Comp-FITC-A :: CD4,Comp-PE-A :: CD8", "1.5,2.5", "3.5,4.5"))
+  expect_identical(read_quietly(path, vars = "CD8")[[1]], cbind(CD8 = c(2.5, 4.5)))
 })

@@ -57,15 +57,15 @@ test_that("words for a missing value are no group, in text, factors and labels",
 })
 
 test_that("lookalike groups, and words among numbers, are pointed out", {
-  for (twin in c("Day 1", "day1", "day_1")) {
+  for (twin in c("day1", "day_1")) {
     values <- replace(rep(c("day 1", "day 2"), 6), 3, twin)
     expect_match(told_of_model(values), twin)
-    expect_warning(hybrid_test(twelve, values, 9), "letter case")
+    expect_warning(hybrid_test(twelve, values, 9), "almost alike")
   }
   long <- data.frame(id = rep(c("p1", "P1"), each = 3), value = 1:6)
-  expect_warning(as_samples(long, "id"), "letter case")
+  expect_message(expect_named(as_samples(long, "id"), "p1"), "letter case")
   age <- c("<1", 3, 3, 5, 8, 8, 13, 21, 21, 34, 55, 55)
-  expect_match(told_of_model(age), "\"<1\" is not a number")
+  expect_match(told_of_model(age)[1], "numeric, so \"<1\" is missing")
   expect_message(drawn <- plot_map(twelve, age)$data$cluster, "<1")
   expect_identical(drawn, as.numeric(replace(age, 1, NA)))
   expect_match(told_of_model(paste(c(1:8, 1:4), "y")), "8 groups, since it is text")
@@ -102,9 +102,12 @@ test_that("survival times and matrices travel with the samples, and are no terms
 
 test_that("other doubtful readings are told, and ordinary ones are not", {
   age <- c("unknown", 5, 100, 34, 62, 8, 41, 39, 77, 12, 5, 5)
-  expect_warning(hybrid_lm(twelve ~ I(age > 40), replicates = 1), "alphabetical")
+  fit <- quietly(hybrid_lm(twelve ~ I(age > 40), replicates = 1))
+  expect_equal(c(fit$specification$columns), as.double(as.double(age[-1]) > 40))
+  dose <- rep(c("none", "5", "10"), 4)
+  expect_refusal(hybrid_lm(twelve ~ I(dose > 7), replicates = 1), "alphabetical")
   expect_match(told_of_model(factor(age)), "unknown")
-  expect_match(told_of_model(rep(c("anti-PD1", "anti PD1", "none"), 4)), "spacing")
+  expect_match(told_of_model(rep(c("anti-PD1", "anti PD1", "none"), 4)), "almost alike")
   expect_match(told_of_model(rep(c("a", "b", "?"), 4)), "taken as a group")
   expect_length(told_of_model(rep(c("+", "-"), 6)), 0)
   expect_length(told_of_model(paste0(c(1:8, 1:4), "h"), "timepoint"), 0)

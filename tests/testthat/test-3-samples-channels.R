@@ -81,7 +81,10 @@ test_that("files whose markers are on other channels are matched by marker", {
   narrowed <- as_samples(read_quietly(folder), vars = "CD8")
   expect_identical(suppressMessages(narrowed$b), cbind(CD8 = events[, 3]))
   fcs_file(events, marker_keywords(NA, "CD19", "CD8"), name = "c.fcs", folder = folder)
-  expect_match(told_by(read_quietly(folder)$c), "\"CD19\" where the first file has \"CD4\"")
+  expect_refusal(read_quietly(folder)$c, "\"CD19\" where the first file has \"CD4\"")
+  expect_identical(read_quietly(folder, markers = c(`FL1-A` = "any"))$c, events)
+  fcs_file(events, marker_keywords(NA, "CD4 PE", "CD8"), name = "c.fcs", folder = folder)
+  expect_identical(read_quietly(folder)$c, events)
 })
 
 test_that("a gate sees every column after compensation, in every format", {

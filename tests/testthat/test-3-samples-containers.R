@@ -94,3 +94,15 @@ test_that("a flowSet, and any subclass, keeps its markers and its spillover matr
   first <- suppressMessages(hybrid_transform(frames["a"], "gaussian"))
   expect_equal(suppressMessages(predict(first, frames["b"]))[[1]], first[[1]])
 })
+
+test_that("a flowFrame is made linear before it is compensated, and an empty one is named", {
+  use_flowcore()
+  stored <- cbind(A = c(0, 256, 512, 768), B = c(512, 256, 768, 0))
+  keywords <- c("$P1E" = "4,1", "$P2E" = "4,1", "$P1R" = "1024", "$P2R" = "1024")
+  frame <- flowCore::read.FCS(fcs_file(stored, keywords, bits = 16), transformation = FALSE)
+  spillover <- matrix(c(1, 0.2, 0.1, 1), 2, dimnames = list(NULL, c("A", "B")))
+  x <- quietly(as_samples(list(frame), compensate = spillover))
+  expect_equal(c(x[[1]]), c(10^(stored / 256) %*% solve(spillover)))
+  frame@exprs <- frame@exprs[0, ]
+  expect_refusal(as_samples(list(hollow = frame)), "hollow")
+})

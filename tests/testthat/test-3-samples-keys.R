@@ -44,8 +44,10 @@ test_that("a key that nearly matches is never silently passed over", {
   expect_match(told_by(fit <- hybrid_lm(x ~ arm, sheet))[2], "no row for \"18\"")
   expect_gt(model_column(fit, "r.squared"), 0.95)
   expect_refusal(hybrid_lm(x ~ arm, within(sheet, mouse[7] <- 17)), "several rows")
-  expect_warning(hybrid_lm(setNames(x, paste0("m", 11:18)) ~ arm, sheet), "nearly matches")
-  expect_warning(hybrid_lm(unname(x) ~ arm, within(sheet, mouse <- mouse - 10)), "nearly matches")
+  expect_refusal(hybrid_lm(setNames(x, paste0("m", 11:18)) ~ arm, sheet), "seems to name")
+  expect_refusal(hybrid_lm(unname(x) ~ arm, within(sheet, mouse <- mouse - 10)), "seems to name")
+  others <- data.frame(sample_id = letters[1:8], arm = sheet$arm)
+  expect_refusal(sample_info(x) <- others, "seems to name")
 })
 
 test_that("accents match in the C locale", {

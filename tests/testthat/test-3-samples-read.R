@@ -78,7 +78,7 @@ test_that("a file is known by its first bytes, whatever its ending", {
   for (name in c("plate.xls", "plate.XLSX")) {
     expect_identical(read_quietly(write_text(lines, name))$plate, expected)
     wide <- write_text(lines, name, "UTF-16LE", mark = "\ufeff")
-    expect_identical(read_quietly(wide)$plate, expected)
+    expect_identical(read_quietly(wide, encoding = "UTF-16")$plate, expected)
   }
   for (markup in c("<HTML><table>", "<?xml version=\"1.0\"?>", "<table border=1>")) {
     expect_refusal(read_samples(write_text(c("", markup, "1"), "plate.xls")), "save it as xlsx")

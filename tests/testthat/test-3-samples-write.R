@@ -24,7 +24,7 @@ awkward_text <- c(
   "=1+1", "+ve", "-/-", "@x", "'=y", "'", "'tis", "a, \"b\"", "x;y", "a|b/c\\d!", "$PAR", "50%",
   "%41", "NA", "n/a", "007", "1E5", "1.50", "true", "T", "0", "7", "400", "mass", "population",
   "Mass", "\u00e9t\u00e9", "\u65e5\u672c", "two words", "Total", "ms", "CON", "a.fcs", "A", "a",
-  "{x}", "samples", "#N/A", "2024-01-31", "a\nb"
+  "{x}", "samples", "#N/A", "2024-01-31", "a\nb", "3/4/2024"
 )
 
 awkward_numbers <- function(count) {
@@ -49,7 +49,7 @@ awkward_study <- function() {
   sample_info(x) <- data.frame(
     row.names = names, text = sample(setdiff(awkward_text, c("0", "7", "400", "2024-01-31")), count),
     dose = rnorm(count), seen = sample(c(TRUE, FALSE), count, TRUE),
-    day = as.Date("2024-01-31") + seq_len(count)
+    day = as.Date("2024-01-31") + seq_len(count), at = .POSIXct(1e9 + seq_len(count), "UTC")
   )
   x
 }
@@ -65,8 +65,7 @@ test_that("awkward samples, labels, masses and annotations come back as they wer
         folder,
         mass = roles$mass, population = roles$population, vars = colnames(x[[1]])
       ))
-      expect_setequal(names(back), names(x))
-      back <- back[match(names(x), names(back))]
+      expect_identical(names(back), names(x))
       expect_equal(sample_info(back)[names(sample_info(x))], sample_info(x), tolerance = 1e-15)
       for (j in seq_along(x)) {
         expect_identical(colnames(back[[j]]), colnames(x[[j]]))
@@ -151,7 +150,7 @@ test_that("a study is replaced whole, and other files stay", {
   folder <- written(x)
   writeLines("mine", file.path(folder, "notes.md"))
   before <- folder_state(folder)
-  expect_refusal(write_samples(list(other = x[[1]]), folder, overwrite = TRUE), "other samples")
+  expect_refusal(write_samples(list(other = x[[1]]), folder, overwrite = TRUE), "another study")
   source <- folder_of(lapply(x, `+`, 1))
   broken <- read_quietly(source)
   unlink(file.path(source, "s004.rds"))
@@ -180,5 +179,22 @@ test_that("no file or sheet that was read is replaced", {
   skip_if_not_installed("writexl")
   skip_if_not_installed("readxl")
   book <- writexl::write_xlsx(iris, tempfile(fileext = ".xlsx"))
-  expect_refusal(hybrid_report(read_quietly(book, group = "Species"), book), "would be lost")
+  flowers <- hybrid_transform(read_quietly(book, group = "Species"))
+  expect_refusal(hybrid_report(flowers, book), "would be lost")
+})
+
+test_that("an instrument's files are not removed for a sheet that lists them", {
+  set.seed(7)
+  folder <- folder_of(list(a = some_events(), b = some_events()), ".fcs", write_fcs)
+  sheet <- data.frame(file = c("a.fcs", "b.fcs"), sample = c("a", "b"))
+  write.csv(sheet, file.path(folder, "samples.csv"), row.names = FALSE)
+  expect_refusal(write_samples(list(a = 1:3), folder, "csv", overwrite = TRUE), "another study")
+})
+
+test_that("a study that is read and written again has the same channels", {
+  cells <- data.frame(id = rep(c("a", "b"), each = 3), u = 1:6, w = 1:3, type = c("T", "B"))
+  x <- as_samples(cells, group = "id", mass = "w", population = "type")
+  for (turn in 1:2) x <- read_quietly(written(x), mass = "mass", population = "population")
+  expect_identical(colnames(x$b), "u")
+  expect_identical(paste(row_labels(x$b)), c("B", "T", "B"))
 })

@@ -71,7 +71,7 @@ test_that("a population that grows is found, placed and scored", {
   changes <- setNames(rowMeans(logs[, 7:12] - logs[, 1:6]), rownames(types))
   expect_equal(table$estimate, unname(changes[table$landmark]), tolerance = 1e-6)
   expect_equal(as.matrix(table[c("CD4", "CD8")]), types[table$landmark, ], ignore_attr = TRUE)
-  expect_identical(table$fdr[match(c("T4", "T8"), table$landmark)] < 0.01, c(TRUE, FALSE))
+  expect_identical(table$adj.p.value[match(c("T4", "T8"), table$landmark)] < 0.01, c(TRUE, FALSE))
   expect_identical(table$description[table$landmark == "T4"], "CD4 high, CD8 low")
   rows <- data.frame(note = "spare", x[[7]][, 2:1], row.names = NULL)
   expect_equal(predict(regions, rows), unname(changes[kinds[[7]]]), tolerance = 1e-6)

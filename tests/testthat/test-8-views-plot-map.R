@@ -42,8 +42,7 @@ test_that("show_names and labels are one argument, in every plot that draws a ma
   for (map in plots) {
     expect_true(is_named(map()))
     expect_false(is_named(map(show_names = FALSE)))
-    expect_false(is_named(map(labels = FALSE)))
-    expect_refusal(map(show_names = TRUE, labels = TRUE), "`show_names` and `labels` are two names")
+    expect_refusal(map(show_names = "yes"), "`show_names`")
   }
   many <- hybrid_transform(varied_samples(21), "gaussian")
   expect_false(is_named(plot_map(many)))

@@ -49,7 +49,7 @@ test_that("all names of crowded samples are drawn, and none on another", {
   set.seed(1)
   points <- normal_rows(30, 2) / 10 + rep(0:2, 10)
   rownames(points) <- sprintf("patient_%02d_%s", 1:30, c("before", "after"))
-  boxes <- drawn_boxes(plot_map(dist(points), labels = TRUE))
+  boxes <- drawn_boxes(plot_map(dist(points), show_names = TRUE))
   expect_identical(ncol(boxes), 30L)
   across <- outer(boxes[1, ], boxes[2, ], "<")
   along <- outer(boxes[3, ], boxes[4, ], "<")

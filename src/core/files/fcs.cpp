@@ -75,9 +75,14 @@ Keywords read_keywords(const Source& source, Index start, Segment text) {
   const std::string primary = read_segment(source, start, text);
   Keywords keywords = parse_keywords(primary);
   const Segment more = find_segment(keywords, "STEXT");
-  if (more.lies_within(size) &&
-      read_segment(source, start, {more.begin, more.begin})[0] == primary[0]) {
+  if (!more.lies_within(size)) return keywords;
+  // The standard lets it start with a keyword, or with the delimiter.
+  const char first = read_segment(source, start, {more.begin, more.begin})[0];
+  if (first == primary[0]) {
     keywords.merge(parse_keywords(read_segment(source, start, more)));
+  } else if (const std::string bytes = read_segment(source, start, more);
+             trimmed(bytes).find('\0') == std::string_view::npos) {
+    keywords.merge(parse_keywords(primary[0] + bytes));
   }
   return keywords;
 }
@@ -190,11 +195,17 @@ bool take_events(Dataset& dataset, Segment data, bool open, Index size) {
 
 // A file says twice where its events are. Where the two differ, in the
 // instruments' files that do this, the header is right unless it has no room
-// for them all. Events cannot start on the `delimiter` that closes the
-// keywords.
-void locate_events(Dataset& dataset, Index size, Segment by_header,
+// for them all, or puts them among the keywords. Events cannot start on the
+// `delimiter` that closes those.
+void locate_events(Dataset& dataset, Index size, const Header& header,
                    Index delimiter) {
   const Segment by_text = find_segment(dataset.keywords, "DATA");
+  const auto among_keywords = [&](Segment data) {
+    return data.begin >= header.text.begin && data.begin < header.text.end;
+  };
+  const bool misplaced = among_keywords(header.data) &&
+                         by_text.lies_within(size) && !among_keywords(by_text);
+  const Segment by_header = misplaced ? by_text : header.data;
   const bool open = by_header.end == 0 && by_text.end == 0;
   for (const Segment segment : {by_header, by_text}) {
     const Index early = segment.begin == delimiter ? 1 : 0;
@@ -254,7 +265,7 @@ Dataset read_dataset(const Source& source, Index start) {
   Dataset dataset;
   dataset.keywords = read_keywords(source, start, header.text);
   read_channels(dataset);
-  locate_events(dataset, source.size - start, header.data, delimiter);
+  locate_events(dataset, source.size - start, header, delimiter);
   dataset.data_begin += start;
   return dataset;
 }
