@@ -77,6 +77,9 @@ percent <- function(x) {
   paste0(round(100 * x), "%")
 }
 
+# The level at which plots and sentences call a result significant.
+usual_level <- 0.05
+
 # As journals print them. One that is not significant is never rounded down to 0.05.
 p_value_text <- function(p) {
   rounded <- ifelse(p > 0.05, pmax(p, 0.051), p)

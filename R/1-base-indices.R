@@ -67,3 +67,7 @@ first_primes <- function(count) {
 
 # Codes from one up, in the order of the old ones.
 dense_codes <- function(codes) match(codes, sort(unique(codes)))
+
+members_of <- function(groups) unname(split(seq_along(groups), groups, drop = TRUE))
+
+indicators <- function(groups) outer(groups, unique(groups), "==") + 0

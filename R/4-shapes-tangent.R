@@ -73,7 +73,7 @@
 #' \eqn{S}.
 #'
 #' `tangents` and `precondition` need the transport estimator and no pre-test. The package's
-#' benchmarks, in `system.file("bench", package = "hybridwass")`, give their error on real data.
+#' benchmarks, in the folder `bench` of the sources, give their error on real data.
 #'
 #' `pretest` and `tangents` need further passes over the rows, so files of over 20 MB in all are
 #' read three or four times.

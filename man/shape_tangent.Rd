@@ -122,7 +122,7 @@ rows, and \eqn{A_j} is taken out afterwards. That is closer to the exact distanc
 \eqn{S}.
 
 \code{tangents} and \code{precondition} need the transport estimator and no pre-test. The package's
-benchmarks, in \code{system.file("bench", package = "hybridwass")}, give their error on real data.
+benchmarks, in the folder \code{bench} of the sources, give their error on real data.
 
 \code{pretest} and \code{tangents} need further passes over the rows, so files of over 20 MB in all are
 read three or four times.

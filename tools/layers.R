@@ -1,12 +1,16 @@
 # Checks the architecture of R/ and src/core, from the package's root. A file may use only its own
 # layer and earlier ones, files may form no cycle, and only the transform's files may know its
 # layout.
-layers <- c("base", "files", "samples", "shapes", "transform", "geometry", "methods", "views")
-prefixes <- paste0(seq_along(layers), "-", layers, "-")
+prefixes <- c(
+  "1-base-", "2-files-", "3-samples-", "4-shapes-", "5-transform-", "6-geometry-", "7-design-",
+  "7-plot-", "8-align-", "8-cluster-", "8-explore-", "8-learn-", "8-model-", "8-populations-",
+  "9-report-"
+)
 outside <- c("RcppExports.R", "hybridwass-package.R")
 
 files <- setdiff(list.files("R"), outside)
-layer <- vapply(files, function(file) match(TRUE, startsWith(file, prefixes)), 1L)
+prefix <- vapply(files, function(file) prefixes[match(TRUE, startsWith(file, prefixes))], "")
+layer <- stats::setNames(as.integer(substr(prefix, 1, 1)), files)
 code <- lapply(stats::setNames(nm = files), function(file) {
   parse(file.path("R", file), keep.source = TRUE)
 })
@@ -65,7 +69,7 @@ faults <- c(
   sprintf("%s is defined twice.", names(home)[duplicated(names(home))]),
   unlist(lapply(files, later_uses)), cycles(files),
   unlist(lapply(list.files("src/core", "[.](h|cpp)$", recursive = TRUE), later_includes)),
-  unlist(lapply(files[which(layers[layer] != "transform")], layout_uses))
+  unlist(lapply(files[which(prefix != "5-transform-")], layout_uses))
 )
 writeLines(faults)
 quit(status = as.integer(length(faults) > 0))

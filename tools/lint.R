@@ -5,7 +5,7 @@ options(lintr.linter_file = normalizePath(".lintr"))
 library(testthat)
 library(hybridwass)
 invisible(source_test_helpers("tests/testthat", globalenv()))
-for (shared in Sys.glob(c("tools/setup.R", "inst/bench/common.R"))) source(shared)
+for (shared in Sys.glob(c("tools/setup.R", "bench/common.R"))) source(shared)
 
 # lintr takes generic.class for a bad name if the generic is in another file.
 registered <- getNamespaceInfo("hybridwass", "S3methods")[, 3]
@@ -14,7 +14,7 @@ is_method_name <- function(lint) {
     gsub("`| <- .*", "", lint$line) %in% registered
 }
 
-folders <- c("R", "inst", "tests", "tools", "vignettes")
+folders <- c("R", "bench", "tests", "tools", "vignettes")
 files <- list.files(folders, "[.]R(md)?$", full.names = TRUE, recursive = TRUE)
 lints <- unlist(lapply(setdiff(files, "R/RcppExports.R"), lintr::lint), recursive = FALSE)
 lints <- Filter(Negate(is_method_name), lints)

@@ -7,8 +7,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 # Other tests add nothing to the core's coverage, or start processes of their own.
-tests='^(core|1-base-matching|2-files-fcs|3-samples-asinh|4-shapes|5-transform-(passes|study|wild)'
-tests+='|6-geometry|7-methods-(baselines|elbow|kmeans|separation|shift|shrink|tree))'
+tests='^(core|1-base-matching|2-files-fcs|3-samples-(asinh|export)|4-shapes|5-transform-(passes|study|wild)'
+tests+='|6-geometry|8-cluster-(baselines|elbow|kmeans|separation|shift|tree)|8-explore-shrink)'
 
 run() {
   local flags=$1 runtime=$2
