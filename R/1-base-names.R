@@ -22,6 +22,12 @@ unify_accents <- function(text) {
   text
 }
 
+# An East Asian keyboard may give wide forms of letters and digits.
+without_full_width <- function(text) {
+  wide <- grepl("[\uff01-\uff5e]", text, perl = TRUE)
+  replace(text, wide, chartr(intToUtf8(0xff01:0xff5e), "!-~", text[wide]))
+}
+
 # Applies a function of strings to each distinct one once.
 by_value <- function(text, fun) {
   distinct <- unique(text)
@@ -37,15 +43,16 @@ as_utf8 <- function(text) {
   iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
-# Text or a factor, in which values that differ only in their spaces or their letter case are one.
-# They take the commonest spelling.
+# Text or a factor, in which values that differ only in their spaces, their letter case or a full
+# stop are one. They take the commonest spelling.
 merge_spellings <- function(values, arg) {
   if (!is.character(values) && !is.factor(values)) {
     return(values)
   }
   distinct <- if (is.factor(values)) levels(values) else unique(values[!is.na(values)])
   tidy <- gsub(" +", " ", tidy_text(as_utf8(distinct)))
-  keys <- ifelse(is_case_meant(tidy), tidy, paste0(" ", tolower(tidy)))
+  plain <- sub("(?<=\\p{L}{3})[.]$", "", without_full_width(tidy), perl = TRUE)
+  keys <- ifelse(is_case_meant(plain), plain, paste0(" ", tolower(plain)))
   alike <- keys %in% keys[duplicated(keys)]
   if (!any(alike)) {
     return(values)

@@ -71,3 +71,18 @@ with_dates <- function(columns, arg) {
   }
   columns
 }
+
+# A spreadsheet shows a date that has lost its format as a count of days. Whole `values` are taken
+# for that if their `name` says so, and they fall in the first half of this century.
+serial_dates <- function(values, name) {
+  days <- if (is.numeric(values)) values[!is.na(values)]
+  dated <- any(words_of(name) %in% c("date", "day", "visit")) && length(days) > 0 &&
+    is_whole(days) && all(days >= 36526 & days < 54789)
+  if (!dated) {
+    return(values)
+  }
+  dates <- as.Date(as.double(values), origin = "1899-12-30")
+  inform("{.field {name}} is taken as a spreadsheet's dates, so {days[1]} is
+          {format(stats::na.omit(dates)[1])}.")
+  dates
+}

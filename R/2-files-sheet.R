@@ -59,7 +59,11 @@ with_types <- function(table, keys, arg) {
   }
   text <- setdiff(typed[vapply(table[typed], is.character, TRUE)], numeric)
   table[text] <- with_dates(as.list(table[text]), arg)
-  if (!isTRUE(attr(table, "written"))) table[text] <- Map(merge_spellings, table[text], text)
+  # What write_samples() wrote has no slips of the hand.
+  if (!isTRUE(attr(table, "written"))) {
+    table[text] <- Map(merge_spellings, table[text], text)
+    table[numeric] <- Map(serial_dates, table[numeric], numeric)
+  }
   inform_of_merges(table[typed], arg)
   table
 }

@@ -109,6 +109,7 @@ test_that("dates are the same however they are spelt, unless day and month could
     dates("1/31/2024 1:30 PM", "2/5/2024 12:15 AM", "")[1:2],
     as.POSIXct(c("2024-01-31 13:30", "2024-02-05 00:15"), "UTC")
   )
+  expect_identical(quietly(typed("id,run date", "a,45322", "b,45327", "c,"))[[2]], clean)
   expect_refusal(dates("1/2/2024", "2/5/2024", ""), "\"1/2/2024\".*day or its month")
   both <- typed("id,born,seen", "a,31/1/1980,1/2/2024", "b,1/1/1990,5/2/2024", "c,,")
   expect_identical(both$seen[2], clean[2])
@@ -120,6 +121,7 @@ test_that("dates are the same however they are spelt, unless day and month could
 test_that("groups that differ only in letter case are one, and genotypes are not", {
   groups <- function(...) quietly(typed("id,group", paste0(letters[1:3], ",", c(...))))$group
   expect_identical(groups("control", "Control", "Control"), rep("Control", 3))
+  expect_identical(groups("Control", "Control.", "\uff23ontrol"), rep("Control", 3))
   expect_identical(groups("WT", "wt", "KO"), c("WT", "WT", "KO"))
   expect_identical(groups("M", "m", "F"), c("M", "M", "F"))
   for (types in list(c("AA", "Aa", "aa"), c("AaBb", "AABB", "aabb"), c("A/a", "a/a", "A/A"))) {
