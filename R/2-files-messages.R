@@ -26,16 +26,21 @@ fail_truncated <- function() {
   fail(c("The compressed file is damaged or cut short.", i = "Copy or export it again."))
 }
 
-# Whether the topic, given in pieces, comes up for the first time. So each message is given once.
+# Whether the topic, given in pieces, comes up for the first time in the user's call, and is not one
+# that read_samples() has `told`. So a call says each thing once, and says the same each time.
 is_news <- function(options, ...) {
   if (is.null(options$told)) {
     return(TRUE)
   }
   topic <- rlang::hash(c(...))
-  known <- isTRUE(options$told[[topic]])
-  assign(topic, TRUE, options$told)
+  topics <- topics_of_call()
+  known <- topic %in% c(names(options$told), names(topics))
+  topics[[topic]] <- TRUE
   !known
 }
+
+# They are kept in the frame of that call, and so end with it.
+topics_of_call <- function() rlang::env_cache(user_frame(), ".topics", new.env(parent = emptyenv()))
 
 # `rows` are the words by which the user will know the rows.
 note_passed_over <- function(rows, kind, options) {

@@ -37,7 +37,7 @@ flow_samples <- function(x, input, options) {
   if (!is_set && !is.list(x)) x <- list(x)
   names <- if (is_set) flowCore::sampleNames(x) else rlang::names2(x)
   names[names == ""] <- which(names == "")
-  options$told <- options$told %||% new.env(parent = emptyenv())
+  options$told <- list()
   listed <- if (is.list(input$mass)) input$mass
   if (!is.null(listed)) input["mass"] <- list(NULL)
   first <- NULL

@@ -84,7 +84,8 @@
 #'   [write_samples()] keep their own names and order.
 #' @param reader A function that takes a path and returns a data frame or matrix,
 #'   for any other format.
-#' @param ... `mass` (here only the name of a column), `weighting` and `na`, as in [as_samples()].
+#' @param ... Must be empty.
+#' @param mass Character: the name of a column of row weights, as in [as_samples()].
 #' @param sep,dec Character: the separator, and the decimal mark.
 #' @param encoding Character: the encoding of text files, sheets and FCS keywords, as [iconv()]
 #'   names it, such as `"windows-1252"` or `"UTF-16"`. `NULL` is UTF-8.
@@ -127,12 +128,10 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
                          header = NULL, sheet = NULL, info = NULL, pattern = NULL, markers = NULL,
                          compensate = FALSE, linearize = FALSE, gate = NULL, dataset = 1,
                          dimred = NULL, on_error = c("fail", "skip"), assay = NULL,
-                         population = NULL) {
-  check_dots(..., .allowed = c("mass", "na", "weighting"))
+                         population = NULL, mass = NULL, weighting = NULL, na = c("fail", "omit")) {
+  check_dots(...)
   skipping <- check_choice(on_error, c("fail", "skip")) == "skip"
-  given <- list(...)
-  na <- given[["na"]] %||% "fail"
-  input <- check_input(group, vars, given[["mass"]], na, given$weighting, population)
+  input <- check_input(group, vars, mass, na, weighting, population)
   input <- c(input, list(from_files = TRUE, assay = assay, dimred = dimred))
   options <- check_file_options(list(
     sep = sep, dec = dec, encoding = encoding, skip = skip, header = header, sheet = sheet,
@@ -143,7 +142,7 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     text = c(group, population)
   ))
   options$linearize <- linearize || !isFALSE(compensate)
-  options$told <- input$told <- new.env(parent = emptyenv())
+  options$told <- list()
   options$wanted <- named_columns(input)
   files <- find_files(files, any_format = !is.null(reader), pattern, sheet_paths(info, markers))
   # A written sample may have numbers for its variables' names, and "Total" for its last label.
@@ -157,7 +156,8 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
     read_long_files(files, input, options, skipping)
   })
   samples <- noted$value
-  if (is_lazy(samples)) attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
+  attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
+  if (is_lazy(samples)) attr(samples, "source")$options$told <- as.list(topics_of_call())
   read <- c(origin_of(samples)$files, sheet_paths(markers), if (!is_lazy(samples)) unname(files))
   samples <- add_info(with_origin(samples, read), info, encoding)
   if (!is_lazy(samples) && file_format(files[1]) == "fcs") {

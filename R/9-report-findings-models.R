@@ -112,7 +112,7 @@ find_model <- function(plan, fitter, populations) {
   noted <- with_notes(fitter(plan, 0))
   fit <- noted$value
   x <- fit$transform
-  interest <- terms_of_interest(fit$specification)
+  interest <- plan$interest
   counted <- if (!is.null(populations)) with_populations(fit, populations[plan$known])
   regions <- !is_populations(x) && !is.null(shape_landmarks(shape_of(x), variables_in(x)))
   found <- Filter(length, list(
@@ -129,9 +129,20 @@ find_model <- function(plan, fitter, populations) {
   )
 }
 
-# The terms that are not named like batches or subjects, or all if none is left.
-terms_of_interest <- function(specification) {
+# The terms that the user has `chosen`. Or else those that are not named like batches or subjects,
+# or all if none is left.
+terms_of_interest <- function(specification, chosen) {
   labels <- term_labels(specification)
+  if (!is.null(chosen)) {
+    found <- match(sorted_labels(term_words(chosen)), sorted_labels(term_words(labels)))
+    if (anyNA(found)) {
+      fail(c(
+        "{.arg interest} has {.val {chosen[is.na(found)]}}, which the formula lacks.",
+        i = "Its terms are {.val {labels}}."
+      ))
+    }
+    return(labels[sort(unique(found))])
+  }
   is_nuisance <- vapply(labels, FUN.VALUE = TRUE, function(label) {
     names <- annotations_in(label, specification$data)
     length(names) > 0 && all(vapply(names, names_a_unit, TRUE))

@@ -1,9 +1,9 @@
 # The analyses of a report. One that does not apply has only the reason `why`.
 
 # The `study`, its transform `x`, the `request`, the `check`, which samples are set `aside`, the
-# `noise` in the rest, the `info` as it is taken, the `groupings`, and the `populations`, `model`,
-# `prediction`, `map`, `distances`, `clusters` and `annotations`. All are planned first, so that two
-# passes over the samples serve them.
+# `noise` in the rest, the `info` as it is taken, the `groupings`, the cautions of what was `read`,
+# and the `populations`, `model`, `prediction`, `map`, `distances`, `clusters` and `annotations`. All
+# are planned first, so that two passes over the samples serve them.
 study_findings <- function(study, request, runtime) {
   if (!is.null(request$k)) check_k(request$k, length(study$x))
   advance <- new_progress(7, runtime)
@@ -14,7 +14,8 @@ study_findings <- function(study, request, runtime) {
   }
   working <- new_runtime()
   plans <- plan_findings(study, request)
-  placed <- step(place_for_findings(study, plans))
+  passes <- step(with_notes(place_for_findings(study, plans)))
+  placed <- passes$value
   x <- placed$x
   fitter <- model_fitter(placed, plans$owners, request$replicates, working)
   populations <- find_report_populations(plans$populations, placed)
@@ -35,7 +36,7 @@ study_findings <- function(study, request, runtime) {
   clusters$match <- best_match(plans$info, which(!aside), function(k) clusters$fit$cluster)
   list(
     study = study, x = x, request = request, check = check$table, aside = aside,
-    info = plans$info, groupings = plans$groupings,
+    info = plans$info, groupings = plans$groupings, read = passes$said[is_caution(passes$said)],
     populations = populations, model = model, prediction = prediction,
     noise = clusters$elbow$noise %||% noise_overview(x[!aside], working)$share,
     map = step(given(3, map_without(x, aside))), clusters = clusters,
@@ -50,7 +51,10 @@ study_findings <- function(study, request, runtime) {
 plan_findings <- function(study, request) {
   model <- if (!is.null(request$formula)) {
     noted <- with_notes(plan_model(study, request$formula, request$data, request$roles))
-    c(noted$value, list(said = noted$said[noted$classes != "hybridwass_role"]))
+    c(noted$value, list(
+      said = noted$said[noted$classes != "hybridwass_role"],
+      interest = terms_of_interest(noted$value$specification, request$interest)
+    ))
   }
   subject <- request$roles$subject
   columns <- model_annotations(request$data, study, grouping_names(list(subject)))

@@ -31,7 +31,7 @@ data_section <- function(found) {
 
 reading_cautions <- function(found) {
   cautions <- attr(found$study$x, "cautions")
-  cautions$note[cautions$variables %in% c(NA, dimension_of(found$x))]
+  union(cautions$note[cautions$variables %in% c(NA, dimension_of(found$x))], found$read)
 }
 
 typical_spreads <- function(x) apply(variable_spreads(x), 1, stats::median)

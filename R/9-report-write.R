@@ -30,7 +30,7 @@
 #'
 #' A term that is named like a batch or a subject, such as `plate` or `donor`, is taken as one to
 #' adjust for. It is tested, but its effects on populations and quantiles are left out, unless the
-#' formula has no other term.
+#' formula has no other term. To choose for yourself, name the terms in `interest`.
 #'
 #' Each group is compared with the first level of its factor. Choose another as in
 #' `~ relevel(arm, "placebo")`. For all pairs of groups, use [hybrid_effects()]. The report
@@ -89,6 +89,8 @@
 #'   vector, a `Surv` object, or a formula such as `~ Surv(days, died)`.
 #' @param noun Character: what a row is called, such as `"reading"`, or its singular and plural.
 #'   `NULL` is `"cell"` for cells and `"observation"` otherwise.
+#' @param interest Character: the terms of `formula` whose effects are described. The others are
+#'   adjusted for. `NULL` decides by their names.
 #' @returns The path of the file, invisibly.
 #' @examplesIf requireNamespace("htmltools", quietly = TRUE)
 #' file <- tempfile(fileext = ".html")
@@ -100,7 +102,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
                           replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
                           threads = getOption("hybridwass.threads", 2L), thin = TRUE,
                           subject = NULL, lineage = NULL, populations = NULL, outcome = NULL,
-                          noun = NULL, time = NULL) {
+                          noun = NULL, time = NULL, interest = NULL) {
   if (missing(file)) fail("{.arg file} is missing. Give a path such as {.val report.html}.")
   write <- report_writer(file)
   target <- check_destination(file)
@@ -111,6 +113,7 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     roles = list(blocks = blocks, subject = subject, time = time),
     formula = check_report_formula(formula, if (is.null(outcome)) data, blocks),
     replicates = check_count(replicates, max = 1e6), k = if (!is.null(k)) check_k(k, Inf),
+    interest = check_interest(interest, formula),
     lineage = lineage, populations = check_report_populations(populations, lineage),
     seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
@@ -151,6 +154,14 @@ check_noun <- function(noun) {
     return(c(sub("(?<=ss|x|ch|sh)es$|s$", "", sub("ies$", "y", noun), perl = TRUE), noun))
   }
   c(noun, paste0(sub("(s|x|ch|sh)$", "\\1e", sub("([^aeiou])y$", "\\1ie", noun)), "s"))
+}
+
+check_interest <- function(interest, formula) {
+  valid <- is.character(interest) && length(interest) > 0 && !is.null(formula)
+  if (!is.null(interest) && !valid) {
+    fail("{.arg interest} must name terms of {.arg formula}, not {describe(interest)}.")
+  }
+  interest
 }
 
 check_report_formula <- function(formula, data, blocks) {

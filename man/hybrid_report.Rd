@@ -22,7 +22,8 @@ hybrid_report(
   populations = NULL,
   outcome = NULL,
   noun = NULL,
-  time = NULL
+  time = NULL,
+  interest = NULL
 )
 }
 \arguments{
@@ -66,6 +67,9 @@ vector, a \code{Surv} object, or a formula such as \code{~ Surv(days, died)}.}
 
 \item{noun}{Character: what a row is called, such as \code{"reading"}, or its singular and plural.
 \code{NULL} is \code{"cell"} for cells and \code{"observation"} otherwise.}
+
+\item{interest}{Character: the terms of \code{formula} whose effects are described. The others are
+adjusted for. \code{NULL} decides by their names.}
 }
 \value{
 The path of the file, invisibly.
@@ -100,7 +104,7 @@ statistical power to find an effect, the report says so.\tabular{lll}{
 
 A term that is named like a batch or a subject, such as \code{plate} or \code{donor}, is taken as one to
 adjust for. It is tested, but its effects on populations and quantiles are left out, unless the
-formula has no other term.
+formula has no other term. To choose for yourself, name the terms in \code{interest}.
 
 Each group is compared with the first level of its factor. Choose another as in
 \code{~ relevel(arm, "placebo")}. For all pairs of groups, use \code{\link[=hybrid_effects]{hybrid_effects()}}. The report

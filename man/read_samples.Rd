@@ -26,7 +26,10 @@ read_samples(
   dimred = NULL,
   on_error = c("fail", "skip"),
   assay = NULL,
-  population = NULL
+  population = NULL,
+  mass = NULL,
+  weighting = NULL,
+  na = c("fail", "omit")
 )
 }
 \arguments{
@@ -44,7 +47,7 @@ same names are taken from the others.}
 \item{reader}{A function that takes a path and returns a data frame or matrix,
 for any other format.}
 
-\item{...}{\code{mass} (here only the name of a column), \code{weighting} and \code{na}, as in \code{\link[=as_samples]{as_samples()}}.}
+\item{...}{Must be empty.}
 
 \item{sep, dec}{Character: the separator, and the decimal mark.}
 
@@ -91,6 +94,16 @@ embedding, such as \code{"X_pca"}. For an object in an rds file, as in \code{\li
 holds each row's label, such as its cell type. Or a vector with a label for each row or cell.
 \code{\link[=hybrid_populations]{hybrid_populations()}} counts those. They are kept as a factor, in each sample's \code{"population"}
 attribute.}
+
+\item{mass}{Character: the name of a column of row weights, as in \code{\link[=as_samples]{as_samples()}}.}
+
+\item{weighting}{What the masses are: \code{"frequency"} for counts of observations, or \code{"sampling"}
+for survey weights, whose rows are one observation each. It changes the estimate of
+\link[=hybridwass-noise]{sampling noise}, but no distance. With \code{NULL}, a sample's masses are
+frequencies if they are whole numbers and not all equal. A message says so if all are 10 or
+more, since those may be survey weights.}
+
+\item{na}{\code{"fail"} to stop at a missing value, or \code{"omit"} to drop its row.}
 }
 \value{
 Samples, as \code{\link[=as_samples]{as_samples()}} returns them.

@@ -63,5 +63,5 @@ test_that("a folder's statistics are told of once, in whichever file they first 
   told <- capture_messages(read <- as.list(x))
   expect_match(told, "b.csv")
   expect_identical(unname(read), rep(list(expected), 3))
-  expect_silent(as.list(x))
+  expect_identical(capture_messages(as.list(x)), told)
 })

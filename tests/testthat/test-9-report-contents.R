@@ -110,3 +110,29 @@ test_that("the shape may follow the file without its name, and a formula may not
   expect_match(findings_of(report_sheets(x, "marginal"), "Methods"), "was .marginal", all = FALSE)
   expect_refusal(report_sheets(x, ~arm), "must be named")
 })
+
+test_that("a caution of reading reaches the report from any file, and from one long file", {
+  skip_if_not_installed("htmltools")
+  set.seed(1)
+  page_of <- function(x) {
+    path <- quietly(hybrid_report(x, tempfile(fileext = ".html"), shape = "gaussian"))
+    paste(readLines(path), collapse = " ")
+  }
+  long <- data.frame(id = rep(c("a", "b"), each = 10), Time = runif(20), u = rnorm(20))
+  path <- write_text(capture.output(write.csv(long, row.names = FALSE)))
+  expect_match(page_of(quietly(read_samples(path, "id"))), "may not be measurements")
+  folder <- dirname(fcs_file(some_events(), name = "a.fcs"))
+  fcs_file(some_events(), c(SPILL = "2,FL1-A,FL2-A,1,0.1,0.2,1"), name = "b.fcs", folder = folder)
+  expect_match(page_of(read_quietly(folder)), "b.fcs.{1,8} has a spillover matrix")
+})
+
+test_that("the user can choose the terms of interest, whatever their names", {
+  sheet <- data.frame(arm = gl(2, 2), site = gl(2, 1, 4))
+  specification <- specify(~ arm + site, sheet, rep(TRUE, 4))
+  expect_identical(terms_of_interest(specification, NULL), "arm")
+  expect_identical(terms_of_interest(specification, c("site", "arm")), c("arm", "site"))
+  skip_if_not_installed("htmltools")
+  x <- as_samples(unname(named_samples(4, 10)), info = sheet)
+  path <- tempfile(fileext = ".html")
+  expect_refusal(hybrid_report(x, path, formula = ~arm, interest = "site"), "formula lacks")
+})
