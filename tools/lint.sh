@@ -23,12 +23,14 @@ step_layers() {
 }
 
 step_format() {
-  (sources && headers && ls inst/report/*.js tools/*.cpp) | xargs clang-format --dry-run --Werror
+  (sources && headers && ls inst/report/*.js tools/*.cpp tests/core/*) |
+    xargs clang-format --dry-run --Werror
 }
 
+# Of the bindings. tools/test-core.sh builds the core in the same way.
 step_warnings() {
   # shellcheck disable=SC2046
-  sources | xargs -P2 -I{} g++ $(flags) -O2 -Wall -Wextra -Wpedantic -Wshadow \
+  sources | grep -v /core/ | xargs -P2 -I{} g++ $(flags) -O2 -Wall -Wextra -Wpedantic -Wshadow \
     -Werror -c {} -o /dev/null
 }
 
