@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "check.h"
+#include "core/base/matrix.h"
 #include "core/transport/assignment.h"
 #include "core/transport/auction.h"
 #include "core/transport/dense.h"
@@ -77,26 +78,23 @@ bool is_feasible(const Plan& plan, const Problem& problem) {
 bool has_no_cheaper_cycle(const Plan& plan, const Problem& problem) {
   constexpr double kRounding = 1e-10;
   const Index count = size_of(plan);
-  std::vector<double> moves(count * count, kInfinity);
+  Matrix moves = Matrix::Constant(count, count, kInfinity);
   for (Index a = 0; a < count; ++a) {
     for (const Index row : plan[a].rows) {
       for (Index b = 0; b < count; ++b) {
-        double& move = moves[a * count + b];
-        move = std::min(move, problem.cost(row, b) - problem.cost(row, a));
+        const double change = problem.cost(row, b) - problem.cost(row, a);
+        moves(b, a) = std::min(moves(b, a), change);
       }
     }
   }
-  std::vector<double> prices(count);
+  Vector prices = Vector::Zero(count);
   for (Index round = 0; round <= count; ++round) {
-    bool settled = true;
-    for (Index edge = 0; edge < count * count; ++edge) {
-      const double price = prices[edge / count] + moves[edge];
-      if (price < prices[edge % count] - kRounding) {
-        prices[edge % count] = price;
-        settled = false;
-      }
+    const Vector before = prices;
+    for (Index a = 0; a < count; ++a) {
+      const Vector offers = moves.col(a).array() + (prices[a] + kRounding);
+      prices = prices.cwiseMin(offers);
     }
-    if (settled) return true;
+    if (prices == before) return true;
   }
   return false;
 }
