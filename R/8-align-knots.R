@@ -11,12 +11,17 @@ knot_spreads <- function(knots) {
   sqrt(colSums(knot_shares * t(t(knots) - colSums(knot_shares * knots))^2))
 }
 
+# A map that is being fitted may still have tied knots.
+apply_knots <- function(map, rows, runtime) {
+  apply_map(cpp_continuous_map(map$from, map$to), rows, runtime)
+}
+
 # How much further a map moves some values than others, for each variable.
 move_ranges <- function(map) apply(map$to - map$from, 2, function(moves) diff(range(moves)))
 
-# The `map` that makes these `moves`, with knots that never decrease. A variable with a spike of
-# zeros has a knot that keeps those, and its other values keep their sign and the `least` part of
-# their size.
+# The continuous `map` that makes these `moves`, with knots that never decrease. A variable with a
+# spike of zeros has a knot that keeps those, and its other values keep their sign and the `least`
+# part of their size.
 new_map <- function(map, moves, spikes, least = 0.1) {
   to <- map$from + moves
   from <- rbind(map$from, ifelse(spikes, 0, map$from[1, ]))
@@ -24,7 +29,7 @@ new_map <- function(map, moves, spikes, least = 0.1) {
   for (v in which(spikes)) {
     to[, v] <- sign(from[, v]) * pmax(sign(from[, v]) * to[, v], least * abs(from[, v]))
   }
-  list(from = sorted_columns(from), to = sorted_columns(to))
+  cpp_continuous_map(sorted_columns(from), sorted_columns(to))
 }
 
 without_variables <- function(map, skipped) {

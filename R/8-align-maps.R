@@ -21,7 +21,7 @@ anchor_pool <- function(pool, parts = 6L) {
 # The pool with the rows of each of its `units` passed through that one's own among the `maps`.
 mapped_pool <- function(pool, maps, runtime, units = pool$batch) {
   for (own in members_of(units)) {
-    pool$rows[own, ] <- apply_map(maps[[units[own[1]]]], pool$rows[own, , drop = FALSE], runtime)
+    pool$rows[own, ] <- apply_knots(maps[[units[own[1]]]], pool$rows[own, , drop = FALSE], runtime)
   }
   pool
 }
@@ -72,7 +72,7 @@ improved_maps <- function(pool, units, fit, steps, runtime,
   strata <- lapply(list(own = moved, target = fit$target), strata_of, fit$places, runtime)
   found <- compare_units(pool, units, fit$target, strata, runtime)
   Map(found, fit$maps, steps, f = function(one, map, step) {
-    now <- apply_map(map, one$from, runtime)
+    now <- apply_knots(map, one$from, runtime)
     list(from = one$from, to = sorted_columns(now + step * ((one$to %||% now) - now)))
   })
 }
@@ -83,9 +83,9 @@ onto_barycenter <- function(maps, sizes, runtime) {
   average <- function(parts) Reduce(`+`, Map(`*`, parts, proportions(sizes)))
   target <- average(lapply(maps, `[[`, "to"))
   inverses <- lapply(maps, function(map) list(from = map$to, to = map$from))
-  sources <- lapply(inverses, apply_map, target, runtime)
+  sources <- lapply(inverses, apply_knots, target, runtime)
   common <- list(from = target, to = average(sources))
-  lapply(maps, function(map) list(from = map$from, to = apply_map(common, map$to, runtime)))
+  lapply(maps, function(map) list(from = map$from, to = apply_knots(common, map$to, runtime)))
 }
 
 # The maps to start from. Centring, or matching means and spreads, would also erase a difference in
@@ -188,7 +188,7 @@ map_noise <- function(pool, fit, runtime, most = 6) {
   fit$maps <- fit$maps[batches]
   groups <- improved_maps(pool, units, fit, 1, runtime)
   moves <- do.call(rbind, Map(groups, fit$maps, f = function(group, batch) {
-    c(apply_map(group, batch$from, runtime))
+    c(apply_knots(group, batch$from, runtime))
   }))
   moves <- moves - (rowsum(sizes * moves, batches) / counts)[batches, , drop = FALSE]
   # Among landmarks, one round moves a group only a part of the way to its own map.

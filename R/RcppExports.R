@@ -69,6 +69,10 @@ cpp_monotone_maps <- function(x, cofactors, from, to, settings) {
     .Call(`_hybridwass_cpp_monotone_maps`, x, cofactors, from, to, settings)
 }
 
+cpp_continuous_map <- function(from, to) {
+    .Call(`_hybridwass_cpp_continuous_map`, from, to)
+}
+
 cpp_stratified_means <- function(rows, strata, weights, edges, settings) {
     .Call(`_hybridwass_cpp_stratified_means`, rows, strata, weights, edges, settings)
 }

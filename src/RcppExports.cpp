@@ -220,6 +220,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_continuous_map
+Rcpp::List cpp_continuous_map(SEXP from, SEXP to);
+RcppExport SEXP _hybridwass_cpp_continuous_map(SEXP fromSEXP, SEXP toSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type to(toSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_continuous_map(from, to));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_stratified_means
 SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata, SEXP weights, const std::vector<double>& edges, const Rcpp::List& settings);
 RcppExport SEXP _hybridwass_cpp_stratified_means(SEXP rowsSEXP, SEXP strataSEXP, SEXP weightsSEXP, SEXP edgesSEXP, SEXP settingsSEXP) {
@@ -625,6 +636,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hybridwass_cpp_permuted_fits", (DL_FUNC) &_hybridwass_cpp_permuted_fits, 5},
     {"_hybridwass_cpp_kernel_ridge", (DL_FUNC) &_hybridwass_cpp_kernel_ridge, 5},
     {"_hybridwass_cpp_monotone_maps", (DL_FUNC) &_hybridwass_cpp_monotone_maps, 5},
+    {"_hybridwass_cpp_continuous_map", (DL_FUNC) &_hybridwass_cpp_continuous_map, 2},
     {"_hybridwass_cpp_stratified_means", (DL_FUNC) &_hybridwass_cpp_stratified_means, 5},
     {"_hybridwass_cpp_isotonic", (DL_FUNC) &_hybridwass_cpp_isotonic, 2},
     {"_hybridwass_cpp_open_queue", (DL_FUNC) &_hybridwass_cpp_open_queue, 1},

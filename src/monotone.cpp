@@ -42,6 +42,26 @@ SEXP cpp_monotone_maps(SEXP x, const std::vector<double>& cofactors, SEXP from,
   return result.matrix();
 }
 
+// The knots `from` and `to` of a continuous map, with a column for each
+// variable.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_continuous_map(SEXP from, SEXP to) {
+  const MatrixView before = view_matrix(from);
+  const MatrixView after = view_matrix(to);
+  require(before.rows() > 0 && after.rows() == before.rows() &&
+              after.cols() == before.cols(),
+          "knots in pairs");
+  const Columns sources(before.rows(), before.cols());
+  const Columns targets(before.rows(), before.cols());
+  for (Index k = 0; k < before.cols(); ++k) {
+    sources.set(k, before.col(k));
+    targets.set(k, after.col(k));
+    merge_tied_knots(sources[k], targets[k], before.rows());
+  }
+  return Rcpp::List::create(Rcpp::Named("from") = sources.matrix(),
+                            Rcpp::Named("to") = targets.matrix());
+}
+
 // A column for each variable: its means under each column of `weights` in turn.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_stratified_means(SEXP rows, const Rcpp::IntegerVector& strata,

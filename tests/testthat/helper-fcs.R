@@ -47,3 +47,13 @@ fcs_data <- function(events, bits, endian) {
   })
   as.raw(do.call(rbind, bytes))
 }
+
+# IFC changes the locale and leaves it so, and then finds no file whose path has an accent.
+read_by_ifc <- function(path, ...) {
+  categories <- c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_TIME")
+  copy <- withr::local_tempfile(tmpdir = ".", fileext = ".fcs")
+  file.copy(path, copy)
+  withr::with_locale(sapply(categories, Sys.getlocale), {
+    quietly(IFC::readFCS(copy, display_progress = FALSE, ...))[[1]]
+  })
+}

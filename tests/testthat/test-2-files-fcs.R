@@ -49,6 +49,7 @@ test_that("odd keywords are read in any locale, which is left as it was", {
   events <- some_events()
   keywords <- c("$COM" = "", marker_keywords("CD4/CD8", "IFN\u03b3", "\xb5m"), "$OP" = "\xff")
   path <- fcs_file(events, keywords)
+  Encoding(path) <- "unknown"
   markers <- c("CD4/CD8", "IFN\u03b3", "\u00b5m")
   for (locale in unique(c(Sys.getlocale("LC_CTYPE"), "C"))) {
     withr::local_locale(LC_CTYPE = locale)
@@ -101,11 +102,7 @@ test_that("many events are read alike on any number of threads, and as IFC reads
     }
     # The answer above is known without it, so the test is not skipped.
     if (rlang::is_installed("IFC")) {
-      # IFC changes the locale.
-      categories <- c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_TIME")
-      theirs <- withr::with_locale(sapply(categories, Sys.getlocale), {
-        IFC::readFCS(paths[k], display_progress = FALSE, apply_scale = FALSE)[[1]]$data
-      })
+      theirs <- read_by_ifc(paths[k], apply_scale = FALSE)$data
       expect_equal(ours, unname(as.matrix(theirs)))
     }
   }

@@ -7,7 +7,7 @@ test_that("IFC reads written files with the same values, names and text", {
   x <- read_quietly(source, compensate = TRUE)
   names(x) <- "|$TOT|1|"
   path <- write_samples(x, tempfile())
-  found <- quietly(IFC::readFCS(unname(path), display_progress = FALSE))[[1]]
+  found <- read_by_ifc(path)
   expect_equal(as.matrix(found$data), x[[1]], tolerance = 1e-6, ignore_attr = TRUE)
   text <- unlist(found$text)
   expect_identical(unname(text[paste0("$P", 1:3, "N")]), channels)

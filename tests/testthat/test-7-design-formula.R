@@ -14,7 +14,8 @@ test_that("annotations reach their samples from wherever they are", {
   expect_equal(sums(x ~ batch + amount, sheet), expected)
   sample_info(x) <- keyed[1:2]
   expect_equal(sums(x ~ batch + dose, sheet["dose"]), expected)
-  expect_warning(sums(x ~ dose, cbind(id = letters[1:12], sheet)), "`data` is matched .* position")
+  expect_warning(sums(x ~ dose, cbind(tag = letters[1:12], sheet)), "`data` is matched .* position")
+  expect_refusal(sums(x ~ dose, cbind(id = letters[1:12], sheet)), "seems to name")
 })
 
 test_that("a number that happens to match unnamed samples is no key", {

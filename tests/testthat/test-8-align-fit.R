@@ -257,5 +257,5 @@ test_that("maps of tied counts are continuous, so the last bit decides nothing",
     expect_lt(max(abs(unlist(as.list(again)) - unlist(as.list(aligned)))), 1e-9)
   }
   map <- list(from = cbind(c(0, 1, 1, 2)), to = cbind(c(0, 1, 3, 4)))
-  expect_equal(c(apply_map(map, cbind(c(0.5, 1, 1.5)), new_runtime())), 1:3)
+  expect_equal(c(apply_knots(map, cbind(c(0.5, 1, 1.5)), new_runtime())), 1:3)
 })

@@ -25,7 +25,7 @@ test_that("a subject's samples are joined in the order of their colours", {
   expect_draws(plot_map(hybrid_dist(x), subject = c(NA, rep(1:5, 2), 6)))
 })
 
-test_that("show_names and labels are one argument, in every plot that draws a map", {
+test_that("show_names works alike in every plot that draws a map", {
   set.seed(1)
   x <- hybrid_transform(varied_samples(6))
   pops <- hybrid_populations(varied_samples(6), 2)
@@ -50,5 +50,4 @@ test_that("show_names and labels are one argument, in every plot that draws a ma
   expect_true(is_named(plot_map(many, NULL, TRUE)))
   expect_false(is_named(autoplot(pca, NULL, NULL, FALSE)))
   expect_refusal(plot_map(x, show_names = "a"), "`show_names` must be `TRUE` or `FALSE`")
-  expect_refusal(plot_map(x, labels = "a"), "`labels` must be `TRUE` or `FALSE`")
 })

@@ -12,7 +12,7 @@ test_that("an autocorrelated series has no trend by chance, in the test or the i
   set.seed(2)
   sheet <- data.frame(month = 1:50)
   found <- function(rise, ...) {
-    x <- as.list(arima.sim(list(ar = 0.7), 50) + rise * 1:50)
+    x <- as.list(c(arima.sim(list(ar = 0.7), 50)) + rise * 1:50)
     fit <- quietly(hybrid_lm(x ~ month, sheet, replicates = 39, shape = "gaussian", ...))
     c(model_column(fit, "p.value"), tidy(hybrid_effects(fit))$p.value[1]) <= 0.05
   }

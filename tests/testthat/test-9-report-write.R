@@ -103,7 +103,7 @@ test_that("a failure leaves the older file, and nothing beside it", {
     writeLines("half", path)
     stop("no room")
   }
-  expect_refusal(write_whole(file, halfway), "could not be written.*no room")
+  expect_refusal(write_whole(folder, basename(file), halfway), "could not be written.*no room")
   expect_identical(list.files(folder, all.files = TRUE, no.. = TRUE), "report.xlsx")
   expect_identical(readLines(file), "older")
   hybrid_report(list(cars), file)

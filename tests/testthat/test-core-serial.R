@@ -30,7 +30,7 @@ test_that("independent rows are no time series, however they are sorted", {
   }
 })
 
-test_that("the noise of time series is allowed for, and tests of their rows warn", {
+test_that("the noise of time series is allowed for, and so it is in tests of their rows", {
   set.seed(3)
   x <- replicate(60, series(500, 0.9), FALSE)
   triples <- hybrid_transform(x)
@@ -39,12 +39,12 @@ test_that("the noise of time series is allowed for, and tests of their rows warn
   expect_output(print(triples), "autocorrelated in 60 of 60")
   expect_message(debiased <- hybrid_dist(x, debias = TRUE), "autocorrelated")
   expect_lt(mean(debiased^2), 0.5 * mean(hybrid_dist(x)^2))
-  expect_warning(test <- hybrid_test(x[1:2], replicates = 9), "autocorrelated")
+  expect_message(test <- hybrid_test(x[1:2], replicates = 9), "autocorrelated")
   expect_output(print(test), "autocorrelated")
   expect_silent(hybrid_test(lapply(x[1:2], sort), replicates = 9))
   expect_match(report_sheets(x[1:5])$Summary$Finding, "autocorrelated", all = FALSE)
   means <- replicate(300, mean(resample_rows(cbind(x[[1]]), 19)))
   expect_gt(var(means), 5 * var(x[[1]]) / 500)
   skip_if_not_installed("rlemon")
-  expect_warning(crossmatch_test(x[[1]][1:150], x[[2]][1:150]), "autocorrelated")
+  expect_message(crossmatch_test(x[[1]][1:150], x[[2]][1:150]), "autocorrelated")
 })

@@ -12,43 +12,11 @@ namespace {
 // So many that a value's piece is nearly always the first in its cell.
 constexpr Index kCells = 2048;
 
-struct Knots {
-  std::vector<double> from;
-  std::vector<double> to;
-};
-
-// Tied data give knots that start at one value, but for rounding, and lead to
-// several. A map would jump there, so each such run becomes its mean.
-Knots without_ties(Span<double> from, Span<double> to) {
-  // No piece is then so steep that it makes much of an error in the last bit.
-  constexpr double kNear = 1e-6;
-  constexpr double kRounding = 1e-13;
-  const double range = from[from.size() - 1] - from[0];
-  const auto tied = [&](Index k) {
-    const double size = std::abs(from[k]);
-    return from[k] - from[k - 1] <=
-           std::max(kNear * std::min(range, size), kRounding * size);
-  };
-  const auto mean = [](Span<double> values, Index first, Index end) {
-    double rise = 0;
-    for (Index k = first; k < end; ++k) rise += values[k] - values[first];
-    return values[first] + rise / static_cast<double>(end - first);
-  };
-  Knots knots;
-  for (Index first = 0, end = 1; first < from.size(); first = end++) {
-    while (end < from.size() && tied(end)) ++end;
-    knots.from.push_back(mean(from, first, end));
-    knots.to.push_back(mean(to, first, end));
-  }
-  return knots;
-}
-
 }  // namespace
 
-MonotoneMap::MonotoneMap(Span<double> sources, Span<double> targets)
+MonotoneMap::MonotoneMap(Span<double> from, Span<double> to)
     : first_piece_(kCells) {
-  const auto [from, to] = without_ties(sources, targets);
-  const Index last = size_of(from) - 1;
+  const Index last = from.size() - 1;
   pieces_.push_back({from[0], from[0], to[0], 1, to[0]});
   for (Index k = 0; k < last; ++k) {
     const double slope = (to[k + 1] - to[k]) / (from[k + 1] - from[k]);
@@ -85,6 +53,28 @@ void MonotoneMap::apply(Span<double> values, double* out) const {
     // Rounding must not take a value past the next piece's first.
     *out++ =
         std::min(piece->to + piece->slope * (value - piece->from), piece->most);
+  }
+}
+
+void merge_tied_knots(double* from, double* to, Index count) {
+  // No piece is then so steep that it makes much of an error in the last bit.
+  constexpr double kNear = 1e-6;
+  constexpr double kRounding = 1e-13;
+  const double range = from[count - 1] - from[0];
+  const auto is_tied = [&](Index k) {
+    const double size = std::abs(from[k]);
+    return from[k] - from[k - 1] <=
+           std::max(kNear * std::min(range, size), kRounding * size);
+  };
+  for (Index first = 0, end = 1; first < count; first = end++) {
+    while (end < count && is_tied(end)) ++end;
+    for (double* const knots : {from, to}) {
+      double rise = 0;
+      for (Index k = first; k < end; ++k) rise += knots[k] - knots[first];
+      const double mean =
+          knots[first] + rise / static_cast<double>(end - first);
+      std::fill(knots + first, knots + end, mean);
+    }
   }
 }
 

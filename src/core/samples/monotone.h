@@ -6,11 +6,11 @@
 
 namespace hybridwass {
 
-// Continuous: straight between its knots, and a shift beyond the outer ones.
+// Straight between its knots, and a shift beyond the outer ones.
 class MonotoneMap {
  public:
   // Neither list of knots decreases.
-  MonotoneMap(Span<double> sources, Span<double> targets);
+  MonotoneMap(Span<double> from, Span<double> to);
 
   // `out` may be where the values are.
   void apply(Span<double> values, double* out) const;
@@ -36,6 +36,11 @@ class MonotoneMap {
   Cells cells_{};
   std::vector<int> first_piece_;  // in each cell
 };
+
+// Tied data give knots that start at one value, but for rounding, and lead to
+// several. A map would jump there. This gives each such run its means, in
+// place.
+void merge_tied_knots(double* from, double* to, Index count);
 
 // Isotonic regression, by pooling adjacent violators. The weights are positive.
 void isotonic(Span<double> values, Span<double> weights, double* out);
