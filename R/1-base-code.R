@@ -8,25 +8,27 @@ words_in <- function(code) {
   if (is.name(code) || rlang::is_string(code)) as.character(code)
 }
 
-# Every name that some code may look up outside itself. One after `$` is not, and neither is one that
-# is `bound`: an argument, or a variable that is sure to have been assigned by then.
+# Every name that some code may look up outside itself. One after `$` is not, and neither is one
+# that is `bound`: an argument, or a variable that is sure to have been assigned by then.
 free_names <- function(code, bound = NULL) {
   if (!is.call(code) && !is.list(code)) {
     return(if (is.name(code)) setdiff(as.character(code), bound))
   }
-  parts <- as.list(code)
-  if (rlang::is_call(code, c("$", "@"))) parts <- parts[1:2]
-  if (!is.null(assigned_name(code))) parts <- parts[-2]
-  if (rlang::is_call(code, "function")) bound <- c(bound, names(code[[2]]))
   if (rlang::is_call(code, "for")) {
     return(c(free_names(code[[3]], bound), free_names(code[[4]], c(bound, paste(code[[2]])))))
   }
-  found <- character()
-  for (k in seq_along(parts)) {
-    found <- c(found, free_names(parts[[k]], bound))
-    if (rlang::is_call(code, "{")) bound <- c(bound, assigned_name(parts[[k]]))
-  }
-  found
+  if (rlang::is_call(code, "function")) bound <- c(bound, names(code[[2]]))
+  parts <- evaluated_parts(code)
+  assigned <- if (rlang::is_call(code, "{")) lapply(parts, assigned_name)
+  as.character(unlist(lapply(seq_along(parts), function(k) {
+    free_names(parts[[k]], c(bound, unlist(assigned[seq_len(k - 1)])))
+  })))
+}
+
+evaluated_parts <- function(code) {
+  parts <- as.list(code)
+  if (rlang::is_call(code, c("$", "@"))) parts <- parts[1:2]
+  if (is.null(assigned_name(code))) parts else parts[-2]
 }
 
 assigned_name <- function(code) {
@@ -48,14 +50,18 @@ used_part <- function(value, name, code, isolated = TRUE) {
   if (length(fields) == 0 || !all(fields %in% names(value))) {
     return(value)
   }
-  if (isolated && rlang::is_bare_environment(value) && environmentName(value) == "") {
-    return(list2env(mget(fields, value), parent = baseenv()))
+  if (rlang::is_bare_environment(value)) {
+    own <- isolated && environmentName(value) == ""
+    return(if (own) list2env(mget(fields, value), parent = baseenv()) else value)
   }
-  if (!is.data.frame(value) && !rlang::is_bare_list(value)) {
-    return(value)
-  }
-  kept <- attributes(value)[intersect(c("class", "row.names"), names(attributes(value)))]
-  `attributes<-`(unclass(value)[fields], c(list(names = fields), kept))
+  if (is.data.frame(value) || rlang::is_bare_list(value)) list_fields(value, fields) else value
+}
+
+# `[` means something else to a data.table.
+list_fields <- function(value, fields) {
+  part <- unclass(value)[fields]
+  for (name in c("row.names", "class")) attr(part, name) <- attr(value, name)
+  part
 }
 
 # Some of a variable's `fields`, and NA for any other use of it.

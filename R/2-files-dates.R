@@ -60,16 +60,19 @@ with_dates <- function(columns, arg) {
   for (name in names(readings)) {
     own <- prefer(readings[[name]], names(readings[[name]]) %in% evident)
     if (length(unique(own)) > 1) {
-      cell <- columns[[name]][which(own[[1]] != own[[2]])[1]]
-      fail(class = "hybridwass_dates", c(
-        "In {.arg {arg}}, the date {.val {cell}} of {.field {name}} could have its day or its month
-         first.",
-        i = "Write the dates as in 2024-01-31, or read the sheet yourself and pass the data frame."
-      ))
+      fail_day_or_month(columns[[name]][which(own[[1]] != own[[2]])[1]], name, arg)
     }
     columns[[name]] <- own[[1]]
   }
   columns
+}
+
+fail_day_or_month <- function(cell, name, arg) {
+  fail(class = "hybridwass_dates", c(
+    "In {.arg {arg}}, the date {.val {cell}} of {.field {name}} could have its day or its month
+     first.",
+    i = "Write the dates as in 2024-01-31, or read the sheet yourself and pass the data frame."
+  ))
 }
 
 # A spreadsheet shows a date that has lost its format as a count of days. Whole `values` are taken

@@ -67,7 +67,8 @@ folder_files <- function(folder, any_format, pattern, sheets) {
   paths[if (any(fcs)) fcs else usable]
 }
 
-# The names that the samples were written with, or else the shortest form that tells the files apart.
+# The names that the samples were written with, or else the shortest form that tells the files
+# apart.
 sample_names_for <- function(paths) {
   written <- written_names(paths)
   stems <- tools::file_path_sans_ext(without_compression(paths))

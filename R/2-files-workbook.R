@@ -73,7 +73,8 @@ write_workbook_file <- function(sheets, path) {
   for (k in grep("[.](xml|rels)$", parts$Name)) {
     xml <- rawToChar(zipped_bytes(path, parts[k, ]))
     root <- sub("(?s)^<[?].*?[?]>\\s*<([^\\s>]+).*", "\\1", xml, perl = TRUE, useBytes = TRUE)
-    check_written(grepl(paste0("</", root, ">"), xml, fixed = TRUE, useBytes = TRUE), tempdir())
+    closed <- grepl(paste0("</", root, ">"), xml, fixed = TRUE, useBytes = TRUE)
+    check_written(closed, file.path(tempdir(), basename(parts$Name[k])))
   }
 }
 

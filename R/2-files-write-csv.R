@@ -3,18 +3,7 @@
 # In UTF-8, with text in quotes and an empty cell for a missing value. A `sheet` keeps every digit
 # of its numbers, and the spelling of text that a reader would take for numbers.
 write_csv <- function(table, path, sheet = FALSE) {
-  columns <- Map(table, names(table), f = function(column, name) {
-    if (is.numeric(column) && is.double(column) && (sheet || needs_all_digits(column))) {
-      return(exact_text(column))
-    }
-    if (inherits(column, "POSIXct")) {
-      return(format(column, "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"))
-    }
-    if (is.numeric(column) || is.logical(column)) {
-      return(column)
-    }
-    with_guards(column, sheet && would_be_respelt(as_utf8(column), name))
-  })
+  columns <- Map(csv_column, table, names(table), sheet)
   # A header is one line.
   names(columns) <- with_guards(make.unique(gsub("[\r\n]+", " ", as_utf8(names(table))), "_"))
   suspendInterrupts(data.table::fwrite(
@@ -26,6 +15,20 @@ write_csv <- function(table, path, sheet = FALSE) {
   broken <- text[grepl("\n", text, fixed = TRUE)]
   lines <- 1 + nrow(table) + count_line_ends(charToRaw(paste(broken, collapse = "")))
   check_written(count_line_ends(read_bytes(path)) == lines, path)
+}
+
+csv_column <- function(column, name, sheet) {
+  if (inherits(column, "POSIXct")) {
+    return(format(column, "%Y-%m-%dT%H:%M:%SZ", tz = "UTC"))
+  }
+  if (is.numeric(column)) {
+    exact <- is.double(column) && (sheet || needs_all_digits(column))
+    return(if (exact) exact_text(column) else column)
+  }
+  if (is.logical(column)) {
+    return(column)
+  }
+  with_guards(column, sheet && would_be_respelt(as_utf8(column), name))
 }
 
 count_line_ends <- function(bytes) length(grepRaw("\n", bytes, fixed = TRUE, all = TRUE))

@@ -25,10 +25,9 @@ read_bytes <- function(path) readBin(path, "raw", file.size(path))
 
 check_written <- function(whole, path) {
   if (!whole) {
-    temporary <- startsWith(path, tempdir())
     fail(c(
       "A file could be written only in part, so the disk is probably full.",
-      i = "Free some space in {.file {if (temporary) tempdir() else dirname(dirname(path))}}."
+      i = "Free some space in {.file {sub('.[.]hybridwass-draft-.*', '', dirname(path))}}."
     ))
   }
 }

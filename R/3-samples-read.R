@@ -65,9 +65,9 @@
 #'   unclear which row is the header, set `skip` or name the columns in `vars`. A row
 #'   with a number in it, or a mark such as `ND`, is data.
 #' * *Summary statistics under the table or above it*, labelled `Mean`, `Total`, `Median` or the
-#'   like in any column. A short label such as `SD`, `N` or `Max` may be an observation's name, so it
-#'   counts only beside one of those, or as `Min` and `Max` together. A last row without such a label
-#'   is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
+#'   like in any column. A short label such as `SD`, `N` or `Max` may be an observation's name, so
+#'   it counts only beside one of those, or as `Min` and `Max` together. A last row without such a
+#'   label is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
 #'
 #' To drop rows with a word in place of a number, such as a sensor's `High`, give a `gate`.
 #'

@@ -134,14 +134,18 @@ inform_of_spillover <- function(contents, panel, options) {
     inform(c(
       "{.file {basename(options$path)}} has a spillover matrix, which is not applied: values are as
        stored.",
-      i = if (usable && isTRUE(contents$is_frame)) {
-        "Unless you have compensated it already, set {.code compensate = TRUE}."
-      } else if (usable) {
-        "To apply it, set {.code compensate = TRUE}."
-      },
-      i = if (!usable) "It is damaged, or is for other channels. Give yours as {.arg compensate}."
+      i = spillover_remedy(usable, isTRUE(contents$is_frame))
     ), class = "hybridwass_caution")
   }
+}
+
+# Nothing in a flowFrame shows whether it has been compensated.
+spillover_remedy <- function(usable, is_frame) {
+  if (!usable) {
+    return("It is damaged, or is for other channels. Give yours as {.arg compensate}.")
+  }
+  opening <- if (is_frame) "Unless you have compensated it already," else "To apply it,"
+  paste(opening, "set {.code compensate = TRUE}.")
 }
 
 # Some named `columns` as a matrix, once they are unmixed. read(columns) gives them as stored.

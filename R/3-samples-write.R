@@ -75,9 +75,7 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
   if (missing(folder) || !rlang::is_string(folder) || folder == "") {
     fail("{.arg folder} must be the path of a folder.")
   }
-  if (!rlang::is_bool(keywords) && !(is.character(keywords) && !anyNA(keywords))) {
-    fail("{.arg keywords} must be {.code TRUE}, {.code FALSE} or names, not {describe(keywords)}.")
-  }
+  check_keywords(keywords)
   x <- as_samples(x, ...)
   job <- c(export_job(x), list(keywords = keywords, all_channels = is.null(list(...)[["vars"]])))
   files <- sample_file_names(names(x), format)
@@ -91,6 +89,12 @@ write_samples <- function(x, folder, format = c("fcs", "csv"), ..., overwrite = 
   })
   inform_of_export(unlist(job$roles), setdiff(obsolete, labels_file))
   invisible(stats::setNames(file.path(folder, files), names(x)))
+}
+
+check_keywords <- function(keywords) {
+  if (!rlang::is_bool(keywords) && !(is.character(keywords) && !anyNA(keywords))) {
+    fail("{.arg keywords} must be {.code TRUE}, {.code FALSE} or names, not {describe(keywords)}.")
+  }
 }
 
 inform_of_export <- function(roles, removed) {

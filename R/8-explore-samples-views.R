@@ -25,7 +25,8 @@ print.hybrid_files <- function(x, ...) {
        read when needed")
   gone <- file_paths(x)[is.na(sizes)]
   if (length(gone) > 0) {
-    say("! {length(gone)} file{?s} {?has/have} been moved or deleted: {.file {first_few(gone, 3)}}.")
+    say("! {length(gone)} file{?s} {?has/have} been moved or deleted:
+         {.file {first_few(gone, 3)}}.")
   }
   say_variables(variables_of(first_rows(x)), panel_in(x))
   say("Samples: {.val {first_few(names(x))}}")

@@ -2,8 +2,8 @@
 
 # The `study`, its transform `x`, the `request`, the `check`, which samples are set `aside`, the
 # `noise` in the rest, the `info` as it is taken, the `groupings`, the cautions of what was `read`,
-# and the `populations`, `model`, `prediction`, `map`, `distances`, `clusters` and `annotations`. All
-# are planned first, so that two passes over the samples serve them.
+# and the `populations`, `model`, `prediction`, `map`, `distances`, `clusters` and `annotations`.
+# All are planned first, so that two passes over the samples serve them.
 study_findings <- function(study, request, runtime) {
   if (!is.null(request$k)) check_k(request$k, length(study$x))
   advance <- new_progress(7, runtime)

@@ -176,9 +176,9 @@ many files, the message comes with the first file that has such rows.
 unclear which row is the header, set \code{skip} or name the columns in \code{vars}. A row
 with a number in it, or a mark such as \code{ND}, is data.
 \item \emph{Summary statistics under the table or above it}, labelled \code{Mean}, \code{Total}, \code{Median} or the
-like in any column. A short label such as \code{SD}, \code{N} or \code{Max} may be an observation's name, so it
-counts only beside one of those, or as \code{Min} and \code{Max} together. A last row without such a label
-is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
+like in any column. A short label such as \code{SD}, \code{N} or \code{Max} may be an observation's name, so
+it counts only beside one of those, or as \code{Min} and \code{Max} together. A last row without such a
+label is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
 }
 
 To drop rows with a word in place of a number, such as a sensor's \code{High}, give a \code{gate}.

@@ -43,8 +43,8 @@ they are matched by file name, with a warning.
 
 \section{Reading a sheet}{
 Columns of numbers, of \code{TRUE} and \code{FALSE}, and of dates are converted to those types. A date may
-be written as \code{2024-01-31}, \verb{31.01.2024}, \code{1/31/2024} or \code{31-Jan-2024}, with or without a time. It
-is an error if nothing in the sheet shows whether the day or the month comes first.
+be written as \code{2024-01-31}, \verb{31.01.2024}, \code{1/31/2024} or \code{31-Jan-2024}, with or without a time.
+It is an error if nothing in the sheet shows whether the day or the month comes first.
 Codes that conversion would change stay text: \code{007}, \code{1.10} beside \code{1.1}, and any of
 over 15 digits. A merged cell of an xlsx workbook applies to all of its rows. A repeated column
 name gets a suffix, unless the column is an exact copy.

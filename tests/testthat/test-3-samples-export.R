@@ -33,7 +33,7 @@ test_that("an export is the user's file with corrected markers", {
     if (!is.null(vars)) expect_identical(back[, "FSC"], raw[[6]][, "FSC"])
     expect_equal(asinh(back[, "FL2"] / 150), aligned[[6]][, c(vars, "FL2")[1]], tolerance = 1e-6)
     expect_lt(mean(back[, "FL2"]), mean(raw[[6]][, "FL2"]) - 15)
-    expect_identical(unique(vapply(paths, function(path) keywords_of(path)[["$P3R"]], "")), "262144")
+    for (path in paths) expect_identical(keywords_of(path)[["$P3R"]], "262144")
   }
   expect_equal(aligned[[6]][, "Time"], asinh(raw[[6]][, "Time"] / 150))
 })

@@ -47,7 +47,8 @@ awkward_study <- function() {
   x <- as_samples(setNames(samples, names))
   count <- length(x)
   sample_info(x) <- data.frame(
-    row.names = names, text = sample(setdiff(awkward_text, c("0", "7", "400", "2024-01-31")), count),
+    row.names = names,
+    text = sample(setdiff(awkward_text, c("0", "7", "400", "2024-01-31")), count),
     dose = rnorm(count), seen = sample(c(TRUE, FALSE), count, TRUE),
     day = as.Date("2024-01-31") + seq_len(count), at = .POSIXct(1e9 + seq_len(count), "UTC")
   )
