@@ -174,7 +174,7 @@ rejections <- function(design) {
   rejected <- replicate(design$runs, {
     arguments <- c(eval(design$arguments), replicates = 99, threads = 1)
     # Heavy tails now and then bring a warning of far values.
-    test <- suppressWarnings(do.call(design$test, arguments))
+    test <- suppressMessages(suppressWarnings(do.call(design$test, arguments)))
     test$p.value <= 0.05
   })
   true_null <- c(is.null(design$differ), !rownames(rejected)[-1] %in% design$differ)
