@@ -65,19 +65,24 @@ merge_spellings <- function(values, arg) {
   if (is.factor(values)) factor(values, distinct, merged) else replace(values, TRUE, merged[codes])
 }
 
-# Whether letter case may be all that tells each of these apart from another. It does in genotypes,
-# such as "a", "Aa", "A/a", "Ab" and "AaBb", and in codes that mix the cases in several ways.
+# Whether letter case may be all that tells each of these apart from another. It may in genotypes,
+# in codes without a word of three letters, and in those that mix the cases in several ways.
 is_case_meant <- function(text) {
   lower <- tolower(text)
-  alleles <- grepl("^(?![mfyn]$)\\p{L}$|^ab$|^((\\p{L})[/|]?\\2[ ;]*)+$", lower, perl = TRUE)
+  plain <- grepl("\\p{L}{3}|^(wt|ko|hc|no|[mfyn]|\\p{L}[0-9]+|\\P{L}*)$", lower, perl = TRUE)
   mixed <- grepl("\\p{Ll}\\p{Lu}|\\p{Lu}{2}\\p{Ll}", text, perl = TRUE) & !duplicated(text)
-  alleles | lower %in% lower[mixed][duplicated(lower[mixed])]
+  !plain | is_genotype(text) | lower %in% lower[mixed][duplicated(lower[mixed])]
+}
+
+# Such as "Aa", "AaBb" and "Su/su".
+is_genotype <- function(text) {
+  grepl("^((\\p{L})\\2)+$|^(\\w+)[/|]\\3$", tolower(text), perl = TRUE)
 }
 
 # "day 1" and "day1" are probably one group, but "1 2" and "12" may be two.
 warn_of_lookalikes <- function(values, arg) {
   distinct <- as.character(if (is.character(values) || is.factor(values)) unique(values))
-  distinct <- distinct[!is_case_meant(as_utf8(distinct))]
+  distinct <- distinct[!is_genotype(as_utf8(distinct))]
   unjoined <- gsub("_|(?<=\\p{L})-(?=\\p{L})", "", as_utf8(distinct), perl = TRUE)
   plain <- plain_name(gsub("\u00b5", "\u03bc", unjoined, fixed = TRUE))
   alike <- split(distinct, plain)[unique(plain[duplicated(plain)])]

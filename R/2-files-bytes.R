@@ -3,8 +3,10 @@
 # The path of an uncompressed file that should be in UTF-8. A copy, if needed, goes in `scratch`.
 open_text <- function(path, scratch, encoding, sniffed_bytes = 4096) {
   path <- decompress(path, scratch)
-  if (!is.null(encoding)) {
-    text <- tryCatch(iconv(list(read_bytes(path)), encoding, "UTF-8"), error = function(error) NA)
+  bytes <- if (!is.null(encoding)) read_bytes(path)
+  # A study's sheet is often in UTF-8 where its instrument's files are not.
+  if (any(bytes == 0) || !validUTF8(rawToChar(as.raw(bytes)))) {
+    text <- tryCatch(iconv(list(bytes), encoding, "UTF-8"), error = function(error) NA)
     if (is.na(text)) fail_encoding(encoding)
     path <- scratch
     write_bytes(list(charToRaw(text)), path)

@@ -29,7 +29,10 @@ date_readings <- function(cells) {
     century <- nchar(year) == 4 | !(short & name != "ymd" & nchar(year) == 2)
     text <- paste(year, month_number(fields[[order[2]]]), fields[[order[3]]], ".")
     dates <- as.Date(text, ifelse(century %in% FALSE, "%y %m %d .", "%Y %m %d ."))
-    replace(dates, which(century & nchar(year) != 4), NA)
+    # A year of two digits is not in the future.
+    late <- which(!century & dates > Sys.Date() + 366)
+    dates[late] <- as.Date(paste0("19", text[late]), "%Y %m %d .")
+    replace(dates, which(century & !grepl("^(19|20)[0-9]{2}$", year)), NA)
   })
   readings <- Filter(function(dates) identical(is.na(dates), is.na(cells)), readings)
   lapply(readings, with_time_of_day, field(5), field(6))
@@ -79,8 +82,9 @@ fail_day_or_month <- function(cell, name, arg) {
 # for that if their `name` says so, and they fall in the first half of this century.
 serial_dates <- function(values, name) {
   days <- if (is.numeric(values)) values[!is.na(values)]
-  dated <- any(words_of(name) %in% c("date", "day", "visit")) && length(days) > 0 &&
-    is_whole(days) && all(days >= 36526 & days < 54789)
+  words <- words_of(name)
+  named <- "date" %in% words || identical(words, "day") || identical(words, "visit")
+  dated <- named && length(days) > 0 && is_whole(days) && all(days >= 36526 & days < 54789)
   if (!dated) {
     return(values)
   }

@@ -13,7 +13,8 @@ plain_statistics <- paste0(
 # These may be a person or a code, so they count only beside one of those above, or as Min and Max.
 short_statistics <- paste0(
   "min(imum)?|max(imum)?|range|s ?e ?m?|s ?d|std|c ?v|rsd|var ?[ps]?|ave|n|count|anzahl|",
-  "(number )?of values|coef[a-z]* (of )?var[a-z]*|q[13]|iqr|skew(ness)?|kurtosis"
+  "(number )?of values|coef[a-z]* (of )?var[a-z]*|q[13]|iqr|skew(ness)?|kurtosis|mode|",
+  "((lower|upper) )?(9[059] )?ci( (lower|upper))?"
 )
 
 # The `columns` without such rows, which a message names.
@@ -25,7 +26,10 @@ drop_statistics <- function(columns, options, sep) {
   keys <- tolower(names(columns)) %in% tolower(options$text)
   numbers <- function() numbers_in(prefer(columns, !keys), options$dec, sep)
   ends <- seq_len(min(count - 1, footer_rows))
-  rows <- c(statistics_among(columns, ends), rev(statistics_among(columns, count + 1 - ends)))
+  first <- statistics_among(columns, ends)
+  # Few tables start so, and "Average" may be a rating.
+  leads <- length(first) > 0 && is_summary_row(numbers(), 1, -first, rounded = TRUE)
+  rows <- c(if (leads) first, rev(statistics_among(columns, count + 1 - ends)))
   if (length(rows) == 0 && ends_in_total(columns, numbers)) rows <- c("the last row" = count)
   check_no_subtotals(columns, rows, numbers)
   if (length(rows) == 0) {
@@ -37,7 +41,7 @@ drop_statistics <- function(columns, options, sep) {
 
 # Such as "std dev" for "Std. Dev. (n = 4):".
 label_words <- function(cells) {
-  words <- gsub("[(].*[)]|\\bn ?= ?[0-9]+|^column ", " ", tolower(cells), perl = TRUE)
+  words <- gsub("[(].*[)]|\\bn ?= ?[0-9]+|^(column|overall) ", " ", tolower(cells), perl = TRUE)
   trimws(gsub("[^\\p{L}\\p{N}]+", " ", words, perl = TRUE))
 }
 
@@ -64,54 +68,54 @@ statistic_label <- function(text, row) {
   if (!any(named)) {
     return(NA)
   }
-  others <- !named & grepl("[[:alpha:]]", cells) & !looks_numeric(cells) & !is_gap(cells)
+  others <- !named & grepl("[[:alpha:]]", cells) & !looks_numeric(cells) & !is_gap(cells) &
+    !tolower(cells) %in% c("all", "overall")
   varies <- vapply(text[others], function(column) any(column != column[row]), TRUE)
   unique <- vapply(text[named], function(column) sum(column == column[row], na.rm = TRUE) == 1, NA)
   if (any(unique) && !any(varies)) cells[named][unique][[1]] else NA
 }
 
 # Whether the last row has no label, or none of these, and yet has the sums or the means of the
-# columns. Unless a cell is blank, one column alone could do that by chance.
+# columns. Unless it lacks a label that all others have, one column alone could do that by chance.
 ends_in_total <- function(columns, numbers) {
   last <- length(columns[[1]])
-  blank <- any(vapply(columns, function(column) column[last] %in% c("", NA), TRUE))
+  lacks <- function(column) identical(which(column %in% c("", NA)), last)
+  blank <- any(vapply(Filter(is.character, columns), lacks, TRUE))
   first <- Find(is.numeric, columns)
   # Most tables are cleared by their first column.
-  cleared <- !blank && !is.null(first) && !is_summary_row(cbind(first), last, summing_error)
-  if (last < 4 || cleared) {
+  if (last < 4 || (!blank && !is.null(first) && !is_summary_row(cbind(first), last, -last))) {
     return(FALSE)
   }
   values <- numbers()
-  error <- if (blank) rounding_error else summing_error
-  sum(is.finite(values[last, ])) + blank > 1 && is_summary_row(values, last, error)
+  sum(is.finite(values[last, ])) + blank > 1 && is_summary_row(values, last, -last, blank)
 }
 
-# How far two programs may differ, relatively, on one sum, and how far once it is rounded.
-summing_error <- 1e-9
-rounding_error <- 1e-3
-
-# Whether a `row` of `values` has the sums or the means of those above, within a relative `error`.
-# Any row that repeats a number from above is more likely to be an observation.
-is_summary_row <- function(values, row, error) {
+# Whether a `row` of `values` has the sums or the means of some `others`, perhaps `rounded`. A row
+# that only repeats numbers of theirs is more likely to be an observation. Two programs may differ
+# on a sum by the relative `error`.
+is_summary_row <- function(values, row, others, rounded = FALSE, error = 1e-9) {
   own <- values[row, ]
-  above <- values[seq_len(row - 1), is.finite(own), drop = FALSE]
+  others <- values[others, is.finite(own), drop = FALSE]
   own <- own[is.finite(own)]
-  agrees <- function(found) isTRUE(all(abs(found - own) <= error * abs(own)))
-  repeated <- all(colSums(above == rep(own, each = row - 1), na.rm = TRUE) > 0)
-  !repeated && (agrees(colSums(above, TRUE)) || (!is_whole(own) && agrees(colMeans(above, TRUE))))
+  decimals <- vapply(own, function(value) match(value, round(value, 1:9), 10), 1)
+  slack <- error * abs(own) + rounded * 10^-decimals / 2
+  agrees <- function(found) isTRUE(all(abs(found - own) <= slack))
+  repeated <- all(colSums(others == rep(own, each = nrow(others)), na.rm = TRUE) > 0)
+  !repeated && (agrees(colSums(others, TRUE)) || (!is_whole(own) && agrees(colMeans(others, TRUE))))
 }
 
 # Within a table, a label such as "Total" is a category, unless its first row sums up those above.
 check_no_subtotals <- function(columns, skipped, numbers) {
   for (column in Filter(is.character, columns)) {
     labels <- grep("tota|mean|average|sum", unique(column), TRUE, perl = TRUE, value = TRUE)
-    labels <- labels[is_label_of(label_words(labels), plain_statistics)]
+    labels <- labels[is_label_of(label_words(labels), paste0(plain_statistics, "|.* total"))]
     rows <- setdiff(match(labels, column), skipped)
-    row <- Find(function(row) is_summary_row(numbers(), row, rounding_error), rows[rows > 2])
+    sums_up <- function(row) is_summary_row(numbers(), row, seq_len(row - 1), rounded = TRUE)
+    row <- Find(sums_up, utils::head(rows[rows > 2], footer_rows))
     if (!is.null(row)) {
       fail(c(
         "Its data row {row}, {.val {column[row]}}, sums up the rows above it.",
-        i = "Remove the subtotals from the file. Only statistics at a table's ends are skipped."
+        i = "Remove the subtotals and other statistics from the file."
       ))
     }
   }

@@ -83,7 +83,7 @@ annotation_kind <- function(values, name) {
   amount <- if (is.numeric(values)) {
     !are_codes(known, name, repeats)
   } else if (is.character(values)) {
-    length(stray_words(known, name)) > 0 && (count > most_levels || !all(table(known) > 1))
+    are_mostly_amounts(known, name)
   } else {
     inherits(values, "difftime")
   }
@@ -92,6 +92,14 @@ annotation_kind <- function(values, name) {
 
 # So many numbers, each used several times, are more often the levels of a factor than a scale.
 most_levels <- 6
+
+# Whether text is numbers but for a `few` of its values. Stages such as 1, 2, 3a and 3b are not.
+are_mostly_amounts <- function(values, name, few = 1 / 4) {
+  words <- values %in% stray_words(values, name)
+  many <- length(unique(values)) > most_levels || !anyDuplicated(values) ||
+    (!is.null(name) && name_kind(name) == "measure" && !anyDuplicated(values[words]))
+  any(words) && mean(words) <= few && many
+}
 
 # Whether numbers stand for groups. Without a `name` they must count up from 0 or 1, as those of
 # cutree() do.

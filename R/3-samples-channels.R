@@ -191,8 +191,13 @@ channels_by_marker <- function(panel, first, vars, options) {
 
 # Channels that are compared must have one marker, whatever its dye or isotope is called.
 check_same_markers <- function(own, theirs, options) {
-  shared <- if (length(own) > 0) Map(intersect, bare_markers(own), bare_markers(theirs))
-  other <- which(lengths(shared) == 0)
+  bare <- function(labels) lapply(bare_markers(labels), gsub, pattern = "/", replacement = "")
+  opening <- function(labels) as.list(letters_in(sub(" .*", "", labels)))
+  meet <- function(a, b) lengths(Map(intersect, a, b)) > 0
+  other <- if (length(own) > 0) {
+    same <- meet(bare(own), bare(theirs))
+    which(!same & !meet(bare(own), opening(theirs)) & !meet(opening(own), bare(theirs)))
+  }
   if (length(other) > 0) {
     fail(c(
       "{.file {basename(options$path)}} has {.val {unname(own[other])}} where the first file has

@@ -120,7 +120,8 @@ gated_rows <- function(table, panel, gate) {
   }
   taken <- c(names(table), panel[duplicated(panel)])
   marked <- which(!panel %in% c(taken, NA))
-  shown <- list2DF(c(table, stats::setNames(table[marked], panel[marked])))
+  shown <- lapply(c(table, stats::setNames(table[marked], panel[marked])), as_readings)
+  shown <- list2DF(shown)
   # Or x$CD4 would silently be CD44, in a file that lacks it.
   warned <- options(warnPartialMatchDollar = TRUE)[[1]]
   # Removing the option would leave it on.
@@ -136,4 +137,20 @@ gated_rows <- function(table, panel, gate) {
     fail(c("{.arg gate} keeps none of its rows.", i = "Widen the gate, or leave the file out."))
   }
   which(keep)
+}
+
+# R would compare text such as "100" and "High" with a number in alphabetical order.
+as_readings <- function(column) {
+  if (is.character(column)) class(column) <- c("hybridwass_readings", "character")
+  column
+}
+
+# Beside a number, such text is numbers, and its words are missing.
+#' @export
+Ops.hybridwass_readings <- function(e1, e2) {
+  if (is.numeric(e2)) e1 <- quietly(as.double(e1))
+  if (is.numeric(e1)) e2 <- quietly(as.double(e2))
+  e1 <- unclass(e1)
+  e2 <- unclass(e2)
+  NextMethod()
 }

@@ -34,7 +34,7 @@
 #' An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
 #' cells, `n/a`, `nan` and spreadsheet errors such as `#N/A` are missing values. Values that differ
 #' only in letter case or in the spaces around them are one value, with a message. Genotypes such as
-#' `Aa` and `aa` stay different.
+#' `Aa` and `aa`, and most codes without a word of three letters, stay different.
 #'
 #' | The values are | They are taken as |
 #' |---|---|

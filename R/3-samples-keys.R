@@ -212,8 +212,8 @@ check_keyless <- function(table, names, arg) {
   table
 }
 
-# Rows must not go by position if a column says otherwise. It does if it has `most` of the numbers
-# in the samples' `names` in another order, or if it is called a key and has other names altogether.
+# Rows must not go by position if a column says otherwise. It does if it has over `most` of the
+# numbers in the samples' `names` in another order, or if it is called a key and has other names.
 check_no_near_key <- function(columns, names, arg, most = 3 / 4) {
   number_in <- function(text) {
     suppressWarnings(as.numeric(sub("^\\D*(\\d+)\\D*$", "\\1", as_utf8(text))))
@@ -222,9 +222,10 @@ check_no_near_key <- function(columns, names, arg, most = 3 / 4) {
   for (name in names(columns)) {
     values <- key_text(columns[[name]])
     rows <- match(numbers, number_in(values), incomparables = c(NA, numbers[duplicated(numbers)]))
-    called <- any(words_of(name) %in% c("id", "name", "sample", "file", "filename"))
+    called <- grepl("^(sample|file)(id|name)?$|^(id|name)$", utils::tail(c("", words_of(name)), 1))
     foreign <- called && !anyDuplicated(values) && !identical(names, paste(seq_along(names)))
-    near <- mean(!is.na(rows)) >= most && (!is.numeric(columns[[name]]) || is_code_name(name))
+    near <- min(mean(!is.na(rows)), mean(!duplicated(values))) > most &&
+      (!is.numeric(columns[[name]]) || is_code_name(name))
     if (if (near) is.unsorted(rows, na.rm = TRUE) else foreign) {
       fail(c(
         "The column {.val {name}} of {.arg {arg}} seems to name the samples, but does not match

@@ -64,10 +64,11 @@
 #' * *Units and longer names under the header*, such as `ms`, `(um)` or `%`. If it is
 #'   unclear which row is the header, set `skip` or name the columns in `vars`. A row
 #'   with a number in it, or a mark such as `ND`, is data.
-#' * *Summary statistics under the table or above it*, labelled `Mean`, `Total`, `Median` or the
+#' * *Summary statistics under the table*, labelled `Mean`, `Total`, `Median` or the
 #'   like in any column. A short label such as `SD`, `N` or `Max` may be an observation's name, so
 #'   it counts only beside one of those, or as `Min` and `Max` together. A last row without such a
-#'   label is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
+#'   label is skipped if it holds the columns' sums or means. So is a labelled first row.
+#'   Subtotals within a table are an error.
 #'
 #' To drop rows with a word in place of a number, such as a sensor's `High`, give a `gate`.
 #'
@@ -88,7 +89,7 @@
 #' @param mass Character: the name of a column of row weights, as in [as_samples()].
 #' @param sep,dec Character: the separator, and the decimal mark.
 #' @param encoding Character: the encoding of text files, sheets and FCS keywords, as [iconv()]
-#'   names it, such as `"windows-1252"` or `"UTF-16"`. `NULL` is UTF-8.
+#'   names it, such as `"windows-1252"` or `"UTF-16"`. Those in UTF-8 are read as such.
 #' @param skip Whole number: how many lines stand above the header.
 #' @param header `TRUE` or `FALSE`: whether there is a row of column names.
 #' @param sheet The name or number of a workbook's sheet. It is needed if there

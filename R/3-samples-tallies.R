@@ -28,6 +28,8 @@ counted_populations <- function(x) {
   margins <- rlang::names2(dimnames(x))
   samples <- vapply(margins, name_kind, "") == "subject" | grepl("sample|tube", tolower(margins))
   if (samples[2] && !samples[1]) x <- t(x)
+  # The totals of addmargins().
+  x <- x[!rownames(x) %in% "Sum", !colnames(x) %in% "Sum", drop = FALSE]
   types <- colnames(x)
   rows <- structure(diag(length(types)), dimnames = list(NULL, types))
   rows <- with_row_labels(rows, factor(types, types))

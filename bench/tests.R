@@ -58,7 +58,7 @@ designs <- list(
     NULL, of_sizes(c(50, 1000), skewed, 4),
     share = 0.6
   ),
-  "a constant, a normal" = design(c("scale", "shape"), list(double(100), rnorm(100))),
+  "a constant, a normal" = design("scale", list(double(100), rnorm(100))),
   "hd: 100 and 1,000 cells" = design(NULL, of_sizes(c(100, 1000), hd), share = 0.6),
   "bcrxl: 100 and 500 cells" = design(NULL, of_sizes(c(100, 500), bcrxl), share = 0.6),
   "labels: 10 and 10 normals" = design(NULL, each(20, normal), rep(1:2, each = 10)),

@@ -52,7 +52,7 @@ for any other format.}
 \item{sep, dec}{Character: the separator, and the decimal mark.}
 
 \item{encoding}{Character: the encoding of text files, sheets and FCS keywords, as \code{\link[=iconv]{iconv()}}
-names it, such as \code{"windows-1252"} or \code{"UTF-16"}. \code{NULL} is UTF-8.}
+names it, such as \code{"windows-1252"} or \code{"UTF-16"}. Those in UTF-8 are read as such.}
 
 \item{skip}{Whole number: how many lines stand above the header.}
 
@@ -175,10 +175,11 @@ many files, the message comes with the first file that has such rows.
 \item \emph{Units and longer names under the header}, such as \code{ms}, \code{(um)} or \verb{\%}. If it is
 unclear which row is the header, set \code{skip} or name the columns in \code{vars}. A row
 with a number in it, or a mark such as \code{ND}, is data.
-\item \emph{Summary statistics under the table or above it}, labelled \code{Mean}, \code{Total}, \code{Median} or the
+\item \emph{Summary statistics under the table}, labelled \code{Mean}, \code{Total}, \code{Median} or the
 like in any column. A short label such as \code{SD}, \code{N} or \code{Max} may be an observation's name, so
 it counts only beside one of those, or as \code{Min} and \code{Max} together. A last row without such a
-label is skipped if it holds the columns' sums or means. Subtotals within a table are an error.
+label is skipped if it holds the columns' sums or means. So is a labelled first row.
+Subtotals within a table are an error.
 }
 
 To drop rows with a word in place of a number, such as a sensor's \code{High}, give a \code{gate}.

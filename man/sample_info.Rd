@@ -54,7 +54,7 @@ name gets a suffix, unless the column is an exact copy.
 An annotation is taken as groups (categorical), as an amount (continuous) or as a date. Blank
 cells, \code{n/a}, \code{nan} and spreadsheet errors such as \verb{#N/A} are missing values. Values that differ
 only in letter case or in the spaces around them are one value, with a message. Genotypes such as
-\code{Aa} and \code{aa} stay different.\tabular{ll}{
+\code{Aa} and \code{aa}, and most codes without a word of three letters, stay different.\tabular{ll}{
    The values are \tab They are taken as \cr
    Text, a factor or logical \tab Groups. \cr
    Many numbers and a few words, such as \verb{<1} \tab An amount, with the words missing. \cr

@@ -45,7 +45,15 @@ test_that("totals are skipped without a label and above the data, and subtotals 
   expect_passed_over(c(body[1], footer[1], body[-1]))
   expect_identical(nrow(read_lines(c(body, ",12,30"))[[1]]), 5L)
   parts <- c(body, "Total,47.5,135", "q1,1,2", "q2,3,4", "Total,4,6")
-  expect_refusal(read_lines(parts), "subtotals")
+  for (label in c("Total", "North Total")) {
+    expect_refusal(read_lines(sub("Total", label, parts)), "subtotals")
+  }
+  expect_refusal(read_lines(c(body, "Mean,11.9,33.8", "q1,1,2", "Mean,1,2")), "subtotals")
+  expect_identical(nrow(read_lines(c(body[1], "Average,3,4", body[-1]))[[1]]), 5L)
+  noted <- paste0(c(body, "p5,11.9,33.8"), c(",note", ",", ",wet", ",", ",", ","))
+  expect_identical(nrow(read_lines(noted)[[1]]), 5L)
+  soils <- c("soil", "a", "b", "a", "b", rep("All", 3))
+  expect_passed_over(paste(c(body, footer[1:3]), soils, sep = ","))
 })
 
 test_that("a workbook's statistics are passed over", {

@@ -113,6 +113,8 @@ test_that("dates are the same however they are spelt, unless day and month could
   expect_refusal(dates("1/2/2024", "2/5/2024", ""), "\"1/2/2024\".*day or its month")
   both <- typed("id,born,seen", "a,31/1/1980,1/2/2024", "b,1/1/1990,5/2/2024", "c,,")
   expect_identical(both$seen[2], clean[2])
+  expect_identical(format(dates("3/14/55", "7/22/61", "1/30/20"), "%Y"), c("1955", "1961", "2020"))
+  expect_type(quietly(dates("1001-1-1", "1001-1-2", "1002-2-1")), "character")
   for (codes in list(c("1.2.10", "1.2.11", "2.1.10"), c("01-02-03", "01-02-04", "02-01-01"))) {
     expect_identical(quietly(dates(codes)), codes)
   }
@@ -124,7 +126,10 @@ test_that("groups that differ only in letter case are one, and genotypes are not
   expect_identical(groups("Control", "Control.", "\uff23ontrol"), rep("Control", 3))
   expect_identical(groups("WT", "wt", "KO"), c("WT", "WT", "KO"))
   expect_identical(groups("M", "m", "F"), c("M", "M", "F"))
-  for (types in list(c("AA", "Aa", "aa"), c("AaBb", "AABB", "aabb"), c("A/a", "a/a", "A/A"))) {
+  for (types in list(
+    c("AA", "Aa", "aa"), c("AaBb", "AABB", "aabb"), c("Su/su", "su/su", "Su/Su"),
+    c("RY", "Ry", "ry"), c("W/+", "w/+", "Wx")
+  )) {
     expect_identical(groups(types), types)
   }
 })
@@ -135,4 +140,7 @@ test_that("the encoding of files is that of their sheets too", {
   expect_refusal(read_quietly(folder, info = sheet), "`encoding`")
   x <- read_quietly(folder, info = sheet, encoding = "windows-1252")
   expect_identical(sample_info(x)$town, c("K\u00f6ln", "Bonn"))
+  plain <- write_text(c("id,town", "a,K\u00f6ln", "b,Bonn"))
+  mixed <- read_quietly(folder, info = plain, encoding = "windows-1252")
+  expect_identical(sample_info(mixed), sample_info(x))
 })

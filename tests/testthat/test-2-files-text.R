@@ -246,6 +246,8 @@ test_that("a gate can drop words among readings, and FlowJo's columns have marke
   measured <- function(x) x$level != "High"
   expect_refusal(read_quietly(path, vars = "level"), "`gate`")
   expect_identical(c(read_quietly(path, vars = "level", gate = measured)[[1]]), c(310, 398, 250))
+  high <- function(x) x$level > 99 & 350 > x$level
+  expect_identical(c(read_quietly(path, vars = "level", gate = high)[[1]]), c(310, 250))
   path <- write_text(c("Comp-FITC-A :: CD4,Comp-PE-A :: CD8", "1.5,2.5", "3.5,4.5"))
   expect_identical(read_quietly(path, vars = "CD8")[[1]], cbind(CD8 = c(2.5, 4.5)))
 })

@@ -57,7 +57,7 @@ test_that("on a full disk every writer and unpacker fails, and old files stay", 
   lines <- c("a,b", paste(rep(1:4, each = 1e4), 1:2, sep = ","))
   packed <- tempfile(fileext = ".csv.gz")
   withr::with_connection(list(output = gzfile(packed, "w")), writeLines(lines, output))
-  sources <- c(packed, write_text(lines, end = "\r"), write_text(lines))
+  sources <- c(packed, write_text(lines, end = "\r"), write_text(lines, encoding = "UTF-16"))
   said <- on_full_disk(bquote({
     outcome <- function(code) {
       found <- tryCatch(code, error = conditionMessage)
@@ -67,7 +67,7 @@ test_that("on a full disk every writer and unpacker fails, and old files stay", 
     outcome(write_samples(big, .(folders[1]), "csv", overwrite = TRUE))
     outcome(write_samples(big, .(folders[2]), overwrite = TRUE))
     for (path in .(sources[1:2])) outcome(read_samples(path))
-    outcome(read_samples(.(sources[3]), encoding = "latin1"))
+    outcome(read_samples(.(sources[3]), encoding = "UTF-16"))
     notes <- strrep(paste0(1:8, "ab"), 5000)
     x <- as_samples(lapply(1:8, function(j) sin(j * 1:20)), info = data.frame(notes))
     for (path in .(reports)) outcome(hybrid_report(x, path, replicates = 9))

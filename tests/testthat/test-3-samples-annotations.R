@@ -125,3 +125,12 @@ test_that("a long table keeps its codes, all of a matrix variable, and counts th
   expect_identical(effective_sizes(hybrid_transform(counted)), 120)
   expect_refusal(as_samples(list(1:2), mass = list(1:2 / 3), weighting = "frequency"), "whole")
 })
+
+test_that("groups of which some are numbers lose no sample", {
+  doses <- rep(c("vehicle", 10, 50, 100), c(3, 4, 4, 1))
+  stages <- rep(c(1, 2, "3a", "3b", 4), c(3, 3, 3, 2, 1))
+  for (values in list(doses, stages)) {
+    fit <- quietly(hybrid_lm(twelve ~ values, replicates = 1))
+    expect_equal(tidy(fit)$df[1], length(unique(values)) - 1)
+  }
+})

@@ -83,7 +83,7 @@ test_that("files whose markers are on other channels are matched by marker", {
   fcs_file(events, marker_keywords(NA, "CD19", "CD8"), name = "c.fcs", folder = folder)
   expect_refusal(read_quietly(folder)$c, "\"CD19\" where the first file has \"CD4\"")
   expect_identical(read_quietly(folder, markers = c(`FL1-A` = "any"))$c, events)
-  fcs_file(events, marker_keywords(NA, "CD4 PE", "CD8"), name = "c.fcs", folder = folder)
+  fcs_file(events, marker_keywords(NA, "CD4 A700", "CD8"), name = "c.fcs", folder = folder)
   expect_identical(read_quietly(folder)$c, events)
 })
 

@@ -59,7 +59,7 @@ test_that("a table of samples by cell types gives their populations", {
   set.seed(1)
   cells <- data.frame(mouse = sample(6, 900, TRUE), type = sample(c("T", "B", "NK"), 900, TRUE))
   counts <- table(cells)
-  for (given in list(counts, t(counts), table(paste0("m", cells$mouse), cells$type))) {
+  for (given in list(addmargins(counts), t(counts), table(paste0("m", cells$mouse), cells$type))) {
     found <- tidy(quietly(hybrid_populations(given)))
     expect_equal(c(xtabs(count ~ sample + as.character(population), found)), c(counts))
   }
