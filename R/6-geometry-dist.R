@@ -40,19 +40,22 @@
 #'
 #' hybrid_dist(x$a, x$b)
 #' @export
-hybrid_dist <- function(x, y = NULL,
-                        component = c("all", "location", "scale", "shape"),
-                        ..., threads = getOption("hybridwass.threads", 2L), debias = FALSE) {
+hybrid_dist <- function(x, y = NULL, component = c("all", "location", "scale", "shape"),
+                        shape = NULL, ..., prepare = NULL,
+                        threads = getOption("hybridwass.threads", 2L), debias = FALSE) {
   component <- check_choice(component, c("all", components))
   wanted <- if (component == "all") components else component
   check_flag(debias)
   runtime <- new_runtime(threads, "Measuring distances")
   riders_for <- function(fit) if (debias) noise_riders(fit)
   if (!is.null(y)) {
-    pair <- transform_pair(x, y, ..., threads = threads, riders_for = riders_for)
+    pair <- transform_pair(
+      x, y, shape, ...,
+      prepare = prepare, threads = threads, riders_for = riders_for
+    )
     return(cross_table(pair, wanted, debias, runtime))
   }
-  study <- as_study(x, ..., threads = threads)
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads)
   check_dist_size(length(study$x))
   inform_of_one(length(study$x))
   fit <- fit_study(study)

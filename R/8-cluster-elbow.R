@@ -63,14 +63,15 @@
 #' autoplot(elbow, inverse = TRUE)
 #' @order 1
 #' @export
-hybrid_elbow <- function(x, k = NULL, nstart = 10, iter_max = 100, trim = 0, ...,
-                         threads = getOption("hybridwass.threads", 2L), debias = NULL) {
+hybrid_elbow <- function(x, k = NULL, nstart = 10, iter_max = 100, trim = 0, shape = NULL, ...,
+                         prepare = NULL, threads = getOption("hybridwass.threads", 2L),
+                         debias = NULL) {
   if (!is.null(k) && (!is_whole(k) || length(k) == 0 || any(k < 1))) {
     fail("{.arg k} must be whole numbers of at least 1, not {describe(k)}.")
   }
   check_debias(debias)
   options <- kmeans_options(nstart, iter_max, trim)
-  study <- as_study(x, ..., threads = threads, trim = trim)
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads, trim = trim)
   check_kmeans(max(k, 1), length(study$x), options)
   x <- transform_study(study)
   runtime <- new_runtime(threads, "Clustering")

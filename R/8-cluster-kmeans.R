@@ -70,12 +70,13 @@
 #'
 #' hybrid_kmeans(c(x, list(outlier = rnorm(200, sd = 50))), k = 2, trim = 0.04)
 #' @export
-hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, ...,
-                          threads = getOption("hybridwass.threads", 2L), debias = NULL) {
+hybrid_kmeans <- function(x, k, nstart = 10, iter_max = 100, trim = 0, shape = NULL, ...,
+                          prepare = NULL, threads = getOption("hybridwass.threads", 2L),
+                          debias = NULL) {
   check_k(k, Inf)
   check_debias(debias)
   options <- kmeans_options(nstart, iter_max, trim)
-  study <- as_study(x, ..., threads = threads, trim = trim)
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads, trim = trim)
   check_kmeans(k, length(study$x), options)
   x <- transform_study(study)
   runtime <- new_runtime(threads, "Clustering")

@@ -50,7 +50,7 @@
 #' predict(tree, subset(airquality, Month == 9), k = 2)
 #' @order 1
 #' @export
-hybrid_hclust <- function(x, linkage = "ward.D2", ...,
+hybrid_hclust <- function(x, linkage = "ward.D2", shape = NULL, ..., prepare = NULL,
                           threads = getOption("hybridwass.threads", 2L), debias = NULL) {
   linkage <- check_choice(linkage, c(
     "ward.D2", "barycenter", "ward.D", "single", "complete", "average",
@@ -60,9 +60,12 @@ hybrid_hclust <- function(x, linkage = "ward.D2", ...,
   if (inherits(x, "dist") && linkage != "barycenter") {
     check_dots(...)
     if (isTRUE(debias)) fail(c("A {.cls dist} cannot be debiased.", i = "Pass the samples."))
+    if (!is.null(c(shape, prepare))) {
+      fail(c("A {.cls dist} takes no {.arg shape} or {.arg prepare}.", i = "Pass the samples."))
+    }
     tree <- stats::hclust(check_dist(x), linkage)
   } else {
-    study <- as_study(x, ..., threads = threads)
+    study <- as_study(x, shape, ..., prepare = prepare, threads = threads)
     check_dist_size(length(check_several(study$x)))
     tree <- grow_tree(transform_study(study), linkage, debias, new_runtime(threads, "Merging"))
   }

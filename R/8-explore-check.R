@@ -43,8 +43,9 @@
 #' plot(check)
 #' @order 1
 #' @export
-hybrid_check <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
-  study <- as_study(x, ..., threads = threads)
+hybrid_check <- function(x, shape = NULL, ..., prepare = NULL,
+                         threads = getOption("hybridwass.threads", 2L)) {
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads)
   fit <- suppressWarnings(fit_study(study, records = TRUE), classes = "hybridwass_wild")
   check_placed(place_study(fit, check_riders(fit)), new_runtime(threads, "Checking"))$table
 }

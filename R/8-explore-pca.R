@@ -34,8 +34,9 @@
 #' predict(pca, list(normal = rnorm(400)))[, 1:2]
 #' @order 1
 #' @export
-hybrid_pca <- function(x, ..., threads = getOption("hybridwass.threads", 2L)) {
-  x <- hybrid_transform(x, ..., threads = threads)
+hybrid_pca <- function(x, shape = NULL, ..., prepare = NULL,
+                       threads = getOption("hybridwass.threads", 2L)) {
+  x <- hybrid_transform(x, shape, ..., prepare = prepare, threads = threads)
   runtime <- new_runtime(threads)
   tangent <- fit_tangent_space(x, runtime, center = hybrid_barycenter(x, threads = threads))
   vectors <- t(tangent$vectors)

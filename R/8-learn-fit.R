@@ -81,7 +81,8 @@
 #' @param folds Whole number: how many folds. There are fewer if a class has fewer subjects, or if
 #'   there are fewer events. Or each sample's fold, as a vector or the name of an annotation.
 #' @param repeats Whole number: how often new folds are drawn. Your own folds are used once.
-#' @param ... `shape`, `prepare`, `rescale` and `trim`, as in [hybrid_transform()], and `group`,
+#' @param shape As in [hybrid_transform()], but `NULL` is `"abundance"`.
+#' @param ... `rescale` and `trim`, as in [hybrid_transform()], and `group`,
 #'   `vars` and the other arguments of [as_samples()]. There is no `component_weights`. For
 #'   `predict()`, those of [as_samples()].
 #' @param data `NULL`, or a data frame or sheet of annotations, as in [hybrid_lm()]. For
@@ -114,11 +115,12 @@
 #' predict(fit, list(new = tube(ill = TRUE)))
 #' @export
 hybrid_learn <- function(x, outcome, covariates = NULL, subject = NULL, folds = 5, repeats = 2, ...,
-                         data = NULL, threads = getOption("hybridwass.threads", 2L), time = NULL) {
+                         shape = NULL, prepare = NULL, data = NULL,
+                         threads = getOption("hybridwass.threads", 2L), time = NULL) {
   if (missing(outcome)) fail("{.arg outcome} is missing. Name the annotation to predict.")
   force_outcome(outcome)
   repeats <- check_count(repeats, max = 100)
-  study <- learning_study(x, ..., threads = threads)
+  study <- learning_study(x, ..., shape = shape, prepare = prepare, threads = threads)
   roles <- list(subject = subject, time = time)
   plan <- plan_learning(study, outcome, covariates, roles, folds, repeats, data)
   learn_from(study, plan, new_runtime(threads, "Learning"))
@@ -149,7 +151,7 @@ force_outcome <- function(outcome) {
 }
 
 # The abundance shape is the default.
-learning_study <- function(x, ..., shape = NULL) {
+learning_study <- function(x, ..., shape) {
   if ("component_weights" %in% ...names()) {
     fail(c(
       "The components' weights are learnt from the data, and cannot be set.",

@@ -115,14 +115,15 @@
 #' means <- rnorm(10)[visits$patient] + (visits$arm == 2) * visits$weeks / 8
 #' hybrid_lm(lapply(means, rnorm, n = 200) ~ arm * weeks + (1 | patient), visits)
 #' @export
-hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, ...,
-                      threads = getOption("hybridwass.threads", 2L), thin = TRUE, subject = NULL,
-                      weights = NULL, time = NULL) {
+hybrid_lm <- function(formula, data = NULL, blocks = NULL, replicates = 999, shape = NULL, ...,
+                      prepare = NULL, threads = getOption("hybridwass.threads", 2L), thin = TRUE,
+                      subject = NULL, weights = NULL, time = NULL) {
   if (!rlang::is_formula(formula, scoped = TRUE, lhs = TRUE)) {
     fail("{.arg formula} must have the samples on its left, as in {.code x ~ batch + condition}.")
   }
   replicates <- check_count(replicates, max = 1e6)
-  study <- as_study(eval(formula[[2]], environment(formula)), ..., threads = threads)
+  samples <- eval(formula[[2]], environment(formula))
+  study <- as_study(samples, shape, ..., prepare = prepare, threads = threads)
   study$thin <- check_flag(thin)
   roles <- list(blocks = blocks, subject = subject, time = time)
   plan <- plan_model(study, formula[-2], data, roles, rlang::enquo(weights))

@@ -125,8 +125,8 @@
 #' hybrid_test(ChickWeight, labels = "Diet", group = "Chick", vars = "weight")
 #' @order 1
 #' @export
-hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
-                        threads = getOption("hybridwass.threads", 2L), thin = TRUE,
+hybrid_test <- function(x, labels = NULL, replicates = 999, shape = NULL, ..., prepare = NULL,
+                        blocks = NULL, threads = getOption("hybridwass.threads", 2L), thin = TRUE,
                         subject = NULL, time = NULL) {
   called <- if (is.language(substitute(labels))) deparse1(substitute(labels))
   replicates <- check_count(replicates, max = 1e6)
@@ -139,7 +139,7 @@ hybrid_test <- function(x, labels = NULL, replicates = 999, ..., blocks = NULL,
     }
     check_not_transform(x, "To compare groups of samples, give {.arg labels}.")
   }
-  study <- as_study(x, ..., threads = threads)
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads)
   study$thin <- check_flag(thin)
   if (!is.null(labels)) {
     roles$called <- called

@@ -50,7 +50,7 @@
 #' @param lineage Character names, markers or integer positions of the variables that define the
 #'   populations. `NULL` takes all. The others are the *state* variables, such as signalling
 #'   markers. Only those can be tested for differential state.
-#' @param ... `prepare`, `rescale`, `component_weights` and `trim`, as in [hybrid_transform()], and
+#' @param ... `rescale`, `component_weights` and `trim`, as in [hybrid_transform()], and
 #'   `population`, `group`, `vars` and the other arguments of [as_samples()]. There is no `shape`.
 #'   `predict()` takes those of [as_samples()], or only `na` and `population` for one sample's rows.
 #'   A plot with `type = "map"` takes `show_names`, `annotation` and `subject`, as in [plot_map()].
@@ -89,11 +89,11 @@
 #'
 #' hybrid_test(split(tubes, pops)[["B cells"]], "condition", subject = "patient")
 #' @export
-hybrid_populations <- function(x, k = 20, lineage = NULL, ...,
+hybrid_populations <- function(x, k = 20, lineage = NULL, ..., prepare = NULL,
                                threads = getOption("hybridwass.threads", 2L)) {
   check_not_transform(x)
   check_population_arguments(if (!missing(k)) k, lineage, ...names())
-  study <- as_study(x, ..., threads = threads)
+  study <- as_study(x, ..., prepare = prepare, threads = threads)
   labelled <- missing(k) && has_row_labels(study$x)
   study$shape <- populations_shape(study$x, if (!labelled) check_count(k), lineage)
   x <- named_populations(transform_study(study))

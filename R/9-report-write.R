@@ -68,7 +68,7 @@
 #' @param file Character: a path that ends in `.html`, which needs the htmltools package, or in
 #'   `.xlsx`, which needs writexl. A file that exists is replaced, but only by a whole report. A
 #'   workbook that is not a report is never replaced.
-#' @param ... If `x` holds samples: `prepare`, `shape`, `rescale` and the other arguments of
+#' @param ... If `x` holds samples: `rescale` and the other arguments of
 #'   [hybrid_transform()], and `group`, `vars`, `population` and the other arguments of
 #'   [as_samples()].
 #' @param formula `NULL`, or a formula of annotations, such as `~ batch + condition` or
@@ -98,8 +98,9 @@
 #'               noun = "weighing")
 #' if (interactive()) browseURL(file)
 #' @export
-hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NULL,
-                          replicates = 999, k = NULL, title = "Comparison of samples", seed = 1,
+hybrid_report <- function(x, file, shape = NULL, ..., prepare = NULL, formula = NULL, data = NULL,
+                          blocks = NULL, replicates = 999, k = NULL,
+                          title = "Comparison of samples", seed = 1,
                           threads = getOption("hybridwass.threads", 2L), thin = TRUE,
                           subject = NULL, lineage = NULL, populations = NULL, outcome = NULL,
                           noun = NULL, time = NULL, interest = NULL) {
@@ -117,7 +118,8 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
     lineage = lineage, populations = check_report_populations(populations, lineage),
     seed = check_count(seed, min = 0), most_compared = most_in_heatmap
   )
-  study <- report_study(x, ..., threads = threads)
+  check_not_formula(shape)
+  study <- as_study(x, shape, ..., prepare = prepare, threads = threads)
   study$thin <- check_flag(thin)
   request$cells <- are_cells(x, study)
   # The report is in English, numbers and all.
@@ -136,9 +138,8 @@ hybrid_report <- function(x, file, ..., formula = NULL, data = NULL, blocks = NU
   invisible(file)
 }
 
-report_study <- function(x, shape = NULL, ...) {
+check_not_formula <- function(shape) {
   if (rlang::is_formula(shape)) fail("A formula must be named, as in {.code formula = ~ batch}.")
-  as_study(x, shape, ...)
 }
 
 # The singular and the plural. One word may be either.

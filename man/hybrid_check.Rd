@@ -5,13 +5,25 @@
 \alias{autoplot.hybrid_check}
 \title{Quality control: flag outlying or faulty samples}
 \usage{
-hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
+hybrid_check(
+  x,
+  shape = NULL,
+  ...,
+  prepare = NULL,
+  threads = getOption("hybridwass.threads", 2L)
+)
 
 \method{autoplot}{hybrid_check}(object, ..., cluster = NULL)
 }
 \arguments{
 \item{x}{The samples, in any form that \code{\link[=as_samples]{as_samples()}} takes, or a
 \code{hybrid_transform}, which is not recomputed.}
+
+\item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
+\code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
+the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
 
 \item{...}{Further arguments, which must be named. An existing transform accepts only
 \code{component_weights} and \code{trim}.
@@ -22,6 +34,11 @@ hybrid_check(x, ..., threads = getOption("hybridwass.threads", 2L))
 \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
 \code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
 }}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}

@@ -8,7 +8,9 @@ hybrid_dist(
   x,
   y = NULL,
   component = c("all", "location", "scale", "shape"),
+  shape = NULL,
   ...,
+  prepare = NULL,
   threads = getOption("hybridwass.threads", 2L),
   debias = FALSE
 )
@@ -25,6 +27,12 @@ same reference, as by \code{predict()}. Use that for samples too large for memor
 square root of that term alone, its weight included. The three squares add up to
 \eqn{H^2}.}
 
+\item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
+\code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
+the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
+
 \item{...}{Further arguments, which must be named. An existing transform accepts only
 \code{component_weights} and \code{trim}.
 \itemize{
@@ -34,6 +42,11 @@ square root of that term alone, its weight included. The three squares add up to
 \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
 \code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
 }}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}

@@ -19,7 +19,9 @@ hybrid_kmeans(
   nstart = 10,
   iter_max = 100,
   trim = 0,
+  shape = NULL,
   ...,
+  prepare = NULL,
   threads = getOption("hybridwass.threads", 2L),
   debias = NULL
 )
@@ -56,6 +58,17 @@ result.}
 \item{iter_max}{Whole number: the most iterations in one start.}
 
 \item{trim}{A number from 0 to under 0.5: the share of samples to leave out.}
+
+\item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
+\code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
+the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{debias}{\code{TRUE} to remove \link[=hybridwass-noise]{sampling noise} before clustering, and \code{FALSE}
 not to. \code{NULL} removes it if unequal row counts could affect the clusters.}

@@ -18,6 +18,8 @@ hybrid_learn(
   folds = 5,
   repeats = 2,
   ...,
+  shape = NULL,
+  prepare = NULL,
   data = NULL,
   threads = getOption("hybridwass.threads", 2L),
   time = NULL
@@ -60,9 +62,16 @@ there are fewer events. Or each sample's fold, as a vector or the name of an ann
 
 \item{repeats}{Whole number: how often new folds are drawn. Your own folds are used once.}
 
-\item{...}{\code{shape}, \code{prepare}, \code{rescale} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group},
+\item{...}{\code{rescale} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group},
 \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}. There is no \code{component_weights}. For
 \code{predict()}, those of \code{\link[=as_samples]{as_samples()}}.}
+
+\item{shape}{As in \code{\link[=hybrid_transform]{hybrid_transform()}}, but \code{NULL} is \code{"abundance"}.}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{data}{\code{NULL}, or a data frame or sheet of annotations, as in \code{\link[=hybrid_lm]{hybrid_lm()}}. For
 \code{predict()}, it may hold the new samples' covariates.}

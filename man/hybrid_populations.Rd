@@ -16,6 +16,7 @@ hybrid_populations(
   k = 20,
   lineage = NULL,
   ...,
+  prepare = NULL,
   threads = getOption("hybridwass.threads", 2L)
 )
 
@@ -53,10 +54,15 @@ the samples have are not used.}
 populations. \code{NULL} takes all. The others are the \emph{state} variables, such as signalling
 markers. Only those can be tested for differential state.}
 
-\item{...}{\code{prepare}, \code{rescale}, \code{component_weights} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and
+\item{...}{\code{rescale}, \code{component_weights} and \code{trim}, as in \code{\link[=hybrid_transform]{hybrid_transform()}}, and
 \code{population}, \code{group}, \code{vars} and the other arguments of \code{\link[=as_samples]{as_samples()}}. There is no \code{shape}.
 \code{predict()} takes those of \code{\link[=as_samples]{as_samples()}}, or only \code{na} and \code{population} for one sample's rows.
 A plot with \code{type = "map"} takes \code{show_names}, \code{annotation} and \code{subject}, as in \code{\link[=plot_map]{plot_map()}}.}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{threads}{Whole number: how many threads to use. It never changes the
 result.}

@@ -7,7 +7,9 @@
 hybrid_report(
   x,
   file,
+  shape = NULL,
   ...,
+  prepare = NULL,
   formula = NULL,
   data = NULL,
   blocks = NULL,
@@ -34,9 +36,20 @@ hybrid_report(
 \code{.xlsx}, which needs writexl. A file that exists is replaced, but only by a whole report. A
 workbook that is not a report is never replaced.}
 
-\item{...}{If \code{x} holds samples: \code{prepare}, \code{shape}, \code{rescale} and the other arguments of
+\item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
+\code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
+the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
+
+\item{...}{If \code{x} holds samples: \code{rescale} and the other arguments of
 \code{\link[=hybrid_transform]{hybrid_transform()}}, and \code{group}, \code{vars}, \code{population} and the other arguments of
 \code{\link[=as_samples]{as_samples()}}.}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{formula}{\code{NULL}, or a formula of annotations, such as \code{~ batch + condition} or
 \code{~ arm * visit + (1 | patient)}. A left side is ignored.}

@@ -9,7 +9,9 @@ hybrid_test(
   x,
   labels = NULL,
   replicates = 999,
+  shape = NULL,
   ...,
+  prepare = NULL,
   blocks = NULL,
   threads = getOption("hybridwass.threads", 2L),
   thin = TRUE,
@@ -29,6 +31,12 @@ sample whose label is \code{NA} is left out, with a message.}
 
 \item{replicates}{Whole number: how many resamples or permutations.}
 
+\item{shape}{\code{"tangent"}, \code{"paper"} (see \code{\link[=shape_tangent]{shape_tangent()}} for both),
+\code{"abundance"}, \code{"quantile"}, \code{"marginal"}, \code{"polynomial"}, \code{"gaussian"} for no shape term, or
+the result of \code{\link[=shape_tangent]{shape_tangent()}}, \code{\link[=shape_abundance]{shape_abundance()}}, \code{\link[=shape_quantile]{shape_quantile()}}, \code{\link[=shape_marginal]{shape_marginal()}},
+\code{\link[=shape_polynomial]{shape_polynomial()}} or \code{\link[=shape_gaussian]{shape_gaussian()}}. \code{NULL} is \code{"quantile"} for one variable, where that
+is exact, and \code{"tangent"} for more.}
+
 \item{...}{Further arguments, which must be named. An existing transform accepts only
 \code{component_weights} and \code{trim}.
 \itemize{
@@ -38,6 +46,11 @@ sample whose label is \code{NA} is left out, with a message.}
 \code{na}, \code{info} and \code{population}; \code{assay} and \code{dimred} for a single-cell object; and
 \code{compensate} for a \code{flowSet}. A \code{predict()} method for new samples takes only these.
 }}
+
+\item{prepare}{A function to apply to each sample first, such as \code{\link[=prepare_asinh]{prepare_asinh()}} or
+\code{function(x) log(x + 1)}. It takes a numeric matrix and returns one with the
+same rows, in the same order. It is stored, with the values of any variables that it uses. The
+stored copy is tried on the first sample, with a warning if its result differs.}
 
 \item{blocks}{Each sample's block, such as its batch or its pair: a vector, the name
 of an annotation, or a formula such as \code{~ site:day}. Samples are compared only within blocks.
