@@ -28,6 +28,11 @@ without_full_width <- function(text) {
   replace(text, wide, chartr(intToUtf8(0xff01:0xff5e), "!-~", text[wide]))
 }
 
+# The `names`, with a number after any that is `taken` or repeated.
+distinct_from <- function(names, taken) {
+  utils::tail(make.unique(c(taken, names), "_"), length(names))
+}
+
 # Applies a function of strings to each distinct one once.
 by_value <- function(text, fun) {
   distinct <- unique(text)

@@ -105,11 +105,16 @@ true_format <- function(path) {
 
 # An xlsx file starts as every zip archive does.
 check_zipped_workbook <- function(path) {
-  parts <- tryCatch(utils::unzip(path, list = TRUE)$Name, error = function(error) fail_truncated())
+  parts <- zip_listing(path)$Name %||% fail_truncated()
   if (!any(grepl("workbook[0-9]*[.]xml$", parts))) {
     fail(c(
       "It is a zip archive, but not an xlsx workbook.",
       i = "Unpack it, or save it from its own program as xlsx or CSV."
     ))
   }
+}
+
+# A row for each part of a zip archive, or NULL if it is damaged.
+zip_listing <- function(path) {
+  tryCatch(utils::unzip(path, list = TRUE), error = function(error) NULL)
 }

@@ -7,7 +7,7 @@ labels_file <- "populations.csv"
 sample_file_names <- function(samples, format) {
   safe <- safe_stems(samples, format)
   taken <- if (format == "csv") tools::file_path_sans_ext(c(sheet_file, labels_file))
-  distinct <- utils::tail(make.unique(tolower(c(taken, safe)), "_"), length(safe))
+  distinct <- distinct_from(tolower(safe), taken)
   paste0(safe, substring(distinct, nchar(tolower(safe)) + 1), ".", format)
 }
 

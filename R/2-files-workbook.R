@@ -68,7 +68,7 @@ zipped_bytes <- function(path, part) {
 # writexl zips temporary files without checking them, so each XML part must close its root element.
 write_workbook_file <- function(sheets, path) {
   writexl::write_xlsx(sheets, path)
-  parts <- tryCatch(utils::unzip(path, list = TRUE), error = function(error) NULL)
+  parts <- zip_listing(path)
   check_written(!is.null(parts), path)
   for (k in grep("[.](xml|rels)$", parts$Name)) {
     xml <- rawToChar(zipped_bytes(path, parts[k, ]))

@@ -51,7 +51,7 @@ with_channels <- function(contents, values, panel = NULL) {
   }
   added <- new_channels(colnames(values), panel)
   old <- contents$channels
-  old$name <- utils::tail(make.unique(c(added$name, old$name), "_"), nrow(old))
+  old$name <- distinct_from(old$name, added$name)
   contents$channels <- rbind(old, added)
   contents$values <- cbind(contents$values, values)
   contents

@@ -93,7 +93,7 @@ sample_info.hybrid_samples <- function(x) shown_info(attr(x, "labels"), names(x)
 
 with_info <- function(samples, info, encoding = NULL) {
   attr(samples, "labels") <- match_info(info, names(samples), paths_of(samples), "info", encoding)
-  with_origin(samples, c(origin_of(samples)$files, sheet_paths(info)))
+  with_sources(samples, sheet_paths(info))
 }
 
 shown_info <- function(info, names) {

@@ -21,6 +21,8 @@ with_origin <- function(samples, files, tubes = origin_of(samples)$tubes) {
   samples
 }
 
+with_sources <- function(samples, more) with_origin(samples, c(origin_of(samples)$files, more))
+
 # The full paths among some arguments that may be tables or the paths of sheets.
 sheet_paths <- function(...) resolved_paths(unlist(Filter(rlang::is_string, list(...))))
 

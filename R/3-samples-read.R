@@ -159,8 +159,8 @@ read_samples <- function(files, group = NULL, vars = NULL, reader = NULL, ...,
   samples <- noted$value
   attr(samples, "cautions") <- new_cautions(noted, ncol(first_rows(samples)))
   if (is_lazy(samples)) attr(samples, "source")$options$told <- as.list(topics_of_call())
-  read <- c(origin_of(samples)$files, sheet_paths(markers), if (!is_lazy(samples)) unname(files))
-  samples <- add_info(with_origin(samples, read), info, encoding)
+  read <- c(sheet_paths(markers), if (!is_lazy(samples)) unname(files))
+  samples <- add_info(with_sources(samples, read), info, encoding)
   if (!is_lazy(samples) && file_format(files[1]) == "fcs") {
     attr(samples, "reading") <- options[c("gate", "compensate", "linearize")]
   }

@@ -5,7 +5,7 @@
 export_job <- function(samples) {
   variables <- variable_labels(variables_of(first_rows(samples)))
   roles <- Filter(function(role) rows_have(samples, role), c("mass", "population"))
-  free <- utils::tail(make.unique(c(unique(tolower(variables)), roles), "_"), length(roles))
+  free <- distinct_from(roles, unique(tolower(variables)))
   job <- list(panel = panel_in(samples), roles = as.list(stats::setNames(free, roles)))
   record <- alignment_of(samples)$record
   if (inherits(record$fun, "hybrid_asinh")) {

@@ -128,9 +128,7 @@ sheet_of <- function(samples, files) {
 prepare_folder <- function(folder, files, samples, overwrite) {
   old <- written_samples(folder)
   obsolete <- if (length(old) > 0) c(names(old), basename(written_sheets(folder)))
-  obsolete <- setdiff(obsolete[file.exists(file.path(folder, obsolete))], files)
-  # Where letter case does not count, an old file may be one of the new.
-  obsolete <- obsolete[obsolete %in% as_utf8(dir(folder))]
+  obsolete <- setdiff(obsolete[obsolete %in% as_utf8(dir(folder))], files)
   check_not_sources(file.path(folder, c(files, obsolete)), source_files(samples))
   existing <- file.path(folder, files)[file.exists(file.path(folder, files))]
   if (length(existing) > 0 && !overwrite) {

@@ -124,7 +124,7 @@ hybrid_align <- function(x, batch, keep = ~1, anchors = NULL, ..., prepare = NUL
     batch = plan$name %||% "batch", keep = if (fit$labelled) plan$kept, fun = study$prepare,
     variables = preparation$variables, signature = sum(unlist(fit$maps))
   )
-  study$x <- with_origin(study$x, c(origin_of(study$x)$files, sheet_paths(data)))
+  study$x <- with_sources(study$x, sheet_paths(data))
   # Tests must then allow for the batch.
   if (fit$labelled) study$x <- with_more_info(study$x, plan$columns)
   aligned_samples(study$x, c(fit, format = format_version), pool, plan, runtime)

@@ -215,9 +215,7 @@ check_destination <- function(file) {
 
 # It may hold the data themselves, of whose files a transform knows nothing.
 is_other_workbook <- function(path) {
-  parts <- if (identical(signed_format(path), "xlsx")) {
-    tryCatch(utils::unzip(path, list = TRUE), error = function(error) NULL)
-  }
+  parts <- if (identical(signed_format(path), "xlsx")) zip_listing(path)
   book <- match("xl/workbook.xml", parts$Name)
   sheets <- "name=\"Samples\"[^>]*/><sheet name=\"Summary\""
   !is.na(book) && length(grepRaw(sheets, zipped_bytes(path, parts[book, ]))) == 0
