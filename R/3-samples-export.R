@@ -116,7 +116,7 @@ spillover_text <- function(source, kept) {
 
 # Only whole numbers can be logarithmic. So a file with such a channel is written as the instrument
 # would have: its channels are rounded, and kept within their ranges. That cannot be done if it has
-# other channels that are not whole numbers, and then its amplifiers are left out.
+# other channels that are not whole numbers.
 with_amplifiers_settled <- function(contents) {
   channels <- contents$channels
   if (all(channels$amplifier == linear_amplifier)) {
@@ -125,8 +125,10 @@ with_amplifiers_settled <- function(contents) {
   values <- contents$values
   measured <- !is.na(channels$range)
   if (!all(values[, !measured] %% 1 == 0 & values[, !measured] >= 0, values < 2^32)) {
-    contents$channels$amplifier <- linear_amplifier
-    return(c(contents, lost = "amplifiers"))
+    fail(c(
+      "FCS cannot hold logarithmic channels beside fractional or negative numbers.",
+      i = "Read the files with {.code linearize = TRUE}, or write CSV files."
+    ))
   }
   # A reader keeps the bits up to the next power of two.
   highest <- ifelse(measured, 2^ceiling(log2(channels$range)) - 1, Inf)

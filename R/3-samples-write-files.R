@@ -123,9 +123,7 @@ inform_of_losses <- function(samples) {
     source = "Only the analysed channels of {.val {names}} are written, since the original
               {cli::qty(count)}file{?s} {?has/have} been moved or changed.",
     fractions = "The values of {.val {names}} are rounded to the instrument's whole numbers, as its
-                 logarithmic amplifiers need. To avoid that, read with {.code linearize = TRUE}.",
-    amplifiers = "The logarithmic amplifiers of {.val {names}} cannot be stated beside fractional or
-                  negative numbers. To undo them first, read with {.code linearize = TRUE}."
+                 logarithmic amplifiers need. To avoid that, read with {.code linearize = TRUE}."
   )
   for (kind in names(samples)) {
     about <- list(names = first_few(samples[[kind]]), count = length(samples[[kind]]))

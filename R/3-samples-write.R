@@ -23,7 +23,8 @@
 #'   name is written as `$SMNO`.
 #' * Values have seven significant digits, or 16 where a channel needs that. Whole numbers are
 #'   exact. A file with logarithmic amplifiers that were not undone holds whole numbers, so aligned
-#'   values are rounded, with a message.
+#'   values are rounded, with a message. Fractional masses and the like cannot stand beside those,
+#'   and need `linearize = TRUE`.
 #'
 #' # Labels, masses and text
 #'

@@ -214,3 +214,14 @@ describe_units <- function(units) {
 }
 
 same_groups <- function(a, b) identical(value_codes(list(a)), value_codes(list(b)))
+
+# A clustering, which any method or plot may be given as groups, once it is known to be sound.
+check_clustering <- function(x) {
+  if (!is.null(x$transform)) check_transform(x$transform)
+  check_stored(x, "clustering", function(x) {
+    count <- attr(x$dissimilarity, "Size") %||% length(x$transform)
+    is.integer(x$cluster) && length(x$cluster) == count && count > 0 &&
+      all(x$cluster %in% 0:length(x$size)) &&
+      identical(tabulate(x$cluster), x$size)
+  })
+}

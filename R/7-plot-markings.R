@@ -13,7 +13,7 @@ new_marking <- function(values, title = NULL, fitted = FALSE) {
 # From a clustering, the name of a column of `info`, a vector, or NULL for one group.
 as_marking <- function(given, names, info, arg = "cluster") {
   if (inherits(given, "hybrid_clustering")) {
-    k <- seq_along(check_stored(given, "clustering")$size)
+    k <- seq_along(check_clustering(given)$size)
     cluster <- factor(given$cluster, c(k, 0), c(k, "trimmed"))
     cluster <- as_groups(match_annotation(cluster, names, arg)$values)
     return(new_marking(cluster, "Cluster", fitted = TRUE))

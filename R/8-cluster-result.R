@@ -13,16 +13,6 @@ new_clustering <- function(cluster, names, method, class, ...) {
   )
 }
 
-check_clustering <- function(x) {
-  if (!is.null(x$transform)) check_transform(x$transform)
-  check_stored(x, "clustering", function(x) {
-    count <- attr(x$dissimilarity, "Size") %||% length(x$transform)
-    is.integer(x$cluster) && length(x$cluster) == count && count > 0 &&
-      all(x$cluster %in% 0:length(x$size)) &&
-      identical(tabulate(x$cluster), x$size)
-  })
-}
-
 # Numbers clusters by first appearance, and leaves 0 as it is.
 renumber <- function(cluster) {
   match(cluster, setdiff(cluster, 0), nomatch = 0L)

@@ -56,7 +56,8 @@ Any other may identify a patient, so it is copied only if \code{keywords} asks f
 name is written as \verb{$SMNO}.
 \item Values have seven significant digits, or 16 where a channel needs that. Whole numbers are
 exact. A file with logarithmic amplifiers that were not undone holds whole numbers, so aligned
-values are rounded, with a message.
+values are rounded, with a message. Fractional masses and the like cannot stand beside those,
+and need \code{linearize = TRUE}.
 }
 }
 

@@ -94,6 +94,8 @@ test_that("logarithmic channels keep their scale", {
   expect_equal(rows_in(undone, linearize = TRUE), wanted, tolerance = 1e-6)
   aligned <- quietly(hybrid_align(study(vars = c("CD3", "CD4")), "day"))
   expect_message(paths <- write_samples(aligned, tempfile()), "rounded")
+  squashed <- quietly(hybrid_align(study(vars = "CD3"), "day", prepare = asinh))
+  expect_error(quietly(write_samples(squashed, tempfile())), "linearize")
   expect_identical(rows_in(paths[[1]])[, "FL2"], round(aligned[[1]][, "CD4"]))
 })
 
