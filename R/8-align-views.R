@@ -112,8 +112,12 @@ autoplot.hybrid_aligned <- function(object, show = NULL, ...) {
   fit <- check_alignment(object)
   shares <- fit$densities$shares
   labels <- dimnames(shares)[[2]]
-  show <- show %||% utils::head(names(variable_changes(fit$changes)), 6)
+  clocks <- labels[fit$preparation$variables %in% fit$clocks]
+  show <- show %||% utils::head(setdiff(names(variable_changes(fit$changes)), clocks), 6)
   shown <- find_columns(matrix(0, 0, length(labels), dimnames = list(NULL, labels)), show)
+  if (any(labels[shown] %in% clocks)) {
+    fail(c("{.val {clocks}} {?is/are} not aligned.", i = "Choose markers in {.arg show}."))
+  }
   # A moving average over three bins.
   bins <- nrow(shares)
   smooth <- proportions(pmax(2 - abs(outer(seq_len(bins), seq_len(bins), "-")), 0), 1)

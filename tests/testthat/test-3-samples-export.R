@@ -35,6 +35,8 @@ test_that("an export is the user's file with corrected markers", {
     expect_lt(mean(back[, "FL2"]), mean(raw[[6]][, "FL2"]) - 15)
     for (path in paths) expect_identical(keywords_of(path)[["$P3R"]], "262144")
   }
+  expect_length(unique(autoplot(aligned)$data$variable), 3)
+  expect_refusal(autoplot(aligned, show = "Time"), "not aligned")
   expect_equal(aligned[[6]][, "Time"], asinh(raw[[6]][, "Time"] / 150))
 })
 
